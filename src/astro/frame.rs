@@ -1,0 +1,76 @@
+//! Rotations between frames, and the local axes of an orbit.
+
+use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::{along, cross, join, norm, resolve, split, unit};
+
+/// A frame, as its three axes written in a parent frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame(pub [[f64; 3]; 3]);
+
+impl Frame {
+    pub const PARENT: Frame = Frame([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+
+    /// The frame with `pole` as its third axis and its first as near to `reference` as can be.
+    pub fn with_pole(pole: &[f64; 3], reference: &[f64; 3]) -> Self {
+        let z = unit(pole);
+        let sideways = [unit(reference), Self::PARENT.0[0], Self::PARENT.0[1]].map(|toward| cross(&z, &toward));
+        let y = unit(sideways.iter().find(|y| norm(y) > 1e-3).unwrap_or(&sideways[2]));
+        Frame([cross(&y, &z), y, z])
+    }
+
+    pub fn vector_to_parent<T: Real>(&self, vector: &[T; 3]) -> [T; 3] {
+        along(&self.0.each_ref().map(constants), vector)
+    }
+
+    pub fn state_to_parent<T: Real>(&self, state: &[T; 6]) -> [T; 6] {
+        let (position, velocity) = split(state);
+        join(&self.vector_to_parent(&position), &self.vector_to_parent(&velocity))
+    }
+
+    pub fn state_from_parent<T: Real>(&self, state: &[T; 6]) -> [T; 6] {
+        let ((position, velocity), axes) = (split(state), self.0.each_ref().map(constants));
+        join(&resolve(&axes, &position), &resolve(&axes, &velocity))
+    }
+}
+
+/// The inertial frames of J2000.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reference {
+    Ecliptic,
+    /// EME2000. It is taken as ICRF too, from which it differs by 0.02 arcseconds.
+    Equatorial,
+}
+
+impl Reference {
+    /// The name by which CCSDS and SPICE know it.
+    pub fn name(self) -> &'static str {
+        if self == Self::Ecliptic { "ECLIPJ2000" } else { "EME2000" }
+    }
+
+    /// A state of this frame in another.
+    pub fn convert(self, state: &[f64; 6], other: Self) -> [f64; 6] {
+        // The obliquity of IAU 1976, which JPL's ecliptic elements refer to.
+        let (sin, cos) = (84_381.448f64 / 3600.0).to_radians().sin_cos();
+        let ecliptic = Frame([[1.0, 0.0, 0.0], [0.0, cos, sin], [0.0, -sin, cos]]);
+        match (self, other) {
+            (Self::Ecliptic, Self::Equatorial) => ecliptic.state_to_parent(state),
+            (Self::Equatorial, Self::Ecliptic) => ecliptic.state_from_parent(state),
+            _ => *state,
+        }
+    }
+}
+
+/// The radial, transverse and normal axes of a Cartesian state.
+#[inline(always)]
+pub fn orbit_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
+    let (position, velocity) = split(state);
+    let (radial, normal) = (unit(&position), unit(&cross(&position, &velocity)));
+    [radial, cross(&normal, &radial), normal]
+}
+
+/// `angle` plus the whole turns that bring it nearest to `reference`.
+pub fn unwrap_near<T: Real>(angle: T, reference: f64) -> T {
+    use std::f64::consts::TAU;
+    angle + TAU * ((reference - angle.value()) / TAU).round()
+}

@@ -1,0 +1,14 @@
+//! Two-body geometry: elements, Kepler's equation, frames, epochs, bodies and ephemerides.
+
+pub mod bodies;
+pub mod ephemeris;
+pub mod frame;
+pub mod kepler;
+pub mod planets;
+pub mod time;
+
+/// The astronomical unit (IAU 2012).
+pub const AU_KM: f64 = 149_597_870.7;
+/// Standard gravity, which turns a specific impulse into an exhaust speed.
+pub const STANDARD_GRAVITY_KM_S2: f64 = 9.806_65e-3;
+pub const DAY_S: f64 = 86_400.0;

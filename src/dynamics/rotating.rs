@@ -1,0 +1,65 @@
+//! The circular restricted three-body problem, in the frame that turns with the primaries about their barycentre.
+//!
+//! Their distance, their total mass and their rate are one, and both lie on the first axis. The control axes are the
+//! frame's.
+
+use super::{Cartesian, Chart, Gravity, Place};
+use crate::numerics::real::Real;
+use crate::numerics::root::bracketed_root;
+use crate::numerics::vector::{add, dot, scale};
+
+pub struct Rotating;
+
+/// The place on the first axis and the share of the mass of each primary.
+pub fn primaries(mass_ratio: f64) -> [(f64, f64); 2] {
+    [(-mass_ratio, 1.0 - mass_ratio), (1.0 - mass_ratio, mass_ratio)]
+}
+
+#[inline(always)]
+fn pull<T: Real>(x: &[T; 6], (place, mass): (f64, f64)) -> [T; 3] {
+    let offset = [x[0] - place, x[1], x[2]];
+    let square = dot(&offset, &offset);
+    scale(&offset, (square * square.sqrt()).recip() * -mass)
+}
+
+/// L1 to L5.
+pub fn libration_points(mass_ratio: f64) -> [[f64; 3]; 5] {
+    let (gravity, [(first, _), (second, _)]) =
+        (Gravity { oblateness: 0.0, mass_ratio: Some(mass_ratio) }, primaries(mass_ratio));
+    let force = |x: f64| gravity.cartesian_rates(&[x, 0.0, 0.0, 0.0, 0.0, 0.0], &[0.0; 3])[3];
+    let near = 0.3 * (mass_ratio / 3.0).cbrt();
+    let [l1, l2, l3] = [[first + 0.3, second - near], [second + near, 2.0], [-2.0, first - 0.3]]
+        .map(|[a, b]| [bracketed_root(force, (a, force(a)), (b, force(b))), 0.0, 0.0]);
+    [l1, l2, l3, [first + 0.5, 0.75f64.sqrt(), 0.0], [first + 0.5, -(0.75f64.sqrt()), 0.0]]
+}
+
+impl Chart for Rotating {
+    /// Here the drift is only the frame's own; both primaries count as the disturbance.
+    #[inline(always)]
+    fn rates<T: Real>(x: &[T; 6], acceleration: &[T; 3]) -> [T; 6] {
+        [x[3], x[4], x[5], x[0] + x[4] * 2.0 + acceleration[0], x[1] - x[3] * 2.0 + acceleration[1], acceleration[2]]
+    }
+
+    #[inline(always)]
+    fn disturbance<T: Real>(gravity: &Gravity, x: &[T; 6]) -> [T; 3] {
+        let [first, second] = primaries(gravity.mass_ratio.unwrap_or(0.0));
+        add(&pull(x, first), &pull(x, second))
+    }
+
+    #[inline(always)]
+    fn place<T: Real>(x: &[T; 6]) -> Place<T> {
+        Cartesian::place(x)
+    }
+
+    fn to_cartesian<T: Real>(x: &[T; 6]) -> [T; 6] {
+        *x
+    }
+
+    fn from_cartesian<T: Real>(state: &[T; 6]) -> [T; 6] {
+        *state
+    }
+
+    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+        Cartesian::control_axes(state)
+    }
+}

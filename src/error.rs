@@ -1,0 +1,69 @@
+//! Bad input, and failed reads and writes. A transfer that is not found is a status, not an error.
+
+use std::fmt;
+use std::path::Path;
+
+/// What is wrong, where, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Error {
+    message: String,
+    place: Option<String>,
+    help: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), place: None, help: None }
+    }
+
+    pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Names the file, or the file and line, unless a place is already known.
+    pub(crate) fn at(self, place: impl Into<String>) -> Self {
+        Self { place: self.place.or(Some(place.into())), ..self }
+    }
+
+    /// Suggests the known word nearest to `word`, or lists them all if none is near.
+    pub(crate) fn suggest(self, word: &str, known: &[impl AsRef<str>]) -> Self {
+        let word: String = word.to_lowercase().chars().take(64).collect();
+        let likeness = |candidate: &str| {
+            let is_completion = word.len() > 2 && candidate.starts_with(&word);
+            strsim::normalized_damerau_levenshtein(&word, candidate) + if is_completion { 0.5 } else { 0.0 }
+        };
+        let known = known.iter().map(AsRef::as_ref);
+        match known.clone().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+            Some(nearest) if likeness(nearest) >= 0.5 => self.help(format!("did you mean `{nearest}`?")),
+            _ => self.help(format!("the choices are {}", known.collect::<Vec<_>>().join(", "))),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", printable(&self.message))?;
+        if let Some(place) = &self.place {
+            write!(out, "\n --> {}", printable(place))?;
+        }
+        self.help.iter().try_for_each(|help| write!(out, "\nhelp: {}", printable(help)))
+    }
+}
+
+/// The text on one line and free of control characters, so that it cannot steer a terminal or break a record.
+pub(crate) fn printable(text: &str) -> String {
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{fffe}' | '\u{ffff}');
+    text.chars().map(|c| if is_unsafe(c) { ' ' } else { c }).collect()
+}
+
+/// The start of a user's text, for quoting in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,152 @@
+//! A second-order cone program, assembled row by row with sprs and solved by Clarabel.
+//!
+//! ```text
+//! minimize  sum(weight x^2) + cost . x    subject to    bound - A x  in  the cones
+//! ```
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use sprs::CsMat;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cone {
+    Zero,
+    NotNegative,
+    SecondOrder,
+}
+
+/// Names a row, for reading its multiplier.
+#[derive(Clone, Copy, Debug)]
+pub struct Row(Cone, usize);
+
+/// The rows of one kind of cone, in compressed form.
+#[derive(Default)]
+struct Rows {
+    ends: Vec<usize>,
+    entries: Vec<(usize, f64)>,
+    bounds: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct ConeProgram {
+    cost: Vec<f64>,
+    weights: Vec<f64>,
+    rows: [Rows; 3],
+    cone_sizes: Vec<usize>,
+}
+
+/// Clarabel found no usable answer.
+#[derive(Clone, Copy, Debug)]
+pub struct Unsolved;
+
+pub struct Answer {
+    pub variables: Vec<f64>,
+    multipliers: Vec<f64>,
+    first_rows: [usize; 3],
+}
+
+impl Answer {
+    /// The derivative of the optimal cost by the row's bound.
+    pub fn sensitivity(&self, Row(cone, index): Row) -> f64 {
+        -self.multipliers[self.first_rows[cone as usize] + index]
+    }
+}
+
+impl ConeProgram {
+    /// Adds `count` variables, and gives the index of the first.
+    pub fn variables(&mut self, count: usize) -> usize {
+        self.cost.resize(self.cost.len() + count, 0.0);
+        self.weights.resize(self.cost.len(), 0.0);
+        self.cost.len() - count
+    }
+
+    pub fn add_cost(&mut self, variable: usize, cost: f64) {
+        self.cost[variable] += cost;
+    }
+
+    /// Adds `weight (x - centre)^2` to the cost, less its constant.
+    pub fn add_square(&mut self, variable: usize, weight: f64, centre: f64) {
+        self.weights[variable] += weight;
+        self.cost[variable] -= 2.0 * weight * centre;
+    }
+
+    /// Adds `terms = bound`. No variable may appear twice.
+    pub fn equal(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Row {
+        self.row(Cone::Zero, terms, bound)
+    }
+
+    /// Adds `terms <= bound`. No variable may appear twice.
+    pub fn at_most(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Row {
+        self.row(Cone::NotNegative, terms, bound)
+    }
+
+    /// Adds that the first of these sums, each of terms and a constant, is at least the norm of the others.
+    pub fn cone<T: IntoIterator<Item = (usize, f64)>>(&mut self, sums: impl IntoIterator<Item = (T, f64)>) {
+        let negated = |terms: T| terms.into_iter().map(|(variable, factor)| (variable, -factor));
+        let size =
+            sums.into_iter().map(|(terms, constant)| self.row(Cone::SecondOrder, negated(terms), constant)).count();
+        self.cone_sizes.push(size);
+    }
+
+    fn row(&mut self, cone: Cone, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Row {
+        let rows = &mut self.rows[cone as usize];
+        let start = rows.entries.len();
+        rows.entries.extend(terms.into_iter().filter(|term| term.1 != 0.0));
+        rows.entries[start..].sort_unstable_by_key(|term| term.0);
+        rows.ends.push(rows.entries.len());
+        rows.bounds.push(bound);
+        Row(cone, rows.bounds.len() - 1)
+    }
+
+    fn constraint_matrix(&self) -> CscMatrix<f64> {
+        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        for rows in &self.rows {
+            starts.extend(rows.ends.iter().map(|end| columns.len() + end));
+            columns.extend(rows.entries.iter().map(|entry| entry.0));
+            values.extend(rows.entries.iter().map(|entry| entry.1));
+        }
+        let shape = (starts.len() - 1, self.cost.len());
+        let (starts, rows, values) = CsMat::new(shape, starts, columns, values).into_csc().into_raw_storage();
+        CscMatrix::new(shape.0, shape.1, starts, rows, values)
+    }
+
+    /// Solves to a relative `tolerance`, within `seconds`.
+    pub fn solve(&self, tolerance: f64, seconds: f64) -> Result<Answer, Unsolved> {
+        let (matrix, count) = (self.constraint_matrix(), self.cost.len());
+        let bounds: Vec<_> = self.rows.iter().flat_map(|rows| &rows.bounds).copied().collect();
+        if ![&matrix.nzval, &bounds, &self.cost, &self.weights]
+            .iter()
+            .all(|numbers| numbers.iter().all(|x| x.abs() < 1e18))
+        {
+            return Err(Unsolved);
+        }
+        let curvature = self.weights.iter().map(|weight| 2.0 * weight).collect();
+        let curvature = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), curvature);
+        let [zeros, not_negative, _] = self.rows.each_ref().map(|rows| rows.bounds.len());
+        let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
+        cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
+        // Iterative refinement doubles the time, and is needed only for the last digits or a hard problem.
+        for careful in [false, true].into_iter().skip(usize::from(tolerance < 1e-8)) {
+            let settings = DefaultSettings {
+                verbose: false,
+                max_iter: 80,
+                time_limit: seconds,
+                tol_gap_abs: tolerance,
+                tol_gap_rel: tolerance,
+                tol_feas: tolerance,
+                tol_ktratio: tolerance.max(1e-6),
+                iterative_refinement_enable: careful,
+                presolve_enable: false,
+                ..DefaultSettings::default()
+            };
+            let mut solver =
+                DefaultSolver::new(&curvature, &self.cost, &matrix, &bounds, &cones, settings).map_err(|_| Unsolved)?;
+            solver.solve();
+            if matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved) {
+                let first_rows = [0, zeros, zeros + not_negative];
+                return Ok(Answer { variables: solver.solution.x, multipliers: solver.solution.z, first_rows });
+            }
+        }
+        Err(Unsolved)
+    }
+}

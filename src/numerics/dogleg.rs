@@ -1,0 +1,186 @@
+//! Powell's dogleg method for a square system of equations whose unknowns are of order one.
+//!
+//! A step is also accepted when it shortens the Newton correction (Deuflhard's natural test), which unlike the norm
+//! of the residual does not depend on how the equations are scaled.
+
+use super::matrix::{Factors, Matrix};
+use super::real::largest;
+use nalgebra::DVector;
+
+/// After a step that cuts the residual by this factor, the old Jacobian is tried once more.
+const CHORD_CONTRACTION: f64 = 0.03;
+
+/// The natural test may let the residual grow, but by no more than this.
+const MAX_GROWTH: f64 = 10.0;
+
+pub trait Equations {
+    /// What an evaluation keeps for the Jacobian at the same point.
+    type Work;
+    /// The residual, or `None` where there is none.
+    fn residual(&self, x: &DVector<f64>) -> Option<(DVector<f64>, Self::Work)>;
+    fn jacobian(&self, x: &DVector<f64>, residual: &DVector<f64>, work: &Self::Work) -> Option<Matrix>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The largest residual that counts as zero.
+    pub tolerance: f64,
+    pub first_radius: f64,
+    pub max_jacobians: usize,
+    /// The most steps that may be rejected.
+    pub max_rejections: usize,
+}
+
+/// The best point found.
+pub struct Root {
+    pub x: DVector<f64>,
+    /// The largest residual there.
+    pub residual: f64,
+    pub jacobians: usize,
+    /// The factors of the last Jacobian, for starting a nearby problem.
+    pub factors: Option<Factors>,
+}
+
+struct Point<W> {
+    x: DVector<f64>,
+    residual: DVector<f64>,
+    work: W,
+}
+
+impl<W> Point<W> {
+    fn new(equations: &impl Equations<Work = W>, x: DVector<f64>) -> Option<Self> {
+        let (residual, work) = equations.residual(&x)?;
+        residual.iter().all(|r| r.is_finite()).then_some(Self { x, residual, work })
+    }
+}
+
+/// The point of the dogleg path at a radius.
+fn dogleg_step(newton: Option<&DVector<f64>>, cauchy: &DVector<f64>, radius: f64) -> DVector<f64> {
+    match newton {
+        Some(newton) if newton.norm() <= radius => newton.clone(),
+        Some(newton) if cauchy.norm() < radius => {
+            let leg = newton - cauchy;
+            let (square, along) = (leg.norm_squared(), cauchy.dot(&leg));
+            let reach = (along * along + square * (radius * radius - cauchy.norm_squared())).sqrt();
+            cauchy + leg * ((reach - along) / square)
+        }
+        _ => cauchy * (radius / cauchy.norm()).min(1.0),
+    }
+}
+
+/// Looks for a root from `start`, with the factors of a nearby problem if there are any, while `proceed` says so.
+pub fn solve(
+    equations: &impl Equations,
+    start: DVector<f64>,
+    mut factors: Option<Factors>,
+    budget: Budget,
+    mut proceed: impl FnMut() -> bool,
+) -> Root {
+    let Some(mut point) = Point::new(equations, start.clone()) else {
+        return Root { x: start, residual: f64::INFINITY, jacobians: 0, factors: None };
+    };
+    let (mut radius, mut jacobians, mut rejections, mut try_chord) = (budget.first_radius, 0, 0, true);
+    'search: while largest(point.residual.iter().copied()) > budget.tolerance && proceed() {
+        let size = point.residual.norm();
+        if std::mem::take(&mut try_chord) {
+            let step = factors.as_ref().and_then(|factors| factors.solve(&point.residual));
+            if let Some(next) = step
+                .and_then(|step| Point::new(equations, &point.x - step))
+                .filter(|next| next.residual.norm() < 0.5 * size)
+            {
+                try_chord = next.residual.norm() < 3.0 * CHORD_CONTRACTION * size;
+                point = next;
+                continue;
+            }
+        }
+        if jacobians == budget.max_jacobians {
+            break;
+        }
+        let Some(jacobian) = equations.jacobian(&point.x, &point.residual, &point.work) else { break };
+        (factors, jacobians) = (jacobian.factor(), jacobians + 1);
+        let correction = |residual: &DVector<f64>| factors.as_ref()?.solve(residual);
+        let newton = correction(&point.residual).map(|step| -step);
+        let gradient = jacobian.transposed_times(&point.residual);
+        let cauchy = &gradient * (-gradient.norm_squared() / jacobian.times(&gradient).norm_squared());
+        loop {
+            let step = dogleg_step(newton.as_ref(), &cauchy, radius);
+            let expected = &point.residual + jacobian.times(&step);
+            let next = step.norm().is_finite().then(|| Point::new(equations, &point.x + &step)).flatten();
+            let ratio = next.as_ref().map_or(f64::NEG_INFINITY, |next| {
+                let natural = || {
+                    let before = newton.as_ref()?.norm();
+                    Some(
+                        (before - correction(&next.residual)?.norm())
+                            / (before - correction(&expected)?.norm()).max(f64::MIN_POSITIVE),
+                    )
+                };
+                let plain = (size - next.residual.norm()) / (size - expected.norm()).max(f64::MIN_POSITIVE);
+                let is_sane = next.residual.norm() < MAX_GROWTH * size;
+                if plain < 0.75 && is_sane { natural().map_or(plain, |natural| natural.max(plain)) } else { plain }
+            });
+            radius = match ratio {
+                0.6.. => radius.max(2.5 * step.norm()),
+                0.25.. => radius.min(1.5 * step.norm()),
+                0.0.. => 0.5 * step.norm(),
+                _ => 0.3 * step.norm(),
+            };
+            if let Some(next) = next.filter(|_| ratio > 0.01) {
+                try_chord = next.residual.norm() < CHORD_CONTRACTION * size;
+                point = next;
+                break;
+            }
+            rejections += 1;
+            if rejections > budget.max_rejections || !radius.is_normal() {
+                break 'search;
+            }
+        }
+    }
+    Root { residual: largest(point.residual.iter().copied()), x: point.x, jacobians, factors }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Rosenbrock's valley in pairs, with `lift` added to a square so that the roots can be taken away.
+    struct Valleys {
+        lift: f64,
+    }
+
+    impl Equations for Valleys {
+        type Work = ();
+        fn residual(&self, x: &DVector<f64>) -> Option<(DVector<f64>, ())> {
+            let row = |i: usize, _| {
+                if i.is_multiple_of(2) { x[i] * x[i] - 1.0 + self.lift } else { 10.0 * (x[i] - x[i - 1] * x[i - 1]) }
+            };
+            Some((DVector::from_fn(x.len(), row), ()))
+        }
+        fn jacobian(&self, x: &DVector<f64>, _: &DVector<f64>, _: &()) -> Option<Matrix> {
+            let mut matrix = Matrix::zeros(x.len());
+            for i in (0..x.len()).step_by(2) {
+                matrix.add(i, i, 2.0 * x[i]);
+                matrix.add(i + 1, i, -20.0 * x[i]);
+                matrix.add(i + 1, i + 1, 10.0);
+            }
+            Some(matrix)
+        }
+    }
+
+    const BUDGET: Budget = Budget { tolerance: 1e-12, first_radius: 0.5, max_jacobians: 50, max_rejections: 50 };
+
+    #[test]
+    fn finds_the_root_of_dense_and_sparse_systems() {
+        for size in [2, 200] {
+            let root = solve(&Valleys { lift: 0.0 }, DVector::from_element(size, 4.0), None, BUDGET, || true);
+            assert!(root.x.iter().all(|x| (x - 1.0).abs() < 1e-11), "{}", root.x);
+        }
+    }
+
+    #[test]
+    fn stops_where_there_is_no_root_or_the_jacobian_is_singular() {
+        for (size, start) in [(2, 4.0), (200, 4.0), (2, 0.0), (200, 0.0)] {
+            let root = solve(&Valleys { lift: 2.0 }, DVector::from_element(size, start), None, BUDGET, || true);
+            assert!(root.residual >= 1.0 && root.residual.is_finite());
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Numerical tools that know nothing of orbits.
+
+pub mod cone_program;
+pub mod dogleg;
+pub mod dual;
+pub mod integrator;
+pub mod matrix;
+pub mod packed;
+pub mod polynomial;
+pub mod random;
+pub mod real;
+pub mod root;
+mod tableau;
+pub mod vector;
