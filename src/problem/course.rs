@@ -1,0 +1,124 @@
+//! A mission as a method marches through it: in a working frame, a coordinate set and an independent variable.
+//!
+//! Marching in longitude, the fast angle is the independent variable and time takes its place among the six states.
+
+use super::end::{ARRIVAL, DEPARTURE};
+use super::mission::Mission;
+use crate::astro::frame::{Frame, unwrap_near};
+use crate::dynamics::{ANGLE, Coordinates};
+use crate::numerics::real::Real;
+use serde::Deserialize;
+use std::f64::consts::TAU;
+
+/// The independent variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Clock {
+    Longitude,
+    Time,
+}
+
+impl Clock {
+    /// Turns time and coordinates into the independent variable and the states, and also back again.
+    #[inline(always)]
+    pub fn swap<T: Real>(self, at: T, state: &[T; 6]) -> (T, [T; 6]) {
+        let mut swapped = *state;
+        match self {
+            Self::Longitude => (std::mem::replace(&mut swapped[ANGLE], at), swapped),
+            Self::Time => (at, swapped),
+        }
+    }
+
+    /// Turns the rates of the coordinates in time into those of the states, and gives the rate of time.
+    ///
+    /// Where the longitude does not advance the rates are NaN, which stops an integration.
+    #[inline(always)]
+    pub fn pace<T: Real>(self, rates: &[T; 6]) -> ([T; 6], T) {
+        match self {
+            Self::Longitude => {
+                let pace = rates[ANGLE].recip() * if rates[ANGLE].value() > 0.0 { 1.0 } else { f64::NAN };
+                ([rates[0] * pace, rates[1] * pace, rates[2] * pace, rates[3] * pace, rates[4] * pace, pace], pace)
+            }
+            Self::Time => (*rates, T::constant(1.0)),
+        }
+    }
+}
+
+/// One choice of all that the ends leave free, including the number of turns between them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placement {
+    pub parameters: Vec<f64>,
+    /// The true longitudes of the ends in the working frame, not wrapped. Between two primaries, those of the
+    /// primaries themselves.
+    pub longitudes: [f64; 2],
+}
+
+impl Placement {
+    pub fn sweep(&self) -> f64 {
+        self.longitudes[ARRIVAL] - self.longitudes[DEPARTURE]
+    }
+
+    pub fn turns(&self) -> f64 {
+        self.sweep() / TAU
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Course<'a> {
+    pub mission: &'a Mission,
+    pub frame: Frame,
+    pub coordinates: Coordinates,
+    pub clock: Clock,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(mission: &'a Mission, coordinates: Coordinates, clock: Clock) -> Self {
+        Self { mission, frame: mission.working_frame(), coordinates, clock }
+    }
+
+    /// The same mission in equinoctial elements over time.
+    pub fn in_elements(&self) -> Self {
+        Self { coordinates: Coordinates::Equinoctial, clock: Clock::Time, ..*self }
+    }
+
+    /// The coordinates of a Cartesian state of the working frame, with the fast angle near `longitude`.
+    pub fn coordinates_of<T: Real>(&self, state: &[T; 6], longitude: f64) -> [T; 6] {
+        let mut x = self.coordinates.of_cartesian(state);
+        if self.coordinates.has_angle() {
+            x[ANGLE] = unwrap_near(x[ANGLE], longitude);
+        }
+        x
+    }
+
+    /// The time and the coordinates of an end whose longitude is near `longitude`.
+    pub fn timed_end<T: Real>(&self, side: usize, parameters: &[T], longitude: f64) -> (T, [T; 6]) {
+        let (state, time) = self.mission.end(side, parameters);
+        (time, self.coordinates_of(&self.frame.state_from_parent(&state), longitude))
+    }
+
+    /// The independent variable and the states at an end.
+    pub fn end(&self, side: usize, placement: &Placement) -> (f64, [f64; 6]) {
+        let (time, x) = self.timed_end(side, &placement.parameters, placement.longitudes[side]);
+        self.clock.swap(time, &x)
+    }
+
+    /// The placement with these parameters whose longitudes are nearest to `longitudes`.
+    pub fn place(&self, parameters: Vec<f64>, longitudes: [f64; 2]) -> Placement {
+        if self.mission.is_three_body() {
+            return Placement { longitudes: self.mission.schedule.times(&parameters), parameters };
+        }
+        let longitude = |side: usize| self.in_elements().timed_end(side, &parameters, longitudes[side]).1[ANGLE];
+        Placement { longitudes: [longitude(DEPARTURE), longitude(ARRIVAL)], parameters }
+    }
+
+    /// The true longitude of a Cartesian state of the working frame that comes a little after one at `before`.
+    pub fn longitude_after(&self, state: &[f64; 6], before: f64) -> f64 {
+        self.in_elements().coordinates_of(state, before + 1.0)[ANGLE]
+    }
+
+    /// The time and the Cartesian state in the working frame.
+    pub fn cartesian<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 6]) {
+        let (time, x) = self.clock.swap(at, state);
+        (time, self.coordinates.cartesian_of(&x))
+    }
+}

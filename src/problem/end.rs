@@ -1,0 +1,93 @@
+//! An end of the transfer: the set of states that it allows, in the problem's frame and canonical units.
+
+use super::freedom::Freedom;
+use super::orbit::Orbit;
+use super::track::Track;
+use crate::numerics::real::{Real, constants};
+
+pub const DEPARTURE: usize = 0;
+pub const ARRIVAL: usize = 1;
+
+/// What the spacecraft must be at.
+#[derive(Clone, Debug)]
+pub enum Locus {
+    State([f64; 6]),
+    Orbit(Orbit),
+    Body(Track),
+}
+
+#[derive(Clone, Debug)]
+pub struct End {
+    pub locus: Locus,
+    /// The greatest speed against the locus: zero for a rendezvous, infinite for a flyby. Any other than zero puts
+    /// the three components of that velocity first among the end's parameters.
+    pub excess_speed: f64,
+}
+
+impl End {
+    pub fn freedoms(&self) -> Vec<Freedom> {
+        let mut freedoms = match self.excess_speed {
+            0.0 => vec![],
+            f64::INFINITY => vec![Freedom::UNBOUNDED; 3],
+            radius => vec![Freedom::Ball { dimensions: 3, radius }],
+        };
+        if let Locus::Orbit(orbit) = &self.locus {
+            freedoms.extend(orbit.freedoms());
+        }
+        freedoms
+    }
+
+    /// Whether the place along the orbit is free. It is then the end's last parameter.
+    pub fn has_free_phase(&self) -> bool {
+        matches!(&self.locus, Locus::Orbit(orbit) if orbit.true_anomaly.is_none())
+    }
+
+    pub fn moves(&self) -> bool {
+        matches!(self.locus, Locus::Body(_))
+    }
+
+    fn excess_parameters(&self) -> usize {
+        if self.excess_speed > 0.0 { 3 } else { 0 }
+    }
+
+    /// The state that the parameters pick at a time.
+    pub fn state<T: Real>(&self, parameters: &[T], time: T) -> [T; 6] {
+        let (excess, rest) = parameters.split_at(self.excess_parameters());
+        let mut rest = rest.iter().copied();
+        let mut state = match &self.locus {
+            Locus::State(state) => constants(state),
+            Locus::Orbit(orbit) => orbit.state(&mut || rest.next().unwrap_or(T::constant(f64::NAN))),
+            Locus::Body(track) => track.state(time),
+        };
+        state[3..].iter_mut().zip(excess).for_each(|(velocity, &excess)| *velocity = *velocity + excess);
+        state
+    }
+
+    /// The parameters of the state with no excess speed that shares the locus's free elements with `state`.
+    pub fn resting_parameters(&self, state: &[f64; 6]) -> Vec<f64> {
+        let mut parameters = vec![0.0; self.excess_parameters()];
+        if let Locus::Orbit(orbit) = &self.locus {
+            parameters.extend(orbit.parameters_like(state));
+        }
+        parameters
+    }
+
+    /// The parameters of the allowed state that shares all that is free with `state`.
+    pub fn parameters_like(&self, state: &[f64; 6], time: f64) -> Vec<f64> {
+        let mut parameters = self.resting_parameters(state);
+        let resting = self.state(&parameters, time);
+        (0..self.excess_parameters()).for_each(|i| parameters[i] = state[3 + i] - resting[3 + i]);
+        Freedom::project(&self.freedoms(), &mut parameters);
+        parameters
+    }
+
+    /// The state with no excess speed that is most like `state`.
+    pub fn resting(&self, state: &[f64; 6], time: f64) -> [f64; 6] {
+        self.state(&self.resting_parameters(state), time)
+    }
+
+    /// The allowed state against which the miss of `state` is measured.
+    pub fn nearest(&self, state: &[f64; 6], time: f64) -> [f64; 6] {
+        self.state(&self.parameters_like(state, time), time)
+    }
+}

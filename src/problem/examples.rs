@@ -1,0 +1,22 @@
+//! The problems that come with the program.
+
+macro_rules! bundle {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../problems/", $name, ".toml")))),*]
+    };
+}
+
+/// The name and the commented TOML text of each bundled problem.
+pub const EXAMPLES: &[(&str, &str)] = bundle![
+    "earth-mars",
+    "earth-dionysus",
+    "earth-67p",
+    "earth-venus",
+    "gto-geo",
+    "gto-geo-j2",
+    "gto-geo-spiral",
+    "gto-geo-eclipses",
+    "earth-mars-2033",
+    "cubesat-2000-sg344",
+    "halo-l2-l1"
+];

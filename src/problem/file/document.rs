@@ -1,0 +1,248 @@
+//! A problem file whose keys and values are known to be well formed, and typed access to it.
+
+use super::keys::PROBLEM;
+use super::schema::{Key, Kind};
+use super::syntax::{Entry, Raw};
+use crate::astro::time::{self, Scale};
+use crate::error::{Error, excerpt};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+use std::collections::HashMap;
+
+/// The checked content of a problem file: keys in lower case, numbers in the units that the user chose.
+#[derive(Clone, Debug)]
+pub struct Document {
+    file: String,
+    root: Map<String, Value>,
+    /// The line and column of each dotted key.
+    positions: HashMap<String, (usize, usize)>,
+}
+
+impl Document {
+    pub fn parse(text: &str, file: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::check(Raw::parse(text, file)?, file, overrides)
+    }
+
+    pub fn from_json(json: &Value, file: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::check(Raw::deserialize(json).map_err(|cause| Error::new(cause.to_string()))?, file, overrides)
+    }
+
+    pub fn to_json(&self) -> Value {
+        Value::Object(self.root.clone())
+    }
+
+    /// Puts a value in its standard form into a top-level table; null removes the key.
+    pub fn insert(&mut self, table: &str, key: &str, value: Value) {
+        if let Some(table) = self.root.get_mut(table).and_then(Value::as_object_mut) {
+            if value.is_null() {
+                table.shift_remove(key)
+            } else {
+                table.insert(key.to_owned(), value)
+            };
+        }
+    }
+
+    pub fn root(&self) -> Section<'_> {
+        Section { document: self, path: String::new(), keys: PROBLEM, table: Some(&self.root) }
+    }
+
+    fn check(raw: Raw, file: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
+        let Raw::Table(mut entries) = raw else {
+            return Err(Error::new(format!("a problem is a table, not {}", raw.describe())).at(file));
+        };
+        for (key, value) in overrides {
+            let path: Vec<_> = key.split('.').map(normal_key).collect();
+            set(&mut entries, PROBLEM, "", &path, Raw::parse_value(value))?;
+        }
+        let mut document = Self { file: file.to_owned(), root: Map::new(), positions: HashMap::new() };
+        document.root = document.check_table(&entries, PROBLEM, "")?;
+        Ok(document)
+    }
+
+    fn check_table(
+        &mut self,
+        entries: &[Entry],
+        keys: &'static [Key],
+        path: &str,
+    ) -> Result<Map<String, Value>, Error> {
+        let mut table = Map::new();
+        for entry in entries.iter().filter(|entry| entry.value != Raw::Null && entry.key != "$schema") {
+            let name = normal_key(&entry.key);
+            let dotted = join(path, &name);
+            self.positions.extend(entry.position.map(|position| (dotted.clone(), position)));
+            let place = self.place(&dotted);
+            let (key, factor) = Key::find(keys, &name).ok_or_else(|| unknown_key(&name, keys, path).at(&place))?;
+            if let Some((twin, _)) = key.spellings().find(|(spelling, _)| table.contains_key(spelling)) {
+                return Err(Error::new(format!("`{}` repeats `{twin}`", entry.key)).help("keep one of them").at(place));
+            }
+            let value = match (key.kind, &entry.value) {
+                (Kind::Table(inner), Raw::Table(entries)) => Value::Object(self.check_table(entries, inner, &dotted)?),
+                (kind, raw) => kind.check(raw, &dotted, factor).map_err(|error| error.at(place))?,
+            };
+            table.insert(name, value);
+        }
+        Ok(table)
+    }
+
+    fn place(&self, dotted: &str) -> String {
+        self.positions.get(dotted).map_or(self.file.clone(), |(line, column)| format!("{}:{line}:{column}", self.file))
+    }
+}
+
+/// The numbers or dates of a list, or a single one repeated.
+fn in_base_units<const N: usize>(value: &Value, factor: f64) -> [f64; N] {
+    std::array::from_fn(|i| match value.get(i).unwrap_or(value) {
+        Value::String(date) => time::parse(date, Scale::Utc).unwrap_or(f64::NAN),
+        number => number.as_f64().unwrap_or(f64::NAN) * factor,
+    })
+}
+
+fn normal_key(key: &str) -> String {
+    key.trim().to_lowercase()
+}
+
+fn join(path: &str, name: &str) -> String {
+    if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") }
+}
+
+fn unknown_key(name: &str, keys: &'static [Key], path: &str) -> Error {
+    let within = if path.is_empty() { "at the top level".to_owned() } else { format!("in [{path}]") };
+    let error = Error::new(format!("unknown key `{}` {within}", excerpt(name)));
+    let home =
+        PROBLEM.iter().find(|table| matches!(table.kind, Kind::Table(inner) if Key::find(inner, name).is_some()));
+    match home {
+        _ if Key::find(PROBLEM, name).is_some() => error.help("it belongs at the top, before the first table"),
+        Some(table) => error.help(format!("it belongs in [{}]", table.stem)),
+        None => error.suggest(name, &keys.iter().flat_map(Key::spellings).map(|(name, _)| name).collect::<Vec<_>>()),
+    }
+}
+
+/// Puts `value` at `rest`, in place of the same quantity in whatever unit.
+fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[String], value: Raw) -> Result<(), Error> {
+    let name = &rest[0];
+    let (key, _) = Key::find(keys, name).ok_or_else(|| unknown_key(name, keys, path))?;
+    let is_same =
+        |entry: &Entry| Key::find(keys, &normal_key(&entry.key)).is_some_and(|(other, _)| other.stem == key.stem);
+    let index = entries.iter().position(is_same).unwrap_or_else(|| {
+        entries.push(Entry { key: name.clone(), position: None, value: Raw::Null });
+        entries.len() - 1
+    });
+    if rest.len() == 1 {
+        entries[index] = Entry { key: name.clone(), position: None, value };
+        return Ok(());
+    }
+    let slot = &mut entries[index].value;
+    if *slot == Raw::Null && value != Raw::Null {
+        *slot = Raw::Table(Vec::new());
+    }
+    match (key.kind, slot) {
+        (Kind::Table(inner), Raw::Table(entries)) => set(entries, inner, &join(path, name), &rest[1..], value),
+        (Kind::Table(_), Raw::Null) => Ok(()),
+        _ => {
+            Err(Error::new(format!("`{}` is not a table, so it has no key `{}`", join(path, name), excerpt(&rest[1]))))
+        }
+    }
+}
+
+/// One table of a document, present or not. Keys are asked for by their stem, and numbers come in base units.
+#[derive(Clone)]
+pub struct Section<'a> {
+    document: &'a Document,
+    path: String,
+    keys: &'static [Key],
+    table: Option<&'a Map<String, Value>>,
+}
+
+impl<'a> Section<'a> {
+    fn key(&self, stem: &str) -> &'static Key {
+        self.keys.iter().find(|key| key.stem == stem).expect("the code asks only for declared keys")
+    }
+
+    fn entry(&self, stem: &str) -> Option<(String, &'a Value, f64)> {
+        self.key(stem).spellings().find_map(|(name, factor)| self.table?.get(&name).map(|value| (name, value, factor)))
+    }
+
+    pub fn has(&self, stem: &str) -> bool {
+        self.entry(stem).is_some()
+    }
+
+    /// The key as the user spelled it, or in its usual unit.
+    pub fn name(&self, stem: &str) -> String {
+        self.entry(stem).map_or_else(|| format!("{stem}{}", self.key(stem).units[0].0), |entry| entry.0)
+    }
+
+    pub fn table(&self, stem: &str) -> Section<'a> {
+        let keys = if let Kind::Table(keys) = self.key(stem).kind { keys } else { &[] };
+        let table = self.entry(stem).and_then(|entry| entry.1.as_object());
+        Section { document: self.document, path: join(&self.path, stem), keys, table }
+    }
+
+    pub fn text(&self, stem: &str) -> Option<&'a str> {
+        self.entry(stem)?.1.as_str()
+    }
+
+    pub fn number(&self, stem: &str) -> Option<f64> {
+        self.numbers::<1>(stem).map(|[number]| number)
+    }
+
+    /// A list of numbers. Where a single number may stand for the list, it is repeated.
+    pub fn numbers<const N: usize>(&self, stem: &str) -> Option<[f64; N]> {
+        let (_, value, factor) = self.entry(stem)?;
+        Some(in_base_units(value, factor))
+    }
+
+    /// The first and the last epoch of a date or a window.
+    pub fn epochs(&self, stem: &str) -> Option<[f64; 2]> {
+        self.numbers(stem)
+    }
+
+    /// A list of lists of numbers or dates; empty if it is not given.
+    pub fn rows<const N: usize>(&self, stem: &str) -> Vec<[f64; N]> {
+        let Some((_, Value::Array(rows), factor)) = self.entry(stem) else { return Vec::new() };
+        rows.iter().map(|row| in_base_units(row, factor)).collect()
+    }
+
+    /// A value without a unit, as the type that its declaration admits.
+    pub fn get<T: Deserialize<'a>>(&self, stem: &str) -> Option<T> {
+        T::deserialize(self.entry(stem)?.1).ok()
+    }
+
+    pub fn required(&self, stem: &str) -> Result<f64, Error> {
+        self.number(stem).ok_or_else(|| self.missing(stem))
+    }
+
+    /// Which of several keys that exclude each other is given.
+    pub fn one_of(&self, stems: &[&'static str]) -> Result<Option<&'static str>, Error> {
+        let mut given = stems.iter().copied().filter(|stem| self.has(stem));
+        match (given.next(), given.next()) {
+            (Some(first), Some(second)) => Err(self
+                .invalid(second, &format!("cannot be given with `{}`", self.name(first)))
+                .help("keep one of them")),
+            (first, _) => Ok(first),
+        }
+    }
+
+    /// Like [`Self::one_of`], where one is needed.
+    pub fn exactly_one_of(&self, stems: &[&'static str]) -> Result<&'static str, Error> {
+        self.one_of(stems)?.ok_or_else(|| {
+            let names: Vec<_> = stems.iter().map(|stem| format!("`{}`", self.name(stem))).collect();
+            self.error(&format!("needs one of {}", names.join(", ")))
+        })
+    }
+
+    pub fn missing(&self, stem: &str) -> Error {
+        self.error(&format!("needs `{}`", self.name(stem))).help(self.key(stem).help)
+    }
+
+    /// An error about one key; `complaint` continues the sentence that its name begins.
+    pub fn invalid(&self, stem: &str, complaint: &str) -> Error {
+        let dotted = join(&self.path, &self.name(stem));
+        Error::new(format!("`{dotted}` {complaint}")).at(self.document.place(&dotted))
+    }
+
+    /// An error about the table as a whole.
+    pub fn error(&self, complaint: &str) -> Error {
+        let subject = if self.path.is_empty() { "the problem".to_owned() } else { format!("[{}]", self.path) };
+        Error::new(format!("{subject} {complaint}")).at(self.document.place(&self.path))
+    }
+}

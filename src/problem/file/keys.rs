@@ -1,0 +1,159 @@
+//! Every key of a problem file.
+
+use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
+use super::schema::Kind::{Choice, Date, Flag, Number, Numbers, OneOr, Rows, Table, Text, Window, Windows};
+use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
+use crate::problem::limits::{MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS};
+use std::f64::consts::PI;
+
+const fn key(stem: &'static str, units: Units, kind: Kind, help: &'static str) -> Key {
+    Key { stem, units, kind, help }
+}
+
+#[rustfmt::skip]
+pub const PROBLEM: &[Key] = &[
+    key("name", PLAIN, Text, "a title for summaries and reports"),
+    key("objective", PLAIN, Choice(&["min-fuel", "min-time"]), "what to minimize"),
+    key("central_body", PLAIN, Table(CENTRAL_BODY), "the body that is orbited"),
+    key("three_body", PLAIN, Table(THREE_BODY), "two primaries on circular orbits, in place of a central body"),
+    key("spacecraft", PLAIN, Table(SPACECRAFT), "the mass and the engine"),
+    key("departure", PLAIN, Table(END), "where the transfer starts"),
+    key("arrival", PLAIN, Table(END), "where the transfer ends"),
+    key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
+    key("scvx", PLAIN, Table(SCVX), "settings of successive convexification"),
+    key("indirect", PLAIN, Table(INDIRECT), "settings of the indirect shooter"),
+    key("shape", PLAIN, Table(SHAPE), "settings of Fourier-series shapes"),
+];
+
+#[rustfmt::skip]
+const CENTRAL_BODY: &[Key] = &[
+    key("name", PLAIN, Text, "the Sun, a planet or the Moon; gives the gravitational parameter and the radius"),
+    key("gm_km3_s2", PLAIN, Number(Positive), "the gravitational parameter"),
+    key("radius", LENGTH, Number(Positive), "the equatorial radius, to which J2 refers"),
+    key("j2", PLAIN, Number(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis"),
+    key("frame", PLAIN, Choice(&["ecliptic", "equatorial"]), "the J2000 frame of all states; by default ecliptic about the Sun, otherwise equatorial"),
+    key("kernel", PLAIN, Text, "an SPK kernel, from which named bodies then come"),
+];
+
+#[rustfmt::skip]
+const THREE_BODY: &[Key] = &[
+    key("name", PLAIN, Choice(&["earth-moon"]), "a system that gives the other keys"),
+    key("mass_ratio", PLAIN, Number(Within(1e-12, 0.5)), "the smaller primary's share of the mass"),
+    key("length", LENGTH, Number(Positive), "the distance between the primaries"),
+    key("time", &[("_s", 1.0)], Number(Positive), "the time in which they turn by one radian"),
+    key("radii", LENGTH, Numbers(2, NotNegative), "the least distances from the larger and from the smaller"),
+];
+
+#[rustfmt::skip]
+const SPACECRAFT: &[Key] = &[
+    key("mass", MASS, Number(Positive), "the mass at departure"),
+    key("dry_mass", MASS, Number(NotNegative), "the least mass at arrival"),
+    key("thrust", FORCE, Number(Positive), "the greatest thrust"),
+    key("max_acceleration_m_s2", PLAIN, Number(Positive), "the greatest acceleration, in place of a thrust"),
+    key("isp_s", PLAIN, Number(Positive), "the specific impulse, for a standard gravity of 9.80665 m/s^2"),
+    key("exhaust_velocity", SPEED, Number(Positive), "the exhaust speed, in place of a specific impulse"),
+    key("duty_cycle", PLAIN, Number(Within(1e-6, 1.0)), "the share of the limit that may be used"),
+    key("solar_electric", PLAIN, Flag, "whether the thrust, given at 1 au, falls with the power of sunlight"),
+    key("array_power_w", PLAIN, Number(Positive), "the power of the solar array at 1 au"),
+    key("max_engine_power_w", PLAIN, Number(Positive), "the most that the engine takes; by default what it gets at 1 au"),
+    key("bus_power_w", PLAIN, Number(NotNegative), "the power that the rest of the spacecraft takes first"),
+];
+
+#[rustfmt::skip]
+const END: &[Key] = &[
+    key("position", LENGTH, Numbers(3, Any), "the position, from the centre of the body"),
+    key("velocity", SPEED, Numbers(3, Any), "the velocity"),
+    key("state", PLAIN, Numbers(6, Any), "in a three-body problem: rotating, barycentric and dimensionless"),
+    key("keplerian", PLAIN, Table(KEPLERIAN), "classical elements; those left out are free"),
+    key("equinoctial", PLAIN, Table(EQUINOCTIAL), "modified equinoctial elements"),
+    key("body", PLAIN, Text, "a planet, or the object to take from the file or the kernel"),
+    key("file", PLAIN, Text, "a Horizons table, an SBDB export, MPC orbit lines or a CCSDS OPM"),
+    key("ephemeris", PLAIN, Rows(7), "rows of TDB seconds since J2000, position in km and velocity in km/s"),
+    key("epoch", PLAIN, Window, "the date of this end, or a window [first, last]; UTC unless it ends in a time scale"),
+    key("max_excess_speed", SPEED, Number(NotNegative), "the greatest speed against the end, in any direction"),
+    key("flyby", PLAIN, Flag, "whether only the position must be met, at arrival"),
+];
+
+#[rustfmt::skip]
+const KEPLERIAN: &[Key] = &[
+    key("a", LENGTH, Number(Any), "the semi-major axis, negative for a hyperbola"),
+    key("e", PLAIN, Number(NotNegative), "the eccentricity"),
+    key("i", ANGLE, Number(Within(0.0, PI)), "the inclination"),
+    key("raan", ANGLE, Number(Any), "the longitude of the ascending node"),
+    key("argp", ANGLE, Number(Any), "the argument of periapsis"),
+    key("true_anomaly", ANGLE, Number(Any), "the true anomaly"),
+    key("mean_anomaly", ANGLE, Number(Any), "the mean anomaly, in place of the true one"),
+    key("epoch", PLAIN, Date, "when the anomaly holds; the end is then a body that moves along this orbit"),
+];
+
+#[rustfmt::skip]
+const EQUINOCTIAL: &[Key] = &[
+    key("p", LENGTH, Number(Positive), "the semi-latus rectum"),
+    key("f", PLAIN, Number(Any), "e cos(raan + argp)"),
+    key("g", PLAIN, Number(Any), "e sin(raan + argp)"),
+    key("h", PLAIN, Number(Any), "tan(i/2) cos(raan)"),
+    key("k", PLAIN, Number(Any), "tan(i/2) sin(raan)"),
+    key("true_longitude", ANGLE, Number(Any), "raan + argp + true anomaly; free if left out"),
+];
+
+#[rustfmt::skip]
+const TRANSFER: &[Key] = &[
+    key("time_of_flight", DURATION, OneOr(2, NotNegative), "the flight time, or its range [least, most]"),
+    key("revolutions", PLAIN, Number(Whole(0, MAX_REVOLUTIONS)), "the whole turns; searched for if left out"),
+    key("min_radius", LENGTH, Number(NotNegative), "the least distance from the centre; the body's radius by default"),
+    key("eclipses", PLAIN, Flag, "whether the engine is off in the central body's shadow"),
+    key("coast_after_departure", DURATION, Number(NotNegative), "how long the engine stays off at first"),
+    key("coast_before_arrival", DURATION, Number(NotNegative), "how long the engine stays off at the end"),
+    key("coasts", DURATION, Rows(2), "spans [from, to] since departure in which the engine is off"),
+    key("coast_epochs", PLAIN, Windows, "pairs of dates between which the engine is off"),
+];
+
+/// The names of the trust-region variants.
+pub const TRUST_REGIONS: &[&str] =
+    &["proximal", "fixed", "ratio", "tensor-index", "sampled-index", "penalized", "augmented-lagrangian"];
+
+#[rustfmt::skip]
+const SCVX: &[Key] = &[
+    key("preset", PLAIN, Choice(&["thesis-mars", "thesis-dionysus"]), "Tafazzol's set-up of Table 4.2 or 4.5"),
+    key("coordinates", PLAIN, Choice(&["equinoctial", "cartesian"]), "the coordinates of the states"),
+    key("independent_variable", PLAIN, Choice(&["longitude", "time"]), "what the mesh is laid over"),
+    key("guess", PLAIN, Choice(&["timed-line", "line", "shape"]), "the first trajectory; by default the timed line, and both where the cost is flat"),
+    key("nodes", PLAIN, Number(Whole(3, MAX_NODES)), "the nodes of an even first mesh"),
+    key("refine", PLAIN, Flag, "whether to refine the mesh; by default only if `nodes` is not given"),
+    key("mesh_tolerance", PLAIN, Number(Within(1e-8, 1.0)), "the share of the final mass that the mesh may lose"),
+    key("trust_region", PLAIN, Choice(TRUST_REGIONS), "the rule that limits each step"),
+    key("tolerance", PLAIN, Number(Positive), "the predicted relative gain below which the loop has converged"),
+    key("max_iterations", PLAIN, Number(Whole(1, 10_000)), "the most subproblems on one mesh"),
+    key("penalty", PLAIN, Number(Within(1e-6, 1e9)), "the weight C of the virtual control"),
+    key("radius", PLAIN, OneOr(6, Positive), "the first radius of the trust region, for all states or for each"),
+    key("least_radius", PLAIN, Number(Positive), "the floor of the radius, as a share of the first"),
+    key("step_weight", PLAIN, Number(Within(1e-9, 1e9)), "the first weight of the squared step"),
+    key("shrink_factor", PLAIN, Number(Within(1.0, 1e3)), "alpha, by which a poor step divides the radius"),
+    key("grow_factor", PLAIN, Number(Within(1.0, 1e3)), "beta, by which a good step multiplies the radius"),
+    key("ratio_thresholds", PLAIN, Numbers(3, Within(0.0, 1.0)), "the ratios that reject, shrink and grow"),
+    key("index_scale", PLAIN, Number(Positive), "s, which the nonlinearity index divides"),
+    key("index_clip", PLAIN, Numbers(2, Positive), "the least and greatest factor that the index puts on the radius"),
+];
+
+#[rustfmt::skip]
+const INDIRECT: &[Key] = &[
+    key("coordinates", PLAIN, Choice(&["equinoctial", "cartesian", "spherical", "h-e"]), "the coordinates of the states"),
+    key("independent_variable", PLAIN, Choice(&["longitude", "time"]), "what the integration runs over"),
+    key("smoothing", PLAIN, Choice(&["l2", "tanh", "log"]), "the smooth throttle law of the continuation"),
+    key("first_smoothing", PLAIN, Number(Within(1e-9, 1e3)), "the smoothing parameter that the continuation starts at"),
+    key("last_smoothing", PLAIN, Number(Within(0.0, 1e3)), "the parameter that it ends at; zero is bang-bang"),
+    key("jacobian", PLAIN, Choice(&["stm", "finite-difference"]), "how the shooting function is differentiated"),
+    key("shooting", PLAIN, Choice(&["single", "multiple"]), "one arc or many; by default whichever converges"),
+    key("start", PLAIN, Choice(&["duals", "random", "fixed-mass-costate", "hypersphere", "act", "mact"]), "the first costates"),
+    key("start_scale", PLAIN, Number(Positive), "the size of the drawn costates, against their natural size"),
+    key("starts", PLAIN, Number(Whole(1, 100_000)), "the most starts to draw for a revolution count"),
+];
+
+#[rustfmt::skip]
+const SHAPE: &[Key] = &[
+    key("form", PLAIN, Choice(&["free", "tangential", "on-off"]), "where the thrust may point"),
+    key("terms", PLAIN, Number(Whole(2, MAX_SHAPE_TERMS)), "the highest harmonic; by default it follows the turns"),
+    key("fit", PLAIN, Choice(&["line", "cubic", "tanh", "two-cubics"]), "the first shape; by default the cheapest"),
+    key("intervals", PLAIN, Number(Whole(1, MAX_SHAPE_TERMS)), "the intervals of the on-off form"),
+    key("limited", PLAIN, Flag, "whether the engine's limit shapes the series, or is only checked afterward"),
+];

@@ -1,0 +1,65 @@
+//! The one place where bytes become text, however they were saved.
+
+use crate::error::Error;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+
+pub const MEGABYTE: u64 = 1 << 20;
+
+/// Reads a file of at most `limit` bytes; `-` is standard input.
+pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    let read = if path == Path::new("-") {
+        std::io::stdin().take(limit + 1).read_to_end(&mut bytes)
+    } else {
+        std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+    };
+    read.map_err(|cause| Error::io("read", path, &cause))?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::new(format!("{} is larger than the limit of {} MB", path.display(), limit / MEGABYTE)));
+    }
+    decode(&bytes).map_err(|error| error.at(path.display().to_string()))
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252, and ends lines with `\n`.
+///
+/// Keys and numbers are ASCII, so a wrongly guessed code page can only misspell a name or a comment.
+pub fn decode(bytes: &[u8]) -> Result<String, Error> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // DOS tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if is_damaged || text.contains('\0') {
+        return Err(Error::new(format!("the file is not text, or is damaged {}", encoding.name())));
+    }
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let utf16 =
+            |to_bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(to_bytes).collect::<Vec<_>>();
+        let saved = [
+            "caf\u{e9}\r\nx".into(),
+            "\u{feff}caf\u{e9}\rx".into(),
+            b"caf\xe9\nx\x1a".to_vec(),
+            utf16(u16::to_le_bytes, "\u{feff}caf\u{e9}\r\nx"),
+            utf16(u16::to_le_bytes, "caf\u{e9}\nx"),
+            utf16(u16::to_be_bytes, "caf\u{e9}\nx"),
+        ];
+        for bytes in saved {
+            assert_eq!(decode(&bytes).unwrap(), "caf\u{e9}\nx");
+        }
+        assert!(decode(b"PK\x03\x04\0\0\x08").is_err());
+    }
+}

@@ -1,0 +1,15 @@
+//! The limits on the size of a problem. Each is far above real use, and exists so that a slip is refused at once.
+
+use super::file::text::MEGABYTE;
+
+pub const MAX_PROBLEM_BYTES: u64 = MEGABYTE;
+pub const MAX_RESULT_BYTES: u64 = 512 * MEGABYTE;
+pub const MAX_REVOLUTIONS: usize = 5_000;
+pub const MAX_NODES: usize = 200_000;
+/// The runs of a benchmark, or the points of a sweep.
+pub const MAX_RUNS: usize = 250_000;
+/// A catalogue of bodies. All of MPCORB takes 300 MB.
+pub const MAX_CATALOGUE_BYTES: u64 = 1024 * MEGABYTE;
+/// The work of a shape grows as the cube of its terms.
+pub const MAX_SHAPE_TERMS: usize = 120;
+pub const MAX_SHAPE_TURNS: f64 = 40.0;

@@ -1,0 +1,124 @@
+//! The validated problem in canonical units, as every method sees it.
+//!
+//! Whatever the ends leave free is one vector of parameters: the schedule's, then the departure's, then the arrival's.
+
+use super::centre::Centre;
+use super::end::{ARRIVAL, DEPARTURE, End};
+use super::freedom::Freedom;
+use super::outages::Outages;
+use super::schedule::Schedule;
+use super::units::Units;
+use crate::astro::frame::Frame;
+use crate::dynamics::Gravity;
+use crate::dynamics::engine::Engine;
+use crate::numerics::real::Real;
+use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// A state from which free elements are taken when there is nothing better.
+pub const ANY_ORBIT: [f64; 6] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Objective {
+    MinFuel,
+    MinTime,
+}
+
+/// A sphere that the trajectory must stay out of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Floor {
+    pub centre: [f64; 3],
+    pub radius: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mission {
+    pub units: Units,
+    pub centre: Centre,
+    pub gravity: Gravity,
+    pub engine: Engine,
+    pub objective: Objective,
+    pub ends: [End; 2],
+    pub schedule: Schedule,
+    /// The epoch of time zero, if the problem has dates.
+    pub origin: Option<f64>,
+    pub outages: Outages,
+    pub floors: Vec<Floor>,
+    pub dry_mass: f64,
+    pub revolutions: Option<usize>,
+}
+
+impl Mission {
+    pub fn frame_name(&self) -> &'static str {
+        if self.is_three_body() { "rotating" } else { self.centre.frame.name() }
+    }
+
+    pub fn is_three_body(&self) -> bool {
+        self.gravity.mass_ratio.is_some()
+    }
+
+    pub fn freedoms(&self) -> Vec<Freedom> {
+        [self.schedule.freedoms(), self.ends[DEPARTURE].freedoms(), self.ends[ARRIVAL].freedoms()].concat()
+    }
+
+    /// Where the parameters of an end lie. The schedule's come before the departure's.
+    pub fn parameters_of(&self, side: usize) -> Range<usize> {
+        let count = |freedoms: Vec<Freedom>| freedoms.iter().map(Freedom::dimensions).sum::<usize>();
+        let first = if side == DEPARTURE { count(self.schedule.freedoms()) } else { self.parameters_of(DEPARTURE).end };
+        first..first + count(self.ends[side].freedoms())
+    }
+
+    /// The Cartesian state and the time of an end.
+    pub fn end<T: Real>(&self, side: usize, parameters: &[T]) -> ([T; 6], T) {
+        let time = self.schedule.times(parameters)[side];
+        (self.ends[side].state(&parameters[self.parameters_of(side)], time), time)
+    }
+
+    /// Parameters for the allowed times nearest to `times`, with which each end resembles the other where it can.
+    pub fn first_parameters(&self, times: [f64; 2]) -> Vec<f64> {
+        let schedule = self.schedule.parameters_like(times);
+        let times = self.schedule.times(&schedule);
+        let [departure, arrival] = &self.ends;
+        let leaving =
+            departure.resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]));
+        let start = departure.state(&leaving, times[0]);
+        let mut reaching = arrival.resting_parameters(&start);
+        if arrival.excess_speed.is_infinite() {
+            // A flyby starts as the far end of a Hohmann ellipse, in the plane and the sense of the departure.
+            let ((from, heading), to) = (split(&start), split(&arrival.state(&reaching, times[1])).0);
+            let speed = (2.0 * norm(&from) / norm(&to) / (norm(&from) + norm(&to))).sqrt();
+            reaching = arrival
+                .parameters_like(&join(&to, &scale(&unit(&cross(&cross(&from, &heading), &to)), speed)), times[1]);
+        }
+        [schedule, leaving, reaching].concat()
+    }
+
+    /// The Cartesian states of both ends, for telling what kind of transfer this is.
+    pub fn typical_states(&self) -> [[f64; 6]; 2] {
+        let parameters = self.first_parameters([0.0; 2]);
+        [DEPARTURE, ARRIVAL].map(|side| self.end(side, &parameters).0)
+    }
+
+    /// The frame that the methods work in, in which both ends are prograde and as little inclined as can be.
+    ///
+    /// It turns with the problem, so a rotated problem gives the same answer. With J2 it keeps the body's axis, about
+    /// which the orbits precess.
+    pub fn working_frame(&self) -> Frame {
+        if self.is_three_body() {
+            return Frame::PARENT;
+        }
+        let states = self.typical_states().map(|state| split(&state));
+        let [first, last] = states.map(|(position, velocity)| unit(&cross(&position, &velocity)));
+        let between = add(&first, &last);
+        let pole = if !self.gravity.is_point_mass() {
+            [0.0, 0.0, 1f64.copysign(between[2])]
+        } else if norm(&between) > 1e-6 {
+            between
+        } else {
+            cross(&first, &states[DEPARTURE].0)
+        };
+        Frame::with_pole(&pole, &states[DEPARTURE].0)
+    }
+}

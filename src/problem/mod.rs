@@ -1,0 +1,142 @@
+//! The problem: read from a file, validated, and scaled to canonical units.
+
+pub mod centre;
+pub mod course;
+pub mod end;
+mod examples;
+pub mod file;
+pub mod freedom;
+pub mod limits;
+pub mod line;
+pub mod mission;
+pub mod options;
+mod orbit;
+pub mod outages;
+mod read;
+mod read_end;
+mod read_engine;
+mod read_three_body;
+mod read_times;
+pub mod schedule;
+pub mod sources;
+pub mod track;
+pub mod units;
+
+use crate::error::{Error, excerpt};
+use examples::EXAMPLES;
+use file::document::Document;
+use mission::Mission;
+use options::{IndirectOptions, ScvxOptions, ShapeOptions};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::path::{Path, PathBuf};
+
+/// A transfer to solve, known to be complete and consistent.
+///
+/// It is made from the text of a problem file, and serializes to the same keys.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    document: Document,
+    /// What the paths in the document count from.
+    folder: PathBuf,
+    pub(crate) mission: Mission,
+    pub(crate) scvx: ScvxOptions,
+    pub(crate) indirect: IndirectOptions,
+    pub(crate) shape: ShapeOptions,
+}
+
+impl Problem {
+    /// Reads a TOML or JSON file, standard input for `-`, or else the bundled problem of that name.
+    ///
+    /// `overrides` are applied as by [`Problem::with`], before anything is checked.
+    pub fn open(source: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self, Error> {
+        let path = source.as_ref();
+        let name = path.display().to_string();
+        let text = if name == "-" || path.is_file() || path.components().count() > 1 || path.extension().is_some() {
+            file::text::read_file(path, limits::MAX_PROBLEM_BYTES)?
+        } else {
+            Self::example_text(&name)?.to_owned()
+        };
+        let document = Document::parse(&text, if name == "-" { "standard input" } else { &name }, overrides)?;
+        Self::new(document, path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// The names of the bundled problems.
+    pub fn examples() -> impl Iterator<Item = &'static str> {
+        EXAMPLES.iter().map(|example| example.0)
+    }
+
+    /// The commented file of a bundled problem.
+    pub fn example_text(name: &str) -> Result<&'static str, Error> {
+        let found = EXAMPLES.iter().find(|example| example.0.eq_ignore_ascii_case(name));
+        found.map(|example| example.1).ok_or_else(|| {
+            let error = Error::new(format!("no file or bundled problem is named `{}`", excerpt(name)));
+            error.suggest(name, &Self::examples().collect::<Vec<_>>())
+        })
+    }
+
+    /// This problem with some keys changed, such as `("transfer.revolutions", "5")`.
+    ///
+    /// A value is written as in TOML, text needs no quotes, and an empty value removes the key.
+    pub fn with(&self, overrides: &[(&str, &str)]) -> Result<Self, Error> {
+        let mut document = self.document.clone();
+        for stem in read::END_TABLES
+            .into_iter()
+            .filter(|stem| sources::is_external(&self.document.root(), &self.document.root().table(stem)))
+        {
+            document.insert(stem, "ephemeris", serde_json::Value::Null);
+        }
+        Self::new(Document::from_json(&document.to_json(), "the changed problem", overrides)?, &self.folder)
+    }
+
+    /// The problem's `name`, or a stand-in.
+    pub fn name(&self) -> &str {
+        self.document.root().text("name").unwrap_or("Unnamed transfer")
+    }
+
+    fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {
+        read::check_tables(&document.root())?;
+        sources::resolve(&mut document, folder)?;
+        let root = document.root();
+        let shape = ShapeOptions::read(&root.table("shape"));
+        let mission = read::read_mission(&root)?;
+        let (scvx, indirect) = (
+            ScvxOptions::read(&root.table("scvx"), &mission)?,
+            IndirectOptions::read(&root.table("indirect"), &mission)?,
+        );
+        Ok(Self {
+            document,
+            folder: std::path::absolute(folder.join(".")).unwrap_or_default(),
+            mission,
+            scvx,
+            indirect,
+            shape,
+        })
+    }
+}
+
+/// Reads the text of a TOML or JSON problem file.
+impl std::str::FromStr for Problem {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        if text.len() as u64 > limits::MAX_PROBLEM_BYTES {
+            return Err(Error::new("the problem is larger than the limit of 1 MB"));
+        }
+        Self::new(Document::parse(&file::text::decode(text.as_bytes())?, "the problem", &[])?, Path::new(""))
+    }
+}
+
+impl Serialize for Problem {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.document.to_json().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Problem {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = serde_json::Value::deserialize(deserializer)?;
+        Document::from_json(&json, "the stored problem", &[])
+            .and_then(|document| Self::new(document, Path::new("")))
+            .map_err(serde::de::Error::custom)
+    }
+}

@@ -1,0 +1,285 @@
+//! The optional `[scvx]`, `[indirect]` and `[shape]` tables.
+
+use super::course::Clock;
+use super::file::document::Section;
+use super::mission::Mission;
+use crate::astro::{AU_KM, DAY_S};
+use crate::dynamics::Coordinates;
+use crate::error::Error;
+use serde::Deserialize;
+
+/// The built-in ways to limit a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Variant {
+    Proximal,
+    Fixed,
+    Ratio,
+    TensorIndex,
+    SampledIndex,
+    Penalized,
+    AugmentedLagrangian,
+}
+
+/// The first trajectory of SCvx.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Guess {
+    /// Every state straight in the independent variable.
+    Line,
+    /// The line, bent until it takes the flight time.
+    TimedLine,
+    Shape,
+}
+
+/// The astronomical unit, and that over a year of 365 days, in canonical units. The thesis's penalty, radii and
+/// tolerance (which is absolute) are stated in them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ThesisUnits {
+    pub length: f64,
+    pub speed: f64,
+}
+
+/// The constants of the ratio rule, Tafazzol's Algorithm 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RatioRule {
+    /// rho_0, rho_1 and rho_2.
+    pub thresholds: [f64; 3],
+    /// alpha.
+    pub shrink: f64,
+    /// beta.
+    pub grow: f64,
+    pub least_radius: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ScvxOptions {
+    pub coordinates: Coordinates,
+    pub clock: Clock,
+    pub nodes: Option<usize>,
+    pub refine: bool,
+    pub mesh_tolerance: Option<f64>,
+    pub variant: Variant,
+    pub tolerance: Option<f64>,
+    pub max_iterations: usize,
+    pub penalty: Option<f64>,
+    pub radius: [f64; 6],
+    pub step_weight: Option<f64>,
+    pub ratio: RatioRule,
+    pub index_scale: f64,
+    pub index_clip: [f64; 2],
+    pub guess: Option<Guess>,
+    pub thesis_units: Option<ThesisUnits>,
+}
+
+impl ScvxOptions {
+    /// The settings of a problem that states none.
+    pub fn usual(mission: &Mission) -> Self {
+        let (coordinates, clock) = usual_course(mission);
+        Self {
+            coordinates,
+            clock,
+            nodes: None,
+            refine: true,
+            mesh_tolerance: None,
+            variant: Variant::Proximal,
+            tolerance: None,
+            max_iterations: 100,
+            penalty: None,
+            radius: [0.3; 6],
+            step_weight: None,
+            ratio: RatioRule { thresholds: [0.04, 0.2, 0.7], shrink: 2.0, grow: 2.0, least_radius: 1e-7 },
+            index_scale: 1.0 / 30.0,
+            index_clip: [1.0, 3.0],
+            guess: None,
+            thesis_units: None,
+        }
+    }
+
+    /// Tafazzol's Tables 4.2 and 4.5, which differ in the penalty and the tolerance.
+    fn thesis(mission: &Mission, penalty: f64, tolerance: f64) -> Self {
+        let (usual, units) = (Self::usual(mission), &mission.units);
+        Self {
+            clock: Clock::Time,
+            guess: Some(Guess::Line),
+            thesis_units: Some(ThesisUnits {
+                length: AU_KM / units.length_km,
+                speed: AU_KM / (365.0 * DAY_S) / units.speed_km_s(),
+            }),
+            nodes: Some(1000),
+            variant: Variant::TensorIndex,
+            tolerance: Some(tolerance),
+            penalty: Some(penalty),
+            radius: [10.0, 0.1, 10.0, 1.0, 1.0, 10.0],
+            ratio: RatioRule { shrink: 1.5, grow: 1.5, ..usual.ratio },
+            ..usual
+        }
+    }
+
+    pub(super) fn read(table: &Section, mission: &Mission) -> Result<Self, Error> {
+        let base = match table.text("preset") {
+            Some("thesis-mars") => Self::thesis(mission, 30.0, 1e-3),
+            Some(_) => Self::thesis(mission, 5.0, 5e-3),
+            None => Self::usual(mission),
+        };
+        let coordinates = read_coordinates(table, mission)?;
+        let nodes = table.get("nodes").or(base.nodes);
+        let options = Self {
+            coordinates,
+            clock: read_clock(table, coordinates, base.clock)?,
+            nodes,
+            refine: table.get("refine").unwrap_or(nodes.is_none()),
+            mesh_tolerance: table.number("mesh_tolerance"),
+            variant: table.get("trust_region").unwrap_or(base.variant),
+            tolerance: table.number("tolerance").or(base.tolerance),
+            max_iterations: table.get("max_iterations").unwrap_or(base.max_iterations),
+            penalty: table.number("penalty").or(base.penalty),
+            radius: table.numbers("radius").unwrap_or(base.radius),
+            step_weight: table.number("step_weight"),
+            ratio: RatioRule {
+                thresholds: table.numbers("ratio_thresholds").unwrap_or(base.ratio.thresholds),
+                shrink: table.number("shrink_factor").unwrap_or(base.ratio.shrink),
+                grow: table.number("grow_factor").unwrap_or(base.ratio.grow),
+                least_radius: table.number("least_radius").unwrap_or(base.ratio.least_radius),
+            },
+            index_scale: table.number("index_scale").unwrap_or(base.index_scale),
+            index_clip: table.numbers("index_clip").unwrap_or(base.index_clip),
+            guess: table.get("guess").or(base.guess),
+            thesis_units: base.thesis_units,
+        };
+        for (stem, list) in [("ratio_thresholds", &options.ratio.thresholds[..]), ("index_clip", &options.index_clip)] {
+            if !list.is_sorted() {
+                return Err(table.invalid(stem, "must be in rising order"));
+            }
+        }
+        Ok(options)
+    }
+}
+
+fn usual_course(mission: &Mission) -> (Coordinates, Clock) {
+    if mission.is_three_body() {
+        (Coordinates::Rotating, Clock::Time)
+    } else {
+        (Coordinates::Equinoctial, Clock::Longitude)
+    }
+}
+
+fn read_coordinates(table: &Section, mission: &Mission) -> Result<Coordinates, Error> {
+    match table.get("coordinates") {
+        Some(coordinates) if !mission.is_three_body() => Ok(coordinates),
+        Some(Coordinates::Cartesian) | None => Ok(usual_course(mission).0),
+        Some(_) => Err(table.invalid("coordinates", "must be \"cartesian\" in a three-body problem")),
+    }
+}
+
+fn read_clock(table: &Section, coordinates: Coordinates, usual: Clock) -> Result<Clock, Error> {
+    match table.get("independent_variable") {
+        Some(Clock::Longitude) if !coordinates.has_angle() => {
+            Err(table.invalid("independent_variable", "must be \"time\" in Cartesian coordinates"))
+        }
+        Some(clock) => Ok(clock),
+        None => Ok(if coordinates.has_angle() { usual } else { Clock::Time }),
+    }
+}
+
+/// The smooth stand-ins for the bang-bang throttle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Smoothing {
+    L2,
+    Tanh,
+    Log,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Differentiation {
+    Stm,
+    FiniteDifference,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shooting {
+    Single,
+    Multiple,
+}
+
+/// Where the shooter's first costates come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Start {
+    Duals,
+    Random,
+    FixedMassCostate,
+    Hypersphere,
+    Act,
+    Mact,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct IndirectOptions {
+    pub coordinates: Coordinates,
+    pub clock: Clock,
+    pub smoothing: Smoothing,
+    pub first_smoothing: Option<f64>,
+    pub last_smoothing: f64,
+    pub jacobian: Differentiation,
+    pub shooting: Option<Shooting>,
+    pub start: Option<Start>,
+    pub start_scale: f64,
+    pub starts: usize,
+}
+
+impl IndirectOptions {
+    pub(super) fn read(table: &Section, mission: &Mission) -> Result<Self, Error> {
+        let coordinates = read_coordinates(table, mission)?;
+        Ok(Self {
+            coordinates,
+            clock: read_clock(table, coordinates, Clock::Longitude)?,
+            smoothing: table.get("smoothing").unwrap_or(Smoothing::L2),
+            first_smoothing: table.number("first_smoothing"),
+            last_smoothing: table.number("last_smoothing").unwrap_or(0.0),
+            jacobian: table.get("jacobian").unwrap_or(Differentiation::Stm),
+            shooting: table.get("shooting"),
+            start: table.get("start"),
+            start_scale: table.number("start_scale").unwrap_or(1.0),
+            starts: table.get("starts").unwrap_or(24),
+        })
+    }
+}
+
+/// Where a shape's thrust may point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Form {
+    Free,
+    Tangential,
+    OnOff,
+}
+
+/// What a shape's first coefficients are fitted to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Fit {
+    Line,
+    Cubic,
+    Tanh,
+    TwoCubics,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShapeOptions {
+    pub form: Form,
+    pub terms: Option<usize>,
+    pub fit: Option<Fit>,
+    pub intervals: Option<usize>,
+    pub is_limited: bool,
+}
+
+impl ShapeOptions {
+    pub(super) fn read(table: &Section) -> Self {
+        let (form, is_limited) = (table.get("form").unwrap_or(Form::Free), table.get("limited").unwrap_or(true));
+        Self { form, terms: table.get("terms"), fit: table.get("fit"), intervals: table.get("intervals"), is_limited }
+    }
+}

@@ -1,0 +1,170 @@
+//! Turns a checked document into a mission, and refuses what is incomplete or contradictory.
+
+use super::centre::Centre;
+use super::end::{ARRIVAL, DEPARTURE, Locus};
+use super::file::document::Section;
+use super::mission::{ANY_ORBIT, Floor, Mission, Objective};
+use super::outages::{Outages, Shadow};
+use super::read_end::EndReader;
+use super::read_engine::read_engine;
+use super::read_three_body::System;
+use super::read_times::Times;
+use super::track::Track;
+use super::units::Units;
+use crate::astro::bodies::SUN;
+use crate::astro::ephemeris::Ephemeris;
+use crate::astro::frame::Frame;
+use crate::astro::planets::{self, Planet};
+use crate::dynamics::Gravity;
+use crate::error::Error;
+use crate::numerics::vector::{cross, norm, split, sub};
+
+pub const END_TABLES: [&str; 2] = ["departure", "arrival"];
+
+pub fn check_tables(root: &Section) -> Result<(), Error> {
+    let field = root.one_of(&["central_body", "three_body"])?.unwrap_or("central_body");
+    match [field, "spacecraft", "departure", "arrival"].iter().find(|stem| !root.has(stem)) {
+        Some(absent) => Err(root
+            .error(&format!("needs a [{absent}] table"))
+            .help("`ionarc example earth-mars` prints a whole file")),
+        None => Ok(()),
+    }
+}
+
+pub fn read_mission(root: &Section) -> Result<Mission, Error> {
+    let (spacecraft, transfer) = (root.table("spacecraft"), root.table("transfer"));
+    let (mass_kg, mut times) = (spacecraft.required("mass")?, Times::read(root)?);
+    let (units, centre, gravity, ends, floors) = if root.has("three_body") {
+        let system = System::read(root, mass_kg)?;
+        let ends = [system.end(&root.table("departure"))?, system.end(&root.table("arrival"))?];
+        (
+            system.units,
+            system.centre,
+            Gravity { oblateness: 0.0, mass_ratio: Some(system.mass_ratio) },
+            ends,
+            system.floors,
+        )
+    } else {
+        let centre = Centre::read(&root.table("central_body"))?;
+        let units = choose_units(root, &centre, times, mass_kg)?;
+        let mut reader = EndReader { root, centre: &centre, times: &mut times, units };
+        let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
+        let floor_km = transfer.number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
+        let oblateness = centre.j2 * (centre.radius_km.unwrap_or(0.0) / units.length_km).powi(2);
+        (
+            units,
+            centre,
+            Gravity { oblateness, mass_ratio: None },
+            ends,
+            floor_km.iter().map(|km| Floor { centre: [0.0; 3], radius: km / units.length_km }).collect(),
+        )
+    };
+    let coasts = times
+        .coasts(&transfer)?
+        .into_iter()
+        .map(|(anchor, span)| (anchor, span.map(|seconds| seconds / units.time_s)))
+        .collect();
+    let mut mission = Mission {
+        units,
+        gravity,
+        engine: read_engine(&spacecraft, &centre, &units)?,
+        objective: root.get("objective").unwrap_or(Objective::MinFuel),
+        ends,
+        outages: Outages { shadow: read_shadow(&transfer, &centre, &mut times, units)?, coasts },
+        schedule: times.schedule.scaled(units.time_s),
+        origin: times.origin,
+        floors,
+        dry_mass: spacecraft.number("dry_mass").unwrap_or(0.0) / units.mass_kg,
+        revolutions: transfer.get("revolutions"),
+        centre,
+    };
+    if mission.dry_mass > 1.0 {
+        return Err(spacecraft.invalid("dry_mass", "is above the mass at departure"));
+    }
+    if mission.schedule.duration[1] < 1e-9 {
+        return Err(transfer
+            .invalid("time_of_flight", "is next to nothing against the orbits' periods")
+            .help("check its unit"));
+    }
+    refer_free_planes(&mut mission);
+    check_ends(root, &mission)?;
+    Ok(mission)
+}
+
+/// The canonical length is the geometric mean of the sizes of the two ends.
+fn choose_units(root: &Section, centre: &Centre, mut times: Times, mass_kg: f64) -> Result<Units, Error> {
+    let mut reader = EndReader {
+        root,
+        centre,
+        times: &mut times,
+        units: Units::new(centre.gm_km3_s2, centre.gm_km3_s2.cbrt(), mass_kg),
+    };
+    let sizes: Vec<_> = [reader.size_km(DEPARTURE)?, reader.size_km(ARRIVAL)?].into_iter().flatten().collect();
+    let (Some(first), Some(last)) = (sizes.first(), sizes.last()) else {
+        return Err(root.table("departure").table("keplerian").missing("a"));
+    };
+    let units = Units::new(centre.gm_km3_s2, first.sqrt() * last.sqrt(), mass_kg);
+    if !(units.force_n().is_normal() && (1e-8..1e8).contains(&(first / last))) {
+        return Err(root.error("has sizes too far apart to compute with").help("check the units of the two ends"));
+    }
+    Ok(units)
+}
+
+fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Units) -> Result<Option<Shadow>, Error> {
+    if transfer.get("eclipses") != Some(true) {
+        return Ok(None);
+    }
+    // From the Moon the Sun lies within a sixth of a degree of where it does from the Earth.
+    let planet = if centre.is("moon") { Planet::named("earth") } else { Planet::named(centre.label()) };
+    let planet = planet
+        .ok_or_else(|| transfer.invalid("eclipses", "needs a planet or the Moon as the central body, by its `name`"))?;
+    if centre.j2 != 0.0 && !centre.is("earth") {
+        return Err(transfer.invalid("eclipses", "can go with J2 only about the Earth, whose axis is the frame's"));
+    }
+    let origin = times.origin_for(transfer, "eclipses")?;
+    [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| {
+        times.confine(transfer, side, planets::VALID, "the table that gives the Sun's direction")
+    })?;
+    Ok(Some(Shadow {
+        body: Track { ephemeris: Ephemeris::Planet(planet, centre.frame).into(), origin, units },
+        body_radius: centre.radius_km.unwrap_or(0.0) / units.length_km,
+        sun_radius: SUN.radius_km / units.length_km,
+    }))
+}
+
+/// Measures a wholly free plane from that of the other end, far from where its parameters are singular.
+fn refer_free_planes(mission: &mut Mission) {
+    for side in [DEPARTURE, ARRIVAL] {
+        let (position, velocity) = split(&mission.ends[1 - side].resting(&ANY_ORBIT, 0.0));
+        if let Locus::Orbit(orbit) = &mut mission.ends[side].locus {
+            orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
+        }
+    }
+}
+
+fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
+    for (side, state) in mission.typical_states().iter().enumerate() {
+        let table = root.table(END_TABLES[side]);
+        if !state.iter().all(|x| x.abs() < 1e8) {
+            return Err(table.error("has numbers too far apart to compute with").help("check their units"));
+        }
+        for floor in &mission.floors {
+            let farthest = match &mission.ends[side].locus {
+                Locus::Orbit(orbit) => orbit
+                    .semi_major
+                    .filter(|&a| a > 0.0)
+                    .map_or(f64::INFINITY, |a| a * (1.0 + orbit.eccentricity.unwrap_or(1.0))),
+                _ => norm(&sub(&split(state).0, &floor.centre)),
+            };
+            if farthest < floor.radius * (1.0 - 1e-12) {
+                let [found, least] = [farthest, floor.radius].map(|radius| radius * mission.units.length_km);
+                let error = table
+                    .error(&format!("is {found:.6e} km from the centre, below the least radius of {least:.6e} km"));
+                return Err(
+                    error.help("distances count from the centre of the body; `transfer.min_radius_km` or `three_body.radii_km` sets the floor")
+                );
+            }
+        }
+    }
+    Ok(())
+}

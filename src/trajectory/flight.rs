@@ -1,0 +1,99 @@
+//! One uninterrupted Cartesian propagation of a stored control, in the problem's own frame.
+//!
+//! It shares neither states nor coordinates with the method that found the control.
+
+use super::control::{Arc, Axes, Drive, Trajectory};
+use crate::astro::frame::orbit_axes;
+use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
+use crate::numerics::polynomial::Polynomial;
+use crate::numerics::real::part;
+use crate::numerics::vector::{along, cross, dot, join, norm, scale, split};
+use crate::problem::limits::MAX_REVOLUTIONS;
+use crate::problem::mission::Mission;
+
+/// Position, velocity, mass, and the angle swept about the centre.
+pub type Flown = [f64; 8];
+pub const MASS: usize = 6;
+pub const SWEPT: usize = 7;
+
+const ACCURACY: Accuracy = Accuracy { tolerance: 1e-14, max_steps: 1000 * MAX_REVOLUTIONS };
+
+/// The control of one arc, ready to be evaluated. Its times count from departure.
+#[derive(Clone, Debug)]
+pub struct Steering {
+    pub drive: Drive,
+    axes: Axes,
+    polynomial: Option<Polynomial>,
+    pub span: [f64; 2],
+}
+
+impl Steering {
+    fn new(mission: &Mission, axes: Axes, arc: &Arc) -> Self {
+        let times: Vec<_> = arc.time_s.iter().map(|seconds| seconds / mission.units.time_s).collect();
+        let unit = if arc.drive == Drive::Acceleration { mission.units.acceleration_m_s2() } else { 1.0 };
+        let vectors: Vec<_> = arc.vectors.iter().map(|vector| scale(vector, 1.0 / unit)).collect();
+        let polynomial = (arc.drive != Drive::Coast).then(|| Polynomial::through(&times, &vectors));
+        Self { drive: arc.drive, axes, polynomial, span: [times[0], times[times.len() - 1]] }
+    }
+
+    /// The thrust in the problem's frame.
+    pub fn thrust(&self, mission: &Mission, time: f64, flown: &Flown) -> [f64; 3] {
+        let Some(vector) = self.polynomial.as_ref().map(|polynomial| polynomial.at(time)) else { return [0.0; 3] };
+        let size = match self.drive {
+            Drive::FullThrust => mission.engine.thrust(norm(&part(flown, 0)), flown[MASS]) / norm(&vector),
+            _ => flown[MASS],
+        };
+        scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&part(flown, 0)), &vector) } else { vector }, size)
+    }
+
+    fn rates(&self, mission: &Mission, time: f64, flown: &Flown) -> Flown {
+        let (state, thrust) = (part(flown, 0), self.thrust(mission, time, flown));
+        let [a, b, c, d, e, f] = mission.gravity.cartesian_rates(&state, &scale(&thrust, 1.0 / flown[MASS]));
+        let (position, velocity) = split(&state);
+        let turning = norm(&cross(&position, &velocity)) / dot(&position, &position);
+        [a, b, c, d, e, f, -norm(&thrust) / mission.engine.exhaust_speed, turning]
+    }
+}
+
+/// One step of a flight.
+pub struct Step<'a> {
+    pub steering: &'a Steering,
+    /// Whether the step is the first of its arc.
+    pub opens_arc: bool,
+    pub before: (f64, Flown),
+    pub after: (f64, Flown),
+    /// Builds the solution within the step, at the cost of three more evaluations.
+    pub inside: &'a dyn Fn() -> Interpolant<8>,
+}
+
+/// The canonical state in which a trajectory starts.
+pub fn start_of(mission: &Mission, trajectory: &Trajectory) -> [f64; 6] {
+    mission.units.canonical(&join(&trajectory.position_km, &trajectory.velocity_km_s))
+}
+
+/// Flies a well-formed trajectory, shows each step to `visit`, and gives the last time and state.
+pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&Step)) -> Result<(f64, Flown), Diverged> {
+    let [x, y, z, u, v, w] = start_of(mission, trajectory);
+    let mut integrator = Integrator::new(0.0, [x, y, z, u, v, w, 1.0, 0.0], 0.05, ACCURACY);
+    for arc in &trajectory.arcs {
+        let steering = Steering::new(mission, trajectory.axes, arc);
+        let rate = |time: f64, flown: &Flown| steering.rates(mission, time, flown);
+        integrator.restart(integrator.at, integrator.state);
+        while integrator.at < steering.span[1] {
+            let before = (integrator.at, integrator.state);
+            integrator.step(&rate, steering.span[1])?;
+            if integrator.state[MASS] <= 0.0 {
+                return Err(Diverged);
+            }
+            let (after, inside) = ((integrator.at, integrator.state), || integrator.interpolant(&rate));
+            visit(&Step {
+                steering: &steering,
+                opens_arc: before.0 <= steering.span[0],
+                before,
+                after,
+                inside: &inside,
+            });
+        }
+    }
+    Ok((integrator.at, integrator.state))
+}

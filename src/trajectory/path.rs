@@ -1,0 +1,161 @@
+//! A flown trajectory kept whole, to be read at any time or as a table.
+
+use super::control::{Drive, Trajectory};
+use super::flight::{MASS, Steering, fly};
+use crate::astro::frame::orbit_axes;
+use crate::error::Error;
+use crate::numerics::integrator::Interpolant;
+use crate::numerics::real::{largest, part};
+use crate::numerics::vector::{angle_between, blend, join, norm, resolve, scale, split, sub};
+use crate::problem::mission::Mission;
+
+/// The most that the position or the velocity turns from one row to the next, in radians.
+const ROW_ANGLE: f64 = 0.06;
+/// The error of interpolating the thrust linearly between rows, as a share of the thrust there.
+const ROW_THRUST_ERROR: f64 = 3e-4;
+const MAX_HALVINGS: usize = 10;
+
+/// The spacecraft at one time, in the problem's frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The time since departure.
+    pub time_s: f64,
+    /// The position.
+    pub position_km: [f64; 3],
+    /// The velocity.
+    pub velocity_km_s: [f64; 3],
+    /// The mass.
+    pub mass_kg: f64,
+    /// The thrust.
+    pub thrust_n: [f64; 3],
+    /// The thrust as a share of the engine's limit there.
+    pub throttle: f64,
+}
+
+impl Sample {
+    pub(crate) const COLUMNS: [&str; 11] = [
+        "time_s",
+        "x_km",
+        "y_km",
+        "z_km",
+        "vx_km_s",
+        "vy_km_s",
+        "vz_km_s",
+        "mass_kg",
+        "thrust_x_n",
+        "thrust_y_n",
+        "thrust_z_n",
+    ];
+
+    /// The angles of the thrust, unless the engine is off: in the orbit's plane from the transverse direction towards
+    /// the radial one, and out of it towards the angular momentum.
+    pub fn steering_deg(&self) -> Option<[f64; 2]> {
+        let [radial, transverse, normal] =
+            resolve(&orbit_axes(&join(&self.position_km, &self.velocity_km_s)), &self.thrust_n);
+        (self.throttle > 0.0)
+            .then(|| [radial.atan2(transverse), normal.atan2(radial.hypot(transverse))].map(f64::to_degrees))
+    }
+
+    /// The time, position, velocity, mass and thrust, as in a row of `trajectory.csv`.
+    pub fn columns(&self) -> [f64; 11] {
+        part(&[&[self.time_s][..], &self.position_km, &self.velocity_km_s, &[self.mass_kg], &self.thrust_n].concat(), 0)
+    }
+}
+
+/// The states and the thrust of a trajectory as it was flown.
+#[derive(Clone, Debug)]
+pub struct Path {
+    mission: Mission,
+    arcs: Vec<Steering>,
+    /// Each step of the flight, with the index of its arc.
+    steps: Vec<(usize, Interpolant<8>)>,
+}
+
+impl Path {
+    pub(crate) fn fly(mission: &Mission, trajectory: &Trajectory) -> Result<Self, Error> {
+        trajectory.check_form()?;
+        let (mut arcs, mut steps) = (Vec::new(), Vec::new());
+        let flown = fly(mission, trajectory, |step| {
+            arcs.extend(step.opens_arc.then(|| step.steering.clone()));
+            steps.push((arcs.len() - 1, (step.inside)()));
+        });
+        if flown.is_err() || steps.is_empty() {
+            return Err(Error::new("the trajectory cannot be flown to its end"));
+        }
+        Ok(Self { mission: mission.clone(), arcs, steps })
+    }
+
+    /// The time from departure to arrival.
+    pub fn duration_s(&self) -> f64 {
+        self.steps[self.steps.len() - 1].1.end * self.mission.units.time_s
+    }
+
+    /// The spacecraft at a time since departure, or `None` outside the flight. At a switch, the later thrust.
+    pub fn at(&self, time_s: f64) -> Option<Sample> {
+        (0.0..=self.duration_s() * (1.0 + 1e-12)).contains(&time_s).then(|| self.nearest(time_s))
+    }
+
+    /// Like [`Self::at`], for a time that only rounding can put outside the flight.
+    pub(crate) fn nearest(&self, time_s: f64) -> Sample {
+        let time = time_s / self.mission.units.time_s;
+        Sample {
+            time_s,
+            ..self.sample(self.steps.partition_point(|step| step.1.end <= time).min(self.steps.len() - 1), time)
+        }
+    }
+
+    /// Samples dense enough to interpolate the thrust linearly. A switch is two samples with the same time.
+    pub fn samples(&self) -> Vec<Sample> {
+        let mut rows: Vec<Sample> = Vec::new();
+        let jump = 1e-9 * self.mission.engine.rating * self.mission.units.force_n();
+        for (index, (arc, step)) in self.steps.iter().enumerate() {
+            let first = self.sample(index, step.start);
+            let switches = |last: &Sample| {
+                let drives = [*arc, self.steps[index - 1].0].map(|arc| self.arcs[arc].drive == Drive::Coast);
+                drives[0] != drives[1]
+                    || norm(&sub(&last.thrust_n, &first.thrust_n)) > jump.max(1e-6 * norm(&first.thrust_n))
+            };
+            if rows.last().is_none_or(switches) {
+                rows.push(first);
+            }
+            let last = self.sample(index, step.end);
+            let allowed = ROW_THRUST_ERROR * largest([norm(&first.thrust_n), norm(&last.thrust_n), jump]);
+            self.fill(&mut rows, index, [first, last], allowed, MAX_HALVINGS);
+        }
+        rows
+    }
+
+    /// Adds the rows after `first`, up to and with `last`.
+    fn fill(&self, rows: &mut Vec<Sample>, index: usize, [first, last]: [Sample; 2], allowed: f64, halvings: usize) {
+        let middle = self.sample(index, 0.5 * (first.time_s + last.time_s) / self.mission.units.time_s);
+        let turn = angle_between(&first.position_km, &last.position_km)
+            .max(angle_between(&first.velocity_km_s, &last.velocity_km_s));
+        let error = norm(&sub(&middle.thrust_n, &blend(&first.thrust_n, &last.thrust_n, 0.5)));
+        if halvings > 0 && (turn > ROW_ANGLE || error > allowed) {
+            self.fill(rows, index, [first, middle], allowed, halvings - 1);
+            self.fill(rows, index, [middle, last], allowed, halvings - 1);
+        } else {
+            rows.push(last);
+        }
+    }
+
+    fn sample(&self, index: usize, time: f64) -> Sample {
+        let ((arc, step), units) = (&self.steps[index], &self.mission.units);
+        let flown = step.state(time);
+        let (position_km, velocity_km_s) = split(&units.physical(&part(&flown, 0)));
+        let thrust = self.arcs[*arc].thrust(&self.mission, time, &flown);
+        let (thrust_n, throttle) = (
+            scale(&thrust, units.force_n()),
+            norm(&thrust) / self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]),
+        );
+        Sample {
+            time_s: time * units.time_s,
+            position_km,
+            velocity_km_s,
+            mass_kg: flown[MASS] * units.mass_kg,
+            thrust_n,
+            throttle,
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Whether a trajectory flies: it must leave from and arrive at what the problem asks, and keep every limit.
+
+use super::control::{Drive, Trajectory};
+use super::flight::{MASS, SWEPT, Step, fly, start_of};
+use crate::numerics::real::{exceeds, largest, part};
+use crate::numerics::root::{first_crossing, minimum, sampled_peak};
+use crate::numerics::vector::{dot, norm, split, sub};
+use crate::problem::end::{ARRIVAL, DEPARTURE};
+use crate::problem::mission::{Floor, Mission, Objective};
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+
+/// The greatest miss, as a share of the target's radius and speed.
+pub const MISS_TOLERANCE: f64 = 1e-6;
+/// The share by which rounding may carry a trajectory over a limit.
+const LIMIT_TOLERANCE: f64 = 1e-8;
+/// The intervals into which a step is cut to find the peak of the throttle.
+const THROTTLE_SAMPLES: usize = 8;
+
+/// How far the flown trajectory ends from its target.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Miss {
+    /// The distance.
+    pub position_km: f64,
+    /// The relative speed.
+    pub velocity_km_s: f64,
+    /// The larger of the two, as a share of the target's radius or speed.
+    pub relative: f64,
+}
+
+/// A stretch in which the engine is on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Burn {
+    /// The start, in days since departure.
+    pub start_days: f64,
+    /// The end, in days since departure.
+    pub end_days: f64,
+    /// The velocity change that it gives.
+    pub delta_v_km_s: f64,
+}
+
+/// What flying a trajectory showed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Flight {
+    /// The mass at arrival.
+    pub final_mass_kg: f64,
+    /// The mass used.
+    pub propellant_kg: f64,
+    /// The velocity change of all burns.
+    pub delta_v_km_s: f64,
+    /// The time from departure to arrival.
+    pub time_of_flight_days: f64,
+    /// The turns swept about the centre, with their fraction.
+    pub revolutions: f64,
+    /// The miss at arrival.
+    pub miss: Miss,
+    /// The highest thrust as a share of the limit.
+    pub peak_throttle: f64,
+    /// The burns, in order.
+    pub burns: Vec<Burn>,
+}
+
+impl Flight {
+    /// What the problem minimizes: the delta-v in km/s, or the days.
+    pub(crate) fn objective(&self, mission: &Mission) -> f64 {
+        if mission.objective == Objective::MinTime { self.time_of_flight_days } else { self.delta_v_km_s }
+    }
+
+    /// The share by which this flight has less final mass than another, or for the least time takes longer.
+    pub(crate) fn shortfall(&self, other: &Self, mission: &Mission) -> f64 {
+        match mission.objective {
+            Objective::MinFuel => 1.0 - self.final_mass_kg / other.final_mass_kg,
+            Objective::MinTime => self.time_of_flight_days / other.time_of_flight_days - 1.0,
+        }
+    }
+}
+
+/// A flight, and each way in which it fails the problem.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub flight: Option<Flight>,
+    pub faults: Vec<String>,
+}
+
+/// A trajectory with the flight that proves it. Only [`prove`] makes one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proven {
+    pub trajectory: Trajectory,
+    pub flight: Flight,
+}
+
+/// Flies a trajectory, and keeps it only if it has no fault.
+pub fn prove(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String> {
+    match judge(mission, &trajectory) {
+        Verdict { flight: Some(flight), faults } if faults.is_empty() => Ok(Proven { trajectory, flight }),
+        Verdict { faults, .. } => Err(faults.join("; ")),
+    }
+}
+
+pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
+    if let Err(error) = trajectory.check_form() {
+        return Verdict { flight: None, faults: vec![error.to_string()] };
+    }
+    let ends = [0.0, trajectory.duration_s()].map(|seconds| (trajectory.delay_s + seconds) / mission.units.time_s);
+    let mut log =
+        Log { mission, burns: Vec::new(), was_burning: false, peak_throttle: 0.0, depth: 0.0, ends, trespass: 0.0 };
+    let Ok((duration, end)) = fly(mission, trajectory, |step| log.note(step)) else {
+        return Verdict { flight: None, faults: vec!["it cannot be flown to its end".into()] };
+    };
+    let units = &mission.units;
+    let delay = trajectory.delay_s / units.time_s;
+    let start_miss = miss(mission, DEPARTURE, &start_of(mission, trajectory), delay);
+    let flight = Flight {
+        final_mass_kg: end[MASS] * units.mass_kg,
+        propellant_kg: (1.0 - end[MASS]) * units.mass_kg,
+        delta_v_km_s: delta_v_km_s(mission, 1.0, end[MASS]),
+        time_of_flight_days: units.days(duration),
+        revolutions: end[SWEPT] / TAU,
+        miss: miss(mission, ARRIVAL, &part(&end, 0), delay + duration),
+        peak_throttle: log.peak_throttle,
+        burns: log.burns,
+    };
+    let allowed_times = mission.schedule.times(&mission.schedule.parameters_like([delay, delay + duration]));
+    let lateness = largest([allowed_times[0] - delay, allowed_times[1] - delay - duration]) / duration;
+    let checks = [
+        ("misses the departure", start_miss.relative, LIMIT_TOLERANCE),
+        ("misses the arrival", flight.miss.relative, MISS_TOLERANCE),
+        ("is off its schedule", lateness, 1e-10),
+        ("exceeds the thrust limit", flight.peak_throttle - 1.0, LIMIT_TOLERANCE),
+        ("passes below the least radius", log.depth, LIMIT_TOLERANCE),
+        ("burns in the shadow or a forced coast", log.trespass, 0.0),
+    ];
+    let mut faults: Vec<_> = checks
+        .iter()
+        .filter(|(_, value, limit)| exceeds(*value, *limit))
+        .map(|(what, value, limit)| format!("it {what} by a relative {value:.1e}, where {limit:.0e} is allowed"))
+        .collect();
+    if exceeds(mission.dry_mass, end[MASS]) {
+        let dry_kg = mission.dry_mass * units.mass_kg;
+        faults.push(format!("it arrives with {:.6} kg, below the dry mass of {dry_kg:.6} kg", flight.final_mass_kg));
+    }
+    Verdict { flight: Some(flight), faults }
+}
+
+fn delta_v_km_s(mission: &Mission, mass_before: f64, mass_after: f64) -> f64 {
+    mission.engine.exhaust_speed * mission.units.speed_km_s() * (mass_before / mass_after).ln()
+}
+
+fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {
+    let ((position, velocity), target) = (split(state), split(&mission.ends[side].nearest(state, time)));
+    let (distance, speed) = (norm(&sub(&position, &target.0)), norm(&sub(&velocity, &target.1)));
+    Miss {
+        position_km: distance * mission.units.length_km,
+        velocity_km_s: speed * mission.units.speed_km_s(),
+        relative: largest([
+            distance / norm(&target.0),
+            speed / if mission.is_three_body() { 1.0 } else { norm(&target.1) },
+        ]),
+    }
+}
+
+/// What is watched along the way.
+struct Log<'a> {
+    mission: &'a Mission,
+    burns: Vec<Burn>,
+    was_burning: bool,
+    peak_throttle: f64,
+    /// The deepest dip below a floor, as a share of its radius.
+    depth: f64,
+    /// The times of departure and arrival.
+    ends: [f64; 2],
+    /// How far a burn reaches into the shadow or a forced coast.
+    trespass: f64,
+}
+
+impl Log<'_> {
+    fn note(&mut self, step: &Step) {
+        self.note_burn(step);
+        self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
+        self.depth = self.mission.floors.iter().map(|floor| depth_below(floor, step)).fold(self.depth, f64::max);
+        if step.steering.drive != Drive::Coast && !self.mission.outages.is_empty() {
+            let inside = (step.inside)();
+            let margin =
+                |time: f64| self.mission.outages.margin(self.ends[0] + time, &part(&inside.state(time), 0), self.ends);
+            if let Some(entry) = first_crossing(margin, inside.start, inside.end)
+                .or((margin(inside.start) < 0.0).then_some(inside.start))
+            {
+                self.trespass = largest([self.trespass, minimum(margin, entry, inside.end, 8).1, f64::EPSILON]);
+            }
+        }
+    }
+
+    fn note_burn(&mut self, step: &Step) {
+        let is_burning = step.steering.drive != Drive::Coast;
+        let [start_days, end_days] = [step.before.0, step.after.0].map(|time| self.mission.units.days(time));
+        if is_burning && !self.was_burning {
+            self.burns.push(Burn { start_days, end_days, delta_v_km_s: 0.0 });
+        }
+        if let Some(burn) = self.burns.last_mut().filter(|_| is_burning) {
+            burn.end_days = end_days;
+            burn.delta_v_km_s += delta_v_km_s(self.mission, step.before.1[MASS], step.after.1[MASS]);
+        }
+        self.was_burning = is_burning;
+    }
+
+    fn throttle(&self, step: &Step) -> f64 {
+        match step.steering.drive {
+            Drive::Coast => 0.0,
+            Drive::FullThrust => 1.0,
+            Drive::Acceleration => {
+                let inside = (step.inside)();
+                sampled_peak(&std::array::from_fn::<_, { THROTTLE_SAMPLES + 1 }, _>(|i| {
+                    let time = inside.start + (inside.end - inside.start) * i as f64 / THROTTLE_SAMPLES as f64;
+                    let flown = inside.state(time);
+                    let limit = self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]);
+                    norm(&step.steering.thrust(self.mission, time, &flown)) / limit
+                }))
+            }
+        }
+    }
+}
+
+fn depth_below(floor: &Floor, step: &Step) -> f64 {
+    let offset = |flown: &[f64; 8]| sub(&part(flown, 0), &floor.centre);
+    let [before, after] =
+        [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
+    let mut lowest = before.0.min(after.0);
+    if before.1 < 0.0 && after.1 > 0.0 && lowest < 2.0 * floor.radius {
+        let inside = (step.inside)();
+        lowest = lowest.min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, 24).1);
+    }
+    1.0 - lowest / floor.radius
+}
