@@ -1,0 +1,161 @@
+//! The Hamiltonian, over any coordinate set, and the equations that follow from it by differentiation.
+//!
+//! ```text
+//! H = lambda . A(x) - T gain(S),    S = |B^T lambda| / m + lambda_m - w,    thrust along -B^T lambda
+//! ```
+//!
+//! Costates are scaled to be of order one: the cost is the impulse, the integral of the thrust (w = 1), or the
+//! flight time times the engine's rating (w = 0). For the least propellant they are thus the papers' costates times
+//! the exhaust speed, and lambda_m is the papers' own.
+
+use super::throttle::Throttle;
+use crate::dynamics::{Chart, with_chart};
+use crate::numerics::dual::{Bits, Dual, Outlined, Pattern};
+use crate::numerics::real::{Real, constants, part};
+use crate::numerics::vector::{add, norm, scale};
+use crate::problem::course::Course;
+use crate::problem::mission::{Mission, Objective};
+
+/// The six states of the course, the mass, the six costates of the coordinates, and that of the mass.
+pub type Point<T> = [T; 14];
+pub const MASS: usize = 6;
+pub const COSTATES: usize = 7;
+pub const MASS_COSTATE: usize = 13;
+
+/// The scaled costate of a coordinate per derivative of the objective by it.
+pub fn costate_unit(mission: &Mission) -> f64 {
+    if mission.objective == Objective::MinFuel { mission.engine.exhaust_speed } else { mission.engine.rating }
+}
+
+#[inline(always)]
+fn weighted<T: Real, const N: usize, P: Pattern>(costates: &[T; 6], rates: &[Dual<T, N, P>; 6]) -> [T; N] {
+    #[inline(always)]
+    fn term<T: Real, const N: usize, P: Pattern>(
+        costates: &[T; 6],
+        rates: &[Dual<T, N, P>; 6],
+        i: usize,
+    ) -> Dual<T, N, P> {
+        Dual::lift(costates[i]) * rates[i]
+    }
+    let first = term(costates, rates, 0) + term(costates, rates, 1) + term(costates, rates, 2);
+    (first + term(costates, rates, 3) + term(costates, rates, 4) + term(costates, rates, 5)).slope
+}
+
+#[inline(always)]
+fn lifted<T: Real, const N: usize, P: Pattern>(x: &[T; 3]) -> [Dual<T, N, P>; 3] {
+    [Dual::lift(x[0]), Dual::lift(x[1]), Dual::lift(x[2])]
+}
+
+/// B^T lambda: the derivative of the Hamiltonian by an acceleration in the chart's control axes.
+#[inline(always)]
+fn leverage<C: Chart, T: Real, P: Pattern>(x: &[T; 6], costates: &[T; 6]) -> [T; 3] {
+    let ([a, b, c], [d, e, f]) = (lifted::<T, 3, P>(&part(x, 0)), lifted(&part(x, 3)));
+    weighted(costates, &C::rates(&[a, b, c, d, e, f], &Dual::three_variables(&constants(&[0.0; 3]), 0)))
+}
+
+#[inline(always)]
+fn switching_of<T: Real>(mission: &Mission, leverage_size: T, point: &Point<T>) -> T {
+    leverage_size / point[MASS] + point[MASS_COSTATE] - f64::from(mission.objective == Objective::MinFuel)
+}
+
+#[inline(always)]
+fn field_in<C: Chart, T: Real, P: Pattern>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
+    let (Mission { gravity, engine, .. }, zero) = (course.mission, T::constant(0.0));
+    let (x, costates) = (course.clock.swap(T::constant(at), &part(point, 0)).1, part(point, COSTATES));
+    let variables = Dual::<T, 6, P>::six_variables(&x);
+    // The acceleration is held while the rates are differentiated: that of the engine because it is optimal, and
+    // that of gravity because its own slopes are added here.
+    let (mut acceleration, mut slopes, mut flow, mut mass_slope) = ([zero; 3], [zero; 6], zero, zero);
+    if throttle != Throttle::Off || !gravity.is_point_mass() {
+        let leverage = leverage::<C, T, P>(&x, &costates);
+        if !gravity.is_point_mass() {
+            let pull = C::disturbance(gravity, &variables);
+            acceleration = [pull[0].value, pull[1].value, pull[2].value];
+            slopes = crate::numerics::vector::dot(&lifted(&leverage), &pull).slope;
+        }
+        if throttle != Throttle::Off {
+            let (size, inverse_mass) = (norm(&leverage), point[MASS].recip());
+            let switching = switching_of(course.mission, size, point);
+            let mut limit = T::constant(engine.rating);
+            if !engine.is_constant() {
+                let radius = C::place(&variables).radius;
+                let thrust =
+                    engine.thrust(Dual::<T, 2, Bits>::variable(radius.value, 0), Dual::variable(point[MASS], 1));
+                let gain = throttle.gain(switching);
+                for i in 0..6 {
+                    slopes[i] = slopes[i] - thrust.slope[0] * gain * radius.slope[i];
+                }
+                (limit, mass_slope) = (thrust.value, -thrust.slope[1] * gain);
+            }
+            flow = limit * throttle.setting(switching);
+            acceleration = add(&acceleration, &scale(&leverage, -flow * inverse_mass / size));
+            mass_slope = mass_slope + flow * size * inverse_mass * inverse_mass;
+        }
+    }
+    let rates = C::rates(&variables, &lifted(&acceleration));
+    let gradient = weighted(&costates, &rates);
+    let values = [rates[0].value, rates[1].value, rates[2].value, rates[3].value, rates[4].value, rates[5].value];
+    let (values, pace) = course.clock.pace(&values);
+    let per_mass = pace * (-1.0 / engine.exhaust_speed);
+    let mut field = [flow * per_mass; 14];
+    for i in 0..6 {
+        field[i] = values[i];
+        field[COSTATES + i] = -((gradient[i] + slopes[i]) * pace);
+    }
+    field[MASS_COSTATE] = mass_slope * per_mass;
+    field
+}
+
+#[inline(never)]
+fn dispatched<C: Chart, T: Real>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
+    T::vectorized(
+        #[inline(always)]
+        || {
+            if const { C::IS_HOT && T::IS_HOT } {
+                field_in::<C, T, Bits>(course, throttle, at, point)
+            } else {
+                field_in::<C, T, Outlined>(course, throttle, at, point)
+            }
+        },
+    )
+}
+
+/// The rates of the states and costates by the independent variable.
+pub fn field<T: Real>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
+    with_chart!(course.coordinates, C => dispatched::<C, T>(course, throttle, at, point))
+}
+
+/// The primer vector, which points along the best thrust, in the chart's control axes.
+#[inline(never)]
+pub fn primer<T: Real>(course: &Course, at: T, point: &Point<T>) -> [T; 3] {
+    let x = course.clock.swap(at, &part(point, 0)).1;
+    let costates = part(point, COSTATES);
+    T::vectorized(
+        #[inline(always)]
+        || {
+            let leverage = with_chart!(course.coordinates, C => {
+                if const { C::IS_HOT } { leverage::<C, T, Bits>(&x, &costates) } else { leverage::<C, T, Outlined>(&x, &costates) }
+            });
+            scale(&leverage, T::constant(-1.0))
+        },
+    )
+}
+
+/// S: the engine is on where it is positive.
+pub fn switching<T: Real>(course: &Course, at: T, point: &Point<T>) -> T {
+    switching_of(course.mission, norm(&primer(course, at, point)), point)
+}
+
+/// The greatest thrust at a point.
+pub fn thrust_limit<T: Real>(course: &Course, at: T, point: &Point<T>) -> T {
+    let radius = course.coordinates.radius(&course.clock.swap(at, &part(point, 0)).1);
+    course.mission.engine.thrust(radius, point[MASS])
+}
+
+/// H, without the constant that a least-time cost adds.
+pub fn hamiltonian<T: Real>(course: &Course, throttle: Throttle, at: T, point: &Point<T>) -> T {
+    let x = course.clock.swap(at, &part(point, 0)).1;
+    let drift = course.coordinates.rates(&course.mission.gravity, &x, &constants(&[0.0; 3]));
+    let powered = thrust_limit(course, at, point) * throttle.gain(switching(course, at, point));
+    (0..6).fold(-powered, |sum, i| sum + point[COSTATES + i] * drift[i])
+}

@@ -1,0 +1,18 @@
+//! One shot, for benchmarks.
+
+use super::Shooter;
+use super::propagate::Law;
+use crate::numerics::dogleg::Equations;
+use crate::trajectory::sketch::Sketch;
+use std::hint::black_box;
+
+impl Shooter<'_> {
+    pub fn visit_kernels(&self, sketch: &Sketch, visit: &mut dyn FnMut(&str, &dyn Fn())) {
+        let (continuation, x) = self.divide(sketch, 1);
+        let shooting = continuation.shooting(Law::BangBang, 1e-8);
+        visit("shot", &|| drop(black_box(shooting.residual(&x))));
+        if let Some((residual, shots)) = shooting.residual(&x) {
+            visit("shot-jacobian", &|| drop(black_box(shooting.jacobian(&x, &residual, &shots))));
+        }
+    }
+}

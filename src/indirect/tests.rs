@@ -1,0 +1,109 @@
+//! The state and costate equations, their sensitivities, and the costate mapping.
+
+use super::hamiltonian::{Point, hamiltonian, switching};
+use super::propagate::{Law, Shot, shoot};
+use super::throttle::Throttle;
+use crate::astro::AU_KM;
+use crate::dynamics::Coordinates;
+use crate::numerics::integrator::Accuracy;
+use crate::problem::Problem;
+use crate::problem::course::{Clock, Course};
+use crate::problem::options::Smoothing;
+use crate::problem::units::Units;
+use approx::assert_abs_diff_eq;
+use nalgebra::{Matrix6, SMatrix, Vector6};
+
+const START: Point<f64> = [0.8, 0.3, -0.1, 0.1, 0.05, 0.7, 1.0, -0.45, 0.2, 0.1, 0.3, -0.1, 0.02, 0.05];
+const ACCURACY: Accuracy = Accuracy { tolerance: 1e-13, max_steps: 10_000 };
+
+/// Problems with J2, and with each kind of limit on the engine.
+fn problems() -> [Problem; 3] {
+    let limited = [("spacecraft.thrust_n", ""), ("spacecraft.max_acceleration_m_s2", "0.005")];
+    let solar = [("spacecraft.solar_electric", "true"), ("spacecraft.thrust_n", "0.05")];
+    [("gto-geo-j2", &[][..]), ("gto-geo", &limited), ("earth-mars", &solar)]
+        .map(|(name, changes)| Problem::open(name, changes).unwrap())
+}
+
+fn shot(course: &Course, law: Law, start: Point<f64>) -> Shot {
+    shoot(course, law, [0.0, 8.0], start, ACCURACY, None).unwrap()
+}
+
+#[test]
+fn the_hamiltonian_is_constant_under_every_law_and_engine() {
+    for problem in problems() {
+        let course = Course::new(&problem.mission, Coordinates::Equinoctial, Clock::Longitude);
+        for law in [
+            Law::BangBang,
+            Law::Smooth(Smoothing::L2, 0.1),
+            Law::Smooth(Smoothing::Tanh, 0.1),
+            Law::Smooth(Smoothing::Log, 0.1),
+        ] {
+            let energy = |at: f64, point: &Point<f64>| {
+                hamiltonian(&course, law.throttle(&course, switching(&course, at, point)), at, point)
+            };
+            assert_abs_diff_eq!(energy(8.0, &shot(&course, law, START).end), energy(0.0, &START), epsilon = 1e-10);
+        }
+    }
+}
+
+#[test]
+fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic() {
+    let [problem, ..] = problems();
+    for clock in [Clock::Longitude, Clock::Time] {
+        let course = Course::new(&problem.mission, Coordinates::Equinoctial, clock);
+        let nominal = shot(&course, Law::BangBang, START);
+        let switches = nominal.strides.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
+        assert!(switches >= 2 && nominal.strides.iter().any(|stride| stride.throttle == Throttle::Full));
+        let halves = [0, 7].map(|first| nominal.sensitivities(&course, first));
+        let matrix = SMatrix::<f64, 14, 14>::from_fn(|row, column| halves[column / 7][row][column % 7]);
+        for column in 0..14 {
+            let [above, below] = [1e-6, -1e-6].map(|step| {
+                shot(&course, Law::BangBang, std::array::from_fn(|i| START[i] + step * f64::from(i == column))).end
+            });
+            (0..14).for_each(|row| {
+                assert_abs_diff_eq!(
+                    matrix[(row, column)],
+                    (above[row] - below[row]) / 2e-6,
+                    epsilon = 1e-5 * matrix.amax()
+                )
+            });
+        }
+        if clock == Clock::Time {
+            // The mass costate is not scaled by the exhaust speed as the others are.
+            let weight = |i: usize| if i % 7 == 6 { problem.mission.engine.exhaust_speed } else { 1.0 };
+            let form = SMatrix::<f64, 14, 14>::from_fn(|row, column| {
+                weight(row) * (f64::from(column == row + 7) - f64::from(row == column + 7))
+            });
+            assert_abs_diff_eq!(matrix.transpose() * form * matrix, form, epsilon = 1e-5 * matrix.amax());
+        }
+    }
+}
+
+#[test]
+fn costates_map_as_in_ayyanathans_table() {
+    let table: toml::Table = include_str!("../../validation/published.toml").parse().unwrap();
+    let [cartesian, published]: [[f64; 6]; 2] =
+        ["cartesian", "equinoctial"].map(|key| table["costates"][key].clone().try_into().unwrap());
+    let mission = Problem::open("earth-dionysus", &[]).unwrap().mission;
+    let state = Units::new(mission.centre.gm_km3_s2, AU_KM, 1.0)
+        .canonical(&mission.units.physical(&mission.typical_states()[0]));
+    let mapped =
+        Coordinates::Equinoctial.costates_of_cartesian(&Coordinates::Equinoctial.of_cartesian(&state), &cartesian);
+    assert!(
+        (Vector6::from(mapped) - Vector6::from(published)).norm() < 1e-4 * Vector6::from(published).norm(),
+        "{mapped:?}"
+    );
+    for set in [Coordinates::Equinoctial, Coordinates::Spherical, Coordinates::HE] {
+        let there_and_back = |column: usize| {
+            set.cartesian_costates(
+                &state,
+                &set.costates_of_cartesian(&set.of_cartesian(&state), &std::array::from_fn(|i| f64::from(i == column))),
+            )
+        };
+        assert_abs_diff_eq!(
+            Matrix6::from(std::array::from_fn::<_, 6, _>(there_and_back)),
+            Matrix6::identity(),
+            epsilon = 1e-12
+        );
+    }
+}

@@ -1,0 +1,123 @@
+//! First iterates between two primaries, where there are no slow elements to draw a line in.
+//!
+//! The departure is flown forward and the arrival backward, and the guess passes from one to the other.
+
+use super::guess::{Spacing, equidistribute, pinned, powered};
+use super::iterate::{Iterate, Node};
+use crate::dynamics::coast::Coast;
+use crate::dynamics::rotating::primaries;
+use crate::numerics::real::part;
+use crate::numerics::vector::{add, blend, join, norm, scale, sub};
+use crate::problem::course::{Course, Placement};
+use crate::problem::end::{ARRIVAL, DEPARTURE};
+use crate::problem::limits::MAX_NODES;
+use crate::trajectory::sketch::{Sketch, Waypoint};
+
+/// The nodes for each radian of the fastest orbit that is possible where the guess is.
+const NODES_PER_RADIAN: f64 = 3.5;
+const LEAST_NODES: usize = 30;
+const CELLS_PER_TIME: f64 = 300.0;
+/// A blend is kept so many radii from a primary, unless an end is nearer.
+const CLEARANCE: f64 = 3.0;
+
+/// One way to pass from the departure's orbit to the arrival's.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    /// The share of the flight at which it is half done, and the share that it takes.
+    pub middle: f64,
+    pub width: f64,
+    /// How much faster than in truth both orbits are followed, which changes the turns on each.
+    pub pace: f64,
+}
+
+const fn passage(middle: f64, width: f64, pace: f64) -> Passage {
+    Passage { middle, width, pace }
+}
+
+/// Long blends and short patches, the likeliest first.
+pub const PASSAGES: [Passage; 12] = [
+    passage(0.5, 1.0, 1.0),
+    passage(0.5, 0.3, 1.0),
+    passage(0.3, 0.5, 1.0),
+    passage(0.7, 0.5, 1.0),
+    passage(0.5, 0.8, 0.75),
+    passage(0.5, 0.8, 1.3),
+    passage(0.15, 0.3, 1.0),
+    passage(0.85, 0.3, 1.0),
+    passage(0.35, 0.2, 0.8),
+    passage(0.65, 0.2, 0.8),
+    passage(0.35, 0.2, 1.25),
+    passage(0.65, 0.2, 1.25),
+];
+
+pub fn from_coasts(course: &Course, placement: &Placement, spacing: Spacing, passage: Passage) -> Iterate {
+    let (mission, [(start, first), (end, last)]) =
+        (course.mission, [DEPARTURE, ARRIVAL].map(|side| course.end(side, placement)));
+    let span = passage.pace * (end - start);
+    let (forward, backward) = (Coast::new(&mission.gravity, first, span), Coast::new(&mission.gravity, last, -span));
+    lay_out(course, placement, spacing, |fraction| {
+        let done = ((fraction - passage.middle) / passage.width + 0.5).clamp(0.0, 1.0);
+        let state = blend(
+            &forward.at(fraction * span),
+            &backward.at((1.0 - fraction) * span),
+            done * done * (3.0 - 2.0 * done),
+        );
+        let clear = mission.floors.iter().fold(part(&state, 0), |position, floor| {
+            let [offset, ends @ ..] =
+                [position, part(&first, 0), part(&last, 0)].map(|position| sub(&position, &floor.centre));
+            let least = ends.iter().map(norm).fold(CLEARANCE * floor.radius, f64::min);
+            add(&floor.centre, &scale(&offset, (least / norm(&offset)).max(1.0)))
+        });
+        Waypoint { state: join(&clear, &part(&state, 3)), mass: 1.0, ..Waypoint::default() }
+    })
+}
+
+/// A sketch of a similar transfer, stretched to the flight time and bent to meet the ends.
+pub fn from_timed_sketch(course: &Course, placement: &Placement, spacing: Spacing, sketch: &Sketch) -> Iterate {
+    let points = &sketch.waypoints;
+    let gaps = [(DEPARTURE, &points[0]), (ARRIVAL, &points[points.len() - 1])].map(|(side, own)| {
+        let wanted = course.end(side, placement).1;
+        std::array::from_fn::<_, 6, _>(|i| wanted[i] - own.state[i])
+    });
+    lay_out(course, placement, spacing, |fraction| {
+        let time = points[0].time + fraction * sketch.duration();
+        let next = points.partition_point(|point| point.time <= time).clamp(1, points.len() - 1);
+        let (before, after, gap) = (&points[next - 1], &points[next], blend(&gaps[0], &gaps[1], fraction));
+        let within =
+            if after.time > before.time { ((time - before.time) / (after.time - before.time)).min(1.0) } else { 0.0 };
+        let state = blend(&before.state, &after.state, within);
+        Waypoint {
+            state: std::array::from_fn(|i| state[i] + gap[i]),
+            acceleration: blend(&before.acceleration, &after.acceleration, within),
+            ..*before
+        }
+    })
+}
+
+/// Puts nodes along a path, closer together near the primaries.
+fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl Fn(f64) -> Waypoint) -> Iterate {
+    let (mission, [start, end]) = (course.mission, course.mission.schedule.times(&placement.parameters));
+    let cells = (CELLS_PER_TIME * (end - start)) as usize + 10 * LEAST_NODES;
+    let rate = |cell: usize| {
+        let position = part(&path((cell as f64 + 0.5) / cells as f64).state, 0);
+        let about = |(place, mass): (f64, f64)| (mass / norm(&sub(&position, &[place, 0.0, 0.0])).powi(3)).sqrt();
+        if matches!(spacing, Spacing::Even(_)) {
+            1.0
+        } else {
+            1.0 + primaries(mission.gravity.mass_ratio.unwrap_or(0.0)).map(about).iter().sum::<f64>().min(1e3)
+        }
+    };
+    let rates: Vec<_> = (0..cells).map(rate).collect();
+    let natural = NODES_PER_RADIAN * rates.iter().sum::<f64>() * (end - start) / cells as f64;
+    let count =
+        if let Spacing::Even(nodes) = spacing { nodes } else { (natural as usize).clamp(LEAST_NODES, MAX_NODES) };
+    let node = |place: f64| {
+        let (fraction, point) = (place / cells as f64, path(place / cells as f64));
+        powered(
+            course,
+            Node::new(start + fraction * (end - start), &point.state, point.mass.ln()),
+            &scale(&point.acceleration, 1.0 / mission.engine.rating),
+        )
+    };
+    pinned(course, placement, equidistribute(&rates, count).map(node).collect())
+}

@@ -1,0 +1,198 @@
+//! First-order-hold discretization (Tafazzol 3.16 to 3.20).
+//!
+//! A segment maps its first state and its two controls to its last state. Integrating that map in dual numbers gives
+//! the state transition matrix A and the convolution matrices B and C at once, all under the integrator's error control:
+//!
+//! ```text
+//! dx[k+1] = A dx[k] + B du[k] + C du[k+1] + defect
+//! ```
+
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Rotating};
+use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
+use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
+use crate::numerics::real::{Real, constants, part};
+use crate::numerics::vector::norm;
+use crate::problem::course::Course;
+use nalgebra::SMatrix;
+use rayon::prelude::*;
+
+const MAX_STEPS: usize = 400;
+/// Fewer segments than this are not worth another thread.
+pub const SEGMENTS_PER_TASK: usize = 64;
+
+/// The control and the independent variable over a segment, both linear in the fraction of it that is done.
+#[derive(Clone, Copy)]
+pub struct Hold<T> {
+    start: [T; 5],
+    change: [T; 5],
+}
+
+impl<T: Real> Hold<T> {
+    fn new([start, end]: [[T; 5]; 2]) -> Self {
+        Self {
+            start,
+            change: std::array::from_fn(|i| {
+                T::vectorized(
+                    #[inline(always)]
+                    || end[i] - start[i],
+                )
+            }),
+        }
+    }
+
+    pub fn between(from: &Node, to: &Node) -> Self {
+        Self::new([from, to].map(|node| constants(&held(node))))
+    }
+
+    /// The independent variable and the control.
+    #[inline(always)]
+    pub fn at(&self, fraction: f64) -> (T, [T; 4]) {
+        let mut now = self.start;
+        for i in 0..5 {
+            now[i] = now[i] + self.change[i] * fraction;
+        }
+        (now[4], [now[0], now[1], now[2], now[3]])
+    }
+}
+
+fn held(node: &Node) -> [f64; 5] {
+    [node.control[0], node.control[1], node.control[2], node.control[SIZE], node.at]
+}
+
+#[inline(always)]
+fn rates_in<C: Chart, T: Real>(course: &Course, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
+    let (engine, x) = (&course.mission.engine, course.clock.swap(at, &part(state, 0)).1);
+    let acceleration = [control[0] * engine.rating, control[1] * engine.rating, control[2] * engine.rating];
+    let (rates, pace) = course.clock.pace(&C::powered_rates(&course.mission.gravity, &x, &acceleration));
+    let mut all = [control[SIZE] * pace * span * (-engine.rating / engine.exhaust_speed); 7];
+    for i in 0..6 {
+        all[i] = rates[i] * span;
+    }
+    all
+}
+
+/// The rates of the seven states by the independent variable, times `span`.
+#[inline(never)]
+pub fn rates<T: Real>(course: &Course, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
+    T::vectorized(
+        #[inline(always)]
+        || match course.coordinates {
+            Coordinates::Equinoctial => rates_in::<Equinoctial, T>(course, at, state, control, span),
+            Coordinates::Rotating => rates_in::<Rotating, T>(course, at, state, control, span),
+            _ => rates_in::<Cartesian, T>(course, at, state, control, span),
+        },
+    )
+}
+
+/// The state at the end of a segment.
+pub fn flow<T: Real>(course: &Course, start: [T; 7], hold: &Hold<T>, tolerance: f64) -> Result<[T; 7], Diverged> {
+    let rate = |fraction: f64, state: &[T; 7]| {
+        let (at, control) = T::vectorized(
+            #[inline(always)]
+            || hold.at(fraction),
+        );
+        rates(course, at, state, &control, hold.change[4])
+    };
+    let mut integrator = Integrator::new(0.0, start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
+    integrator.run(&rate, 1.0)?;
+    Ok(integrator.state)
+}
+
+/// One segment, linearized.
+#[derive(Clone, Debug)]
+pub struct Segment {
+    /// A.
+    pub transition: SMatrix<f64, 7, 7>,
+    /// B and C.
+    pub convolution: [SMatrix<f64, 7, 4>; 2],
+    /// The derivatives by the independent variable of the first and of the last node.
+    pub shift: [State; 2],
+    /// The flown end of the segment less the next node.
+    pub defect: State,
+}
+
+impl Segment {
+    pub fn new(course: &Course, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
+        widest(Linearization { course, from, to, tolerance })
+    }
+}
+
+struct Linearization<'a> {
+    course: &'a Course<'a>,
+    from: &'a Node,
+    to: &'a Node,
+    tolerance: f64,
+}
+
+impl Packable for Linearization<'_> {
+    type Output = Result<Segment, Diverged>;
+
+    fn run<Q: Quad>(self) -> Self::Output {
+        let Self { course, from, to, tolerance } = self;
+        // Nothing depends on z, so it needs no lane: six states, and five held values at each node.
+        let variable = Packed::<Pair<Pair<Q>>>::variable;
+        let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { usize::MAX } else { i }));
+        let seed = |node: &Node, first: usize| std::array::from_fn(|i| variable(held(node)[i], first + i));
+        let end = flow(course, start, &Hold::new([seed(from, 6), seed(to, 11)]), tolerance)?;
+        Ok(Segment {
+            transition: SMatrix::from_fn(|row, column| {
+                if column == LOG_MASS { f64::from(row == LOG_MASS) } else { end[row].slope(column) }
+            }),
+            convolution: [6, 11].map(|first| SMatrix::from_fn(|row, column| end[row].slope(first + column))),
+            shift: [10, 15].map(|lane| State::from_fn(|row, _| end[row].slope(lane))),
+            defect: State::from_fn(|row, _| end[row].value - to.state[row]),
+        })
+    }
+}
+
+/// Applies `work` to each pair of neighbouring nodes, on several threads if there are many.
+pub fn each_segment<R: Send>(
+    iterate: &Iterate,
+    work: impl Fn(&Node, &Node) -> Result<R, Diverged> + Send + Sync,
+) -> Result<Vec<R>, Diverged> {
+    let work = |pair: &[Node]| if pair[1].at >= pair[0].at { work(&pair[0], &pair[1]) } else { Err(Diverged) };
+    if iterate.nodes.len() < 2 * SEGMENTS_PER_TASK {
+        return iterate.nodes.windows(2).map(work).collect();
+    }
+    iterate.nodes.par_windows(2).with_min_len(SEGMENTS_PER_TASK).map(work).collect()
+}
+
+pub fn discretize(course: &Course, iterate: &Iterate, tolerance: f64) -> Result<Vec<Segment>, Diverged> {
+    each_segment(iterate, |from, to| Segment::new(course, from, to, tolerance))
+}
+
+/// The path along one segment, with the mass that the control really uses: that of its norm, not of its relaxed size.
+pub struct Trace {
+    hold: Hold<f64>,
+    steps: Vec<Interpolant<7>>,
+}
+
+impl Trace {
+    pub fn new(course: &Course, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
+        let hold = Hold::between(from, to);
+        let rate = |fraction: f64, state: &[f64; 7]| {
+            let (at, [x, y, z, _]) = hold.at(fraction);
+            rates(course, at, state, &[x, y, z, norm(&[x, y, z])], hold.change[4])
+        };
+        let accuracy = Accuracy { tolerance, max_steps: MAX_STEPS };
+        let (mut integrator, mut steps) = (Integrator::new(0.0, from.state.into(), 1.0, accuracy), Vec::new());
+        while integrator.at < 1.0 {
+            integrator.step(&rate, 1.0)?;
+            steps.push(integrator.interpolant(&rate));
+        }
+        Ok(Self { hold, steps })
+    }
+
+    /// The point at a fraction of the segment, as a node.
+    pub fn node(&self, fraction: f64) -> Node {
+        let step = &self.steps[self.steps.partition_point(|step| step.end < fraction).min(self.steps.len() - 1)];
+        let (at, control) = self.hold.at(fraction);
+        let state = step.state(fraction);
+        Node { control: control.into(), ..Node::new(at, &part(&state, 0), state[LOG_MASS]) }
+    }
+}
+
+pub fn trace(course: &Course, iterate: &Iterate, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
+    each_segment(iterate, |from, to| Trace::new(course, from, to, tolerance))
+}

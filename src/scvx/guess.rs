@@ -1,0 +1,207 @@
+//! The first iterate: from a line in the equinoctial elements with the engine off, or from a sketch.
+
+use super::blend::{Passage, from_coasts, from_timed_sketch};
+use super::iterate::{Iterate, LOG_MASS, Node};
+use crate::dynamics::{ANGLE, Coordinates};
+use crate::numerics::random::Random;
+use crate::numerics::real::part;
+use crate::numerics::vector::{along, blend, norm, resolve};
+use crate::problem::course::{Clock, Course, Placement};
+use crate::problem::limits::MAX_NODES;
+use crate::problem::line::{Line, closeness, time_per_radian};
+use crate::problem::options::Guess;
+use crate::trajectory::sketch::Sketch;
+use std::f64::consts::{PI, TAU};
+
+/// The spacing of the first mesh follows the radius to this power: 0 is even in true anomaly, 1 in eccentric anomaly.
+const APOAPSIS_BIAS: f64 = 0.75;
+/// The points of the table from which the nodes are picked, for each node.
+const OVERSAMPLING: usize = 3;
+/// The nodes for each of the first turns, and for each later one. With far fewer the duals no longer start the
+/// shooter; over many turns the errors of a coarse mesh average out.
+const FIRST_TURNS: f64 = 30.0;
+const FIRST_TURNS_NODES: f64 = 14.0;
+const LATER_TURNS_NODES: f64 = 8.0;
+const LEAST_NODES: f64 = 20.0;
+
+/// Where to put the nodes.
+#[derive(Clone, Copy, Debug)]
+pub enum Spacing {
+    /// So many, evenly in the independent variable.
+    Even(usize),
+    /// As many as the turns call for, and more of them where the orbit is slow.
+    Natural,
+}
+
+impl Spacing {
+    pub fn nodes(self, turns: f64) -> usize {
+        match self {
+            Self::Even(nodes) => nodes,
+            Self::Natural => ((FIRST_TURNS_NODES * turns.min(FIRST_TURNS)
+                + LATER_TURNS_NODES * (turns - FIRST_TURNS).max(0.0))
+            .max(LEAST_NODES) as usize
+                + 1)
+            .min(MAX_NODES),
+        }
+    }
+}
+
+/// The guess at a fraction of the angle swept.
+#[derive(Clone, Copy)]
+struct Station {
+    elements: [f64; 6],
+    log_mass: f64,
+    /// Radial, transverse and normal, as a share of the engine's rating.
+    push: [f64; 3],
+}
+
+/// A line, with each element put off it by two waves whose heights are drawn up to `disturbance`, if one is given.
+pub fn from_line(
+    course: &Course,
+    placement: &Placement,
+    spacing: Spacing,
+    guess: Guess,
+    disturbance: Option<(f64, Random)>,
+) -> Iterate {
+    if course.mission.is_three_body() {
+        let shift = disturbance.map_or(0.0, |(height, mut random)| random.uniform(-height, height));
+        return from_coasts(
+            course,
+            placement,
+            spacing,
+            Passage { middle: 0.5 + shift, width: 1.0 - 2.0 * shift.abs(), pace: 1.0 },
+        );
+    }
+    let straight = Line::new(course, placement);
+    let line = if guess == Guess::Line { straight } else { straight.timed() };
+    let engine = &course.mission.engine;
+    let log_mass =
+        (-straight.delta_v().min(engine.rating * (line.times[1] - line.times[0])) / engine.exhaust_speed).max(-3.0);
+    let waves =
+        disturbance.map(|(height, mut random)| [[0.0; 2]; 5].map(|pair| pair.map(|_| random.uniform(-height, height))));
+    let station = |fraction: f64| {
+        let mut elements = line.at(fraction);
+        if let Some(waves) = waves {
+            let [size, rest @ ..] =
+                waves.map(|[first, second]| first * (PI * fraction).sin() + second * (TAU * fraction).sin());
+            // The room that the orbit has left before it opens limits the change of its shape.
+            let room = closeness(&elements).min(1.0);
+            elements[0] *= size.exp();
+            (1..5).for_each(|i| elements[i] += room * rest[i - 1]);
+        }
+        Station { elements, log_mass: fraction * log_mass, push: [0.0; 3] }
+    };
+    lay_out(course, placement, spacing, guess == Guess::Line && course.clock == Clock::Time, station)
+}
+
+/// A sketch of a similar transfer, stretched to meet the ends and to make the turns of `placement`.
+pub fn from_sketch(course: &Course, placement: &Placement, spacing: Spacing, sketch: &Sketch) -> Iterate {
+    if course.mission.is_three_body() {
+        return from_timed_sketch(course, placement, spacing, sketch);
+    }
+    let (line, rating) = (Line::new(course, placement), course.mission.engine.rating);
+    let rows: Vec<[f64; 10]> = sketch
+        .waypoints
+        .iter()
+        .map(|waypoint| {
+            let [p, f, g, h, k, _] = Coordinates::Equinoctial.of_cartesian(&waypoint.state);
+            let [x, y, z] = resolve(&Coordinates::Equinoctial.control_axes(&waypoint.state), &waypoint.acceleration);
+            [p.ln(), f, g, h, k, waypoint.longitude, waypoint.mass.ln(), x / rating, y / rating, z / rating]
+        })
+        .collect();
+    let row_at = |longitude: f64| {
+        let next = rows.partition_point(|row| row[ANGLE] <= longitude).clamp(1, rows.len() - 1);
+        let (before, after) = (&rows[next - 1], &rows[next]);
+        blend(
+            before,
+            after,
+            ((longitude - before[ANGLE]) / (after[ANGLE] - before[ANGLE]).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0),
+        )
+    };
+    let own = [rows[0], rows[rows.len() - 1]];
+    let gaps = [0, 1].map(|side| {
+        [0, 1, 2, 3, 4].map(|i| if i == 0 { line.ends[side][0].ln() } else { line.ends[side][i] } - own[side][i])
+    });
+    let station = |fraction: f64| {
+        let longitude = placement.longitudes[0] + fraction * placement.sweep();
+        let [alike] = blend(&[own[0][ANGLE]], &[own[1][ANGLE]], fraction);
+        // The orbit is that of the same share of the way; the thrust that of the same place on the nearest turn.
+        let mut same_place = longitude + TAU * ((alike - longitude) / TAU).round();
+        same_place += TAU * (f64::from(same_place < own[0][ANGLE]) - f64::from(same_place > own[1][ANGLE]));
+        let (row, gap) = (row_at(alike), blend(&gaps[0], &gaps[1], fraction));
+        let elements =
+            [(row[0] + gap[0]).exp(), row[1] + gap[1], row[2] + gap[2], row[3] + gap[3], row[4] + gap[4], longitude];
+        Station {
+            elements,
+            log_mass: row[6],
+            push: part(&row_at(if placement.turns() < 3.0 { alike } else { same_place }), 7),
+        }
+    };
+    lay_out(course, placement, spacing, false, station)
+}
+
+/// Picks the nodes, and gives each the time at which coasting would reach it, stretched to the flight time.
+fn lay_out(
+    course: &Course,
+    placement: &Placement,
+    spacing: Spacing,
+    is_steady: bool,
+    station: impl Fn(f64) -> Station,
+) -> Iterate {
+    let count = spacing.nodes(placement.turns());
+    let cells = OVERSAMPLING * count;
+    let (mut weights, mut times) = (Vec::new(), vec![0.0]);
+    for cell in 0..cells {
+        let elements = station((cell as f64 + 0.5) / cells as f64).elements;
+        let duration = if is_steady { 1.0 } else { time_per_radian(&elements) };
+        times.push(times[cell] + duration);
+        weights.push(match (spacing, course.clock) {
+            (Spacing::Even(_), Clock::Longitude) => 1.0,
+            (Spacing::Even(_), Clock::Time) => duration,
+            (Spacing::Natural, _) => Line::relative_radius(&elements).abs().powf(APOAPSIS_BIAS),
+        });
+    }
+    let [start, end] = course.mission.schedule.times(&placement.parameters);
+    let node = |place: f64| {
+        let cell = (place as usize).min(cells - 1);
+        let time =
+            start + (end - start) * blend(&[times[cell]], &[times[cell + 1]], place - cell as f64)[0] / times[cells];
+        let Station { elements: mut x, log_mass, mut push } = station(place / cells as f64);
+        if course.coordinates == Coordinates::Cartesian {
+            x = Coordinates::Equinoctial.cartesian_of(&x);
+            push = along(&Coordinates::Equinoctial.control_axes(&x), &push);
+        }
+        let (at, state) = course.clock.swap(time, &x);
+        powered(course, Node::new(at, &state, log_mass), &push)
+    };
+    pinned(course, placement, equidistribute(&weights, count).map(node).collect())
+}
+
+/// So many places, counted in cells, that have equal weight between them.
+pub(super) fn equidistribute(weights: &[f64], count: usize) -> impl Iterator<Item = f64> {
+    let sums: Vec<_> = [0.0]
+        .into_iter()
+        .chain(weights.iter().scan(0.0, |sum, weight| {
+            *sum += weight;
+            Some(*sum)
+        }))
+        .collect();
+    (0..count).map(move |index| {
+        let wanted = sums[weights.len()] * index as f64 / (count - 1) as f64;
+        let cell = sums.partition_point(|&sum| sum <= wanted).clamp(1, weights.len()) - 1;
+        cell as f64 + (wanted - sums[cell]) / weights[cell]
+    })
+}
+
+/// The node with as much of this control as the engine allows.
+pub(super) fn powered(course: &Course, mut node: Node, push: &[f64; 3]) -> Node {
+    node.control = [push[0], push[1], push[2], norm(push)].into();
+    node.clip(course);
+    node
+}
+
+/// The iterate of these nodes, with its ends made exact.
+pub(super) fn pinned(course: &Course, placement: &Placement, mut nodes: Vec<Node>) -> Iterate {
+    nodes[0].state[LOG_MASS] = 0.0;
+    Iterate { nodes, placement: placement.clone() }.moved_to(course, placement.clone())
+}

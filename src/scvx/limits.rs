@@ -1,0 +1,67 @@
+//! Limits on the states: the floors, and the dry mass.
+
+use super::iterate::{Iterate, LOG_MASS, Node, State};
+use super::scaling::Scaling;
+use crate::numerics::dual::Jet;
+use crate::numerics::real::{Real, constants, part};
+use crate::numerics::vector::{norm, sub};
+use crate::problem::course::Course;
+use crate::problem::mission::{Floor, Objective};
+
+/// A node is watched once it is within this many radii of a floor.
+const WATCHED_RADII: f64 = 1.25;
+/// The share of a limit that is kept free, so that rounding does not break it.
+pub const HEADROOM: f64 = 3e-7;
+
+/// A limit, linearized at a node: `excess + gradient . dx <= 0`, in units of order one.
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub node: usize,
+    pub excess: f64,
+    pub gradient: State,
+}
+
+/// The distance of a state from the centre of a floor.
+pub fn distance<T: Real>(course: &Course, floor: &Floor, at: T, state: &[T; 6]) -> T {
+    if floor.centre == [0.0; 3] {
+        return course.coordinates.radius(&course.clock.swap(at, state).1);
+    }
+    norm(&sub(&part(&course.cartesian(at, state).1, 0), &constants(&floor.centre)))
+}
+
+/// The limits that are broken or near.
+pub fn near_limits(course: &Course, iterate: &Iterate, scaling: &Scaling) -> Vec<Limit> {
+    let (mission, last) = (course.mission, iterate.nodes.len() - 1);
+    let mut limits = Vec::new();
+    for floor in &mission.floors {
+        let radii = |node: &Node| (distance(course, floor, node.at, &node.orbit()) - node.dip) / floor.radius;
+        let heights: Vec<_> = iterate.nodes.iter().map(radii).collect();
+        // Away from the floor only the nodes around each lowest point need a row.
+        let is_low = |index: usize| {
+            heights[index.saturating_sub(2)..(index + 3).min(last + 1)].iter().filter(|&&h| h < heights[index]).count()
+                < 3
+        };
+        for index in
+            (1..last).filter(|&index| heights[index] < 1.002 || heights[index] < WATCHED_RADII && is_low(index))
+        {
+            let node = &iterate.nodes[index];
+            let slope = distance(course, floor, Jet::lift(node.at), &Jet::<f64, 6>::six_variables(&node.orbit())).slope;
+            let gradient =
+                State::from_fn(|row, _| if row == LOG_MASS { 0.0 } else { -slope[row] / floor.radius / scaling.reach });
+            limits.push(Limit { node: index, excess: (1.0 + HEADROOM - heights[index]) / scaling.reach, gradient });
+        }
+    }
+    // The least propellant is sought anyway in the other case, and is then compared with the dry mass.
+    if mission.objective == Objective::MinTime && mission.dry_mass > 0.0 {
+        let (unit, mut gradient) = (scaling.states[LOG_MASS], State::zeros());
+        gradient[LOG_MASS] = -1.0 / unit;
+        let excess = (mission.dry_mass.ln() + HEADROOM - iterate.last().state[LOG_MASS]) / unit;
+        limits.push(Limit { node: last, excess, gradient });
+    }
+    limits
+}
+
+/// The sum of what the limits are broken by.
+pub fn violation(limits: &[Limit]) -> f64 {
+    limits.iter().map(|limit| limit.excess.max(0.0)).sum()
+}

@@ -1,0 +1,78 @@
+//! An iterate together with its linearization: all that a subproblem is built from.
+
+use super::discretize::{Segment, discretize};
+use super::iterate::{Iterate, LOG_MASS, State};
+use super::limits::{Limit, near_limits};
+use super::scaling::Scaling;
+use crate::numerics::dual::Jet;
+use crate::numerics::integrator::Diverged;
+use crate::numerics::real::largest;
+use crate::problem::course::Course;
+use crate::problem::end::{ARRIVAL, DEPARTURE};
+
+/// The derivatives of one end by one parameter.
+#[derive(Clone, Copy, Debug)]
+pub struct EndSlope {
+    pub at: f64,
+    pub state: State,
+    pub time: f64,
+    /// Zero in coordinates that have no fast angle.
+    pub angle: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub iterate: Iterate,
+    pub segments: Vec<Segment>,
+    pub limits: Vec<Limit>,
+    /// For each parameter, the slopes of the departure and of the arrival.
+    pub ends: Vec<[EndSlope; 2]>,
+}
+
+impl Model {
+    pub fn new(course: &Course, iterate: Iterate, scaling: &Scaling, tolerance: f64) -> Result<Self, Diverged> {
+        let placement = &iterate.placement;
+        let slopes = |parameter: usize| {
+            let mut parameters: Vec<_> = placement.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)).collect();
+            parameters[parameter].slope[0] = 1.0;
+            [DEPARTURE, ARRIVAL].map(|side| {
+                let (time, x) = course.timed_end(side, &parameters, placement.longitudes[side]);
+                let (at, state) = course.clock.swap(time, &x);
+                let state = State::from_fn(|row, _| if row == LOG_MASS { 0.0 } else { state[row].slope[0] });
+                let angle = if course.coordinates.has_angle() { x[crate::dynamics::ANGLE].slope[0] } else { 0.0 };
+                EndSlope { at: at.slope[0], state, time: time.slope[0], angle }
+            })
+        };
+        let ends = (0..placement.parameters.len()).map(slopes).collect();
+        let (segments, limits) = (discretize(course, &iterate, tolerance)?, near_limits(course, &iterate, scaling));
+        Ok(Self { iterate, segments, limits, ends })
+    }
+
+    /// What a change of one parameter adds to the end of a segment by moving the mesh.
+    pub fn mesh_slope(&self, course: &Course, segment: usize, parameter: usize) -> State {
+        let moved = |offset: usize| {
+            let shares = self.iterate.following(course.clock, self.iterate.nodes[segment + offset].at);
+            let [departure, arrival] = &self.ends[parameter];
+            self.segments[segment].shift[offset] * (shares[0] * departure.at + shares[1] * arrival.at)
+        };
+        moved(0) + moved(1)
+    }
+
+    /// The miss at arrival that the defects of `other` add up to, by this model's transition matrices.
+    pub fn miss(&self, other: &Self) -> State {
+        self.segments
+            .iter()
+            .zip(&other.segments)
+            .fold(State::zeros(), |miss, (own, other)| own.transition * miss + other.defect)
+    }
+
+    /// The largest defect, in the states' own sizes.
+    pub fn largest_defect(&self, scaling: &Scaling) -> f64 {
+        largest(self.segments.iter().flat_map(|segment| (0..6).map(|row| segment.defect[row] / scaling.sizes[row])))
+    }
+
+    /// The final z that the controls really give.
+    pub fn flown_log_mass(&self) -> f64 {
+        self.iterate.last().state[LOG_MASS] + self.segments.iter().map(|segment| segment.defect[LOG_MASS]).sum::<f64>()
+    }
+}

@@ -1,0 +1,83 @@
+//! The sizes against which states, parameters and the cost are measured, so that each is of order one.
+
+use super::iterate::{Iterate, LOG_MASS, State};
+use crate::dynamics::ANGLE;
+use crate::problem::course::{Clock, Course};
+use crate::problem::line::Line;
+use crate::problem::mission::Objective;
+use crate::problem::options::ScvxOptions;
+
+/// In a least-time problem propellant keeps this much weight, so that the relaxation stays tight.
+const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
+
+/// A usual delta-v between two primaries, where no line gives one.
+const THREE_BODY_REACH: f64 = 0.3;
+
+#[derive(Clone, Debug)]
+pub struct Scaling {
+    /// The natural size of each of the six states: one, or the flight time.
+    pub sizes: [f64; 6],
+    /// The rough delta-v of the transfer, at most one. The states change by about this share of their sizes.
+    pub reach: f64,
+    /// The unit of each state in the subproblem.
+    pub states: State,
+    /// The change of each parameter that is as nonlinear as that of a state by its size.
+    pub parameters: Vec<f64>,
+    /// The cost per unit of the final z, and per unit of flight time.
+    pub per_log_mass: f64,
+    pub per_time: f64,
+}
+
+impl Scaling {
+    pub fn new(course: &Course, iterate: &Iterate, options: &ScvxOptions) -> Self {
+        let (mission, delta_v) = (
+            course.mission,
+            if course.mission.is_three_body() {
+                THREE_BODY_REACH
+            } else {
+                Line::new(course, &iterate.placement).delta_v()
+            },
+        );
+        let duration = iterate.last().time(course) - iterate.nodes[0].time(course);
+        let reach = delta_v.min(mission.engine.rating * duration).clamp(1e-6, 1.0);
+        let mut sizes = [1.0; 6];
+        // Over a long flight a small change of orbit gives a large one of phase.
+        match course.clock {
+            Clock::Longitude => sizes[ANGLE] = duration,
+            Clock::Time if course.coordinates.has_angle() => sizes[ANGLE] = iterate.placement.sweep().max(1.0),
+            Clock::Time => {}
+        }
+        if let Some(units) = options.thesis_units.filter(|_| course.clock == Clock::Time) {
+            sizes = [units.length, 1.0, 1.0, 1.0, 1.0, 1.0];
+        }
+        let log_mass = reach / mission.engine.exhaust_speed;
+        let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * reach });
+        let (per_log_mass, per_time) = match mission.objective {
+            Objective::MinFuel => (-1.0 / log_mass, 0.0),
+            Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / duration),
+        };
+        Self { sizes, reach, states, parameters: parameter_sizes(course, iterate, duration), per_log_mass, per_time }
+    }
+
+    /// The cost that the nodes claim, defects aside.
+    pub fn cost(&self, course: &Course, iterate: &Iterate) -> f64 {
+        let duration = iterate.last().time(course) - iterate.nodes[0].time(course);
+        self.per_log_mass * iterate.last().state[LOG_MASS] + self.per_time * duration
+    }
+
+    /// The objective itself (delta-v, or flight time) per unit of cost.
+    pub fn cost_unit(&self) -> f64 {
+        if self.per_time > 0.0 { 1.0 / self.per_time } else { self.reach }
+    }
+}
+
+fn parameter_sizes(course: &Course, iterate: &Iterate, duration: f64) -> Vec<f64> {
+    let mission = course.mission;
+    let mut sizes = vec![1.0; iterate.placement.parameters.len()];
+    sizes[..mission.parameters_of(0).start].fill(duration);
+    for side in (0..2).filter(|&side| mission.ends[side].has_free_phase()) {
+        // The phase of an end bears on about one turn among them all.
+        sizes[mission.parameters_of(side).end - 1] = iterate.placement.sweep().max(1.0).sqrt();
+    }
+    sizes
+}

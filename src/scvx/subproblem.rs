@@ -1,0 +1,418 @@
+//! The convex subproblem (Tafazzol 3.21), with one function for each family of constraints.
+//!
+//! States are variables only at *checkpoints*; the segments between two are multiplied out into one block of rows.
+//! With every node a checkpoint this is the thesis's form. With a few it is several times smaller, and the thrust
+//! bound between checkpoints takes the change of state by interpolation, which is exact once steps vanish.
+
+use super::iterate::{Control, LOG_MASS, SIZE, State, Step, ceiling};
+use super::model::Model;
+use super::penalty::Penalty;
+use super::scaling::Scaling;
+use super::trust_region::Region;
+use crate::numerics::cone_program::{Answer, ConeProgram, Row, Unsolved};
+use crate::numerics::dual::Jet;
+use crate::problem::course::{Clock, Course};
+use crate::problem::freedom::Freedom;
+use nalgebra::SMatrix;
+use std::f64::consts::TAU;
+
+/// The most that the longitude of an end moves in one step, in radians.
+const MAX_END_TURN: f64 = 0.8;
+/// The most that an end moves in one step, as a share of the mesh that follows it. Both together cannot fold it.
+const MAX_END_MOVE: f64 = 0.4;
+
+/// Between checkpoints the change of mass is spread as the mass itself is spent, and this much evenly.
+const DRIFT: f64 = 0.1;
+
+/// The share of the step weight that falls on the parameters.
+const PARAMETER_SHARE: f64 = 0.1;
+
+const LEAST_BLOCKS: usize = 5;
+const MAX_BLOCK_SEGMENTS: usize = 20;
+const UNSTABLE_BLOCK_SEGMENTS: usize = 4;
+
+/// What shapes a subproblem besides the model.
+pub struct Terms<'a> {
+    pub penalty: &'a Penalty,
+    pub region: Region,
+    /// The half-widths of the box at radius one.
+    pub radius: [f64; 6],
+    /// Factors on them for each node, or none.
+    pub radius_factors: &'a [[f64; 6]],
+    /// The curvature that each parameter has shown.
+    pub stiffness: &'a [f64],
+}
+
+/// The solution of a subproblem.
+#[derive(Clone, Debug)]
+pub struct Proposal {
+    pub step: Step,
+    /// The change of the cost, penalties aside.
+    pub cost_change: f64,
+    /// The defects that the model leaves after the step (the virtual control, negated), by segment.
+    pub left_defects: Vec<(usize, State)>,
+    /// What the limits are still broken by after the step.
+    pub left_violation: f64,
+    /// The derivative of the optimal cost by the defect of each segment.
+    pub multipliers: Vec<State>,
+    /// The derivative of the optimal cost by the state at each node.
+    pub costates: Vec<State>,
+    /// The greatest multiplier of a limit on the states.
+    pub limit_price: f64,
+}
+
+/// The thrust bound of one node.
+#[derive(Clone, Copy)]
+struct Bound {
+    row: Row,
+    /// Its derivatives by the node's state.
+    slopes: State,
+    /// The checkpoints on both sides, each with its share in the node's change of state.
+    neighbours: [(usize, f64); 2],
+}
+
+/// Variables with their coefficients.
+type Weighted = Vec<(usize, f64)>;
+
+pub struct Subproblem<'a> {
+    course: &'a Course<'a>,
+    model: &'a Model,
+    scaling: &'a Scaling,
+    program: ConeProgram,
+    /// The node of each checkpoint, and the first variable of its scaled change of state.
+    checkpoints: Vec<(usize, usize)>,
+    /// The first variable of each node's control, unless it coasts.
+    controls: Vec<Option<usize>>,
+    parameters: usize,
+    /// The rows of each block, and the terms of its virtual control.
+    blocks: Vec<([Row; 7], Weighted)>,
+    bounds: Vec<Option<Bound>>,
+    /// The row and the slack variable of each limit.
+    limits: Vec<(Row, usize)>,
+}
+
+impl<'a> Subproblem<'a> {
+    pub fn new(course: &'a Course<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
+        let mut program = ConeProgram::default();
+        let controls =
+            model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
+        let checkpoints = checkpoint_nodes(course, model, terms.penalty)
+            .into_iter()
+            .map(|node| (node, program.variables(7)))
+            .collect();
+        let parameters = program.variables(model.ends.len());
+        let (blocks, bounds, limits) = (Vec::new(), Vec::new(), Vec::new());
+        let mut subproblem =
+            Self { course, model, scaling, program, checkpoints, controls, parameters, blocks, bounds, limits };
+        subproblem.add_cost();
+        subproblem.add_ends();
+        subproblem.add_dynamics(terms.penalty);
+        subproblem.add_thrust();
+        subproblem.add_limits(terms.penalty.limit_weight());
+        subproblem.add_parameter_ranges();
+        subproblem.add_box(terms);
+        subproblem.add_step_penalty(terms.region.step_weight, terms.stiffness);
+        subproblem
+    }
+
+    fn final_log_mass(&self) -> usize {
+        self.checkpoints[self.checkpoints.len() - 1].1 + LOG_MASS
+    }
+
+    fn cost_terms(&self) -> Vec<(usize, f64)> {
+        let lengthening = |(index, ends): (usize, &[super::model::EndSlope; 2])| {
+            (self.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
+        };
+        let fuel = (self.final_log_mass(), self.scaling.per_log_mass * self.scaling.states[LOG_MASS]);
+        self.model.ends.iter().enumerate().map(lengthening).chain([fuel]).collect()
+    }
+
+    fn add_cost(&mut self) {
+        for (variable, cost) in self.cost_terms() {
+            self.program.add_cost(variable, cost);
+        }
+    }
+
+    fn add_ends(&mut self) {
+        let ends = [(self.checkpoints[0].1, 7), (self.checkpoints[self.checkpoints.len() - 1].1, 6)];
+        for (side, (first, rows)) in ends.into_iter().enumerate() {
+            for row in 0..rows {
+                let slopes = self.model.ends.iter().map(|ends| -ends[side].state[row] / self.scaling.states[row]);
+                self.program.equal((self.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
+            }
+        }
+    }
+
+    fn add_dynamics(&mut self, penalty: &Penalty) {
+        let (model, units) = (self.model, &self.scaling.states);
+        let (mut by_control, is_free) = (Vec::new(), self.course.mission.parameters_of(0).end > 0);
+        for block in 0..self.checkpoints.len() - 1 {
+            let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
+            // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
+            let mut carry = SMatrix::<f64, 7, 7>::from_diagonal(&units.map(f64::recip));
+            let (mut bound, mut by_parameter) = (State::zeros(), vec![State::zeros(); model.ends.len()]);
+            by_control.clear();
+            by_control.resize(last - first + 1, SMatrix::<f64, 7, 4>::zeros());
+            for index in (first..last).rev() {
+                let segment = &model.segments[index];
+                for (offset, convolution) in segment.convolution.iter().enumerate() {
+                    by_control[index + offset - first] += carry * convolution;
+                }
+                for (parameter, slope) in by_parameter.iter_mut().enumerate() {
+                    *slope += carry * model.mesh_slope(self.course, index, parameter);
+                }
+                bound += carry * segment.defect;
+                carry *= segment.transition;
+            }
+            for (matrix, node) in by_control.iter().zip(&model.iterate.nodes[first..]) {
+                bound -= matrix * node.control;
+            }
+            let slack = penalty.add_virtual_control(&mut self.program, last - 1, model.segments.len());
+            let rows = std::array::from_fn(|row| {
+                let controls =
+                    self.controls[first..].iter().zip(&by_control).filter_map(|(at, matrix)| Some(((*at)?, matrix)));
+                let terms = controls
+                    .flat_map(|(at, matrix)| (0..4).map(move |i| (at + i, -matrix[(row, i)])))
+                    .chain((0..7).filter(|_| first > 0 || is_free).map(|i| (before + i, -carry[(row, i)] * units[i])))
+                    .chain([(after + row, 1.0)])
+                    .chain((self.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
+                    .chain(slack.iter().filter(|_| row != LOG_MASS).map(|&(at, sign)| (at + row, sign)));
+                self.program.equal(terms, bound[row])
+            });
+            self.blocks.push((rows, slack));
+        }
+    }
+
+    /// The relaxed cone (3.21e) and the linearized bound (3.21f).
+    fn add_thrust(&mut self) {
+        let (nodes, units) = (&self.model.iterate.nodes, &self.scaling.states);
+        let mut block = 0;
+        for (index, node) in nodes.iter().enumerate() {
+            block += usize::from(index > self.checkpoints[block + 1].0);
+            let Some(control) = self.controls[index] else {
+                self.bounds.push(None);
+                continue;
+            };
+            self.program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
+            let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
+            let limit = ceiling(self.course, Jet::lift(node.at), &state) * node.allowance;
+            let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
+            let [start, end] = [first, last]
+                .map(|node| nodes[node].state[LOG_MASS] - DRIFT * units[LOG_MASS] * node as f64 / nodes.len() as f64);
+            let here = node.state[LOG_MASS] - DRIFT * units[LOG_MASS] * index as f64 / nodes.len() as f64;
+            let fraction =
+                if end < start { ((here - start) / (end - start)).clamp(0.0, 1.0) } else { f64::from(index > first) };
+            let (slopes, neighbours) = (State::from(limit.slope), [(before, 1.0 - fraction), (after, fraction)]);
+            let changes = neighbours
+                .into_iter()
+                .flat_map(|(at, share)| (0..7).map(move |i| (at + i, -share * slopes[i] * units[i])));
+            let row = self.program.at_most(changes.chain([(control + SIZE, 1.0)]), limit.value);
+            self.bounds.push(Some(Bound { row, slopes, neighbours }));
+        }
+    }
+
+    fn add_limits(&mut self, weight: f64) {
+        for limit in &self.model.limits {
+            let state = self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.0 < limit.node)].1;
+            let slack = self.program.variables(1);
+            self.program.add_cost(slack, weight);
+            self.program.at_most([(slack, -1.0)], 0.0);
+            let terms = (0..7).map(|i| (state + i, limit.gradient[i] * self.scaling.states[i])).chain([(slack, -1.0)]);
+            self.limits.push((self.program.at_most(terms, -limit.excess), slack));
+        }
+    }
+
+    /// Keeps a combination of the changes of the parameters within a range.
+    fn confine(&mut self, slopes: &[(usize, f64)], least: f64, most: f64) {
+        for (sign, bound) in [(1.0, most), (-1.0, -least)] {
+            if bound.is_finite() && slopes.iter().any(|slope| slope.1 != 0.0) {
+                self.program
+                    .at_most(slopes.iter().map(|&(index, slope)| (self.parameters + index, sign * slope)), bound);
+            }
+        }
+    }
+
+    fn add_parameter_ranges(&mut self) {
+        let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.course.mission);
+        let now = &iterate.placement.parameters;
+        for (first, freedom) in Freedom::indexed(&mission.freedoms()) {
+            match freedom {
+                Freedom::Interval(least, most) => self.confine(&[(first, 1.0)], least - now[first], most - now[first]),
+                Freedom::Ball { dimensions, radius } => {
+                    let parts =
+                        (first..first + dimensions).map(|index| (Some((self.parameters + index, 1.0)), now[index]));
+                    self.program.cone([(None, radius)].into_iter().chain(parts));
+                }
+            }
+        }
+        let slopes =
+            |of: &dyn Fn(&[super::model::EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
+        let reach = MAX_END_MOVE * iterate.following_span(self.course.clock);
+        let reach = if self.course.clock == Clock::Longitude { reach.min(MAX_END_TURN) } else { reach };
+        for side in 0..2 {
+            self.confine(&slopes(&|ends| ends[side].at), -reach, reach);
+            if self.course.clock == Clock::Time {
+                self.confine(&slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
+            }
+        }
+        if let Some(count) = mission.revolutions {
+            let least = TAU * count as f64 - iterate.placement.sweep();
+            self.confine(&slopes(&|ends| ends[1].angle - ends[0].angle), least.min(0.0), (least + TAU).max(0.0));
+        }
+    }
+
+    /// The trust region as a box (3.21h).
+    fn add_box(&mut self, terms: &Terms) {
+        if terms.region.radius.is_infinite() {
+            return;
+        }
+        for &(node, state) in &self.checkpoints[1..self.checkpoints.len() - 1] {
+            for i in 0..6 {
+                let factor = terms.radius_factors.get(node).map_or(1.0, |factors| factors[i]);
+                let width = terms.region.radius * terms.radius[i] * factor / self.scaling.reach;
+                self.program.at_most([(state + i, 1.0)], width);
+                self.program.at_most([(state + i, -1.0)], width);
+            }
+        }
+        for (index, size) in self.scaling.parameters.iter().enumerate() {
+            let width = terms.region.radius * terms.radius[0] * size;
+            self.confine(&[(index, 1.0)], -width, width);
+        }
+    }
+
+    /// The trust region as a penalty: on the states at checkpoints, and on the controls for the states between.
+    fn add_step_penalty(&mut self, weight: f64, stiffness: &[f64]) {
+        let (nodes, reach) = (&self.model.iterate.nodes, self.scaling.reach);
+        let whole = nodes[nodes.len() - 1].at - nodes[0].at;
+        for pair in self.checkpoints.windows(2) {
+            let ((first, before), (last, after)) = (pair[0], pair[1]);
+            let block_weight = weight * reach * (nodes[last].at - nodes[first].at) / whole;
+            for variable in (before..before + 6).chain(after..after + 6) {
+                self.program.add_square(variable, 0.5 * block_weight, 0.0);
+            }
+            for index in first..last {
+                let push = self.course.mission.engine.rating
+                    * (nodes[index + 1].time(self.course) - nodes[index].time(self.course));
+                let control_weight = 0.25 * block_weight * (push / reach).powi(2) * (last - first - 1) as f64;
+                for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.controls[node]?))) {
+                    (0..3).for_each(|i| self.program.add_square(control + i, control_weight, nodes[node].control[i]));
+                }
+            }
+        }
+        for (index, size) in self.scaling.parameters.iter().enumerate() {
+            self.program.add_square(
+                self.parameters + index,
+                (PARAMETER_SHARE * weight.min(1.0) + 0.01 * weight + stiffness[index]) / (size * size),
+                0.0,
+            );
+        }
+    }
+
+    pub fn solve(&self, tolerance: f64, seconds: f64) -> Result<Proposal, Unsolved> {
+        let answer = self.program.solve(tolerance, seconds)?;
+        let x = &answer.variables;
+        let left = |(block, (_, slack)): (usize, &(_, Vec<(usize, f64)>))| {
+            let sum =
+                |row: usize| slack.iter().filter(|_| row != LOG_MASS).map(|(at, sign)| sign * x[at + row]).sum::<f64>();
+            let defect = State::from_fn(|row, _| sum(row) * self.scaling.states[row]);
+            (!slack.is_empty()).then(|| (self.checkpoints[block + 1].0 - 1, defect))
+        };
+        let multipliers = self.multipliers(&answer);
+        Ok(Proposal {
+            step: self.step(x),
+            cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum(),
+            left_defects: self.blocks.iter().enumerate().filter_map(left).collect(),
+            left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
+            costates: self.costates(&answer, &multipliers),
+            multipliers,
+            limit_price: self.limits.iter().map(|limit| -answer.sensitivity(limit.0)).fold(0.0, f64::max),
+        })
+    }
+
+    fn step(&self, x: &[f64]) -> Step {
+        let model = self.model;
+        let control = |at: &Option<usize>| at.map_or(Control::zeros(), |at| Control::from_column_slice(&x[at..at + 4]));
+        let controls: Vec<_> =
+            self.controls.iter().zip(&model.iterate.nodes).map(|(at, node)| control(at) - node.control).collect();
+        let parameters = x[self.parameters..][..model.ends.len()].to_vec();
+        let state = |at: usize| State::from_column_slice(&x[at..at + 7]).component_mul(&self.scaling.states);
+        let (mut states, mut checkpoints) = (Vec::<State>::new(), self.checkpoints.iter().peekable());
+        for index in 0..controls.len() {
+            states.push(match checkpoints.next_if(|checkpoint| checkpoint.0 == index) {
+                Some(&(_, at)) => state(at),
+                None => {
+                    let segment = &model.segments[index - 1];
+                    let steered =
+                        segment.convolution[0] * controls[index - 1] + segment.convolution[1] * controls[index];
+                    let moved =
+                        parameters.iter().enumerate().map(|(p, dx)| model.mesh_slope(self.course, index - 1, p) * *dx);
+                    segment.transition * states[index - 1] + steered + moved.sum::<State>() + segment.defect
+                }
+            });
+        }
+        let change =
+            |bound: Bound| bound.neighbours.iter().map(|&(at, share)| share * bound.slopes.dot(&state(at))).sum();
+        Step {
+            states,
+            controls,
+            parameters,
+            bounds: self.bounds.iter().map(|bound| bound.map_or(0.0, change)).collect(),
+        }
+    }
+
+    fn multipliers(&self, answer: &Answer) -> Vec<State> {
+        let mut multipliers = vec![State::zeros(); self.model.segments.len()];
+        for ((rows, _), pair) in self.blocks.iter().zip(self.checkpoints.windows(2)) {
+            let mut carried = State::from_fn(|row, _| answer.sensitivity(rows[row]) / self.scaling.states[row]);
+            for index in (pair[0].0..pair[1].0).rev() {
+                multipliers[index] = carried;
+                carried = self.model.segments[index].transition.tr_mul(&carried);
+            }
+        }
+        multipliers
+    }
+
+    fn costates(&self, answer: &Answer, multipliers: &[State]) -> Vec<State> {
+        let mut costates = vec![self.model.segments[0].transition.tr_mul(&multipliers[0])];
+        costates.extend(multipliers);
+        // That of z is summed afresh, node by node, from the price of the thrust bound. A node stands for the half
+        // segments on both sides of it, so half of its own price lies ahead of it.
+        let last = costates.len() - 1;
+        let mut ahead = self.scaling.per_log_mass;
+        for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
+            let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
+            costate[LOG_MASS] = ahead
+                + own
+                    * if index == 0 {
+                        1.0
+                    } else if index == last {
+                        0.0
+                    } else {
+                        0.5
+                    };
+            ahead += own;
+        }
+        costates
+    }
+}
+
+/// The nodes whose states are variables.
+fn checkpoint_nodes(course: &Course, model: &Model, penalty: &Penalty) -> Vec<usize> {
+    let segments = model.segments.len();
+    let blocks = if penalty.is_lean() {
+        // About one a turn follows the slow elements; a short transfer needs a few to follow its mass.
+        (model.iterate.placement.turns() as usize)
+            .max(LEAST_BLOCKS)
+            .max(segments / if course.mission.is_three_body() { UNSTABLE_BLOCK_SEGMENTS } else { MAX_BLOCK_SEGMENTS })
+            .min(segments)
+    } else {
+        segments
+    };
+    let mut nodes: Vec<_> = (0..=blocks)
+        .map(|block| block * segments / blocks)
+        .chain(model.limits.iter().map(|limit| limit.node))
+        .collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}

@@ -1,0 +1,93 @@
+//! The derivatives of a segment against finite differences.
+
+use super::discretize::{Hold, Segment, flow};
+use super::iterate::{Node, State};
+use super::nonlinearity::{Index, directional_index, tensor};
+use crate::dynamics::Coordinates;
+use crate::problem::Problem;
+use crate::problem::course::{Clock, Course};
+use approx::assert_abs_diff_eq;
+
+const STEP: f64 = 1e-5;
+const TIGHT: f64 = 1e-13;
+
+/// Runs `check` on a powered segment under J2, in each form that SCvx can take.
+fn for_each_form(check: impl Fn(&Course, [Node; 2])) {
+    let problem = Problem::open("gto-geo-j2", &[("spacecraft.thrust_n", "10")]).unwrap();
+    let elements = [0.8, 0.2, -0.1, 0.1, 0.05, 0.7];
+    let forms = [
+        (Coordinates::Equinoctial, Clock::Longitude, elements),
+        (Coordinates::Equinoctial, Clock::Time, elements),
+        (Coordinates::Cartesian, Clock::Time, Coordinates::Equinoctial.cartesian_of(&elements)),
+    ];
+    for (coordinates, clock, state) in forms {
+        let node = |at: f64, control: [f64; 4]| Node { control: control.into(), ..Node::new(at, &state, -0.01) };
+        check(
+            &Course::new(&problem.mission, coordinates, clock),
+            [node(0.3, [0.3, 0.8, -0.2, 0.9]), node(0.9, [-0.4, 0.5, 0.3, 0.8])],
+        );
+    }
+}
+
+fn moved(mut nodes: [Node; 2], step: f64, field: impl Fn(&mut [Node; 2]) -> &mut f64) -> [Node; 2] {
+    *field(&mut nodes) += step;
+    nodes
+}
+
+fn difference(course: &Course, nodes: [Node; 2], field: impl Fn(&mut [Node; 2]) -> &mut f64) -> State {
+    let [above, below] = [STEP, -STEP].map(|step| {
+        let [from, to] = moved(nodes, step, &field);
+        State::from(flow(course, from.state.into(), &Hold::<f64>::between(&from, &to), TIGHT).unwrap())
+    });
+    (above - below) / (2.0 * STEP)
+}
+
+#[test]
+fn transition_and_convolution_matrices_match_differences() {
+    for_each_form(|course, nodes| {
+        let segment = Segment::new(course, &nodes[0], &nodes[1], TIGHT).unwrap();
+        for i in 0..7 {
+            let expected = difference(course, nodes, |nodes| &mut nodes[0].state[i]);
+            assert_abs_diff_eq!(State::from(segment.transition.column(i)), expected, epsilon = 1e-7);
+        }
+        for side in 0..2 {
+            assert_abs_diff_eq!(
+                segment.shift[side],
+                difference(course, nodes, |nodes| &mut nodes[side].at),
+                epsilon = 1e-7
+            );
+            for i in 0..4 {
+                let expected = difference(course, nodes, |nodes| &mut nodes[side].control[i]);
+                assert_abs_diff_eq!(State::from(segment.convolution[side].column(i)), expected, epsilon = 1e-8);
+            }
+        }
+    });
+}
+
+#[test]
+fn the_tensor_matches_differences_of_the_transition_matrix() {
+    for_each_form(|course, nodes| {
+        let slices = tensor(course, &nodes[0], &nodes[1], TIGHT).unwrap().1;
+        for (i, slice) in slices.iter().enumerate() {
+            let [above, below] = [STEP, -STEP].map(|step| {
+                let [from, to] = moved(nodes, step, |nodes| &mut nodes[0].state[i]);
+                Segment::new(course, &from, &to, TIGHT).unwrap().transition
+            });
+            assert_abs_diff_eq!(
+                *slice,
+                ((above - below) / (2.0 * STEP)).fixed_view::<6, 6>(0, 0).into_owned(),
+                epsilon = 1e-5
+            );
+        }
+    });
+}
+
+#[test]
+fn the_tensor_index_approximates_the_sampled_one() {
+    for_each_form(|course, [from, to]| {
+        let [exact, sampled] = [Index::Tensor, Index::Sampled]
+            .map(|index| directional_index(course, &from, &to, index, &[1.0; 6]).unwrap());
+        assert!(exact.iter().any(|&index| index > 0.05));
+        (0..6).for_each(|i| assert_abs_diff_eq!(sampled[i], exact[i], epsilon = 0.06 * exact[i] + 1e-3));
+    });
+}

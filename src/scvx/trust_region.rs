@@ -1,0 +1,116 @@
+//! The rules that decide whether to keep a step, and how far the next may go.
+
+use crate::problem::options::RatioRule;
+
+/// The limit on one step of the states, which are measured in units of order one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Region {
+    /// The half-width of a box around the reference, as a multiple of `scvx.radius`. Infinite for no box.
+    pub radius: f64,
+    /// The weight of the mean squared step in the cost. Zero for none.
+    pub step_weight: f64,
+}
+
+impl Region {
+    /// A box of this radius.
+    pub fn with_radius(radius: f64) -> Self {
+        Self { radius, step_weight: 0.0 }
+    }
+
+    /// A penalty of this weight, and no box.
+    pub fn with_step_weight(step_weight: f64) -> Self {
+        Self { radius: f64::INFINITY, step_weight }
+    }
+}
+
+/// How a step turned out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The fall in the penalized cost that the convex subproblem predicted.
+    pub predicted: f64,
+    /// The fall under the true dynamics. Minus infinity if the step could not be solved for or flown.
+    pub actual: f64,
+}
+
+impl Trial {
+    /// The actual fall over the predicted one: rho.
+    pub fn ratio(&self) -> f64 {
+        self.actual / self.predicted.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// A trust-region rule. Pass one in [`Settings`](crate::Settings) to use it in place of the built-in ones.
+pub trait TrustRegionRule: Send + Sync {
+    /// The region of the first step.
+    fn first(&self) -> Region {
+        Region::with_radius(1.0)
+    }
+
+    /// Whether to keep a step. One that could not be flown is never kept.
+    fn accepts(&self, trial: &Trial) -> bool;
+
+    /// The region of the next step, after one within `region`.
+    fn next(&self, region: Region, trial: &Trial) -> Region;
+}
+
+/// Algorithm 1: reject, shrink, keep or grow by the ratio.
+impl TrustRegionRule for RatioRule {
+    fn accepts(&self, trial: &Trial) -> bool {
+        trial.ratio() >= self.thresholds[0]
+    }
+
+    fn next(&self, region: Region, trial: &Trial) -> Region {
+        // Beyond this the box holds nothing back, and would only take long to shrink again.
+        const MAX_RADIUS: f64 = 100.0;
+        let factor = match trial.ratio() {
+            ratio if ratio >= self.thresholds[2] => self.grow,
+            ratio if ratio >= self.thresholds[1] => 1.0,
+            _ => 1.0 / self.shrink,
+        };
+        Region::with_radius((region.radius * factor).min(MAX_RADIUS).max(self.least_radius))
+    }
+}
+
+/// A region that never changes, and every step kept: a fixed radius, or the classic penalized trust region.
+pub struct Constant(pub Region);
+
+impl TrustRegionRule for Constant {
+    fn first(&self) -> Region {
+        self.0
+    }
+
+    fn accepts(&self, _: &Trial) -> bool {
+        true
+    }
+
+    fn next(&self, region: Region, _: &Trial) -> Region {
+        region
+    }
+}
+
+/// A penalty on the step that stands in for the curvature that linearization drops, and follows it by the ratio.
+pub struct Proximal {
+    pub first_weight: f64,
+}
+
+impl TrustRegionRule for Proximal {
+    fn first(&self) -> Region {
+        Region::with_step_weight(self.first_weight)
+    }
+
+    fn accepts(&self, trial: &Trial) -> bool {
+        trial.ratio() >= 0.05
+    }
+
+    fn next(&self, region: Region, trial: &Trial) -> Region {
+        let factor = match trial.ratio() {
+            ratio if ratio >= 0.75 => 1.0 / 3.0,
+            ratio if ratio >= 0.4 => 1.0,
+            ratio if ratio >= 0.0 => 3.0,
+            _ => 8.0,
+        };
+        Region::with_step_weight((region.step_weight * factor).clamp(1e-4, 1e3))
+    }
+}

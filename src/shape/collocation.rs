@@ -1,0 +1,139 @@
+//! A shape at its collocation points: the thrust that it needs there, and the derivatives of that by its unknowns.
+//!
+//! The unknowns are the free coefficients of each coordinate, then the phase of the arrival if that is free.
+
+use super::cylinder::{self, Motion, local_state, needed_acceleration};
+use super::series::{BOUNDARY_TERMS, Series, Table};
+use crate::numerics::dual::Jet;
+use crate::numerics::packed::{Packed, Pair, Portable};
+use crate::numerics::real::{Real, part};
+use crate::numerics::vector::{norm, unit};
+use crate::problem::course::{Course, Placement};
+use crate::problem::end::{ARRIVAL, DEPARTURE};
+use nalgebra::{DMatrix, DVector};
+
+/// What is needed at a point: the acceleration along the path, across it and out of the plane; and the radius.
+pub const OUTPUTS: usize = 4;
+pub const RADIUS: usize = 3;
+
+pub struct Layout<'a> {
+    pub course: &'a Course<'a>,
+    pub placement: &'a Placement,
+    pub series: Series,
+    /// Two for a planar transfer, otherwise three.
+    pub axes: usize,
+    pub duration: f64,
+}
+
+/// Some points of the scaled time, their share of it, and the series there.
+pub struct Grid {
+    pub points: Vec<f64>,
+    pub shares: Vec<f64>,
+    pub table: Table,
+}
+
+impl Grid {
+    pub fn new(series: &Series, count: usize) -> Self {
+        let points = Series::points(count);
+        let shares = (0..count).map(|i| 0.5 * (points[(i + 1).min(count - 1)] - points[i.saturating_sub(1)])).collect();
+        Self { table: series.table(&points), points, shares }
+    }
+}
+
+/// A motion by time, from one by the scaled time.
+pub fn timed(scaled: Motion<f64>, duration: f64) -> Motion<f64> {
+    scaled.map(|[value, slope, bend]| [value, slope / duration, bend / (duration * duration)])
+}
+
+impl Layout<'_> {
+    fn phase(&self) -> Option<usize> {
+        self.course.mission.ends[ARRIVAL].has_free_phase().then(|| self.placement.parameters.len() - 1)
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.axes * self.series.freedom() + self.phase().iter().count()
+    }
+
+    /// The placement whose phase is moved as the unknowns say.
+    pub fn placed(&self, x: &DVector<f64>) -> Placement {
+        let mut placement = self.placement.clone();
+        if let Some(phase) = self.phase() {
+            placement.parameters[phase] += x[x.len() - 1];
+            placement.longitudes[ARRIVAL] += x[x.len() - 1];
+        }
+        placement
+    }
+
+    /// The boundary values of each coordinate in the scaled time, with their slopes by the phase.
+    pub fn boundary(&self, x: &DVector<f64>) -> [[Jet<f64, 1>; 4]; 3] {
+        let placement = self.placed(x);
+        let mut parameters: Vec<_> = placement.parameters.iter().map(|&parameter| Jet::lift(parameter)).collect();
+        self.phase().into_iter().for_each(|phase| parameters[phase].slope[0] = 1.0);
+        let [start, end] = [DEPARTURE, ARRIVAL].map(|side| {
+            cylinder::of_cartesian(&self.course.timed_end(side, &parameters, 0.0).1, placement.longitudes[side])
+        });
+        [0, 1, 2]
+            .map(|axis| [start[axis][0], end[axis][0], start[axis][1] * self.duration, end[axis][1] * self.duration])
+    }
+
+    /// For each coordinate, a column of its boundary values and coefficients.
+    pub fn columns(&self, x: &DVector<f64>) -> DMatrix<f64> {
+        let (boundary, freedom) = (self.boundary(x), self.series.freedom());
+        DMatrix::from_fn(BOUNDARY_TERMS + freedom, 3, |row, axis| match row.checked_sub(BOUNDARY_TERMS) {
+            None => boundary[axis][row].value,
+            Some(index) if axis < self.axes => x[axis * freedom + index],
+            Some(_) => 0.0,
+        })
+    }
+
+    pub fn motions(&self, grid: &Grid, x: &DVector<f64>) -> Vec<Motion<f64>> {
+        let columns = self.columns(x);
+        let products = grid.table.each_ref().map(|table| table.tr_mul(&columns));
+        (0..grid.points.len())
+            .map(|point| {
+                timed([0, 1, 2].map(|axis| [0, 1, 2].map(|order| products[order][(point, axis)])), self.duration)
+            })
+            .collect()
+    }
+
+    #[inline(always)]
+    pub fn outputs<T: Real>(&self, motion: &Motion<T>) -> [T; OUTPUTS] {
+        let ([radial, transverse, normal], state) =
+            (needed_acceleration(&self.course.mission.gravity, motion), local_state(motion));
+        let [climb, ahead, _] = unit(&[state[3], state[4], T::constant(0.0)]);
+        [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, norm(&part(&state, 0))]
+    }
+
+    /// The derivatives of the outputs, with a column for each output of each point.
+    pub fn jacobian(&self, grid: &Grid, x: &DVector<f64>) -> DMatrix<f64> {
+        let (freedom, boundary) = (self.series.freedom(), self.boundary(x));
+        let mut jacobian = DMatrix::zeros(self.unknowns(), OUTPUTS * grid.points.len());
+        // Nothing depends on the angle itself, so the other eight quantities fill the lanes.
+        let lane = |axis: usize, order: usize| [[0, 1, 2], [usize::MAX, 3, 4], [5, 6, 7]][axis][order];
+        for (point, motion) in self.motions(grid, x).iter().enumerate() {
+            let seeded = [0, 1, 2].map(|axis| {
+                [0, 1, 2].map(|order| Packed::<Pair<Portable>>::variable(motion[axis][order], lane(axis, order)))
+            });
+            for (index, output) in self.outputs(&seeded).iter().enumerate() {
+                let mut column = jacobian.column_mut(OUTPUTS * point + index);
+                for (axis, order) in (0..self.axes)
+                    .flat_map(|axis| (0..3).map(move |order| (axis, order)))
+                    .filter(|&pair| pair != (1, 0))
+                {
+                    let (slope, terms) = (
+                        output.slope(lane(axis, order)) / self.duration.powi(order as i32),
+                        grid.table[order].column(point),
+                    );
+                    if slope != 0.0 {
+                        column.rows_mut(axis * freedom, freedom).axpy(slope, &terms.rows(BOUNDARY_TERMS, freedom), 1.0);
+                    }
+                    if self.phase().is_some() {
+                        column[self.axes * freedom] += slope
+                            * (0..BOUNDARY_TERMS).map(|term| terms[term] * boundary[axis][term].slope[0]).sum::<f64>();
+                    }
+                }
+            }
+        }
+        jacobian
+    }
+}

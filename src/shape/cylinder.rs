@@ -1,0 +1,42 @@
+//! Cylindrical coordinates, and the thrust that a given motion in them needs (Taheri 2014, 4.1 to 4.3).
+
+use crate::astro::frame::unwrap_near;
+use crate::dynamics::{Cartesian, Chart, Gravity};
+use crate::numerics::real::Real;
+
+/// The radius, the polar angle and the height, each with its first two derivatives by time.
+pub type Motion<T> = [[T; 3]; 3];
+
+/// The coordinates and their rates, with the angle near `longitude`.
+pub fn of_cartesian<T: Real>(&[x, y, z, u, v, w]: &[T; 6], longitude: f64) -> [[T; 2]; 3] {
+    let radius = (x * x + y * y).sqrt();
+    [
+        [radius, (x * u + y * v) / radius],
+        [unwrap_near(y.atan2(x), longitude), (x * v - y * u) / (radius * radius)],
+        [z, w],
+    ]
+}
+
+/// The state in the axes that turn with the angle.
+#[inline(always)]
+pub fn local_state<T: Real>(&[radius, angle, height]: &Motion<T>) -> [T; 6] {
+    [radius[0], T::constant(0.0), height[0], radius[1], radius[0] * angle[1], height[1]]
+}
+
+/// The engine's acceleration in those axes. Gravity is symmetric about the third, so it does not need the angle.
+#[inline(always)]
+pub fn needed_acceleration<T: Real>(gravity: &Gravity, motion: &Motion<T>) -> [T; 3] {
+    let ([radius, angle, height], [.., outward, _, upward]) =
+        (*motion, Cartesian::powered_rates(gravity, &local_state(motion), &[T::constant(0.0); 3]));
+    [
+        radius[2] - radius[0] * angle[1] * angle[1] - outward,
+        radius[0] * angle[2] + radius[1] * angle[1] * 2.0,
+        height[2] - upward,
+    ]
+}
+
+/// A vector of those axes in the frame's.
+pub fn turned(&[x, y, z]: &[f64; 3], angle: f64) -> [f64; 3] {
+    let (sin, cos) = angle.sin_cos();
+    [x * cos - y * sin, x * sin + y * cos, z]
+}

@@ -1,0 +1,219 @@
+//! The least delta-v of a shape within its limits.
+//!
+//! The problem is small and dense, and one Gauss-Newton step on a rounded cost takes a fraction of one interior-point
+//! iteration on the same cone program. The limits enter by an augmented Lagrangian, and after each round they are
+//! lowered by what the thrust overshoots between the collocation points.
+
+use super::collocation::{Grid, Layout, OUTPUTS, RADIUS};
+use crate::numerics::matrix::solve_positive;
+use crate::numerics::real::part;
+use crate::numerics::root::sampled_peak;
+use crate::numerics::vector::norm;
+use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, Vector3, Vector4};
+
+/// The points of the check between two collocation points.
+const FINENESS: usize = 4;
+/// The rounding of the norm at zero thrust in each round, and from the last one on.
+const ROUNDING: [f64; 3] = [0.3, 0.1, 0.04];
+const MAX_ROUNDS: usize = 14;
+const MAX_STEPS: usize = 25;
+/// The share of a limit that is kept free.
+const HEADROOM: f64 = 2e-3;
+const FIRST_PENALTY: f64 = 10.0;
+const MAX_PENALTY: f64 = 5000.0;
+
+/// What a shape should do besides spending little.
+#[derive(Clone, Debug, Default)]
+pub struct Aim {
+    /// The weight of the squared acceleration across the path.
+    pub straightness: f64,
+    /// The throttle along the path to follow at each point, or none.
+    pub throttles: Vec<f64>,
+    pub is_limited: bool,
+}
+
+/// A shape on the fine grid.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    pub delta_v: f64,
+    pub peak_acceleration: f64,
+    pub peak_throttle: f64,
+    /// The floor over the least radius.
+    pub depth: f64,
+    /// At each point, the acceleration over the limit, and the limit.
+    pub throttles: Vec<(f64, f64)>,
+}
+
+/// The limits at one collocation point, and their multipliers.
+#[derive(Clone, Copy, Default)]
+struct Bounds {
+    acceleration: f64,
+    prices: [f64; 2],
+}
+
+pub struct Optimizer<'a> {
+    pub layout: &'a Layout<'a>,
+    pub grid: Grid,
+    fine: Grid,
+    /// The acceleration that counts as one.
+    unit: f64,
+    floor: f64,
+    bounds: Vec<Bounds>,
+    rounding: f64,
+    penalty: f64,
+}
+
+impl<'a> Optimizer<'a> {
+    pub fn new(layout: &'a Layout<'a>, rough_delta_v: f64) -> Self {
+        let (count, mission) = (3 * layout.series.terms + 12, layout.course.mission);
+        let (grid, fine) = (Grid::new(&layout.series, count), Grid::new(&layout.series, FINENESS * (count - 1) + 1));
+        let unit = mission.engine.rating.min(2.0 * rough_delta_v.max(1e-6) / layout.duration);
+        let floor = mission.floors.iter().map(|floor| floor.radius).fold(0.0, f64::max);
+        Self { layout, grid, fine, unit, floor, bounds: vec![Bounds::default(); count], rounding: 1.0, penalty: 0.0 }
+    }
+
+    pub fn survey(&self, x: &DVector<f64>) -> Survey {
+        let (engine, mut survey) = (&self.layout.course.mission.engine, Survey::default());
+        let outputs: Vec<_> =
+            self.layout.motions(&self.fine, x).iter().map(|motion| self.layout.outputs(motion)).collect();
+        let sizes: Vec<_> = outputs.iter().map(|output| norm(&part(output, 0))).collect();
+        for (index, output) in outputs.iter().enumerate() {
+            let before = index.saturating_sub(1);
+            survey.delta_v += sizes[before].midpoint(sizes[index])
+                * (self.fine.points[index] - self.fine.points[before])
+                * self.layout.duration;
+            // A wild first shape must not seem light enough to do anything.
+            let limit =
+                engine.rating * engine.ceiling(output[RADIUS], (-survey.delta_v / engine.exhaust_speed).max(-3.0));
+            survey.throttles.push((sizes[index] / limit, limit));
+        }
+        let peak = |values: Vec<f64>| {
+            if values.iter().all(|value| value.is_finite()) { sampled_peak(&values) } else { f64::INFINITY }
+        };
+        let (peak_throttle, depth) = (
+            peak(survey.throttles.iter().map(|point| point.0).collect()),
+            peak(outputs.iter().map(|output| self.floor / output[RADIUS]).collect()),
+        );
+        Survey { peak_acceleration: peak(sizes), peak_throttle, depth, ..survey }
+    }
+
+    /// The two limits at a point, each below zero where it holds.
+    fn excesses(&self, point: usize, output: &[f64; OUTPUTS]) -> [f64; 2] {
+        [
+            (norm(&part(output, 0)) - self.bounds[point].acceleration) / self.unit,
+            30.0 * (self.floor * (1.0 + 0.5 * HEADROOM) - output[RADIUS]),
+        ]
+    }
+
+    /// The cost of one point, with its gradient and its Hessian by the outputs.
+    fn point_cost(&self, aim: &Aim, point: usize, output: &[f64; OUTPUTS]) -> (f64, Vector4<f64>, Matrix4<f64>) {
+        let push = Vector3::from(part::<_, 3>(output, 0)) / self.unit;
+        let (size, rounded) = (push.norm().max(1e-12), push.norm().hypot(self.rounding));
+        let (excesses, prices) = (self.excesses(point, output), self.bounds[point].prices);
+        let [thrust, floor] =
+            [0, 1].map(|i| (prices[i] + self.penalty * excesses[i]).max(0.0) * f64::from(i == 1 || aim.is_limited));
+        let mut cost = rounded + 0.5 * (thrust * thrust + floor * floor) / self.penalty;
+        let (along, sideways) = (push * push.transpose() / (size * size), 1.0 / rounded + thrust / size);
+        let mut gradient = push * sideways;
+        // Along the thrust the norm is straight. A little curvature there keeps a step from running through zero.
+        let lengthwise =
+            (self.rounding.powi(2) / rounded.powi(3)).max(0.05 / rounded) + self.penalty * f64::from(thrust > 0.0);
+        let mut hessian = (Matrix3::identity() - along) * sideways + along * lengthwise;
+        let following =
+            aim.throttles.get(point).map(|throttle| (0, 30.0, throttle * self.bounds[point].acceleration / self.unit));
+        for (axis, weight, wanted) in following.into_iter().chain([(1, aim.straightness, 0.0)]) {
+            cost += 0.5 * weight * (push[axis] - wanted).powi(2);
+            gradient[axis] += weight * (push[axis] - wanted);
+            hessian[(axis, axis)] += weight;
+        }
+        let mut hessian = (hessian / (self.unit * self.unit)).fixed_resize::<4, 4>(0.0);
+        hessian[(RADIUS, RADIUS)] = 900.0 * self.penalty * f64::from(floor > 0.0);
+        let share = self.grid.shares[point];
+        (cost * share, (gradient / self.unit).push(-30.0 * floor) * share, hessian * share)
+    }
+
+    fn cost(&self, aim: &Aim, x: &DVector<f64>) -> f64 {
+        self.layout
+            .motions(&self.grid, x)
+            .iter()
+            .enumerate()
+            .map(|(point, motion)| self.point_cost(aim, point, &self.layout.outputs(motion)).0)
+            .sum()
+    }
+
+    /// Levenberg-Marquardt steps with a line search, until the gain is below `tolerance` of the cost.
+    fn descend(&self, aim: &Aim, x: &mut DVector<f64>, damping: &mut f64, tolerance: f64) {
+        let mut cost = self.cost(aim, x);
+        for _ in 0..MAX_STEPS {
+            let jacobian = self.layout.jacobian(&self.grid, x);
+            let (mut slopes, mut weighted) =
+                (DVector::zeros(jacobian.ncols()), DMatrix::zeros(jacobian.ncols(), x.len()));
+            for (point, motion) in self.layout.motions(&self.grid, x).iter().enumerate() {
+                let (_, gradient, hessian) = self.point_cost(aim, point, &self.layout.outputs(motion));
+                slopes.fixed_rows_mut::<OUTPUTS>(OUTPUTS * point).copy_from(&gradient);
+                for (unknown, row) in jacobian.fixed_columns::<OUTPUTS>(OUTPUTS * point).row_iter().enumerate() {
+                    weighted
+                        .fixed_view_mut::<OUTPUTS, 1>(OUTPUTS * point, unknown)
+                        .copy_from(&(hessian * row.transpose()));
+                }
+            }
+            let (gradient, mut hessian) = (&jacobian * slopes, &jacobian * weighted);
+            (0..x.len()).for_each(|i| hessian[(i, i)] += *damping * cost + 1e-12 * hessian[(i, i)]);
+            let step = solve_positive(&hessian, &gradient).unwrap_or(&gradient / hessian.trace());
+            let trials = [1.0, 0.4, 0.15, 0.05, 0.01].into_iter().map(|fraction| (fraction, &*x - &step * fraction));
+            let found =
+                trials.map(|(fraction, trial)| (fraction, self.cost(aim, &trial), trial)).find(|trial| trial.1 < cost);
+            *damping = (*damping
+                * found.as_ref().map_or(30.0, |found| if found.0 == 1.0 { 0.3 } else { 0.8 / found.0 }))
+            .clamp(1e-3, 1e9);
+            if let Some((_, lower, trial)) = found {
+                (cost, *x) = (lower, trial);
+            }
+            if gradient.dot(&step) < 2.0 * tolerance * cost || !cost.is_finite() {
+                break;
+            }
+        }
+    }
+
+    /// Improves a shape, round by round, until it keeps its limits or clearly cannot.
+    pub fn optimize(&mut self, aim: &Aim, x: &mut DVector<f64>) -> Survey {
+        let (mut survey, mut damping) = (self.survey(x), 1.0);
+        self.bounds.fill(Bounds::default());
+        for round in 0..MAX_ROUNDS {
+            (self.rounding, self.penalty) =
+                (ROUNDING[round.min(ROUNDING.len() - 1)], (FIRST_PENALTY * 2.5f64.powi(round as i32)).min(MAX_PENALTY));
+            self.tighten(&survey, round);
+            self.descend(aim, x, &mut damping, if round + 1 < ROUNDING.len() { 1e-3 } else { 2e-4 });
+            let before = std::mem::replace(&mut survey, self.survey(x)).peak_throttle;
+            let holds = (survey.peak_throttle < 1.0 - 0.1 * HEADROOM || !aim.is_limited) && survey.depth < 1.0 - 1e-5;
+            let is_stuck = survey.peak_throttle > if round < 6 { 1.4 } else { 1.03 }
+                && survey.peak_throttle > 0.97 * before
+                && aim.is_limited;
+            if round + 1 >= ROUNDING.len() && (holds || is_stuck) {
+                break;
+            }
+            for (point, motion) in self.layout.motions(&self.grid, x).iter().enumerate() {
+                let excesses = self.excesses(point, &self.layout.outputs(motion));
+                self.bounds[point].prices =
+                    [0, 1].map(|i| (self.bounds[point].prices[i] + self.penalty * excesses[i]).max(0.0));
+            }
+        }
+        survey
+    }
+
+    /// Sets each point's bound from the mass there, less what the thrust beside it has above the limit or above it.
+    fn tighten(&mut self, survey: &Survey, round: usize) {
+        let (throttles, last) = (&survey.throttles, survey.throttles.len() - 1);
+        for (point, bounds) in self.bounds.iter_mut().enumerate() {
+            let (here, span) = (
+                FINENESS * point,
+                (FINENESS * point).saturating_sub(FINENESS)..=(FINENESS * point + FINENESS).min(last),
+            );
+            let at_points = throttles[span.clone()].iter().step_by(FINENESS).map(|point| point.0).fold(0.0, f64::max);
+            let between = sampled_peak(&throttles[span].iter().map(|point| point.0).collect::<Vec<_>>());
+            let overshoot = if round > 0 && between > 0.9 { (between / at_points).min(1.1) } else { 1.0 };
+            bounds.acceleration =
+                throttles[here].1 * (1.0 - HEADROOM * (1.0 + (round as f64 - 4.0).max(0.0) / 2.0)) / overshoot;
+        }
+    }
+}
