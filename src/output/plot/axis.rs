@@ -1,0 +1,159 @@
+//! Axes: their ranges and ticks, and the frame that two of them make.
+
+use super::{label, upright_label};
+use crate::astro::{DAY_S, time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spacing {
+    Linear,
+    /// Linear, with ticks only at whole numbers.
+    Counts,
+    Logarithmic,
+    /// Clock readings in seconds, shown as dates.
+    Dates,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub title: String,
+    pub spacing: Spacing,
+    /// In the drawn coordinate, which for a logarithmic axis is the exponent.
+    pub range: [f64; 2],
+}
+
+impl Axis {
+    pub fn new(title: &str, spacing: Spacing) -> Self {
+        Self { title: title.into(), spacing, range: [0.0, 1.0] }
+    }
+
+    pub fn linear(title: &str) -> Self {
+        Self::new(title, Spacing::Linear)
+    }
+
+    fn drawn(&self, value: f64) -> f64 {
+        if self.spacing == Spacing::Logarithmic { value.log10() } else { value }
+    }
+
+    /// Sets the range to hold the values, with this share to spare on each side.
+    pub fn fit(&mut self, values: impl Iterator<Item = f64>, spare: f64) {
+        let drawn = values.map(|value| self.drawn(value)).filter(|value| value.abs() < 1e200);
+        let [least, most] =
+            drawn.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], value| [least.min(value), most.max(value)]);
+        let is_flat = most - least <= 1e-6 * most.abs().max(least.abs()) + 1e-12 && self.spacing != Spacing::Dates
+            || most == least;
+        let room = if is_flat {
+            (0.05 * most.abs()).max(if most.abs() < 1e-9 { 0.5 } else { 0.0 })
+        } else {
+            spare * (most - least)
+        };
+        self.range = if least <= most { [least - room, most + room] } else { [0.0, 1.0] };
+    }
+
+    /// How far along the axis a value lies.
+    pub fn share(&self, value: f64) -> f64 {
+        (self.drawn(value) - self.range[0]) / (self.range[1] - self.range[0])
+    }
+
+    /// At most about `count` round values, each with its text.
+    pub fn ticks(&self, count: f64) -> Vec<(f64, String)> {
+        let [least, most] = self.range;
+        let multiples = |step: f64| {
+            ((least / step - 1e-9).ceil() as i64..=(most / step + 1e-9).floor() as i64)
+                .take(100)
+                .map(move |index| index as f64 * step)
+        };
+        let rough = (most - least) / count;
+        let power = 10f64.powf(rough.log10().floor());
+        let step = power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0);
+        match self.spacing {
+            Spacing::Dates => self.date_ticks(),
+            Spacing::Logarithmic if most - least > 2.5 => multiples(step.max(1.0))
+                .map(|exponent| (10f64.powf(exponent), number(10f64.powf(exponent), 10f64.powf(exponent))))
+                .collect(),
+            Spacing::Logarithmic if most - least > 0.7 => {
+                let decades = (least.floor() as i32..=most.ceil() as i32).map(|exponent| 10f64.powi(exponent));
+                let ticks = decades.flat_map(|decade| {
+                    [1.0, 2.0, 5.0].map(|factor| (factor * decade, number(factor * decade, decade)))
+                });
+                ticks.filter(|tick| (0.0..=1.0).contains(&self.share(tick.0))).collect()
+            }
+            Spacing::Logarithmic => {
+                Self { range: self.range.map(|exponent| 10f64.powf(exponent)), ..Self::linear("") }.ticks(count)
+            }
+            Spacing::Counts => multiples(step.max(1.0)).map(|value| (value, number(value, 1.0))).collect(),
+            Spacing::Linear => multiples(step).map(|value| (value, number(value, step))).collect(),
+        }
+    }
+
+    /// Ticks on the first of a month or of a year, or over a short span on whole days.
+    fn date_ticks(&self) -> Vec<(f64, String)> {
+        let [least, most] = self.range;
+        let (days, text) = ((most - least) / DAY_S, |reading: f64, length: usize| {
+            time::calendar(reading, 0).chars().take(length).collect::<String>()
+        });
+        if days < 100.0 {
+            let readings = (0..6)
+                .map(|index| ((least / DAY_S + 0.5).ceil() - 0.5 + f64::from(index) * (days / 3.5).ceil()) * DAY_S);
+            return readings.filter(|&reading| reading <= most).map(|reading| (reading, text(reading, 10))).collect();
+        }
+        let step = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600]
+            .into_iter()
+            .find(|&months| months as f64 * 30.4 * 5.5 > days)
+            .unwrap_or(12_000);
+        let first = (24_000.0 + 12.0 * least / (365.25 * DAY_S)) as i64 / step - 1;
+        let readings =
+            (first..first + 9).filter_map(|index| time::from_calendar(index * step / 12, index * step % 12 + 1, 1.0));
+        readings
+            .filter(|reading| (least..=most).contains(reading))
+            .map(|reading| (reading, text(reading, if step < 12 { 7 } else { 4 })))
+            .collect()
+    }
+}
+
+/// A tick's text, with the digits that tell it from the next one `step` away.
+fn number(value: f64, step: f64) -> String {
+    let digits = |size: f64| (size.log10() + 1e-9).floor();
+    match value.abs() {
+        0.0 => "0".into(),
+        1e-3..1e6 => format!("{value:.*}", (-digits(step)).clamp(0.0, 9.0) as usize),
+        size => format!("{value:.*e}", (digits(size) - digits(step)).clamp(0.0, 9.0) as usize),
+    }
+    .replace('-', "\u{2212}")
+}
+
+/// Two axes around a rectangle of the figure.
+pub struct Frame<'a> {
+    pub axes: &'a [Axis; 2],
+    /// The lower left and the upper right corner.
+    pub corners: [[f64; 2]; 2],
+}
+
+impl Frame<'_> {
+    /// The room that the axes take to the left and below.
+    pub const MARGINS: [f64; 2] = [76.0, 44.0];
+
+    pub fn place(&self, point: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|i| self.corners[0][i] + self.axes[i].share(point[i]) * (self.corners[1][i] - self.corners[0][i]))
+    }
+
+    /// The grid, the ticks and the titles.
+    pub fn draw(&self) -> String {
+        let [[left, bottom], [right, top]] = self.corners;
+        let (mut grid, mut texts) = (String::new(), String::new());
+        for (value, text) in self.axes[0].ticks(6.0) {
+            let x = self.place([value, 1.0])[0];
+            grid += &format!("M{x:.1} {top}V{}", bottom + 4.0);
+            texts += &label([x, bottom + 18.0], "middle", &text);
+        }
+        for (value, text) in self.axes[1].ticks(((bottom - top) / 36.0).min(8.0)) {
+            let y = self.place([1.0, value])[1];
+            grid += &format!("M{} {y:.1}H{right}", left - 4.0);
+            texts += &label([left - 7.0, y + 4.5], "end", &text);
+        }
+        texts += &label([left.midpoint(right), bottom + 37.0], "middle", &self.axes[0].title);
+        texts += &upright_label([14.0, top.midpoint(bottom)], &self.axes[1].title);
+        format!(
+            "<path d=\"{grid}\" stroke=\"#e2e2e2\" fill=\"none\"/><path d=\"M{left} {top}H{right}V{bottom}H{left}Z\" stroke=\"#555\" fill=\"none\"/>{texts}"
+        )
+    }
+}

@@ -1,0 +1,179 @@
+//! The figures of one trajectory.
+
+use super::axis::{Axis, Spacing};
+use super::chart::{Chart, Series, Style};
+use super::{COLOURS, Figure};
+use crate::astro::DAY_S;
+use crate::astro::kepler::Elements;
+use crate::numerics::vector::{angle_between, join};
+use crate::output::scene::{Scene, length_unit};
+use crate::problem::mission::Objective;
+use crate::scvx::record::Iteration;
+use crate::solve::solution::Solution;
+use crate::trajectory::path::Sample;
+use std::f64::consts::TAU;
+
+/// Beyond so many turns, a history that swings in every turn is shown for about a few of them, halfway.
+const LEGIBLE_TURNS: f64 = 25.0;
+const SHOWN_TURNS: f64 = 6.0;
+
+/// The parts of a scene in the order of drawing, each with its name, colour and style.
+pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 3]])> {
+    vec![
+        ("coast", COLOURS[0], Style::Line, &scene.coasts),
+        ("thrust", COLOURS[1], Style::Line, &scene.burns),
+        ("departure orbit", COLOURS[2], Style::Dashes, &scene.orbits[0]),
+        ("arrival orbit", COLOURS[6], Style::Dashes, &scene.orbits[1]),
+        ("", "#7a2e00", Style::Arrows, &scene.arrows),
+        ("", COLOURS[2], Style::Dots, &scene.ends[..1]),
+        ("", COLOURS[6], Style::Dots, &scene.ends[1..]),
+        (if scene.is_rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
+        ("libration point", COLOURS[3], Style::Dots, &scene.libration_points),
+    ]
+}
+
+pub fn trajectory(scene: &Scene) -> Figure {
+    let series = layers(scene).into_iter().map(|(name, colour, style, points)| {
+        Series::new(name, colour, style, points.iter().map(|point| [point[0], point[1]]))
+    });
+    let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
+    Chart { is_to_scale: true, ..Chart::new(x, y, series) }.figure(
+        "trajectory",
+        if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" },
+    )
+}
+
+fn against_time(title: &str, series: impl IntoIterator<Item = Series>) -> Chart {
+    Chart::new(Axis::linear("time since departure (days)"), Axis::linear(title), series)
+}
+
+pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
+    let units = &solution.problem.mission.units;
+    let curve = |name: &str, colour: usize, value: &dyn Fn(&Sample) -> f64| {
+        Series::new(
+            name,
+            COLOURS[colour],
+            Style::Line,
+            samples.iter().map(|sample| [sample.time_s / DAY_S, value(sample)]),
+        )
+    };
+    let (days, turns) =
+        solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
+    let is_spiral = turns > LEGIBLE_TURNS;
+    let excerpt = |mut series: Series| {
+        series.points.retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_TURNS / turns);
+        series
+    };
+    let titled = |title: &str| if is_spiral { format!("{title}, a few turns halfway") } else { title.to_owned() };
+    let angle = |name: &str, which: usize| {
+        let mut series = curve(name, which, &|sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]));
+        // The line is broken where the angle wraps around.
+        (1..series.points.len()).for_each(|i| {
+            if (series.points[i][1] - series.points[i - 1][1]).abs() > 180.0 {
+                series.points[i - 1][1] = f64::NAN
+            }
+        });
+        excerpt(series)
+    };
+    let elements = |sample: &Sample| Elements::of(&units.canonical(&join(&sample.position_km, &sample.velocity_km_s)));
+    let (unit, unit_km) = length_unit(units.length_km);
+    let is_closed = samples.iter().all(|sample| elements(sample).eccentricity < 0.98);
+    let size = |sample: &Sample| {
+        let Elements { semi_latus, eccentricity, .. } = elements(sample);
+        semi_latus * units.length_km / unit_km / if is_closed { 1.0 - eccentricity * eccentricity } else { 1.0 }
+    };
+    let size_name = if is_closed { "Semi-major axis" } else { "Semi-latus rectum" };
+    let single = |name, title: &str, axis: &str, value: &dyn Fn(&Sample) -> f64| {
+        against_time(axis, [curve("", 0, value)]).figure(name, title)
+    };
+    let throttles = throttles(
+        solution,
+        curve(if solution.indirect.is_some() { "indirect" } else { "as flown" }, 0, &|sample| sample.throttle),
+    );
+    let mut figures =
+        vec![against_time("throttle", throttles.into_iter().map(excerpt)).figure("throttle", &titled("Throttle"))];
+    if is_spiral {
+        let series = Series::new("", COLOURS[0], Style::Line, mean_throttles(samples));
+        figures.push(against_time("throttle", [series]).figure("duty", "Mean throttle in each turn"));
+    }
+    figures.extend([
+        against_time("angle (degrees)", [angle("in plane", 0), angle("out of plane", 1)])
+            .figure("steering", &titled("Steering")),
+        single("mass", "Mass", "mass (kg)", &|sample| sample.mass_kg),
+        single("size", size_name, &format!("{} ({unit})", size_name.to_lowercase()), &size),
+        single("eccentricity", "Eccentricity", "eccentricity", &|sample| elements(sample).eccentricity),
+        single("inclination", "Inclination", "inclination (degrees)", &|sample| {
+            elements(sample).inclination.to_degrees()
+        }),
+    ]);
+    // Elements mean nothing between two primaries.
+    figures.truncate(figures.len() - if solution.problem.mission.is_three_body() { 3 } else { 0 });
+    figures
+}
+
+/// The middle day of each turn, and the mean throttle in it.
+fn mean_throttles(samples: &[Sample]) -> Vec<[f64; 2]> {
+    let (mut means, mut start_s, mut angle, mut impulse) = (Vec::new(), 0.0, 0.0, 0.0);
+    for pair in samples.windows(2) {
+        let (turn, span_s, throttle) = (
+            angle_between(&pair[0].position_km, &pair[1].position_km),
+            pair[1].time_s - pair[0].time_s,
+            pair[0].throttle.midpoint(pair[1].throttle),
+        );
+        (angle, impulse) = (angle + turn, impulse + throttle * span_s);
+        if angle >= TAU {
+            let beyond_s = (angle - TAU) / turn * span_s;
+            let end_s = pair[1].time_s - beyond_s;
+            means.push([end_s.midpoint(start_s) / DAY_S, (impulse - throttle * beyond_s) / (end_s - start_s)]);
+            (start_s, angle, impulse) = (end_s, angle - TAU, throttle * beyond_s);
+        }
+    }
+    means
+}
+
+/// The flown throttle, and where the shooter gave it, SCvx's and the switching function.
+fn throttles(solution: &Solution, flown: Series) -> Vec<Series> {
+    let mut series = vec![flown];
+    if let Some(indirect) = &solution.indirect {
+        series.extend(
+            solution
+                .scvx
+                .iter()
+                .map(|scvx| Series::new("SCvx", COLOURS[1], Style::Dashes, scvx.throttle.iter().copied())),
+        );
+        let largest = indirect.switching_function.iter().map(|point| point[1].abs()).fold(f64::MIN_POSITIVE, f64::max);
+        let scaled = indirect.switching_function.iter().map(|&[days, value]| [days, value / largest]);
+        series.push(Series::new("switching function, scaled", COLOURS[2], Style::Line, scaled));
+    }
+    series
+}
+
+pub fn convergence(solution: &Solution) -> Vec<Figure> {
+    let Some(history) = solution.scvx.as_ref().map(|scvx| &scvx.history).filter(|history| !history.is_empty()) else {
+        return Vec::new();
+    };
+    let curve = |name: &str, colour: usize, value: fn(&Iteration) -> Option<f64>| {
+        let points = history
+            .iter()
+            .enumerate()
+            .map(|(index, step)| [index as f64 + 1.0, value(step).filter(|&value| value > 0.0).unwrap_or(f64::NAN)]);
+        Series::new(name, COLOURS[colour], Style::LineWithDots, points)
+    };
+    let iterations = || Axis::new("SCvx iteration", Spacing::Counts);
+    let cost = if solution.problem.mission.objective == Objective::MinTime {
+        "penalized time (days)"
+    } else {
+        "penalized delta-v (km/s)"
+    };
+    let sizes = [
+        curve("defect", 0, |step| Some(step.defect)),
+        curve("radius", 1, |step| step.radius),
+        curve("step weight", 2, |step| Some(step.step_weight)),
+    ];
+    vec![
+        Chart::new(iterations(), Axis::linear(cost), [curve("", 0, |step| Some(step.cost))])
+            .figure("cost", "Convergence: cost"),
+        Chart::new(iterations(), Axis::new("scaled size", Spacing::Logarithmic), sizes)
+            .figure("convergence", "Convergence: defect and trust region"),
+    ]
+}

@@ -1,0 +1,167 @@
+//! `report.html`, one page that needs no network, and its figures as SVG files.
+
+use super::plot::{self, Figure, escape};
+use super::scene::Scene;
+use super::study::table;
+use super::summary::{burn_table, figures};
+use super::table::Table;
+use crate::numerics::vector::{norm, sub};
+use crate::solve::solution::{Solution, Status};
+use crate::study::{Kind, Study};
+use crate::trajectory::path::Sample;
+use serde_json::json;
+
+/// A longer table starts folded, and none shows more rows than the second number.
+const OPEN_ROWS: usize = 30;
+const MAX_ROWS: usize = 4000;
+/// The turnable view holds about so many points, in thousandths of the scene's size.
+const VIEW_POINTS: usize = 40_000;
+
+struct Page<'a> {
+    title: &'a str,
+    /// The class and the word of the verdict, and a sentence on it.
+    verdict: Option<(&'a str, String, &'a str)>,
+    facts: Vec<(&'a str, String)>,
+    figures: Vec<Figure>,
+    scene: Option<Scene>,
+    tables: Vec<(&'a str, Table)>,
+}
+
+impl Page<'_> {
+    /// The page and its figures, as named files.
+    fn files(self) -> Vec<(String, String)> {
+        let title = escape(self.title);
+        let verdict = self
+            .verdict
+            .iter()
+            .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", escape(why)));
+        let facts = self.facts.iter().map(|(label, value)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), escape(value))
+        });
+        let mut figures: Vec<_> = self
+            .figures
+            .iter()
+            .map(|figure| format!("<figure><figcaption>{}</figcaption>{}</figure>", escape(&figure.title), figure.svg))
+            .collect();
+        if self.scene.is_some() {
+            figures.insert(1, "<figure><figcaption>Drag to turn</figcaption><canvas id=\"view\" tabindex=\"0\" aria-label=\"The trajectory in three dimensions\"></canvas></figure>".into());
+        }
+        let script = self
+            .scene
+            .iter()
+            .map(|scene| format!("<script>{}showView({});</script>", include_str!("report.js"), view(scene)));
+        let html = format!(
+            "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\
+             <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{}</style></head>\n\
+             <body><h1>{title}</h1>{}<dl>{}</dl>\n<div class=\"figures\">{}</div>\n{}{}</body></html>\n",
+            include_str!("report.css"),
+            verdict.collect::<String>(),
+            facts.collect::<String>(),
+            figures.concat(),
+            self.tables.into_iter().filter(|table| !table.1.rows.is_empty()).map(section).collect::<String>(),
+            script.collect::<String>(),
+        );
+        self.figures
+            .into_iter()
+            .map(|figure| (format!("{}.svg", figure.name), figure.svg))
+            .chain([("report.html".into(), html)])
+            .collect()
+    }
+}
+
+fn section((title, table): (&str, Table)) -> String {
+    let (count, table) = (table.rows.len(), table.abridged(MAX_ROWS));
+    let classes: Vec<_> =
+        (0..table.header.len()).map(|column| if table.is_text(column) { " class=\"text\"" } else { "" }).collect();
+    let line = |tag: &str, cells: Vec<String>| {
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .iter()
+                .zip(&classes)
+                .map(|(cell, class)| format!("<{tag}{class}>{}</{tag}>", escape(cell)))
+                .collect::<String>()
+        )
+    };
+    let head = line("th", table.header.iter().map(|name| name.replace('_', " ")).collect());
+    let body: String = table.rows.iter().map(|row| line("td", row.iter().map(|cell| cell.shown()).collect())).collect();
+    format!(
+        "<details{}><summary>{title} ({count})</summary><div class=\"table\"><table>{head}{body}</table></div></details>",
+        if count <= OPEN_ROWS { " open" } else { "" }
+    )
+}
+
+/// The layers of the turnable view, as JSON that holds no text of the user's.
+fn view(scene: &Scene) -> serde_json::Value {
+    let layers = plot::solution::layers(scene);
+    let size =
+        layers.iter().flat_map(|layer| layer.3).map(|point| norm(&sub(point, &scene.centre))).fold(0.0, f64::max);
+    let length: f64 = [&scene.coasts, &scene.burns]
+        .iter()
+        .flat_map(|line| line.windows(2))
+        .map(|pair| norm(&sub(&pair[1], &pair[0])).max(0.0))
+        .sum();
+    let layer = |&(_, colour, style, points): &(_, _, _, &[[f64; 3]])| {
+        let (mut kept, mut last) = (Vec::new(), [f64::NAN; 3]);
+        for (index, point) in points.iter().enumerate() {
+            let is_inner = points.len() > 4000 && points.get(index + 1).is_some_and(|next| next[0].is_finite());
+            if !(is_inner && norm(&sub(point, &last)) < (length / VIEW_POINTS as f64).min(0.12 * norm(point))) {
+                kept.push(
+                    point[0].is_finite().then(|| sub(point, &scene.centre).map(|x| (1e3 * x / size).round() as i32)),
+                );
+                last = *point;
+            }
+        }
+        json!({ "colour": colour, "style": format!("{style:?}"), "points": kept })
+    };
+    layers.iter().map(layer).collect()
+}
+
+/// The report of a solution, from the samples of its flight.
+pub fn of_solution(solution: &Solution, samples: &[Sample]) -> Vec<(String, String)> {
+    let mission = &solution.problem.mission;
+    let class = match solution.status {
+        Status::Optimal => "good",
+        Status::Feasible => "fair",
+        Status::NotFound => "bad",
+    };
+    let why =
+        solution.reason.as_deref().unwrap_or("It flies, and meets Pontryagin's necessary conditions: a local optimum.");
+    let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory.delay_s));
+    let flown = scene.iter().flat_map(|scene| {
+        [plot::solution::trajectory(scene)].into_iter().chain(plot::solution::histories(solution, samples))
+    });
+    let frame = vec![("frame", format!("{} about {}", mission.frame_name(), mission.centre.label()))];
+    Page {
+        title: solution.problem.name(),
+        verdict: Some((class, solution.status.to_string(), why)),
+        facts: [solution.flight.iter().flat_map(figures).collect(), solution.dates(), frame, solution.workings()]
+            .concat(),
+        figures: flown.chain(plot::solution::convergence(solution)).collect(),
+        tables: solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))).collect(),
+        scene,
+    }
+    .files()
+}
+
+pub fn of_study(study: &Study) -> Vec<(String, String)> {
+    let (class, word) = if study.passed { ("good", "agree") } else { ("bad", "differ") };
+    let (main, details) = match study.kind {
+        Kind::Validation => ("Meshes", Some("Switches")),
+        Kind::Sweep => ("Points", None),
+        Kind::Shooting | Kind::TrustRegion => ("Summary", Some("Runs")),
+    };
+    Page {
+        title: &study.title,
+        verdict: (study.kind == Kind::Validation).then(|| (class, word.into(), "SCvx beside the indirect optimum.")),
+        facts: study.figures(),
+        figures: plot::study::figures(study),
+        scene: None,
+        tables: [(main, table(&study.rows))]
+            .into_iter()
+            .chain(details.map(|title| (title, table(&study.details))))
+            .collect(),
+    }
+    .files()
+}

@@ -1,0 +1,142 @@
+//! A solution in a few lines, for people.
+
+use super::table::{Cell, Table, significant};
+use crate::astro::time::{self, Scale};
+use crate::error::printable;
+use crate::solve::solution::{Solution, Verification};
+use crate::trajectory::verdict::{Burn, Flight};
+use std::fmt;
+
+/// A summary lists the burns up to so many, and otherwise only the first and the last few.
+const LISTED_BURNS: usize = 16;
+
+/// The figures of a flight, each with its label.
+pub fn figures(flight: &Flight) -> Vec<(&'static str, String)> {
+    vec![
+        ("final mass", format!("{} kg", significant(flight.final_mass_kg, 9))),
+        ("propellant", format!("{} kg", significant(flight.propellant_kg, 7))),
+        ("delta-v", format!("{} km/s", significant(flight.delta_v_km_s, 7))),
+        ("flight time", format!("{} days", significant(flight.time_of_flight_days, 7))),
+        ("revolutions", format!("{:.3}", flight.revolutions)),
+        ("miss", format!("{:.1e} km, {:.1e} km/s, flown again", flight.miss.position_km, flight.miss.velocity_km_s)),
+    ]
+}
+
+pub fn burn_table(burns: &[Burn]) -> Table {
+    let row = |(index, burn): (usize, &Burn)| {
+        vec![
+            Cell::Count(index + 1),
+            Cell::number(burn.start_days, 6),
+            Cell::number(burn.end_days, 6),
+            Cell::number(burn.delta_v_km_s, 5),
+        ]
+    };
+    Table::new(&["burn", "start (days)", "end (days)", "delta-v (km/s)"], burns.iter().enumerate().map(row))
+}
+
+fn write_figures(out: &mut fmt::Formatter<'_>, figures: &[(&str, String)]) -> fmt::Result {
+    figures.iter().try_for_each(|(label, value)| writeln!(out, "  {label:<12} {value}"))
+}
+
+impl Solution {
+    /// The dates of the ends, each with its label.
+    pub(crate) fn dates(&self) -> Vec<(&'static str, String)> {
+        ["departure", "arrival"]
+            .into_iter()
+            .zip(self.epochs().into_iter().flatten().map(|epoch| time::format(epoch, Scale::Utc, 0)))
+            .collect()
+    }
+
+    /// How the solution came about, each fact with its label.
+    pub(crate) fn workings(&self) -> Vec<(&'static str, String)> {
+        let scvx =
+            self.scvx.iter().map(|scvx| ("SCvx", format!("{} iterations, {} nodes", scvx.iterations, scvx.nodes)));
+        let shooter = self
+            .indirect
+            .iter()
+            .map(|found| ("shooter", format!("{} iterations, residual {:.1e}", found.iterations, found.residual)));
+        let shape = self.shape.iter().map(|shape| {
+            let (delta_v, peak) = (significant(shape.delta_v_km_s, 5), significant(shape.peak_acceleration_m_s2, 4));
+            (
+                if self.flight.is_some() { "shape" } else { "estimate" },
+                format!("{delta_v} km/s, peak {peak} m/s^2, {} terms", shape.terms),
+            )
+        });
+        shape
+            .chain(scvx)
+            .chain(shooter)
+            .chain([("solved in", format!("{} s", significant(self.timing.total, 2)))])
+            .collect()
+    }
+
+    /// The revolution counts that were tried and SCvx's iterations, as text tables.
+    pub fn iteration_table(&self) -> String {
+        let counts = self
+            .candidates
+            .iter()
+            .map(|tried| vec![Cell::text(format!("{:.3}", tried.revolutions)), Cell::number(tried.estimate, 6)]);
+        let history = self.scvx.iter().flat_map(|scvx| &scvx.history).enumerate().map(|(index, step)| {
+            let sizes = [
+                Some(step.defect),
+                Some(step.virtual_control),
+                step.ratio,
+                step.radius,
+                Some(step.step_weight),
+                Some(step.step_taken),
+            ];
+            let counts = [index + 1, step.mesh, step.nodes].map(Cell::Count);
+            counts
+                .into_iter()
+                .chain([step.cost, step.final_mass_kg].map(|x| Cell::number(x, 8)))
+                .chain(sizes.map(|x| Cell::number(x, 2)))
+                .collect()
+        });
+        let header = [
+            "iteration",
+            "mesh",
+            "nodes",
+            "cost",
+            "mass (kg)",
+            "defect",
+            "virtual",
+            "ratio",
+            "radius",
+            "weight",
+            "taken",
+        ];
+        let history =
+            if self.scvx.is_some() { format!("\n{}", Table::new(&header, history).to_text()) } else { String::new() };
+        Table::new(&["revolutions", "estimate"], counts).to_text() + &history
+    }
+}
+
+/// The summary that the command line prints.
+impl fmt::Display for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}: {}", printable(self.problem.name()), self.status)?;
+        self.reason.iter().try_for_each(|reason| writeln!(out, "  ({})", printable(reason)))?;
+        let Some(flight) = &self.flight else { return write_figures(out, &self.workings()) };
+        write_figures(out, &[self.dates(), figures(flight), self.workings()].concat())?;
+        let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
+        if burns.rows.is_empty() {
+            writeln!(out, "\n  no burn is needed")
+        } else {
+            write!(out, "\n{}", burns.to_text())
+        }
+    }
+}
+
+impl fmt::Display for Verification {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "The trajectory {}.", if self.flies { "flies" } else { "does not hold" })?;
+        self.faults.iter().try_for_each(|fault| writeln!(out, "  {fault}"))?;
+        self.flight.iter().try_for_each(|flight| write_figures(out, &figures(flight)))
+    }
+}
+
+impl Verification {
+    /// The verification as a JSON document.
+    pub fn to_json(&self) -> String {
+        super::json::render(self)
+    }
+}

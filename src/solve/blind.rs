@@ -1,0 +1,78 @@
+//! The shooter on its own, from seeded starts: a witness that owes nothing to SCvx.
+
+use super::ladder::Ladder;
+use super::search::{BLIND_DOUBT, Score, search};
+use super::settings::{Method, Settings};
+use super::solution::{Candidate, Solution};
+use super::{estimate, survey};
+use crate::indirect::Shooter;
+use crate::indirect::extremal::Extremal;
+use crate::numerics::random::Random;
+use crate::problem::Problem;
+use crate::problem::course::{Course, Placement};
+use crate::problem::options::Start;
+use crate::trajectory::verdict::prove;
+use crate::watch::Watch;
+use rayon::prelude::*;
+
+/// Starts are drawn in batches of a fixed size, so that the answer does not depend on the threads.
+const BATCH: usize = 4;
+/// The starts that are taken in turn when the problem names none.
+const USUAL_STARTS: [Start; 2] = [Start::Mact, Start::Random];
+
+pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution {
+    let (mission, options) = (&problem.mission, &problem.indirect);
+    let shooter = Shooter { course: Course::new(mission, options.coordinates, options.clock), options, watch };
+    let start = survey::is_needed(mission).then(|| survey::starts(&shooter.course, 1).pop()).flatten();
+    let ladder = start.map_or_else(
+        || Ladder::usual(&shooter.course),
+        |start| Ladder::new(&shooter.course, mission.schedule.times(&start.parameters)),
+    );
+    let tried = search(ladder.likeliest, ladder.rungs.clone(), BLIND_DOUBT, |rung, _, _| {
+        let found =
+            ladder.placement(rung).and_then(|placement| best_extremal(&shooter, &placement, settings.seed, rung));
+        (found.as_ref().map_or(Score::NONE, |found| Score { objective: found.objective, is_feasible: true }), found)
+    });
+    let mut candidates: Vec<_> = tried
+        .iter()
+        .map(|(rung, _, found)| Candidate {
+            revolutions: ladder.turns(*rung),
+            estimate: found.as_ref().map(|found| estimate(mission, found.objective)),
+        })
+        .collect();
+    candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    let mut reason =
+        format!("the shooter converged from none of its {} starts for each revolution count", options.starts);
+    for extremal in tried.into_iter().filter_map(|tried| tried.2) {
+        let doubt = extremal.flaw();
+        match prove(mission, extremal.trajectory) {
+            Ok(proven) => {
+                return Solution {
+                    candidates,
+                    indirect: Some(extremal.report),
+                    ..Solution::found(problem, Method::Indirect, proven, doubt)
+                };
+            }
+            Err(fault) => reason = format!("the shooter's extremal does not fly: {fault}"),
+        }
+    }
+    Solution { candidates, ..Solution::not_found(problem, Method::Indirect, reason) }
+}
+
+/// The best extremal of the first batch of starts that gives any.
+fn best_extremal(shooter: &Shooter, placement: &Placement, seed: u64, rung: usize) -> Option<Extremal> {
+    let options = shooter.options;
+    let attempt = |draw: usize| {
+        let start = options.start.unwrap_or(USUAL_STARTS[draw % USUAL_STARTS.len()]);
+        let extremal =
+            shooter.search(placement, start, &mut Random::new(seed, (rung as u64) << 32 | draw as u64)).extremal?;
+        // Cartesian coordinates do not hold a shot to its revolution count.
+        let flight = prove(shooter.course.mission, extremal.trajectory.clone()).ok().map(|proven| proven.flight);
+        let strays = flight.is_some_and(|flight| (flight.revolutions - placement.turns()).abs() > 0.75);
+        (!strays || shooter.course.mission.revolutions.is_none()).then_some(extremal)
+    };
+    (0..options.starts).step_by(BATCH).take_while(|_| !shooter.watch.is_over()).find_map(|first| {
+        let found: Vec<_> = (first..(first + BATCH).min(options.starts)).into_par_iter().filter_map(attempt).collect();
+        found.into_iter().min_by(|a, b| a.objective.total_cmp(&b.objective))
+    })
+}

@@ -1,0 +1,92 @@
+//! How to run a solve, as opposed to what to solve.
+
+use super::hint::Guess;
+use crate::error::{Error, excerpt};
+use crate::scvx::trust_region::TrustRegionRule;
+use crate::watch::{Observer, Watch};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// More threads than this is a slip, and would only exhaust the machine.
+const MAX_THREADS: usize = 1024;
+
+/// The way to a trajectory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// SCvx, and then the shooter from its duals.
+    #[default]
+    Auto,
+    /// SCvx alone, on a refined mesh.
+    Scvx,
+    /// The shooter alone, from seeded starts.
+    Indirect,
+    /// A Fourier-series shape: a quick estimate, which flies if it keeps the limits.
+    Shape,
+}
+
+impl Method {
+    /// Whether it can start from another trajectory.
+    pub(crate) fn takes_hints(self) -> bool {
+        matches!(self, Self::Auto | Self::Scvx)
+    }
+}
+
+impl std::str::FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = serde_json::from_value(name.trim().to_lowercase().into());
+        known.map_err(|_| {
+            Error::new(format!("unknown method `{}`", excerpt(name)))
+                .suggest(name, &["auto", "scvx", "indirect", "shape"])
+        })
+    }
+}
+
+/// The settings of a run. Start from the default and set the fields that you need.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The method.
+    pub method: Method,
+    /// The threads to use, or all cores. The count never changes an answer.
+    pub threads: Option<usize>,
+    /// The seed of whatever is drawn at random.
+    pub seed: u64,
+    /// The time after which a solve gives what it has.
+    pub time_limit: Option<Duration>,
+    /// Told of progress, and able to stop the run.
+    pub observer: Option<Observer>,
+    /// A trajectory for [`solve`](crate::solve) to start from. None is needed.
+    pub guess: Option<Guess>,
+    /// A rule to use in place of the one that `scvx.trust_region` names.
+    pub trust_region: Option<Arc<dyn TrustRegionRule>>,
+}
+
+impl Settings {
+    pub(crate) fn watch(&self) -> Watch {
+        Watch::new(self.time_limit, self.observer.clone())
+    }
+
+    /// Runs `work` on the chosen threads, with settings that stay on them.
+    pub(crate) fn install<R: Send>(&self, work: impl FnOnce(&Self) -> R + Send) -> Result<R, Error> {
+        let Some(threads) = self.threads else { return Ok(work(self)) };
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::new(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}")))?;
+        Ok(pool.install(|| work(&Self { threads: None, ..self.clone() })))
+    }
+}
+
+impl std::fmt::Debug for Settings {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = out.debug_struct("Settings");
+        fields.field("method", &self.method).field("threads", &self.threads).field("seed", &self.seed);
+        fields.field("time_limit", &self.time_limit).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,86 @@
+//! The pipeline of `--method shape`: the best shape over the revolution counts or the dates, flown again.
+
+use super::ladder::Ladder;
+use super::search::{BLIND_DOUBT, Score, search};
+use super::settings::Method;
+use super::solution::{Candidate, Solution};
+use super::survey;
+use crate::error::Error;
+use crate::problem::Problem;
+use crate::problem::course::{Course, Placement};
+use crate::problem::limits::MAX_SHAPE_TURNS;
+use crate::problem::mission::Objective;
+use crate::problem::options::Form;
+use crate::shape::{Shape, is_planar};
+use crate::trajectory::verdict::prove;
+use crate::watch::Watch;
+use rayon::prelude::*;
+
+const DATE_STARTS: usize = 32;
+
+/// Refuses a problem of about so many turns that shapes cannot express.
+pub fn check(problem: &Problem, course: &Course, turns: f64) -> Result<(), Error> {
+    let fault = match &problem.mission {
+        mission if mission.is_three_body() => "is not built for three-body problems".into(),
+        mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
+        mission if !mission.outages.is_empty() => {
+            "never coasts exactly, so it cannot keep eclipses or forced coasts".into()
+        }
+        mission if turns.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_TURNS => {
+            format!("cannot follow more than {MAX_SHAPE_TURNS} revolutions")
+        }
+        _ if problem.shape.form != Form::Free && !is_planar(course) => {
+            "with tangential thrust needs both ends in one plane".into()
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(format!("a shape {fault}")).help("use the method `auto`"))
+}
+
+fn score(shape: &Shape) -> Score {
+    Score { objective: shape.objective(), is_feasible: shape.holds() }
+}
+
+pub fn solve(problem: &Problem, watch: &Watch) -> Solution {
+    let (mission, course) =
+        (&problem.mission, Course::new(&problem.mission, problem.scvx.coordinates, problem.scvx.clock));
+    let find = |placement: &Placement| {
+        watch.proceed("shape", placement.turns(), 0).then(|| Shape::find(&course, placement, &problem.shape)).flatten()
+    };
+    let mut shapes: Vec<_> = if survey::is_needed(mission) {
+        survey::starts(&course, DATE_STARTS).par_iter().filter_map(find).collect()
+    } else {
+        let ladder = Ladder::usual(&course);
+        let tried = search(ladder.likeliest, ladder.rungs.clone(), BLIND_DOUBT, |rung, _, _| {
+            let shape = ladder.placement(rung).and_then(|placement| find(&placement));
+            (shape.as_ref().map_or(Score::NONE, score), shape)
+        });
+        tried.into_iter().filter_map(|tried| tried.2).collect()
+    };
+    shapes.sort_by(|a, b| score(a).compare(&score(b)));
+    let mut solution = Solution::not_found(problem, Method::Shape, "no shape could be computed".into());
+    for (place, shape) in shapes.iter().enumerate().filter(|(place, shape)| *place == 0 || shape.holds()) {
+        let flown = match shape.report.peak_throttle {
+            peak if peak > 1.0 => Err(format!("it needs {peak:.3} times the engine's limit")),
+            _ => prove(mission, shape.trajectory(&course)),
+        };
+        match flown {
+            Ok(proven) => {
+                let doubt = Some("a shape is not checked for optimality".into());
+                solution =
+                    Solution { shape: Some(shape.report), ..Solution::found(problem, Method::Shape, proven, doubt) };
+                break;
+            }
+            Err(fault) if place == 0 => {
+                (solution.shape, solution.reason) =
+                    (Some(shape.report), Some(format!("the best shape does not fly: {fault}")))
+            }
+            Err(_) => {}
+        }
+    }
+    let candidate =
+        |shape: &Shape| Candidate { revolutions: shape.report.revolutions, estimate: Some(shape.report.delta_v_km_s) };
+    solution.candidates = shapes.iter().map(candidate).collect();
+    solution.candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    solution
+}

@@ -1,0 +1,175 @@
+//! The outcome of a solve.
+
+use super::settings::Method;
+use crate::error::Error;
+use crate::indirect::extremal::IndirectReport;
+use crate::problem::Problem;
+use crate::scvx::record::ScvxReport;
+use crate::shape::ShapeReport;
+use crate::trajectory::control::Trajectory;
+use crate::trajectory::path::Path;
+use crate::trajectory::verdict::{Flight, Proven, judge};
+use serde::{Deserialize, Serialize};
+
+/// The relative difference that a stored figure may have from the one flown again, on another machine.
+const STORED_TOLERANCE: f64 = 1e-8;
+
+/// What is known of a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It flies, and meets Pontryagin's necessary conditions: a local optimum.
+    Optimal,
+    /// It flies.
+    Feasible,
+    /// No trajectory that flies was found.
+    NotFound,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::NotFound => "not-found",
+        })
+    }
+}
+
+/// Where the time went, in seconds. The parts add up the time of all threads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// From the parsed problem to the verified answer.
+    pub total: f64,
+    /// Integrating SCvx's segments.
+    pub discretization: f64,
+    /// In Clarabel.
+    pub clarabel: f64,
+    /// In the shooter.
+    pub shooting: f64,
+}
+
+/// A revolution count that the search looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The turns of true longitude, with their fraction.
+    pub revolutions: f64,
+    /// The rough delta-v in km/s, or days for the least time, if the ends could be met. It has not been flown.
+    pub estimate: Option<f64>,
+}
+
+/// The outcome of a solve.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The verdict.
+    pub status: Status,
+    /// Why the status is not `optimal`.
+    pub reason: Option<String>,
+    /// The method that was asked for.
+    pub method: Method,
+    /// The figures of the trajectory as it was flown again, unless none was found.
+    #[serde(flatten)]
+    pub flight: Option<Flight>,
+    /// Where the time went.
+    #[serde(rename = "timing_s")]
+    pub timing: Timing,
+    /// The problem as it was solved.
+    pub problem: Problem,
+    /// The revolution counts that were tried.
+    pub candidates: Vec<Candidate>,
+    /// SCvx's work, if it ran.
+    pub scvx: Option<ScvxReport>,
+    /// The shooter's extremal, if it ran and converged.
+    pub indirect: Option<IndirectReport>,
+    /// The best shape, if that was the method.
+    pub shape: Option<ShapeReport>,
+    pub(crate) trajectory: Option<Trajectory>,
+}
+
+/// What flying a stored result again showed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// Whether it flies, with the figures that it states.
+    pub flies: bool,
+    /// Each way in which it does not.
+    pub faults: Vec<String>,
+    /// The new flight, if the trajectory could be flown to its end.
+    #[serde(flatten)]
+    pub flight: Option<Flight>,
+}
+
+impl Solution {
+    pub(crate) fn not_found(problem: &Problem, method: Method, reason: String) -> Self {
+        Self {
+            status: Status::NotFound,
+            reason: Some(reason),
+            method,
+            flight: None,
+            timing: Timing::default(),
+            problem: problem.clone(),
+            candidates: Vec::new(),
+            scvx: None,
+            indirect: None,
+            shape: None,
+            trajectory: None,
+        }
+    }
+
+    /// A solution that flies. It is optimal unless there is a `doubt`.
+    pub(crate) fn found(problem: &Problem, method: Method, proven: Proven, doubt: Option<String>) -> Self {
+        Self {
+            status: if doubt.is_none() { Status::Optimal } else { Status::Feasible },
+            reason: doubt,
+            flight: Some(proven.flight),
+            trajectory: Some(proven.trajectory),
+            ..Self::not_found(problem, method, String::new())
+        }
+    }
+
+    /// Flies the trajectory and keeps its states, or fails if none was found.
+    pub fn path(&self) -> Result<Path, Error> {
+        let trajectory = self
+            .trajectory
+            .as_ref()
+            .ok_or_else(|| Error::new("the result holds no trajectory: its status is not-found"))?;
+        Path::fly(&self.problem.mission, trajectory)
+    }
+
+    /// The new flight, or an error if the result does not hold.
+    pub(crate) fn verified(&self) -> Result<Flight, Error> {
+        let Verification { flies, faults, flight } = self.verify();
+        flight.filter(|_| flies).ok_or_else(|| Error::new(format!("the result does not hold: {}", faults.join("; "))))
+    }
+
+    /// Flies the trajectory again, and compares it with the problem and with the stated figures.
+    pub fn verify(&self) -> Verification {
+        let Some((trajectory, stated)) = self.trajectory.as_ref().zip(self.flight.as_ref()) else {
+            return Verification { flies: false, faults: vec!["the result holds no trajectory".into()], flight: None };
+        };
+        let mut verdict = judge(&self.problem.mission, trajectory);
+        if let Some(flown) = &verdict.flight {
+            let figures = [
+                ("final_mass_kg", stated.final_mass_kg, flown.final_mass_kg, flown.final_mass_kg),
+                ("propellant_kg", stated.propellant_kg, flown.propellant_kg, flown.final_mass_kg),
+                ("delta_v_km_s", stated.delta_v_km_s, flown.delta_v_km_s, 1e3 * flown.delta_v_km_s),
+                (
+                    "time_of_flight_days",
+                    stated.time_of_flight_days,
+                    flown.time_of_flight_days,
+                    flown.time_of_flight_days,
+                ),
+            ];
+            let wrong =
+                figures.into_iter().filter(|(_, stated, flown, size)| (stated - flown).abs() > STORED_TOLERANCE * size);
+            verdict.faults.extend(
+                wrong.map(|(key, stated, flown, _)| format!("it states {key} = {stated}, and flies to {flown}")),
+            );
+        }
+        Verification { flies: verdict.faults.is_empty(), faults: verdict.faults, flight: verdict.flight }
+    }
+}

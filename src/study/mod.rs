@@ -1,0 +1,60 @@
+//! Work over many solves: sweeps, validation and benchmarks. Each gives a [`Study`], which is a table.
+
+mod row;
+pub mod shooting;
+pub mod sweep;
+pub mod trust_region;
+pub mod validation;
+
+pub use row::Row;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Kind {
+    Validation,
+    Shooting,
+    TrustRegion,
+    Sweep,
+}
+
+/// The outcome of a validation, a benchmark or a sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Study {
+    #[serde(rename = "study")]
+    pub(crate) kind: Kind,
+    /// What was studied.
+    pub title: String,
+    /// Whether a validation is within its tolerance; for the others, whether any run succeeded.
+    pub passed: bool,
+    /// The figures that hold for the whole study.
+    pub summary: Row,
+    /// The main table.
+    pub rows: Vec<Row>,
+    /// What lies behind it: each run of a benchmark, or each switch of a validation.
+    pub details: Vec<Row>,
+}
+
+/// The middle of the values, unless there are none.
+fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<_> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    Some(0.5 * (values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]))
+}
+
+/// The share of the rows in which a flag is set.
+fn share(rows: &[Row], key: &str) -> f64 {
+    rows.iter().filter(|row| row.flag(key)).count() as f64 / rows.len() as f64
+}
+
+/// Refuses a plan of no runs, or of so many that it must be a slip.
+fn check_runs(factors: &[usize]) -> Result<(), crate::Error> {
+    use crate::problem::limits::MAX_RUNS;
+    match factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) {
+        0 => Err(crate::Error::new("the study has no runs: one of its lists or counts is empty")),
+        1..=MAX_RUNS => Ok(()),
+        runs => Err(crate::Error::new(format!("the study has {runs} runs, above the limit of {MAX_RUNS}"))),
+    }
+}

@@ -1,0 +1,79 @@
+//! The record of a sweep's points as they end, from which a killed sweep goes on.
+//!
+//! Each process appends lines of JSON to a file of its own, and reads those of all. The first line says which sweep
+//! the file belongs to.
+
+use super::point::Point;
+use crate::error::Error;
+use serde_json::Value;
+use std::fs::{File, OpenOptions};
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+pub struct Journal {
+    path: PathBuf,
+    file: Mutex<File>,
+}
+
+impl Journal {
+    /// Opens this process's file in a folder, and gives the points that any file there holds.
+    pub fn open(folder: &Path, name: &str, identity: &Value) -> Result<(Self, Vec<Point>), Error> {
+        let path = folder.join(format!("{name}.jsonl"));
+        let cannot = |action: &'static str| {
+            let path = path.clone();
+            move |cause: std::io::Error| Error::io(action, &path, &cause)
+        };
+        std::fs::create_dir_all(folder).map_err(cannot("make the folder of"))?;
+        let (mut points, mut whole_bytes) = (Vec::new(), 0);
+        for entry in folder.read_dir().map_err(cannot("list the folder of"))? {
+            let other = entry.map_err(cannot("list the folder of"))?.path();
+            if other
+                .file_name()
+                .and_then(|name| name.to_str())
+                .is_some_and(|name| name.starts_with("points") && name.ends_with(".jsonl"))
+            {
+                let bytes = read(&other, identity, &mut points)?;
+                whole_bytes = if other == path { bytes } else { whole_bytes };
+            }
+        }
+        let file = OpenOptions::new().create(true).append(true).open(&path).map_err(cannot("open"))?;
+        if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
+            return Err(Error::new(format!("another sweep is writing {}", path.display())));
+        }
+        file.set_len(whole_bytes).map_err(cannot("write"))?;
+        let journal = Self { path, file: Mutex::new(file) };
+        if whole_bytes == 0 {
+            journal.append(identity)?;
+        }
+        Ok((journal, points))
+    }
+
+    pub fn append(&self, record: &impl serde::Serialize) -> Result<(), Error> {
+        let line = serde_json::to_string(record).unwrap_or_default() + "\n";
+        let mut file = self.file.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        file.write_all(line.as_bytes()).map_err(|cause| Error::io("write", &self.path, &cause))
+    }
+}
+
+/// Adds the points of a file, and gives the length of its whole lines. A last line that a kill cut short is left.
+fn read(path: &Path, identity: &Value, points: &mut Vec<Point>) -> Result<u64, Error> {
+    let cannot = |cause: std::io::Error| Error::io("read", path, &cause);
+    let (mut reader, mut line, mut whole_bytes) = (BufReader::new(File::open(path).map_err(cannot)?), Vec::new(), 0);
+    while reader.read_until(b'\n', &mut line).map_err(cannot)? > 0 && line.ends_with(b"\n") {
+        if whole_bytes > 0 {
+            points.push(
+                serde_json::from_slice(&line)
+                    .map_err(|cause| Error::new(format!("{} is damaged: {cause}", path.display())))?,
+            );
+        } else if serde_json::from_slice::<Value>(&line).ok().as_ref() != Some(identity) {
+            return Err(Error::new(format!(
+                "{} belongs to a sweep of another problem, grid or method",
+                path.display()
+            ))
+            .help("use another folder"));
+        }
+        whole_bytes += std::mem::take(&mut line).len() as u64;
+    }
+    Ok(whole_bytes)
+}

@@ -1,0 +1,185 @@
+//! The trust-region variants compared on the same meshes and guesses, against the indirect optimum.
+
+use super::{Kind, Row, Study, check_runs, median, share};
+use crate::error::Error;
+use crate::numerics::random::Random;
+use crate::problem::Problem;
+use crate::problem::file::keys::TRUST_REGIONS;
+use crate::problem::options::{Guess, ScvxOptions};
+use crate::scvx::guess::from_line;
+use crate::scvx::record::timed;
+use crate::scvx::{Goal, Outcome, Scvx};
+use crate::solve::direct::Direct;
+use crate::solve::ladder::Ladder;
+use crate::solve::settings::{Method, Settings};
+use crate::solve::solution::{Solution, Status};
+use crate::solve::solve;
+use rayon::prelude::*;
+
+/// The name under which the rule of [`Settings::trust_region`] runs.
+const OWN_RULE: &str = "own";
+/// The tolerance of a run whose problem states none.
+const TOLERANCE: f64 = 1e-6;
+const LABELS: [&str; 3] = ["variant", "independent_variable", "mesh"];
+
+/// What to compare. An empty list leaves that setting as each problem has it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrustRegionPlan {
+    /// Values of `scvx.trust_region`. A rule given in the settings is run as well, as `own`.
+    pub variants: Vec<String>,
+    /// Values of `scvx.nodes`.
+    pub nodes: Vec<usize>,
+    /// Values of `scvx.independent_variable`.
+    pub independent_variable: Vec<String>,
+    /// The seeded perturbations of the guess, run besides the guess itself.
+    pub perturbations: usize,
+    /// Their height, in the equinoctial elements.
+    pub perturbation_size: f64,
+}
+
+impl Default for TrustRegionPlan {
+    fn default() -> Self {
+        let variants = TRUST_REGIONS.iter().map(|name| name.to_string()).collect();
+        Self {
+            variants,
+            nodes: Vec::new(),
+            independent_variable: Vec::new(),
+            perturbations: 0,
+            perturbation_size: 0.05,
+        }
+    }
+}
+
+/// Runs every combination of the plan on each problem, on one mesh, at the revolution count of its optimum.
+pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings: &Settings) -> Result<Study, Error> {
+    let or_usual = |list: Vec<String>| if list.is_empty() { vec![None] } else { list.into_iter().map(Some).collect() };
+    let variants =
+        or_usual(plan.variants.iter().cloned().chain(settings.trust_region.iter().map(|_| OWN_RULE.into())).collect());
+    let (clocks, meshes) =
+        (or_usual(plan.independent_variable.clone()), or_usual(plan.nodes.iter().map(usize::to_string).collect()));
+    let guesses = plan.perturbations.saturating_add(1);
+    check_runs(&[problems.len(), variants.len(), clocks.len(), meshes.len(), guesses])?;
+    if !(0.0..=0.5).contains(&plan.perturbation_size) {
+        return Err(Error::new(format!(
+            "the size of a perturbation must be from 0 to 0.5, not {}",
+            plan.perturbation_size
+        )));
+    }
+    let mut cases = Vec::new();
+    for (clock, mesh) in clocks.iter().flat_map(|clock| meshes.iter().map(move |mesh| (clock, mesh))) {
+        for (variant, (index, problem)) in
+            variants.iter().flat_map(|variant| problems.iter().enumerate().map(move |problem| (variant, problem)))
+        {
+            let named = variant.as_deref().filter(|&name| name != OWN_RULE || settings.trust_region.is_none());
+            let changes = [
+                ("scvx.trust_region", named),
+                ("scvx.independent_variable", clock.as_deref()),
+                ("scvx.nodes", mesh.as_deref()),
+            ];
+            let changes: Vec<_> = changes.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+            let label = LABELS
+                .iter()
+                .zip([variant, clock, mesh])
+                .fold(Row::default(), |row, (key, value)| row.with(key, value.as_deref().unwrap_or("usual")));
+            cases.push((index, problem.with(&changes)?, label));
+        }
+    }
+    let details = settings.install(|settings| {
+        let references =
+            problems.par_iter().map(|problem| reference(problem, settings)).collect::<Result<Vec<_>, _>>()?;
+        let runs = (0..cases.len() * guesses).into_par_iter().map(|run| {
+            let ((index, problem, label), draw) = (&cases[run / guesses], run % guesses);
+            let rule = settings.trust_region.clone().filter(|_| label.text("variant") == Some(OWN_RULE));
+            let disturbance = (draw > 0).then(|| (plan.perturbation_size, Random::new(settings.seed, draw as u64)));
+            let row = label
+                .clone()
+                .with("problem", problem.name())
+                .with("case", index * guesses + draw)
+                .with("perturbation", draw);
+            measure(
+                row,
+                problem,
+                &references[*index],
+                disturbance,
+                &Settings { trust_region: rule, ..settings.clone() },
+            )
+        });
+        Ok::<Vec<_>, Error>(runs.collect())
+    })??;
+    let rows = details.chunks(problems.len() * guesses).map(summarize).collect();
+    let summary = Row::default().with("problems", problems.len()).with("guesses", guesses).with("seed", settings.seed);
+    let passed = details.iter().any(|run| run.flag("converged"));
+    Ok(Study { kind: Kind::TrustRegion, title: "Trust-region benchmark".into(), passed, summary, rows, details })
+}
+
+/// The problem solved with none of its own SCvx settings.
+fn reference(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
+    let mut plain = problem.clone();
+    plain.scvx = ScvxOptions::usual(&problem.mission);
+    solve(&plain, &Settings { method: Method::Auto, trust_region: None, ..settings.clone() })
+}
+
+/// One run. It has converged if the loop says so and its trajectory then flies.
+fn measure(
+    row: Row,
+    problem: &Problem,
+    reference: &Solution,
+    disturbance: Option<(f64, Random)>,
+    settings: &Settings,
+) -> Row {
+    let watch = settings.watch();
+    let direct = Direct::new(problem, settings, &watch);
+    let (course, options) = (&direct.setup.course, &problem.scvx);
+    let ladder = Ladder::usual(course);
+    let rung = reference.flight.as_ref().map_or(ladder.likeliest, |flight| ladder.rung_near(flight.revolutions));
+    let guess = ladder.placement(rung).map(|placement| match disturbance {
+        Some(_) => {
+            from_line(course, &placement, direct.spacing(), options.guess.unwrap_or(Guess::TimedLine), disturbance)
+        }
+        None => direct.first_guess(&placement),
+    });
+    let goal =
+        Goal { tolerance: options.tolerance.unwrap_or(TOLERANCE), max_iterations: usize::MAX, rival: f64::INFINITY };
+    let mut seconds = 0.0;
+    let mut run = timed(&mut seconds, || {
+        let mut run = Scvx::new(direct.setup, guess?).ok()?;
+        Some((run.converge(goal), run))
+    });
+    let (report, effort) = run.as_ref().map(|(_, run)| (run.report(), run.effort)).unzip();
+    let flight = match &mut run {
+        Some((Outcome::Converged, run)) => run.close().map(|proven| proven.flight),
+        Some((Outcome::Infeasible, _)) => Err("it ended with virtual control".into()),
+        Some(_) => Err("it did not converge".into()),
+        None => Err("its guess could not be integrated".to_owned()),
+    };
+    let optimum = reference.flight.as_ref().filter(|_| reference.status == Status::Optimal);
+    let history = report.as_ref().map(|report| &report.history);
+    row.with("converged", flight.is_ok())
+        .with("nodes", report.as_ref().map(|report| report.nodes))
+        .with("iterations", history.map(Vec::len))
+        .with("rejected", history.map(|history| history.iter().filter(|step| step.step_taken == 0.0).count()))
+        .with("discretization_s", effort.map(|effort| effort.discretization))
+        .with("clarabel_s", effort.map(|effort| effort.clarabel))
+        .with("seconds", seconds)
+        .with("final_mass_kg", flight.as_ref().ok().map(|flight| flight.final_mass_kg))
+        .with(
+            "gap",
+            flight.as_ref().ok().zip(optimum).map(|(flight, optimum)| flight.shortfall(optimum, &problem.mission)),
+        )
+        .with("failure", flight.err())
+        .with("history", history)
+}
+
+/// The medians over the converged runs of one combination.
+fn summarize(runs: &[Row]) -> Row {
+    let label = LABELS.iter().fold(Row::default(), |row, key| row.with(key, runs[0].text(key)));
+    let converged =
+        |key: &'static str| runs.iter().filter(|run| run.flag("converged")).filter_map(move |run| run.number(key));
+    let row = label.with("runs", runs.len()).with("converged", share(runs, "converged"));
+    let row = ["iterations", "rejected", "discretization_s", "clarabel_s", "seconds", "gap"]
+        .iter()
+        .fold(row, |row, key| row.with(key, median(converged(key))));
+    row.with("max_iterations", converged("iterations").reduce(f64::max))
+        .with("max_gap", converged("gap").reduce(f64::max))
+}

@@ -1,0 +1,132 @@
+//! Both methods at full accuracy, side by side.
+
+use super::{Kind, Row, Study};
+use crate::error::Error;
+use crate::numerics::vector::angle_between;
+use crate::problem::Problem;
+use crate::problem::limits::MAX_NODES;
+use crate::problem::options::Start;
+use crate::solve::ladder::Ladder;
+use crate::solve::settings::{Method, Settings};
+use crate::solve::solution::{Solution, Status};
+use crate::solve::{shortfall, solve};
+use crate::trajectory::path::{Path, Sample};
+use rayon::prelude::*;
+
+/// The even meshes over which the gap is shown, in nodes for each turn.
+const NODES_PER_TURN: [f64; 5] = [12.0, 24.0, 48.0, 96.0, 192.0];
+/// Of those, only the first two are run when they would exceed this many nodes.
+const COSTLY_NODES: usize = 6000;
+/// The share of the tolerance that SCvx's refined mesh may lose.
+const MESH_SHARE: f64 = 0.1;
+
+/// Solves a problem by the shooter and by SCvx, and compares them. It passes if the shooter's answer is optimal and
+/// the final masses (or the least times) differ by at most the relative `tolerance`.
+pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
+    if !(tolerance > 0.0 && tolerance.is_finite()) {
+        return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
+    }
+    settings.install(|settings| compare(problem, tolerance, settings))?
+}
+
+fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
+    let by = |problem: &Problem, method| solve(problem, &Settings { method, ..settings.clone() });
+    let is_blind = problem.indirect.start.is_some_and(|start| start != Start::Duals);
+    let indirect = by(problem, if is_blind { Method::Indirect } else { Method::Auto })?;
+    let mut direct = problem.clone();
+    direct.scvx.mesh_tolerance = direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(1e-7, 1e-4)));
+    if let Some(flight) = indirect.flight.as_ref().filter(|_| !problem.mission.is_three_body()) {
+        direct.mission.revolutions = Some(Ladder::whole_turns(&direct.mission, flight.revolutions));
+    }
+    let scvx = by(&direct, Method::Scvx)?;
+    let is_optimal = indirect.status == Status::Optimal;
+    let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
+    let turns = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
+    let counts = NODES_PER_TURN.map(|density| ((density * turns.max(2.0)) as usize).min(MAX_NODES));
+    let counts: Vec<_> = counts
+        .into_iter()
+        .enumerate()
+        .filter(|&(index, nodes)| is_optimal && (index < 2 || nodes <= COSTLY_NODES))
+        .collect();
+    let on_even_mesh = |&(_, nodes): &(usize, usize)| {
+        let mut even = direct.clone();
+        (even.scvx.nodes, even.scvx.refine) = (Some(nodes), false);
+        by(&even, Method::Scvx).map(|solution| mesh_row("even", &solution, gap(&solution)).with("nodes", nodes))
+    };
+    let mut rows = counts.par_iter().map(on_even_mesh).collect::<Result<Vec<_>, _>>()?;
+    rows.push(mesh_row("refined", &scvx, gap(&scvx)));
+    let paths = scvx.path().ok().zip(indirect.path().ok().filter(|_| is_optimal));
+    let (angles, details) =
+        paths.as_ref().map(|(scvx, indirect)| (thrust_angles(scvx, indirect), switch_rows(scvx, indirect))).unzip();
+    let failure =
+        if is_optimal { scvx.reason.as_ref().filter(|_| scvx.flight.is_none()) } else { indirect.reason.as_ref() };
+    let mut summary = Row::default();
+    for (name, solution) in [("indirect", &indirect), ("scvx", &scvx)] {
+        let flight = solution.flight.as_ref().filter(|_| is_optimal || name == "scvx");
+        summary = summary.with(&format!("{name}_final_mass_kg"), flight.map(|flight| flight.final_mass_kg));
+        summary = summary.with(&format!("{name}_time_of_flight_days"), flight.map(|flight| flight.time_of_flight_days));
+    }
+    let summary = summary
+        .with("gap", gap(&scvx))
+        .with("tolerance", tolerance)
+        .with("mean_thrust_angle_deg", angles.map(|angles| angles[0]))
+        .with("max_thrust_angle_deg", angles.map(|angles| angles[1]))
+        .with("reason", failure);
+    let passed = gap(&scvx).is_some_and(|gap| gap.abs() <= tolerance);
+    Ok(Study {
+        kind: Kind::Validation,
+        title: problem.name().into(),
+        passed,
+        summary,
+        rows,
+        details: details.unwrap_or_default(),
+    })
+}
+
+fn mesh_row(mesh: &str, solution: &Solution, gap: Option<f64>) -> Row {
+    Row::default()
+        .with("mesh", mesh)
+        .with("nodes", solution.scvx.as_ref().map(|report| report.nodes))
+        .with("final_mass_kg", solution.flight.as_ref().map(|flight| flight.final_mass_kg))
+        .with("gap", gap)
+        .with("iterations", solution.scvx.as_ref().map(|report| report.iterations))
+        .with("seconds", solution.timing.total)
+}
+
+/// The mean and the greatest angle between the two thrusts, in degrees, while both engines are well on.
+fn thrust_angles(scvx: &Path, indirect: &Path) -> [f64; 2] {
+    let (mut sum, mut duration, mut greatest) = (0.0, 0.0, 0.0f64);
+    for pair in indirect.samples().windows(2) {
+        let (span, middle) = (pair[1].time_s - pair[0].time_s, pair[0].time_s.midpoint(pair[1].time_s));
+        if let Some((own, other)) = indirect
+            .at(middle)
+            .zip(scvx.at(middle))
+            .filter(|(own, other)| own.throttle.min(other.throttle) > 0.5 && span > 0.0)
+        {
+            let angle = angle_between(&own.thrust_n, &other.thrust_n).to_degrees();
+            (sum, duration, greatest) = (sum + angle * span, duration + span, greatest.max(angle));
+        }
+    }
+    [sum / duration, greatest]
+}
+
+/// The days on which the throttle passes one half, each with whether it rises.
+fn switches(samples: &[Sample]) -> Vec<(f64, bool)> {
+    let crossing = |pair: &[Sample]| {
+        let [before, after] = [pair[0].throttle - 0.5, pair[1].throttle - 0.5];
+        let time_s = pair[0].time_s + (pair[1].time_s - pair[0].time_s) * before / (before - after);
+        ((before > 0.0) != (after > 0.0)).then_some((time_s / crate::astro::DAY_S, after > 0.0))
+    };
+    samples.windows(2).filter_map(crossing).collect()
+}
+
+fn switch_rows(scvx: &Path, indirect: &Path) -> Vec<Row> {
+    let own = switches(&scvx.samples());
+    let row = |(days, is_on): (f64, bool)| {
+        let alike = own.iter().filter(|switch| switch.1 == is_on).map(|switch| switch.0);
+        let nearest = alike.min_by(|a, b| (a - days).abs().total_cmp(&(b - days).abs()));
+        let row = Row::default().with("switch", if is_on { "on" } else { "off" }).with("indirect_days", days);
+        row.with("scvx_days", nearest).with("difference_days", nearest.map(|nearest| nearest - days))
+    };
+    switches(&indirect.samples()).into_iter().map(row).collect()
+}
