@@ -1,0 +1,98 @@
+//! The limits on the engine and on the path.
+
+use crate::support::*;
+use approx::assert_relative_eq;
+use ionarc::{Method, Status};
+
+#[test]
+fn a_duty_cycle_is_a_weaker_engine() {
+    let flight = optimum(&open("earth-mars", &[("spacecraft.thrust_mn", "625"), ("spacecraft.duty_cycle", "0.8")]));
+    assert_relative_eq!(flight.final_mass_kg, MARS_KG, max_relative = 1e-8);
+}
+
+#[test]
+fn under_an_acceleration_limit_delta_v_is_the_time_of_burning() {
+    let flight =
+        optimum(&open("earth-mars", &[("spacecraft.thrust_n", ""), ("spacecraft.max_acceleration_m_s2", "7e-4")]));
+    let burning_s: f64 = flight.burns.iter().map(|burn| 86_400.0 * (burn.end_days - burn.start_days)).sum();
+    assert_relative_eq!(flight.delta_v_km_s, 7e-7 * burning_s, max_relative = 1e-9);
+}
+
+#[test]
+fn an_active_floor_is_kept_between_nodes_and_is_not_called_optimal() {
+    let lowest = |solution: &ionarc::Solution| {
+        let path = solution.path().unwrap();
+        (0..20_000)
+            .map(|step| norm(path.at(path.duration_s() * f64::from(step) / 2e4).unwrap().position_km))
+            .fold(f64::MAX, f64::min)
+    };
+    let free = solve_by(Method::Auto, &open("earth-mars", &[]));
+    let floor_km = lowest(&free).midpoint(norm(free.path().unwrap().at(0.0).unwrap().position_km));
+    let held = solve_by(Method::Auto, &open("earth-mars", &[("transfer.min_radius_km", &floor_km.to_string())]));
+    assert!(flight(&held).final_mass_kg < MARS_KG && (1.0..1.001).contains(&(lowest(&held) / floor_km)));
+    assert!(held.status == Status::Feasible && held.reason.unwrap().contains("least radius"));
+}
+
+#[test]
+fn too_little_propellant_is_not_found_and_says_so() {
+    let solution = solve_by(Method::Auto, &open("earth-mars", &[("spacecraft.dry_mass_kg", "700")]));
+    assert!(solution.status == Status::NotFound && solution.reason.unwrap().contains("below the dry mass of 700"));
+    assert_relative_eq!(
+        optimum(&open("earth-mars", &[("spacecraft.dry_mass_kg", "600")])).final_mass_kg,
+        MARS_KG,
+        max_relative = 1e-8
+    );
+}
+
+#[test]
+fn too_little_time_is_answered_with_the_least() {
+    let fastest = optimum(&open("earth-mars", &[("objective", "min-time"), ("transfer.time_of_flight_days", "")]));
+    let reason =
+        solve_by(Method::Auto, &open("earth-mars", &[("transfer.time_of_flight_days", "200")])).reason.unwrap();
+    assert_eq!(
+        reason,
+        format!("no transfer found in 200.0 days; the fastest found takes {:.1} days", fastest.time_of_flight_days)
+    );
+}
+
+#[test]
+fn the_engine_is_off_in_forced_coasts() {
+    let changes = [
+        ("transfer.coast_after_departure_days", "10"),
+        ("transfer.coast_before_arrival_days", "5"),
+        ("transfer.coasts_days", "[[100, 110]]"),
+        ("spacecraft.thrust_n", "0.7"),
+    ];
+    let solution = solve_by(Method::Auto, &open("earth-mars", &changes));
+    let burns = flight(&solution).burns;
+    assert!(
+        (10.0..10.01).contains(&burns[0].start_days) && (343.7..343.795).contains(&burns[burns.len() - 1].end_days),
+        "{burns:?}"
+    );
+    assert!(burns.iter().all(|burn| burn.end_days <= 100.0 || burn.start_days >= 110.0));
+    assert!(solution.status == Status::Feasible && solution.reason.unwrap().contains("forced coast"));
+}
+
+#[test]
+fn solar_electric_thrust_follows_the_power() {
+    let powers = [
+        ("spacecraft.array_power_w", "12000"),
+        ("spacecraft.max_engine_power_w", "8000"),
+        ("spacecraft.bus_power_w", "500"),
+    ];
+    let solution = solve_by(
+        Method::Auto,
+        &open(
+            "earth-mars-2033",
+            &[&powers[..], &[("spacecraft.solar_electric", "true"), ("spacecraft.thrust_n", "0.5")]].concat(),
+        ),
+    );
+    assert_eq!(solution.status, Status::Optimal, "{:?}", solution.reason);
+    let burning: Vec<_> =
+        solution.path().unwrap().samples().into_iter().filter(|sample| sample.throttle > 0.0).collect();
+    assert!(burning.iter().any(|sample| norm(sample.thrust_n) < 0.4));
+    for sample in burning {
+        let available = 0.5 * (12_000.0 * (AU_KM / norm(sample.position_km)).powi(2) - 500.0).min(8000.0) / 8000.0;
+        assert!((0.999..1.0 + 1e-9).contains(&(norm(sample.thrust_n) / available)));
+    }
+}

@@ -1,0 +1,147 @@
+//! Bodies from files. Each fixture is written here, for one made-up asteroid on a known orbit.
+
+use crate::support::*;
+use ionarc::{Error, Method, Problem, Solution};
+use nalgebra::{Rotation3, Vector3};
+
+const GM: f64 = 132_712_440_018.0;
+/// At JD 2463963.5 TDB (2034-01-01) it is at perihelion, with q = 1.2 au, e = 0.2, i = 3, node = 50, argument = 70.
+const EPOCH_S: f64 = (2_463_963.5 - 2_451_545.0) * 86_400.0;
+
+fn state(obliquity_deg: f64) -> [Vector3<f64>; 2] {
+    let turn = |axis, degrees: f64| Rotation3::from_axis_angle(&axis, degrees.to_radians());
+    let rotation = turn(Vector3::x_axis(), obliquity_deg)
+        * turn(Vector3::z_axis(), 50.0)
+        * turn(Vector3::x_axis(), 3.0)
+        * turn(Vector3::z_axis(), 70.0);
+    [rotation * Vector3::x() * 1.2 * AU_KM, rotation * Vector3::y() * (GM / AU_KM).sqrt()]
+}
+
+fn horizons(centre: &str, units: &str, frame: &str, table: &str) -> String {
+    format!(
+        "Target body name: 9999 Sample (2030 AB) {{source: none}}\nCenter body name: {centre}\nOutput units    : {units}\nReference frame : {frame}\n{table}\n$$EOE\n"
+    )
+}
+
+fn opm(frame: &str) -> String {
+    let [r, v] = state(84_381.448 / 3600.0);
+    format!(
+        "CCSDS_OPM_VERS = 2.0\nOBJECT_NAME = Sample\nCENTER_NAME = SUN\nREF_FRAME = {frame}\nTIME_SYSTEM = TDB\nEPOCH = 2034-001T00:00:00\nX = {} [km]\nY = {}\nZ = {}\nX_DOT = {} [km/s]\nY_DOT = {}\nZ_DOT = {}\n",
+        r.x, r.y, r.z, v.x, v.y, v.z
+    )
+}
+
+fn load(bytes: &[u8], body: &str) -> Result<Problem, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("body.txt"), bytes).unwrap();
+    std::fs::write(folder.path().join("problem.toml"), Problem::example_text("earth-mars-2033").unwrap()).unwrap();
+    Problem::open(folder.path().join("problem.toml"), &[("arrival.file", "body.txt"), ("arrival.body", body)])
+}
+
+fn first_row(problem: &Problem) -> [f64; 7] {
+    serde_json::from_value(serde_json::to_value(problem).unwrap()["arrival"]["ephemeris"][0].clone()).unwrap()
+}
+
+fn vectors_in_km(centre: &str) -> String {
+    let [r, v] = state(84_381.448 / 3600.0);
+    horizons(
+        centre,
+        "KM-S",
+        "ICRF",
+        &format!(
+            "JDTDB\n$$SOE\n2463963.5 = A.D. 2034-Jan-01 00:00:00.0000 TDB\n X ={:e} Y = {:e} Z ={:e}\n VX={:e} VY={:e} VZ= {:e}",
+            r.x, r.y, r.z, v.x, v.y, v.z
+        ),
+    )
+}
+
+#[test]
+fn every_kind_of_file_gives_the_same_state() {
+    let [position, velocity] = state(0.0);
+    let (r, v) = (position / AU_KM, velocity / AU_KM * 86_400.0);
+    let ecliptic = |table: &str| horizons("Sun (10)", "AU-D", "Ecliptic of J2000.0", table);
+    let files = [
+        vectors_in_km("Sun (10)"),
+        ecliptic(&format!("JDTDB, Calendar Date (TDB), X, Y, Z, VX, VY, VZ,\n$$SOE\n2463963.5, A.D. 2034-Jan-01, {}, {}, {}, {}, {}, {},", r.x, r.y, r.z, v.x, v.y, v.z)),
+        ecliptic("JDTDB, Calendar Date (TDB), EC, QR, IN, OM, W, TA,\n$$SOE\n2463963.5, A.D. 2034-Jan-01, 0.2, 1.2, 3, 50, 70, 0,"),
+        ecliptic("JDTDB\n$$SOE\n2463963.5 = A.D. 2034-Jan-01\n EC= 0.2 QR= 1.2 IN= 3\n OM= 50 W = 70 TA= 0"),
+        "full_name,e,a,i,om,w,ma,epoch\n1 Other,.1,2,3,4,5,6,2463963.5\n\" 9999 Sample (2030 AB)\",.2,1.5,3,50,70,0,2463963.5\n".into(),
+        "\u{feff}My targets\r\n\r\nFull_Name;E;Q;I;OM;W;TP.CAL\r\n;;;;;;\r\nSample;0,2;1,2;3;50;70;2034-01-01,0\r\n".into(),
+        r#"{"fields": ["name", "e", "a", "i", "om", "w", "ma", "epoch_mjd"], "data": [["Sample", ".2", "1.5", "3", "50", "70", "0", 63963]]}"#.into(),
+        r#"{"object": {"fullname": "Sample"}, "orbit": {"epoch": "2463963.5", "elements": [{"name": "e", "value": ".2"}, {"name": "q", "value": "1.2"},
+           {"name": "i", "value": "3"}, {"name": "om", "value": "50"}, {"name": "w", "value": "70"}, {"name": "ma", "value": "0"}]}}"#.into(),
+        format!("{:166}(9999) Sample", "09999   15.0   0.15 K3411   0.00000   70.00000   50.00000    3.00000  0.2000000  0.53649688   1.5000000"),
+        format!("{:102}P/2030 A1 (Sample)", "    PK30A010  2034 01  1.0000  1.200000  0.200000   70.0000   50.0000    3.0000"),
+        opm("EME2000"),
+    ];
+    for file in files {
+        let utf16: Vec<_> = format!("\u{feff}{file}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for row in [file.as_bytes(), &utf16].map(|bytes| first_row(&load(bytes, "sample").unwrap())) {
+            assert!((row[0] - EPOCH_S).abs() < 0.01, "{file}");
+            assert!(
+                (Vector3::new(row[1], row[2], row[3]) - position).norm() < 1e-3
+                    && (Vector3::new(row[4], row[5], row[6]) - velocity).norm() < 1e-9,
+                "{file}"
+            );
+        }
+    }
+}
+
+#[test]
+fn barycentres_and_frames_of_date_are_converted() {
+    let position = |file: &str| Vector3::from_column_slice(&first_row(&load(file.as_bytes(), "").unwrap())[1..4]);
+    let shift_km = (position(&vectors_in_km("Solar System Barycenter (0)")) - state(0.0)[0]).norm();
+    assert!((1e5..1.6e6).contains(&shift_km), "{shift_km}");
+    // The equinox moves back along the ecliptic by 50.29 arcseconds a year, so a longitude of date is that much greater.
+    let longitude = |position: Vector3<f64>| position.y.atan2(position.x).to_degrees() * 3600.0;
+    assert!((longitude(state(0.0)[0]) - longitude(position(&opm("MOD"))) - 34.0 * 50.29).abs() < 3.0);
+}
+
+#[test]
+fn what_is_incomplete_or_ambiguous_is_refused_with_its_cause() {
+    let two = "name,e,a,i,om,w,ma,epoch\nOne,.1,2,3,4,5,6,2463963.5\nTwo,.1,2,3,4,5,6,2463963.5\n";
+    let short_table = horizons(
+        "Sun (10)",
+        "AU-D",
+        "ICRF",
+        "JDTDB, X, Y, Z, VX, VY, VZ,\n$$SOE\n2463963.5, 1, 0, 0, 0, .02, 0,\n2463964.5, 1, .02, 0, 0, .02, 0,",
+    );
+    let cases = [
+        ("name,e,a,i,om,w,ma\nOne,.1,2,3,4,5,6\n".into(), "", "no epoch"),
+        ("name,e,a,i,epoch\nOne,.1,2,3,2463963.5\n".into(), "", "no `om`"),
+        ("name,e,q,i,om,w,tp_cal\nOne,.1,2,3,4,5,03/04/2033\n".into(), "", "ambiguous"),
+        (two.into(), "", "several objects"),
+        (two.into(), "Three", "no body named \"Three\""),
+        (vectors_in_km("Earth (399)"), "", "about the centre \"earth\""),
+        (vectors_in_km("Sun (10)").replace("ICRF", "FK4/B1950"), "", "frame"),
+        (vectors_in_km("Sun (10)").replace("$$EOE", ""), "", "cut short"),
+        (short_table, "", "outside the file's table"),
+        (opm("ITRF2000"), "", "turns with the Earth"),
+        (opm("EME2000").replace("[km]", "[m]"), "", "in m, not in km"),
+        ("hello".into(), "", "no kind that is known"),
+    ];
+    for (file, body, cause) in cases {
+        let message = load(String::as_bytes(&file), body).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_result_flies_again_without_its_file_and_agrees_with_dated_elements() {
+    let solution = solve_by(Method::Auto, &load(opm("ICRF").as_bytes(), "").unwrap());
+    let stored = flight(&Solution::from_json(&solution.to_json()).unwrap());
+    let elements = "{ a_au = 1.5, e = 0.2, i_deg = 3, raan_deg = 50, argp_deg = 70, mean_anomaly_deg = 0, epoch = '2034-01-01 TDB' }";
+    let by_elements = flight(&solve_by(
+        Method::Auto,
+        &open("earth-mars-2033", &[("arrival.body", ""), ("arrival.keplerian", elements)]),
+    ));
+    approx::assert_relative_eq!(stored.final_mass_kg, by_elements.final_mass_kg, max_relative = 1e-7);
+}
+
+#[test]
+fn a_table_is_not_taken_for_mpc_lines_by_where_its_commas_fall() {
+    let table = "name,e,a,i,om,w,ma,epoch\nOne,.1,2,3,4,5,6,2463963.5\n";
+    let padded = format!("{table}{}\n", ",".repeat(70));
+    let [plain, padded] = [table, &padded].map(|file| first_row(&load(file.as_bytes(), "").unwrap()));
+    assert_eq!(plain, padded);
+}

@@ -1,0 +1,98 @@
+//! Prints the tables of this folder's README: `cargo run --release --example reproduce`.
+
+mod shapes;
+mod values;
+
+use ionarc::{Problem, Settings, ShootingPlan, TrustRegionPlan};
+use serde::Deserialize;
+
+const STARTS: usize = 20;
+
+#[derive(Deserialize)]
+struct Published {
+    value: Vec<values::Value>,
+    rate: Vec<Rate>,
+    iterations: Vec<Iterations>,
+}
+
+#[derive(Deserialize)]
+struct Rate {
+    source: String,
+    problem: String,
+    set: Vec<(String, String)>,
+    combination: [String; 4],
+    published: f64,
+}
+
+#[derive(Deserialize)]
+struct Iterations {
+    problem: String,
+    preset: String,
+    published: [usize; 2],
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (published, settings): (Published, _) = (toml::from_str(values::PUBLISHED)?, Settings::default());
+    println!("| case | source | published | ours | difference | tolerance |\n|---|---|--:|--:|--:|--:|");
+    for value in &published.value {
+        let (ours, tolerance) = (value.ours()?, value.tolerance.map_or("-".into(), |tolerance| tolerance.to_string()));
+        println!(
+            "| {} | {} | {} | {ours:.4} | {:+.4} | {tolerance} |",
+            value.name,
+            value.source,
+            value.published,
+            ours - value.published
+        );
+    }
+    println!(
+        "\n| problem | coordinates, smoothing, Jacobian, start | source | published % | ours % | at the best % |\n|---|---|---|--:|--:|--:|"
+    );
+    for rate in &published.rate {
+        let mut plan = ShootingPlan::default();
+        [plan.coordinates, plan.smoothing, plan.jacobian, plan.start] = rate.combination.clone().map(|name| vec![name]);
+        plan.runs = STARTS;
+        let study = ionarc::bench_shooting(&[values::open(&rate.problem, &rate.set)?], &plan, &settings)?;
+        let [converged, best] = ["converged", "at_best"].map(|key| 100.0 * study.rows[0].number(key).unwrap_or(0.0));
+        println!(
+            "| {} | {} | {} | {} | {converged:.0} | {best:.0} |",
+            rate.problem,
+            rate.combination.join(", "),
+            rate.source,
+            rate.published
+        );
+    }
+    println!(
+        "\n| problem | nonlinearity index | published iterations | ours | gap to the optimum |\n|---|---|--:|--:|---|"
+    );
+    for case in &published.iterations {
+        let mut plan = TrustRegionPlan::default();
+        plan.variants = vec!["tensor-index".into(), "ratio".into()];
+        let study = ionarc::bench_trust_region(
+            &[Problem::open(&case.problem, &[("scvx.preset", &case.preset)])?],
+            &plan,
+            &settings,
+        )?;
+        for ((run, published), index) in study.details.iter().zip(case.published).zip(["with", "without"]) {
+            let gap =
+                run.number("gap").map_or(run.text("failure").unwrap_or_default().into(), |gap| format!("{gap:.1e}"));
+            println!(
+                "| {} | {index} | {published} | {} | {gap} |",
+                case.problem,
+                run.number("iterations").unwrap_or(0.0)
+            );
+        }
+    }
+    println!("\n| shape | published delta-v | ours | peak throttle | our optimum |\n|---|--:|--:|--:|--:|");
+    for case in shapes::cases()? {
+        let [shape, optimum] = case.solve()?.map(|solution| solution.flight);
+        let shown = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.4}"));
+        let [ours, optimum] = [&shape, &optimum].map(|flight| shown(flight.as_ref().map(|flight| flight.delta_v_km_s)));
+        println!(
+            "| {} | {} | {ours} | {} | {optimum} |",
+            case.name,
+            shown(case.published_km_s),
+            shown(shape.map(|flight| flight.peak_throttle))
+        );
+    }
+    Ok(())
+}
