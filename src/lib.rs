@@ -34,7 +34,7 @@ pub use output::write_report;
 pub use problem::Problem;
 pub use scvx::record::{Iteration, ScvxReport};
 pub use scvx::trust_region::{Region, Trial, TrustRegionRule};
-pub use shape::ShapeReport;
+pub use shape::{Phase, ShapeReport};
 pub use solve::hint::Guess;
 pub use solve::settings::{Method, Settings};
 pub use solve::solution::{Candidate, Solution, Status, Timing, Verification};

@@ -6,13 +6,24 @@
 use super::{Cartesian, Chart, Gravity, Place};
 use crate::numerics::real::Real;
 use crate::numerics::root::bracketed_root;
-use crate::numerics::vector::{add, dot, scale};
+use crate::numerics::vector::{add, dot, norm, scale};
 
 pub struct Rotating;
 
 /// The place on the first axis and the share of the mass of each primary.
 pub fn primaries(mass_ratio: f64) -> [(f64, f64); 2] {
     [(-mass_ratio, 1.0 - mass_ratio), (1.0 - mass_ratio, mass_ratio)]
+}
+
+/// How far out a primary with this share of the mass shapes the motion: a little beyond its Hill sphere.
+pub fn reach(mass: f64) -> f64 {
+    1.3 * (mass / 3.0).cbrt()
+}
+
+/// The Jacobi constant, which a coast keeps.
+pub fn jacobi_constant(mass_ratio: f64, &[x, y, z, u, v, w]: &[f64; 6]) -> f64 {
+    let depth = |(place, mass): (f64, f64)| mass / norm(&[x - place, y, z]);
+    x * x + y * y + 2.0 * primaries(mass_ratio).map(depth).iter().sum::<f64>() - (u * u + v * v + w * w)
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 pub mod cone_program;
 pub mod dogleg;
 pub mod dual;
+pub mod evolution;
 pub mod integrator;
 pub mod matrix;
 pub mod packed;
@@ -11,4 +12,5 @@ pub mod random;
 pub mod real;
 pub mod root;
 mod tableau;
+pub mod tally;
 pub mod vector;

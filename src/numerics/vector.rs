@@ -71,3 +71,9 @@ pub fn angle_between(a: &[f64; 3], b: &[f64; 3]) -> f64 {
 pub fn blend<const N: usize>(a: &[f64; N], b: &[f64; N], fraction: f64) -> [f64; N] {
     std::array::from_fn(|i| a[i] + fraction * (b[i] - a[i]))
 }
+
+/// The vector turned about the third axis.
+pub fn turned<T: Real>(&[x, y, z]: &[T; 3], angle: T) -> [T; 3] {
+    let (sin, cos) = angle.sin_cos();
+    [x * cos - y * sin, x * sin + y * cos, z]
+}

@@ -62,7 +62,15 @@ impl Solution {
                 format!("{delta_v} km/s, peak {peak} m/s^2, {} terms", shape.terms),
             )
         });
+        let phases = ["escape", "arc", "capture"]
+            .into_iter()
+            .zip(self.shape.and_then(|shape| shape.phases).into_iter().flatten());
+        let phases = phases.map(|(label, phase)| {
+            let (days, turns, delta_v) = (significant(phase.days, 4), phase.revolutions, phase.delta_v_km_s);
+            (label, format!("{days} days, {turns:.1} turns, {delta_v:.4} km/s in the shape"))
+        });
         shape
+            .chain(phases)
             .chain(scvx)
             .chain(shooter)
             .chain([("solved in", format!("{} s", significant(self.timing.total, 2)))])

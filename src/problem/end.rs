@@ -1,5 +1,6 @@
 //! An end of the transfer: the set of states that it allows, in the problem's frame and canonical units.
 
+use super::circle::Circle;
 use super::freedom::Freedom;
 use super::orbit::Orbit;
 use super::track::Track;
@@ -14,6 +15,7 @@ pub enum Locus {
     State([f64; 6]),
     Orbit(Orbit),
     Body(Track),
+    Circle(Circle),
 }
 
 #[derive(Clone, Debug)]
@@ -31,15 +33,21 @@ impl End {
             f64::INFINITY => vec![Freedom::UNBOUNDED; 3],
             radius => vec![Freedom::Ball { dimensions: 3, radius }],
         };
-        if let Locus::Orbit(orbit) = &self.locus {
-            freedoms.extend(orbit.freedoms());
+        match &self.locus {
+            Locus::Orbit(orbit) => freedoms.extend(orbit.freedoms()),
+            Locus::Circle(_) => freedoms.push(Freedom::UNBOUNDED),
+            Locus::State(_) | Locus::Body(_) => {}
         }
         freedoms
     }
 
     /// Whether the place along the orbit is free. It is then the end's last parameter.
     pub fn has_free_phase(&self) -> bool {
-        matches!(&self.locus, Locus::Orbit(orbit) if orbit.true_anomaly.is_none())
+        self.circle().is_some() || matches!(&self.locus, Locus::Orbit(orbit) if orbit.true_anomaly.is_none())
+    }
+
+    pub fn circle(&self) -> Option<Circle> {
+        if let Locus::Circle(circle) = self.locus { Some(circle) } else { None }
     }
 
     pub fn moves(&self) -> bool {
@@ -54,9 +62,11 @@ impl End {
     pub fn state<T: Real>(&self, parameters: &[T], time: T) -> [T; 6] {
         let (excess, rest) = parameters.split_at(self.excess_parameters());
         let mut rest = rest.iter().copied();
+        let mut next = || rest.next().unwrap_or(T::constant(f64::NAN));
         let mut state = match &self.locus {
             Locus::State(state) => constants(state),
-            Locus::Orbit(orbit) => orbit.state(&mut || rest.next().unwrap_or(T::constant(f64::NAN))),
+            Locus::Orbit(orbit) => orbit.state(&mut next),
+            Locus::Circle(circle) => circle.state(next()),
             Locus::Body(track) => track.state(time),
         };
         state[3..].iter_mut().zip(excess).for_each(|(velocity, &excess)| *velocity = *velocity + excess);
@@ -66,8 +76,10 @@ impl End {
     /// The parameters of the state with no excess speed that shares the locus's free elements with `state`.
     pub fn resting_parameters(&self, state: &[f64; 6]) -> Vec<f64> {
         let mut parameters = vec![0.0; self.excess_parameters()];
-        if let Locus::Orbit(orbit) = &self.locus {
-            parameters.extend(orbit.parameters_like(state));
+        match &self.locus {
+            Locus::Orbit(orbit) => parameters.extend(orbit.parameters_like(state)),
+            Locus::Circle(circle) => parameters.push(circle.phase_of(state)),
+            Locus::State(_) | Locus::Body(_) => {}
         }
         parameters
     }

@@ -18,5 +18,6 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "gto-geo-eclipses",
     "earth-mars-2033",
     "cubesat-2000-sg344",
-    "halo-l2-l1"
+    "halo-l2-l1",
+    "leo-moon"
 ];

@@ -59,6 +59,11 @@ impl Mission {
         self.gravity.mass_ratio.is_some()
     }
 
+    /// Whether an end is a circular orbit about one of two primaries, which takes a spiral to leave or to reach.
+    pub fn has_spirals(&self) -> bool {
+        self.ends.iter().any(|end| end.circle().is_some())
+    }
+
     pub fn freedoms(&self) -> Vec<Freedom> {
         [self.schedule.freedoms(), self.ends[DEPARTURE].freedoms(), self.ends[ARRIVAL].freedoms()].concat()
     }
@@ -92,6 +97,15 @@ impl Mission {
             reaching = arrival
                 .parameters_like(&join(&to, &scale(&unit(&cross(&cross(&from, &heading), &to)), speed)), times[1]);
         }
+        [schedule, leaving, reaching].concat()
+    }
+
+    /// Parameters for the allowed times nearest to `times`, with which each end is nearest to its state.
+    pub fn parameters_like(&self, times: [f64; 2], states: [&[f64; 6]; 2]) -> Vec<f64> {
+        let schedule = self.schedule.parameters_like(times);
+        let times = self.schedule.times(&schedule);
+        let [leaving, reaching] =
+            [DEPARTURE, ARRIVAL].map(|side| self.ends[side].parameters_like(states[side], times[side]));
         [schedule, leaving, reaching].concat()
     }
 

@@ -1,6 +1,7 @@
 //! The problem: read from a file, validated, and scaled to canonical units.
 
 pub mod centre;
+pub mod circle;
 pub mod course;
 pub mod end;
 mod examples;
@@ -23,6 +24,7 @@ pub mod track;
 pub mod units;
 
 use crate::error::{Error, excerpt};
+use course::Course;
 use examples::EXAMPLES;
 use file::document::Document;
 use mission::Mission;
@@ -91,6 +93,11 @@ impl Problem {
     /// The problem's `name`, or a stand-in.
     pub fn name(&self) -> &str {
         self.document.root().text("name").unwrap_or("Unnamed transfer")
+    }
+
+    /// The mission as SCvx marches through it.
+    pub(crate) fn course(&self) -> Course<'_> {
+        Course::new(&self.mission, self.scvx.coordinates, self.scvx.clock)
     }
 
     fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {

@@ -36,7 +36,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     let (mass_kg, mut times) = (spacecraft.required("mass")?, Times::read(root)?);
     let (units, centre, gravity, ends, floors) = if root.has("three_body") {
         let system = System::read(root, mass_kg)?;
-        let ends = [system.end(&root.table("departure"))?, system.end(&root.table("arrival"))?];
+        let ends = system.ends(root)?;
         (
             system.units,
             system.centre,

@@ -30,10 +30,10 @@ pub struct EndReader<'a> {
 impl EndReader<'_> {
     pub fn read(&mut self, side: usize) -> Result<End, Error> {
         let table = self.root.table(END_TABLES[side]);
-        if table.has("state") {
+        if let Some(stem) = ["state", "altitude", "retrograde"].into_iter().find(|stem| table.has(stem)) {
             return Err(table
-                .invalid("state", "is for a [three_body] problem")
-                .help("give `position_km` and `velocity_km_s`"));
+                .invalid(stem, "is for a [three_body] problem")
+                .help("give `keplerian`, or `position_km` and `velocity_km_s`"));
         }
         let moving = ["ephemeris", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
         let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", moving])?;

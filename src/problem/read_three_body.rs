@@ -1,25 +1,31 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
 use super::centre::Centre;
+use super::circle::Circle;
 use super::end::{End, Locus};
 use super::file::document::Section;
 use super::mission::Floor;
 use super::units::Units;
 use crate::astro::bodies;
 use crate::astro::frame::Reference;
-use crate::dynamics::rotating::primaries;
-use crate::error::Error;
+use crate::dynamics::rotating::{primaries, reach};
+use crate::error::{Error, excerpt};
 use crate::numerics::vector::{join, norm, sub};
 
 const EARTH_MOON_KM: f64 = 384_400.0;
 /// A system whose mass ratio and length are within this share of the Earth's and the Moon's is theirs.
 const ALIKE: f64 = 0.01;
+/// The share of a primary's reach within which an orbit about it stays near a circle.
+const CIRCLE_REACH: f64 = 0.3;
 
 pub struct System {
     pub mass_ratio: f64,
     pub units: Units,
     pub centre: Centre,
     pub floors: Vec<Floor>,
+    is_earth_moon: bool,
+    /// What altitudes count from, for each primary. Zero if it is not known.
+    surfaces_km: [f64; 2],
 }
 
 impl System {
@@ -61,31 +67,77 @@ impl System {
             j2: 0.0,
             frame: Reference::Equatorial,
         };
-        Ok(Self { mass_ratio, units, centre, floors })
+        let surfaces_km = if is_earth_moon { pair.map(|body| body.radius_km) } else { radii };
+        Ok(Self { mass_ratio, units, centre, floors, is_earth_moon, surfaces_km })
     }
 
-    pub fn end(&self, table: &Section) -> Result<End, Error> {
-        if let Some(stem) = ["keplerian", "equinoctial", "body", "file", "ephemeris", "flyby", "max_excess_speed"]
+    pub fn ends(&self, root: &Section) -> Result<[End; 2], Error> {
+        let ends = [self.end(&root.table("departure"))?, self.end(&root.table("arrival"))?];
+        if ends[0].circle().zip(ends[1].circle()).is_some_and(|(from, to)| from.centre == to.centre) {
+            return Err(root
+                .table("arrival")
+                .invalid("body", "is the body of the departure")
+                .help("for a transfer about one body, use [central_body] and `keplerian` ends"));
+        }
+        Ok(ends)
+    }
+
+    fn end(&self, table: &Section) -> Result<End, Error> {
+        if let Some(stem) = ["keplerian", "equinoctial", "file", "ephemeris", "flyby", "max_excess_speed"]
             .into_iter()
             .find(|stem| table.has(stem))
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")
-                .help("give `state`, in the rotating frame"));
+                .help("give `state` in the rotating frame, or `body` and `altitude_km`"));
         }
-        let state =
-            match (table.exactly_one_of(&["state", "position"])?, table.numbers("position"), table.numbers("velocity"))
-            {
-                (_, Some(position), Some(velocity)) => self.units.canonical(&join(&position, &velocity)),
-                ("position", ..) => return Err(table.missing("velocity")),
-                _ => table.one_of(&["state", "velocity"]).map(|_| table.numbers("state").unwrap_or_default())?,
-            };
+        let form = table.exactly_one_of(&["state", "position", "body"])?;
+        let foreign: &[_] = match form {
+            "body" => &["velocity"],
+            "state" => &["velocity", "altitude", "retrograde"],
+            _ => &["altitude", "retrograde"],
+        };
+        foreign.iter().try_for_each(|stem| table.one_of(&[form, stem]).map(drop))?;
+        let locus = if form == "body" { Locus::Circle(self.circle(table)?) } else { Locus::State(self.state(table)?) };
+        Ok(End { locus, excess_speed: 0.0 })
+    }
+
+    fn circle(&self, table: &Section) -> Result<Circle, Error> {
+        let names = &["larger", "smaller", "earth", "moon"][..if self.is_earth_moon { 4 } else { 2 }];
+        let name = table.text("body").unwrap_or_default().trim();
+        let primary = names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            table.invalid("body", &format!("is \"{}\", which is not a primary", excerpt(name))).suggest(name, names)
+        })? % 2;
+        let (altitude_km, surface_km) = (table.required("altitude")?, self.surfaces_km[primary]);
+        if surface_km == 0.0 {
+            return Err(table.invalid("altitude", "needs the primary's radius").help("give `three_body.radii_km`"));
+        }
+        let ((centre, mass), radius) =
+            (primaries(self.mass_ratio)[primary], (surface_km + altitude_km) / self.units.length_km);
+        if radius > CIRCLE_REACH * reach(mass) {
+            let most_km = CIRCLE_REACH * reach(mass) * self.units.length_km - surface_km;
+            return Err(table
+                .invalid(
+                    "altitude",
+                    &format!("is above {most_km:.0} km, where the other primary leaves no circular orbit"),
+                )
+                .help("give `state` in the rotating frame"));
+        }
+        Ok(Circle { centre, mass, radius, is_retrograde: table.get("retrograde").unwrap_or(false) })
+    }
+
+    fn state(&self, table: &Section) -> Result<[f64; 6], Error> {
+        let state = match (table.numbers("position"), table.numbers("velocity")) {
+            (Some(position), Some(velocity)) => self.units.canonical(&join(&position, &velocity)),
+            (Some(_), None) => return Err(table.missing("velocity")),
+            (None, _) => table.numbers("state").unwrap_or_default(),
+        };
         if primaries(self.mass_ratio)
             .iter()
             .any(|(place, _)| norm(&sub(&[state[0], state[1], state[2]], &[*place, 0.0, 0.0])) < 1e-9)
         {
             return Err(table.error("is at the centre of a primary"));
         }
-        Ok(End { locus: Locus::State(state), excess_speed: 0.0 })
+        Ok(state)
     }
 }

@@ -2,11 +2,12 @@
 //!
 //! The departure is flown forward and the arrival backward, and the guess passes from one to the other.
 
-use super::guess::{Spacing, equidistribute, pinned, powered};
+use super::guess::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::primaries;
 use crate::numerics::real::part;
+use crate::numerics::tally::Tally;
 use crate::numerics::vector::{add, blend, join, norm, scale, sub};
 use crate::problem::course::{Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
@@ -107,8 +108,8 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
             1.0 + primaries(mission.gravity.mass_ratio.unwrap_or(0.0)).map(about).iter().sum::<f64>().min(1e3)
         }
     };
-    let rates: Vec<_> = (0..cells).map(rate).collect();
-    let natural = NODES_PER_RADIAN * rates.iter().sum::<f64>() * (end - start) / cells as f64;
+    let rates = Tally::of((0..cells).map(rate));
+    let natural = NODES_PER_RADIAN * rates.total() * (end - start) / cells as f64;
     let count =
         if let Spacing::Even(nodes) = spacing { nodes } else { (natural as usize).clamp(LEAST_NODES, MAX_NODES) };
     let node = |place: f64| {
@@ -119,5 +120,5 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
             &scale(&point.acceleration, 1.0 / mission.engine.rating),
         )
     };
-    pinned(course, placement, equidistribute(&rates, count).map(node).collect())
+    pinned(course, placement, rates.even_places(count).map(node).collect())
 }

@@ -5,6 +5,7 @@ use super::iterate::{Iterate, LOG_MASS, Node};
 use crate::dynamics::{ANGLE, Coordinates};
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
+use crate::numerics::tally::Tally;
 use crate::numerics::vector::{along, blend, norm, resolve};
 use crate::problem::course::{Clock, Course, Placement};
 use crate::problem::limits::MAX_NODES;
@@ -150,22 +151,20 @@ fn lay_out(
 ) -> Iterate {
     let count = spacing.nodes(placement.turns());
     let cells = OVERSAMPLING * count;
-    let (mut weights, mut times) = (Vec::new(), vec![0.0]);
+    let (mut weights, mut durations) = (Vec::new(), Vec::new());
     for cell in 0..cells {
         let elements = station((cell as f64 + 0.5) / cells as f64).elements;
         let duration = if is_steady { 1.0 } else { time_per_radian(&elements) };
-        times.push(times[cell] + duration);
+        durations.push(duration);
         weights.push(match (spacing, course.clock) {
             (Spacing::Even(_), Clock::Longitude) => 1.0,
             (Spacing::Even(_), Clock::Time) => duration,
             (Spacing::Natural, _) => Line::relative_radius(&elements).abs().powf(APOAPSIS_BIAS),
         });
     }
-    let [start, end] = course.mission.schedule.times(&placement.parameters);
+    let ([start, end], times) = (course.mission.schedule.times(&placement.parameters), Tally::of(durations));
     let node = |place: f64| {
-        let cell = (place as usize).min(cells - 1);
-        let time =
-            start + (end - start) * blend(&[times[cell]], &[times[cell + 1]], place - cell as f64)[0] / times[cells];
+        let time = start + (end - start) * times.share_at(place);
         let Station { elements: mut x, log_mass, mut push } = station(place / cells as f64);
         if course.coordinates == Coordinates::Cartesian {
             x = Coordinates::Equinoctial.cartesian_of(&x);
@@ -174,23 +173,7 @@ fn lay_out(
         let (at, state) = course.clock.swap(time, &x);
         powered(course, Node::new(at, &state, log_mass), &push)
     };
-    pinned(course, placement, equidistribute(&weights, count).map(node).collect())
-}
-
-/// So many places, counted in cells, that have equal weight between them.
-pub(super) fn equidistribute(weights: &[f64], count: usize) -> impl Iterator<Item = f64> {
-    let sums: Vec<_> = [0.0]
-        .into_iter()
-        .chain(weights.iter().scan(0.0, |sum, weight| {
-            *sum += weight;
-            Some(*sum)
-        }))
-        .collect();
-    (0..count).map(move |index| {
-        let wanted = sums[weights.len()] * index as f64 / (count - 1) as f64;
-        let cell = sums.partition_point(|&sum| sum <= wanted).clamp(1, weights.len()) - 1;
-        cell as f64 + (wanted - sums[cell]) / weights[cell]
-    })
+    pinned(course, placement, Tally::of(weights).even_places(count).map(node).collect())
 }
 
 /// The node with as much of this control as the engine allows.

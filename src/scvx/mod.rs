@@ -1,5 +1,6 @@
 //! Successive convexification (Tafazzol, chapter 3): linearize, solve a cone program, judge the step, and repeat.
 
+mod bend;
 pub mod blend;
 pub mod discretize;
 mod export;

@@ -2,12 +2,12 @@
 //!
 //! The unknowns are the free coefficients of each coordinate, then the phase of the arrival if that is free.
 
-use super::cylinder::{self, Motion, local_state, needed_acceleration};
+use super::cylinder::{self, Motion, cartesian, local_state, needed_acceleration};
 use super::series::{BOUNDARY_TERMS, Series, Table};
 use crate::numerics::dual::Jet;
 use crate::numerics::packed::{Packed, Pair, Portable};
-use crate::numerics::real::{Real, part};
-use crate::numerics::vector::{norm, unit};
+use crate::numerics::real::{Real, constants, part};
+use crate::numerics::vector::{norm, sub, unit};
 use crate::problem::course::{Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
 use nalgebra::{DMatrix, DVector};
@@ -101,29 +101,52 @@ impl Layout<'_> {
         let ([radial, transverse, normal], state) =
             (needed_acceleration(&self.course.mission.gravity, motion), local_state(motion));
         let [climb, ahead, _] = unit(&[state[3], state[4], T::constant(0.0)]);
-        [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, norm(&part(&state, 0))]
+        let radius = if self.course.mission.is_three_body() { self.clearance(motion) } else { norm(&part(&state, 0)) };
+        [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, radius]
+    }
+
+    /// The radius of the widest floor.
+    pub fn floor(&self) -> f64 {
+        self.course.mission.floors.iter().map(|floor| floor.radius).fold(0.0, f64::max)
+    }
+
+    /// What stands for the radius between two primaries: the distance from the nearer floor's centre, stretched as
+    /// if that floor were the widest.
+    #[inline(never)]
+    fn clearance<T: Real>(&self, motion: &Motion<T>) -> T {
+        let (position, floors) = (part(&cartesian(motion), 0), self.course.mission.floors.iter());
+        floors
+            .map(|floor| norm(&sub(&position, &constants(&floor.centre))) * (self.floor() / floor.radius))
+            .min_by(|a, b| a.value().total_cmp(&b.value()))
+            .unwrap_or(T::constant(1.0))
+    }
+
+    /// The derivatives of the outputs by the angle itself.
+    fn slopes_by_angle(&self, motion: &Motion<f64>) -> [f64; OUTPUTS] {
+        if !self.course.mission.is_three_body() {
+            return [0.0; OUTPUTS];
+        }
+        let mut seeded = motion.map(|axis| axis.map(Jet::<f64, 1>::lift));
+        seeded[1][0].slope[0] = 1.0;
+        self.outputs(&seeded).map(|output| output.slope[0])
     }
 
     /// The derivatives of the outputs, with a column for each output of each point.
     pub fn jacobian(&self, grid: &Grid, x: &DVector<f64>) -> DMatrix<f64> {
         let (freedom, boundary) = (self.series.freedom(), self.boundary(x));
         let mut jacobian = DMatrix::zeros(self.unknowns(), OUTPUTS * grid.points.len());
-        // Nothing depends on the angle itself, so the other eight quantities fill the lanes.
+        // The eight quantities other than the angle fill the lanes.
         let lane = |axis: usize, order: usize| [[0, 1, 2], [usize::MAX, 3, 4], [5, 6, 7]][axis][order];
         for (point, motion) in self.motions(grid, x).iter().enumerate() {
             let seeded = [0, 1, 2].map(|axis| {
                 [0, 1, 2].map(|order| Packed::<Pair<Portable>>::variable(motion[axis][order], lane(axis, order)))
             });
+            let by_angle = self.slopes_by_angle(motion);
             for (index, output) in self.outputs(&seeded).iter().enumerate() {
                 let mut column = jacobian.column_mut(OUTPUTS * point + index);
-                for (axis, order) in (0..self.axes)
-                    .flat_map(|axis| (0..3).map(move |order| (axis, order)))
-                    .filter(|&pair| pair != (1, 0))
-                {
-                    let (slope, terms) = (
-                        output.slope(lane(axis, order)) / self.duration.powi(order as i32),
-                        grid.table[order].column(point),
-                    );
+                for (axis, order) in (0..self.axes).flat_map(|axis| (0..3).map(move |order| (axis, order))) {
+                    let slope = if (axis, order) == (1, 0) { by_angle[index] } else { output.slope(lane(axis, order)) };
+                    let (slope, terms) = (slope / self.duration.powi(order as i32), grid.table[order].column(point));
                     if slope != 0.0 {
                         column.rows_mut(axis * freedom, freedom).axpy(slope, &terms.rows(BOUNDARY_TERMS, freedom), 1.0);
                     }

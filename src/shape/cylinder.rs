@@ -1,8 +1,9 @@
 //! Cylindrical coordinates, and the thrust that a given motion in them needs (Taheri 2014, 4.1 to 4.3).
 
 use crate::astro::frame::unwrap_near;
-use crate::dynamics::{Cartesian, Chart, Gravity};
+use crate::dynamics::{Cartesian, Chart, Gravity, Rotating};
 use crate::numerics::real::Real;
+use crate::numerics::vector::{join, split, turned};
 
 /// The radius, the polar angle and the height, each with its first two derivatives by time.
 pub type Motion<T> = [[T; 3]; 3];
@@ -23,20 +24,23 @@ pub fn local_state<T: Real>(&[radius, angle, height]: &Motion<T>) -> [T; 6] {
     [radius[0], T::constant(0.0), height[0], radius[1], radius[0] * angle[1], height[1]]
 }
 
-/// The engine's acceleration in those axes. Gravity is symmetric about the third, so it does not need the angle.
-#[inline(always)]
-pub fn needed_acceleration<T: Real>(gravity: &Gravity, motion: &Motion<T>) -> [T; 3] {
-    let ([radius, angle, height], [.., outward, _, upward]) =
-        (*motion, Cartesian::powered_rates(gravity, &local_state(motion), &[T::constant(0.0); 3]));
-    [
-        radius[2] - radius[0] * angle[1] * angle[1] - outward,
-        radius[0] * angle[2] + radius[1] * angle[1] * 2.0,
-        height[2] - upward,
-    ]
+/// The state in the frame's axes.
+pub fn cartesian<T: Real>(motion: &Motion<T>) -> [T; 6] {
+    let ((position, velocity), angle) = (split(&local_state(motion)), motion[1][0]);
+    join(&turned(&position, angle), &turned(&velocity, angle))
 }
 
-/// A vector of those axes in the frame's.
-pub fn turned(&[x, y, z]: &[f64; 3], angle: f64) -> [f64; 3] {
-    let (sin, cos) = angle.sin_cos();
-    [x * cos - y * sin, x * sin + y * cos, z]
+/// The engine's acceleration in the axes that turn with the angle. Only two primaries make it depend on the angle.
+#[inline(always)]
+pub fn needed_acceleration<T: Real>(gravity: &Gravity, motion: &Motion<T>) -> [T; 3] {
+    let ([radius, angle, height], idle) = (*motion, [T::constant(0.0); 3]);
+    let [outward, ahead, upward] = match gravity.mass_ratio {
+        None => split(&Cartesian::powered_rates(gravity, &local_state(motion), &idle)).1,
+        Some(_) => turned(&split(&Rotating::powered_rates(gravity, &cartesian(motion), &idle)).1, -angle[0]),
+    };
+    [
+        radius[2] - radius[0] * angle[1] * angle[1] - outward,
+        radius[0] * angle[2] + radius[1] * angle[1] * 2.0 - ahead,
+        height[2] - upward,
+    ]
 }

@@ -1,13 +1,37 @@
 //! The simple shapes to which the first coefficients are fitted (Taheri 2014, 2.3).
 
 use super::cylinder;
+use super::optimize::Optimizer;
+use super::series::BOUNDARY_TERMS;
 use crate::dynamics::{Chart, Equinoctial};
-use crate::numerics::vector::blend;
+use crate::numerics::matrix::solve_positive;
+use crate::numerics::tally::Tally;
 use crate::problem::line::{Line, time_per_radian};
 use crate::problem::options::Fit;
+use nalgebra::{DMatrix, DVector};
 
 /// The half-widths of the hyperbolic tangent in the flight time.
 const TANH_STEEPNESS: f64 = 2.0;
+
+/// The unknowns that follow the coordinates `targets` at the collocation points best, by least squares (4.19).
+pub fn following(optimizer: &Optimizer, targets: &[[f64; 3]]) -> Option<DVector<f64>> {
+    let (layout, values) = (optimizer.layout, &optimizer.grid.table[0]);
+    let (freedom, mut x) = (layout.series.freedom(), DVector::zeros(layout.unknowns()));
+    let (fixed, free) = (values.tr_mul(&layout.columns(&x)), values.rows(BOUNDARY_TERMS, freedom));
+    let normal = free * free.transpose() + DMatrix::identity(freedom, freedom) * 1e-9;
+    for axis in 0..layout.axes {
+        let rest = DVector::from_fn(targets.len(), |point, _| targets[point][axis] - fixed[(point, axis)]);
+        x.rows_mut(axis * freedom, freedom).copy_from(&solve_positive(&normal, &(free * rest))?);
+    }
+    Some(x)
+}
+
+/// The unknowns that follow a simple shape.
+pub fn simple(optimizer: &Optimizer, line: &Line, fit: Fit) -> Option<DVector<f64>> {
+    let boundary = optimizer.layout.boundary(&DVector::zeros(optimizer.layout.unknowns()));
+    let boundary = boundary.map(|axis| axis.map(|value| value.value));
+    following(optimizer, &targets(fit, line, &boundary, &optimizer.grid.points))
+}
 
 /// The cubic with these values and slopes, in the order x(0), x(1), x'(0), x'(1).
 fn cubic([start, end, start_slope, end_slope]: [f64; 4], tau: f64) -> f64 {
@@ -17,7 +41,7 @@ fn cubic([start, end, start_slope, end_slope]: [f64; 4], tau: f64) -> f64 {
 }
 
 /// The three coordinates at each point of the scaled time, for the boundary values of each.
-pub fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) -> Vec<[f64; 3]> {
+fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) -> Vec<[f64; 3]> {
     let [start, end, start_slope, end_slope] = boundary[0];
     let radius = |tau: f64| match fit {
         Fit::Tanh => {
@@ -41,16 +65,9 @@ pub fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) 
     }
     // Not in the thesis: the line of elements that SCvx starts from, which follows an eccentric orbit.
     let (line, cells) = (line.timed(), 4 * points.len());
-    let mut times = vec![0.0];
-    (0..cells).for_each(|cell| times.push(times[cell] + time_per_radian(&line.at((cell as f64 + 0.5) / cells as f64))));
+    let times = Tally::of((0..cells).map(|cell| time_per_radian(&line.at((cell as f64 + 0.5) / cells as f64))));
     let at = |&tau: &f64| {
-        let cell = times.partition_point(|&time| time <= tau * times[cells]).clamp(1, cells) - 1;
-        let [fraction] = blend(
-            &[cell as f64],
-            &[cell as f64 + 1.0],
-            (tau * times[cells] - times[cell]) / (times[cell + 1] - times[cell]),
-        );
-        let elements = line.at(fraction / cells as f64);
+        let elements = line.at(times.place_of(tau) / cells as f64);
         cylinder::of_cartesian(&Equinoctial::to_cartesian(&elements), elements[5]).map(|coordinate| coordinate[0])
     };
     points.iter().map(at).collect()

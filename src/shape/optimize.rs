@@ -68,7 +68,7 @@ impl<'a> Optimizer<'a> {
         let (count, mission) = (3 * layout.series.terms + 12, layout.course.mission);
         let (grid, fine) = (Grid::new(&layout.series, count), Grid::new(&layout.series, FINENESS * (count - 1) + 1));
         let unit = mission.engine.rating.min(2.0 * rough_delta_v.max(1e-6) / layout.duration);
-        let floor = mission.floors.iter().map(|floor| floor.radius).fold(0.0, f64::max);
+        let floor = layout.floor();
         Self { layout, grid, fine, unit, floor, bounds: vec![Bounds::default(); count], rounding: 1.0, penalty: 0.0 }
     }
 

@@ -43,7 +43,7 @@ pub struct Direct<'a> {
 
 impl<'a> Direct<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings, watch: &'a Watch) -> Self {
-        let course = Course::new(&problem.mission, problem.scvx.coordinates, problem.scvx.clock);
+        let course = problem.course();
         let setup = Setup { course, options: &problem.scvx, own_rule: settings.trust_region.as_ref(), watch };
         let course = Course { coordinates: problem.indirect.coordinates, clock: problem.indirect.clock, ..course };
         Self { problem, method: settings.method, setup, shooter: Shooter { course, options: &problem.indirect, watch } }
@@ -51,7 +51,11 @@ impl<'a> Direct<'a> {
 
     /// Solves from a hint, or from nothing.
     pub fn solve(&self, hint: Option<&Hint>) -> Solution {
-        let mut runs = self.search(hint);
+        self.conclude(self.search(hint))
+    }
+
+    /// The solution that rough runs lead to.
+    pub fn conclude(&self, mut runs: Vec<Scvx<'a>>) -> Solution {
         runs.sort_by(|a, b| score(a).compare(&score(b)));
         let mut candidates: Vec<_> = runs.iter().map(|run| self.candidate(run)).collect();
         candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
@@ -70,7 +74,7 @@ impl<'a> Direct<'a> {
                 course,
                 &course.place(shape.placement.parameters.clone(), shape.placement.longitudes),
                 self.spacing(),
-                &shape.sketch(course),
+                &shape.sketch(course, 4),
             ),
             None => from_line(course, placement, self.spacing(), guess, None),
         }

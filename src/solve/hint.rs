@@ -2,7 +2,6 @@
 
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::problem::course::Course;
 use crate::trajectory::sketch::Sketch;
 
 /// A trajectory for SCvx to start from, in the frame of the problem. It need not meet the ends or the flight time.
@@ -26,8 +25,7 @@ pub struct Hint {
 impl Hint {
     /// From rows like those of `trajectory.csv`. The turns grow with the flight time.
     pub fn of_rows(problem: &Problem, rows: &[[f64; 11]]) -> Option<Self> {
-        let sketch =
-            Sketch::of_rows(&Course::new(&problem.mission, problem.scvx.coordinates, problem.scvx.clock), rows)?;
+        let sketch = Sketch::of_rows(&problem.course(), rows)?;
         let [start, end] = problem.mission.schedule.times(&sketch.placement.parameters);
         Some(Self { turns: sketch.placement.turns() * (end - start) / sketch.duration(), sketch })
     }

@@ -9,16 +9,17 @@ mod search;
 pub mod settings;
 mod shaped;
 pub mod solution;
+mod spirals;
 mod starts;
 mod survey;
 
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::problem::course::Course;
 use crate::problem::limits::MAX_REVOLUTIONS;
 use crate::problem::line::Line;
 use crate::problem::mission::{Mission, Objective};
 use crate::problem::options::{Guess, Start};
+use crate::shape::three_phase;
 use direct::Direct;
 use hint::Hint;
 use ladder::Ladder;
@@ -52,7 +53,10 @@ pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -
     check(problem, settings)?;
     let mut solution = match settings.method {
         Method::Indirect => blind::solve(problem, settings, &watch),
-        Method::Shape => shaped::solve(problem, &watch),
+        Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, &watch)),
+        _ if problem.mission.has_spirals() => {
+            spirals::solve(&Direct::new(problem, settings, &watch), settings.seed, hint)
+        }
         _ => Direct::new(problem, settings, &watch).solve(hint),
     };
     if watch.is_over() {
@@ -88,11 +92,13 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
 /// Refuses what no run could finish, and settings that contradict the method.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     let mission = &problem.mission;
-    let course = Course::new(mission, problem.scvx.coordinates, problem.scvx.clock);
+    let course = problem.course();
     let duration = Ladder::expected_duration(&course);
     let placement = course.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
     // An orbit about a primary turns some tens of times faster than the primaries do.
-    let turns = if mission.is_three_body() {
+    let turns = if mission.has_spirals() {
+        three_phase::turns(mission).max(placement.turns())
+    } else if mission.is_three_body() {
         30.0 * placement.turns()
     } else {
         duration / Line::new(&course, &placement).mean_period()

@@ -11,7 +11,7 @@ use crate::problem::course::{Course, Placement};
 use crate::problem::limits::MAX_SHAPE_TURNS;
 use crate::problem::mission::Objective;
 use crate::problem::options::Form;
-use crate::shape::{Shape, is_planar};
+use crate::shape::{Shape, is_planar, three_phase};
 use crate::trajectory::verdict::prove;
 use crate::watch::Watch;
 use rayon::prelude::*;
@@ -21,12 +21,14 @@ const DATE_STARTS: usize = 32;
 /// Refuses a problem of about so many turns that shapes cannot express.
 pub fn check(problem: &Problem, course: &Course, turns: f64) -> Result<(), Error> {
     let fault = match &problem.mission {
-        mission if mission.is_three_body() => "is not built for three-body problems".into(),
+        mission if mission.is_three_body() && !mission.has_spirals() => {
+            "between two primaries needs an end that is given by `body` and `altitude_km`".into()
+        }
         mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
         mission if !mission.outages.is_empty() => {
             "never coasts exactly, so it cannot keep eclipses or forced coasts".into()
         }
-        mission if turns.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_TURNS => {
+        mission if turns.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_TURNS && !mission.has_spirals() => {
             format!("cannot follow more than {MAX_SHAPE_TURNS} revolutions")
         }
         _ if problem.shape.form != Form::Free && !is_planar(course) => {
@@ -41,13 +43,15 @@ fn score(shape: &Shape) -> Score {
     Score { objective: shape.objective(), is_feasible: shape.holds() }
 }
 
-pub fn solve(problem: &Problem, watch: &Watch) -> Solution {
-    let (mission, course) =
-        (&problem.mission, Course::new(&problem.mission, problem.scvx.coordinates, problem.scvx.clock));
+/// The shapes of a problem, best first.
+pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
+    let (mission, course) = (&problem.mission, problem.course());
     let find = |placement: &Placement| {
         watch.proceed("shape", placement.turns(), 0).then(|| Shape::find(&course, placement, &problem.shape)).flatten()
     };
-    let mut shapes: Vec<_> = if survey::is_needed(mission) {
+    let mut shapes: Vec<_> = if mission.has_spirals() {
+        three_phase::find(&course, &problem.shape, seed, watch)
+    } else if survey::is_needed(mission) {
         survey::starts(&course, DATE_STARTS).par_iter().filter_map(find).collect()
     } else {
         let ladder = Ladder::usual(&course);
@@ -58,6 +62,12 @@ pub fn solve(problem: &Problem, watch: &Watch) -> Solution {
         tried.into_iter().filter_map(|tried| tried.2).collect()
     };
     shapes.sort_by(|a, b| score(a).compare(&score(b)));
+    shapes
+}
+
+/// The first of the shapes that flies, or else the estimate of the best.
+pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
+    let (mission, course) = (&problem.mission, problem.course());
     let mut solution = Solution::not_found(problem, Method::Shape, "no shape could be computed".into());
     for (place, shape) in shapes.iter().enumerate().filter(|(place, shape)| *place == 0 || shape.holds()) {
         let flown = match shape.report.peak_throttle {

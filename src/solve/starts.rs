@@ -12,6 +12,7 @@ use crate::scvx::blend::{PASSAGES, from_coasts};
 use crate::scvx::guess::{from_line, from_sketch};
 use crate::scvx::iterate::Iterate;
 use crate::scvx::{Scvx, Setup};
+use crate::trajectory::sketch::Sketch;
 use rayon::prelude::*;
 
 /// The share by which the count of a hint may be off.
@@ -47,13 +48,8 @@ impl<'a> Direct<'a> {
     fn search_passages(&self, hint: Option<&Hint>) -> Vec<Scvx<'a>> {
         let course = &self.setup.course;
         let placed = |duration: f64| course.place(course.mission.first_parameters([0.0, duration]), [0.0; 2]);
-        let hinted = hint.and_then(|hint| {
-            self.explore(
-                from_sketch(course, &placed(hint.sketch.duration()), self.spacing(), &hint.sketch),
-                f64::INFINITY,
-            )
-        });
-        let mut runs = Vec::from_iter(hinted);
+        let mut runs =
+            Vec::from_iter(hint.and_then(|hint| self.explore(self.passage_like(&hint.sketch), f64::INFINITY)));
         if !runs.iter().any(Scvx::is_feasible) {
             // With a range of flight times, every third start is at a shorter one.
             let starts: Vec<_> = PASSAGES.iter().zip([1.0, 1.0, 0.7].into_iter().cycle()).collect();
@@ -63,6 +59,14 @@ impl<'a> Direct<'a> {
         }
         runs.dedup_by(|run, better| (run.objective() / better.objective() - 1.0).abs() < SAME_OPTIMUM);
         runs
+    }
+
+    /// The first iterate between two primaries that follows a sketch.
+    pub fn passage_like(&self, sketch: &Sketch) -> Iterate {
+        let (course, points) = (&self.setup.course, &sketch.waypoints);
+        let ends = [&points[0].state, &points[points.len() - 1].state];
+        let placement = course.place(course.mission.parameters_like([0.0, sketch.duration()], ends), [0.0; 2]);
+        from_sketch(course, &placement, self.spacing(), sketch)
     }
 
     /// Rough runs over the revolution counts, best first.

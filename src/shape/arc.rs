@@ -1,0 +1,115 @@
+//! One series from end to end: how many terms it gets, and the passes of its optimization.
+
+use super::collocation::{self, Layout};
+use super::cylinder::{cartesian, needed_acceleration};
+use super::on_off::{rounded_throttles, signed_throttles};
+use super::optimize::{Aim, Optimizer};
+use super::series::Series;
+use super::{Piece, Shape, ShapeReport, first_fit, in_cartesian, is_planar};
+use crate::numerics::vector::turned;
+use crate::problem::course::{Course, Placement};
+use crate::problem::limits::MAX_SHAPE_TERMS;
+use crate::problem::line::Line;
+use crate::problem::options::{Fit, Form, ShapeOptions};
+use nalgebra::DVector;
+
+/// The terms of a series: so many, and more for each turn. A shape that breaks a limit by less than the last
+/// number is tried again with that factor on them.
+const LEAST_TERMS: f64 = 6.0;
+const TERMS_PER_TURN: f64 = 3.0;
+const MORE_TERMS: f64 = 1.8;
+/// The weight on thrust across the path, in the tangential forms.
+const STRAIGHTNESS: f64 = 300.0;
+/// The terms for each interval of the on/off form, which needs several to make a step.
+const TERMS_PER_INTERVAL: usize = 3;
+/// The first pass follows whole intervals. The others follow the nearest level, which lets the switches move.
+const ON_OFF_PASSES: usize = 5;
+
+/// What an arc is to join, and what is known of it beforehand.
+pub(super) struct Task<'a> {
+    pub course: &'a Course<'a>,
+    pub placement: &'a Placement,
+    pub options: &'a ShapeOptions,
+    pub rough_delta_v: f64,
+    /// The coefficients to start from.
+    pub first: &'a dyn Fn(&Optimizer) -> Option<DVector<f64>>,
+}
+
+impl Shape {
+    /// The best shape about one body for one placement, unless none can be computed.
+    pub fn find(course: &Course, placement: &Placement, options: &ShapeOptions) -> Option<Self> {
+        let (line, fits) = (Line::new(course, placement), [Fit::Line, Fit::Cubic, Fit::Tanh, Fit::TwoCubics]);
+        let first = |optimizer: &Optimizer| {
+            let fitted = fits
+                .into_iter()
+                .filter(|&fit| options.fit.is_none_or(|wanted| wanted == fit))
+                .filter_map(|fit| first_fit::simple(optimizer, &line, fit))
+                .map(|x| (optimizer.survey(&x).delta_v, x));
+            Some(fitted.filter(|fit| fit.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
+        };
+        Task { course, placement, options, rough_delta_v: line.delta_v(), first: &first }
+            .solve(LEAST_TERMS + TERMS_PER_TURN * placement.turns())
+    }
+}
+
+impl Task<'_> {
+    /// The shape with about so many terms, unless the options say how many.
+    pub fn solve(&self, terms: f64) -> Option<Shape> {
+        let options = self.options;
+        let usual = terms * if options.form == Form::OnOff { MORE_TERMS } else { 1.0 };
+        let with_terms = |terms: f64| self.with_terms((terms as usize).min(MAX_SHAPE_TERMS));
+        let first = with_terms(options.terms.map_or(usual, |terms| terms as f64))?;
+        let is_close =
+            !first.holds() && first.survey.peak_throttle < MORE_TERMS && options.terms.is_none() && options.is_limited;
+        let second = is_close.then(|| with_terms(MORE_TERMS * usual)).flatten();
+        Some(second.filter(|second| second.objective() < first.objective() || second.holds()).unwrap_or(first))
+    }
+
+    fn with_terms(&self, terms: usize) -> Option<Shape> {
+        let (course, options) = (in_cartesian(self.course), self.options);
+        let (mission, [start, end]) = (course.mission, course.mission.schedule.times(&self.placement.parameters));
+        let layout = Layout {
+            course: &course,
+            placement: self.placement,
+            series: Series::new(terms),
+            axes: if is_planar(&course) { 2 } else { 3 },
+            duration: end - start,
+        };
+        let mut optimizer = Optimizer::new(&layout, self.rough_delta_v);
+        let mut x = (self.first)(&optimizer)?;
+        let mut aim = Aim { is_limited: options.is_limited, ..Aim::default() };
+        let mut survey = optimizer.optimize(&aim, &mut x);
+        if options.form != Form::Free {
+            aim.straightness = STRAIGHTNESS;
+            survey = optimizer.optimize(&aim, &mut x);
+        }
+        for pass in (0..ON_OFF_PASSES).filter(|_| options.form == Form::OnOff) {
+            let throttles = signed_throttles(&optimizer, &x, &survey);
+            aim.throttles = if pass == 0 {
+                let intervals = options.intervals.unwrap_or((terms / TERMS_PER_INTERVAL).max(1));
+                rounded_throttles(&optimizer.grid, &throttles, intervals)
+            } else {
+                throttles.iter().map(|throttle| throttle.round().clamp(-1.0, 1.0)).collect()
+            };
+            survey = optimizer.optimize(&aim, &mut x);
+        }
+        let (placement, units) = (layout.placed(&x), &mission.units);
+        let report = ShapeReport {
+            delta_v_km_s: survey.delta_v * units.speed_km_s(),
+            peak_acceleration_m_s2: survey.peak_acceleration * units.acceleration_m_s2(),
+            peak_throttle: survey.peak_throttle,
+            revolutions: placement.turns(),
+            terms,
+            phases: None,
+        };
+        let (scaled, gravity) = (layout.series.curve(&layout.columns(&x)), mission.gravity);
+        let curve = move |tau: f64| {
+            let motion = collocation::timed(scaled(tau), end - start);
+            let acceleration = turned(&needed_acceleration(&gravity, &motion), motion[1][0]);
+            (start + tau * (end - start), cartesian(&motion), acceleration)
+        };
+        let edges = (0..=2 * terms).map(|edge| edge as f64 / (2 * terms) as f64).collect();
+        let pieces = vec![Piece { curve: Box::new(curve), edges }];
+        (survey.delta_v + survey.peak_throttle).is_finite().then_some(Shape { placement, report, survey, pieces })
+    }
+}

@@ -1,0 +1,189 @@
+//! A shape between two primaries (Taheri 2014, chapter 5): an escape spiral, an intermediate arc and a capture spiral.
+//!
+//! The arc is a Fourier series in cylindrical coordinates of the rotating frame, which joins the ends of the spirals.
+
+mod leg;
+mod search;
+
+use super::arc::Task;
+use super::optimize::{Optimizer, Survey};
+use super::{Phase, Piece, Shape, ShapeReport, cylinder, first_fit};
+use crate::dynamics::coast::Coast;
+use crate::dynamics::engine::Engine;
+use crate::numerics::evolution::evolve;
+use crate::numerics::random::Random;
+use crate::numerics::real::part;
+use crate::numerics::vector::{blend, norm};
+use crate::problem::circle::Circle;
+use crate::problem::course::{Course, Placement};
+use crate::problem::end::{ARRIVAL, DEPARTURE, End, Locus};
+use crate::problem::mission::Mission;
+use crate::problem::options::ShapeOptions;
+use crate::problem::schedule::Schedule;
+use crate::watch::Watch;
+use leg::{Drive, Leg, MASS, Point};
+use rayon::prelude::*;
+use search::{Design, Search};
+use std::f64::consts::{PI, TAU};
+
+/// The searches that run apart from each other, their length, and how many of their designs become shapes.
+const SEARCHES: u64 = 16;
+const GENERATIONS: usize = 150;
+const DESIGNS: usize = 4;
+/// Designs whose costs are this close are the same.
+const SAME_COST: f64 = 2e-4;
+const ARC_TERMS: f64 = 24.0;
+/// The points at which the arc's polar angle is followed, to count its turns.
+const ANGLE_POINTS: usize = 200;
+/// The share of the limit that a spiral uses, so that rounding does not break it.
+const FULL_THROTTLE: f64 = 1.0 - 1e-6;
+/// The time that is left for the arc when the spirals are slowed to fill a long flight.
+const USUAL_ARC_TIME: f64 = 1.3;
+
+/// The delta-v of a tangential spiral from a circle to escape (Perkins; 5.35), which holds for a low acceleration.
+fn escape_delta_v(circle: &Circle, acceleration: f64) -> f64 {
+    let gravity = circle.mass / circle.radius.powi(2);
+    circle.speed() * (1.0 - 0.809 * (acceleration / gravity).powf(0.25)).max(0.4)
+}
+
+fn circles(mission: &Mission) -> impl Iterator<Item = Circle> {
+    mission.ends.iter().filter_map(End::circle)
+}
+
+fn spiral_delta_v(mission: &Mission, throttle: f64) -> f64 {
+    circles(mission).map(|circle| escape_delta_v(&circle, throttle * mission.engine.rating)).sum()
+}
+
+/// The throttle of the spirals: full, unless they would then end long before the least flight time.
+fn throttle(mission: &Mission) -> f64 {
+    let time = mission.schedule.durations(mission.schedule.departure[0])[0] - USUAL_ARC_TIME;
+    let filling = |throttle| mission.engine.burn_time(spiral_delta_v(mission, throttle)) / time.max(0.0);
+    (0..4).fold(FULL_THROTTLE, |throttle, _| filling(throttle).min(FULL_THROTTLE))
+}
+
+/// About how many turns the spirals make.
+pub fn turns(mission: &Mission) -> f64 {
+    let acceleration = throttle(mission) * mission.engine.rating;
+    circles(mission).map(|circle| circle.mass / circle.radius.powi(2) / (8.0 * PI * acceleration)).sum()
+}
+
+/// The shapes of the best designs that the outer search finds.
+pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -> Vec<Shape> {
+    let (mission, turns) = (course.mission, turns(course.mission));
+    let throttle = throttle(mission);
+    let search_with = |final_mass: f64, searches: u64| {
+        let drives =
+            [Drive::new(mission, DEPARTURE, throttle, 1.0), Drive::new(mission, ARRIVAL, throttle, final_mass)];
+        let search = Search::new(mission, drives);
+        let run = |stream: u64| {
+            let mut random = Random::new(seed, stream);
+            let origins = [0, 1].map(|_| random.uniform(0.0, TAU));
+            let (x, cost) = watch
+                .proceed("shape", turns, stream as usize)
+                .then(|| evolve(|x| search.cost(&search.design(x, origins)), GENERATIONS, &mut random))?;
+            cost.is_finite().then(|| (search.design(&x, origins), cost))
+        };
+        let mut designs: Vec<_> = (0..searches).into_par_iter().filter_map(run).collect();
+        designs.sort_by(|a, b| a.1.total_cmp(&b.1));
+        designs.dedup_by(|design, better| design.1 < better.1 * (1.0 + SAME_COST));
+        designs.truncate(DESIGNS);
+        let shape =
+            |(design, _): &(Design, f64)| assemble(course, options, drives, design).filter(|_| !watch.is_over());
+        designs.par_iter().filter_map(shape).collect::<Vec<_>>()
+    };
+    // The capture is flown backward, from a mass that is not known yet. Its acceleration keeps a limit on thrust if
+    // that mass is no less than the true one, so a first search with no mass spent gives a bound.
+    let spent = |delta_v: f64| (-delta_v / mission.engine.exhaust_speed).exp();
+    if mission.engine.is_constant() && mission.ends[ARRIVAL].circle().is_some() {
+        let least = search_with(1.0, SEARCHES / 4).iter().map(|shape| shape.survey.delta_v).reduce(f64::min);
+        return search_with(spent(LEAST_SHARE * least.unwrap_or(0.0)), SEARCHES);
+    }
+    search_with(1.0, SEARCHES)
+}
+
+/// The share of the first search's delta-v that the second is sure to spend.
+const LEAST_SHARE: f64 = 0.9;
+
+/// The shape of a design: its legs flown exactly, and the arc that joins them.
+fn assemble(course: &Course, options: &ShapeOptions, drives: [Drive; 2], design: &Design) -> Option<Shape> {
+    let (mission, Design { phases, durations, arc_duration }) = (course.mission, *design);
+    let [escape, capture] = [0, 1].map(|side| Leg::whole(mission, side, drives[side], phases[side], durations[side]));
+    let legs = [escape?, capture?];
+    let joints = [legs[DEPARTURE].at(durations[DEPARTURE])?, legs[ARRIVAL].at(durations[ARRIVAL])?];
+    let Shape { report, survey, mut pieces, .. } = join(course, options, &joints, arc_duration)?;
+
+    let ends = [DEPARTURE, ARRIVAL].map(|side| mission.ends[side].state(&[phases[side]], 0.0));
+    let whole = durations[DEPARTURE] + arc_duration + durations[ARRIVAL];
+    let placement = course.place(mission.parameters_like([0.0, whole], ends.each_ref()), [0.0; 2]);
+    let (units, [start, end]) = (&mission.units, mission.schedule.times(&placement.parameters));
+    let phase = |time: f64, revolutions: f64, delta_v: f64| Phase {
+        days: units.days(time),
+        revolutions,
+        delta_v_km_s: delta_v * units.speed_km_s(),
+    };
+    let delta_vs = [0, 1].map(|side| drives[side].delta_v(&joints[side]));
+    let [first, last] = [0, 1].map(|side| phase(durations[side], legs[side].turns(), delta_vs[side]));
+    let phases = [first, phase(arc_duration, report.revolutions.abs(), survey.delta_v), last];
+
+    let delta_v = delta_vs[DEPARTURE] + survey.delta_v + delta_vs[ARRIVAL];
+    let pushes = [
+        norm(&drives[DEPARTURE].acceleration(&joints[DEPARTURE])),
+        norm(&drives[ARRIVAL].acceleration(&legs[ARRIVAL].at(0.0)?)),
+    ];
+    let limit = |log_mass: f64| mission.engine.rating * mission.engine.ceiling(1.0, log_mass);
+    let peak_throttle = (pushes[DEPARTURE] / limit(joints[DEPARTURE][MASS].ln()))
+        .max(pushes[ARRIVAL] / limit(-delta_v / mission.engine.exhaust_speed))
+        .max(survey.peak_throttle);
+    let peak_acceleration = pushes.into_iter().fold(survey.peak_acceleration, f64::max);
+    let report = ShapeReport {
+        delta_v_km_s: delta_v * units.speed_km_s(),
+        peak_acceleration_m_s2: peak_acceleration * units.acceleration_m_s2(),
+        peak_throttle,
+        revolutions: phases.iter().map(|phase| phase.revolutions).sum(),
+        phases: Some(phases),
+        ..report
+    };
+
+    let (Piece { curve, edges }, [escape, capture]) = (pieces.pop()?, legs);
+    let delayed = move |tau: f64| {
+        let (time, state, acceleration) = curve(tau);
+        (start + durations[DEPARTURE] + time, state, acceleration)
+    };
+    let pieces = vec![escape.into_piece(start), Piece { curve: Box::new(delayed), edges }, capture.into_piece(end)];
+    Some(Shape { placement, report, survey: Survey { delta_v, peak_acceleration, peak_throttle, ..survey }, pieces })
+}
+
+/// The arc between two joints, as a transfer of its own. It starts from a blend of the coasts from both.
+fn join(course: &Course, options: &ShapeOptions, joints: &[Point; 2], duration: f64) -> Option<Shape> {
+    let (whole, states) = (course.mission, joints.map(|joint| part(&joint, 0)));
+    let rating = whole.engine.rating * whole.engine.ceiling(1.0, joints[DEPARTURE][MASS].ln());
+    let mission = Mission {
+        ends: states.map(|state| End { locus: Locus::State(state), excess_speed: 0.0 }),
+        schedule: Schedule::new([0.0; 2], [duration; 2], Schedule::ANY_TIME, 0.0)?,
+        engine: Engine { rating, ..whole.engine },
+        ..whole.clone()
+    };
+    let coasts = [Coast::new(&whole.gravity, states[0], duration), Coast::new(&whole.gravity, states[1], -duration)];
+    let follow = |points: &[f64]| {
+        let mut angle = 0.0;
+        let coordinates = |&tau: &f64| {
+            // Each coast counts only near its own half, since beyond that it may hit a primary.
+            let done = (2.0 * tau - 0.5).clamp(0.0, 1.0);
+            let [forward, backward] = [coasts[0].at(tau * duration), coasts[1].at((1.0 - tau) * duration)];
+            let state = blend(&forward, &backward, done * done * (3.0 - 2.0 * done));
+            let coordinates = cylinder::of_cartesian(&state, angle).map(|coordinate| coordinate[0]);
+            angle = coordinates[1];
+            coordinates
+        };
+        points.iter().map(coordinates).collect::<Vec<_>>()
+    };
+    let path = follow(&Vec::from_iter((0..=ANGLE_POINTS).map(|point| point as f64 / ANGLE_POINTS as f64)));
+    let placement = Placement { parameters: Vec::new(), longitudes: [path[0][1], path[ANGLE_POINTS][1]] };
+    let first = |optimizer: &Optimizer| first_fit::following(optimizer, &follow(&optimizer.grid.points));
+    let course = Course { mission: &mission, ..*course };
+    Task { course: &course, placement: &placement, options, rough_delta_v: ROUGH_ARC_DELTA_V, first: &first }
+        .solve(ARC_TERMS)
+}
+
+/// The delta-v that sets the scale of the arc's thrust.
+const ROUGH_ARC_DELTA_V: f64 = 0.02;
