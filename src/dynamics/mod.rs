@@ -8,6 +8,7 @@ pub mod coast;
 pub mod engine;
 mod equinoctial;
 mod gravity;
+mod heading;
 mod momentum;
 pub mod rotating;
 mod spherical;
@@ -17,6 +18,7 @@ mod tests;
 pub use cartesian::Cartesian;
 pub use equinoctial::Equinoctial;
 pub use gravity::Gravity;
+pub use heading::Heading;
 pub use momentum::MomentumEccentricity;
 pub use rotating::Rotating;
 pub use spherical::Spherical;
@@ -73,6 +75,7 @@ pub enum Coordinates {
     Spherical,
     HE,
     Rotating,
+    Heading,
 }
 
 /// Evaluates an expression with a type name bound to the chart of a coordinate set.
@@ -96,6 +99,10 @@ macro_rules! with_chart {
                 type $chart = sets::Rotating;
                 $body
             }
+            sets::Coordinates::Heading => {
+                type $chart = sets::Heading;
+                $body
+            }
             sets::Coordinates::HE => {
                 type $chart = sets::MomentumEccentricity;
                 $body
@@ -107,7 +114,7 @@ pub(crate) use with_chart;
 
 impl Coordinates {
     pub fn has_angle(self) -> bool {
-        !matches!(self, Self::Cartesian | Self::Rotating)
+        !matches!(self, Self::Cartesian | Self::Rotating | Self::Heading)
     }
 
     pub fn cartesian_of<T: Real>(self, x: &[T; 6]) -> [T; 6] {

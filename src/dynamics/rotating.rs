@@ -20,6 +20,11 @@ pub fn reach(mass: f64) -> f64 {
     1.3 * (mass / 3.0).cbrt()
 }
 
+/// The rate of the circular orbit about each primary alone that passes through a position.
+pub fn orbital_rates(mass_ratio: f64, &[x, y, z]: &[f64; 3]) -> [f64; 2] {
+    primaries(mass_ratio).map(|(place, mass)| (mass / norm(&[x - place, y, z]).powi(3)).sqrt())
+}
+
 /// The Jacobi constant, which a coast keeps.
 pub fn jacobi_constant(mass_ratio: f64, &[x, y, z, u, v, w]: &[f64; 6]) -> f64 {
     let depth = |(place, mass): (f64, f64)| mass / norm(&[x - place, y, z]);

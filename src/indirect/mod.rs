@@ -35,6 +35,8 @@ const SINGLE_SHOOTING_TURNS: f64 = 40.0;
 const LEAST_ARCS: usize = 4;
 const ARCS_PER_TURN: f64 = 0.5;
 const UNSTABLE_ARCS_PER_TURN: f64 = 16.0;
+/// The primaries' turns say nothing of those of a spiral about one of them, but SCvx's mesh does.
+const SPIRAL_WAYPOINTS_PER_ARC: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Shooter<'a> {
@@ -92,8 +94,12 @@ impl Shooter<'_> {
     pub fn refine(&self, sketch: &Sketch, is_wanted: &dyn Fn(&Extremal) -> bool) -> Attempt {
         let (options, turns) = (self.options, sketch.placement.turns());
         let is_unstable = self.course.mission.is_three_body();
-        let many =
-            ((if is_unstable { UNSTABLE_ARCS_PER_TURN } else { ARCS_PER_TURN } * turns) as usize).max(LEAST_ARCS);
+        let many = match is_unstable {
+            true if self.course.mission.has_spirals() => sketch.waypoints.len() / SPIRAL_WAYPOINTS_PER_ARC,
+            true => (UNSTABLE_ARCS_PER_TURN * turns) as usize,
+            false => (ARCS_PER_TURN * turns) as usize,
+        }
+        .max(LEAST_ARCS);
         let (quick, patient) = match options.shooting {
             Some(Shooting::Single) => (1, 1),
             None if turns <= SINGLE_SHOOTING_TURNS && !is_unstable => (1, many),

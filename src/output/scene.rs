@@ -5,6 +5,7 @@ use crate::astro::kepler::Elements;
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::{libration_points, primaries};
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
+use crate::problem::circle::Circle;
 use crate::problem::mission::Mission;
 use crate::trajectory::path::Sample;
 use std::f64::consts::{PI, TAU};
@@ -47,8 +48,11 @@ pub fn length_unit(size_km: f64) -> (&'static str, f64) {
 impl Scene {
     /// The scene of a flight's samples, of which there are at least two, that leaves at the mission's time `delay_s`.
     pub fn new(mission: &Mission, samples: &[Sample], delay_s: f64) -> Self {
-        let mean = |sum: [f64; 3], sample: &Sample| add(&sum, &scale(&sample.position_km, 1.0 / samples.len() as f64));
-        let centre_km = if mission.is_three_body() { samples.iter().fold([0.0; 3], mean) } else { [0.0; 3] };
+        let middle = |axis: usize| {
+            let places = samples.iter().map(|sample| sample.position_km[axis]);
+            places.clone().fold(f64::INFINITY, f64::min).midpoint(places.fold(f64::NEG_INFINITY, f64::max))
+        };
+        let centre_km = if mission.is_three_body() { [0, 1, 2].map(middle) } else { [0.0; 3] };
         let reach_km = samples.iter().map(|sample| norm(&sub(&sample.position_km, &centre_km))).fold(0.0, f64::max);
         let (unit, unit_km) = length_unit(reach_km);
         let place = |position_km: &[f64; 3]| scale(position_km, 1.0 / unit_km);
@@ -78,7 +82,13 @@ impl Scene {
         let orbits = [0, 1].map(|side| {
             let flown = units.canonical(&join(&ends[side].position_km, &ends[side].velocity_km_s));
             if mission.is_three_body() {
-                return closing_coast(mission, flown)
+                let around = |circle: Circle| {
+                    let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
+                    phases.map(|phase| split(&circle.state(phase)).0).collect()
+                };
+                return mission.ends[side]
+                    .circle()
+                    .map_or_else(|| closing_coast(mission, flown), around)
                     .iter()
                     .map(|position| place(&scale(position, units.length_km)))
                     .collect();

@@ -122,7 +122,8 @@ impl ScvxOptions {
             Some(_) => Self::thesis(mission, 5.0, 5e-3),
             None => Self::usual(mission),
         };
-        let coordinates = read_coordinates(table, mission)?;
+        let coordinates = if mission.has_spirals() { Coordinates::Heading } else { Coordinates::Rotating };
+        let coordinates = read_coordinates(table, mission, coordinates)?;
         let nodes = table.get("nodes").or(base.nodes);
         let options = Self {
             coordinates,
@@ -164,10 +165,11 @@ fn usual_course(mission: &Mission) -> (Coordinates, Clock) {
     }
 }
 
-fn read_coordinates(table: &Section, mission: &Mission) -> Result<Coordinates, Error> {
+/// `rotating` is the set to use between two primaries.
+fn read_coordinates(table: &Section, mission: &Mission, rotating: Coordinates) -> Result<Coordinates, Error> {
     match table.get("coordinates") {
-        Some(coordinates) if !mission.is_three_body() => Ok(coordinates),
-        Some(Coordinates::Cartesian) | None => Ok(usual_course(mission).0),
+        given if !mission.is_three_body() => Ok(given.unwrap_or(Coordinates::Equinoctial)),
+        Some(Coordinates::Cartesian) | None => Ok(rotating),
         Some(_) => Err(table.invalid("coordinates", "must be \"cartesian\" in a three-body problem")),
     }
 }
@@ -233,7 +235,7 @@ pub struct IndirectOptions {
 
 impl IndirectOptions {
     pub(super) fn read(table: &Section, mission: &Mission) -> Result<Self, Error> {
-        let coordinates = read_coordinates(table, mission)?;
+        let coordinates = read_coordinates(table, mission, Coordinates::Rotating)?;
         Ok(Self {
             coordinates,
             clock: read_clock(table, coordinates, Clock::Longitude)?,

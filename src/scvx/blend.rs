@@ -5,10 +5,10 @@
 use super::guess::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
-use crate::dynamics::rotating::primaries;
+use crate::dynamics::rotating::orbital_rates;
 use crate::numerics::real::part;
 use crate::numerics::tally::Tally;
-use crate::numerics::vector::{add, blend, join, norm, scale, sub};
+use crate::numerics::vector::{add, blend, join, norm, resolve, scale, sub};
 use crate::problem::course::{Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
 use crate::problem::limits::MAX_NODES;
@@ -16,6 +16,8 @@ use crate::trajectory::sketch::{Sketch, Waypoint};
 
 /// The nodes for each radian of the fastest orbit that is possible where the guess is.
 const NODES_PER_RADIAN: f64 = 3.5;
+/// Fewer do where the control is held in axes that turn with a spiral.
+const SPIRAL_NODES_PER_RADIAN: f64 = 2.0;
 const LEAST_NODES: usize = 30;
 const CELLS_PER_TIME: f64 = 300.0;
 /// A blend is kept so many radii from a primary, unless an end is nearer.
@@ -101,15 +103,16 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
     let cells = (CELLS_PER_TIME * (end - start)) as usize + 10 * LEAST_NODES;
     let rate = |cell: usize| {
         let position = part(&path((cell as f64 + 0.5) / cells as f64).state, 0);
-        let about = |(place, mass): (f64, f64)| (mass / norm(&sub(&position, &[place, 0.0, 0.0])).powi(3)).sqrt();
         if matches!(spacing, Spacing::Even(_)) {
             1.0
         } else {
-            1.0 + primaries(mission.gravity.mass_ratio.unwrap_or(0.0)).map(about).iter().sum::<f64>().min(1e3)
+            1.0 + orbital_rates(mission.gravity.mass_ratio.unwrap_or(0.0), &position).iter().sum::<f64>().min(1e3)
         }
     };
     let rates = Tally::of((0..cells).map(rate));
-    let natural = NODES_PER_RADIAN * rates.total() * (end - start) / cells as f64;
+    let natural =
+        if mission.has_spirals() { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN } * rates.total() * (end - start)
+            / cells as f64;
     let count =
         if let Spacing::Even(nodes) = spacing { nodes } else { (natural as usize).clamp(LEAST_NODES, MAX_NODES) };
     let node = |place: f64| {
@@ -117,7 +120,10 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
         powered(
             course,
             Node::new(start + fraction * (end - start), &point.state, point.mass.ln()),
-            &scale(&point.acceleration, 1.0 / mission.engine.rating),
+            &scale(
+                &resolve(&course.coordinates.control_axes(&point.state), &point.acceleration),
+                1.0 / mission.engine.rating,
+            ),
         )
     };
     pinned(course, placement, rates.even_places(count).map(node).collect())

@@ -8,7 +8,7 @@
 //! ```
 
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
-use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Rotating};
+use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, constants, part};
@@ -80,6 +80,7 @@ pub fn rates<T: Real>(course: &Course, at: T, state: &[T; 7], control: &[T; 4], 
         || match course.coordinates {
             Coordinates::Equinoctial => rates_in::<Equinoctial, T>(course, at, state, control, span),
             Coordinates::Rotating => rates_in::<Rotating, T>(course, at, state, control, span),
+            Coordinates::Heading => rates_in::<Heading, T>(course, at, state, control, span),
             _ => rates_in::<Cartesian, T>(course, at, state, control, span),
         },
     )

@@ -1,6 +1,6 @@
 //! The discrete trajectory that the loop improves.
 
-use super::bend::bent;
+use super::polar::Polar;
 use crate::numerics::real::{Real, part};
 use crate::problem::course::{Clock, Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
@@ -113,17 +113,14 @@ impl Iterate {
         let mut next = self.moved_to(course, course.place(parameters, self.placement.longitudes));
         let last = next.nodes.len() - 1;
         for (index, node) in next.nodes.iter_mut().enumerate() {
-            let (state, control) = (step.states[index] * fraction, step.controls[index] * fraction);
-            let moved = match course.mission.gravity.mass_ratio.filter(|_| course.mission.has_spirals()) {
-                Some(mass_ratio) => bent(mass_ratio, &self.nodes[index], &state, &control),
-                None => (node.state + state, node.control + control),
-            };
-            node.control = moved.1;
+            let change = step.states[index] * fraction;
             if index == last {
-                node.state[LOG_MASS] = moved.0[LOG_MASS];
+                node.state[LOG_MASS] += change[LOG_MASS];
             } else if index > 0 {
-                node.state = moved.0;
+                node.state =
+                    Polar::of(course.mission, &node.state).map_or(node.state + change, |polar| polar.advanced(&change));
             }
+            node.control += step.controls[index] * fraction;
             node.control[SIZE] = node.control[SIZE].max(node.control.xyz().norm());
             if let Some(change) = step.bounds.get(index).filter(|_| node.allowance > 0.0) {
                 let assumed = node.allowance * self.nodes[index].ceiling(course) + fraction * change;

@@ -1,6 +1,5 @@
 //! Successive convexification (Tafazzol, chapter 3): linearize, solve a cone program, judge the step, and repeat.
 
-mod bend;
 pub mod blend;
 pub mod discretize;
 mod export;
@@ -15,6 +14,7 @@ mod model;
 pub mod nonlinearity;
 mod outages;
 mod penalty;
+mod polar;
 pub mod record;
 mod scaling;
 mod stiffness;
@@ -237,7 +237,7 @@ impl<'a> Scvx<'a> {
         let next_region = if is_telling { rule.next(self.region, &trial) } else { self.region };
         let cost = merit.of(kept.as_ref().map_or(&self.model, |kept| &kept.0));
         if let Some((model, _)) = kept {
-            self.strategy.penalty.accept(&model, &self.scaling, trial.actual);
+            self.strategy.penalty.accept(course, &model, &self.scaling, trial.actual);
             self.model = model;
         }
         if self.strategy.penalty.is_lean() {

@@ -92,12 +92,13 @@ impl Penalty {
     }
 
     /// Takes note of an accepted step that gained `gain`.
-    pub fn accept(&mut self, model: &Model, scaling: &Scaling, gain: f64) {
+    pub fn accept(&mut self, course: &Course, model: &Model, scaling: &Scaling, gain: f64) {
         let Self::Augmented { weight, multipliers, threshold } = self else { return };
         if gain.abs() < *threshold {
             multipliers.resize(model.segments.len(), Vector6::zeros());
-            for (multiplier, segment) in multipliers.iter_mut().zip(&model.segments) {
-                *multiplier += scaled(&segment.defect, scaling) * *weight * model.segments.len() as f64;
+            for (index, (multiplier, segment)) in multipliers.iter_mut().zip(&model.segments).enumerate() {
+                *multiplier +=
+                    scaled(course, scaling, model, index, &segment.defect) * *weight * model.segments.len() as f64;
             }
             *threshold = if threshold.is_finite() { THRESHOLD_DECAY * *threshold } else { gain.abs() };
             *weight = (*weight * WEIGHT_GROWTH).min(MAX_WEIGHT);
@@ -105,8 +106,9 @@ impl Penalty {
     }
 }
 
-fn scaled(defect: &State, scaling: &Scaling) -> Vector6<f64> {
-    defect.component_div(&scaling.states).remove_row(LOG_MASS)
+/// A defect at the end of a segment, in the subproblem's variables there.
+fn scaled(course: &Course, scaling: &Scaling, model: &Model, segment: usize, defect: &State) -> Vector6<f64> {
+    (scaling.basis(course, &model.iterate.nodes[segment + 1].state).inverse * defect).remove_row(LOG_MASS)
 }
 
 /// The merit by which the steps along one proposal are judged.
@@ -134,18 +136,19 @@ impl<'a> Merit<'a> {
             Self { course, scaling, penalty, proposal, model: reference, reference: (0.0, 0.0), promised: 0.0 };
         let charges = proposal.left_defects.iter().map(|(segment, defect)| match penalty {
             Penalty::Lagrangian { .. } => proposal.multipliers[*segment].dot(defect),
-            _ => penalty.charge(*segment, reference.segments.len(), &scaled(defect, scaling)),
+            _ => penalty.charge(*segment, reference.segments.len(), &merit.scaled(*segment, defect)),
         });
         let limits = merit.limit_weight() * proposal.left_violation;
-        merit.promised =
-            scaling.cost(course, &reference.iterate) + proposal.cost_change + charges.sum::<f64>() + limits;
+        let charges = charges.sum::<f64>();
+        merit.promised = scaling.cost(course, &reference.iterate) + proposal.cost_change + charges + limits;
         merit.reference = merit.parts(reference);
         merit
     }
 
     /// The sum of the scaled defects and violations that the subproblem could not remove.
     pub fn virtual_control(&self) -> f64 {
-        let defects = self.proposal.left_defects.iter().map(|(_, defect)| scaled(defect, self.scaling).abs().sum());
+        let defects =
+            self.proposal.left_defects.iter().map(|(segment, defect)| self.scaled(*segment, defect).abs().sum());
         defects.sum::<f64>() + self.proposal.left_violation
     }
 
@@ -160,6 +163,10 @@ impl<'a> Merit<'a> {
         let predicted = fraction * (linear - self.promised) + fraction * (2.0 - fraction) * square;
         let actual = model.map(|model| linear + square - self.of(model)).filter(|actual| actual.is_finite());
         Trial { predicted, actual: actual.unwrap_or(f64::NEG_INFINITY) }
+    }
+
+    fn scaled(&self, segment: usize, defect: &State) -> Vector6<f64> {
+        scaled(self.course, self.scaling, self.model, segment, defect)
     }
 
     fn limit_weight(&self) -> f64 {
@@ -177,21 +184,30 @@ impl<'a> Merit<'a> {
                 .zip(multipliers)
                 .map(|(segment, multiplier)| multiplier.dot(&segment.defect))
                 .sum::<f64>();
-            let size = multipliers[multipliers.len() - 1].component_mul(&scaling.states).amax().max(1.0);
+            let size = scaling
+                .basis(self.course, &self.model.iterate.last().state)
+                .columns
+                .tr_mul(&multipliers[multipliers.len() - 1])
+                .amax()
+                .max(1.0);
             if matches!(self.penalty, Penalty::Lagrangian { is_local: true, .. }) {
                 let mut surprises: Vec<_> = segments.iter().map(|segment| segment.defect).collect();
                 self.proposal.left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left);
-                let squares = surprises.iter().map(|surprise| scaled(surprise, scaling).norm_squared()).sum::<f64>();
+                let squares = surprises
+                    .iter()
+                    .enumerate()
+                    .map(|(index, surprise)| self.scaled(index, surprise).norm_squared())
+                    .sum::<f64>();
                 return (cost + price, MISS_WEIGHT * size * segments.len() as f64 * squares);
             }
-            let surprise = scaled(
+            let surprise = self.scaled(
+                segments.len() - 1,
                 &self.proposal.left_defects.iter().fold(self.model.miss(model), |miss, left| miss - left.1),
-                scaling,
             );
             return (cost + price, MISS_WEIGHT * size * surprise.norm_squared());
         }
         let charges = segments.iter().enumerate().map(|(index, segment)| {
-            self.penalty.charge(index, segments.len(), &scaled(&segment.defect, scaling))
+            self.penalty.charge(index, segments.len(), &self.scaled(index, &segment.defect))
                 + scaling.per_log_mass * segment.defect[LOG_MASS]
         });
         (cost + charges.sum::<f64>(), 0.0)

@@ -1,17 +1,27 @@
 //! The sizes against which states, parameters and the cost are measured, so that each is of order one.
 
 use super::iterate::{Iterate, LOG_MASS, State};
+use super::polar::Polar;
 use crate::dynamics::ANGLE;
 use crate::problem::course::{Clock, Course};
 use crate::problem::line::Line;
 use crate::problem::mission::Objective;
 use crate::problem::options::ScvxOptions;
+use nalgebra::SMatrix;
 
 /// In a least-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 
-/// A usual delta-v between two primaries, where no line gives one.
+/// A usual delta-v between two primaries, where no line gives one. Spirals take more than the most that counts.
 const THREE_BODY_REACH: f64 = 0.3;
+
+/// The variables of the subproblem at one state.
+#[derive(Clone, Copy, Debug)]
+pub struct Basis {
+    /// The change of state for each, and the inverse of that.
+    pub columns: SMatrix<f64, 7, 7>,
+    pub inverse: SMatrix<f64, 7, 7>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Scaling {
@@ -30,14 +40,12 @@ pub struct Scaling {
 
 impl Scaling {
     pub fn new(course: &Course, iterate: &Iterate, options: &ScvxOptions) -> Self {
-        let (mission, delta_v) = (
-            course.mission,
-            if course.mission.is_three_body() {
-                THREE_BODY_REACH
-            } else {
-                Line::new(course, &iterate.placement).delta_v()
-            },
-        );
+        let mission = course.mission;
+        let delta_v = match (mission.is_three_body(), mission.has_spirals()) {
+            (false, _) => Line::new(course, &iterate.placement).delta_v(),
+            (true, false) => THREE_BODY_REACH,
+            (true, true) => 1.0,
+        };
         let duration = iterate.last().time(course) - iterate.nodes[0].time(course);
         let reach = delta_v.min(mission.engine.rating * duration).clamp(1e-6, 1.0);
         let mut sizes = [1.0; 6];
@@ -57,6 +65,14 @@ impl Scaling {
             Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / duration),
         };
         Self { sizes, reach, states, parameters: parameter_sizes(course, iterate, duration), per_log_mass, per_time }
+    }
+
+    pub fn basis(&self, course: &Course, state: &State) -> Basis {
+        let [columns, inverse] = [self.states, self.states.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
+        let polar = Polar::of(course.mission, state).map(|polar| polar.basis() * columns);
+        polar
+            .and_then(|columns| Some(Basis { columns, inverse: columns.try_inverse()? }))
+            .unwrap_or(Basis { columns, inverse })
     }
 
     /// The cost that the nodes claim, defects aside.

@@ -7,7 +7,7 @@
 use super::iterate::{Control, LOG_MASS, SIZE, State, Step, ceiling};
 use super::model::Model;
 use super::penalty::Penalty;
-use super::scaling::Scaling;
+use super::scaling::{Basis, Scaling};
 use super::trust_region::Region;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row, Unsolved};
 use crate::numerics::dual::Jet;
@@ -81,6 +81,7 @@ pub struct Subproblem<'a> {
     program: ConeProgram,
     /// The node of each checkpoint, and the first variable of its scaled change of state.
     checkpoints: Vec<(usize, usize)>,
+    bases: Vec<Basis>,
     /// The first variable of each node's control, unless it coasts.
     controls: Vec<Option<usize>>,
     parameters: usize,
@@ -96,14 +97,16 @@ impl<'a> Subproblem<'a> {
         let mut program = ConeProgram::default();
         let controls =
             model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
-        let checkpoints = checkpoint_nodes(course, model, terms.penalty)
+        let checkpoints: Vec<_> = checkpoint_nodes(course, model, terms.penalty)
             .into_iter()
             .map(|node| (node, program.variables(7)))
             .collect();
+        let bases =
+            checkpoints.iter().map(|&(node, _)| scaling.basis(course, &model.iterate.nodes[node].state)).collect();
         let parameters = program.variables(model.ends.len());
         let (blocks, bounds, limits) = (Vec::new(), Vec::new(), Vec::new());
         let mut subproblem =
-            Self { course, model, scaling, program, checkpoints, controls, parameters, blocks, bounds, limits };
+            Self { course, model, scaling, program, checkpoints, bases, controls, parameters, blocks, bounds, limits };
         subproblem.add_cost();
         subproblem.add_ends();
         subproblem.add_dynamics(terms.penalty);
@@ -134,22 +137,22 @@ impl<'a> Subproblem<'a> {
     }
 
     fn add_ends(&mut self) {
-        let ends = [(self.checkpoints[0].1, 7), (self.checkpoints[self.checkpoints.len() - 1].1, 6)];
-        for (side, (first, rows)) in ends.into_iter().enumerate() {
+        for (side, (checkpoint, rows)) in [(0, 7), (self.checkpoints.len() - 1, 6)].into_iter().enumerate() {
+            let (first, inverse) = (self.checkpoints[checkpoint].1, self.bases[checkpoint].inverse);
             for row in 0..rows {
-                let slopes = self.model.ends.iter().map(|ends| -ends[side].state[row] / self.scaling.states[row]);
+                let slopes = self.model.ends.iter().map(|ends| -inverse.row(row).tr_dot(&ends[side].state));
                 self.program.equal((self.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
             }
         }
     }
 
     fn add_dynamics(&mut self, penalty: &Penalty) {
-        let (model, units) = (self.model, &self.scaling.states);
+        let model = self.model;
         let (mut by_control, is_free) = (Vec::new(), self.course.mission.parameters_of(0).end > 0);
         for block in 0..self.checkpoints.len() - 1 {
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
-            let mut carry = SMatrix::<f64, 7, 7>::from_diagonal(&units.map(f64::recip));
+            let mut carry = self.bases[block + 1].inverse;
             let (mut bound, mut by_parameter) = (State::zeros(), vec![State::zeros(); model.ends.len()]);
             by_control.clear();
             by_control.resize(last - first + 1, SMatrix::<f64, 7, 4>::zeros());
@@ -167,13 +170,14 @@ impl<'a> Subproblem<'a> {
             for (matrix, node) in by_control.iter().zip(&model.iterate.nodes[first..]) {
                 bound -= matrix * node.control;
             }
+            carry *= self.bases[block].columns;
             let slack = penalty.add_virtual_control(&mut self.program, last - 1, model.segments.len());
             let rows = std::array::from_fn(|row| {
                 let controls =
                     self.controls[first..].iter().zip(&by_control).filter_map(|(at, matrix)| Some(((*at)?, matrix)));
                 let terms = controls
                     .flat_map(|(at, matrix)| (0..4).map(move |i| (at + i, -matrix[(row, i)])))
-                    .chain((0..7).filter(|_| first > 0 || is_free).map(|i| (before + i, -carry[(row, i)] * units[i])))
+                    .chain((0..7).filter(|_| first > 0 || is_free).map(|i| (before + i, -carry[(row, i)])))
                     .chain([(after + row, 1.0)])
                     .chain((self.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
                     .chain(slack.iter().filter(|_| row != LOG_MASS).map(|&(at, sign)| (at + row, sign)));
@@ -213,11 +217,13 @@ impl<'a> Subproblem<'a> {
 
     fn add_limits(&mut self, weight: f64) {
         for limit in &self.model.limits {
-            let state = self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.0 < limit.node)].1;
+            let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < limit.node);
+            let (state, gradient) =
+                (self.checkpoints[checkpoint].1, self.bases[checkpoint].columns.tr_mul(&limit.gradient));
             let slack = self.program.variables(1);
             self.program.add_cost(slack, weight);
             self.program.at_most([(slack, -1.0)], 0.0);
-            let terms = (0..7).map(|i| (state + i, limit.gradient[i] * self.scaling.states[i])).chain([(slack, -1.0)]);
+            let terms = (0..7).map(|i| (state + i, gradient[i])).chain([(slack, -1.0)]);
             self.limits.push((self.program.at_most(terms, -limit.excess), slack));
         }
     }
@@ -314,7 +320,7 @@ impl<'a> Subproblem<'a> {
         let left = |(block, (_, slack)): (usize, &(_, Vec<(usize, f64)>))| {
             let sum =
                 |row: usize| slack.iter().filter(|_| row != LOG_MASS).map(|(at, sign)| sign * x[at + row]).sum::<f64>();
-            let defect = State::from_fn(|row, _| sum(row) * self.scaling.states[row]);
+            let defect = self.bases[block + 1].columns * State::from_fn(|row, _| sum(row));
             (!slack.is_empty()).then(|| (self.checkpoints[block + 1].0 - 1, defect))
         };
         let multipliers = self.multipliers(&answer);
@@ -336,10 +342,10 @@ impl<'a> Subproblem<'a> {
             self.controls.iter().zip(&model.iterate.nodes).map(|(at, node)| control(at) - node.control).collect();
         let parameters = x[self.parameters..][..model.ends.len()].to_vec();
         let state = |at: usize| State::from_column_slice(&x[at..at + 7]).component_mul(&self.scaling.states);
-        let (mut states, mut checkpoints) = (Vec::<State>::new(), self.checkpoints.iter().peekable());
+        let (mut states, mut checkpoints) = (Vec::<State>::new(), self.checkpoints.iter().zip(&self.bases).peekable());
         for index in 0..controls.len() {
-            states.push(match checkpoints.next_if(|checkpoint| checkpoint.0 == index) {
-                Some(&(_, at)) => state(at),
+            states.push(match checkpoints.next_if(|(checkpoint, _)| checkpoint.0 == index) {
+                Some((&(_, at), basis)) => basis.columns * State::from_column_slice(&x[at..at + 7]),
                 None => {
                     let segment = &model.segments[index - 1];
                     let steered =
@@ -362,8 +368,8 @@ impl<'a> Subproblem<'a> {
 
     fn multipliers(&self, answer: &Answer) -> Vec<State> {
         let mut multipliers = vec![State::zeros(); self.model.segments.len()];
-        for ((rows, _), pair) in self.blocks.iter().zip(self.checkpoints.windows(2)) {
-            let mut carried = State::from_fn(|row, _| answer.sensitivity(rows[row]) / self.scaling.states[row]);
+        for (((rows, _), pair), basis) in self.blocks.iter().zip(self.checkpoints.windows(2)).zip(&self.bases[1..]) {
+            let mut carried = basis.inverse.tr_mul(&State::from_fn(|row, _| answer.sensitivity(rows[row])));
             for index in (pair[0].0..pair[1].0).rev() {
                 multipliers[index] = carried;
                 carried = self.model.segments[index].transition.tr_mul(&carried);

@@ -68,7 +68,12 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
 /// The first of the shapes that flies, or else the estimate of the best.
 pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
     let (mission, course) = (&problem.mission, problem.course());
-    let mut solution = Solution::not_found(problem, Method::Shape, "no shape could be computed".into());
+    let failure = if mission.has_spirals() {
+        "no spirals could be joined in the flight time"
+    } else {
+        "no shape could be computed"
+    };
+    let mut solution = Solution::not_found(problem, Method::Shape, failure.into());
     for (place, shape) in shapes.iter().enumerate().filter(|(place, shape)| *place == 0 || shape.holds()) {
         let flown = match shape.report.peak_throttle {
             peak if peak > 1.0 => Err(format!("it needs {peak:.3} times the engine's limit")),

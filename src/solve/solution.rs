@@ -85,7 +85,7 @@ pub struct Solution {
     pub scvx: Option<ScvxReport>,
     /// The shooter's extremal, if it ran and converged.
     pub indirect: Option<IndirectReport>,
-    /// The best shape, if that was the method.
+    /// The best shape, if that was the method or SCvx started from spirals between two primaries.
     pub shape: Option<ShapeReport>,
     pub(crate) trajectory: Option<Trajectory>,
 }

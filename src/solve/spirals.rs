@@ -1,29 +1,66 @@
 //! The pipeline for circular orbits about two primaries: three-phase shapes first, and SCvx from the best of them.
+//!
+//! With time to spare, the optimum breaks a spiral into burns at periapsis. That lies at the end of a long, flat
+//! valley, so SCvx gets a budget of work, and the shooter is tried only if that was enough to converge.
 
-use super::direct::Direct;
+use super::direct::{Direct, OUT_OF_REACH, score};
 use super::hint::Hint;
-use super::solution::Solution;
+use super::settings::Method;
+use super::solution::{Solution, Status};
 use super::{objective_of, shaped};
+use crate::problem::options::ScvxOptions;
+use crate::scvx::{Goal, Outcome, Setup};
 use crate::shape::three_phase;
 use rayon::prelude::*;
 
-/// The shapes that SCvx starts from.
+/// The shapes that SCvx starts from, and the turns beyond which it takes only the best.
 const STARTS: usize = 2;
+const MANY_TURNS: f64 = 60.0;
 /// The points of each arc of a shape between which SCvx's first nodes are interpolated.
-const SKETCH_POINTS: usize = 64;
-/// In the rotating frame's coordinates, SCvx is too slow on spirals of more turns than this.
-const MAX_TURNS: f64 = 1e4;
+const SKETCH_POINTS: usize = 32;
+/// The iterations of each stage of SCvx, times the turns; and the fewest that it gets.
+const ITERATION_TURNS: f64 = 4000.0;
+const LEAST_ITERATIONS: usize = 10;
+/// The share of the final mass that the mesh may lose, for each turn.
+const MESH_LOSS_PER_TURN: f64 = 3e-5;
+/// The predicted gain below which the duals are worth shooting from.
+const CONVERGED: f64 = 2e-5;
 
 pub fn solve(direct: &Direct, seed: u64, hint: Option<&Hint>) -> Solution {
-    let (problem, course) = (direct.problem, &direct.setup.course);
-    let shapes = shaped::shapes(problem, seed, direct.setup.watch);
-    let shaped = Solution { method: direct.method, ..shaped::conclude(problem, &shapes) };
-    if three_phase::turns(course.mission) > MAX_TURNS {
-        return shaped;
-    }
-    let sketches: Vec<_> = shapes.iter().take(STARTS).map(|shape| shape.sketch(course, SKETCH_POINTS)).collect();
-    let sketches: Vec<_> = hint.map(|hint| &hint.sketch).into_iter().chain(&sketches).collect();
-    let runs = sketches.par_iter().filter_map(|sketch| direct.explore(direct.passage_like(sketch), f64::INFINITY));
-    let improved = direct.conclude(runs.collect());
-    Solution { shape: shaped.shape, ..improved }
+    let (problem, setup) = (direct.problem, direct.setup);
+    let (shapes, turns) = (shaped::shapes(problem, seed, setup.watch), three_phase::turns(&problem.mission).max(1.0));
+    let options = ScvxOptions {
+        max_iterations: setup.options.max_iterations.min(((ITERATION_TURNS / turns) as usize).max(LEAST_ITERATIONS)),
+        mesh_tolerance: setup.options.mesh_tolerance.or(Some(MESH_LOSS_PER_TURN * turns)),
+        ..setup.options.clone()
+    };
+    let starts = shapes.iter().take(if turns > MANY_TURNS { 1 } else { STARTS });
+    let sketches: Vec<_> = starts.map(|shape| shape.sketch(&setup.course, SKETCH_POINTS)).collect();
+    let hints: Vec<_> = hint.map(|hint| &hint.sketch).into_iter().chain(&sketches).collect();
+    let direct = Direct { setup: Setup { options: &options, ..setup }, ..*direct };
+    let mut runs: Vec<_> =
+        hints.par_iter().filter_map(|sketch| direct.explore(direct.passage_like(sketch), f64::INFINITY)).collect();
+    runs.sort_by(|a, b| score(a).compare(&score(b)));
+    runs.truncate(1);
+    let goal = Goal { tolerance: CONVERGED, max_iterations: usize::MAX, rival: f64::INFINITY };
+    let improved = match runs.first_mut().map(|run| run.converge(goal)) {
+        None => Solution::not_found(problem, direct.method, OUT_OF_REACH.into()),
+        Some(Outcome::Unfinished) => {
+            let mut solution = Direct { method: Method::Scvx, ..direct }.conclude(runs);
+            if solution.status == Status::Feasible {
+                solution.reason =
+                    Some("SCvx was still gaining when it stopped; with this result as the guess it goes on".into());
+            }
+            solution
+        }
+        Some(_) => direct.conclude(runs),
+    };
+    let shaped = shaped::conclude(problem, &shapes);
+    let (shape, candidates) = (shaped.shape, shaped.candidates.clone());
+    let best = if objective_of(&shaped) < objective_of(&improved) {
+        Solution { reason: Some("this is the shape, on which SCvx did not improve".into()), ..shaped }
+    } else {
+        improved
+    };
+    Solution { method: direct.method, shape, candidates, ..best }
 }

@@ -59,7 +59,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     };
     let (days, turns) =
         solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
-    let is_spiral = turns > LEGIBLE_TURNS;
+    let is_spiral = turns > LEGIBLE_TURNS && !solution.problem.mission.is_three_body();
     let excerpt = |mut series: Series| {
         series.points.retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_TURNS / turns);
         series
@@ -100,14 +100,18 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         against_time("angle (degrees)", [angle("in plane", 0), angle("out of plane", 1)])
             .figure("steering", &titled("Steering")),
         single("mass", "Mass", "mass (kg)", &|sample| sample.mass_kg),
+    ]);
+    // Elements mean nothing between two primaries.
+    if solution.problem.mission.is_three_body() {
+        return figures;
+    }
+    figures.extend([
         single("size", size_name, &format!("{} ({unit})", size_name.to_lowercase()), &size),
         single("eccentricity", "Eccentricity", "eccentricity", &|sample| elements(sample).eccentricity),
         single("inclination", "Inclination", "inclination (degrees)", &|sample| {
             elements(sample).inclination.to_degrees()
         }),
     ]);
-    // Elements mean nothing between two primaries.
-    figures.truncate(figures.len() - if solution.problem.mission.is_three_body() { 3 } else { 0 });
     figures
 }
 

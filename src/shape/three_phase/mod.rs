@@ -33,6 +33,10 @@ const DESIGNS: usize = 4;
 /// Designs whose costs are this close are the same.
 const SAME_COST: f64 = 2e-4;
 const ARC_TERMS: f64 = 24.0;
+/// The delta-v that sets the scale of the arc's thrust.
+const ROUGH_ARC_DELTA_V: f64 = 0.02;
+/// The share of the first search's delta-v that the second is sure to spend.
+const LEAST_SHARE: f64 = 0.97;
 /// The points at which the arc's polar angle is followed, to count its turns.
 const ANGLE_POINTS: usize = 200;
 /// The share of the limit that a spiral uses, so that rounding does not break it.
@@ -100,9 +104,6 @@ pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -
     }
     search_with(1.0, SEARCHES)
 }
-
-/// The share of the first search's delta-v that the second is sure to spend.
-const LEAST_SHARE: f64 = 0.9;
 
 /// The shape of a design: its legs flown exactly, and the arc that joins them.
 fn assemble(course: &Course, options: &ShapeOptions, drives: [Drive; 2], design: &Design) -> Option<Shape> {
@@ -184,6 +185,3 @@ fn join(course: &Course, options: &ShapeOptions, joints: &[Point; 2], duration: 
     Task { course: &course, placement: &placement, options, rough_delta_v: ROUGH_ARC_DELTA_V, first: &first }
         .solve(ARC_TERMS)
 }
-
-/// The delta-v that sets the scale of the arc's thrust.
-const ROUGH_ARC_DELTA_V: f64 = 0.02;
