@@ -1,9 +1,10 @@
-//! Prints the tables of this folder's README: `cargo run --release --example reproduce`.
+//! Prints the tables of this folder's README: `cargo run --release --example reproduce [TABLE...]`.
 
+mod lunar;
 mod shapes;
 mod values;
 
-use ionarc::{Problem, Settings, ShootingPlan, TrustRegionPlan};
+use ionarc::{Method, Problem, Settings, ShootingPlan, TrustRegionPlan};
 use serde::Deserialize;
 
 const STARTS: usize = 20;
@@ -31,8 +32,26 @@ struct Iterations {
     published: [usize; 2],
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (published, settings): (Published, _) = (toml::from_str(values::PUBLISHED)?, Settings::default());
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let (published, wanted): (Published, Vec<_>) =
+        (toml::from_str(values::PUBLISHED)?, std::env::args().skip(1).collect());
+    let names = ["values", "rates", "iterations", "shapes", "lunar"];
+    for name in if wanted.is_empty() { names.to_vec() } else { wanted.iter().map(String::as_str).collect() } {
+        match name {
+            "values" => print_values(&published),
+            "rates" => print_rates(&published),
+            "iterations" => print_iterations(&published),
+            "shapes" => print_shapes(),
+            "lunar" => print_lunar(),
+            _ => Err(format!("the tables are {}", names.join(", ")).into()),
+        }?;
+    }
+    Ok(())
+}
+
+fn print_values(published: &Published) -> Outcome {
     println!("| case | source | published | ours | difference | tolerance |\n|---|---|--:|--:|--:|--:|");
     for value in &published.value {
         let (ours, tolerance) = (value.ours()?, value.tolerance.map_or("-".into(), |tolerance| tolerance.to_string()));
@@ -44,6 +63,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             ours - value.published
         );
     }
+    Ok(())
+}
+
+fn print_rates(published: &Published) -> Outcome {
     println!(
         "\n| problem | coordinates, smoothing, Jacobian, start | source | published % | ours % | at the best % |\n|---|---|---|--:|--:|--:|"
     );
@@ -51,7 +74,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut plan = ShootingPlan::default();
         [plan.coordinates, plan.smoothing, plan.jacobian, plan.start] = rate.combination.clone().map(|name| vec![name]);
         plan.runs = STARTS;
-        let study = ionarc::bench_shooting(&[values::open(&rate.problem, &rate.set)?], &plan, &settings)?;
+        let study = ionarc::bench_shooting(&[values::open(&rate.problem, &rate.set)?], &plan, &Settings::default())?;
         let [converged, best] = ["converged", "at_best"].map(|key| 100.0 * study.rows[0].number(key).unwrap_or(0.0));
         println!(
             "| {} | {} | {} | {} | {converged:.0} | {best:.0} |",
@@ -61,6 +84,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             rate.published
         );
     }
+    Ok(())
+}
+
+fn print_iterations(published: &Published) -> Outcome {
     println!(
         "\n| problem | nonlinearity index | published iterations | ours | gap to the optimum |\n|---|---|--:|--:|---|"
     );
@@ -70,7 +97,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let study = ionarc::bench_trust_region(
             &[Problem::open(&case.problem, &[("scvx.preset", &case.preset)])?],
             &plan,
-            &settings,
+            &Settings::default(),
         )?;
         for ((run, published), index) in study.details.iter().zip(case.published).zip(["with", "without"]) {
             let gap =
@@ -82,6 +109,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             );
         }
     }
+    Ok(())
+}
+
+fn print_shapes() -> Outcome {
     println!("\n| shape | published delta-v | ours | peak throttle | our optimum |\n|---|--:|--:|--:|--:|");
     for case in shapes::cases()? {
         let [shape, optimum] = case.solve()?.map(|solution| solution.flight);
@@ -92,6 +123,36 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             case.name,
             shown(case.published_km_s),
             shown(shape.map(|flight| flight.peak_throttle))
+        );
+    }
+    Ok(())
+}
+
+fn print_lunar() -> Outcome {
+    println!(
+        "\n| limit (m/s²) | published days | ours | published turns | ours | shape (km/s) | after SCvx | status | seconds |"
+    );
+    println!("|--:|--:|--:|--:|--:|--:|--:|---|--:|");
+    let mut shaped = Settings::default();
+    shaped.method = Method::Shape;
+    for case in lunar::cases()? {
+        let [shape, best] = [&shaped, &Settings::default()].map(|settings| ionarc::solve(&case.problem()?, settings));
+        let (shape, best) = (shape?, best?);
+        let [escape, arc, capture] = shape.shape.and_then(|shape| shape.phases).ok_or("no shape was found")?;
+        let [ours, published] = [[escape.days, arc.days, capture.days], case.days]
+            .map(|days| days.map(|days| format!("{days:.2}")).join(" + "));
+        let [from, to] = [&shape, &best].map(|solution| {
+            solution.flight.as_ref().map_or("-".into(), |flight| format!("{:.4}", flight.delta_v_km_s))
+        });
+        println!(
+            "| {} | {published} | {ours} | {} + {} | {:.1} + {:.1} | {from} | {to} | {} | {:.0} |",
+            case.acceleration_m_s2,
+            case.revolutions[0],
+            case.revolutions[1],
+            escape.revolutions,
+            capture.revolutions,
+            best.status,
+            best.timing.total
         );
     }
     Ok(())

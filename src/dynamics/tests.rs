@@ -42,11 +42,7 @@ fn a_published_halo_orbit_closes_and_keeps_its_jacobi_constant() {
     let (mass_ratio, start) =
         (0.012_150_585_609_624, [1.080_993_121_839_07, 0.0, -0.202_359_532_674_054, 0.0, -0.198_950_012_150_78, 0.0]);
     let coast = coast::Coast::new(&Gravity { oblateness: 0.0, mass_ratio: Some(mass_ratio) }, start, 3.0);
-    let jacobi = |[x, y, z, u, v, w]: [f64; 6]| {
-        let potential =
-            (1.0 - mass_ratio) / norm(&[x + mass_ratio, y, z]) + mass_ratio / norm(&[x - 1.0 + mass_ratio, y, z]);
-        x * x + y * y + 2.0 * potential - (u * u + v * v + w * w)
-    };
+    let jacobi = |state: [f64; 6]| rotating::jacobi_constant(mass_ratio, &state);
     (0..=30)
         .for_each(|tenth| assert_abs_diff_eq!(jacobi(coast.at(0.1 * f64::from(tenth))), jacobi(start), epsilon = 1e-9));
     let sideways = |time: f64| (time, coast.at(time)[1]);

@@ -31,9 +31,10 @@ function showView(layers) {
       pen.beginPath();
       points.forEach((point, index) => {
         if (!point) return;
-        if (style === "Dots") pen.arc(...place(point), 4 * ratio, 0, 2 * Math.PI);
-        else if (!points[index - 1] || (style === "Arrows" && index % 2 === 0)) pen.moveTo(...place(point));
+        const isStart = !points[index - 1] || style === "Dots" || (style === "Arrows" && index % 2 === 0);
+        if (isStart) pen.moveTo(...place(point));
         else pen.lineTo(...place(point));
+        if (style === "Dots") pen.arc(...place(point), 4 * ratio, 0, 2 * Math.PI);
       });
       if (style === "Dots") pen.fill();
       else pen.stroke();

@@ -130,7 +130,7 @@ pub fn of_solution(solution: &Solution, samples: &[Sample]) -> Vec<(String, Stri
         solution.reason.as_deref().unwrap_or("It flies, and meets Pontryagin's necessary conditions: a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory.delay_s));
     let flown = scene.iter().flat_map(|scene| {
-        [plot::solution::trajectory(scene)].into_iter().chain(plot::solution::histories(solution, samples))
+        plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
     });
     let frame = vec![("frame", format!("{} about {}", mission.frame_name(), mission.centre.label()))];
     Page {

@@ -3,7 +3,7 @@
 use crate::astro::AU_KM;
 use crate::astro::kepler::Elements;
 use crate::dynamics::coast::Coast;
-use crate::dynamics::rotating::{libration_points, primaries};
+use crate::dynamics::rotating::{libration_points, primaries, reach};
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
 use crate::problem::circle::Circle;
 use crate::problem::mission::Mission;
@@ -13,6 +13,12 @@ use std::f64::consts::{PI, TAU};
 const ARROWS: f64 = 70.0;
 /// The length of the arrow of full thrust, as a share of the trajectory's reach.
 const ARROW_LENGTH: f64 = 0.13;
+/// The least distance between the tails of two arrows, likewise.
+const ARROW_ROOM: f64 = 0.06;
+/// A close-up of a spiral shows so many radii of its circle.
+const CLOSE_UP_RADII: f64 = 8.0;
+/// Primaries and libration points are drawn out to this many times the trajectory's reach.
+const LANDMARK_REACH: f64 = 1.5;
 const ORBIT_POINTS: usize = 180;
 /// An end's orbit is drawn out to this many times the trajectory's reach.
 const ORBIT_REACH: f64 = 2.0;
@@ -31,6 +37,8 @@ pub struct Scene {
     /// The central body, or the primaries; and the libration points. Only those near the trajectory.
     pub bodies: Vec<[f64; 3]>,
     pub libration_points: Vec<[f64; 3]>,
+    /// For each end that circles a primary, the centre and the radius of a view of its spiral.
+    pub close_ups: [Option<([f64; 3], f64)>; 2],
     /// What a turning view turns about.
     pub centre: [f64; 3],
     pub is_rotating: bool,
@@ -69,7 +77,8 @@ impl Scene {
             }
             line.push(place(&pair[1].position_km));
             travelled += if is_burn(pair) { length(pair) } else { 0.0 };
-            if travelled >= spacing && pair[0].throttle > 0.05 {
+            let has_room = |tail: &[f64; 3]| norm(&sub(tail, &from)) > ARROW_ROOM * reach_km / unit_km;
+            if travelled >= spacing && pair[0].throttle > 0.05 && arrows.iter().step_by(2).all(has_room) {
                 let arrow = scale(
                     &pair[0].thrust_n,
                     ARROW_LENGTH * reach_km / unit_km * pair[0].throttle / norm(&pair[0].thrust_n),
@@ -108,7 +117,7 @@ impl Scene {
         let nearby = |points: &[[f64; 3]]| {
             let points_km = points.iter().map(|point| scale(point, units.length_km));
             points_km
-                .filter(|point_km| norm(&sub(point_km, &centre_km)) < ORBIT_REACH * reach_km)
+                .filter(|point_km| norm(&sub(point_km, &centre_km)) < LANDMARK_REACH * reach_km)
                 .map(|point_km| place(&point_km))
                 .collect()
         };
@@ -121,7 +130,12 @@ impl Scene {
         };
         let (ends, centre, is_rotating) =
             (ends.map(|end| place(&end.position_km)), place(&centre_km), mission.is_three_body());
-        Self { unit, coasts, burns, orbits, arrows, ends, bodies, libration_points, centre, is_rotating }
+        let close_up = |circle: Circle| {
+            let radius = (CLOSE_UP_RADII * circle.radius).min(reach(circle.mass));
+            (place(&[circle.centre * units.length_km, 0.0, 0.0]), radius * units.length_km / unit_km)
+        };
+        let close_ups = [0, 1].map(|side| mission.ends[side].circle().map(close_up));
+        Self { unit, coasts, burns, orbits, arrows, ends, bodies, libration_points, close_ups, centre, is_rotating }
     }
 }
 

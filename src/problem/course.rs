@@ -113,6 +113,10 @@ impl<'a> Course<'a> {
 
     /// The true longitude of a Cartesian state of the working frame that comes a little after one at `before`.
     pub fn longitude_after(&self, state: &[f64; 6], before: f64) -> f64 {
+        if self.mission.is_three_body() {
+            // The motion may run backward in the rotating frame, where the elements are singular.
+            return unwrap_near(state[1].atan2(state[0]), before);
+        }
         self.in_elements().coordinates_of(state, before + 1.0)[ANGLE]
     }
 

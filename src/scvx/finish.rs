@@ -22,6 +22,8 @@ const OUTAGE_ITERATIONS: usize = 4;
 const MAX_CLOSING_STEPS: usize = 12;
 /// The integration tolerance while defects are closed. The errors of all segments add up to the miss.
 const CLOSING_ACCURACY: f64 = 1e-12;
+/// Below this, a segment's defect is the integrator's own error.
+const ROUNDED_DEFECT: f64 = 100.0 * CLOSING_ACCURACY;
 /// The step weight with which closing starts, and its growth: each step is then little more than a projection.
 const CLOSING_WEIGHT: f64 = 10.0;
 const CLOSING_GROWTH: f64 = 4.0;
@@ -141,7 +143,7 @@ impl Scvx<'_> {
         self.region = Region::with_step_weight(self.region.step_weight.clamp(CLOSING_WEIGHT, 1e3));
         self.mesh += 1;
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());
-        let (mut must_refit, mut headroom) = (false, HEADROOM);
+        let (mut must_refit, mut headroom, mut last_miss) = (false, HEADROOM, f64::INFINITY);
         for _ in 0..MAX_CLOSING_STEPS {
             if std::mem::take(&mut must_refit) || outages::misfit(&course, &iterate) > 0.7 * outages::GUARD {
                 iterate = outages::fit(&course, &iterate, &trace(&course, &iterate, CLOSING_ACCURACY)?);
@@ -158,7 +160,10 @@ impl Scvx<'_> {
             self.record(self.merit, None, 1.0);
             iterate = self.model.iterate.clone();
             let miss = self.model.miss(&self.model).remove_row(LOG_MASS).amax();
-            if miss < MISS_TOLERANCE {
+            // Rounding alone can keep this estimate high, along a free phase where the flight does not count it.
+            let has_stalled = self.model.largest_defect(&self.scaling) < ROUNDED_DEFECT && miss > 0.1 * last_miss;
+            last_miss = miss;
+            if miss < MISS_TOLERANCE || has_stalled {
                 let proven = prove(
                     course.mission,
                     export::trajectory(&course, &iterate, &trace(&course, &iterate, CLOSING_ACCURACY)?),

@@ -58,7 +58,8 @@ pub fn solve(direct: &Direct, seed: u64, hint: Option<&Hint>) -> Solution {
     let shaped = shaped::conclude(problem, &shapes);
     let (shape, candidates) = (shaped.shape, shaped.candidates.clone());
     let best = if objective_of(&shaped) < objective_of(&improved) {
-        Solution { reason: Some("this is the shape, on which SCvx did not improve".into()), ..shaped }
+        let why = improved.reason.filter(|_| improved.flight.is_none()).unwrap_or("SCvx did not improve on it".into());
+        Solution { reason: Some(format!("this is the shape: {why}")), scvx: improved.scvx, ..shaped }
     } else {
         improved
     };

@@ -3,6 +3,7 @@
 use super::control::{Drive, Trajectory};
 use super::flight::{MASS, Steering, fly};
 use crate::astro::frame::orbit_axes;
+use crate::dynamics::rotating::{orbital_rates, primaries};
 use crate::error::Error;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
@@ -31,6 +32,8 @@ pub struct Sample {
     pub thrust_n: [f64; 3],
     /// The thrust as a share of the engine's limit there.
     pub throttle: f64,
+    /// The body about which the orbit's plane is taken.
+    centre_km: [f64; 3],
 }
 
 impl Sample {
@@ -49,10 +52,11 @@ impl Sample {
     ];
 
     /// The angles of the thrust, unless the engine is off: in the orbit's plane from the transverse direction towards
-    /// the radial one, and out of it towards the angular momentum.
+    /// the radial one, and out of it towards the angular momentum. Between two primaries, the orbit is that about
+    /// the one which would be circled faster.
     pub fn steering_deg(&self) -> Option<[f64; 2]> {
         let [radial, transverse, normal] =
-            resolve(&orbit_axes(&join(&self.position_km, &self.velocity_km_s)), &self.thrust_n);
+            resolve(&orbit_axes(&join(&sub(&self.position_km, &self.centre_km), &self.velocity_km_s)), &self.thrust_n);
         (self.throttle > 0.0)
             .then(|| [radial.atan2(transverse), normal.atan2(radial.hypot(transverse))].map(f64::to_degrees))
     }
@@ -149,7 +153,12 @@ impl Path {
             scale(&thrust, units.force_n()),
             norm(&thrust) / self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]),
         );
+        let centre = self.mission.gravity.mass_ratio.map_or(0.0, |mass_ratio| {
+            let [larger, smaller] = orbital_rates(mass_ratio, &part(&flown, 0));
+            primaries(mass_ratio)[usize::from(smaller > larger)].0
+        });
         Sample {
+            centre_km: [centre * units.length_km, 0.0, 0.0],
             time_s: time * units.time_s,
             position_km,
             velocity_km_s,

@@ -1,7 +1,10 @@
 //! The three-body problem, and guesses from the user.
 
+#[path = "../../validation/lunar.rs"]
+mod lunar;
+
 use crate::support::*;
-use ionarc::{Guess, Method, Settings};
+use ionarc::{Guess, Method, Problem, Settings, Solution};
 use std::fs;
 
 const HALO_KG: f64 = 981.430_893;
@@ -26,6 +29,61 @@ fn a_floor_about_the_moon_is_kept() {
     };
     assert!(nearest(&[]) < floor_km);
     assert!(nearest(&[("three_body.radii_km", &format!("[6378, {floor_km}]"))]) >= floor_km);
+}
+
+/// The least and the last distance from a point on the line of the primaries.
+fn distances_km(solution: &Solution, x_km: f64) -> [f64; 2] {
+    let samples = solution.path().unwrap().samples();
+    let distances: Vec<_> = samples.iter().map(|sample| distance(sample.position_km, [x_km, 0.0, 0.0])).collect();
+    [distances.iter().copied().fold(f64::INFINITY, f64::min), distances[distances.len() - 1]]
+}
+
+#[test]
+fn the_published_lunar_transfers_have_shapes_that_fly() {
+    for case in lunar::cases().unwrap() {
+        let solution = solve_by(Method::Shape, &case.problem().unwrap());
+        let (flight, shape) = (flight(&solution), solution.shape.unwrap());
+        let [escape, _, capture] = shape.phases.unwrap();
+        assert!(shape.peak_acceleration_m_s2 <= case.acceleration_m_s2);
+        assert!(flight.time_of_flight_days < case.days.iter().sum::<f64>() + 1e-3);
+        for (ours, published) in [escape.revolutions, capture.revolutions].into_iter().zip(case.revolutions) {
+            assert!((0.65..1.25).contains(&(ours / published)), "{ours} against {published}");
+        }
+    }
+}
+
+#[test]
+fn scvx_improves_on_the_first_two_shapes_and_keeps_clear_of_both_primaries() {
+    for (case, radius_km) in lunar::cases().unwrap().iter().zip([1837.4, 8447.4]) {
+        let solution = solve_by(Method::Scvx, &case.problem().unwrap().with(&[("scvx.max_iterations", "12")]).unwrap());
+        assert!(flight(&solution).delta_v_km_s < 0.99 * solution.shape.unwrap().delta_v_km_s);
+        let [earth, moon] = [-4670.7, 379_729.3].map(|x_km| distances_km(&solution, x_km));
+        assert!(earth[0] > 6378.0 && moon[0] > 1737.0 && (moon[1] - radius_km).abs() < 1.0, "{earth:?} {moon:?}");
+    }
+}
+
+#[test]
+fn a_retrograde_spiral_serves_as_a_guess_and_more_thrust_costs_less() {
+    let problem = lunar::cases().unwrap()[1].problem().unwrap();
+    let weak = solve_by(Method::Shape, &problem);
+    let mut settings = settings(Method::Scvx);
+    settings.guess = Some(Guess::of(&weak).unwrap());
+    let strong =
+        ionarc::solve(&problem.with(&[("spacecraft.max_acceleration_m_s2", "1")]).unwrap(), &settings).unwrap();
+    assert!(flight(&strong).delta_v_km_s < 0.7 * flight(&weak).delta_v_km_s);
+}
+
+#[test]
+fn circles_that_cannot_be_are_refused() {
+    for (change, cause) in [
+        (("arrival.body", "earth"), "the body of the departure"),
+        (("arrival.body", "mars"), "not a primary"),
+        (("arrival.altitude_km", "60000"), "no circular orbit"),
+        (("arrival.altitude_km", ""), "needs `altitude_km`"),
+    ] {
+        let error = Problem::open("leo-moon", &[change]).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }
 
 #[test]

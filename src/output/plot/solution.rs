@@ -5,7 +5,7 @@ use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure};
 use crate::astro::DAY_S;
 use crate::astro::kepler::Elements;
-use crate::numerics::vector::{angle_between, join};
+use crate::numerics::vector::{angle_between, join, norm, sub};
 use crate::output::scene::{Scene, length_unit};
 use crate::problem::mission::Objective;
 use crate::scvx::record::Iteration;
@@ -32,15 +32,22 @@ pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 
     ]
 }
 
-pub fn trajectory(scene: &Scene) -> Figure {
-    let series = layers(scene).into_iter().map(|(name, colour, style, points)| {
-        Series::new(name, colour, style, points.iter().map(|point| [point[0], point[1]]))
-    });
-    let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
-    Chart { is_to_scale: true, ..Chart::new(x, y, series) }.figure(
-        "trajectory",
-        if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" },
-    )
+/// The whole trajectory, and a close-up of each spiral about a primary.
+pub fn trajectories(scene: &Scene) -> Vec<Figure> {
+    let chart = |centre: [f64; 3], radius: f64| {
+        let shown =
+            |point: &[f64; 3]| if norm(&sub(point, &centre)) < radius { [point[0], point[1]] } else { [f64::NAN; 2] };
+        let layers = layers(scene).into_iter().filter(|layer| layer.2 != Style::Arrows || radius.is_infinite());
+        let series =
+            layers.map(|(name, colour, style, points)| Series::new(name, colour, style, points.iter().map(shown)));
+        let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
+        Chart { is_to_scale: true, ..Chart::new(x, y, series) }
+    };
+    let title = if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" };
+    let close_ups = scene.close_ups.iter().zip([("escape", "Near the departure"), ("capture", "Near the arrival")]);
+    let close_ups =
+        close_ups.filter_map(|(view, (name, title))| view.map(|view| chart(view.0, view.1).figure(name, title)));
+    [chart(scene.centre, f64::INFINITY).figure("trajectory", title)].into_iter().chain(close_ups).collect()
 }
 
 fn against_time(title: &str, series: impl IntoIterator<Item = Series>) -> Chart {

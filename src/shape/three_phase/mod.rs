@@ -41,6 +41,8 @@ const LEAST_SHARE: f64 = 0.97;
 const ANGLE_POINTS: usize = 200;
 /// The share of the limit that a spiral uses, so that rounding does not break it.
 const FULL_THROTTLE: f64 = 1.0 - 1e-6;
+/// The greatest acceleration of a spiral, as a share of the gravity on its circle.
+const STRONGEST: f64 = 0.2;
 /// The time that is left for the arc when the spirals are slowed to fill a long flight.
 const USUAL_ARC_TIME: f64 = 1.3;
 
@@ -58,11 +60,13 @@ fn spiral_delta_v(mission: &Mission, throttle: f64) -> f64 {
     circles(mission).map(|circle| escape_delta_v(&circle, throttle * mission.engine.rating)).sum()
 }
 
-/// The throttle of the spirals: full, unless they would then end long before the least flight time.
+/// The throttle of the spirals: full, unless they would then be no spirals, or end long before the least flight time.
 fn throttle(mission: &Mission) -> f64 {
     let time = mission.schedule.durations(mission.schedule.departure[0])[0] - USUAL_ARC_TIME;
     let filling = |throttle| mission.engine.burn_time(spiral_delta_v(mission, throttle)) / time.max(0.0);
-    (0..4).fold(FULL_THROTTLE, |throttle, _| filling(throttle).min(FULL_THROTTLE))
+    let gentle = |circle: Circle| STRONGEST * circle.mass / circle.radius.powi(2) / mission.engine.rating;
+    let most = circles(mission).map(gentle).fold(FULL_THROTTLE, f64::min);
+    (0..4).fold(most, |throttle, _| filling(throttle).min(most))
 }
 
 /// About how many turns the spirals make.
