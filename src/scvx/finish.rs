@@ -22,6 +22,8 @@ const OUTAGE_ITERATIONS: usize = 4;
 const MAX_CLOSING_STEPS: usize = 12;
 /// The integration tolerance while defects are closed. The errors of all segments add up to the miss.
 const CLOSING_ACCURACY: f64 = 1e-12;
+/// Between two spirals, the passage from one primary to the other magnifies those errors some millions of times.
+const SPIRAL_CLOSING_ACCURACY: f64 = 2e-14;
 /// Below this, a segment's defect is the integrator's own error.
 const ROUNDED_DEFECT: f64 = 100.0 * CLOSING_ACCURACY;
 /// The step weight with which closing starts, and its growth: each step is then little more than a projection.
@@ -133,6 +135,7 @@ impl Scvx<'_> {
     /// Takes ever shorter steps, with the coasts fixed and the limits tightened, until the control flies.
     pub fn close(&mut self) -> Result<Proven, String> {
         let course = self.setup.course;
+        let accuracy = if course.mission.has_spirals() { SPIRAL_CLOSING_ACCURACY } else { CLOSING_ACCURACY };
         let mut iterate = self.model.iterate.clone();
         margins::pin_coasts(&mut iterate);
         self.strategy.penalty = Penalty::Lagrangian {
@@ -146,17 +149,17 @@ impl Scvx<'_> {
         let (mut must_refit, mut headroom, mut last_miss) = (false, HEADROOM, f64::INFINITY);
         for _ in 0..MAX_CLOSING_STEPS {
             if std::mem::take(&mut must_refit) || outages::misfit(&course, &iterate) > 0.7 * outages::GUARD {
-                iterate = outages::fit(&course, &iterate, &trace(&course, &iterate, CLOSING_ACCURACY)?);
+                iterate = outages::fit(&course, &iterate, &trace(&course, &iterate, accuracy)?);
             }
-            let traces = trace(&course, &iterate, CLOSING_ACCURACY)?;
+            let traces = trace(&course, &iterate, accuracy)?;
             margins::tighten(&course, &mut iterate, &traces, headroom);
-            self.relinearize(iterate, CLOSING_ACCURACY)?;
+            self.relinearize(iterate, accuracy)?;
             let Ok(mut proposal) = self.propose(1e-10) else { break };
             // The headroom covers what the bounds change by in so short a step.
             proposal.step.bounds.clear();
             let merit = Merit::new(&course, &self.scaling, &self.strategy.penalty, &self.model, &proposal);
             (self.merit, self.virtual_control) = (merit.promised, merit.virtual_control());
-            self.relinearize(self.model.iterate.advanced(&course, &proposal.step, 1.0), CLOSING_ACCURACY)?;
+            self.relinearize(self.model.iterate.advanced(&course, &proposal.step, 1.0), accuracy)?;
             self.record(self.merit, None, 1.0);
             iterate = self.model.iterate.clone();
             let miss = self.model.miss(&self.model).remove_row(LOG_MASS).amax();
@@ -164,12 +167,10 @@ impl Scvx<'_> {
             let has_stalled = self.model.largest_defect(&self.scaling) < ROUNDED_DEFECT && miss > 0.1 * last_miss;
             last_miss = miss;
             if miss < MISS_TOLERANCE || has_stalled {
-                let proven = prove(
-                    course.mission,
-                    export::trajectory(&course, &iterate, &trace(&course, &iterate, CLOSING_ACCURACY)?),
-                );
+                let proven =
+                    prove(course.mission, export::trajectory(&course, &iterate, &trace(&course, &iterate, accuracy)?));
                 // A sharp peak of the throttle, or a grazing eclipse, can hide between the points that were looked at.
-                headroom *= if proven.is_err() { 4.0 } else { 1.0 };
+                headroom *= if proven.is_err() && miss < MISS_TOLERANCE { 4.0 } else { 1.0 };
                 must_refit = proven.is_err() && !course.mission.outages.is_empty();
                 best = if best.is_ok() && proven.is_err() { best } else { proven };
             }
