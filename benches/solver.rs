@@ -1,7 +1,8 @@
 //! The steps of a solve, whole solves, the growth with the node count, and the crates that we do not use.
 
 use criterion::{BenchmarkId, Criterion, Throughput};
-use ionarc::{Problem, Settings, kernels};
+use ionarc::internal::kernels;
+use ionarc::{Problem, Settings};
 use ivp::ivp::FirstOrderSystem;
 use ivp::methods::DOP853;
 use ivp::solout::{ControlFlag, SolOut};

@@ -9,15 +9,21 @@ pub struct Error {
     message: String,
     place: Option<String>,
     help: Option<String>,
+    is_io: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: None, help: None }
+        Self { message: message.into(), place: None, help: None, is_io: false }
     }
 
     pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
-        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+        Self { is_io: true, ..Self::new(format!("cannot {action} {}: {cause}", path.display())) }
+    }
+
+    /// Whether a file could not be read or written, as opposed to holding something wrong.
+    pub(crate) fn is_io(&self) -> bool {
+        self.is_io
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {

@@ -16,7 +16,7 @@ mod dynamics;
 mod error;
 mod indirect;
 #[doc(hidden)]
-pub mod kernels;
+pub mod internal;
 mod numerics;
 mod output;
 mod problem;

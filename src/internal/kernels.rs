@@ -1,4 +1,4 @@
-//! The inner steps of a solve, one by one, for `benches/`. This is no part of the library's interface.
+//! The inner steps of a solve, one by one, for `benches/`.
 
 use crate::dynamics::{Cartesian, Chart};
 use crate::numerics::integrator::{Accuracy, Integrator};

@@ -4,7 +4,7 @@ use super::table::{Cell, Table};
 use crate::astro::DAY_S;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
-use crate::error::{Error, printable};
+use crate::error::{Error, excerpt, printable};
 use crate::numerics::vector::{join, norm, unit};
 use crate::solve::solution::Solution;
 use crate::trajectory::path::{Path, Sample};
@@ -91,6 +91,18 @@ pub enum ExportFormat {
     Oem,
     /// A thrust plan as CSV: for each burn a row at its start, at each step, and at its end.
     Csv,
+}
+
+impl std::str::FromStr for ExportFormat {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name.trim().to_lowercase().as_str() {
+            "oem" => Ok(Self::Oem),
+            "csv" => Ok(Self::Csv),
+            _ => Err(Error::new(format!("unknown format `{}`", excerpt(name))).suggest(name, &["oem", "csv"])),
+        }
+    }
 }
 
 impl Solution {

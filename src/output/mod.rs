@@ -27,10 +27,17 @@ impl Solution {
     /// Each file is whole or is left as it was. With no trajectory, the table has only its header.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let samples = self.samples()?;
-        let page = report::of_solution(self, &samples).pop();
-        let texts =
-            [("trajectory.csv".into(), trajectory_csv::render(&samples)), ("result.json".into(), self.to_json())];
-        files::write_all(folder.as_ref(), &page.into_iter().chain(texts).collect::<Vec<_>>())
+        let texts = [
+            (report::FILE.into(), report::of_solution(self, &samples).html()),
+            ("trajectory.csv".into(), trajectory_csv::render(&samples)),
+            ("result.json".into(), self.to_json()),
+        ];
+        files::write_all(folder.as_ref(), &texts)
+    }
+
+    /// The text of `report.html`.
+    pub fn to_html(&self) -> Result<String, Error> {
+        Ok(report::of_solution(self, &self.samples()?).html())
     }
 
     fn samples(&self) -> Result<Vec<Sample>, Error> {
@@ -42,17 +49,36 @@ impl Solution {
 ///
 /// `stored` is the JSON file or the folder that holds it. The files go into `folder`, or else beside it.
 pub fn write_report(stored: &Path, folder: Option<&Path>) -> Result<PathBuf, Error> {
+    let texts = match Stored::load(stored)? {
+        Stored::Study(study) => report::of_study(&study).files(),
+        Stored::Solution(solution) => report::of_solution(&solution, &solution.samples()?).files(),
+    };
     let path = result_file::locate(stored);
-    let text = read_file(&path, MAX_RESULT_BYTES)?;
-    let read = || match result_file::check_version(&text)? {
-        Some(_study) => Ok(report::of_study(&Study::from_json(&text)?)),
-        None => {
+    let folder = folder.or(path.parent()).unwrap_or(Path::new(""));
+    files::write_all(folder, &texts).map(|()| folder.join(report::FILE))
+}
+
+/// What a stored JSON file holds.
+pub enum Stored {
+    /// A solution that has just been flown again, if it has a trajectory.
+    Solution(Box<Solution>),
+    /// A study.
+    Study(Box<Study>),
+}
+
+impl Stored {
+    /// Reads the file, or the one in a folder.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        let path = result_file::locate(path);
+        let text = read_file(&path, MAX_RESULT_BYTES)?;
+        let read = || {
+            if result_file::check_version(&text)?.is_some() {
+                return Ok(Self::Study(Box::new(Study::from_json(&text)?)));
+            }
             let solution = Solution::from_json(&text)?;
             solution.flight.as_ref().map(|_| solution.verified()).transpose()?;
-            Ok(report::of_solution(&solution, &solution.samples()?))
-        }
-    };
-    let texts = read().map_err(|error: Error| error.at(path.display().to_string()))?;
-    let folder = folder.or(path.parent()).unwrap_or(Path::new(""));
-    files::write_all(folder, &texts).map(|()| folder.join("report.html"))
+            Ok(Self::Solution(Box::new(solution)))
+        };
+        read().map_err(|error: Error| error.at(path.display().to_string()))
+    }
 }

@@ -17,7 +17,9 @@ const MAX_ROWS: usize = 4000;
 /// The turnable view holds about so many points, in thousandths of the scene's size.
 const VIEW_POINTS: usize = 40_000;
 
-struct Page<'a> {
+pub const FILE: &str = "report.html";
+
+pub struct Page<'a> {
     title: &'a str,
     /// The class and the word of the verdict, and a sentence on it.
     verdict: Option<(&'a str, String, &'a str)>,
@@ -29,7 +31,13 @@ struct Page<'a> {
 
 impl Page<'_> {
     /// The page and its figures, as named files.
-    fn files(self) -> Vec<(String, String)> {
+    pub fn files(self) -> Vec<(String, String)> {
+        let figures: Vec<_> =
+            self.figures.iter().map(|figure| (format!("{}.svg", figure.name), figure.svg.clone())).collect();
+        [figures, vec![(FILE.into(), self.html())]].concat()
+    }
+
+    pub fn html(self) -> String {
         let title = escape(self.title);
         let verdict = self
             .verdict
@@ -50,7 +58,7 @@ impl Page<'_> {
             .scene
             .iter()
             .map(|scene| format!("<script>{}showView({});</script>", include_str!("report.js"), view(scene)));
-        let html = format!(
+        format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{}</style></head>\n\
@@ -61,12 +69,7 @@ impl Page<'_> {
             figures.concat(),
             self.tables.into_iter().filter(|table| !table.1.rows.is_empty()).map(section).collect::<String>(),
             script.collect::<String>(),
-        );
-        self.figures
-            .into_iter()
-            .map(|figure| (format!("{}.svg", figure.name), figure.svg))
-            .chain([("report.html".into(), html)])
-            .collect()
+        )
     }
 }
 
@@ -119,7 +122,7 @@ fn view(scene: &Scene) -> serde_json::Value {
 }
 
 /// The report of a solution, from the samples of its flight.
-pub fn of_solution(solution: &Solution, samples: &[Sample]) -> Vec<(String, String)> {
+pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let mission = &solution.problem.mission;
     let class = match solution.status {
         Status::Optimal => "good",
@@ -142,10 +145,9 @@ pub fn of_solution(solution: &Solution, samples: &[Sample]) -> Vec<(String, Stri
         tables: solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))).collect(),
         scene,
     }
-    .files()
 }
 
-pub fn of_study(study: &Study) -> Vec<(String, String)> {
+pub fn of_study(study: &Study) -> Page<'_> {
     let (class, word) = if study.passed { ("good", "agree") } else { ("bad", "differ") };
     let (main, details) = match study.kind {
         Kind::Validation => ("Meshes", Some("Switches")),
@@ -163,5 +165,4 @@ pub fn of_study(study: &Study) -> Vec<(String, String)> {
             .chain(details.map(|title| (title, table(&study.details))))
             .collect(),
     }
-    .files()
 }

@@ -114,7 +114,8 @@ impl Solution {
         match (&solution.flight, &solution.trajectory, solution.status) {
             (None, None, Status::NotFound) => Ok(solution),
             (Some(_), Some(trajectory), Status::Optimal | Status::Feasible) => {
-                trajectory.check_form().map(|()| solution.clone())
+                trajectory.check_form()?;
+                Ok(solution)
             }
             _ => {
                 Err(Error::new("the result is damaged: its status, its figures and its trajectory do not go together"))

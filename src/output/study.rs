@@ -2,7 +2,7 @@
 
 use super::result_file::{FORMAT_VERSION, check_version};
 use super::table::{Cell, Table};
-use super::{files, json};
+use super::{files, json, report};
 use crate::error::{Error, printable};
 use crate::study::{Kind, Row, Study};
 use serde::Serialize;
@@ -69,6 +69,11 @@ impl Study {
         table(&self.rows).to_csv()
     }
 
+    /// The text of `report.html`.
+    pub fn to_html(&self) -> String {
+        report::of_study(self).html()
+    }
+
     /// Writes `study.json`, `study.csv`, `report.html` and any `details.csv` into a folder, which is made if need be.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         // The shards of a sweep share a folder.
@@ -77,11 +82,8 @@ impl Study {
             .text("shard")
             .map_or("study".into(), |shard| format!("study-{}", shard.replace(['/', '\\'], "-")));
         let mut texts = vec![(format!("{stem}.csv"), self.to_csv()), (format!("{stem}.json"), self.to_json())];
-        texts.extend(
-            (!self.details.is_empty() && self.kind != Kind::Sweep)
-                .then(|| ("details.csv".to_owned(), table(&self.details).to_csv())),
-        );
-        texts.extend((stem == "study").then(|| super::report::of_study(self).pop()).flatten());
+        texts.extend((!self.details.is_empty()).then(|| ("details.csv".to_owned(), table(&self.details).to_csv())));
+        texts.extend((stem == "study").then(|| (report::FILE.into(), self.to_html())));
         files::write_all(folder.as_ref(), &texts)
     }
 

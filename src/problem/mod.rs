@@ -39,7 +39,7 @@ use std::path::{Path, PathBuf};
 pub struct Problem {
     document: Document,
     /// What the paths in the document count from.
-    folder: PathBuf,
+    pub(crate) folder: PathBuf,
     pub(crate) mission: Mission,
     pub(crate) scvx: ScvxOptions,
     pub(crate) indirect: IndirectOptions,
@@ -80,14 +80,18 @@ impl Problem {
     ///
     /// A value is written as in TOML, text needs no quotes, and an empty value removes the key.
     pub fn with(&self, overrides: &[(&str, &str)]) -> Result<Self, Error> {
-        let mut document = self.document.clone();
-        for stem in read::END_TABLES
-            .into_iter()
-            .filter(|stem| sources::is_external(&self.document.root(), &self.document.root().table(stem)))
-        {
-            document.insert(stem, "ephemeris", serde_json::Value::Null);
-        }
-        Self::new(Document::from_json(&document.to_json(), "the changed problem", overrides)?, &self.folder)
+        let mut document = Document::from_json(&self.document.to_json(), "the changed problem", overrides)?;
+        sources::forget_outdated(&mut document, &self.document);
+        Self::new(document, &self.folder)
+    }
+
+    pub(crate) fn changed(&self, overrides: &[(String, String)]) -> Result<Self, Error> {
+        self.with(&overrides.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect::<Vec<_>>())
+    }
+
+    /// The JSON Schema of problem files, for editors.
+    pub fn schema() -> String {
+        format!("{:#}\n", file::json_schema::of_problem())
     }
 
     /// The problem's `name`, or a stand-in.
@@ -100,7 +104,7 @@ impl Problem {
         Course::new(&self.mission, self.scvx.coordinates, self.scvx.clock)
     }
 
-    fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {
+    pub(crate) fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {
         read::check_tables(&document.root())?;
         sources::resolve(&mut document, folder)?;
         let root = document.root();
@@ -129,7 +133,7 @@ impl std::str::FromStr for Problem {
         if text.len() as u64 > limits::MAX_PROBLEM_BYTES {
             return Err(Error::new("the problem is larger than the limit of 1 MB"));
         }
-        Self::new(Document::parse(&file::text::decode(text.as_bytes())?, "the problem", &[])?, Path::new(""))
+        Self::new(Document::parse(&file::text::decode(text.into())?, "the problem", &[])?, Path::new(""))
     }
 }
 

@@ -20,6 +20,7 @@ use crate::problem::line::Line;
 use crate::problem::mission::{Mission, Objective};
 use crate::problem::options::{Guess, Start};
 use crate::shape::three_phase;
+use crate::watch::Watch;
 use direct::Direct;
 use hint::Hint;
 use ladder::Ladder;
@@ -37,7 +38,7 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
         if hint.is_some() && !settings.method.takes_hints() {
             return Err(Error::new("only SCvx starts from a guess").help("use the method `auto` or `scvx`"));
         }
-        let mut solution = solve_from(problem, settings, hint.as_ref())?;
+        let mut solution = solve_from(problem, settings, hint.as_ref(), &settings.watch())?;
         if solution.reason.as_deref() == Some(direct::OUT_OF_REACH) {
             let time_limit = settings.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
             solution.reason = Some(explain_failure(problem, &Settings { time_limit, ..settings.clone() }));
@@ -48,16 +49,21 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
 }
 
 /// Solves on the current threads, from a hint if there is one.
-pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -> Result<Solution, Error> {
-    let (start, watch) = (Instant::now(), settings.watch());
+pub fn solve_from(
+    problem: &Problem,
+    settings: &Settings,
+    hint: Option<&Hint>,
+    watch: &Watch,
+) -> Result<Solution, Error> {
+    let start = Instant::now();
     check(problem, settings)?;
     let mut solution = match settings.method {
-        Method::Indirect => blind::solve(problem, settings, &watch),
-        Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, &watch)),
+        Method::Indirect => blind::solve(problem, settings, watch),
+        Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
         _ if problem.mission.has_spirals() => {
-            spirals::solve(&Direct::new(problem, settings, &watch), settings.seed, hint)
+            spirals::solve(&Direct::new(problem, settings, watch), settings.seed, hint)
         }
-        _ => Direct::new(problem, settings, &watch).solve(hint),
+        _ => Direct::new(problem, settings, watch).solve(hint),
     };
     if watch.is_over() {
         let cause = if watch.was_stopped() { "the solve was stopped" } else { "the time limit was reached" };
@@ -68,9 +74,9 @@ pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -
 }
 
 /// The same transfer in the least time.
-pub fn fastest(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
+pub fn fastest(problem: &Problem, settings: &Settings, watch: &Watch) -> Result<Solution, Error> {
     let changes = [("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
-    solve_from(&problem.with(&changes)?, settings, None)
+    solve_from(&problem.with(&changes)?, settings, None, watch)
 }
 
 /// What is known of a transfer that the engine cannot make.
@@ -83,7 +89,7 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
     }
     let days = |days: f64| format!("{:.*} days", (3.0 - days.log10().floor()).max(0.0) as usize, days);
     let failure = format!("no transfer found in {}{turns}", days(mission.units.days(longest)));
-    match fastest(problem, settings).ok().and_then(|solution| solution.flight) {
+    match fastest(problem, settings, &settings.watch()).ok().and_then(|solution| solution.flight) {
         Some(flight) => format!("{failure}; the fastest found takes {}", days(flight.time_of_flight_days)),
         None => format!("{failure}: {}", direct::OUT_OF_REACH),
     }

@@ -111,6 +111,14 @@ pub enum Command {
         /// The problem to print
         name: Option<String>,
     },
+    /// Print the JSON Schema of problem files, for an editor
+    Schema,
+    /// Print the script that completes these commands in a shell
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 /// What every command that solves takes.

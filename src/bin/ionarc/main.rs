@@ -3,10 +3,12 @@
 mod arguments;
 mod bench;
 mod progress;
+mod signals;
 
 use arguments::{Arguments, Command, Output, Run, TableOutput};
-use clap::Parser;
-use ionarc::{ExportFormat, ExportOptions, Method, Problem, Settings, Solution, Study, SweepPlan};
+use clap::{CommandFactory, Parser};
+use ionarc::{ExportOptions, Method, Problem, Settings, Solution, Study, SweepPlan};
+use signals::uninterrupted;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -14,6 +16,7 @@ use std::process::ExitCode;
 type Outcome = Result<bool, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
+    signals::survive_size_limit();
     match run(Arguments::parse().command) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
@@ -39,7 +42,7 @@ fn run(command: Command) -> Outcome {
                 (true, false) => print(&(solution.iteration_table() + "\n"))?,
                 (false, _) => {}
             }
-            let saved = output.out.iter().try_for_each(|folder| solution.save(folder));
+            let saved = output.out.iter().try_for_each(|folder| uninterrupted(|| solution.save(folder)));
             print(&if output.json { solution.to_json() } else { solution.to_string() })?;
             saved?;
             if let Some(reason) = solution.reason.as_ref().filter(|_| output.json && solution.flight.is_none()) {
@@ -75,18 +78,24 @@ fn run(command: Command) -> Outcome {
             Ok(verification.flies)
         }
         Command::Report { result, out } => {
-            print(&format!("{}\n", ionarc::write_report(&result, out.as_deref())?.display()))?;
+            print(&format!("{}\n", uninterrupted(|| ionarc::write_report(&result, out.as_deref()))?.display()))?;
             Ok(true)
         }
         Command::Export { result, format, step, epoch, out } => {
             let (solution, mut options) = (Solution::load(result)?, ExportOptions::default());
             (options.step_s, options.epoch) = (step, epoch);
-            let format = if format.eq_ignore_ascii_case("oem") { ExportFormat::Oem } else { ExportFormat::Csv };
+            let format = format.parse()?;
             match out {
-                Some(folder) => solution.save_export(format, &options, folder)?,
+                Some(folder) => uninterrupted(|| solution.save_export(format, &options, folder))?,
                 None => print(&solution.export(format, &options)?)?,
             }
             Ok(true)
+        }
+        Command::Schema => Ok(print(&Problem::schema()).map(|()| true)?),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "ionarc", &mut script);
+            Ok(print(&String::from_utf8_lossy(&script)).map(|()| true)?)
         }
         Command::Example { name: Some(name) } => Ok(print(Problem::example_text(&name)?).map(|()| true)?),
         Command::Example { name: None } => {
@@ -100,7 +109,7 @@ fn run(command: Command) -> Outcome {
 
 /// Saves and prints a study.
 fn show(study: &Study, output: &TableOutput) -> Outcome {
-    let saved = output.common.out.iter().try_for_each(|folder| study.save(folder));
+    let saved = output.common.out.iter().try_for_each(|folder| uninterrupted(|| study.save(folder)));
     print(&match (output.common.json, output.csv) {
         (true, _) => study.to_json(),
         (false, true) => study.to_csv(),

@@ -1,6 +1,7 @@
 //! The problem file: its bytes, its syntax, its keys, and checked access to their values.
 
 pub mod document;
+pub mod json_schema;
 pub mod keys;
 pub mod schema;
 mod syntax;

@@ -9,27 +9,30 @@ pub const MEGABYTE: u64 = 1 << 20;
 
 /// Reads a file of at most `limit` bytes; `-` is standard input.
 pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {
+    let too_large = || Error::new(format!("{} is larger than the limit of {} MB", path.display(), limit / MEGABYTE));
     let mut bytes = Vec::new();
     let read = if path == Path::new("-") {
         std::io::stdin().take(limit + 1).read_to_end(&mut bytes)
+    } else if path.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+        return Err(too_large());
     } else {
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
     };
     read.map_err(|cause| Error::io("read", path, &cause))?;
     if bytes.len() as u64 > limit {
-        return Err(Error::new(format!("{} is larger than the limit of {} MB", path.display(), limit / MEGABYTE)));
+        return Err(too_large());
     }
-    decode(&bytes).map_err(|error| error.at(path.display().to_string()))
+    decode(bytes).map_err(|error| error.at(path.display().to_string()))
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252, and ends lines with `\n`.
 ///
 /// Keys and numbers are ASCII, so a wrongly guessed code page can only misspell a name or a comment.
-pub fn decode(bytes: &[u8]) -> Result<String, Error> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+pub fn decode(bytes: Vec<u8>) -> Result<String, Error> {
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
-        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ if std::str::from_utf8(&bytes).is_ok() => (UTF_8, 0),
         _ => (WINDOWS_1252, 0),
     });
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
@@ -37,6 +40,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if is_damaged || text.contains('\0') {
         return Err(Error::new(format!("the file is not text, or is damaged {}", encoding.name())));
+    }
+    // A catalogue is large and seldom needs any change, so it is not copied.
+    if text.as_bytes() == bytes && !text.contains('\r') {
+        return Ok(String::from_utf8(bytes).unwrap_or_default());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
@@ -58,8 +65,8 @@ mod tests {
             utf16(u16::to_be_bytes, "caf\u{e9}\nx"),
         ];
         for bytes in saved {
-            assert_eq!(decode(&bytes).unwrap(), "caf\u{e9}\nx");
+            assert_eq!(decode(bytes).unwrap(), "caf\u{e9}\nx");
         }
-        assert!(decode(b"PK\x03\x04\0\0\x08").is_err());
+        assert!(decode(b"PK\x03\x04\0\0\x08".into()).is_err());
     }
 }

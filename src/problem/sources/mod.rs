@@ -137,8 +137,24 @@ None => sbdb::read_table(text, wanted).or_else(|| mpc::read(text, wanted)).unwra
 }
 
 /// Whether an end takes its states from a file or a kernel.
-pub fn is_external(root: &Section, end: &Section) -> bool {
+fn is_external(root: &Section, end: &Section) -> bool {
     end.has("file") || end.has("body") && root.table("central_body").has("kernel")
+}
+
+/// Takes from a changed document the states that `resolve` gave the one `before`, so that their files are read again.
+/// A single state holds for any date, so it stays while the same object is wanted in the same frame.
+pub fn forget_outdated(document: &mut Document, before: &Document) {
+    let (old, new) = (before.to_json(), document.to_json());
+    let has_dates = END_TABLES.iter().any(|stem| document.root().table(stem).has("epoch"));
+    for stem in END_TABLES.into_iter().filter(|stem| is_external(&before.root(), &before.root().table(stem))) {
+        let is_same = |key: &str| old[stem][key] == new[stem][key];
+        let is_single = old[stem]["ephemeris"].as_array().is_some_and(|rows| rows.len() == 1);
+        let holds =
+            is_single && has_dates && is_same("file") && is_same("body") && old["central_body"] == new["central_body"];
+        if is_same("ephemeris") && !holds {
+            document.insert(stem, "ephemeris", Value::Null);
+        }
+    }
 }
 
 /// Gives each end that names a file or a kernel its `ephemeris`, unless it has one. Paths count from `folder`.

@@ -31,6 +31,7 @@ pub fn sample(root: &Section, side: usize, centre: &Centre, folder: &Path) -> Re
     let (origin, path) = (times.origin_for(&end, "body")?, folder.join(body_table.text("kernel").unwrap_or_default()));
     let failure =
         |cause: &dyn std::fmt::Display| Error::new(format!("cannot use the SPK kernel {}: {cause}", path.display()));
+    std::fs::File::open(&path).map_err(|cause| Error::io("read the SPK kernel", &path, &cause))?;
     let kernel = SPK::load(&path.to_string_lossy()).map_err(|cause| failure(&cause))?;
     if let Some(segment) = kernel
         .data_summaries(None)

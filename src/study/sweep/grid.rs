@@ -2,7 +2,7 @@
 
 use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt};
-use crate::problem::Problem;
+use crate::study::check_runs;
 use serde_json::{Value, json};
 
 /// The start of a flight-time axis that stands for the least time there is.
@@ -92,6 +92,21 @@ impl Axis {
 pub struct Grid(pub Vec<Axis>);
 
 impl Grid {
+    pub fn parse(axes: &[String]) -> Result<Self, Error> {
+        let axes: Vec<_> = axes.iter().map(|axis| Axis::parse(axis)).collect::<Result<_, _>>()?;
+        match &axes[..] {
+            [_] => {}
+            [first, second]
+                if first.key != second.key && !first.starts_at_least_time && !second.starts_at_least_time => {}
+            _ => {
+                return Err(Error::new(
+                    "a sweep varies one key, or two different ones; only a single axis can start at `min`",
+                ));
+            }
+        }
+        check_runs(&axes.iter().map(|axis| axis.count).collect::<Vec<_>>()).map(|()| Self(axes))
+    }
+
     pub fn len(&self) -> usize {
         self.0.iter().map(|axis| axis.count).product()
     }
@@ -114,9 +129,9 @@ impl Grid {
             .collect()
     }
 
-    pub fn problem(&self, base: &Problem, point: usize) -> Result<Problem, Error> {
-        let values: Vec<_> = self.values(point).into_iter().map(|(key, value)| (key, value.to_string())).collect();
-        base.with(&values.iter().map(|(key, value)| (*key, value.as_str())).collect::<Vec<_>>())
+    /// The same, as overrides of the base problem.
+    pub fn changes(&self, point: usize) -> Vec<(String, String)> {
+        self.values(point).into_iter().map(|(key, value)| (key.to_owned(), value.to_string())).collect()
     }
 
     /// The points before and after one along an axis.

@@ -9,11 +9,10 @@ use serde_json::Value;
 use std::fs::{File, OpenOptions};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 pub struct Journal {
     path: PathBuf,
-    file: Mutex<File>,
+    file: File,
 }
 
 impl Journal {
@@ -42,7 +41,7 @@ impl Journal {
             return Err(Error::new(format!("another sweep is writing {}", path.display())));
         }
         file.set_len(whole_bytes).map_err(cannot("write"))?;
-        let journal = Self { path, file: Mutex::new(file) };
+        let journal = Self { path, file };
         if whole_bytes == 0 {
             journal.append(identity)?;
         }
@@ -51,8 +50,17 @@ impl Journal {
 
     pub fn append(&self, record: &impl serde::Serialize) -> Result<(), Error> {
         let line = serde_json::to_string(record).unwrap_or_default() + "\n";
-        let mut file = self.file.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        file.write_all(line.as_bytes()).map_err(|cause| Error::io("write", &self.path, &cause))
+        let cannot = |cause: std::io::Error| Error::io("write", &self.path, &cause);
+        let length = self.file.metadata().map_err(cannot)?.len();
+        // On a full disk, a part of a line must not stay where a later one could follow it.
+        (&self.file).write_all(line.as_bytes()).inspect_err(|_| drop(self.file.set_len(length))).map_err(cannot)
+    }
+}
+
+impl Drop for Journal {
+    fn drop(&mut self) {
+        // Closing is not enough: a worker process that was forked meanwhile shares the lock.
+        let _ = self.file.unlock();
     }
 }
 

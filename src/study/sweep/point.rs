@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 
 /// The angle between the samples that are kept, in radians.
 const SEED_ANGLE: f64 = 0.4;
+/// Objectives within this share are the same.
+pub const SAME: f64 = 1e-7;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Point {
