@@ -1,6 +1,7 @@
 //! The caller's hold on a running solve: a deadline, a way to stop it, and reports of progress.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// What a solve is doing.
@@ -17,7 +18,8 @@ pub struct Progress {
     pub points: Option<(usize, usize)>,
 }
 
-/// Called from any thread as a solve goes on. Returning `false` stops the solve.
+/// Called from any thread as a solve goes on. Returning `false` stops it: a solve then gives what it has
+/// proven, and a study gives an error.
 pub type Observer = Arc<dyn Fn(&Progress) -> bool + Send + Sync>;
 
 #[derive(Clone, Default)]
@@ -25,16 +27,16 @@ pub(crate) struct Watch {
     deadline: Option<Instant>,
     time_limit: Duration,
     observer: Option<Observer>,
-    stopped: Arc<std::sync::atomic::AtomicBool>,
+    stopped: Arc<AtomicBool>,
 }
 
 impl Watch {
-    pub fn new(time_limit: Option<Duration>, observer: Option<Observer>) -> Self {
+    pub fn new(time_limit: Option<Duration>, observer: Option<Observer>, stopped: Arc<AtomicBool>) -> Self {
         Self {
             deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
             time_limit: time_limit.unwrap_or_default(),
             observer,
-            ..Self::default()
+            stopped,
         }
     }
 
@@ -45,13 +47,13 @@ impl Watch {
             .as_ref()
             .is_some_and(|observer| !observer(&Progress { stage, revolutions, iteration, points: None }))
         {
-            self.stopped.store(true, std::sync::atomic::Ordering::Relaxed);
+            self.stopped.store(true, Relaxed);
         }
         !self.is_over()
     }
 
     pub fn was_stopped(&self) -> bool {
-        self.stopped.load(std::sync::atomic::Ordering::Relaxed)
+        self.stopped.load(Relaxed)
     }
 
     pub fn is_over(&self) -> bool {

@@ -31,10 +31,10 @@ pub fn on_threads<R: Send>(
     settings: &Settings,
     work: impl FnOnce(&Settings) -> Result<R, Error> + Send,
 ) -> Result<R, Error> {
-    settings.install(work)?
+    settings.install(work)
 }
 
 /// Solves problems side by side on the current threads.
 pub fn solve_all(problems: &[&Problem], settings: &Settings) -> Result<Vec<Solution>, Error> {
-    problems.par_iter().with_max_len(1).map(|problem| crate::solve(problem, settings)).collect()
+    problems.par_iter().with_max_len(1).map(|problem| crate::study::solve_whole(problem, settings)).collect()
 }

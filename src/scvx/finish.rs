@@ -15,11 +15,15 @@ use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
 const MESH_TOLERANCE: f64 = 2e-5;
 /// The gain that counts as none, against the mesh's tolerance.
 const CONVERGENCE_SHARE: f64 = 0.1;
+/// The iterations times nodes that a run may spend at the usual tolerance: so many, and so many for each node of its
+/// first mesh. One that needs more is crawling towards a singular orbit, where no mesh is fine enough.
+const WORK: [f64; 2] = [20_000.0, 400.0];
 const MAX_REFINEMENTS: usize = 8;
 const FINISHING_ITERATIONS: usize = 60;
 /// The edges of outages move a little with every step, unseen by the subproblem, so the gain never quite ends.
 const OUTAGE_ITERATIONS: usize = 4;
-const MAX_CLOSING_STEPS: usize = 12;
+/// The steps of closing; and with outages, whose edges settle only by a factor of about four in each.
+const CLOSING_STEPS: [usize; 2] = [12, 24];
 /// The integration tolerance while defects are closed. The errors of all segments add up to the miss.
 const CLOSING_ACCURACY: f64 = 1e-12;
 /// Between two spirals, the passage from one primary to the other magnifies those errors some millions of times.
@@ -62,19 +66,34 @@ impl Scvx<'_> {
         self.setup.options.mesh_tolerance.unwrap_or(MESH_TOLERANCE * (self.placement().turns() / 12.0).max(1.0))
     }
 
-    /// Improves the duals, by refining until the mesh loses about `loss`, and converging to match.
-    pub fn sharpen(&mut self, loss: f64) {
+    /// Whether what is left of the time or the work should go into making this iterate fly.
+    pub(super) fn is_late(&self) -> bool {
+        let first = self.history.first().map_or(0, |step| step.nodes) as f64;
+        let allowed = (WORK[0] + WORK[1] * first) * (MESH_TOLERANCE / self.mesh_tolerance()).sqrt().max(1.0);
+        self.setup.watch.is_late() || self.work as f64 > allowed
+    }
+
+    /// Improves the duals, by refining until the mesh loses about `loss`, and converging to match. Says whether
+    /// they have changed.
+    pub fn sharpen(&mut self, loss: f64) -> bool {
+        let before = self.history.len();
         let goal = Goal { tolerance: 0.01 * loss, max_iterations: 40, rival: f64::INFINITY };
         self.refine_to(loss, goal);
-        if !self.has_converged(goal.tolerance) {
+        if !self.has_converged(goal.tolerance) && !self.is_late() {
             self.converge(goal);
         }
+        self.history.len() > before
     }
 
     fn refine_to(&mut self, tolerance: f64, goal: Goal) {
         for _ in 0..if self.setup.options.refine { MAX_REFINEMENTS } else { 0 } {
             let Ok(Some(loss)) = self.refine(tolerance) else { break };
+            let before = self.history.len();
             self.converge(Goal { tolerance: goal.tolerance.max(0.003 * loss), ..goal });
+            // With no sound duals, the estimate of the loss would only ask for ever more nodes.
+            if self.is_hopeless() || self.history.len() == before {
+                break;
+            }
         }
     }
 
@@ -93,10 +112,7 @@ impl Scvx<'_> {
             };
         let loss = losses.iter().sum::<f64>();
         let parts = mesh::parts(&losses, (0.5 * allowed).max(0.05 * loss));
-        if loss <= allowed
-            || !(iterate.nodes.len()..MAX_NODES).contains(&parts.iter().sum())
-            || self.setup.watch.is_late()
-        {
+        if loss <= allowed || !(iterate.nodes.len()..MAX_NODES).contains(&parts.iter().sum()) || self.is_late() {
             return Ok(None);
         }
         let mut finer = mesh::split(course, iterate, &traces, &parts);
@@ -147,7 +163,7 @@ impl Scvx<'_> {
         self.mesh += 1;
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());
         let (mut must_refit, mut headroom, mut last_miss) = (false, HEADROOM, f64::INFINITY);
-        for _ in 0..MAX_CLOSING_STEPS {
+        for _ in 0..CLOSING_STEPS[usize::from(!course.mission.outages.is_empty())] {
             if std::mem::take(&mut must_refit) || outages::misfit(&course, &iterate) > 0.7 * outages::GUARD {
                 iterate = outages::fit(&course, &iterate, &trace(&course, &iterate, accuracy)?);
             }
@@ -170,7 +186,8 @@ impl Scvx<'_> {
                 let proven =
                     prove(course.mission, export::trajectory(&course, &iterate, &trace(&course, &iterate, accuracy)?));
                 // A sharp peak of the throttle, or a grazing eclipse, can hide between the points that were looked at.
-                headroom *= if proven.is_err() && miss < MISS_TOLERANCE { 4.0 } else { 1.0 };
+                let is_settled = miss < MISS_TOLERANCE && outages::misfit(&course, &iterate) < outages::GUARD;
+                headroom *= if proven.is_err() && is_settled { 4.0 } else { 1.0 };
                 must_refit = proven.is_err() && !course.mission.outages.is_empty();
                 best = if best.is_ok() && proven.is_err() { best } else { proven };
             }

@@ -51,6 +51,8 @@ const HOPELESS_VIRTUAL_CONTROL: f64 = 0.05;
 const CURVED: f64 = 0.4;
 /// So many rejections in a row end the loop.
 const MAX_REJECTIONS: usize = 25;
+/// A subproblem that Clarabel gives up on has cost as much as so many, and counts as so many rejections.
+const FAILURE_COST: usize = 5;
 
 /// What every run on one problem shares.
 #[derive(Clone, Copy)]
@@ -101,6 +103,8 @@ pub struct Scvx<'a> {
     /// The merit that the last subproblem promised.
     merit: f64,
     mesh: usize,
+    /// The nodes of all subproblems so far.
+    work: usize,
     history: Vec<Iteration>,
     pub effort: Effort,
 }
@@ -128,6 +132,7 @@ impl<'a> Scvx<'a> {
             model_error: 0.0,
             merit: f64::INFINITY,
             mesh: 0,
+            work: 0,
             history: Vec::new(),
             setup,
             strategy,
@@ -143,12 +148,12 @@ impl<'a> Scvx<'a> {
     pub fn converge(&mut self, goal: Goal) -> Outcome {
         let mut rejections = 0;
         for iteration in 0..goal.max_iterations.min(self.setup.options.max_iterations) {
-            if rejections == MAX_REJECTIONS
+            if rejections >= MAX_REJECTIONS
                 || !self.setup.watch.proceed("scvx", self.placement().turns(), self.history.len())
             {
                 break;
             }
-            if iteration > 0 && self.mesh > 0 && self.setup.watch.is_late() {
+            if iteration > 0 && self.mesh > 0 && self.is_late() {
                 break;
             }
             if self.follow_outages(goal.tolerance.sqrt(), 1e-9).is_err() {
@@ -159,7 +164,7 @@ impl<'a> Scvx<'a> {
             let Ok(proposal) = self.propose(precision) else {
                 self.region =
                     self.strategy.rule.next(self.region, &Trial { predicted: 1.0, actual: f64::NEG_INFINITY });
-                rejections += 1;
+                rejections += FAILURE_COST;
                 continue;
             };
             let is_accepted = self.take_step(proposal, goal.tolerance, precision);
@@ -197,7 +202,9 @@ impl<'a> Scvx<'a> {
             stiffness: &self.stiffness.weights,
         };
         let subproblem = Subproblem::new(course, &self.model, &self.scaling, &terms);
-        timed(&mut self.effort.clarabel, || subproblem.solve(tolerance, watch.seconds_left()))
+        let proposal = timed(&mut self.effort.clarabel, || subproblem.solve(tolerance, watch.seconds_left()));
+        self.work += self.model.iterate.nodes.len() * if proposal.is_ok() { 1 } else { FAILURE_COST };
+        proposal
     }
 
     /// Flies the step, keeps as much of it as the rule accepts, and adapts the region. Says whether any was kept.

@@ -190,8 +190,8 @@ impl<'a> Direct<'a> {
     fn finish_by_shooting(&self, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, String> {
         let mut doubt = String::new();
         for retry in 0..=RETRY_LOSSES.len() {
-            if retry > 0 {
-                run.sharpen(RETRY_LOSSES[retry - 1]);
+            if retry > 0 && !run.sharpen(RETRY_LOSSES[retry - 1]) {
+                break;
             }
             if !run.is_feasible() || self.setup.watch.is_over() {
                 break;

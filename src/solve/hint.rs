@@ -4,15 +4,26 @@ use crate::error::Error;
 use crate::problem::Problem;
 use crate::trajectory::sketch::Sketch;
 
+/// A guess that must be stretched or squeezed by more than this is of another transfer, or in other units.
+const MAX_STRETCH: f64 = 20.0;
+
 /// A trajectory for SCvx to start from, in the frame of the problem. It need not meet the ends or the flight time.
 #[derive(Clone, Debug)]
 pub struct Guess(pub(crate) std::sync::Arc<[[f64; 11]]>);
 
 impl Guess {
     pub(crate) fn hint(&self, problem: &Problem) -> Result<Hint, Error> {
-        Hint::of_rows(problem, &self.0).ok_or_else(|| {
+        let hint = Hint::of_rows(problem, &self.0).ok_or_else(|| {
             Error::new("the guess is no path: it needs two rows or more, forward in time, with positive masses")
-        })
+        })?;
+        let (mission, duration) = (&problem.mission, hint.sketch.duration());
+        let [start, end] = mission.schedule.times(&hint.sketch.placement.parameters);
+        if !(1.0 / MAX_STRETCH..=MAX_STRETCH).contains(&((end - start) / duration)) {
+            let [own, wanted] = [duration, end - start].map(|time| mission.units.days(time));
+            let error = Error::new(format!("the guess lasts {own:.3e} days, and the transfer {wanted:.3e}"));
+            return Err(error.help("give `time_s` in seconds, or leave the guess out"));
+        }
+        Ok(hint)
     }
 }
 

@@ -20,13 +20,15 @@ use crate::problem::line::Line;
 use crate::problem::mission::{Mission, Objective};
 use crate::problem::options::{Guess, Start};
 use crate::shape::three_phase;
-use crate::watch::Watch;
 use direct::Direct;
 use hint::Hint;
 use ladder::Ladder;
 use settings::{Method, Settings};
 use solution::Solution;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// The search for the least time only words a reason, so it gets this long, and three times what the solve took.
+const EXPLANATION_TIME: Duration = Duration::from_secs(60);
 
 /// Finds the best trajectory, and flies it again.
 ///
@@ -38,24 +40,20 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
         if hint.is_some() && !settings.method.takes_hints() {
             return Err(Error::new("only SCvx starts from a guess").help("use the method `auto` or `scvx`"));
         }
-        let mut solution = solve_from(problem, settings, hint.as_ref(), &settings.watch())?;
+        let mut solution = solve_from(problem, settings, hint.as_ref())?;
         if solution.reason.as_deref() == Some(direct::OUT_OF_REACH) {
-            let time_limit = settings.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+            let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(start.elapsed()));
+            let time_limit = Some(left.min(EXPLANATION_TIME + 3 * start.elapsed()));
             solution.reason = Some(explain_failure(problem, &Settings { time_limit, ..settings.clone() }));
         }
         solution.timing.total = start.elapsed().as_secs_f64();
         Ok(solution)
-    })?
+    })
 }
 
 /// Solves on the current threads, from a hint if there is one.
-pub fn solve_from(
-    problem: &Problem,
-    settings: &Settings,
-    hint: Option<&Hint>,
-    watch: &Watch,
-) -> Result<Solution, Error> {
-    let start = Instant::now();
+pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -> Result<Solution, Error> {
+    let (start, watch) = (Instant::now(), &settings.watch());
     check(problem, settings)?;
     let mut solution = match settings.method {
         Method::Indirect => blind::solve(problem, settings, watch),
@@ -74,9 +72,9 @@ pub fn solve_from(
 }
 
 /// The same transfer in the least time.
-pub fn fastest(problem: &Problem, settings: &Settings, watch: &Watch) -> Result<Solution, Error> {
+pub fn fastest(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     let changes = [("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
-    solve_from(&problem.with(&changes)?, settings, None, watch)
+    solve_from(&problem.with(&changes)?, settings, None)
 }
 
 /// What is known of a transfer that the engine cannot make.
@@ -89,7 +87,7 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
     }
     let days = |days: f64| format!("{:.*} days", (3.0 - days.log10().floor()).max(0.0) as usize, days);
     let failure = format!("no transfer found in {}{turns}", days(mission.units.days(longest)));
-    match fastest(problem, settings, &settings.watch()).ok().and_then(|solution| solution.flight) {
+    match fastest(problem, settings).ok().and_then(|solution| solution.flight) {
         Some(flight) => format!("{failure}; the fastest found takes {}", days(flight.time_of_flight_days)),
         None => format!("{failure}: {}", direct::OUT_OF_REACH),
     }

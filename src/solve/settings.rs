@@ -6,6 +6,7 @@ use crate::scvx::trust_region::TrustRegionRule;
 use crate::watch::{Observer, Watch};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// More threads than this is a slip, and would only exhaust the machine.
@@ -64,22 +65,30 @@ pub struct Settings {
     pub guess: Option<Guess>,
     /// A rule to use in place of the one that `scvx.trust_region` names.
     pub trust_region: Option<Arc<dyn TrustRegionRule>>,
+    /// Within a run, whether the observer has stopped it. All of its solves share this.
+    pub(crate) stopped: Option<Arc<AtomicBool>>,
 }
 
 impl Settings {
     pub(crate) fn watch(&self) -> Watch {
-        Watch::new(self.time_limit, self.observer.clone())
+        Watch::new(self.time_limit, self.observer.clone(), self.stopped.clone().unwrap_or_default())
+    }
+
+    /// Ends a study that was stopped, whose table would mislead.
+    pub(crate) fn check_not_stopped(&self) -> Result<(), Error> {
+        if self.watch().was_stopped() { Err(Error::new("the run was stopped")) } else { Ok(()) }
     }
 
     /// Runs `work` on the chosen threads, with settings that stay on them.
-    pub(crate) fn install<R: Send>(&self, work: impl FnOnce(&Self) -> R + Send) -> Result<R, Error> {
-        let Some(threads) = self.threads else { return Ok(work(self)) };
+    pub(crate) fn install<R: Send>(&self, work: impl FnOnce(&Self) -> Result<R, Error> + Send) -> Result<R, Error> {
+        let inner = Self { threads: None, stopped: Some(self.stopped.clone().unwrap_or_default()), ..self.clone() };
+        let Some(threads) = self.threads else { return work(&inner) };
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::new(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}")))?;
-        Ok(pool.install(|| work(&Self { threads: None, ..self.clone() })))
+        pool.install(|| work(&inner))
     }
 }
 

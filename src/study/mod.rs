@@ -8,6 +8,8 @@ pub mod validation;
 
 pub use row::Row;
 
+use crate::problem::limits::MAX_RUNS;
+use crate::{Error, Problem, Settings, Solution};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +39,17 @@ pub struct Study {
     pub details: Vec<Row>,
 }
 
+/// A solve that no stop has cut short.
+pub fn solve_whole(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
+    whole(settings, || crate::solve(problem, settings))?
+}
+
+/// The outcome of one run of many, unless they are stopped before or during it.
+fn whole<R>(settings: &Settings, run: impl FnOnce() -> R) -> Result<R, Error> {
+    let outcome = settings.check_not_stopped().map(|()| run())?;
+    settings.check_not_stopped().map(|()| outcome)
+}
+
 /// The middle of the values, unless there are none.
 fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.into_iter().collect();
@@ -50,11 +63,10 @@ fn share(rows: &[Row], key: &str) -> f64 {
 }
 
 /// Refuses a plan of no runs, or of so many that it must be a slip.
-fn check_runs(factors: &[usize]) -> Result<(), crate::Error> {
-    use crate::problem::limits::MAX_RUNS;
+fn check_runs(factors: &[usize]) -> Result<(), Error> {
     match factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) {
-        0 => Err(crate::Error::new("the study has no runs: one of its lists or counts is empty")),
+        0 => Err(Error::new("the study has no runs: one of its lists or counts is empty")),
         1..=MAX_RUNS => Ok(()),
-        runs => Err(crate::Error::new(format!("the study has {runs} runs, above the limit of {MAX_RUNS}"))),
+        runs => Err(Error::new(format!("the study has {runs} runs, above the limit of {MAX_RUNS}"))),
     }
 }

@@ -1,6 +1,6 @@
 //! How often the shooter converges from seeded starts, by coordinates, smoothing, Jacobian and start.
 
-use super::{Kind, Row, Study, check_runs, median, share};
+use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
 use crate::error::Error;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
@@ -9,7 +9,6 @@ use crate::scvx::record::timed;
 use crate::solve::direct::Direct;
 use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
-use crate::solve::solve;
 use crate::trajectory::verdict::prove;
 use rayon::prelude::*;
 
@@ -48,6 +47,10 @@ impl Default for ShootingPlan {
 
 /// Runs every combination of the plan on each problem, at the revolution count of its best known trajectory.
 pub fn bench_shooting(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Result<Study, Error> {
+    settings.install(|settings| compare(problems, plan, settings))
+}
+
+fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Result<Study, Error> {
     let lists = [&plan.coordinates, &plan.smoothing, &plan.jacobian, &plan.start];
     check_runs(&[&lists.map(Vec::len)[..], &[problems.len(), plan.runs]].concat())?;
     let combinations = lists.iter().fold(vec![vec![]], |heads: Vec<Vec<&str>>, list| {
@@ -60,12 +63,13 @@ pub fn bench_shooting(problems: &[Problem], plan: &ShootingPlan, settings: &Sett
             problem.with(&keys.iter().map(String::as_str).zip(values.iter().copied()).collect::<Vec<_>>())
         };
         let varied = combinations.iter().map(vary).collect::<Result<Vec<_>, _>>()?;
-        let reference =
-            solve(&problem.with(&[("indirect.start", "")])?, &Settings { method: Method::Auto, ..settings.clone() })?;
+        let reference = solve_whole(
+            &problem.with(&[("indirect.start", "")])?,
+            &Settings { method: Method::Auto, ..settings.clone() },
+        )?;
         let turns = reference.flight.as_ref().map(|flight| flight.revolutions);
-        let groups = settings.install(|settings| {
-            varied.iter().map(|problem| runs(problem, turns, plan.runs, settings)).collect::<Vec<_>>()
-        })?;
+        let groups =
+            varied.iter().map(|problem| runs(problem, turns, plan.runs, settings)).collect::<Result<Vec<_>, _>>()?;
         let objectives = groups.iter().flatten().filter_map(|run| run.number("objective"));
         let best = objectives.fold(crate::solve::objective_of(&reference), f64::min);
         for (values, group) in combinations.iter().zip(groups) {
@@ -100,7 +104,7 @@ pub fn bench_shooting(problems: &[Problem], plan: &ShootingPlan, settings: &Sett
 }
 
 /// The runs of one combination. The duals are not drawn, so they get one.
-fn runs(problem: &Problem, turns: Option<f64>, count: usize, settings: &Settings) -> Vec<Row> {
+fn runs(problem: &Problem, turns: Option<f64>, count: usize, settings: &Settings) -> Result<Vec<Row>, Error> {
     let start = problem.indirect.start.unwrap_or(Start::Duals);
     let run = |draw: usize| {
         let watch = settings.watch();
@@ -127,5 +131,8 @@ fn runs(problem: &Problem, turns: Option<f64>, count: usize, settings: &Settings
             .with("iterations", iterations)
             .with("seconds", seconds)
     };
-    (0..if start == Start::Duals { 1 } else { count }).into_par_iter().map(run).collect()
+    (0..if start == Start::Duals { 1 } else { count })
+        .into_par_iter()
+        .map(|draw| whole(settings, || run(draw)))
+        .collect()
 }

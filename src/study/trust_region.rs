@@ -1,6 +1,6 @@
 //! The trust-region variants compared on the same meshes and guesses, against the indirect optimum.
 
-use super::{Kind, Row, Study, check_runs, median, share};
+use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
 use crate::error::Error;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
@@ -13,7 +13,6 @@ use crate::solve::direct::Direct;
 use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::solution::{Solution, Status};
-use crate::solve::solve;
 use rayon::prelude::*;
 
 /// The name under which the rule of [`Settings::trust_region`] runs.
@@ -97,16 +96,11 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
                 .with("problem", problem.name())
                 .with("case", index * guesses + draw)
                 .with("perturbation", draw);
-            measure(
-                row,
-                problem,
-                &references[*index],
-                disturbance,
-                &Settings { trust_region: rule, ..settings.clone() },
-            )
+            let settings = Settings { trust_region: rule, ..settings.clone() };
+            whole(&settings, || measure(row, problem, &references[*index], disturbance, &settings))
         });
-        Ok::<Vec<_>, Error>(runs.collect())
-    })??;
+        runs.collect::<Result<Vec<_>, _>>()
+    })?;
     let rows = details.chunks(problems.len() * guesses).map(summarize).collect();
     let summary = Row::default().with("problems", problems.len()).with("guesses", guesses).with("seed", settings.seed);
     let passed = details.iter().any(|run| run.flag("converged"));
@@ -117,7 +111,7 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
 fn reference(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     let mut plain = problem.clone();
     plain.scvx = ScvxOptions::usual(&problem.mission);
-    solve(&plain, &Settings { method: Method::Auto, trust_region: None, ..settings.clone() })
+    solve_whole(&plain, &Settings { method: Method::Auto, trust_region: None, ..settings.clone() })
 }
 
 /// One run. It has converged if the loop says so and its trajectory then flies.

@@ -1,6 +1,6 @@
 //! Both methods at full accuracy, side by side.
 
-use super::{Kind, Row, Study};
+use super::{Kind, Row, Study, solve_whole};
 use crate::error::Error;
 use crate::numerics::vector::angle_between;
 use crate::problem::Problem;
@@ -8,8 +8,8 @@ use crate::problem::limits::MAX_NODES;
 use crate::problem::options::Start;
 use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
+use crate::solve::shortfall;
 use crate::solve::solution::{Solution, Status};
-use crate::solve::{shortfall, solve};
 use crate::trajectory::path::{Path, Sample};
 use rayon::prelude::*;
 
@@ -26,11 +26,11 @@ pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Resul
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
     }
-    settings.install(|settings| compare(problem, tolerance, settings))?
+    settings.install(|settings| compare(problem, tolerance, settings))
 }
 
 fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
-    let by = |problem: &Problem, method| solve(problem, &Settings { method, ..settings.clone() });
+    let by = |problem: &Problem, method| solve_whole(problem, &Settings { method, ..settings.clone() });
     let is_blind = problem.indirect.start.is_some_and(|start| start != Start::Duals);
     let indirect = by(problem, if is_blind { Method::Indirect } else { Method::Auto })?;
     let mut direct = problem.clone();

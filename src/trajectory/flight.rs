@@ -17,6 +17,8 @@ pub const MASS: usize = 6;
 pub const SWEPT: usize = 7;
 
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-14, max_steps: 1000 * MAX_REVOLUTIONS };
+/// The steps that an arc may take, and so many more for each radian. Beyond that the control is noise.
+const ARC_STEPS: [f64; 2] = [1e5, 200.0];
 
 /// The control of one arc, ready to be evaluated. Its times count from departure.
 #[derive(Clone, Debug)]
@@ -79,10 +81,13 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
         let steering = Steering::new(mission, trajectory.axes, arc);
         let rate = |time: f64, flown: &Flown| steering.rates(mission, time, flown);
         integrator.restart(integrator.at, integrator.state);
+        let (mut steps, swept_before) = (0.0, integrator.state[SWEPT]);
         while integrator.at < steering.span[1] {
             let before = (integrator.at, integrator.state);
             integrator.step(&rate, steering.span[1])?;
-            if integrator.state[MASS] <= 0.0 {
+            steps += 1.0;
+            let allowed = ARC_STEPS[0] + ARC_STEPS[1] * (integrator.state[SWEPT] - swept_before);
+            if integrator.state[MASS] <= 0.0 || steps > allowed {
                 return Err(Diverged);
             }
             let (after, inside) = ((integrator.at, integrator.state), || integrator.interpolant(&rate));

@@ -11,6 +11,8 @@ use crate::problem::end::DEPARTURE;
 /// The points of an arc's polynomial. Every other one makes the lower-order polynomial that is tried first.
 const POINTS: usize = 9;
 const MAX_HALVINGS: usize = 8;
+/// The canonical acceleration that rounding can leave in a control.
+const ROUNDING: f64 = 1e-12;
 /// An arc shorter than this share of the time flown has too few distinct times for more than a straight line.
 const BRIEF: f64 = 1e-10;
 
@@ -54,7 +56,7 @@ impl<'a> Recorder<'a> {
     /// Adds a burn over `span`. `probe` gives the time, the coordinates, and the vector in the chart's control axes.
     pub fn burn(&mut self, drive: Drive, span: [f64; 2], probe: impl Fn(f64) -> (f64, [f64; 6], [f64; 3])) {
         let (course, axes) = (self.course, self.trajectory.axes);
-        let unit = if drive == Drive::Acceleration { course.mission.units.acceleration_m_s2() } else { 1.0 };
+        let unit = self.unit(drive);
         let read = |at: f64| {
             let (time, x, mut vector) = probe(at);
             if axes == Axes::Frame {
@@ -86,6 +88,8 @@ impl<'a> Recorder<'a> {
             return self.push(drive, &[first, last]);
         }
         let allowed = self.tolerance * largest(readings.iter().map(|reading| norm(&reading.1)));
+        // A shape's thrust is what is left of terms of order one, so a faint one is mostly their rounding.
+        let allowed = allowed.max(ROUNDING * self.unit(drive));
         let matches = |points: &[Reading], checks: &[Reading]| {
             let (times, vectors): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
             let polynomial = Polynomial::through(&times, &vectors);
@@ -116,6 +120,11 @@ impl<'a> Recorder<'a> {
                 vectors: readings.iter().map(|reading| reading.1).collect(),
             });
         }
+    }
+
+    /// The stored size of a canonical vector.
+    fn unit(&self, drive: Drive) -> f64 {
+        if drive == Drive::Acceleration { self.course.mission.units.acceleration_m_s2() } else { 1.0 }
     }
 
     fn seconds(&self, time: f64) -> f64 {

@@ -12,7 +12,6 @@ use crate::numerics::real::part;
 use crate::numerics::vector::{norm, scale, split, sub};
 use crate::problem::circle::Circle;
 use crate::problem::end::DEPARTURE;
-use crate::problem::limits::MAX_REVOLUTIONS;
 use crate::problem::mission::Mission;
 use crate::shape::Piece;
 use std::f64::consts::TAU;
@@ -27,6 +26,8 @@ const OPENING_REACH: f64 = 0.25;
 const CLOSING_JACOBI: f64 = 0.5;
 /// The longest coast from an end that is a state.
 const LONGEST_COAST: f64 = 2.0;
+/// Several times what a spiral needs. One that takes more has an engine that fades before it escapes.
+const STEPS_PER_TURN: f64 = 300.0;
 /// The steps of the integrator that make one arc of the stored control.
 const STEPS_PER_ARC: usize = 4;
 
@@ -107,7 +108,8 @@ impl Leg {
             [a, b, c, d, e, f, -norm(&push) * point[MASS] / drive.engine.exhaust_speed].map(|rate| rate * drive.sense)
         };
         let [x, y, z, u, v, w] = mission.ends[side].state(&[phase], 0.0);
-        let accuracy = Accuracy { tolerance: 1e-14, max_steps: 100 * MAX_REVOLUTIONS };
+        let accuracy =
+            Accuracy { tolerance: 1e-14, max_steps: (STEPS_PER_TURN * (super::turns(mission) + 20.0)) as usize };
         let (mut integrator, mut steps) =
             (Integrator::new(0.0, [x, y, z, u, v, w, drive.mass], 1e-4, accuracy), Vec::new());
         // The integrator measures its least step against the end, which must therefore be near.

@@ -10,7 +10,7 @@ pub mod point;
 mod table;
 pub mod task;
 
-use super::Study;
+use super::{Study, whole};
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::solve::fastest;
@@ -61,7 +61,7 @@ pub fn sweep(problem: &Problem, plan: &SweepPlan, settings: &Settings) -> Result
                     .try_for_each(|task| task.perform(problem, &settings, |point| sweep.record(point)))?,
             }
         }
-    })?
+    })
 }
 
 /// What is known of a sweep. It says what to solve next, and leaves it to others to do so.
@@ -92,9 +92,8 @@ impl Sweep {
         if plan.shard.is_some_and(|(part, parts)| !(1..=parts).contains(&part)) {
             return Err(Error::new("a shard is I/N, with I from 1 to N"));
         }
-        let watch = settings.watch();
-        let fastest = grid.0[0].starts_at_least_time.then(|| fastest(problem, settings, &watch)).transpose()?;
-        task::check_not_stopped(&watch)?;
+        let fastest =
+            grid.0[0].starts_at_least_time.then(|| whole(settings, || fastest(problem, settings))?).transpose()?;
         if let Some(solution) = &fastest {
             let none = || Error::new("the axis starts at the least time, but no transfer was found");
             grid.0[0].start_at(solution.flight.as_ref().ok_or_else(none)?.time_of_flight_days)?;

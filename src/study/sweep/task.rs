@@ -6,7 +6,7 @@ use crate::problem::Problem;
 use crate::solve::hint::Hint;
 use crate::solve::settings::Settings;
 use crate::solve::solve_from;
-use crate::watch::Watch;
+use crate::study::whole;
 use serde::{Deserialize, Serialize};
 
 /// The number of a point, and the keys that make its problem from the base.
@@ -58,12 +58,10 @@ impl Task {
         target: &Target,
         from: Option<&Point>,
     ) -> Result<Point, Error> {
-        let watch = settings.watch();
-        let solution = base.changed(&target.1).and_then(|problem| {
-            let hint = from.and_then(|point| Hint::of_rows(&problem, &point.seed));
-            solve_from(&problem, settings, hint.as_ref(), &watch)
-        });
-        check_not_stopped(&watch)?;
+        let solution = whole(settings, || {
+            let problem = base.changed(&target.1)?;
+            solve_from(&problem, settings, from.and_then(|point| Hint::of_rows(&problem, &point.seed)).as_ref())
+        })?;
         match solution {
             // A file that this machine cannot read says nothing about the point.
             Err(error) if error.is_io() => Err(error),
@@ -73,9 +71,4 @@ impl Task {
             }
         }
     }
-}
-
-/// A solve that was stopped may have an answer, but not the one that belongs in the table.
-pub fn check_not_stopped(watch: &Watch) -> Result<(), Error> {
-    if watch.was_stopped() { Err(Error::new("the sweep was stopped")) } else { Ok(()) }
 }
