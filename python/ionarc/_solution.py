@@ -1,0 +1,118 @@
+"""The outcome of a solve."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arguments import has_unit, plain
+from ._outcome import Outcome
+from ._problem import Problem
+
+Array = NDArray[np.float64]
+Status = Literal["optimal", "feasible", "not-found"]
+
+
+class Burn(NamedTuple):
+    """A stretch in which the engine is on, in days since departure."""
+
+    start_days: float
+    end_days: float
+    delta_v_km_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The spacecraft at some times, in the problem's frame. Vectors have a last axis of three."""
+
+    time_s: Array
+    position_km: Array
+    velocity_km_s: Array
+    mass_kg: Array
+    thrust_n: Array
+    throttle: Array
+
+
+def _states(memory: bytes, shape: tuple[int, ...]) -> States:
+    rows = np.frombuffer(memory, dtype=np.float64).reshape(*shape, 12).copy()
+    return States(rows[..., 0], rows[..., 1:4], rows[..., 4:7], rows[..., 7], rows[..., 8:11], rows[..., 11])
+
+
+class Solution(Outcome[_native.Solution]):
+    """The outcome of a solve. Its figures are those of the trajectory as flown again, and NaN if none was found.
+
+    `print` gives the command's summary, and a notebook shows the report.
+    """
+
+    def _figure(self, key: str) -> float:
+        return float("nan" if self._content[key] is None else self._content[key])
+
+    @property
+    def status(self) -> Status:
+        """The verdict: "optimal" flies and is a local optimum, "feasible" flies, and "not-found" has no trajectory."""
+        return cast(Status, self._content["status"])
+
+    @property
+    def reason(self) -> str | None:
+        """Why the status is not "optimal", if it is not."""
+        return cast(str | None, self._content["reason"])
+
+    @property
+    def problem(self) -> Problem:
+        """The problem as it was solved."""
+        return Problem._of(self._native.problem())
+
+    @property
+    def final_mass_kg(self) -> float:
+        """The mass at arrival."""
+        return self._figure("final_mass_kg")
+
+    @property
+    def propellant_kg(self) -> float:
+        """The mass used."""
+        return self._figure("propellant_kg")
+
+    @property
+    def delta_v_km_s(self) -> float:
+        """The velocity change of all burns."""
+        return self._figure("delta_v_km_s")
+
+    @property
+    def time_of_flight_days(self) -> float:
+        """The time from departure to arrival."""
+        return self._figure("time_of_flight_days")
+
+    @property
+    def revolutions(self) -> float:
+        """The turns swept, with their fraction."""
+        return self._figure("revolutions")
+
+    @property
+    def burns(self) -> list[Burn]:
+        """The burns, in order."""
+        return [Burn(*(burn[field] for field in Burn._fields)) for burn in self._content["burns"] or []]
+
+    @cached_property
+    def states(self) -> States:
+        """The rows of ``trajectory.csv`` as arrays. A switch is two rows with the same time."""
+        return _states(self._native.samples(), (-1,))
+
+    def at(self, time_s: ArrayLike) -> States:
+        """The states at any seconds since departure, in the shape of `time_s`, to the integrator's accuracy."""
+        times = np.asarray(time_s)
+        if times.dtype.kind not in "fiu" or has_unit(time_s):
+            raise _native.Error("`time_s` must be plain numbers: the seconds since departure")
+        return _states(self._native.at(times.ravel().tolist()), times.shape)
+
+    def export(
+        self, format: Literal["oem", "csv"], *, step_s: float | None = None, epoch: str | datetime.date | None = None
+    ) -> str:
+        """A CCSDS ephemeris or a thrust plan. `epoch` dates the departure of a problem that has no dates."""
+        return self._native.export(format, step_s, plain(epoch, "epoch"))
+
+    def __repr__(self) -> str:
+        return f"<ionarc.Solution {self.problem.name!r}: {self.status}, {self.final_mass_kg:.9g} kg>"
