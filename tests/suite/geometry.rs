@@ -2,43 +2,20 @@
 
 use crate::support::*;
 use approx::assert_relative_eq;
-use ionarc::{Method, Problem};
-use nalgebra::{Rotation3, Vector3};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-
-/// Earth-Mars turned, and with lengths, times and masses multiplied.
-fn transformed(rotation: Rotation3<f64>, [length, time, mass]: [f64; 3]) -> Problem {
-    let mut file: serde_json::Value = serde_json::to_value(open("earth-mars", &[])).unwrap();
-    for end in ["departure", "arrival"] {
-        for (key, unit) in [("position_km", length), ("velocity_km_s", length / time)] {
-            let vector: [f64; 3] = serde_json::from_value(file[end][key].clone()).unwrap();
-            file[end][key] = (rotation * Vector3::from(vector) * unit).as_slice().into();
-        }
-    }
-    file["central_body"] = serde_json::json!({ "gm_km3_s2": 132_712_440_018.0 * length.powi(3) / time.powi(2) });
-    file["spacecraft"] = serde_json::json!({ "mass_kg": 1e3 * mass, "thrust_n": 0.5 * mass * length / time.powi(2), "isp_s": 2e3 * length / time });
-    file["transfer"]["time_of_flight_days"] = (348.795 * time).into();
-    file.to_string().parse().unwrap()
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn the_mass_is_the_same_in_any_frame_and_at_any_scale(angles in prop::array::uniform3(-3.2..3.2), exponents in prop::array::uniform3(-12.0..12.0)) {
-        let factors = exponents.map(|exponent| 10f64.powf(exponent));
-        let problem = transformed(Rotation3::from_euler_angles(angles[0], angles[1], angles[2]), factors);
-        assert_relative_eq!(optimum(&problem).final_mass_kg / factors[2], MARS_KG, max_relative = 1e-8);
-    }
-}
+use ionarc::Method;
 
 #[test]
 fn scvx_gives_the_same_mass_in_a_retrograde_frame() {
-    let [upright, flipped] = [0.0, std::f64::consts::PI].map(|roll| {
-        flight(&solve_by(Method::Scvx, &transformed(Rotation3::from_euler_angles(roll, 0.0, 0.0), [1.0; 3])))
-            .final_mass_kg
-    });
+    let upright = open("earth-mars", &[]);
+    let mut keys = serde_json::to_value(&upright).unwrap();
+    for (end, key) in
+        ["departure", "arrival"].into_iter().flat_map(|end| [(end, "position_km"), (end, "velocity_km_s")])
+    {
+        let [x, y, z]: [f64; 3] = serde_json::from_value(keys[end][key].clone()).unwrap();
+        keys[end][key] = [x, -y, -z].into();
+    }
+    let [upright, flipped] = [upright, keys.to_string().parse().unwrap()]
+        .map(|problem| flight(&solve_by(Method::Scvx, &problem)).final_mass_kg);
     assert_relative_eq!(upright, flipped, max_relative = 1e-7);
 }
 

@@ -3,16 +3,21 @@
 mod benchmarks;
 mod command_line;
 mod exports;
+mod fuzz;
 mod geometry;
 mod limits;
+#[cfg(target_os = "linux")]
+mod mishaps;
 mod missions;
 mod orbit_raising;
 mod problem_files;
+mod properties;
 mod published;
 mod scvx;
 mod shapes;
 mod shooter;
 mod sources;
+mod stored;
 mod support;
 mod sweeps;
 mod three_body;

@@ -31,7 +31,7 @@ fn opm(frame: &str) -> String {
     )
 }
 
-fn load(bytes: &[u8], body: &str) -> Result<Problem, Error> {
+pub fn load(bytes: &[u8], body: &str) -> Result<Problem, Error> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("body.txt"), bytes).unwrap();
     std::fs::write(folder.path().join("problem.toml"), Problem::example_text("earth-mars-2033").unwrap()).unwrap();
@@ -55,12 +55,12 @@ fn vectors_in_km(centre: &str) -> String {
     )
 }
 
-#[test]
-fn every_kind_of_file_gives_the_same_state() {
+/// The asteroid in every kind of file.
+pub fn samples() -> [String; 11] {
     let [position, velocity] = state(0.0);
     let (r, v) = (position / AU_KM, velocity / AU_KM * 86_400.0);
     let ecliptic = |table: &str| horizons("Sun (10)", "AU-D", "Ecliptic of J2000.0", table);
-    let files = [
+    [
         vectors_in_km("Sun (10)"),
         ecliptic(&format!("JDTDB, Calendar Date (TDB), X, Y, Z, VX, VY, VZ,\n$$SOE\n2463963.5, A.D. 2034-Jan-01, {}, {}, {}, {}, {}, {},", r.x, r.y, r.z, v.x, v.y, v.z)),
         ecliptic("JDTDB, Calendar Date (TDB), EC, QR, IN, OM, W, TA,\n$$SOE\n2463963.5, A.D. 2034-Jan-01, 0.2, 1.2, 3, 50, 70, 0,"),
@@ -73,8 +73,13 @@ fn every_kind_of_file_gives_the_same_state() {
         format!("{:166}(9999) Sample", "09999   15.0   0.15 K3411   0.00000   70.00000   50.00000    3.00000  0.2000000  0.53649688   1.5000000"),
         format!("{:102}P/2030 A1 (Sample)", "    PK30A010  2034 01  1.0000  1.200000  0.200000   70.0000   50.0000    3.0000"),
         opm("EME2000"),
-    ];
-    for file in files {
+    ]
+}
+
+#[test]
+fn every_kind_of_file_gives_the_same_state() {
+    let [position, velocity] = state(0.0);
+    for file in samples() {
         let utf16: Vec<_> = format!("\u{feff}{file}").encode_utf16().flat_map(u16::to_le_bytes).collect();
         for row in [file.as_bytes(), &utf16].map(|bytes| first_row(&load(bytes, "sample").unwrap())) {
             assert!((row[0] - EPOCH_S).abs() < 0.01, "{file}");

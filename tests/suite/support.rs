@@ -1,6 +1,7 @@
 //! What the tests share.
 
 use ionarc::{Flight, Method, Problem, Settings, Solution, Status};
+use proptest::test_runner::{Config, RngSeed};
 use std::path::Path;
 
 pub const MARS_KG: f64 = 603.940_156;
@@ -45,6 +46,18 @@ pub fn about_earth(thrust_n: f64, departure: &str, arrival: &str, transfer: &str
          departure.keplerian = {{ {departure} }}\narrival.keplerian = {{ {arrival} }}\ntransfer = {{ {transfer} }}"
     );
     text.parse().unwrap()
+}
+
+/// So many cases from a fixed seed, unless the environment asks for others.
+pub fn seeded(cases: u32) -> Config {
+    let usual = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    proptest::test_runner::contextualize_config(usual)
 }
 
 pub fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
