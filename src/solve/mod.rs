@@ -2,9 +2,11 @@
 
 mod blind;
 pub mod direct;
+mod finish;
 pub mod hint;
 pub mod ladder;
 mod miniature;
+mod opinions;
 mod search;
 pub mod settings;
 mod shaped;
@@ -21,6 +23,7 @@ use crate::problem::mission::{Mission, Objective};
 use crate::problem::options::{Guess, Start};
 use crate::shape::three_phase;
 use direct::Direct;
+use finish::OUT_OF_REACH;
 use hint::Hint;
 use ladder::Ladder;
 use settings::{Method, Settings};
@@ -41,7 +44,7 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
             return Err(Error::new("only SCvx starts from a guess").help("use the method `auto` or `scvx`"));
         }
         let mut solution = solve_from(problem, settings, hint.as_ref())?;
-        if solution.reason.as_deref() == Some(direct::OUT_OF_REACH) {
+        if solution.reason.as_deref() == Some(OUT_OF_REACH) {
             let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(start.elapsed()));
             let time_limit = Some(left.min(EXPLANATION_TIME + 3 * start.elapsed()));
             solution.reason = Some(explain_failure(problem, &Settings { time_limit, ..settings.clone() }));
@@ -83,13 +86,13 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
     let longest = mission.schedule.durations(mission.schedule.departure[0])[1];
     let turns = mission.revolutions.map_or(String::new(), |count| format!(" with {count} whole revolutions"));
     if longest.is_infinite() {
-        return format!("no transfer found{turns}: {}", direct::OUT_OF_REACH);
+        return format!("no transfer found{turns}: {}", OUT_OF_REACH);
     }
     let days = |days: f64| format!("{:.*} days", (3.0 - days.log10().floor()).max(0.0) as usize, days);
     let failure = format!("no transfer found in {}{turns}", days(mission.units.days(longest)));
     match fastest(problem, settings).ok().and_then(|solution| solution.flight) {
         Some(flight) => format!("{failure}; the fastest found takes {}", days(flight.time_of_flight_days)),
-        None => format!("{failure}: {}", direct::OUT_OF_REACH),
+        None => format!("{failure}: {}", OUT_OF_REACH),
     }
 }
 

@@ -3,7 +3,8 @@
 //! With time to spare, the optimum breaks a spiral into burns at periapsis. That lies at the end of a long, flat
 //! valley, so SCvx gets a budget of work, and the shooter is tried only if that was enough to converge.
 
-use super::direct::{Direct, OUT_OF_REACH, score};
+use super::direct::{Direct, score};
+use super::finish::OUT_OF_REACH;
 use super::hint::Hint;
 use super::settings::Method;
 use super::solution::{Solution, Status};

@@ -1,16 +1,15 @@
 //! Where SCvx starts from: across revolution counts, across dates, or from several passages between two primaries.
 
-use super::direct::{Direct, MAX_FINALISTS, SPIRAL_TURNS, near, score};
+use super::direct::{Direct, SPIRAL_TURNS, score};
 use super::hint::Hint;
 use super::ladder::Ladder;
 use super::miniature::Miniature;
+use super::opinions::is_same_valley;
 use super::search::{BLIND_DOUBT, Score, search};
 use super::survey;
-use crate::problem::course::{Course, Placement};
-use crate::problem::mission::Objective;
-use crate::problem::options::Guess;
+use crate::problem::course::Course;
 use crate::scvx::blend::{PASSAGES, from_coasts};
-use crate::scvx::guess::{from_line, from_sketch};
+use crate::scvx::guess::from_sketch;
 use crate::scvx::iterate::Iterate;
 use crate::scvx::{Scvx, Setup};
 use crate::trajectory::sketch::Sketch;
@@ -21,10 +20,6 @@ const HINTED_DOUBT: f64 = 0.02;
 /// The starts across the windows of dates, and how many starts run together.
 const DATE_STARTS: usize = 16;
 const BATCH: usize = 4;
-/// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an optimum.
-const IDLE_ENGINE: f64 = 0.3;
-/// The share of the flight for which a weakened engine is meant to be on.
-const BUSY_ENGINE: f64 = 0.5;
 /// Three-body runs whose objectives are this close have found the same optimum, on different meshes.
 const SAME_OPTIMUM: f64 = 2e-3;
 
@@ -121,57 +116,4 @@ impl<'a> Direct<'a> {
         runs.dedup_by(|run, better| is_same_valley(run, better));
         runs
     }
-
-    /// Runs from the other guess, for the leading counts whose cost may have several optima.
-    fn second_opinions(&self, runs: &[Scvx<'a>]) -> Vec<Scvx<'a>> {
-        let Some(best) =
-            runs.first().filter(|best| self.setup.options.guess.is_none() && best.placement().turns() < SPIRAL_TURNS)
-        else {
-            return Vec::new();
-        };
-        let rival = if best.is_feasible() { best.objective() } else { f64::INFINITY };
-        let mission = &self.problem.mission;
-        let [start, end] = mission.schedule.times(&best.placement().parameters);
-        let duty = mission.engine.burn_time(rival) / (end - start);
-        let has_choices = mission.objective == Objective::MinFuel && duty < IDLE_ENGINE;
-        let is_doubtful = |run: &&Scvx| {
-            !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + near(0.0))
-        };
-        let placements: Vec<_> = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(Scvx::placement).collect();
-        let course = &self.setup.course;
-        let starts: Vec<_> = placements
-            .iter()
-            .map(|&placement| (placement, false))
-            .chain(has_choices.then_some((best.placement(), true)))
-            .collect();
-        let again = |&(placement, is_weakened): &(&Placement, bool)| match is_weakened {
-            true => self.explore(
-                from_sketch(course, placement, self.spacing(), &self.weakened(placement, duty / BUSY_ENGINE)?),
-                rival,
-            ),
-            false => self.explore(from_line(course, placement, self.spacing(), Guess::Line, None), rival),
-        };
-        let is_news = |run: &Scvx| {
-            run.is_feasible()
-                && !runs.iter().any(|old| {
-                    old.is_feasible() && is_same_valley(run, old) && old.objective() < run.objective() * (1.0 + 1e-4)
-                })
-        };
-        if starts.is_empty() { Vec::new() } else { starts.par_iter().filter_map(again).filter(is_news).collect() }
-    }
-
-    /// The rough optimum with this share of the engine, which has to use every pass and so shows the best ones.
-    fn weakened(&self, placement: &Placement, share: f64) -> Option<Sketch> {
-        let mut problem = self.problem.clone();
-        problem.mission.engine.rating *= share.max(1e-6);
-        let setup = Setup { course: Course { mission: &problem.mission, ..self.setup.course }, ..self.setup };
-        let weak = Direct { problem: &problem, setup, ..*self };
-        weak.explore(weak.first_guess(placement), f64::INFINITY).map(|run| run.sketch())
-    }
-}
-
-fn is_same_valley(run: &Scvx, other: &Scvx) -> bool {
-    let (own, others) = (run.placement(), other.placement());
-    (own.turns() - others.turns()).abs() < 0.02
-        && own.parameters.iter().zip(&others.parameters).all(|(a, b)| (a - b).abs() < 0.1)
 }

@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod flight;
+mod log;
 pub mod path;
 pub mod recorder;
 pub mod sketch;

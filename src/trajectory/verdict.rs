@@ -1,12 +1,12 @@
 //! Whether a trajectory flies: it must leave from and arrive at what the problem asks, and keep every limit.
 
-use super::control::{Drive, Trajectory};
-use super::flight::{MASS, SWEPT, Step, fly, start_of};
+use super::control::Trajectory;
+use super::flight::{MASS, SWEPT, fly, start_of};
+use super::log::{Log, delta_v_km_s};
 use crate::numerics::real::{exceeds, largest, part};
-use crate::numerics::root::{first_crossing, minimum, sampled_peak};
-use crate::numerics::vector::{dot, norm, split, sub};
+use crate::numerics::vector::{norm, split, sub};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::mission::{Floor, Mission, Objective};
+use crate::problem::mission::{Mission, Objective};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -14,8 +14,6 @@ use std::f64::consts::TAU;
 pub const MISS_TOLERANCE: f64 = 1e-6;
 /// The share by which rounding may carry a trajectory over a limit.
 const LIMIT_TOLERANCE: f64 = 1e-8;
-/// The intervals into which a step is cut to find the peak of the throttle.
-const THROTTLE_SAMPLES: usize = 8;
 
 /// How far the flown trajectory ends from its target.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -106,8 +104,7 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         return Verdict { flight: None, faults: vec![error.to_string()] };
     }
     let ends = [0.0, trajectory.duration_s()].map(|seconds| (trajectory.delay_s + seconds) / mission.units.time_s);
-    let mut log =
-        Log { mission, burns: Vec::new(), was_burning: false, peak_throttle: 0.0, depth: 0.0, ends, trespass: 0.0 };
+    let mut log = Log::new(mission, ends);
     let Ok((duration, end)) = fly(mission, trajectory, |step| log.note(step)) else {
         return Verdict { flight: None, faults: vec!["it cannot be flown to its end".into()] };
     };
@@ -146,10 +143,6 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
     Verdict { flight: Some(flight), faults }
 }
 
-fn delta_v_km_s(mission: &Mission, mass_before: f64, mass_after: f64) -> f64 {
-    mission.engine.exhaust_speed * mission.units.speed_km_s() * (mass_before / mass_after).ln()
-}
-
 fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {
     let ((position, velocity), target) = (split(state), split(&mission.ends[side].nearest(state, time)));
     let (distance, speed) = (norm(&sub(&position, &target.0)), norm(&sub(&velocity, &target.1)));
@@ -161,77 +154,4 @@ fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {
             speed / if mission.is_three_body() { 1.0 } else { norm(&target.1) },
         ]),
     }
-}
-
-/// What is watched along the way.
-struct Log<'a> {
-    mission: &'a Mission,
-    burns: Vec<Burn>,
-    was_burning: bool,
-    peak_throttle: f64,
-    /// The deepest dip below a floor, as a share of its radius.
-    depth: f64,
-    /// The times of departure and arrival.
-    ends: [f64; 2],
-    /// How far a burn reaches into the shadow or a forced coast.
-    trespass: f64,
-}
-
-impl Log<'_> {
-    fn note(&mut self, step: &Step) {
-        self.note_burn(step);
-        self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
-        self.depth = self.mission.floors.iter().map(|floor| depth_below(floor, step)).fold(self.depth, f64::max);
-        if step.steering.drive != Drive::Coast && !self.mission.outages.is_empty() {
-            let inside = (step.inside)();
-            let margin =
-                |time: f64| self.mission.outages.margin(self.ends[0] + time, &part(&inside.state(time), 0), self.ends);
-            if let Some(entry) = first_crossing(margin, inside.start, inside.end)
-                .or((margin(inside.start) < 0.0).then_some(inside.start))
-            {
-                self.trespass = largest([self.trespass, minimum(margin, entry, inside.end, 8).1, f64::EPSILON]);
-            }
-        }
-    }
-
-    fn note_burn(&mut self, step: &Step) {
-        let is_burning = step.steering.drive != Drive::Coast;
-        let [start_days, end_days] = [step.before.0, step.after.0].map(|time| self.mission.units.days(time));
-        if is_burning && !self.was_burning {
-            self.burns.push(Burn { start_days, end_days, delta_v_km_s: 0.0 });
-        }
-        if let Some(burn) = self.burns.last_mut().filter(|_| is_burning) {
-            burn.end_days = end_days;
-            burn.delta_v_km_s += delta_v_km_s(self.mission, step.before.1[MASS], step.after.1[MASS]);
-        }
-        self.was_burning = is_burning;
-    }
-
-    fn throttle(&self, step: &Step) -> f64 {
-        match step.steering.drive {
-            Drive::Coast => 0.0,
-            Drive::FullThrust => 1.0,
-            Drive::Acceleration => {
-                let inside = (step.inside)();
-                sampled_peak(&std::array::from_fn::<_, { THROTTLE_SAMPLES + 1 }, _>(|i| {
-                    let time = inside.start + (inside.end - inside.start) * i as f64 / THROTTLE_SAMPLES as f64;
-                    let flown = inside.state(time);
-                    let limit = self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]);
-                    norm(&step.steering.thrust(self.mission, time, &flown)) / limit
-                }))
-            }
-        }
-    }
-}
-
-fn depth_below(floor: &Floor, step: &Step) -> f64 {
-    let offset = |flown: &[f64; 8]| sub(&part(flown, 0), &floor.centre);
-    let [before, after] =
-        [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
-    let mut lowest = before.0.min(after.0);
-    if before.1 < 0.0 && after.1 > 0.0 && lowest < 2.0 * floor.radius {
-        let inside = (step.inside)();
-        lowest = lowest.min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, 24).1);
-    }
-    1.0 - lowest / floor.radius
 }

@@ -84,6 +84,9 @@ pub fn choose<T>(objects: impl IntoIterator<Item = (Vec<String>, T)>, wanted: Op
     match (found.pop(), found.pop(), wanted.map(excerpt)) {
         (Some((_, object)), None, _) => Ok(object),
         _ if labels.is_empty() => Err(Error::new("the file holds no object")),
+        _ if labels.iter().all(String::is_empty) => {
+            Err(Error::new("the file's objects have no names").help("export the column `full_name`"))
+        }
         (Some(second), Some(first), Some(wanted)) => {
             Err(Error::new(format!("\"{wanted}\" fits both {} and {}", first.0, second.0)))
         }

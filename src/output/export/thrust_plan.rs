@@ -1,0 +1,59 @@
+//! The burns as a table of times and directions.
+
+use super::{ExportOptions, Source};
+use crate::astro::DAY_S;
+use crate::astro::time::{self, Scale};
+use crate::error::Error;
+use crate::numerics::vector::{norm, unit};
+use crate::output::table::{Cell, Table};
+use crate::solve::solution::Solution;
+
+/// The usual steps of a thrust plan in its longest burn.
+const PLAN_STEPS: f64 = 50.0;
+
+impl Solution {
+    pub(super) fn to_thrust_plan(&self, options: &ExportOptions) -> Result<String, Error> {
+        let source = Source::new(self, options)?;
+        let longest_s = source.burns.iter().map(|burn| (burn.end_days - burn.start_days) * DAY_S).fold(0.0, f64::max);
+        let step_s = options.step_s.unwrap_or(longest_s / PLAN_STEPS);
+        let rows = source.burns.iter().enumerate().flat_map(|(index, burn)| {
+            let ([start, end], source) = ([burn.start_days, burn.end_days].map(|days| days * DAY_S), &source);
+            let steps = (1..((end - start) / step_s - 1e-6).ceil() as usize)
+                .map(move |step| ("steer", start + step as f64 * step_s));
+            [("on", start)].into_iter().chain(steps).chain([("off", end)]).map(move |(event, time_s)| {
+                // Just inside the burn the thrust has a direction, even where it ramps from nothing.
+                let inside = source.at(time_s.max(start + 1e-7 * (end - start)).min(end - 1e-7 * (end - start)));
+                let date = source
+                    .epoch
+                    .map_or(Cell::Empty, |epoch| Cell::text(time::calendar(Scale::Utc.reading(epoch + time_s), 3)));
+                let angles = inside.steering_deg().unwrap_or([f64::NAN; 2]);
+                let numbers = [
+                    &[time_s, norm(&inside.thrust_n)][..],
+                    &unit(&inside.thrust_n),
+                    &angles,
+                    &[source.at(time_s).mass_kg],
+                ]
+                .concat();
+                let cells = [Cell::Count(index + 1), Cell::text(event), date]
+                    .into_iter()
+                    .chain(numbers.into_iter().map(|number| Cell::number(number, 17)));
+                cells.chain([Cell::text(self.problem.mission.frame_name())]).collect()
+            })
+        });
+        let header = [
+            "burn",
+            "event",
+            "date_utc",
+            "time_s",
+            "thrust_n",
+            "direction_x",
+            "direction_y",
+            "direction_z",
+            "in_plane_deg",
+            "out_of_plane_deg",
+            "mass_kg",
+            "frame",
+        ];
+        Ok(Table::new(&header, rows).to_csv())
+    }
+}

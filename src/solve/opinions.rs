@@ -1,0 +1,71 @@
+//! Further starts on the leading revolution counts, where one count may have several optima.
+
+use super::direct::{Direct, SPIRAL_TURNS, near};
+use super::finish::MAX_FINALISTS;
+use crate::problem::course::{Course, Placement};
+use crate::problem::mission::Objective;
+use crate::problem::options::Guess;
+use crate::scvx::guess::{from_line, from_sketch};
+use crate::scvx::{Scvx, Setup};
+use crate::trajectory::sketch::Sketch;
+use rayon::prelude::*;
+
+/// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an optimum.
+const IDLE_ENGINE: f64 = 0.3;
+/// The share of the flight for which a weakened engine is meant to be on.
+const BUSY_ENGINE: f64 = 0.5;
+
+impl<'a> Direct<'a> {
+    /// Runs from the other guess and from a weaker engine's optimum, for the leading counts whose cost may have several optima.
+    pub fn second_opinions(&self, runs: &[Scvx<'a>]) -> Vec<Scvx<'a>> {
+        let Some(best) =
+            runs.first().filter(|best| self.setup.options.guess.is_none() && best.placement().turns() < SPIRAL_TURNS)
+        else {
+            return Vec::new();
+        };
+        let rival = if best.is_feasible() { best.objective() } else { f64::INFINITY };
+        let mission = &self.problem.mission;
+        let [start, end] = mission.schedule.times(&best.placement().parameters);
+        let duty = mission.engine.burn_time(rival) / (end - start);
+        let has_choices = mission.objective == Objective::MinFuel && duty < IDLE_ENGINE;
+        let is_doubtful = |run: &&Scvx| {
+            !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + near(0.0))
+        };
+        let placements: Vec<_> = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(Scvx::placement).collect();
+        let course = &self.setup.course;
+        let starts: Vec<_> = placements
+            .iter()
+            .map(|&placement| (placement, false))
+            .chain(has_choices.then_some((best.placement(), true)))
+            .collect();
+        let again = |&(placement, is_weakened): &(&Placement, bool)| match is_weakened {
+            true => self.explore(
+                from_sketch(course, placement, self.spacing(), &self.weakened(placement, duty / BUSY_ENGINE)?),
+                rival,
+            ),
+            false => self.explore(from_line(course, placement, self.spacing(), Guess::Line, None), rival),
+        };
+        let is_news = |run: &Scvx| {
+            run.is_feasible()
+                && !runs.iter().any(|old| {
+                    old.is_feasible() && is_same_valley(run, old) && old.objective() < run.objective() * (1.0 + 1e-4)
+                })
+        };
+        if starts.is_empty() { Vec::new() } else { starts.par_iter().filter_map(again).filter(is_news).collect() }
+    }
+
+    /// The rough optimum with this share of the engine, which has to use every pass and so shows the best ones.
+    fn weakened(&self, placement: &Placement, share: f64) -> Option<Sketch> {
+        let mut problem = self.problem.clone();
+        problem.mission.engine.rating *= share.max(1e-6);
+        let setup = Setup { course: Course { mission: &problem.mission, ..self.setup.course }, ..self.setup };
+        let weak = Direct { problem: &problem, setup, ..*self };
+        weak.explore(weak.first_guess(placement), f64::INFINITY).map(|run| run.sketch())
+    }
+}
+
+pub fn is_same_valley(run: &Scvx, other: &Scvx) -> bool {
+    let (own, others) = (run.placement(), other.placement());
+    (own.turns() - others.turns()).abs() < 0.02
+        && own.parameters.iter().zip(&others.parameters).all(|(a, b)| (a - b).abs() < 0.1)
+}
