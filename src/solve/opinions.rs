@@ -10,13 +10,14 @@ use crate::scvx::{Scvx, Setup};
 use crate::trajectory::sketch::Sketch;
 use rayon::prelude::*;
 
-/// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an optimum.
-const IDLE_ENGINE: f64 = 0.3;
+/// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an
+/// optimum. On generated transfers with busier engines, further starts gained nothing.
+const IDLE_ENGINE: f64 = 0.25;
 /// The share of the flight for which a weakened engine is meant to be on.
 const BUSY_ENGINE: f64 = 0.5;
 
 impl<'a> Direct<'a> {
-    /// Runs from the other guess and from a weaker engine's optimum, for the leading counts whose cost may have several optima.
+    /// Runs from the other guess and from a weaker engine's optimum, where they find something new.
     pub fn second_opinions(&self, runs: &[Scvx<'a>]) -> Vec<Scvx<'a>> {
         let Some(best) =
             runs.first().filter(|best| self.setup.options.guess.is_none() && best.placement().turns() < SPIRAL_TURNS)

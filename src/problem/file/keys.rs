@@ -119,7 +119,7 @@ const SCVX: &[Key] = &[
     key("preset", PLAIN, Choice(&["thesis-mars", "thesis-dionysus"]), "Tafazzol's set-up of Table 4.2 or 4.5"),
     key("coordinates", PLAIN, Choice(&["equinoctial", "cartesian"]), "the coordinates of the states"),
     key("independent_variable", PLAIN, Choice(&["longitude", "time"]), "what the mesh is laid over"),
-    key("guess", PLAIN, Choice(&["timed-line", "line", "shape"]), "the first trajectory; by default the timed line, and both where the cost is flat"),
+    key("guess", PLAIN, Choice(&["timed-line", "line", "shape"]), "the first trajectory; by default the timed line, and others too where the cost is flat"),
     key("nodes", PLAIN, Number(Whole(3, MAX_NODES)), "the nodes of an even first mesh"),
     key("refine", PLAIN, Flag, "whether to refine the mesh; by default only if `nodes` is not given"),
     key("mesh_tolerance", PLAIN, Number(Within(1e-8, 1.0)), "the share of the final mass that the mesh may lose"),
