@@ -11,7 +11,7 @@ use crate::trajectory::sketch::Sketch;
 use rayon::prelude::*;
 
 /// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an
-/// optimum. On generated transfers with busier engines, further starts gained nothing.
+/// optimum. On generated transfers with busier engines, further starts seldom gain.
 const IDLE_ENGINE: f64 = 0.25;
 /// The share of the flight for which a weakened engine is meant to be on.
 const BUSY_ENGINE: f64 = 0.5;
