@@ -32,6 +32,15 @@ impl<'a> Direct<'a> {
         Solution { candidates, ..solution }
     }
 
+    /// The shooter's solution from the best rough run, if it comes with no second try.
+    pub fn ready_optimum(&self) -> Option<Solution> {
+        let (mut run, mut shooting) = (self.search(None).into_iter().next()?, 0.0);
+        let solution = self.finish_by_shooting(&mut run, &[], &mut shooting).ok()?;
+        let (discretization, clarabel) = (run.effort.discretization, run.effort.clarabel);
+        let timing = Timing { discretization, clarabel, shooting, total: 0.0 };
+        Some(Solution { scvx: Some(run.report()), timing, ..solution })
+    }
+
     fn candidate(&self, run: &Scvx) -> Candidate {
         Candidate {
             revolutions: run.placement().turns(),
@@ -80,7 +89,9 @@ impl<'a> Direct<'a> {
             true if let Some(limit) = run.active_limit() => {
                 self.finish_alone(run, format!("{limit} shapes the answer, and the shooter does not model it"))
             }
-            true => self.finish_by_shooting(run, &mut shooting).unwrap_or_else(|doubt| self.finish_alone(run, doubt)),
+            true => self
+                .finish_by_shooting(run, &RETRY_LOSSES, &mut shooting)
+                .unwrap_or_else(|doubt| self.finish_alone(run, doubt)),
         };
         solution.timing.shooting = shooting;
         let mut report = run.report();
@@ -116,10 +127,10 @@ impl<'a> Direct<'a> {
     }
 
     /// The optimal solution from the duals of `run`, or why there is none.
-    fn finish_by_shooting(&self, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, String> {
+    fn finish_by_shooting(&self, run: &mut Scvx, losses: &[f64], seconds: &mut f64) -> Result<Solution, String> {
         let mut doubt = String::new();
-        for retry in 0..=RETRY_LOSSES.len() {
-            if retry > 0 && !run.sharpen(RETRY_LOSSES[retry - 1]) {
+        for retry in 0..=losses.len() {
+            if retry > 0 && !run.sharpen(losses[retry - 1]) {
                 break;
             }
             if !run.is_feasible() || self.setup.watch.is_over() {

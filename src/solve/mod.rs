@@ -7,6 +7,7 @@ pub mod hint;
 pub mod ladder;
 mod miniature;
 mod opinions;
+mod recount;
 mod search;
 pub mod settings;
 mod shaped;
@@ -64,7 +65,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -
         _ if problem.mission.has_spirals() => {
             spirals::solve(&Direct::new(problem, settings, watch), settings.seed, hint)
         }
-        _ => Direct::new(problem, settings, watch).solve(hint),
+        _ => recount::improved(Direct::new(problem, settings, watch).solve(hint), settings, watch),
     };
     if watch.is_over() {
         let cause = if watch.was_stopped() { "the solve was stopped" } else { "the time limit was reached" };
