@@ -27,7 +27,7 @@ impl Run {
         let mut settings = Settings::default();
         settings.method = self.method.parse().map_err(raise)?;
         // A count makes a pool for this run. The global one would hang in a process that was forked after its start.
-        settings.threads = self.threads.or(Some(std::thread::available_parallelism().map_or(1, usize::from)));
+        settings.threads = self.threads.or_else(|| Some(std::thread::available_parallelism().map_or(1, usize::from)));
         (settings.seed, settings.time_limit) = (self.seed, self.time_limit.map(limit).transpose()?);
         Ok(settings)
     }

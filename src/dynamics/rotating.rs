@@ -25,6 +25,11 @@ pub fn orbital_rates(mass_ratio: f64, &[x, y, z]: &[f64; 3]) -> [f64; 2] {
     primaries(mass_ratio).map(|(place, mass)| (mass / norm(&[x - place, y, z]).powi(3)).sqrt())
 }
 
+/// The place of the primary that would be circled faster, given the [`orbital_rates`] about both.
+pub fn leading_place(mass_ratio: f64, [larger, smaller]: [f64; 2]) -> f64 {
+    primaries(mass_ratio)[usize::from(smaller > larger)].0
+}
+
 /// The Jacobi constant, which a coast keeps.
 pub fn jacobi_constant(mass_ratio: f64, &[x, y, z, u, v, w]: &[f64; 6]) -> f64 {
     let depth = |(place, mass): (f64, f64)| mass / norm(&[x - place, y, z]);

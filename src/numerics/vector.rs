@@ -72,6 +72,12 @@ pub fn blend<const N: usize>(a: &[f64; N], b: &[f64; N], fraction: f64) -> [f64;
     std::array::from_fn(|i| a[i] + fraction * (b[i] - a[i]))
 }
 
+/// Like [`blend`], but it leaves `a` and reaches `b` with no slope, and stays there beyond 0 and 1.
+pub fn ease<const N: usize>(a: &[f64; N], b: &[f64; N], fraction: f64) -> [f64; N] {
+    let done = fraction.clamp(0.0, 1.0);
+    blend(a, b, done * done * (3.0 - 2.0 * done))
+}
+
 /// The vector turned about the third axis.
 pub fn turned<T: Real>(&[x, y, z]: &[T; 3], angle: T) -> [T; 3] {
     let (sin, cos) = angle.sin_cos();

@@ -8,7 +8,7 @@ use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::orbital_rates;
 use crate::numerics::real::part;
 use crate::numerics::tally::Tally;
-use crate::numerics::vector::{add, blend, join, norm, resolve, scale, sub};
+use crate::numerics::vector::{add, blend, ease, join, norm, resolve, scale, sub};
 use crate::problem::course::{Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE};
 use crate::problem::limits::MAX_NODES;
@@ -59,12 +59,8 @@ pub fn from_coasts(course: &Course, placement: &Placement, spacing: Spacing, pas
     let span = passage.pace * (end - start);
     let (forward, backward) = (Coast::new(&mission.gravity, first, span), Coast::new(&mission.gravity, last, -span));
     lay_out(course, placement, spacing, |fraction| {
-        let done = ((fraction - passage.middle) / passage.width + 0.5).clamp(0.0, 1.0);
-        let state = blend(
-            &forward.at(fraction * span),
-            &backward.at((1.0 - fraction) * span),
-            done * done * (3.0 - 2.0 * done),
-        );
+        let done = (fraction - passage.middle) / passage.width + 0.5;
+        let state = ease(&forward.at(fraction * span), &backward.at((1.0 - fraction) * span), done);
         let clear = mission.floors.iter().fold(part(&state, 0), |position, floor| {
             let [offset, ends @ ..] =
                 [position, part(&first, 0), part(&last, 0)].map(|position| sub(&position, &floor.centre));

@@ -73,6 +73,13 @@ pub struct Goal {
     pub rival: f64,
 }
 
+impl Goal {
+    /// This tolerance, with no rival and as many iterations as the options allow.
+    pub fn within(tolerance: f64) -> Self {
+        Self { tolerance, max_iterations: usize::MAX, rival: f64::INFINITY }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Converged,

@@ -5,7 +5,7 @@
 //! primary is a variable of its own and is taken as a turn, and positions are measured against the orbit's rate.
 
 use super::iterate::State;
-use crate::dynamics::rotating::{orbital_rates, primaries};
+use crate::dynamics::rotating::{leading_place, orbital_rates};
 use crate::numerics::real::part;
 use crate::numerics::vector::turned;
 use crate::problem::mission::Mission;
@@ -23,7 +23,7 @@ impl Polar {
     pub fn of(mission: &Mission, state: &State) -> Option<Self> {
         let mass_ratio = mission.gravity.mass_ratio.filter(|_| mission.has_spirals())?;
         let rates = orbital_rates(mass_ratio, &part(state.as_slice(), 0));
-        let (centre, mut state) = (primaries(mass_ratio)[usize::from(rates[1] > rates[0])].0, *state);
+        let (centre, mut state) = (leading_place(mass_ratio, rates), *state);
         state[0] -= centre;
         Some(Self { state, centre, rate: rates[0] + rates[1] })
     }

@@ -67,9 +67,10 @@ fn best_extremal(shooter: &Shooter, placement: &Placement, seed: u64, rung: usiz
         let extremal =
             shooter.search(placement, start, &mut Random::new(seed, (rung as u64) << 32 | draw as u64)).extremal?;
         // Cartesian coordinates do not hold a shot to its revolution count.
-        let flight = prove(shooter.course.mission, extremal.trajectory.clone()).ok().map(|proven| proven.flight);
-        let strays = flight.is_some_and(|flight| (flight.revolutions - placement.turns()).abs() > 0.75);
-        (!strays || shooter.course.mission.revolutions.is_none()).then_some(extremal)
+        let (mission, is_off) = (shooter.course.mission, |turns: f64| (turns - placement.turns()).abs() > 0.75);
+        let strays = mission.revolutions.is_some()
+            && prove(mission, extremal.trajectory.clone()).is_ok_and(|proven| is_off(proven.flight.revolutions));
+        (!strays).then_some(extremal)
     };
     (0..options.starts).step_by(BATCH).take_while(|_| !shooter.watch.is_over()).find_map(|first| {
         let found: Vec<_> = (first..(first + BATCH).min(options.starts)).into_par_iter().filter_map(attempt).collect();

@@ -37,6 +37,12 @@ impl<'a> Direct<'a> {
         Self { problem, method: settings.method, setup, shooter: Shooter { course, options: &problem.indirect, watch } }
     }
 
+    /// SCvx on an altered copy of the problem, in the same frame. The shooter stays that of the original.
+    pub fn on<'b>(&'b self, problem: &'b Problem) -> Direct<'b> {
+        let course = Course { mission: &problem.mission, ..self.setup.course };
+        Direct { problem, setup: Setup { course, options: &problem.scvx, ..self.setup }, ..*self }
+    }
+
     /// Solves from a hint, or from nothing.
     pub fn solve(&self, hint: Option<&Hint>) -> Solution {
         self.conclude(self.search(hint))

@@ -103,7 +103,7 @@ impl<'a> Direct<'a> {
 
     /// A transfer near the engine's limit may need a finer mesh, and a higher price on virtual control.
     fn make_feasible(&self, run: &mut Scvx) -> bool {
-        let goal = Goal { tolerance: 1e-4, max_iterations: usize::MAX, rival: f64::INFINITY };
+        let goal = Goal::within(1e-4);
         for _ in 0..3 {
             if run.is_feasible() || run.is_hopeless() && run.converge(goal) != Outcome::Converged && run.is_hopeless() {
                 break;

@@ -2,11 +2,11 @@
 
 use super::direct::{Direct, SPIRAL_TURNS, near};
 use super::finish::MAX_FINALISTS;
-use crate::problem::course::{Course, Placement};
+use crate::problem::course::Placement;
 use crate::problem::mission::Objective;
 use crate::problem::options::Guess;
+use crate::scvx::Scvx;
 use crate::scvx::guess::{from_line, from_sketch};
-use crate::scvx::{Scvx, Setup};
 use crate::trajectory::sketch::Sketch;
 use rayon::prelude::*;
 
@@ -59,8 +59,7 @@ impl<'a> Direct<'a> {
     fn weakened(&self, placement: &Placement, share: f64) -> Option<Sketch> {
         let mut problem = self.problem.clone();
         problem.mission.engine.rating *= share.max(1e-6);
-        let setup = Setup { course: Course { mission: &problem.mission, ..self.setup.course }, ..self.setup };
-        let weak = Direct { problem: &problem, setup, ..*self };
+        let weak = self.on(&problem);
         weak.explore(weak.first_guess(placement), f64::INFINITY).map(|run| run.sketch())
     }
 }

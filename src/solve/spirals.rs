@@ -43,7 +43,7 @@ pub fn solve(direct: &Direct, seed: u64, hint: Option<&Hint>) -> Solution {
         hints.par_iter().filter_map(|sketch| direct.explore(direct.passage_like(sketch), f64::INFINITY)).collect();
     runs.sort_by(|a, b| score(a).compare(&score(b)));
     runs.truncate(1);
-    let goal = Goal { tolerance: CONVERGED, max_iterations: usize::MAX, rival: f64::INFINITY };
+    let goal = Goal::within(CONVERGED);
     let improved = match runs.first_mut().map(|run| run.converge(goal)) {
         None => Solution::not_found(problem, direct.method, OUT_OF_REACH.into()),
         Some(Outcome::Unfinished) => {

@@ -7,11 +7,10 @@ use super::miniature::Miniature;
 use super::opinions::is_same_valley;
 use super::search::{BLIND_DOUBT, Score, search};
 use super::survey;
-use crate::problem::course::Course;
+use crate::scvx::Scvx;
 use crate::scvx::blend::{PASSAGES, from_coasts};
 use crate::scvx::guess::from_sketch;
 use crate::scvx::iterate::Iterate;
-use crate::scvx::{Scvx, Setup};
 use crate::trajectory::sketch::Sketch;
 use rayon::prelude::*;
 
@@ -95,9 +94,7 @@ impl<'a> Direct<'a> {
 
     fn hint_from_miniature(&self, turns: f64) -> Option<Hint> {
         let miniature = Miniature::of(self.problem, turns)?;
-        let (mission, options) = (&miniature.problem.mission, &miniature.problem.scvx);
-        let setup = Setup { course: Course { mission, ..self.setup.course }, options, ..self.setup };
-        let runs = Direct { problem: &miniature.problem, setup, ..*self }.search_counts(None);
+        let runs = self.on(&miniature.problem).search_counts(None);
         runs.first().map(|run| miniature.enlarge(run.sketch()))
     }
 

@@ -133,8 +133,7 @@ fn measure(
         }
         None => direct.first_guess(&placement),
     });
-    let goal =
-        Goal { tolerance: options.tolerance.unwrap_or(TOLERANCE), max_iterations: usize::MAX, rival: f64::INFINITY };
+    let goal = Goal::within(options.tolerance.unwrap_or(TOLERANCE));
     let mut seconds = 0.0;
     let mut run = timed(&mut seconds, || {
         let mut run = Scvx::new(direct.setup, guess?).ok()?;

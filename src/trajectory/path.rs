@@ -3,7 +3,7 @@
 use super::control::{Drive, Trajectory};
 use super::flight::{MASS, Steering, fly};
 use crate::astro::frame::orbit_axes;
-use crate::dynamics::rotating::{orbital_rates, primaries};
+use crate::dynamics::rotating::{leading_place, orbital_rates};
 use crate::error::Error;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
@@ -153,10 +153,8 @@ impl Path {
             scale(&thrust, units.force_n()),
             norm(&thrust) / self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]),
         );
-        let centre = self.mission.gravity.mass_ratio.map_or(0.0, |mass_ratio| {
-            let [larger, smaller] = orbital_rates(mass_ratio, &part(&flown, 0));
-            primaries(mass_ratio)[usize::from(smaller > larger)].0
-        });
+        let leading = |mass_ratio| leading_place(mass_ratio, orbital_rates(mass_ratio, &part(&flown, 0)));
+        let centre = self.mission.gravity.mass_ratio.map_or(0.0, leading);
         Sample {
             centre_km: [centre * units.length_km, 0.0, 0.0],
             time_s: time * units.time_s,

@@ -13,7 +13,7 @@ use crate::dynamics::engine::Engine;
 use crate::numerics::evolution::evolve;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::vector::{blend, norm};
+use crate::numerics::vector::{ease, norm};
 use crate::problem::circle::Circle;
 use crate::problem::course::{Course, Placement};
 use crate::problem::end::{ARRIVAL, DEPARTURE, End, Locus};
@@ -173,9 +173,8 @@ fn join(course: &Course, options: &ShapeOptions, joints: &[Point; 2], duration: 
         let mut angle = 0.0;
         let coordinates = |&tau: &f64| {
             // Each coast counts only near its own half, since beyond that it may hit a primary.
-            let done = (2.0 * tau - 0.5).clamp(0.0, 1.0);
             let [forward, backward] = [coasts[0].at(tau * duration), coasts[1].at((1.0 - tau) * duration)];
-            let state = blend(&forward, &backward, done * done * (3.0 - 2.0 * done));
+            let state = ease(&forward, &backward, 2.0 * tau - 0.5);
             let coordinates = cylinder::of_cartesian(&state, angle).map(|coordinate| coordinate[0]);
             angle = coordinates[1];
             coordinates
