@@ -14,9 +14,12 @@
 mod astro;
 mod dynamics;
 mod error;
+mod formulation;
 mod indirect;
+mod input;
 #[doc(hidden)]
 pub mod internal;
+mod mission;
 mod numerics;
 mod output;
 mod problem;

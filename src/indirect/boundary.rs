@@ -2,12 +2,12 @@
 
 use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, hamiltonian, switching};
 use super::propagate::Law;
+use crate::formulation::Course;
+use crate::mission::Objective;
+use crate::mission::bounds::Freedom;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::Real;
-use crate::problem::course::Course;
-use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::freedom::Freedom;
-use crate::problem::mission::Objective;
 
 /// The ends of one problem, whose longitudes lie near the given ones.
 #[derive(Clone, Copy)]

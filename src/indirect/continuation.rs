@@ -6,12 +6,12 @@ use super::extremal::Extremal;
 use super::propagate::Law;
 use super::shooting::Shooting;
 use super::starts::Unknowns;
+use crate::formulation::Placement;
+use crate::formulation::options::Differentiation;
+use crate::mission::Objective;
 use crate::numerics::dogleg::{self, Budget, Root};
 use crate::numerics::integrator::Accuracy;
 use crate::numerics::matrix::Factors;
-use crate::problem::course::Placement;
-use crate::problem::mission::Objective;
-use crate::problem::options::Differentiation;
 use nalgebra::DVector;
 
 /// The residual that a stage of the continuation must reach, and the integration tolerance that goes with it.

@@ -6,12 +6,12 @@ use super::hamiltonian::{
 use super::propagate::{Law, Stride, shoot};
 use super::shooting::Shooting;
 use super::throttle::Throttle;
+use crate::formulation::{Course, Placement};
+use crate::mission::Objective;
+use crate::mission::end::ARRIVAL;
 use crate::numerics::integrator::{Diverged, Interpolant};
 use crate::numerics::real::{exceeds, largest, part};
 use crate::numerics::vector::{norm, scale};
-use crate::problem::course::{Course, Placement};
-use crate::problem::end::ARRIVAL;
-use crate::problem::mission::Objective;
 use crate::trajectory::control::{Drive, Trajectory};
 use crate::trajectory::recorder::Recorder;
 use nalgebra::DVector;

@@ -10,11 +10,11 @@
 
 use super::throttle::Throttle;
 use crate::dynamics::{Chart, with_chart};
+use crate::formulation::Course;
+use crate::mission::{Mission, Objective};
 use crate::numerics::dual::{Bits, Dual, Outlined, Pattern};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{add, norm, scale};
-use crate::problem::course::Course;
-use crate::problem::mission::{Mission, Objective};
 
 /// The six states of the course, the mass, the six costates of the coordinates, and that of the mass.
 pub type Point<T> = [T; 14];

@@ -14,11 +14,11 @@ mod tests;
 mod throttle;
 
 use crate::dynamics::Coordinates;
+use crate::formulation::options::{IndirectOptions, Shooting, Start};
+use crate::formulation::{Clock, Course, Placement};
+use crate::mission::Objective;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::problem::course::{Clock, Course, Placement};
-use crate::problem::mission::Objective;
-use crate::problem::options::{IndirectOptions, Shooting, Start};
 use crate::trajectory::sketch::{Sketch, Waypoint};
 use crate::watch::Watch;
 use continuation::{Continuation, Patience};

@@ -2,8 +2,8 @@
 
 use super::continuation::{Continuation, Patience, STAGE_RESIDUAL};
 use super::extremal::{Extremal, IndirectReport};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dogleg::{Budget, Equations, Root};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
 use nalgebra::DVector;
 
 /// The steps in which a phase is walked down from a crest, in radians, and the most of them.

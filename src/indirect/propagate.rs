@@ -5,14 +5,14 @@
 
 use super::hamiltonian::{MASS, Point, field, switching};
 use super::throttle::Throttle;
+use crate::formulation::options::Smoothing;
+use crate::formulation::{Clock, Course};
+use crate::mission::Objective;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant, quick_step};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, part, values};
 use crate::numerics::root::first_crossing;
-use crate::problem::course::{Clock, Course};
-use crate::problem::mission::Objective;
-use crate::problem::options::Smoothing;
 
 /// The longest step, in radians of orbit. Within it the switching function turns at most once.
 const MAX_STEP_ANGLE: f64 = 0.75;

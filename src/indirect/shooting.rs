@@ -8,14 +8,14 @@ use super::hamiltonian::{COSTATES, Point};
 use super::propagate::{LANES, Shot, shoot};
 use super::starts::Unknowns;
 use crate::dynamics::ANGLE;
+use crate::formulation::Clock;
+use crate::formulation::options::Differentiation;
+use crate::mission::end::ARRIVAL;
 use crate::numerics::dogleg::Equations;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Accuracy;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::real::part;
-use crate::problem::course::Clock;
-use crate::problem::end::ARRIVAL;
-use crate::problem::options::Differentiation;
 use nalgebra::{DVector, SMatrix, SVector};
 use rayon::prelude::*;
 

@@ -1,13 +1,13 @@
 //! First costates that owe nothing to another method (Ayyanathan, chapters 4 and 6; Taheri 2016, II.C).
 
+use crate::formulation::line::Line;
+use crate::formulation::options::Start;
+use crate::formulation::{Course, Placement};
+use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
 use crate::numerics::random::Random;
 use crate::numerics::real::Real;
 use crate::numerics::vector::{along, cross, join, scale, split, unit};
-use crate::problem::course::{Course, Placement};
-use crate::problem::end::DEPARTURE;
-use crate::problem::line::Line;
-use crate::problem::options::Start;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// What the first seven unknowns of the shooting equations are. Each choice gives Newton's method another path.

@@ -5,11 +5,11 @@ use super::propagate::{Law, Shot, shoot};
 use super::throttle::Throttle;
 use crate::astro::AU_KM;
 use crate::dynamics::Coordinates;
+use crate::formulation::options::Smoothing;
+use crate::formulation::{Clock, Course};
+use crate::mission::units::Units;
 use crate::numerics::integrator::Accuracy;
 use crate::problem::Problem;
-use crate::problem::course::{Clock, Course};
-use crate::problem::options::Smoothing;
-use crate::problem::units::Units;
 use approx::assert_abs_diff_eq;
 use nalgebra::{Matrix6, SMatrix, Vector6};
 

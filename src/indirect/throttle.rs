@@ -1,7 +1,7 @@
 //! The throttle as a function of the switching function S: bang-bang, or one of three smooth laws.
 
+use crate::formulation::options::Smoothing;
 use crate::numerics::real::{Real, soft_ramp};
-use crate::problem::options::Smoothing;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Throttle {

@@ -2,7 +2,7 @@
 
 pub mod kernels;
 
-use crate::problem::file::document::Document;
+use crate::input::file::document::Document;
 use crate::{Error, Problem, Settings, Solution};
 use rayon::prelude::*;
 use std::path::Path;

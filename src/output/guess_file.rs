@@ -2,9 +2,9 @@
 
 use super::result_file::locate;
 use crate::error::Error;
-use crate::problem::file::text::read_file;
-use crate::problem::limits::MAX_RESULT_BYTES;
-use crate::problem::sources::fields::{column_name, delimited, number};
+use crate::input::file::text::read_file;
+use crate::input::sources::fields::{column_name, delimited, number};
+use crate::mission::limits::MAX_RESULT_BYTES;
 use crate::solve::hint::Guess;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;

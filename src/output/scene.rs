@@ -4,9 +4,9 @@ use crate::astro::AU_KM;
 use crate::astro::kepler::Elements;
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::{libration_points, primaries, reach};
+use crate::mission::Mission;
+use crate::mission::circle::Circle;
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
-use crate::problem::circle::Circle;
-use crate::problem::mission::Mission;
 use crate::trajectory::path::Sample;
 use std::f64::consts::{PI, TAU};
 

@@ -2,8 +2,8 @@
 
 use super::{files, report, result_file, trajectory_csv};
 use crate::error::Error;
-use crate::problem::file::text::read_file;
-use crate::problem::limits::MAX_RESULT_BYTES;
+use crate::input::file::text::read_file;
+use crate::mission::limits::MAX_RESULT_BYTES;
 use crate::solve::solution::Solution;
 use crate::study::Study;
 use crate::trajectory::path::Sample;

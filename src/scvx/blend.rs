@@ -6,12 +6,12 @@ use super::guess::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::orbital_rates;
+use crate::formulation::{Course, Placement};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::limits::MAX_NODES;
 use crate::numerics::real::part;
 use crate::numerics::tally::Tally;
 use crate::numerics::vector::{add, blend, ease, join, norm, resolve, scale, sub};
-use crate::problem::course::{Course, Placement};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::limits::MAX_NODES;
 use crate::trajectory::sketch::{Sketch, Waypoint};
 
 /// The nodes for each radian of the fastest orbit that is possible where the guess is.

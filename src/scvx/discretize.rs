@@ -9,11 +9,11 @@
 
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
+use crate::formulation::Course;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::norm;
-use crate::problem::course::Course;
 use nalgebra::SMatrix;
 use rayon::prelude::*;
 

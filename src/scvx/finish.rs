@@ -8,8 +8,8 @@ use super::penalty::{Merit, Penalty};
 use super::record::timed;
 use super::trust_region::Region;
 use super::{Goal, Outcome, Scvx, export, margins, mesh, outages};
+use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
-use crate::problem::limits::MAX_NODES;
 use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
 
 const MESH_TOLERANCE: f64 = 2e-5;

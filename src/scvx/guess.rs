@@ -3,14 +3,14 @@
 use super::blend::{Passage, from_coasts, from_timed_sketch};
 use super::iterate::{Iterate, LOG_MASS, Node};
 use crate::dynamics::{ANGLE, Coordinates};
+use crate::formulation::line::{Line, closeness, time_per_radian};
+use crate::formulation::options::Guess;
+use crate::formulation::{Clock, Course, Placement};
+use crate::mission::limits::MAX_NODES;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
 use crate::numerics::tally::Tally;
 use crate::numerics::vector::{along, blend, norm, resolve};
-use crate::problem::course::{Clock, Course, Placement};
-use crate::problem::limits::MAX_NODES;
-use crate::problem::line::{Line, closeness, time_per_radian};
-use crate::problem::options::Guess;
 use crate::trajectory::sketch::Sketch;
 use std::f64::consts::{PI, TAU};
 

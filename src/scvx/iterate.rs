@@ -1,10 +1,10 @@
 //! The discrete trajectory that the loop improves.
 
 use super::polar::Polar;
+use crate::formulation::{Clock, Course, Placement};
+use crate::mission::bounds::Freedom;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::{Real, part};
-use crate::problem::course::{Clock, Course, Placement};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::freedom::Freedom;
 use nalgebra::SVector;
 use std::f64::consts::TAU;
 

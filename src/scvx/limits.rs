@@ -2,11 +2,11 @@
 
 use super::iterate::{Iterate, LOG_MASS, Node, State};
 use super::scaling::Scaling;
+use crate::formulation::Course;
+use crate::mission::{Floor, Objective};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub};
-use crate::problem::course::Course;
-use crate::problem::mission::{Floor, Objective};
 
 /// A node is watched once it is within this many radii of a floor.
 const WATCHED_RADII: f64 = 1.25;

@@ -6,8 +6,8 @@
 use super::discretize::Trace;
 use super::iterate::{Iterate, LOG_MASS, SIZE};
 use super::limits::distance;
+use crate::formulation::Course;
 use crate::numerics::root::{minimum, sampled_peak};
-use crate::problem::course::Course;
 
 const SAMPLES: usize = 8;
 /// A control below this share of the largest is the interior-point method's way of saying zero.

@@ -6,10 +6,10 @@
 
 use super::discretize::{Trace, rates};
 use super::iterate::{Iterate, Node, SIZE, State};
+use crate::formulation::Course;
 use crate::numerics::packed::{Packed, Portable};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{dot, norm};
-use crate::problem::course::Course;
 
 /// The points in each segment at which the excess is taken.
 const SAMPLES: usize = 4;

@@ -24,11 +24,11 @@ mod tests;
 pub mod trust_region;
 mod variant;
 
+use crate::formulation::options::ScvxOptions;
+use crate::formulation::{Course, Placement};
+use crate::mission::Objective;
 use crate::numerics::cone_program::Unsolved;
 use crate::numerics::integrator::Diverged;
-use crate::problem::course::{Course, Placement};
-use crate::problem::mission::Objective;
-use crate::problem::options::ScvxOptions;
 use crate::trajectory::sketch::Sketch;
 use crate::watch::Watch;
 use iterate::{Iterate, LOG_MASS, SIZE, State};

@@ -4,11 +4,11 @@ use super::discretize::{Segment, discretize};
 use super::iterate::{Iterate, LOG_MASS, State};
 use super::limits::{Limit, near_limits};
 use super::scaling::Scaling;
+use crate::formulation::Course;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
-use crate::problem::course::Course;
-use crate::problem::end::{ARRIVAL, DEPARTURE};
 
 /// The derivatives of one end by one parameter.
 #[derive(Clone, Copy, Debug)]

@@ -5,11 +5,11 @@
 
 use super::discretize::{Hold, each_segment, flow};
 use super::iterate::{Iterate, LOG_MASS, Node};
+use crate::formulation::Course;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packed, Pair, Portable};
 use crate::numerics::real::Real;
-use crate::problem::course::Course;
 use nalgebra::Matrix6;
 
 /// An index only scales a radius, so it needs few digits.

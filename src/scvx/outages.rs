@@ -5,9 +5,9 @@
 
 use super::discretize::Trace;
 use super::iterate::{Iterate, Node};
+use crate::formulation::Course;
 use crate::numerics::real::part;
 use crate::numerics::root::first_crossing;
-use crate::problem::course::Course;
 use rayon::prelude::*;
 
 /// The engine stops at this margin, so that small later steps do not carry a burn into the outage.

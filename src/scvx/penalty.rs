@@ -6,8 +6,8 @@ use super::model::Model;
 use super::scaling::Scaling;
 use super::subproblem::Proposal;
 use super::trust_region::Trial;
+use crate::formulation::Course;
 use crate::numerics::cone_program::ConeProgram;
-use crate::problem::course::Course;
 use nalgebra::Vector6;
 
 /// The weight of the squared miss in the Lagrangian merit, against the size of the multipliers.

@@ -6,9 +6,9 @@
 
 use super::iterate::State;
 use crate::dynamics::rotating::{leading_place, orbital_rates};
+use crate::mission::Mission;
 use crate::numerics::real::part;
 use crate::numerics::vector::turned;
-use crate::problem::mission::Mission;
 use nalgebra::SMatrix;
 
 /// A state as seen from the primary that turns it fastest.

@@ -3,10 +3,10 @@
 use super::iterate::{Iterate, LOG_MASS, State};
 use super::polar::Polar;
 use crate::dynamics::ANGLE;
-use crate::problem::course::{Clock, Course};
-use crate::problem::line::Line;
-use crate::problem::mission::Objective;
-use crate::problem::options::ScvxOptions;
+use crate::formulation::line::Line;
+use crate::formulation::options::ScvxOptions;
+use crate::formulation::{Clock, Course};
+use crate::mission::Objective;
 use nalgebra::SMatrix;
 
 /// In a least-time problem propellant keeps this much weight, so that the relaxation stays tight.

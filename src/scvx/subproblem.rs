@@ -9,10 +9,10 @@ use super::model::Model;
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
 use super::trust_region::Region;
+use crate::formulation::{Clock, Course};
+use crate::mission::bounds::Freedom;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row, Unsolved};
 use crate::numerics::dual::Jet;
-use crate::problem::course::{Clock, Course};
-use crate::problem::freedom::Freedom;
 use nalgebra::SMatrix;
 use std::f64::consts::TAU;
 

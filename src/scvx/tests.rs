@@ -4,8 +4,8 @@ use super::discretize::{Hold, Segment, flow};
 use super::iterate::{Node, State};
 use super::nonlinearity::{Index, directional_index, tensor};
 use crate::dynamics::Coordinates;
+use crate::formulation::{Clock, Course};
 use crate::problem::Problem;
-use crate::problem::course::{Clock, Course};
 use approx::assert_abs_diff_eq;
 
 const STEP: f64 = 1e-5;

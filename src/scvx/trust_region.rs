@@ -1,6 +1,6 @@
 //! The rules that decide whether to keep a step, and how far the next may go.
 
-use crate::problem::options::RatioRule;
+use crate::formulation::options::RatioRule;
 
 /// The limit on one step of the states, which are measured in units of order one.
 #[derive(Clone, Copy, Debug, PartialEq)]

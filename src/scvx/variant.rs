@@ -3,7 +3,7 @@
 use super::nonlinearity::Index;
 use super::penalty::Penalty;
 use super::trust_region::{Constant, Proximal, Region, TrustRegionRule};
-use crate::problem::options::{ScvxOptions, Variant};
+use crate::formulation::options::{ScvxOptions, Variant};
 use std::sync::Arc;
 
 /// Scaled multipliers are of order one. An exact penalty must exceed them, and crawls the more the larger it is.

@@ -6,11 +6,11 @@ use super::on_off::{rounded_throttles, signed_throttles};
 use super::optimize::{Aim, Optimizer};
 use super::series::Series;
 use super::{Piece, Shape, ShapeReport, first_fit, in_cartesian, is_planar};
+use crate::formulation::line::Line;
+use crate::formulation::options::{Fit, Form, ShapeOptions};
+use crate::formulation::{Course, Placement};
+use crate::mission::limits::MAX_SHAPE_TERMS;
 use crate::numerics::vector::turned;
-use crate::problem::course::{Course, Placement};
-use crate::problem::limits::MAX_SHAPE_TERMS;
-use crate::problem::line::Line;
-use crate::problem::options::{Fit, Form, ShapeOptions};
 use nalgebra::DVector;
 
 /// The terms of a series: so many, and more for each turn. A shape that breaks a limit by less than the last

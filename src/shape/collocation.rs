@@ -4,12 +4,12 @@
 
 use super::cylinder::{self, Motion, cartesian, local_state, needed_acceleration};
 use super::series::{BOUNDARY_TERMS, Series, Table};
+use crate::formulation::{Course, Placement};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::packed::{Packed, Pair, Portable};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub, unit};
-use crate::problem::course::{Course, Placement};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
 use nalgebra::{DMatrix, DVector};
 
 /// What is needed at a point: the acceleration along the path, across it and out of the plane; and the radius.

@@ -4,10 +4,10 @@ use super::cylinder;
 use super::optimize::Optimizer;
 use super::series::BOUNDARY_TERMS;
 use crate::dynamics::{Chart, Equinoctial};
+use crate::formulation::line::{Line, time_per_radian};
+use crate::formulation::options::Fit;
 use crate::numerics::matrix::solve_positive;
 use crate::numerics::tally::Tally;
-use crate::problem::line::{Line, time_per_radian};
-use crate::problem::options::Fit;
 use nalgebra::{DMatrix, DVector};
 
 /// The half-widths of the hyperbolic tangent in the flight time.

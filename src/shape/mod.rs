@@ -13,8 +13,8 @@ mod series;
 pub mod three_phase;
 
 use crate::dynamics::Coordinates;
+use crate::formulation::{Clock, Course, Placement};
 use crate::numerics::vector::norm;
-use crate::problem::course::{Clock, Course, Placement};
 use crate::trajectory::control::{Drive, Trajectory};
 use crate::trajectory::recorder::Recorder;
 use crate::trajectory::sketch::{Sketch, Waypoint};

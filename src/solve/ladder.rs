@@ -4,11 +4,11 @@
 //! once or twice in each turn and every trough is a local optimum.
 
 use crate::dynamics::Coordinates;
-use crate::problem::course::{Clock, Course, Placement};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::limits::MAX_REVOLUTIONS;
-use crate::problem::line::Line;
-use crate::problem::mission::{Mission, Objective};
+use crate::formulation::line::Line;
+use crate::formulation::{Clock, Course, Placement};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::limits::MAX_REVOLUTIONS;
+use crate::mission::{Mission, Objective};
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 

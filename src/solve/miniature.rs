@@ -4,9 +4,9 @@
 //! turns. Solving that first gives the revolution count and a guess at a small share of the cost.
 
 use super::hint::Hint;
+use crate::mission::forced_coasts::Outages;
 use crate::numerics::vector::scale;
 use crate::problem::Problem;
-use crate::problem::outages::Outages;
 use crate::trajectory::sketch::Sketch;
 
 /// The turns of a miniature, and the fewest that are worth one.

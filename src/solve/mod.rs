@@ -17,11 +17,11 @@ mod starts;
 mod survey;
 
 use crate::error::Error;
+use crate::formulation::line::Line;
+use crate::formulation::options::{Guess, Start};
+use crate::mission::limits::MAX_REVOLUTIONS;
+use crate::mission::{Mission, Objective};
 use crate::problem::Problem;
-use crate::problem::limits::MAX_REVOLUTIONS;
-use crate::problem::line::Line;
-use crate::problem::mission::{Mission, Objective};
-use crate::problem::options::{Guess, Start};
 use crate::shape::three_phase;
 use direct::Direct;
 use finish::OUT_OF_REACH;

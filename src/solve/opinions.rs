@@ -2,9 +2,9 @@
 
 use super::direct::{Direct, SPIRAL_TURNS, near};
 use super::finish::MAX_FINALISTS;
-use crate::problem::course::Placement;
-use crate::problem::mission::Objective;
-use crate::problem::options::Guess;
+use crate::formulation::Placement;
+use crate::formulation::options::Guess;
+use crate::mission::Objective;
 use crate::scvx::Scvx;
 use crate::scvx::guess::{from_line, from_sketch};
 use crate::trajectory::sketch::Sketch;

@@ -8,8 +8,8 @@ use super::objective_of;
 use super::search::{Score, search};
 use super::settings::Settings;
 use super::solution::{Solution, Status};
-use crate::problem::limits::MAX_REVOLUTIONS;
-use crate::problem::mission::Objective;
+use crate::mission::Objective;
+use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::watch::Watch;
 
 /// Below so many turns the mesh is finer, and the finalists of the search cover what it is off by.

@@ -9,7 +9,7 @@ use super::hint::Hint;
 use super::settings::Method;
 use super::solution::{Solution, Status};
 use super::{objective_of, shaped};
-use crate::problem::options::ScvxOptions;
+use crate::formulation::options::ScvxOptions;
 use crate::scvx::{Goal, Outcome, Setup};
 use crate::shape::three_phase;
 use rayon::prelude::*;

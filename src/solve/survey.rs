@@ -3,9 +3,9 @@
 //! A grid of dates is ranked by the rough delta-v of a straight line, and the best starts that differ are kept.
 
 use super::ladder::Ladder;
-use crate::problem::course::{Course, Placement};
-use crate::problem::line::Line;
-use crate::problem::mission::{Mission, Objective};
+use crate::formulation::line::Line;
+use crate::formulation::{Course, Placement};
+use crate::mission::{Mission, Objective};
 use std::f64::consts::TAU;
 
 /// The steps of the grid in the shorter of the two orbital periods, and the most along each date.

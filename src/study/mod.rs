@@ -8,7 +8,7 @@ pub mod validation;
 
 pub use row::Row;
 
-use crate::problem::limits::MAX_RUNS;
+use crate::mission::limits::MAX_RUNS;
 use crate::{Error, Problem, Settings, Solution};
 use serde::{Deserialize, Serialize};
 

@@ -2,9 +2,9 @@
 
 use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
 use crate::error::Error;
+use crate::formulation::options::Start;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
-use crate::problem::options::Start;
 use crate::scvx::record::timed;
 use crate::solve::direct::Direct;
 use crate::solve::ladder::Ladder;

@@ -2,10 +2,10 @@
 
 use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
 use crate::error::Error;
+use crate::formulation::options::{Guess, ScvxOptions};
+use crate::input::file::keys::TRUST_REGIONS;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
-use crate::problem::file::keys::TRUST_REGIONS;
-use crate::problem::options::{Guess, ScvxOptions};
 use crate::scvx::guess::from_line;
 use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};

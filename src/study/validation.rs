@@ -2,10 +2,10 @@
 
 use super::{Kind, Row, Study, solve_whole};
 use crate::error::Error;
+use crate::formulation::options::Start;
+use crate::mission::limits::MAX_NODES;
 use crate::numerics::vector::angle_between;
 use crate::problem::Problem;
-use crate::problem::limits::MAX_NODES;
-use crate::problem::options::Start;
 use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::shortfall;

@@ -4,12 +4,12 @@
 
 use super::control::{Arc, Axes, Drive, Trajectory};
 use crate::astro::frame::orbit_axes;
+use crate::mission::Mission;
+use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::polynomial::Polynomial;
 use crate::numerics::real::part;
 use crate::numerics::vector::{along, cross, dot, join, norm, scale, split};
-use crate::problem::limits::MAX_REVOLUTIONS;
-use crate::problem::mission::Mission;
 
 /// Position, velocity, mass, and the angle swept about the centre.
 pub type Flown = [f64; 8];

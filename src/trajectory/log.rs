@@ -3,10 +3,10 @@
 use super::control::Drive;
 use super::flight::{MASS, Step};
 use super::verdict::Burn;
+use crate::mission::{Floor, Mission};
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
 use crate::numerics::vector::{dot, norm, sub};
-use crate::problem::mission::{Floor, Mission};
 
 /// The intervals into which a step is cut to find the peak of the throttle.
 const THROTTLE_SAMPLES: usize = 8;

@@ -5,10 +5,10 @@ use super::flight::{MASS, Steering, fly};
 use crate::astro::frame::orbit_axes;
 use crate::dynamics::rotating::{leading_place, orbital_rates};
 use crate::error::Error;
+use crate::mission::Mission;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
 use crate::numerics::vector::{angle_between, blend, join, norm, resolve, scale, split, sub};
-use crate::problem::mission::Mission;
 
 /// The most that the position or the velocity turns from one row to the next, in radians.
 const ROW_ANGLE: f64 = 0.06;

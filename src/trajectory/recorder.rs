@@ -2,11 +2,11 @@
 
 use super::control::{Arc, Axes, Drive, Trajectory};
 use crate::dynamics::Coordinates;
+use crate::formulation::{Course, Placement};
+use crate::mission::end::DEPARTURE;
 use crate::numerics::polynomial::{Polynomial, chebyshev_point};
 use crate::numerics::real::largest;
 use crate::numerics::vector::{along, norm, scale, split, sub};
-use crate::problem::course::{Course, Placement};
-use crate::problem::end::DEPARTURE;
 
 /// The points of an arc's polynomial. Every other one makes the lower-order polynomial that is tried first.
 const POINTS: usize = 9;

@@ -1,8 +1,8 @@
 //! A rough trajectory that one method hands to another. It is never reported.
 
+use crate::formulation::{Course, Placement};
 use crate::numerics::real::part;
 use crate::numerics::vector::{resolve, scale};
-use crate::problem::course::{Course, Placement};
 
 /// The spacecraft at one point, in the working frame and canonical units.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -3,10 +3,10 @@
 use super::control::Trajectory;
 use super::flight::{MASS, SWEPT, fly, start_of};
 use super::log::{Log, delta_v_km_s};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::{Mission, Objective};
 use crate::numerics::real::{exceeds, largest, part};
 use crate::numerics::vector::{norm, split, sub};
-use crate::problem::end::{ARRIVAL, DEPARTURE};
-use crate::problem::mission::{Mission, Objective};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 

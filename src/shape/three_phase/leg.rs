@@ -7,12 +7,12 @@
 use crate::astro::frame::unwrap_near;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::rotating::{jacobi_constant, reach};
+use crate::mission::Mission;
+use crate::mission::circle::Circle;
+use crate::mission::end::DEPARTURE;
 use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 use crate::numerics::real::part;
 use crate::numerics::vector::{norm, scale, split, sub};
-use crate::problem::circle::Circle;
-use crate::problem::end::DEPARTURE;
-use crate::problem::mission::Mission;
 use crate::shape::Piece;
 use std::f64::consts::TAU;
 

@@ -5,10 +5,10 @@
 
 use super::leg::{Drive, Leg, Point};
 use crate::dynamics::rotating::primaries;
+use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::{Accuracy, Integrator};
 use crate::numerics::real::part;
 use crate::numerics::vector::{norm, split, sub};
-use crate::problem::mission::{Mission, Objective};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 

@@ -1,10 +1,10 @@
 //! Reads the epochs, the flight time and the forced coasts.
 
 use super::file::document::Section;
-use super::mission::Objective;
-use super::outages::Anchor;
-use super::schedule::Schedule;
 use crate::error::Error;
+use crate::mission::Objective;
+use crate::mission::forced_coasts::Anchor;
+use crate::mission::schedule::Schedule;
 
 /// Two epochs and a flight time that are all fixed may disagree by so many seconds, as leap seconds make them.
 const SLACK_S: f64 = 5.0;

@@ -1,11 +1,9 @@
-//! The optional `[scvx]`, `[indirect]` and `[shape]` tables.
+//! The options of the methods: what `[scvx]`, `[indirect]` and `[shape]` may state, and the defaults.
 
-use super::course::Clock;
-use super::file::document::Section;
-use super::mission::Mission;
+use super::Clock;
 use crate::astro::{AU_KM, DAY_S};
 use crate::dynamics::Coordinates;
-use crate::error::Error;
+use crate::mission::Mission;
 use serde::Deserialize;
 
 /// The built-in ways to limit a step.
@@ -97,7 +95,7 @@ impl ScvxOptions {
     }
 
     /// Tafazzol's Tables 4.2 and 4.5, which differ in the penalty and the tolerance.
-    fn thesis(mission: &Mission, penalty: f64, tolerance: f64) -> Self {
+    pub fn thesis(mission: &Mission, penalty: f64, tolerance: f64) -> Self {
         let (usual, units) = (Self::usual(mission), &mission.units);
         Self {
             clock: Clock::Time,
@@ -115,46 +113,6 @@ impl ScvxOptions {
             ..usual
         }
     }
-
-    pub(super) fn read(table: &Section, mission: &Mission) -> Result<Self, Error> {
-        let base = match table.text("preset") {
-            Some("thesis-mars") => Self::thesis(mission, 30.0, 1e-3),
-            Some(_) => Self::thesis(mission, 5.0, 5e-3),
-            None => Self::usual(mission),
-        };
-        let coordinates = if mission.has_spirals() { Coordinates::Heading } else { Coordinates::Rotating };
-        let coordinates = read_coordinates(table, mission, coordinates)?;
-        let nodes = table.get("nodes").or(base.nodes);
-        let options = Self {
-            coordinates,
-            clock: read_clock(table, coordinates, base.clock)?,
-            nodes,
-            refine: table.get("refine").unwrap_or(nodes.is_none()),
-            mesh_tolerance: table.number("mesh_tolerance"),
-            variant: table.get("trust_region").unwrap_or(base.variant),
-            tolerance: table.number("tolerance").or(base.tolerance),
-            max_iterations: table.get("max_iterations").unwrap_or(base.max_iterations),
-            penalty: table.number("penalty").or(base.penalty),
-            radius: table.numbers("radius").unwrap_or(base.radius),
-            step_weight: table.number("step_weight"),
-            ratio: RatioRule {
-                thresholds: table.numbers("ratio_thresholds").unwrap_or(base.ratio.thresholds),
-                shrink: table.number("shrink_factor").unwrap_or(base.ratio.shrink),
-                grow: table.number("grow_factor").unwrap_or(base.ratio.grow),
-                least_radius: table.number("least_radius").unwrap_or(base.ratio.least_radius),
-            },
-            index_scale: table.number("index_scale").unwrap_or(base.index_scale),
-            index_clip: table.numbers("index_clip").unwrap_or(base.index_clip),
-            guess: table.get("guess").or(base.guess),
-            thesis_units: base.thesis_units,
-        };
-        for (stem, list) in [("ratio_thresholds", &options.ratio.thresholds[..]), ("index_clip", &options.index_clip)] {
-            if !list.is_sorted() {
-                return Err(table.invalid(stem, "must be in rising order"));
-            }
-        }
-        Ok(options)
-    }
 }
 
 fn usual_course(mission: &Mission) -> (Coordinates, Clock) {
@@ -162,25 +120,6 @@ fn usual_course(mission: &Mission) -> (Coordinates, Clock) {
         (Coordinates::Rotating, Clock::Time)
     } else {
         (Coordinates::Equinoctial, Clock::Longitude)
-    }
-}
-
-/// `rotating` is the set to use between two primaries.
-fn read_coordinates(table: &Section, mission: &Mission, rotating: Coordinates) -> Result<Coordinates, Error> {
-    match table.get("coordinates") {
-        given if !mission.is_three_body() => Ok(given.unwrap_or(Coordinates::Equinoctial)),
-        Some(Coordinates::Cartesian) | None => Ok(rotating),
-        Some(_) => Err(table.invalid("coordinates", "must be \"cartesian\" in a three-body problem")),
-    }
-}
-
-fn read_clock(table: &Section, coordinates: Coordinates, usual: Clock) -> Result<Clock, Error> {
-    match table.get("independent_variable") {
-        Some(Clock::Longitude) if !coordinates.has_angle() => {
-            Err(table.invalid("independent_variable", "must be \"time\" in Cartesian coordinates"))
-        }
-        Some(clock) => Ok(clock),
-        None => Ok(if coordinates.has_angle() { usual } else { Clock::Time }),
     }
 }
 
@@ -233,24 +172,6 @@ pub struct IndirectOptions {
     pub starts: usize,
 }
 
-impl IndirectOptions {
-    pub(super) fn read(table: &Section, mission: &Mission) -> Result<Self, Error> {
-        let coordinates = read_coordinates(table, mission, Coordinates::Rotating)?;
-        Ok(Self {
-            coordinates,
-            clock: read_clock(table, coordinates, Clock::Longitude)?,
-            smoothing: table.get("smoothing").unwrap_or(Smoothing::L2),
-            first_smoothing: table.number("first_smoothing"),
-            last_smoothing: table.number("last_smoothing").unwrap_or(0.0),
-            jacobian: table.get("jacobian").unwrap_or(Differentiation::Stm),
-            shooting: table.get("shooting"),
-            start: table.get("start"),
-            start_scale: table.number("start_scale").unwrap_or(1.0),
-            starts: table.get("starts").unwrap_or(24),
-        })
-    }
-}
-
 /// Where a shape's thrust may point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -277,11 +198,4 @@ pub struct ShapeOptions {
     pub fit: Option<Fit>,
     pub intervals: Option<usize>,
     pub is_limited: bool,
-}
-
-impl ShapeOptions {
-    pub(super) fn read(table: &Section) -> Self {
-        let (form, is_limited) = (table.get("form").unwrap_or(Form::Free), table.get("limited").unwrap_or(true));
-        Self { form, terms: table.get("terms"), fit: table.get("fit"), intervals: table.get("intervals"), is_limited }
-    }
 }

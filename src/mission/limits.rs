@@ -1,6 +1,6 @@
 //! The limits on the size of a problem. Each is far above real use, and exists so that a slip is refused at once.
 
-use super::file::text::MEGABYTE;
+pub const MEGABYTE: u64 = 1 << 20;
 
 pub const MAX_PROBLEM_BYTES: u64 = MEGABYTE;
 pub const MAX_RESULT_BYTES: u64 = 512 * MEGABYTE;

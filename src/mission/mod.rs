@@ -2,19 +2,30 @@
 //!
 //! Whatever the ends leave free is one vector of parameters: the schedule's, then the departure's, then the arrival's.
 
-use super::centre::Centre;
-use super::end::{ARRIVAL, DEPARTURE, End};
-use super::freedom::Freedom;
-use super::outages::Outages;
-use super::schedule::Schedule;
-use super::units::Units;
+pub mod bounds;
+pub mod centre;
+pub mod circle;
+pub mod end;
+pub mod forced_coasts;
+pub mod limits;
+pub mod orbit;
+pub mod schedule;
+pub mod track;
+pub mod units;
+
 use crate::astro::frame::Frame;
 use crate::dynamics::Gravity;
 use crate::dynamics::engine::Engine;
 use crate::numerics::real::Real;
 use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
+use bounds::Freedom;
+use centre::Centre;
+use end::{ARRIVAL, DEPARTURE, End};
+use forced_coasts::Outages;
+use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+use units::Units;
 
 /// A state from which free elements are taken when there is nothing better.
 pub const ANY_ORBIT: [f64; 6] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0];

@@ -1,11 +1,10 @@
 //! The one place where bytes become text, however they were saved.
 
 use crate::error::Error;
+use crate::mission::limits::MEGABYTE;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
-
-pub const MEGABYTE: u64 = 1 << 20;
 
 /// Reads a file of at most `limit` bytes; `-` is standard input.
 pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {

@@ -1,7 +1,7 @@
 //! The straight line between the equinoctial elements of the two ends, and the rough figures that it gives.
 
-use super::course::{Course, Placement};
-use super::end::{ARRIVAL, DEPARTURE};
+use super::{Course, Placement};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::vector::blend;
 use std::f64::consts::TAU;
 

@@ -1,7 +1,7 @@
 //! An end of the transfer: the set of states that it allows, in the problem's frame and canonical units.
 
+use super::bounds::Freedom;
 use super::circle::Circle;
-use super::freedom::Freedom;
 use super::orbit::Orbit;
 use super::track::Track;
 use crate::numerics::real::{Real, constants};

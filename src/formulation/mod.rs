@@ -2,10 +2,13 @@
 //!
 //! Marching in longitude, the fast angle is the independent variable and time takes its place among the six states.
 
-use super::end::{ARRIVAL, DEPARTURE};
-use super::mission::Mission;
+pub mod line;
+pub mod options;
+
 use crate::astro::frame::{Frame, unwrap_near};
 use crate::dynamics::{ANGLE, Coordinates};
+use crate::mission::Mission;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::Real;
 use serde::Deserialize;
 use std::f64::consts::TAU;

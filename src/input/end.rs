@@ -1,20 +1,20 @@
 //! Reads `[departure]` and `[arrival]`.
 
-use super::centre::Centre;
-use super::end::{DEPARTURE, End, Locus};
 use super::file::document::Section;
-use super::mission::ANY_ORBIT;
-use super::orbit::Orbit;
-use super::read::END_TABLES;
-use super::read_times::Times;
-use super::track::Track;
-use super::units::Units;
+use super::file::keys::END_TABLES;
+use super::times::Times;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::{Elements, true_from_mean};
 use crate::astro::planets::{self, Planet};
 use crate::dynamics::{Chart, Equinoctial};
 use crate::error::{Error, excerpt};
+use crate::mission::ANY_ORBIT;
+use crate::mission::centre::Centre;
+use crate::mission::end::{DEPARTURE, End, Locus};
+use crate::mission::orbit::Orbit;
+use crate::mission::track::Track;
+use crate::mission::units::Units;
 use crate::numerics::real::part;
 use crate::numerics::vector::{cross, join, norm, split, unit};
 use std::f64::consts::PI;

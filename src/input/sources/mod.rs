@@ -8,12 +8,7 @@ mod opm;
 mod sbdb;
 mod spk;
 
-use super::centre::Centre;
-use super::file::document::{Document, Section};
-use super::file::text::read_file;
-use super::limits::MAX_CATALOGUE_BYTES;
-use super::read::END_TABLES;
-use super::read_times::Times;
+use super::centre::read_centre;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
@@ -21,6 +16,12 @@ use crate::astro::kepler::{Elements, true_from_mean};
 use crate::astro::time::{self, Scale};
 use crate::astro::{AU_KM, planets};
 use crate::error::{Error, excerpt};
+use crate::input::file::document::{Document, Section};
+use crate::input::file::keys::END_TABLES;
+use crate::input::file::text::read_file;
+use crate::input::times::Times;
+use crate::mission::centre::Centre;
+use crate::mission::limits::MAX_CATALOGUE_BYTES;
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -164,7 +165,7 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
         if !is_external(&root, &end) || root.has("three_body") || end.has("ephemeris") {
             continue;
         }
-        let centre = Centre::read(&root.table("central_body"))?;
+        let centre = read_centre(&root.table("central_body"))?;
         let entries = match end.text("file") {
             Some(file) => {
                 let path = folder.join(file);

@@ -1,25 +1,25 @@
 //! Turns a checked document into a mission, and refuses what is incomplete or contradictory.
 
-use super::centre::Centre;
-use super::end::{ARRIVAL, DEPARTURE, Locus};
+use super::centre::read_centre;
+use super::end::EndReader;
+use super::engine::read_engine;
 use super::file::document::Section;
-use super::mission::{ANY_ORBIT, Floor, Mission, Objective};
-use super::outages::{Outages, Shadow};
-use super::read_end::EndReader;
-use super::read_engine::read_engine;
-use super::read_three_body::System;
-use super::read_times::Times;
-use super::track::Track;
-use super::units::Units;
+use super::file::keys::END_TABLES;
+use super::three_body::System;
+use super::times::Times;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
 use crate::astro::planets::{self, Planet};
 use crate::dynamics::Gravity;
 use crate::error::Error;
+use crate::mission::centre::Centre;
+use crate::mission::end::{ARRIVAL, DEPARTURE, Locus};
+use crate::mission::forced_coasts::{Outages, Shadow};
+use crate::mission::track::Track;
+use crate::mission::units::Units;
+use crate::mission::{ANY_ORBIT, Floor, Mission, Objective};
 use crate::numerics::vector::{cross, norm, split, sub};
-
-pub const END_TABLES: [&str; 2] = ["departure", "arrival"];
 
 pub fn check_tables(root: &Section) -> Result<(), Error> {
     let field = root.one_of(&["central_body", "three_body"])?.unwrap_or("central_body");
@@ -45,7 +45,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
             system.floors,
         )
     } else {
-        let centre = Centre::read(&root.table("central_body"))?;
+        let centre = read_centre(&root.table("central_body"))?;
         let units = choose_units(root, &centre, times, mass_kg)?;
         let mut reader = EndReader { root, centre: &centre, times: &mut times, units };
         let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];

@@ -3,7 +3,7 @@
 //! Where both elements of a pair are free (the eccentricity with the periapsis, the inclination with the node), the
 //! parameters are the pair's equinoctial form, which stays regular on a circle and in the reference plane.
 
-use super::freedom::Freedom;
+use super::bounds::Freedom;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::{Elements, conic_state, eccentricity_vector, equinoctial_axes, nodal_axes};
 use crate::dynamics::{Chart, Equinoctial};

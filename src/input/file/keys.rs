@@ -3,8 +3,11 @@
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
 use super::schema::Kind::{Choice, Date, Flag, Number, Numbers, OneOr, Rows, Table, Text, Window, Windows};
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
-use crate::problem::limits::{MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS};
+use crate::mission::limits::{MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS};
 use std::f64::consts::PI;
+
+/// The tables of the departure and of the arrival.
+pub const END_TABLES: [&str; 2] = ["departure", "arrival"];
 
 const fn key(stem: &'static str, units: Units, kind: Kind, help: &'static str) -> Key {
     Key { stem, units, kind, help }

@@ -1,15 +1,15 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
-use super::centre::Centre;
-use super::circle::Circle;
-use super::end::{End, Locus};
 use super::file::document::Section;
-use super::mission::Floor;
-use super::units::Units;
 use crate::astro::bodies;
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};
 use crate::error::{Error, excerpt};
+use crate::mission::Floor;
+use crate::mission::centre::Centre;
+use crate::mission::circle::Circle;
+use crate::mission::end::{End, Locus};
+use crate::mission::units::Units;
 use crate::numerics::vector::{join, norm, sub};
 
 const EARTH_MOON_KM: f64 = 384_400.0;

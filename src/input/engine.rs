@@ -1,12 +1,12 @@
 //! Reads the engine from `[spacecraft]`.
 
-use super::centre::Centre;
 use super::file::document::Section;
-use super::units::Units;
 use crate::astro::bodies::SUN;
 use crate::astro::{AU_KM, STANDARD_GRAVITY_KM_S2};
 use crate::dynamics::engine::{Engine, Limited, SolarArray};
 use crate::error::Error;
+use crate::mission::centre::Centre;
+use crate::mission::units::Units;
 
 const POWERS: [&str; 3] = ["array_power_w", "max_engine_power_w", "bus_power_w"];
 

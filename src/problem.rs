@@ -1,34 +1,14 @@
 //! The problem: read from a file, validated, and scaled to canonical units.
 
-pub mod centre;
-pub mod circle;
-pub mod course;
-pub mod end;
-mod examples;
-pub mod file;
-pub mod freedom;
-pub mod limits;
-pub mod line;
-pub mod mission;
-pub mod options;
-mod orbit;
-pub mod outages;
-mod read;
-mod read_end;
-mod read_engine;
-mod read_three_body;
-mod read_times;
-pub mod schedule;
-pub mod sources;
-pub mod track;
-pub mod units;
-
 use crate::error::{Error, excerpt};
-use course::Course;
-use examples::EXAMPLES;
-use file::document::Document;
-use mission::Mission;
-use options::{IndirectOptions, ScvxOptions, ShapeOptions};
+use crate::formulation::Course;
+use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
+use crate::input::examples::EXAMPLES;
+use crate::input::file::document::Document;
+use crate::input::mission::{check_tables, read_mission};
+use crate::input::options::{read_indirect, read_scvx, read_shape};
+use crate::input::{file, sources};
+use crate::mission::{Mission, limits};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::{Path, PathBuf};
 
@@ -105,15 +85,13 @@ impl Problem {
     }
 
     pub(crate) fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {
-        read::check_tables(&document.root())?;
+        check_tables(&document.root())?;
         sources::resolve(&mut document, folder)?;
         let root = document.root();
-        let shape = ShapeOptions::read(&root.table("shape"));
-        let mission = read::read_mission(&root)?;
-        let (scvx, indirect) = (
-            ScvxOptions::read(&root.table("scvx"), &mission)?,
-            IndirectOptions::read(&root.table("indirect"), &mission)?,
-        );
+        let shape = read_shape(&root.table("shape"));
+        let mission = read_mission(&root)?;
+        let (scvx, indirect) =
+            (read_scvx(&root.table("scvx"), &mission)?, read_indirect(&root.table("indirect"), &mission)?);
         Ok(Self {
             document,
             folder: std::path::absolute(folder.join(".")).unwrap_or_default(),

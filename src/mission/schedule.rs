@@ -1,6 +1,6 @@
 //! When the transfer may start and end: the departure time, the flight time and the arrival time, each in a range.
 
-use super::freedom::Freedom;
+use super::bounds::Freedom;
 use crate::numerics::real::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
