@@ -1,7 +1,7 @@
 //! The problem: read from a file, validated, and scaled to canonical units.
 
 use crate::error::{Error, excerpt};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
 use crate::input::examples::EXAMPLES;
 use crate::input::file::document::Document;
@@ -80,8 +80,8 @@ impl Problem {
     }
 
     /// The mission as SCvx marches through it.
-    pub(crate) fn course(&self) -> Course<'_> {
-        Course::new(&self.mission, self.scvx.coordinates, self.scvx.clock)
+    pub(crate) fn formulation(&self) -> Formulation<'_> {
+        Formulation::new(&self.mission, self.scvx.coordinates, self.scvx.independent)
     }
 
     pub(crate) fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {

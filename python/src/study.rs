@@ -62,9 +62,9 @@ pub fn bench_trust_region(
     perturbations: (usize, f64),
     run: Run,
 ) -> PyResult<Study> {
-    let (problems, [variants, clocks], mut plan) = (owned(&problems), names, TrustRegionPlan::default());
+    let (problems, [variants, independents], mut plan) = (owned(&problems), names, TrustRegionPlan::default());
     plan.variants = variants.unwrap_or(plan.variants);
-    (plan.independent_variable, plan.nodes) = (clocks.unwrap_or_default(), nodes);
+    (plan.independent_variable, plan.nodes) = (independents.unwrap_or_default(), nodes);
     (plan.perturbations, plan.perturbation_size) = perturbations;
     run.of(py, |settings| ionarc::bench_trust_region(&problems, &plan, settings)).map(Study)
 }

@@ -69,7 +69,7 @@ pub fn orbit_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
     [radial, cross(&normal, &radial), normal]
 }
 
-/// `angle` plus the whole turns that bring it nearest to `reference`.
+/// `angle` plus the whole revolutions that bring it nearest to `reference`.
 pub fn unwrap_near<T: Real>(angle: T, reference: f64) -> T {
     use std::f64::consts::TAU;
     angle + TAU * ((reference - angle.value()) / TAU).round()

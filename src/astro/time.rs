@@ -141,10 +141,10 @@ fn date_and_time(text: &str) -> Result<f64, &'static str> {
     const UNREADABLE: &str = "cannot be read";
     let Some(colon) = text.find(':') else { return date(text) };
     let start = text[..colon].rfind(['T', ' ']).ok_or(UNREADABLE)?;
-    let (clock, zone) =
+    let (independent, zone) =
         text[start + 1..].split_at(text[start + 1..].find(['+', '-']).unwrap_or(text.len() - start - 1));
-    let seconds = |clock: &str| {
-        let fields: Vec<f64> = clock.trim().split(':').map(|field| field.parse().ok()).collect::<Option<_>>()?;
+    let seconds = |independent: &str| {
+        let fields: Vec<f64> = independent.trim().split(':').map(|field| field.parse().ok()).collect::<Option<_>>()?;
         let is_valid = (2..=3).contains(&fields.len())
             && fields.iter().zip([24.0, 60.0, 61.0]).all(|(field, most)| (0.0..most).contains(field));
         is_valid.then(|| fields.iter().zip([3600.0, 60.0, 1.0]).map(|(field, unit)| field * unit).sum::<f64>())
@@ -154,7 +154,8 @@ fn date_and_time(text: &str) -> Result<f64, &'static str> {
     } else {
         seconds(&zone[1..]).ok_or(UNREADABLE)? * if zone.starts_with('-') { -1.0 } else { 1.0 }
     };
-    Ok(date(&text[..start])? + seconds(clock).ok_or("has a time of day or a time scale that cannot be read")? - offset)
+    Ok(date(&text[..start])? + seconds(independent).ok_or("has a time of day or a time scale that cannot be read")?
+        - offset)
 }
 
 fn date(text: &str) -> Result<f64, &'static str> {

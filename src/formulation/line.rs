@@ -1,6 +1,6 @@
 //! The straight line between the equinoctial elements of the two ends, and the rough figures that it gives.
 
-use super::{Course, Placement};
+use super::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::vector::blend;
 use std::f64::consts::TAU;
@@ -32,9 +32,9 @@ pub fn time_per_radian(elements: &[f64; 6]) -> f64 {
 }
 
 impl Line {
-    pub fn new(course: &Course, placement: &Placement) -> Self {
+    pub fn new(formulation: &Formulation, boundary: &BoundaryParameters) -> Self {
         let ends = [DEPARTURE, ARRIVAL]
-            .map(|side| course.in_elements().timed_end(side, &placement.parameters, placement.longitudes[side]));
+            .map(|side| formulation.in_elements().timed_end(side, &boundary.parameters, boundary.longitudes[side]));
         Self { ends: ends.map(|end| end.1), times: ends.map(|end| end.0), delay: 0.0, bulge: 0.0 }
     }
 
@@ -82,7 +82,7 @@ impl Line {
         elements
     }
 
-    /// The radius over the semi-minor axis, whose mean over a turn is one.
+    /// The radius over the semi-minor axis, whose mean over a revolution is one.
     pub fn relative_radius(elements: &[f64; 6]) -> f64 {
         (1.0 - elements[1].powi(2) - elements[2].powi(2)).max(LEAST_CLOSENESS).sqrt() / closeness(elements)
     }

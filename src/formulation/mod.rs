@@ -16,12 +16,12 @@ use std::f64::consts::TAU;
 /// The independent variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Clock {
+pub enum IndependentVariable {
     Longitude,
     Time,
 }
 
-impl Clock {
+impl IndependentVariable {
     /// Turns time and coordinates into the independent variable and the states, and also back again.
     #[inline(always)]
     pub fn swap<T: Real>(self, at: T, state: &[T; 6]) -> (T, [T; 6]) {
@@ -47,41 +47,41 @@ impl Clock {
     }
 }
 
-/// One choice of all that the ends leave free, including the number of turns between them.
+/// One choice of all that the ends leave free, including the number of revolutions between them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Placement {
+pub struct BoundaryParameters {
     pub parameters: Vec<f64>,
     /// The true longitudes of the ends in the working frame, not wrapped. Between two primaries, those of the
     /// primaries themselves.
     pub longitudes: [f64; 2],
 }
 
-impl Placement {
+impl BoundaryParameters {
     pub fn sweep(&self) -> f64 {
         self.longitudes[ARRIVAL] - self.longitudes[DEPARTURE]
     }
 
-    pub fn turns(&self) -> f64 {
+    pub fn revolutions(&self) -> f64 {
         self.sweep() / TAU
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Course<'a> {
+pub struct Formulation<'a> {
     pub mission: &'a Mission,
     pub frame: Frame,
     pub coordinates: Coordinates,
-    pub clock: Clock,
+    pub independent: IndependentVariable,
 }
 
-impl<'a> Course<'a> {
-    pub fn new(mission: &'a Mission, coordinates: Coordinates, clock: Clock) -> Self {
-        Self { mission, frame: mission.working_frame(), coordinates, clock }
+impl<'a> Formulation<'a> {
+    pub fn new(mission: &'a Mission, coordinates: Coordinates, independent: IndependentVariable) -> Self {
+        Self { mission, frame: mission.working_frame(), coordinates, independent }
     }
 
     /// The same mission in equinoctial elements over time.
     pub fn in_elements(&self) -> Self {
-        Self { coordinates: Coordinates::Equinoctial, clock: Clock::Time, ..*self }
+        Self { coordinates: Coordinates::Equinoctial, independent: IndependentVariable::Time, ..*self }
     }
 
     /// The coordinates of a Cartesian state of the working frame, with the fast angle near `longitude`.
@@ -100,18 +100,18 @@ impl<'a> Course<'a> {
     }
 
     /// The independent variable and the states at an end.
-    pub fn end(&self, side: usize, placement: &Placement) -> (f64, [f64; 6]) {
-        let (time, x) = self.timed_end(side, &placement.parameters, placement.longitudes[side]);
-        self.clock.swap(time, &x)
+    pub fn end(&self, side: usize, boundary: &BoundaryParameters) -> (f64, [f64; 6]) {
+        let (time, x) = self.timed_end(side, &boundary.parameters, boundary.longitudes[side]);
+        self.independent.swap(time, &x)
     }
 
-    /// The placement with these parameters whose longitudes are nearest to `longitudes`.
-    pub fn place(&self, parameters: Vec<f64>, longitudes: [f64; 2]) -> Placement {
+    /// The boundary parameters with these parameters whose longitudes are nearest to `longitudes`.
+    pub fn place(&self, parameters: Vec<f64>, longitudes: [f64; 2]) -> BoundaryParameters {
         if self.mission.is_three_body() {
-            return Placement { longitudes: self.mission.schedule.times(&parameters), parameters };
+            return BoundaryParameters { longitudes: self.mission.schedule.times(&parameters), parameters };
         }
         let longitude = |side: usize| self.in_elements().timed_end(side, &parameters, longitudes[side]).1[ANGLE];
-        Placement { longitudes: [longitude(DEPARTURE), longitude(ARRIVAL)], parameters }
+        BoundaryParameters { longitudes: [longitude(DEPARTURE), longitude(ARRIVAL)], parameters }
     }
 
     /// The true longitude of a Cartesian state of the working frame that comes a little after one at `before`.
@@ -125,7 +125,7 @@ impl<'a> Course<'a> {
 
     /// The time and the Cartesian state in the working frame.
     pub fn cartesian<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 6]) {
-        let (time, x) = self.clock.swap(at, state);
+        let (time, x) = self.independent.swap(at, state);
         (time, self.coordinates.cartesian_of(&x))
     }
 }

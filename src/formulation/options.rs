@@ -1,6 +1,6 @@
 //! The options of the methods: what `[scvx]`, `[indirect]` and `[shape]` may state, and the defaults.
 
-use super::Clock;
+use super::IndependentVariable;
 use crate::astro::{AU_KM, DAY_S};
 use crate::dynamics::Coordinates;
 use crate::mission::Mission;
@@ -53,7 +53,7 @@ pub struct RatioRule {
 #[derive(Clone, Debug, PartialEq)]
 pub struct ScvxOptions {
     pub coordinates: Coordinates,
-    pub clock: Clock,
+    pub independent: IndependentVariable,
     pub nodes: Option<usize>,
     pub refine: bool,
     pub mesh_tolerance: Option<f64>,
@@ -73,10 +73,10 @@ pub struct ScvxOptions {
 impl ScvxOptions {
     /// The settings of a problem that states none.
     pub fn usual(mission: &Mission) -> Self {
-        let (coordinates, clock) = usual_course(mission);
+        let (coordinates, independent) = usual_formulation(mission);
         Self {
             coordinates,
-            clock,
+            independent,
             nodes: None,
             refine: true,
             mesh_tolerance: None,
@@ -98,7 +98,7 @@ impl ScvxOptions {
     pub fn thesis(mission: &Mission, penalty: f64, tolerance: f64) -> Self {
         let (usual, units) = (Self::usual(mission), &mission.units);
         Self {
-            clock: Clock::Time,
+            independent: IndependentVariable::Time,
             guess: Some(Guess::Line),
             thesis_units: Some(ThesisUnits {
                 length: AU_KM / units.length_km,
@@ -115,11 +115,11 @@ impl ScvxOptions {
     }
 }
 
-fn usual_course(mission: &Mission) -> (Coordinates, Clock) {
+fn usual_formulation(mission: &Mission) -> (Coordinates, IndependentVariable) {
     if mission.is_three_body() {
-        (Coordinates::Rotating, Clock::Time)
+        (Coordinates::Rotating, IndependentVariable::Time)
     } else {
-        (Coordinates::Equinoctial, Clock::Longitude)
+        (Coordinates::Equinoctial, IndependentVariable::Longitude)
     }
 }
 
@@ -161,7 +161,7 @@ pub enum Start {
 #[derive(Clone, Debug, PartialEq)]
 pub struct IndirectOptions {
     pub coordinates: Coordinates,
-    pub clock: Clock,
+    pub independent: IndependentVariable,
     pub smoothing: Smoothing,
     pub first_smoothing: Option<f64>,
     pub last_smoothing: f64,

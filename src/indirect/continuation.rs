@@ -1,12 +1,12 @@
 //! From a smooth throttle down to bang-bang, by steps that grow when they succeed and back off when they fail.
 
 use super::Shooter;
-use super::boundary::Boundary;
+use super::conditions::Conditions;
 use super::extremal::Extremal;
 use super::propagate::Law;
 use super::shooting::Shooting;
 use super::starts::Unknowns;
-use crate::formulation::Placement;
+use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Differentiation;
 use crate::mission::Objective;
 use crate::numerics::dogleg::{self, Budget, Root};
@@ -39,7 +39,7 @@ pub enum Patience {
 /// One attempt: a division into arcs, and the count of its work.
 pub struct Continuation<'a> {
     pub shooter: &'a Shooter<'a>,
-    pub placement: &'a Placement,
+    pub boundary: &'a BoundaryParameters,
     pub joints: Vec<f64>,
     pub unknowns: Unknowns,
     pub phase_size: f64,
@@ -51,13 +51,13 @@ pub struct Continuation<'a> {
 
 impl Continuation<'_> {
     pub fn shooting(&self, law: Law, tolerance: f64) -> Shooting<'_> {
-        let Shooter { course, options, .. } = self.shooter;
-        let angle = self.placement.sweep().abs() / (self.joints.len() + 1) as f64;
+        let Shooter { formulation, options, .. } = self.shooter;
+        let angle = self.boundary.sweep().abs() / (self.joints.len() + 1) as f64;
         // A difference quotient magnifies the integration's error.
         let tolerance =
             if options.jacobian == Differentiation::FiniteDifference { tolerance.min(1e-12) } else { tolerance };
         Shooting {
-            boundary: Boundary { course, longitudes: self.placement.longitudes, law, held: &self.held },
+            conditions: Conditions { formulation, longitudes: self.boundary.longitudes, law, held: &self.held },
             joints: &self.joints,
             unknowns: self.unknowns,
             phase_size: self.phase_size,
@@ -78,9 +78,9 @@ impl Continuation<'_> {
         factors: Option<Factors>,
         budget: Budget,
     ) -> Root {
-        let (watch, turns, done) = (self.shooter.watch, self.placement.turns(), self.iterations);
+        let (watch, revolutions, done) = (self.shooter.watch, self.boundary.revolutions(), self.iterations);
         let root = dogleg::solve(&self.shooting(self.law(smoothing), accuracy), x, factors, budget, || {
-            watch.proceed("indirect", turns, done)
+            watch.proceed("indirect", revolutions, done)
         });
         self.iterations += root.jacobians;
         root
@@ -111,7 +111,7 @@ impl Continuation<'_> {
         is_wanted: &dyn Fn(&Extremal) -> bool,
     ) -> Option<Extremal> {
         let last = self.shooter.options.last_smoothing;
-        if smoothing <= last || self.shooter.course.mission.objective == Objective::MinTime {
+        if smoothing <= last || self.shooter.formulation.mission.objective == Objective::MinTime {
             return self.polish(smoothing, root);
         }
         let (mut factor, mut earlier, mut is_new): (f64, Option<(f64, DVector<f64>)>, _) = (0.2, None, true);

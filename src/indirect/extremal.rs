@@ -6,7 +6,7 @@ use super::hamiltonian::{
 use super::propagate::{Law, Stride, shoot};
 use super::shooting::Shooting;
 use super::throttle::Throttle;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::end::ARRIVAL;
 use crate::numerics::integrator::{Diverged, Interpolant};
@@ -52,7 +52,7 @@ pub struct IndirectReport {
 #[derive(Clone, Debug)]
 pub struct Extremal {
     pub report: IndirectReport,
-    pub placement: Placement,
+    pub boundary: BoundaryParameters,
     /// The canonical delta-v or flight time.
     pub objective: f64,
     pub trajectory: Trajectory,
@@ -62,14 +62,14 @@ pub struct Extremal {
 
 impl Extremal {
     pub fn new(shooting: &Shooting, x: &DVector<f64>, residual: f64, iterations: usize) -> Result<Self, Diverged> {
-        let (course, law) = (shooting.boundary.course, shooting.boundary.law);
-        let (mission, arcs) = (course.mission, shooting.arcs(x));
-        let placement = course.place(shooting.parameters(x).to_vec(), shooting.boundary.longitudes);
-        let times = mission.schedule.times(&placement.parameters);
+        let (formulation, law) = (shooting.conditions.formulation, shooting.conditions.law);
+        let (mission, arcs) = (formulation.mission, shooting.arcs(x));
+        let boundary = formulation.place(shooting.parameters(x).to_vec(), shooting.conditions.longitudes);
+        let times = mission.schedule.times(&boundary.parameters);
         let mut survey = Survey {
-            course,
+            formulation,
             departure: times[0],
-            recorder: Recorder::new(course, &placement),
+            recorder: Recorder::new(formulation, &boundary),
             energies: Vec::new(),
             term: 0.0,
             wrong: 0.0,
@@ -78,7 +78,7 @@ impl Extremal {
         let mut mass = 1.0;
         for &(span, start) in &arcs {
             mass = shoot(
-                course,
+                formulation,
                 law,
                 span,
                 start,
@@ -89,7 +89,7 @@ impl Extremal {
         }
         let report = IndirectReport {
             final_mass_kg: mass * mission.units.mass_kg,
-            costates: physical_costates(course, arcs[0].0[0], &arcs[0].1),
+            costates: physical_costates(formulation, arcs[0].0[0], &arcs[0].1),
             residual,
             hamiltonian_drift: largest(survey.energies.iter().map(|energy| energy - survey.energies[0])) / survey.term,
             switching_error: survey.wrong,
@@ -112,7 +112,7 @@ impl Extremal {
         is_finite
             .then(|| Self {
                 report,
-                placement,
+                boundary,
                 objective,
                 has_held_dates: false,
                 trajectory: survey.recorder.finish(times[ARRIVAL]),
@@ -142,11 +142,11 @@ impl Extremal {
     }
 }
 
-fn physical_costates(course: &Course, at: f64, point: &Point<f64>) -> [f64; 7] {
-    let (mission, units) = (course.mission, &course.mission.units);
-    let state = course.cartesian(at, &part(point, 0)).1;
+fn physical_costates(formulation: &Formulation, at: f64, point: &Point<f64>) -> [f64; 7] {
+    let (mission, units) = (formulation.mission, &formulation.mission.units);
+    let state = formulation.cartesian(at, &part(point, 0)).1;
     let cartesian =
-        course.frame.state_to_parent(&course.coordinates.cartesian_costates(&state, &part(point, COSTATES)));
+        formulation.frame.state_to_parent(&formulation.coordinates.cartesian_costates(&state, &part(point, COSTATES)));
     let unit =
         if mission.objective == Objective::MinFuel { units.mass_kg } else { units.time_s } / costate_unit(mission);
     std::array::from_fn(|i| match i {
@@ -158,7 +158,7 @@ fn physical_costates(course: &Course, at: f64, point: &Point<f64>) -> [f64; 7] {
 
 /// What is gathered along the extremal.
 struct Survey<'a> {
-    course: &'a Course<'a>,
+    formulation: &'a Formulation<'a>,
     departure: f64,
     recorder: Recorder<'a>,
     energies: Vec<f64>,
@@ -170,12 +170,12 @@ struct Survey<'a> {
 
 impl Survey<'_> {
     fn note(&mut self, &Stride { span: [from, to], throttle }: &Stride, inside: &Interpolant<14>) {
-        let course = self.course;
-        let locate = |at: f64, point: &Point<f64>| course.clock.swap(at, &part(point, 0));
+        let formulation = self.formulation;
+        let locate = |at: f64, point: &Point<f64>| formulation.independent.swap(at, &part(point, 0));
         for check in usize::from(!self.curve.is_empty())..=CHECKS {
             let at = from + (to - from) * check as f64 / CHECKS as f64;
             let point = inside.state(at);
-            let value = switching(course, at, &point);
+            let value = switching(formulation, at, &point);
             let wrong = match throttle {
                 Throttle::Off => value.max(0.0),
                 Throttle::Full => (-value).max(0.0),
@@ -183,13 +183,18 @@ impl Survey<'_> {
             };
             self.wrong = largest([self.wrong, wrong]);
             if check % 2 == 0 {
-                self.curve.push([course.mission.units.days(locate(at, &point).0 - self.departure), value]);
+                self.curve.push([formulation.mission.units.days(locate(at, &point).0 - self.departure), value]);
             }
         }
         let end = inside.state(to);
-        let energy = hamiltonian(course, throttle, to, &end);
+        let energy = hamiltonian(formulation, throttle, to, &end);
         self.energies.push(energy);
-        self.term = largest([self.term, energy, course.mission.engine.rating * norm(&primer(course, to, &end)), 1e-3]);
+        self.term = largest([
+            self.term,
+            energy,
+            formulation.mission.engine.rating * norm(&primer(formulation, to, &end)),
+            1e-3,
+        ]);
         if throttle == Throttle::Off {
             return self.recorder.coast(locate(to, &end).0);
         }
@@ -198,12 +203,12 @@ impl Survey<'_> {
             [from, to],
             |at| {
                 let point = inside.state(at);
-                let ((time, x), primer) = (locate(at, &point), primer(course, at, &point));
+                let ((time, x), primer) = (locate(at, &point), primer(formulation, at, &point));
                 if throttle == Throttle::Full {
                     return (time, x, primer);
                 }
-                let push =
-                    thrust_limit(course, at, &point) * throttle.setting(switching(course, at, &point)) / point[MASS];
+                let push = thrust_limit(formulation, at, &point) * throttle.setting(switching(formulation, at, &point))
+                    / point[MASS];
                 (time, x, scale(&primer, push / norm(&primer)))
             },
         );

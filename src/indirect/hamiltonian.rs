@@ -5,18 +5,18 @@
 //! ```
 //!
 //! Costates are scaled to be of order one: the cost is the impulse, the integral of the thrust (w = 1), or the
-//! flight time times the engine's rating (w = 0). For the least propellant they are thus the papers' costates times
+//! flight time times the engine's rating (w = 0). For the minimum fuel they are thus the papers' costates times
 //! the exhaust speed, and lambda_m is the papers' own.
 
 use super::throttle::Throttle;
 use crate::dynamics::{Chart, with_chart};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::mission::{Mission, Objective};
 use crate::numerics::dual::{Bits, Dual, Outlined, Pattern};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{add, norm, scale};
 
-/// The six states of the course, the mass, the six costates of the coordinates, and that of the mass.
+/// The six states of the formulation, the mass, the six costates of the coordinates, and that of the mass.
 pub type Point<T> = [T; 14];
 pub const MASS: usize = 6;
 pub const COSTATES: usize = 7;
@@ -59,9 +59,14 @@ fn switching_of<T: Real>(mission: &Mission, leverage_size: T, point: &Point<T>) 
 }
 
 #[inline(always)]
-fn field_in<C: Chart, T: Real, P: Pattern>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
-    let (Mission { gravity, engine, .. }, zero) = (course.mission, T::constant(0.0));
-    let (x, costates) = (course.clock.swap(T::constant(at), &part(point, 0)).1, part(point, COSTATES));
+fn field_in<C: Chart, T: Real, P: Pattern>(
+    formulation: &Formulation,
+    throttle: Throttle,
+    at: f64,
+    point: &Point<T>,
+) -> Point<T> {
+    let (Mission { gravity, engine, .. }, zero) = (formulation.mission, T::constant(0.0));
+    let (x, costates) = (formulation.independent.swap(T::constant(at), &part(point, 0)).1, part(point, COSTATES));
     let variables = Dual::<T, 6, P>::six_variables(&x);
     // The acceleration is held while the rates are differentiated: that of the engine because it is optimal, and
     // that of gravity because its own slopes are added here.
@@ -75,7 +80,7 @@ fn field_in<C: Chart, T: Real, P: Pattern>(course: &Course, throttle: Throttle, 
         }
         if throttle != Throttle::Off {
             let (size, inverse_mass) = (norm(&leverage), point[MASS].recip());
-            let switching = switching_of(course.mission, size, point);
+            let switching = switching_of(formulation.mission, size, point);
             let mut limit = T::constant(engine.rating);
             if !engine.is_constant() {
                 let radius = C::place(&variables).radius;
@@ -95,7 +100,7 @@ fn field_in<C: Chart, T: Real, P: Pattern>(course: &Course, throttle: Throttle, 
     let rates = C::rates(&variables, &lifted(&acceleration));
     let gradient = weighted(&costates, &rates);
     let values = [rates[0].value, rates[1].value, rates[2].value, rates[3].value, rates[4].value, rates[5].value];
-    let (values, pace) = course.clock.pace(&values);
+    let (values, pace) = formulation.independent.pace(&values);
     let per_mass = pace * (-1.0 / engine.exhaust_speed);
     let mut field = [flow * per_mass; 14];
     for i in 0..6 {
@@ -107,33 +112,33 @@ fn field_in<C: Chart, T: Real, P: Pattern>(course: &Course, throttle: Throttle, 
 }
 
 #[inline(never)]
-fn dispatched<C: Chart, T: Real>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
+fn dispatched<C: Chart, T: Real>(formulation: &Formulation, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
     T::vectorized(
         #[inline(always)]
         || {
             if const { C::IS_HOT && T::IS_HOT } {
-                field_in::<C, T, Bits>(course, throttle, at, point)
+                field_in::<C, T, Bits>(formulation, throttle, at, point)
             } else {
-                field_in::<C, T, Outlined>(course, throttle, at, point)
+                field_in::<C, T, Outlined>(formulation, throttle, at, point)
             }
         },
     )
 }
 
 /// The rates of the states and costates by the independent variable.
-pub fn field<T: Real>(course: &Course, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
-    with_chart!(course.coordinates, C => dispatched::<C, T>(course, throttle, at, point))
+pub fn field<T: Real>(formulation: &Formulation, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
+    with_chart!(formulation.coordinates, C => dispatched::<C, T>(formulation, throttle, at, point))
 }
 
 /// The primer vector, which points along the best thrust, in the chart's control axes.
 #[inline(never)]
-pub fn primer<T: Real>(course: &Course, at: T, point: &Point<T>) -> [T; 3] {
-    let x = course.clock.swap(at, &part(point, 0)).1;
+pub fn primer<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> [T; 3] {
+    let x = formulation.independent.swap(at, &part(point, 0)).1;
     let costates = part(point, COSTATES);
     T::vectorized(
         #[inline(always)]
         || {
-            let leverage = with_chart!(course.coordinates, C => {
+            let leverage = with_chart!(formulation.coordinates, C => {
                 if const { C::IS_HOT } { leverage::<C, T, Bits>(&x, &costates) } else { leverage::<C, T, Outlined>(&x, &costates) }
             });
             scale(&leverage, T::constant(-1.0))
@@ -142,20 +147,20 @@ pub fn primer<T: Real>(course: &Course, at: T, point: &Point<T>) -> [T; 3] {
 }
 
 /// S: the engine is on where it is positive.
-pub fn switching<T: Real>(course: &Course, at: T, point: &Point<T>) -> T {
-    switching_of(course.mission, norm(&primer(course, at, point)), point)
+pub fn switching<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
+    switching_of(formulation.mission, norm(&primer(formulation, at, point)), point)
 }
 
 /// The greatest thrust at a point.
-pub fn thrust_limit<T: Real>(course: &Course, at: T, point: &Point<T>) -> T {
-    let radius = course.coordinates.radius(&course.clock.swap(at, &part(point, 0)).1);
-    course.mission.engine.thrust(radius, point[MASS])
+pub fn thrust_limit<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
+    let radius = formulation.coordinates.radius(&formulation.independent.swap(at, &part(point, 0)).1);
+    formulation.mission.engine.thrust(radius, point[MASS])
 }
 
-/// H, without the constant that a least-time cost adds.
-pub fn hamiltonian<T: Real>(course: &Course, throttle: Throttle, at: T, point: &Point<T>) -> T {
-    let x = course.clock.swap(at, &part(point, 0)).1;
-    let drift = course.coordinates.rates(&course.mission.gravity, &x, &constants(&[0.0; 3]));
-    let powered = thrust_limit(course, at, point) * throttle.gain(switching(course, at, point));
+/// H, without the constant that a minimum-time cost adds.
+pub fn hamiltonian<T: Real>(formulation: &Formulation, throttle: Throttle, at: T, point: &Point<T>) -> T {
+    let x = formulation.independent.swap(at, &part(point, 0)).1;
+    let drift = formulation.coordinates.rates(&formulation.mission.gravity, &x, &constants(&[0.0; 3]));
+    let powered = thrust_limit(formulation, at, point) * throttle.gain(switching(formulation, at, point));
     (0..6).fold(-powered, |sum, i| sum + point[COSTATES + i] * drift[i])
 }

@@ -1,6 +1,6 @@
 //! The indirect method: shooting on the state and costate equations of Pontryagin's principle.
 
-mod boundary;
+mod conditions;
 mod continuation;
 pub mod extremal;
 mod hamiltonian;
@@ -15,11 +15,11 @@ mod throttle;
 
 use crate::dynamics::Coordinates;
 use crate::formulation::options::{IndirectOptions, Shooting, Start};
-use crate::formulation::{Clock, Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
 use crate::mission::Objective;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::trajectory::sketch::{Sketch, Waypoint};
+use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use crate::watch::Watch;
 use continuation::{Continuation, Patience};
 use extremal::Extremal;
@@ -29,9 +29,9 @@ use starts::Unknowns;
 
 /// The smoothings at which to enter the continuation from the duals, in the order that they are tried.
 const ENTRIES: [f64; 3] = [0.01, 0.1, 1.0];
-/// Beyond so many turns single shooting is too sensitive to be worth a try.
-const SINGLE_SHOOTING_TURNS: f64 = 40.0;
-/// The least number of arcs of multiple shooting, and the number for each turn.
+/// Beyond so many revolutions single shooting is too sensitive to be worth a try.
+const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
+/// The least number of arcs of multiple shooting, and the number for each revolution.
 const LEAST_ARCS: usize = 4;
 const ARCS_PER_TURN: f64 = 0.5;
 const UNSTABLE_ARCS_PER_TURN: f64 = 16.0;
@@ -40,7 +40,7 @@ const SPIRAL_WAYPOINTS_PER_ARC: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Shooter<'a> {
-    pub course: Course<'a>,
+    pub formulation: Formulation<'a>,
     pub options: &'a IndirectOptions,
     pub watch: &'a Watch,
 }
@@ -52,63 +52,67 @@ pub struct Attempt {
 }
 
 impl Shooter<'_> {
-    fn continuation<'a>(&'a self, placement: &'a Placement, joints: Vec<f64>) -> Continuation<'a> {
-        let times = self.course.mission.schedule.times(&placement.parameters);
-        let whole = if self.course.clock == Clock::Longitude { times[1] - times[0] } else { placement.sweep() };
+    fn continuation<'a>(&'a self, boundary: &'a BoundaryParameters, joints: Vec<f64>) -> Continuation<'a> {
+        let times = self.formulation.mission.schedule.times(&boundary.parameters);
+        let whole = if self.formulation.independent == IndependentVariable::Longitude {
+            times[1] - times[0]
+        } else {
+            boundary.sweep()
+        };
         let phase_size = (whole / ((joints.len() + 1) as f64).sqrt()).max(1.0);
-        let dates = if self.course.mission.objective == Objective::MinFuel {
-            self.course.mission.parameters_of(0).start
+        let dates = if self.formulation.mission.objective == Objective::MinFuel {
+            self.formulation.mission.parameters_of(0).start
         } else {
             0
         };
-        let held = placement.parameters[..dates].iter().copied().enumerate().collect();
-        Continuation { shooter: self, placement, joints, unknowns: Unknowns::Costates, phase_size, iterations: 0, held }
+        let held = boundary.parameters[..dates].iter().copied().enumerate().collect();
+        Continuation { shooter: self, boundary, joints, unknowns: Unknowns::Costates, phase_size, iterations: 0, held }
     }
 
     /// The independent variable and the point of a waypoint.
     fn point(&self, waypoint: &Waypoint) -> (f64, Point<f64>) {
-        let (course, unit) = (&self.course, costate_unit(self.course.mission));
-        let x = course.coordinates_of(&waypoint.state, waypoint.longitude);
-        let ((at, state), mut point) = (course.clock.swap(waypoint.time, &x), [waypoint.mass; 14]);
+        let (formulation, unit) = (&self.formulation, costate_unit(self.formulation.mission));
+        let x = formulation.coordinates_of(&waypoint.state, waypoint.longitude);
+        let ((at, state), mut point) = (formulation.independent.swap(waypoint.time, &x), [waypoint.mass; 14]);
         point[..MASS].copy_from_slice(&state);
-        let costates = course.coordinates.costates_of_cartesian(&x, &part(&waypoint.costates, 0));
+        let costates = formulation.coordinates.costates_of_cartesian(&x, &part(&waypoint.costates, 0));
         point[COSTATES..MASS_COSTATE].copy_from_slice(&costates.map(|costate| costate * unit));
-        point[MASS_COSTATE] = waypoint.costates[6] * unit / course.mission.engine.exhaust_speed;
+        point[MASS_COSTATE] = waypoint.costates[6] * unit / formulation.mission.engine.exhaust_speed;
         (at, point)
     }
 
-    /// The attempt that divides a sketch into so many arcs, and its first unknowns.
-    fn divide<'a>(&'a self, sketch: &'a Sketch, arcs: usize) -> (Continuation<'a>, DVector<f64>) {
-        let segments = sketch.waypoints.len() - 1;
+    /// The attempt that divides an initial guess into so many arcs, and its first unknowns.
+    fn divide<'a>(&'a self, initial: &'a InitialGuess, arcs: usize) -> (Continuation<'a>, DVector<f64>) {
+        let segments = initial.waypoints.len() - 1;
         let arcs = arcs.min(segments);
-        let points: Vec<_> = (0..arcs).map(|arc| self.point(&sketch.waypoints[arc * segments / arcs])).collect();
-        let continuation = self.continuation(&sketch.placement, points[1..].iter().map(|point| point.0).collect());
+        let points: Vec<_> = (0..arcs).map(|arc| self.point(&initial.waypoints[arc * segments / arcs])).collect();
+        let continuation = self.continuation(&initial.boundary, points[1..].iter().map(|point| point.0).collect());
         let shooting = continuation.shooting(propagate::Law::BangBang, 1.0);
         let joints = points[1..].iter().flat_map(|(_, point)| (0..14).map(|i| point[i] / shooting.size(i)));
-        let x = points[0].1[COSTATES..].iter().chain(&sketch.placement.parameters).copied().chain(joints).collect();
+        let x = points[0].1[COSTATES..].iter().chain(&initial.boundary.parameters).copied().chain(joints).collect();
         (continuation, DVector::from_vec(x))
     }
 
-    /// Starts from the costates of a sketch, by ever more patient ways, until one gives an extremal that `is_wanted`.
+    /// Starts from the costates of an initial guess, by ever more patient ways, until one gives an extremal that `is_wanted`.
     /// Failing that, it gives the last extremal that it met.
-    pub fn refine(&self, sketch: &Sketch, is_wanted: &dyn Fn(&Extremal) -> bool) -> Attempt {
-        let (options, turns) = (self.options, sketch.placement.turns());
-        let is_unstable = self.course.mission.is_three_body();
+    pub fn refine(&self, initial: &InitialGuess, is_wanted: &dyn Fn(&Extremal) -> bool) -> Attempt {
+        let (options, revolutions) = (self.options, initial.boundary.revolutions());
+        let is_unstable = self.formulation.mission.is_three_body();
         let many = match is_unstable {
-            true if self.course.mission.has_spirals() => sketch.waypoints.len() / SPIRAL_WAYPOINTS_PER_ARC,
-            true => (UNSTABLE_ARCS_PER_TURN * turns) as usize,
-            false => (ARCS_PER_TURN * turns) as usize,
+            true if self.formulation.mission.has_spirals() => initial.waypoints.len() / SPIRAL_WAYPOINTS_PER_ARC,
+            true => (UNSTABLE_ARCS_PER_TURN * revolutions) as usize,
+            false => (ARCS_PER_TURN * revolutions) as usize,
         }
         .max(LEAST_ARCS);
         let (quick, patient) = match options.shooting {
             Some(Shooting::Single) => (1, 1),
-            None if turns <= SINGLE_SHOOTING_TURNS && !is_unstable => (1, many),
+            None if revolutions <= SINGLE_SHOOTING_REVOLUTIONS && !is_unstable => (1, many),
             _ => (many, many),
         };
         let mut ways = Vec::new();
         if let Some(first) = options.first_smoothing {
             ways.push((patient, first, Patience::Stage));
-        } else if self.course.mission.objective == Objective::MinTime {
+        } else if self.formulation.mission.objective == Objective::MinTime {
             ways.extend([(quick, 0.0, Patience::Stage), (patient, 0.0, Patience::Search)]);
         } else {
             ways.extend((options.last_smoothing == 0.0).then_some((quick, 0.0, Patience::Glance)));
@@ -117,7 +121,8 @@ impl Shooter<'_> {
         }
         let mut attempt = Attempt { extremal: None, iterations: 0 };
         for (arcs, smoothing, patience) in ways {
-            let ((mut continuation, x), smoothing) = (self.divide(sketch, arcs), smoothing.max(options.last_smoothing));
+            let ((mut continuation, x), smoothing) =
+                (self.divide(initial, arcs), smoothing.max(options.last_smoothing));
             continuation.iterations = attempt.iterations;
             let root = continuation.stage(smoothing, x, patience);
             let has_descended = root.is_some() && smoothing > 0.0 && arcs == patient;
@@ -132,28 +137,32 @@ impl Shooter<'_> {
     }
 
     /// Starts from drawn costates, by single shooting.
-    pub fn search(&self, placement: &Placement, start: Start, random: &mut Random) -> Attempt {
+    pub fn search(&self, boundary: &BoundaryParameters, start: Start, random: &mut Random) -> Attempt {
         let options = self.options;
         let smoothing = options.first_smoothing.unwrap_or(1.0).max(options.last_smoothing);
         // The unmapped transformation belongs to Cartesian coordinates, so its first problem is solved in them.
-        let cartesian = Course { coordinates: Coordinates::Cartesian, clock: Clock::Time, ..self.course };
-        let start = if start == Start::Act && !self.course.coordinates.has_angle() { Start::Mact } else { start };
-        let first = if start == Start::Act { Shooter { course: cartesian, ..*self } } else { *self };
-        let (unknowns, drawn) = starts::draw(&first.course, placement, start, options.start_scale, random);
-        let mut opening = Continuation { unknowns, ..first.continuation(placement, Vec::new()) };
-        let x = DVector::from_vec([&drawn[..], &placement.parameters].concat());
+        let cartesian = Formulation {
+            coordinates: Coordinates::Cartesian,
+            independent: IndependentVariable::Time,
+            ..self.formulation
+        };
+        let start = if start == Start::Act && !self.formulation.coordinates.has_angle() { Start::Mact } else { start };
+        let first = if start == Start::Act { Shooter { formulation: cartesian, ..*self } } else { *self };
+        let (unknowns, drawn) = starts::draw(&first.formulation, boundary, start, options.start_scale, random);
+        let mut opening = Continuation { unknowns, ..first.continuation(boundary, Vec::new()) };
+        let x = DVector::from_vec([&drawn[..], &boundary.parameters].concat());
         let Some(mut root) = opening.stage(smoothing, x, Patience::Search) else {
             return Attempt { extremal: None, iterations: opening.iterations };
         };
         let mut costates = unknowns.costates(&part(root.x.as_slice(), 0));
         if start == Start::Act {
-            let x = self.course.timed_end(0, &root.x.as_slice()[7..], placement.longitudes[0]).1;
-            let mapped = self.course.coordinates.costates_of_cartesian(&x, &part(&costates, 0));
+            let x = self.formulation.timed_end(0, &root.x.as_slice()[7..], boundary.longitudes[0]).1;
+            let mapped = self.formulation.coordinates.costates_of_cartesian(&x, &part(&costates, 0));
             costates[..6].copy_from_slice(&mapped);
         }
         root.x.as_mut_slice()[..7].copy_from_slice(&costates);
         let mut continuation =
-            Continuation { iterations: opening.iterations, ..self.continuation(placement, Vec::new()) };
+            Continuation { iterations: opening.iterations, ..self.continuation(boundary, Vec::new()) };
         let root = continuation.stage(smoothing, root.x, Patience::Glance);
         let extremal =
             root.and_then(|root| continuation.descend(smoothing, root, &|extremal| extremal.flaw().is_none()));

@@ -11,13 +11,13 @@ const WALK_STEP: f64 = 0.3;
 const MAX_WALK_STEPS: usize = 10;
 
 impl Continuation<'_> {
-    /// An error in the orbit grows into one along the track with every turn, and between primaries exponentially.
+    /// An error in the orbit grows into one along the track with every revolution, and between primaries exponentially.
     fn full_accuracy(&self) -> f64 {
-        if self.shooter.course.mission.is_three_body() {
+        if self.shooter.formulation.mission.is_three_body() {
             return 1e-13;
         }
-        (1e-9 / (10.0 + self.placement.sweep())).max(1e-13)
-            * if self.shooter.course.coordinates.has_angle() { 1.0 } else { 0.03 }
+        (1e-9 / (10.0 + self.boundary.sweep())).max(1e-13)
+            * if self.shooter.formulation.coordinates.has_angle() { 1.0 } else { 0.03 }
     }
 
     fn final_budget(&self) -> Budget {
@@ -70,7 +70,7 @@ impl Continuation<'_> {
     /// A free phase along which the cost curves downward. Its residual is the cost's slope, so the diagonal of the
     /// inverse Jacobian is one over that curvature.
     fn crest(&self, root: &Root) -> Option<usize> {
-        let mission = self.shooter.course.mission;
+        let mission = self.shooter.formulation.mission;
         let mut phases = [ARRIVAL, DEPARTURE]
             .into_iter()
             .filter(|&side| mission.ends[side].has_free_phase())
@@ -86,7 +86,7 @@ impl Continuation<'_> {
 
     /// Moves a phase from a crest, towards where the start had it, until the cost rises again, and lets it settle.
     fn walk_down(&mut self, smoothing: f64, mut x: DVector<f64>, phase: usize) -> Option<Extremal> {
-        let step = WALK_STEP.copysign(self.placement.parameters[phase] - x[7 + phase]);
+        let step = WALK_STEP.copysign(self.boundary.parameters[phase] - x[7 + phase]);
         for _ in 0..MAX_WALK_STEPS {
             self.held = vec![(phase, x[7 + phase] + step)];
             let root = self.stage(smoothing, x, Patience::Stage);

@@ -6,7 +6,7 @@
 use super::hamiltonian::{MASS, Point, field, switching};
 use super::throttle::Throttle;
 use crate::formulation::options::Smoothing;
-use crate::formulation::{Clock, Course};
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant, quick_step};
@@ -31,9 +31,9 @@ pub enum Law {
 
 impl Law {
     /// The throttle at a point with this value of the switching function.
-    pub fn throttle(self, course: &Course, switching: f64) -> Throttle {
+    pub fn throttle(self, formulation: &Formulation, switching: f64) -> Throttle {
         match self {
-            _ if course.mission.objective == Objective::MinTime => Throttle::Full,
+            _ if formulation.mission.objective == Objective::MinTime => Throttle::Full,
             Self::Smooth(law, parameter) => Throttle::Smooth(law, parameter),
             Self::BangBang if switching > 0.0 => Throttle::Full,
             Self::BangBang => Throttle::Off,
@@ -56,9 +56,9 @@ pub struct Shot {
 }
 
 /// The switching function and its rate, at a point that moves with `rates`.
-fn switching_and_rate(course: &Course, at: f64, point: &Point<f64>, rates: &Point<f64>) -> (f64, f64) {
+fn switching_and_rate(formulation: &Formulation, at: f64, point: &Point<f64>, rates: &Point<f64>) -> (f64, f64) {
     let moving = std::array::from_fn(|i| Jet::<f64, 1>::variable(0.0, 0) * rates[i] + point[i]);
-    let switching = switching(course, Jet::variable(at, 0), &moving);
+    let switching = switching(formulation, Jet::variable(at, 0), &moving);
     (switching.value, switching.slope[0])
 }
 
@@ -73,22 +73,25 @@ type Visitor<'a> = &'a mut dyn FnMut(&Stride, &Interpolant<14>);
 
 /// Flies from `start` over `span`. `visit`, if given, sees each stride with the solution along it.
 pub fn shoot(
-    course: &Course,
+    formulation: &Formulation,
     law: Law,
     span: [f64; 2],
     start: Point<f64>,
     accuracy: Accuracy,
     mut visit: Option<Visitor>,
 ) -> Result<Shot, Diverged> {
-    let mut throttle = law.throttle(course, switching(course, span[0], &start));
-    let has_switches = law == Law::BangBang && course.mission.objective == Objective::MinFuel;
+    let mut throttle = law.throttle(formulation, switching(formulation, span[0], &start));
+    let has_switches = law == Law::BangBang && formulation.mission.objective == Objective::MinFuel;
     let (mut integrator, mut strides) = (Integrator::new(span[0], start, 0.3, accuracy), Vec::new());
     let (mut known, mut bend) = (None, 0.0);
     while integrator.at < span[1] {
-        let rate = |at: f64, point: &Point<f64>| field(course, throttle, at, point);
+        let rate = |at: f64, point: &Point<f64>| field(formulation, throttle, at, point);
         let (from, before) = (integrator.at, integrator.state);
-        let per_radian =
-            if course.clock == Clock::Time { course.coordinates.radius(&part(&before, 0)).powf(1.5) } else { 1.0 };
+        let per_radian = if formulation.independent == IndependentVariable::Time {
+            formulation.coordinates.radius(&part(&before, 0)).powf(1.5)
+        } else {
+            1.0
+        };
         integrator.step_size = integrator.step_size.min(MAX_STEP_ANGLE * per_radian);
         if let (Throttle::Smooth(_, width), Some((value, slope))) = (throttle, known) {
             // The error estimate is blind to a throttle that turns between its stages, so steps close in on each turn.
@@ -103,15 +106,15 @@ pub fn shoot(
         let (mut inside, mut switch) = (visit.is_some().then(|| integrator.interpolant(&rate)), None);
         if has_switches {
             let (sign, [first, last]) = (if throttle == Throttle::Full { 1.0 } else { -1.0 }, integrator.end_rates());
-            let first = known.unwrap_or_else(|| switching_and_rate(course, from, &before, first));
-            let last = *known.insert(switching_and_rate(course, integrator.at, &integrator.state, last));
+            let first = known.unwrap_or_else(|| switching_and_rate(formulation, from, &before, first));
+            let last = *known.insert(switching_and_rate(formulation, integrator.at, &integrator.state, last));
             if may_cross([first, last].map(|(value, rate)| (sign * value, sign * rate)), integrator.at - from) {
                 let step = inside.get_or_insert_with(|| integrator.interpolant(&rate));
-                switch = first_crossing(|at| sign * switching(course, at, &step.state(at)), from, integrator.at);
+                switch = first_crossing(|at| sign * switching(formulation, at, &step.state(at)), from, integrator.at);
             }
         }
         if matches!(throttle, Throttle::Smooth(..)) {
-            let last = switching_and_rate(course, integrator.at, &integrator.state, integrator.end_rates()[1]);
+            let last = switching_and_rate(formulation, integrator.at, &integrator.state, integrator.end_rates()[1]);
             bend = known.replace(last).map_or(0.0, |first| (last.1 - first.1).abs() / (integrator.at - from));
         }
         let stride = Stride { span: [from, switch.unwrap_or(integrator.at)], throttle };
@@ -129,23 +132,23 @@ pub fn shoot(
 
 impl Shot {
     /// The derivatives of the end by the components of the start from `first` on, as many as there are lanes.
-    pub fn sensitivities(&self, course: &Course, first: usize) -> Point<[f64; LANES]> {
-        widest(Sensitivities { shot: self, course, first })
+    pub fn sensitivities(&self, formulation: &Formulation, first: usize) -> Point<[f64; LANES]> {
+        widest(Sensitivities { shot: self, formulation, first })
     }
 
     /// The rates at the start and at the end.
-    pub fn end_rates(&self, course: &Course) -> [Point<f64>; 2] {
+    pub fn end_rates(&self, formulation: &Formulation) -> [Point<f64>; 2] {
         let (first, last) = (self.strides[0], self.strides[self.strides.len() - 1]);
         [
-            field(course, first.throttle, first.span[0], &self.start),
-            field(course, last.throttle, last.span[1], &self.end),
+            field(formulation, first.throttle, first.span[0], &self.start),
+            field(formulation, last.throttle, last.span[1], &self.end),
         ]
     }
 }
 
 struct Sensitivities<'a> {
     shot: &'a Shot,
-    course: &'a Course<'a>,
+    formulation: &'a Formulation<'a>,
     first: usize,
 }
 
@@ -153,7 +156,7 @@ impl Packable for Sensitivities<'_> {
     type Output = Point<[f64; LANES]>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { shot, course, first } = self;
+        let Self { shot, formulation, first } = self;
         let mut point: Point<_> =
             std::array::from_fn(|i| Packed::<Pair<Q>>::variable(shot.start[i], i.wrapping_sub(first)));
         let mut throttle = shot.strides[0].throttle;
@@ -161,13 +164,14 @@ impl Packable for Sensitivities<'_> {
             if next != throttle {
                 // The switch comes later by -dS / S', and for that long the old rates act in place of the new.
                 let here = values(&point);
-                let [old, new] = [throttle, next].map(|throttle| field(course, throttle, from, &here));
-                let change = switching(course, Real::constant(from), &point);
-                let delay = (change - change.value) * (-1.0 / switching_and_rate(course, from, &here, &old).1);
+                let [old, new] = [throttle, next].map(|throttle| field(formulation, throttle, from, &here));
+                let change = switching(formulation, Real::constant(from), &point);
+                let delay = (change - change.value) * (-1.0 / switching_and_rate(formulation, from, &here, &old).1);
                 (0..14).for_each(|i| point[i] = point[i] + delay * (old[i] - new[i]));
                 throttle = next;
             }
-            point = quick_step(&|at, point: &Point<_>| field(course, throttle, at, point), from, &point, to - from);
+            point =
+                quick_step(&|at, point: &Point<_>| field(formulation, throttle, at, point), from, &point, to - from);
         }
         point.map(|component| std::array::from_fn(|lane| component.slope(lane)))
     }

@@ -3,12 +3,12 @@
 //! The unknowns are the seven costates at departure, the free parameters, and the whole point at each joint between
 //! arcs. The equations are the boundary conditions, and continuity at each joint.
 
-use super::boundary::Boundary;
+use super::conditions::Conditions;
 use super::hamiltonian::{COSTATES, Point};
 use super::propagate::{LANES, Shot, shoot};
 use super::starts::Unknowns;
 use crate::dynamics::ANGLE;
-use crate::formulation::Clock;
+use crate::formulation::IndependentVariable;
 use crate::formulation::options::Differentiation;
 use crate::mission::end::ARRIVAL;
 use crate::numerics::dogleg::Equations;
@@ -25,7 +25,7 @@ const ARCS_PER_TASK: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Shooting<'a> {
-    pub boundary: Boundary<'a>,
+    pub conditions: Conditions<'a>,
     /// The independent variable at each joint.
     pub joints: &'a [f64],
     /// How the first seven unknowns stand for the costates.
@@ -48,8 +48,10 @@ impl Shooting<'_> {
 
     /// The size of one component of a point.
     pub fn size(&self, component: usize) -> f64 {
-        let course = self.boundary.course;
-        if component == ANGLE && (course.clock == Clock::Longitude || course.coordinates.has_angle()) {
+        let formulation = self.conditions.formulation;
+        if component == ANGLE
+            && (formulation.independent == IndependentVariable::Longitude || formulation.coordinates.has_angle())
+        {
             self.phase_size
         } else {
             1.0
@@ -58,8 +60,8 @@ impl Shooting<'_> {
 
     /// The span and the first point of each arc.
     pub fn arcs(&self, x: &DVector<f64>) -> Vec<([f64; 2], Point<f64>)> {
-        let (first, start) = self.boundary.start(&self.unknowns.costates(&part(x.as_slice(), 0)), self.parameters(x));
-        let last = self.boundary.end(ARRIVAL, self.parameters(x)).0;
+        let (first, start) = self.conditions.start(&self.unknowns.costates(&part(x.as_slice(), 0)), self.parameters(x));
+        let last = self.conditions.end(ARRIVAL, self.parameters(x)).0;
         let edges: Vec<_> = [first].into_iter().chain(self.joints.iter().copied()).chain([last]).collect();
         let joints =
             x.as_slice()[self.head(x)..].chunks(14).map(|joint| std::array::from_fn(|i| joint[i] * self.size(i)));
@@ -88,7 +90,7 @@ impl Shooting<'_> {
     fn transition(&self, shot: &Shot, costates_only: bool) -> SMatrix<f64, 14, 14> {
         let mut matrix = SMatrix::zeros();
         for first in [0, COSTATES].into_iter().skip(usize::from(costates_only)) {
-            let columns = shot.sensitivities(self.boundary.course, first);
+            let columns = shot.sensitivities(self.conditions.formulation, first);
             for column in first..(first + LANES).min(14) {
                 (0..14).for_each(|row| matrix[(row, column)] = columns[row][column - first]);
             }
@@ -99,7 +101,7 @@ impl Shooting<'_> {
     /// The derivatives of the boundary residuals along a change of the leading unknowns and of the last point.
     fn boundary_slopes(&self, head: &[Jet<f64, 1>], end: &Point<f64>, end_change: &SVector<f64, 14>) -> Vec<f64> {
         let end = std::array::from_fn(|i| Jet::variable(0.0, 0) * end_change[i] + end[i]);
-        let residuals = self.boundary.residuals(&self.unknowns.costates(&part(head, 0)), &head[7..], &end);
+        let residuals = self.conditions.residuals(&self.unknowns.costates(&part(head, 0)), &head[7..], &end);
         residuals
             .iter()
             .enumerate()
@@ -108,8 +110,8 @@ impl Shooting<'_> {
     }
 
     fn by_transition(&self, x: &DVector<f64>, shots: &[Shot]) -> Matrix {
-        let (head, last, course) = (self.head(x), shots.len() - 1, self.boundary.course);
-        let is_fixed = course.mission.parameters_of(0).end == 0;
+        let (head, last, formulation) = (self.head(x), shots.len() - 1, self.conditions.formulation);
+        let is_fixed = formulation.mission.parameters_of(0).end == 0;
         let transitions = Self::each_arc(shots, |index, shot| self.transition(shot, index == 0 && is_fixed));
         let (mut matrix, at_rest): (_, Vec<_>) =
             (Matrix::zeros(x.len()), x.as_slice()[..head].iter().map(|&x| Jet::lift(x)).collect());
@@ -121,15 +123,15 @@ impl Shooting<'_> {
             }
             false => (0..14).for_each(|row| matrix.add(head + 14 * arc + row, column, change[row] / self.size(row))),
         };
-        let rates = [shots[0].end_rates(course)[0], shots[last].end_rates(course)[1]].map(SVector::from);
+        let rates = [shots[0].end_rates(formulation)[0], shots[last].end_rates(formulation)[1]].map(SVector::from);
         for column in 0..head {
             let mut moved = at_rest.clone();
             moved[column].slope[0] = 1.0;
-            let (at, start) = self.boundary.start(&self.unknowns.costates(&part(&moved, 0)), &moved[7..]);
+            let (at, start) = self.conditions.start(&self.unknowns.costates(&part(&moved, 0)), &moved[7..]);
             let change = SVector::from(start.map(|component| component.slope[0])) - rates[0] * at.slope[0];
             add_column(&mut matrix, column, 0, transitions[0] * change);
             if head > 7 {
-                let lengthening = rates[1] * self.boundary.end(ARRIVAL, &moved[7..]).0.slope[0];
+                let lengthening = rates[1] * self.conditions.end(ARRIVAL, &moved[7..]).0.slope[0];
                 let slopes = self.boundary_slopes(&moved, &shots[last].end, &lengthening);
                 slopes.iter().enumerate().for_each(|(row, slope)| matrix.add(row, column, *slope));
             }
@@ -149,13 +151,13 @@ impl Equations for Shooting<'_> {
     type Work = Vec<Shot>;
 
     fn residual(&self, x: &DVector<f64>) -> Option<(DVector<f64>, Vec<Shot>)> {
-        let Boundary { course, law, .. } = self.boundary;
+        let Conditions { formulation, law, .. } = self.conditions;
         let shots = Self::each_arc(&self.arcs(x), |_, &(span, start)| {
-            shoot(course, law, span, start, self.accuracy, None).ok()
+            shoot(formulation, law, span, start, self.accuracy, None).ok()
         });
         let shots: Vec<_> = shots.into_iter().collect::<Option<_>>()?;
         let mut residuals =
-            self.boundary.residuals(&shots[0].start[COSTATES..], self.parameters(x), &shots[shots.len() - 1].end);
+            self.conditions.residuals(&shots[0].start[COSTATES..], self.parameters(x), &shots[shots.len() - 1].end);
         residuals[ANGLE] /= self.size(ANGLE);
         for pair in shots.windows(2) {
             residuals.extend((0..14).map(|i| (pair[0].end[i] - pair[1].start[i]) / self.size(i)));

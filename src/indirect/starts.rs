@@ -2,7 +2,7 @@
 
 use crate::formulation::line::Line;
 use crate::formulation::options::Start;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
 use crate::numerics::random::Random;
@@ -42,8 +42,8 @@ impl Unknowns {
 
 /// Draws the first seven unknowns, for costates of about `size` times their natural size.
 pub fn draw(
-    course: &Course,
-    placement: &Placement,
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
     start: Start,
     size: f64,
     random: &mut Random,
@@ -71,7 +71,7 @@ pub fn draw(
             (Unknowns::Hypersphere, ranges.map(|(least, most)| uniform(least, most)))
         }
         Start::Act | Start::Mact | Start::Duals => {
-            let line = Line::new(course, placement);
+            let line = Line::new(formulation, boundary);
             let ahead = if line.ends[1][0] >= line.ends[0][0] { 0.0 } else { PI };
             let steering = Steering {
                 primer: size * uniform(0.0, 1.5),
@@ -79,10 +79,10 @@ pub fn draw(
                 out_of_plane: [uniform(-0.2, 0.2), uniform(-0.1, 0.1)],
                 primer_rate: size * uniform(-0.05, 0.05),
             };
-            let x = course.timed_end(DEPARTURE, &placement.parameters, placement.longitudes[DEPARTURE]).1;
-            let state = course.coordinates.cartesian_of(&x);
-            let cartesian = steering.costates(&state, &course.mission.gravity.cartesian_rates(&state, &[0.0; 3]));
-            let [a, b, c, d, e, f] = course.coordinates.costates_of_cartesian(&x, &cartesian);
+            let x = formulation.timed_end(DEPARTURE, &boundary.parameters, boundary.longitudes[DEPARTURE]).1;
+            let state = formulation.coordinates.cartesian_of(&x);
+            let cartesian = steering.costates(&state, &formulation.mission.gravity.cartesian_rates(&state, &[0.0; 3]));
+            let [a, b, c, d, e, f] = formulation.coordinates.costates_of_cartesian(&x, &cartesian);
             (Unknowns::Costates, [a, b, c, d, e, f, uniform(0.0, 0.5)])
         }
     }

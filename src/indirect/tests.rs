@@ -6,7 +6,7 @@ use super::throttle::Throttle;
 use crate::astro::AU_KM;
 use crate::dynamics::Coordinates;
 use crate::formulation::options::Smoothing;
-use crate::formulation::{Clock, Course};
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::units::Units;
 use crate::numerics::integrator::Accuracy;
 use crate::problem::Problem;
@@ -24,14 +24,14 @@ fn problems() -> [Problem; 3] {
         .map(|(name, changes)| Problem::open(name, changes).unwrap())
 }
 
-fn shot(course: &Course, law: Law, start: Point<f64>) -> Shot {
-    shoot(course, law, [0.0, 8.0], start, ACCURACY, None).unwrap()
+fn shot(formulation: &Formulation, law: Law, start: Point<f64>) -> Shot {
+    shoot(formulation, law, [0.0, 8.0], start, ACCURACY, None).unwrap()
 }
 
 #[test]
 fn the_hamiltonian_is_constant_under_every_law_and_engine() {
     for problem in problems() {
-        let course = Course::new(&problem.mission, Coordinates::Equinoctial, Clock::Longitude);
+        let formulation = Formulation::new(&problem.mission, Coordinates::Equinoctial, IndependentVariable::Longitude);
         for law in [
             Law::BangBang,
             Law::Smooth(Smoothing::L2, 0.1),
@@ -39,9 +39,9 @@ fn the_hamiltonian_is_constant_under_every_law_and_engine() {
             Law::Smooth(Smoothing::Log, 0.1),
         ] {
             let energy = |at: f64, point: &Point<f64>| {
-                hamiltonian(&course, law.throttle(&course, switching(&course, at, point)), at, point)
+                hamiltonian(&formulation, law.throttle(&formulation, switching(&formulation, at, point)), at, point)
             };
-            assert_abs_diff_eq!(energy(8.0, &shot(&course, law, START).end), energy(0.0, &START), epsilon = 1e-10);
+            assert_abs_diff_eq!(energy(8.0, &shot(&formulation, law, START).end), energy(0.0, &START), epsilon = 1e-10);
         }
     }
 }
@@ -49,16 +49,16 @@ fn the_hamiltonian_is_constant_under_every_law_and_engine() {
 #[test]
 fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic() {
     let [problem, ..] = problems();
-    for clock in [Clock::Longitude, Clock::Time] {
-        let course = Course::new(&problem.mission, Coordinates::Equinoctial, clock);
-        let nominal = shot(&course, Law::BangBang, START);
+    for independent in [IndependentVariable::Longitude, IndependentVariable::Time] {
+        let formulation = Formulation::new(&problem.mission, Coordinates::Equinoctial, independent);
+        let nominal = shot(&formulation, Law::BangBang, START);
         let switches = nominal.strides.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
         assert!(switches >= 2 && nominal.strides.iter().any(|stride| stride.throttle == Throttle::Full));
-        let halves = [0, 7].map(|first| nominal.sensitivities(&course, first));
+        let halves = [0, 7].map(|first| nominal.sensitivities(&formulation, first));
         let matrix = SMatrix::<f64, 14, 14>::from_fn(|row, column| halves[column / 7][row][column % 7]);
         for column in 0..14 {
             let [above, below] = [1e-6, -1e-6].map(|step| {
-                shot(&course, Law::BangBang, std::array::from_fn(|i| START[i] + step * f64::from(i == column))).end
+                shot(&formulation, Law::BangBang, std::array::from_fn(|i| START[i] + step * f64::from(i == column))).end
             });
             (0..14).for_each(|row| {
                 assert_abs_diff_eq!(
@@ -68,7 +68,7 @@ fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic()
                 )
             });
         }
-        if clock == Clock::Time {
+        if independent == IndependentVariable::Time {
             // The mass costate is not scaled by the exhaust speed as the others are.
             let weight = |i: usize| if i % 7 == 6 { problem.mission.engine.exhaust_speed } else { 1.0 };
             let form = SMatrix::<f64, 14, 14>::from_fn(|row, column| {

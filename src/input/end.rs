@@ -11,7 +11,7 @@ use crate::dynamics::{Chart, Equinoctial};
 use crate::error::{Error, excerpt};
 use crate::mission::ANY_ORBIT;
 use crate::mission::centre::Centre;
-use crate::mission::end::{DEPARTURE, End, Locus};
+use crate::mission::end::{BoundaryCondition, DEPARTURE, End};
 use crate::mission::orbit::Orbit;
 use crate::mission::track::Track;
 use crate::mission::units::Units;
@@ -40,7 +40,7 @@ impl EndReader<'_> {
         if form != "position" {
             table.one_of(&[form, "velocity"])?;
         }
-        let locus = match form {
+        let condition = match form {
             "position" => cartesian(&table, &self.units)?,
             "keplerian" => self.dated(keplerian(&table.table(form), &self.units)?, &table.table(form))?,
             "equinoctial" => equinoctial(&table.table(form), &self.units)?,
@@ -52,17 +52,17 @@ impl EndReader<'_> {
             Some(true) => table.one_of(&["flyby", "max_excess_speed"]).map(|_| f64::INFINITY)?,
             _ => table.number("max_excess_speed").unwrap_or(0.0) / self.units.speed_km_s(),
         };
-        if excess_speed > 0.0 && matches!(locus, Locus::Orbit(_)) {
+        if excess_speed > 0.0 && matches!(condition, BoundaryCondition::Orbit(_)) {
             return Err(table.error("has free elements, so it cannot have an excess speed or be a flyby"));
         }
-        Ok(End { locus, excess_speed })
+        Ok(End { condition, excess_speed })
     }
 
     /// The size of an end in kilometres, from which the canonical length is taken.
     pub fn size_km(&mut self, side: usize) -> Result<Option<f64>, Error> {
         let end = self.read(side)?;
-        let size = match &end.locus {
-            Locus::Orbit(orbit) => {
+        let size = match &end.condition {
+            BoundaryCondition::Orbit(orbit) => {
                 orbit.semi_major.map(|a| (a * (1.0 - orbit.eccentricity.unwrap_or(0.0).powi(2))).abs())
             }
             _ => {
@@ -73,8 +73,8 @@ impl EndReader<'_> {
         Ok(size.map(|size| size * self.units.length_km))
     }
 
-    fn body(&self, ephemeris: Ephemeris, table: &Section, stem: &str) -> Result<Locus, Error> {
-        Ok(Locus::Body(Track {
+    fn body(&self, ephemeris: Ephemeris, table: &Section, stem: &str) -> Result<BoundaryCondition, Error> {
+        Ok(BoundaryCondition::Body(Track {
             ephemeris: ephemeris.into(),
             origin: self.times.origin_for(table, stem)?,
             units: self.units,
@@ -82,10 +82,10 @@ impl EndReader<'_> {
     }
 
     /// Elements with an epoch describe a body on a two-body orbit.
-    fn dated(&self, locus: Locus, table: &Section) -> Result<Locus, Error> {
-        match (table.epochs("epoch"), locus) {
-            (None, locus) => Ok(locus),
-            (Some([epoch, _]), Locus::State(state)) => self.body(
+    fn dated(&self, condition: BoundaryCondition, table: &Section) -> Result<BoundaryCondition, Error> {
+        match (table.epochs("epoch"), condition) {
+            (None, condition) => Ok(condition),
+            (Some([epoch, _]), BoundaryCondition::State(state)) => self.body(
                 Ephemeris::Table(vec![(epoch, self.units.physical(&state))], self.centre.gm_km3_s2),
                 table,
                 "epoch",
@@ -94,7 +94,7 @@ impl EndReader<'_> {
         }
     }
 
-    fn tabulated(&mut self, table: &Section, side: usize) -> Result<Locus, Error> {
+    fn tabulated(&mut self, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {
         let entries: Vec<_> = table.rows::<7>("ephemeris").iter().map(|row| (row[0], part(row, 1))).collect();
         if entries.is_empty() || !entries.is_sorted_by(|a, b| a.0 < b.0) {
             return Err(table.invalid("ephemeris", "must have one row or more, in the order of their times"));
@@ -106,7 +106,7 @@ impl EndReader<'_> {
         self.body(Ephemeris::Table(entries, self.centre.gm_km3_s2), table, "ephemeris")
     }
 
-    fn planet(&mut self, table: &Section, side: usize) -> Result<Locus, Error> {
+    fn planet(&mut self, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {
         let name = table.text("body").unwrap_or_default();
         let Some(planet) = Planet::named(name) else {
             let error = table.invalid(
@@ -132,7 +132,7 @@ impl EndReader<'_> {
     }
 }
 
-fn cartesian(table: &Section, units: &Units) -> Result<Locus, Error> {
+fn cartesian(table: &Section, units: &Units) -> Result<BoundaryCondition, Error> {
     let position = table.numbers("position").ok_or_else(|| table.missing("position"))?;
     let velocity = table.numbers("velocity").ok_or_else(|| table.missing("velocity"))?;
     if position == [0.0; 3] {
@@ -145,10 +145,10 @@ fn cartesian(table: &Section, units: &Units) -> Result<Locus, Error> {
             table.invalid("velocity", "leaves the orbit without angular momentum: it is a straight fall or climb");
         return Err(error.help("check the velocity's direction, and its unit against the central body"));
     }
-    Ok(Locus::State(state))
+    Ok(BoundaryCondition::State(state))
 }
 
-fn keplerian(table: &Section, units: &Units) -> Result<Locus, Error> {
+fn keplerian(table: &Section, units: &Units) -> Result<BoundaryCondition, Error> {
     let semi_major = table.number("a").map(|km| km / units.length_km);
     let (eccentricity, inclination) = (table.number("e"), table.number("i"));
     match (semi_major, eccentricity) {
@@ -184,10 +184,14 @@ fn keplerian(table: &Section, units: &Units) -> Result<Locus, Error> {
     if true_anomaly.zip(eccentricity).is_some_and(|(anomaly, e)| 1.0 + e * anomaly.cos() <= 0.0) {
         return Err(table.invalid("true_anomaly", "lies beyond the asymptotes of this open orbit"));
     }
-    Ok(if orbit.freedoms().is_empty() { Locus::State(orbit.state(&mut || f64::NAN)) } else { Locus::Orbit(orbit) })
+    Ok(if orbit.bounds().is_empty() {
+        BoundaryCondition::State(orbit.state(&mut || f64::NAN))
+    } else {
+        BoundaryCondition::Orbit(orbit)
+    })
 }
 
-fn equinoctial(table: &Section, units: &Units) -> Result<Locus, Error> {
+fn equinoctial(table: &Section, units: &Units) -> Result<BoundaryCondition, Error> {
     let [p, f, g, h, k] = ["p", "f", "g", "h", "k"].map(|stem| table.required(stem));
     let (p, f, g, h, k) = (p? / units.length_km, f?, g?, h?, k?);
     let Some(longitude) = table.number("true_longitude") else {
@@ -195,7 +199,7 @@ fn equinoctial(table: &Section, units: &Units) -> Result<Locus, Error> {
         if eccentricity == 1.0 {
             return Err(table.missing("true_longitude").help("a parabola cannot be a free target"));
         }
-        return Ok(Locus::Orbit(Orbit {
+        return Ok(BoundaryCondition::Orbit(Orbit {
             semi_major: Some(p / (1.0 - eccentricity * eccentricity)),
             eccentricity: Some(eccentricity),
             inclination: Some(2.0 * h.hypot(k).atan()),
@@ -208,5 +212,5 @@ fn equinoctial(table: &Section, units: &Units) -> Result<Locus, Error> {
     if 1.0 + f * longitude.cos() + g * longitude.sin() <= 0.0 {
         return Err(table.invalid("true_longitude", "lies beyond the asymptotes of this open orbit"));
     }
-    Ok(Locus::State(Equinoctial::to_cartesian(&[p, f, g, h, k, longitude])))
+    Ok(BoundaryCondition::State(Equinoctial::to_cartesian(&[p, f, g, h, k, longitude])))
 }

@@ -14,11 +14,11 @@ use crate::astro::planets::{self, Planet};
 use crate::dynamics::Gravity;
 use crate::error::Error;
 use crate::mission::centre::Centre;
-use crate::mission::end::{ARRIVAL, DEPARTURE, Locus};
-use crate::mission::forced_coasts::{Outages, Shadow};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
+use crate::mission::forced_coasts::{ForcedCoasts, Shadow};
 use crate::mission::track::Track;
 use crate::mission::units::Units;
-use crate::mission::{ANY_ORBIT, Floor, Mission, Objective};
+use crate::mission::{ANY_ORBIT, MinimumRadius, Mission, Objective};
 use crate::numerics::vector::{cross, norm, split, sub};
 
 pub fn check_tables(root: &Section) -> Result<(), Error> {
@@ -34,7 +34,7 @@ pub fn check_tables(root: &Section) -> Result<(), Error> {
 pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     let (spacecraft, transfer) = (root.table("spacecraft"), root.table("transfer"));
     let (mass_kg, mut times) = (spacecraft.required("mass")?, Times::read(root)?);
-    let (units, centre, gravity, ends, floors) = if root.has("three_body") {
+    let (units, centre, gravity, ends, minimum_radii) = if root.has("three_body") {
         let system = System::read(root, mass_kg)?;
         let ends = system.ends(root)?;
         (
@@ -42,21 +42,21 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
             system.centre,
             Gravity { oblateness: 0.0, mass_ratio: Some(system.mass_ratio) },
             ends,
-            system.floors,
+            system.minimum_radii,
         )
     } else {
         let centre = read_centre(&root.table("central_body"))?;
         let units = choose_units(root, &centre, times, mass_kg)?;
         let mut reader = EndReader { root, centre: &centre, times: &mut times, units };
         let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
-        let floor_km = transfer.number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
+        let minimum_km = transfer.number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
         let oblateness = centre.j2 * (centre.radius_km.unwrap_or(0.0) / units.length_km).powi(2);
         (
             units,
             centre,
             Gravity { oblateness, mass_ratio: None },
             ends,
-            floor_km.iter().map(|km| Floor { centre: [0.0; 3], radius: km / units.length_km }).collect(),
+            minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect(),
         )
     };
     let coasts = times
@@ -70,10 +70,10 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         engine: read_engine(&spacecraft, &centre, &units)?,
         objective: root.get("objective").unwrap_or(Objective::MinFuel),
         ends,
-        outages: Outages { shadow: read_shadow(&transfer, &centre, &mut times, units)?, coasts },
+        forced_coasts: ForcedCoasts { shadow: read_shadow(&transfer, &centre, &mut times, units)?, coasts },
         schedule: times.schedule.scaled(units.time_s),
         origin: times.origin,
-        floors,
+        minimum_radii,
         dry_mass: spacecraft.number("dry_mass").unwrap_or(0.0) / units.mass_kg,
         revolutions: transfer.get("revolutions"),
         centre,
@@ -136,7 +136,7 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
 fn refer_free_planes(mission: &mut Mission) {
     for side in [DEPARTURE, ARRIVAL] {
         let (position, velocity) = split(&mission.ends[1 - side].resting(&ANY_ORBIT, 0.0));
-        if let Locus::Orbit(orbit) = &mut mission.ends[side].locus {
+        if let BoundaryCondition::Orbit(orbit) = &mut mission.ends[side].condition {
             orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
         }
     }
@@ -148,20 +148,20 @@ fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
         if !state.iter().all(|x| x.abs() < 1e8) {
             return Err(table.error("has numbers too far apart to compute with").help("check their units"));
         }
-        for floor in &mission.floors {
-            let farthest = match &mission.ends[side].locus {
-                Locus::Orbit(orbit) => orbit
+        for sphere in &mission.minimum_radii {
+            let farthest = match &mission.ends[side].condition {
+                BoundaryCondition::Orbit(orbit) => orbit
                     .semi_major
                     .filter(|&a| a > 0.0)
                     .map_or(f64::INFINITY, |a| a * (1.0 + orbit.eccentricity.unwrap_or(1.0))),
-                _ => norm(&sub(&split(state).0, &floor.centre)),
+                _ => norm(&sub(&split(state).0, &sphere.centre)),
             };
-            if farthest < floor.radius * (1.0 - 1e-12) {
-                let [found, least] = [farthest, floor.radius].map(|radius| radius * mission.units.length_km);
+            if farthest < sphere.radius * (1.0 - 1e-12) {
+                let [found, least] = [farthest, sphere.radius].map(|radius| radius * mission.units.length_km);
                 let error = table
-                    .error(&format!("is {found:.6e} km from the centre, below the least radius of {least:.6e} km"));
+                    .error(&format!("is {found:.6e} km from the centre, below the minimum radius of {least:.6e} km"));
                 return Err(
-                    error.help("distances count from the centre of the body; `transfer.min_radius_km` or `three_body.radii_km` sets the floor")
+                    error.help("distances count from the centre of the body; `transfer.min_radius_km` or `three_body.radii_km` sets the minimum radius")
                 );
             }
         }

@@ -3,7 +3,7 @@
 use super::file::document::Section;
 use crate::dynamics::Coordinates;
 use crate::error::Error;
-use crate::formulation::Clock;
+use crate::formulation::IndependentVariable;
 use crate::formulation::options::{
     Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing,
 };
@@ -20,7 +20,7 @@ pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Erro
     let nodes = table.get("nodes").or(base.nodes);
     let options = ScvxOptions {
         coordinates,
-        clock: read_clock(table, coordinates, base.clock)?,
+        independent: read_independent(table, coordinates, base.independent)?,
         nodes,
         refine: table.get("refine").unwrap_or(nodes.is_none()),
         mesh_tolerance: table.number("mesh_tolerance"),
@@ -53,7 +53,7 @@ pub fn read_indirect(table: &Section, mission: &Mission) -> Result<IndirectOptio
     let coordinates = read_coordinates(table, mission, Coordinates::Rotating)?;
     Ok(IndirectOptions {
         coordinates,
-        clock: read_clock(table, coordinates, Clock::Longitude)?,
+        independent: read_independent(table, coordinates, IndependentVariable::Longitude)?,
         smoothing: table.get("smoothing").unwrap_or(Smoothing::L2),
         first_smoothing: table.number("first_smoothing"),
         last_smoothing: table.number("last_smoothing").unwrap_or(0.0),
@@ -85,12 +85,16 @@ fn read_coordinates(table: &Section, mission: &Mission, rotating: Coordinates) -
     }
 }
 
-fn read_clock(table: &Section, coordinates: Coordinates, usual: Clock) -> Result<Clock, Error> {
+fn read_independent(
+    table: &Section,
+    coordinates: Coordinates,
+    usual: IndependentVariable,
+) -> Result<IndependentVariable, Error> {
     match table.get("independent_variable") {
-        Some(Clock::Longitude) if !coordinates.has_angle() => {
+        Some(IndependentVariable::Longitude) if !coordinates.has_angle() => {
             Err(table.invalid("independent_variable", "must be \"time\" in Cartesian coordinates"))
         }
-        Some(clock) => Ok(clock),
-        None => Ok(if coordinates.has_angle() { usual } else { Clock::Time }),
+        Some(independent) => Ok(independent),
+        None => Ok(if coordinates.has_angle() { usual } else { IndependentVariable::Time }),
     }
 }

@@ -5,10 +5,10 @@ use crate::astro::bodies;
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};
 use crate::error::{Error, excerpt};
-use crate::mission::Floor;
+use crate::mission::MinimumRadius;
 use crate::mission::centre::Centre;
 use crate::mission::circle::Circle;
-use crate::mission::end::{End, Locus};
+use crate::mission::end::{BoundaryCondition, End};
 use crate::mission::units::Units;
 use crate::numerics::vector::{join, norm, sub};
 
@@ -22,7 +22,7 @@ pub struct System {
     pub mass_ratio: f64,
     pub units: Units,
     pub centre: Centre,
-    pub floors: Vec<Floor>,
+    pub minimum_radii: Vec<MinimumRadius>,
     is_earth_moon: bool,
     /// What altitudes count from, for each primary. Zero if it is not known.
     surfaces_km: [f64; 2],
@@ -47,16 +47,16 @@ impl System {
             || [mass_ratio, length_km].iter().zip(usual).all(|(own, usual)| (own / usual - 1.0).abs() < ALIKE);
         let radii =
             table.numbers("radii").or(is_earth_moon.then_some(pair.map(|body| body.radius_km))).unwrap_or_default();
-        let floor = |((place, _), radius_km): ((f64, f64), f64)| Floor {
+        let sphere = |((place, _), radius_km): ((f64, f64), f64)| MinimumRadius {
             centre: [place, 0.0, 0.0],
             radius: radius_km / length_km,
         };
-        let floors =
-            primaries(mass_ratio).into_iter().zip(radii).map(floor).filter(|floor| floor.radius > 0.0).collect();
+        let minimum_radii =
+            primaries(mass_ratio).into_iter().zip(radii).map(sphere).filter(|sphere| sphere.radius > 0.0).collect();
         if root.table("transfer").has("min_radius") || root.table("transfer").has("revolutions") {
             return Err(table
                 .error("has no single centre, so [transfer] takes no `min_radius_km` or `revolutions`")
-                .help("`three_body.radii_km` sets the floors"));
+                .help("`three_body.radii_km` sets the minimum radii"));
         }
         let name = Some(if is_earth_moon { "earth-moon barycentre" } else { "barycentre" }.into());
         let centre = Centre {
@@ -68,7 +68,7 @@ impl System {
             frame: Reference::Equatorial,
         };
         let surfaces_km = if is_earth_moon { pair.map(|body| body.radius_km) } else { radii };
-        Ok(Self { mass_ratio, units, centre, floors, is_earth_moon, surfaces_km })
+        Ok(Self { mass_ratio, units, centre, minimum_radii, is_earth_moon, surfaces_km })
     }
 
     pub fn ends(&self, root: &Section) -> Result<[End; 2], Error> {
@@ -98,8 +98,12 @@ impl System {
             _ => &["altitude", "retrograde"],
         };
         foreign.iter().try_for_each(|stem| table.one_of(&[form, stem]).map(drop))?;
-        let locus = if form == "body" { Locus::Circle(self.circle(table)?) } else { Locus::State(self.state(table)?) };
-        Ok(End { locus, excess_speed: 0.0 })
+        let condition = if form == "body" {
+            BoundaryCondition::Circle(self.circle(table)?)
+        } else {
+            BoundaryCondition::State(self.state(table)?)
+        };
+        Ok(End { condition, excess_speed: 0.0 })
     }
 
     fn circle(&self, table: &Section) -> Result<Circle, Error> {

@@ -53,7 +53,7 @@ impl Times {
         })?;
         if is_min_time && (duration[0] == duration[1] || schedule.is_fixed()) {
             return Err(root
-                .invalid("objective", "asks for the least time, but the flight time is fixed")
+                .invalid("objective", "asks for the minimum time, but the flight time is fixed")
                 .help("give a range, or leave it out"));
         }
         Ok(Self { schedule, origin })

@@ -4,8 +4,8 @@ use crate::dynamics::{Cartesian, Chart};
 use crate::numerics::integrator::{Accuracy, Integrator};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, constants};
+use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
-use crate::solve::ladder::Ladder;
 use crate::{Problem, Settings};
 use std::hint::black_box;
 
@@ -17,13 +17,13 @@ pub fn visit_kernels(problem: &Problem, visit: Visitor) {
     let settings = Settings::default();
     let watch = settings.watch();
     let direct = Direct::new(problem, &settings, &watch);
-    let ladder = Ladder::usual(&direct.setup.course);
-    if let Some(run) = ladder
-        .placement(ladder.likeliest)
-        .and_then(|placement| direct.explore(direct.first_guess(&placement), f64::INFINITY))
+    let counts = Counts::usual(&direct.setup.formulation);
+    if let Some(run) = counts
+        .boundary(counts.likeliest)
+        .and_then(|boundary| direct.explore(direct.first_guess(&boundary), f64::INFINITY))
     {
         run.visit_kernels(visit);
-        direct.shooter.visit_kernels(&run.sketch(), visit);
+        direct.shooter.visit_kernels(&run.as_guess(), visit);
     }
 }
 

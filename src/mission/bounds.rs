@@ -4,12 +4,12 @@ use crate::numerics::real::Real;
 
 /// The range of one parameter, or of a few together.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Freedom {
+pub enum Bounds {
     Interval(f64, f64),
     Ball { dimensions: usize, radius: f64 },
 }
 
-impl Freedom {
+impl Bounds {
     pub const UNBOUNDED: Self = Self::Interval(f64::NEG_INFINITY, f64::INFINITY);
 
     pub fn dimensions(&self) -> usize {
@@ -19,16 +19,16 @@ impl Freedom {
         }
     }
 
-    /// Each freedom with the index of its first parameter.
-    pub fn indexed(freedoms: &[Self]) -> impl Iterator<Item = (usize, Self)> {
-        freedoms.iter().scan(0, |next, freedom| Some((std::mem::replace(next, *next + freedom.dimensions()), *freedom)))
+    /// Each range with the index of its first parameter.
+    pub fn indexed(bounds: &[Self]) -> impl Iterator<Item = (usize, Self)> {
+        bounds.iter().scan(0, |next, range| Some((std::mem::replace(next, *next + range.dimensions()), *range)))
     }
 
     /// Moves the parameters to the nearest point within their ranges.
-    pub fn project<T: Real>(freedoms: &[Self], parameters: &mut [T]) {
-        for (first, freedom) in Self::indexed(freedoms) {
-            let group = &mut parameters[first..first + freedom.dimensions()];
-            match freedom {
+    pub fn project<T: Real>(bounds: &[Self], parameters: &mut [T]) {
+        for (first, range) in Self::indexed(bounds) {
+            let group = &mut parameters[first..first + range.dimensions()];
+            match range {
                 Self::Interval(least, _) if group[0].value() < least => group[0] = T::constant(least),
                 Self::Interval(_, most) if group[0].value() > most => group[0] = T::constant(most),
                 Self::Interval(..) => {}

@@ -1,6 +1,6 @@
 //! An end of the transfer: the set of states that it allows, in the problem's frame and canonical units.
 
-use super::bounds::Freedom;
+use super::bounds::Bounds;
 use super::circle::Circle;
 use super::orbit::Orbit;
 use super::track::Track;
@@ -11,7 +11,7 @@ pub const ARRIVAL: usize = 1;
 
 /// What the spacecraft must be at.
 #[derive(Clone, Debug)]
-pub enum Locus {
+pub enum BoundaryCondition {
     State([f64; 6]),
     Orbit(Orbit),
     Body(Track),
@@ -20,38 +20,39 @@ pub enum Locus {
 
 #[derive(Clone, Debug)]
 pub struct End {
-    pub locus: Locus,
-    /// The greatest speed against the locus: zero for a rendezvous, infinite for a flyby. Any other than zero puts
+    pub condition: BoundaryCondition,
+    /// The greatest speed against the boundary condition: zero for a rendezvous, infinite for a flyby. Any other than zero puts
     /// the three components of that velocity first among the end's parameters.
     pub excess_speed: f64,
 }
 
 impl End {
-    pub fn freedoms(&self) -> Vec<Freedom> {
-        let mut freedoms = match self.excess_speed {
+    pub fn bounds(&self) -> Vec<Bounds> {
+        let mut bounds = match self.excess_speed {
             0.0 => vec![],
-            f64::INFINITY => vec![Freedom::UNBOUNDED; 3],
-            radius => vec![Freedom::Ball { dimensions: 3, radius }],
+            f64::INFINITY => vec![Bounds::UNBOUNDED; 3],
+            radius => vec![Bounds::Ball { dimensions: 3, radius }],
         };
-        match &self.locus {
-            Locus::Orbit(orbit) => freedoms.extend(orbit.freedoms()),
-            Locus::Circle(_) => freedoms.push(Freedom::UNBOUNDED),
-            Locus::State(_) | Locus::Body(_) => {}
+        match &self.condition {
+            BoundaryCondition::Orbit(orbit) => bounds.extend(orbit.bounds()),
+            BoundaryCondition::Circle(_) => bounds.push(Bounds::UNBOUNDED),
+            BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
-        freedoms
+        bounds
     }
 
     /// Whether the place along the orbit is free. It is then the end's last parameter.
     pub fn has_free_phase(&self) -> bool {
-        self.circle().is_some() || matches!(&self.locus, Locus::Orbit(orbit) if orbit.true_anomaly.is_none())
+        self.circle().is_some()
+            || matches!(&self.condition, BoundaryCondition::Orbit(orbit) if orbit.true_anomaly.is_none())
     }
 
     pub fn circle(&self) -> Option<Circle> {
-        if let Locus::Circle(circle) = self.locus { Some(circle) } else { None }
+        if let BoundaryCondition::Circle(circle) = self.condition { Some(circle) } else { None }
     }
 
     pub fn moves(&self) -> bool {
-        matches!(self.locus, Locus::Body(_))
+        matches!(self.condition, BoundaryCondition::Body(_))
     }
 
     fn excess_parameters(&self) -> usize {
@@ -63,23 +64,23 @@ impl End {
         let (excess, rest) = parameters.split_at(self.excess_parameters());
         let mut rest = rest.iter().copied();
         let mut next = || rest.next().unwrap_or(T::constant(f64::NAN));
-        let mut state = match &self.locus {
-            Locus::State(state) => constants(state),
-            Locus::Orbit(orbit) => orbit.state(&mut next),
-            Locus::Circle(circle) => circle.state(next()),
-            Locus::Body(track) => track.state(time),
+        let mut state = match &self.condition {
+            BoundaryCondition::State(state) => constants(state),
+            BoundaryCondition::Orbit(orbit) => orbit.state(&mut next),
+            BoundaryCondition::Circle(circle) => circle.state(next()),
+            BoundaryCondition::Body(track) => track.state(time),
         };
         state[3..].iter_mut().zip(excess).for_each(|(velocity, &excess)| *velocity = *velocity + excess);
         state
     }
 
-    /// The parameters of the state with no excess speed that shares the locus's free elements with `state`.
+    /// The parameters of the state with no excess speed that shares the boundary condition's free elements with `state`.
     pub fn resting_parameters(&self, state: &[f64; 6]) -> Vec<f64> {
         let mut parameters = vec![0.0; self.excess_parameters()];
-        match &self.locus {
-            Locus::Orbit(orbit) => parameters.extend(orbit.parameters_like(state)),
-            Locus::Circle(circle) => parameters.push(circle.phase_of(state)),
-            Locus::State(_) | Locus::Body(_) => {}
+        match &self.condition {
+            BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state)),
+            BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
+            BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
         parameters
     }
@@ -89,7 +90,7 @@ impl End {
         let mut parameters = self.resting_parameters(state);
         let resting = self.state(&parameters, time);
         (0..self.excess_parameters()).for_each(|i| parameters[i] = state[3 + i] - resting[3 + i]);
-        Freedom::project(&self.freedoms(), &mut parameters);
+        Bounds::project(&self.bounds(), &mut parameters);
         parameters
     }
 

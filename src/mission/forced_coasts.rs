@@ -25,12 +25,12 @@ pub enum Anchor {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Outages {
+pub struct ForcedCoasts {
     pub shadow: Option<Shadow>,
     pub coasts: Vec<(Anchor, [f64; 2])>,
 }
 
-impl Outages {
+impl ForcedCoasts {
     pub fn is_empty(&self) -> bool {
         self.shadow.is_none() && self.coasts.is_empty()
     }

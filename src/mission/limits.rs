@@ -12,4 +12,4 @@ pub const MAX_RUNS: usize = 250_000;
 pub const MAX_CATALOGUE_BYTES: u64 = 1024 * MEGABYTE;
 /// The work of a shape grows as the cube of its terms.
 pub const MAX_SHAPE_TERMS: usize = 120;
-pub const MAX_SHAPE_TURNS: f64 = 40.0;
+pub const MAX_SHAPE_REVOLUTIONS: f64 = 40.0;

@@ -18,10 +18,10 @@ use crate::dynamics::Gravity;
 use crate::dynamics::engine::Engine;
 use crate::numerics::real::Real;
 use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
-use bounds::Freedom;
+use bounds::Bounds;
 use centre::Centre;
 use end::{ARRIVAL, DEPARTURE, End};
-use forced_coasts::Outages;
+use forced_coasts::ForcedCoasts;
 use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -39,7 +39,7 @@ pub enum Objective {
 
 /// A sphere that the trajectory must stay out of.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Floor {
+pub struct MinimumRadius {
     pub centre: [f64; 3],
     pub radius: f64,
 }
@@ -55,8 +55,8 @@ pub struct Mission {
     pub schedule: Schedule,
     /// The epoch of time zero, if the problem has dates.
     pub origin: Option<f64>,
-    pub outages: Outages,
-    pub floors: Vec<Floor>,
+    pub forced_coasts: ForcedCoasts,
+    pub minimum_radii: Vec<MinimumRadius>,
     pub dry_mass: f64,
     pub revolutions: Option<usize>,
 }
@@ -75,15 +75,15 @@ impl Mission {
         self.ends.iter().any(|end| end.circle().is_some())
     }
 
-    pub fn freedoms(&self) -> Vec<Freedom> {
-        [self.schedule.freedoms(), self.ends[DEPARTURE].freedoms(), self.ends[ARRIVAL].freedoms()].concat()
+    pub fn bounds(&self) -> Vec<Bounds> {
+        [self.schedule.bounds(), self.ends[DEPARTURE].bounds(), self.ends[ARRIVAL].bounds()].concat()
     }
 
     /// Where the parameters of an end lie. The schedule's come before the departure's.
     pub fn parameters_of(&self, side: usize) -> Range<usize> {
-        let count = |freedoms: Vec<Freedom>| freedoms.iter().map(Freedom::dimensions).sum::<usize>();
-        let first = if side == DEPARTURE { count(self.schedule.freedoms()) } else { self.parameters_of(DEPARTURE).end };
-        first..first + count(self.ends[side].freedoms())
+        let count = |bounds: Vec<Bounds>| bounds.iter().map(Bounds::dimensions).sum::<usize>();
+        let first = if side == DEPARTURE { count(self.schedule.bounds()) } else { self.parameters_of(DEPARTURE).end };
+        first..first + count(self.ends[side].bounds())
     }
 
     /// The Cartesian state and the time of an end.

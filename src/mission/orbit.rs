@@ -3,7 +3,7 @@
 //! Where both elements of a pair are free (the eccentricity with the periapsis, the inclination with the node), the
 //! parameters are the pair's equinoctial form, which stays regular on a circle and in the reference plane.
 
-use super::bounds::Freedom;
+use super::bounds::Bounds;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::{Elements, conic_state, eccentricity_vector, equinoctial_axes, nodal_axes};
 use crate::dynamics::{Chart, Equinoctial};
@@ -29,19 +29,18 @@ pub struct Orbit {
 
 impl Orbit {
     /// The ranges of the parameters, in the order that [`Self::state`] takes them.
-    pub fn freedoms(&self) -> Vec<Freedom> {
-        let pair = |size: Option<f64>, angle: Option<f64>, most: f64, both: &[Freedom]| match (size, angle) {
+    pub fn bounds(&self) -> Vec<Bounds> {
+        let pair = |size: Option<f64>, angle: Option<f64>, most: f64, both: &[Bounds]| match (size, angle) {
             (Some(_), Some(_)) => vec![],
-            (Some(_), None) => vec![Freedom::UNBOUNDED],
-            (None, Some(_)) => vec![Freedom::Interval(0.0, most)],
+            (Some(_), None) => vec![Bounds::UNBOUNDED],
+            (None, Some(_)) => vec![Bounds::Interval(0.0, most)],
             (None, None) => both.to_vec(),
         };
-        let mut freedoms = pair(self.inclination, self.node, PI, &[Freedom::UNBOUNDED; 2]);
-        let disc = [Freedom::Ball { dimensions: 2, radius: MAX_FREE_ECCENTRICITY }];
-        freedoms.extend(pair(self.eccentricity, self.periapsis, MAX_FREE_ECCENTRICITY, &disc));
-        freedoms
-            .extend([self.semi_major, self.true_anomaly].iter().filter(|e| e.is_none()).map(|_| Freedom::UNBOUNDED));
-        freedoms
+        let mut bounds = pair(self.inclination, self.node, PI, &[Bounds::UNBOUNDED; 2]);
+        let disc = [Bounds::Ball { dimensions: 2, radius: MAX_FREE_ECCENTRICITY }];
+        bounds.extend(pair(self.eccentricity, self.periapsis, MAX_FREE_ECCENTRICITY, &disc));
+        bounds.extend([self.semi_major, self.true_anomaly].iter().filter(|e| e.is_none()).map(|_| Bounds::UNBOUNDED));
+        bounds
     }
 
     fn plane<T: Real>(&self, next: &mut impl FnMut() -> T) -> [[T; 3]; 2] {

@@ -1,6 +1,6 @@
 //! When the transfer may start and end: the departure time, the flight time and the arrival time, each in a range.
 
-use super::bounds::Freedom;
+use super::bounds::Bounds;
 use crate::numerics::real::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,10 +65,10 @@ impl Schedule {
         !self.has_window() && !self.has_range()
     }
 
-    pub fn freedoms(&self) -> Vec<Freedom> {
+    pub fn bounds(&self) -> Vec<Bounds> {
         let [least, most] = self.moving_width().map_or(self.durations(self.departure[0]), |width| [0.0, width]);
-        let window = self.has_window().then_some(Freedom::Interval(self.departure[0], self.departure[1]));
-        window.into_iter().chain(self.has_range().then_some(Freedom::Interval(least, most))).collect()
+        let window = self.has_window().then_some(Bounds::Interval(self.departure[0], self.departure[1]));
+        window.into_iter().chain(self.has_range().then_some(Bounds::Interval(least, most))).collect()
     }
 
     /// The times of departure and arrival that the parameters pick.

@@ -14,7 +14,7 @@ pub struct Diverged;
 #[derive(Clone, Copy, Debug)]
 pub struct Accuracy {
     /// The error allowed in a step: absolute, or relative to the step's change where that is large. A relative error
-    /// in a state that only grows, such as the time, would be far too lax after many turns.
+    /// in a state that only grows, such as the time, would be far too lax after many revolutions.
     pub tolerance: f64,
     pub max_steps: usize,
 }

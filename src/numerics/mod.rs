@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of orbits.
 
 pub mod cone_program;
+pub mod cumulative;
 pub mod dogleg;
 pub mod dual;
 pub mod evolution;
@@ -12,5 +13,4 @@ pub mod random;
 pub mod real;
 pub mod root;
 mod tableau;
-pub mod tally;
 pub mod vector;

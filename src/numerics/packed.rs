@@ -225,21 +225,29 @@ macro_rules! operator {
             type Output = Self;
             #[inline(always)]
             fn $method(self, $right: $other) -> Self {
+                #[inline(never)]
+                fn outlined<L: Lanes>($left: Packed<L>, $right: $other) -> Packed<L> {
+                    $result
+                }
+                // Inlined arithmetic in a fallback that hardly any processor runs would double the time of a build.
+                if const { !L::Register::IS_USUAL } {
+                    return outlined(self, $right);
+                }
                 let $left = self;
                 $result
             }
         }
     };
 }
-operator!(Add<Packed<L>>, add, |a, b| Self { value: a.value + b.value, slopes: a.slopes.plus(b.slopes) });
-operator!(Sub<Packed<L>>, sub, |a, b| Self { value: a.value - b.value, slopes: a.slopes.minus(b.slopes) });
-operator!(Mul<Packed<L>>, mul, |a, b| Self {
+operator!(Add<Packed<L>>, add, |a, b| Packed { value: a.value + b.value, slopes: a.slopes.plus(b.slopes) });
+operator!(Sub<Packed<L>>, sub, |a, b| Packed { value: a.value - b.value, slopes: a.slopes.minus(b.slopes) });
+operator!(Mul<Packed<L>>, mul, |a, b| Packed {
     value: a.value * b.value,
     slopes: a.scaled(b.value).plus(b.scaled(a.value))
 });
 operator!(Div<Packed<L>>, div, |a, b| Mul::mul(a, b.recip()));
-operator!(Add<f64>, add, |a, b| Self { value: a.value + b, ..a });
-operator!(Sub<f64>, sub, |a, b| Self { value: a.value - b, ..a });
+operator!(Add<f64>, add, |a, b| Packed { value: a.value + b, ..a });
+operator!(Sub<f64>, sub, |a, b| Packed { value: a.value - b, ..a });
 operator!(Mul<f64>, mul, |a, b| a.chain(a.value * b, b));
 
 impl<L: Lanes> Neg for Packed<L> {

@@ -5,8 +5,8 @@ use crate::error::Error;
 use crate::input::file::text::read_file;
 use crate::input::sources::fields::{column_name, delimited, number};
 use crate::mission::limits::MAX_RESULT_BYTES;
-use crate::solve::hint::Guess;
 use crate::solve::solution::Solution;
+use crate::solve::warm_start::Guess;
 use crate::trajectory::path::Sample;
 use std::path::Path;
 

@@ -66,8 +66,8 @@ impl Solution {
             .into_iter()
             .zip(self.shape.and_then(|shape| shape.phases).into_iter().flatten());
         let phases = phases.map(|(label, phase)| {
-            let (days, turns, delta_v) = (significant(phase.days, 4), phase.revolutions, phase.delta_v_km_s);
-            (label, format!("{days} days, {turns:.1} turns, {delta_v:.4} km/s in the shape"))
+            let (days, revolutions, delta_v) = (significant(phase.days, 4), phase.revolutions, phase.delta_v_km_s);
+            (label, format!("{days} days, {revolutions:.1} revolutions, {delta_v:.4} km/s in the shape"))
         });
         shape
             .chain(phases)

@@ -6,13 +6,13 @@ use super::guess::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::orbital_rates;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_NODES;
+use crate::numerics::cumulative::Cumulative;
 use crate::numerics::real::part;
-use crate::numerics::tally::Tally;
 use crate::numerics::vector::{add, blend, ease, join, norm, resolve, scale, sub};
-use crate::trajectory::sketch::{Sketch, Waypoint};
+use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 
 /// The nodes for each radian of the fastest orbit that is possible where the guess is.
 const NODES_PER_RADIAN: f64 = 3.5;
@@ -29,7 +29,7 @@ pub struct Passage {
     /// The share of the flight at which it is half done, and the share that it takes.
     pub middle: f64,
     pub width: f64,
-    /// How much faster than in truth both orbits are followed, which changes the turns on each.
+    /// How much faster than in truth both orbits are followed, which changes the revolutions on each.
     pub pace: f64,
 }
 
@@ -53,33 +53,43 @@ pub const PASSAGES: [Passage; 12] = [
     passage(0.65, 0.2, 1.25),
 ];
 
-pub fn from_coasts(course: &Course, placement: &Placement, spacing: Spacing, passage: Passage) -> Iterate {
+pub fn from_coasts(
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
+    spacing: Spacing,
+    passage: Passage,
+) -> Iterate {
     let (mission, [(start, first), (end, last)]) =
-        (course.mission, [DEPARTURE, ARRIVAL].map(|side| course.end(side, placement)));
+        (formulation.mission, [DEPARTURE, ARRIVAL].map(|side| formulation.end(side, boundary)));
     let span = passage.pace * (end - start);
     let (forward, backward) = (Coast::new(&mission.gravity, first, span), Coast::new(&mission.gravity, last, -span));
-    lay_out(course, placement, spacing, |fraction| {
+    lay_out(formulation, boundary, spacing, |fraction| {
         let done = (fraction - passage.middle) / passage.width + 0.5;
         let state = ease(&forward.at(fraction * span), &backward.at((1.0 - fraction) * span), done);
-        let clear = mission.floors.iter().fold(part(&state, 0), |position, floor| {
+        let clear = mission.minimum_radii.iter().fold(part(&state, 0), |position, sphere| {
             let [offset, ends @ ..] =
-                [position, part(&first, 0), part(&last, 0)].map(|position| sub(&position, &floor.centre));
-            let least = ends.iter().map(norm).fold(CLEARANCE * floor.radius, f64::min);
-            add(&floor.centre, &scale(&offset, (least / norm(&offset)).max(1.0)))
+                [position, part(&first, 0), part(&last, 0)].map(|position| sub(&position, &sphere.centre));
+            let least = ends.iter().map(norm).fold(CLEARANCE * sphere.radius, f64::min);
+            add(&sphere.centre, &scale(&offset, (least / norm(&offset)).max(1.0)))
         });
         Waypoint { state: join(&clear, &part(&state, 3)), mass: 1.0, ..Waypoint::default() }
     })
 }
 
-/// A sketch of a similar transfer, stretched to the flight time and bent to meet the ends.
-pub fn from_timed_sketch(course: &Course, placement: &Placement, spacing: Spacing, sketch: &Sketch) -> Iterate {
-    let points = &sketch.waypoints;
+/// An initial guess of a similar transfer, stretched to the flight time and bent to meet the ends.
+pub fn from_timed_guess(
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
+    spacing: Spacing,
+    initial: &InitialGuess,
+) -> Iterate {
+    let points = &initial.waypoints;
     let gaps = [(DEPARTURE, &points[0]), (ARRIVAL, &points[points.len() - 1])].map(|(side, own)| {
-        let wanted = course.end(side, placement).1;
+        let wanted = formulation.end(side, boundary).1;
         std::array::from_fn::<_, 6, _>(|i| wanted[i] - own.state[i])
     });
-    lay_out(course, placement, spacing, |fraction| {
-        let time = points[0].time + fraction * sketch.duration();
+    lay_out(formulation, boundary, spacing, |fraction| {
+        let time = points[0].time + fraction * initial.duration();
         let next = points.partition_point(|point| point.time <= time).clamp(1, points.len() - 1);
         let (before, after, gap) = (&points[next - 1], &points[next], blend(&gaps[0], &gaps[1], fraction));
         let within =
@@ -94,8 +104,13 @@ pub fn from_timed_sketch(course: &Course, placement: &Placement, spacing: Spacin
 }
 
 /// Puts nodes along a path, closer together near the primaries.
-fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl Fn(f64) -> Waypoint) -> Iterate {
-    let (mission, [start, end]) = (course.mission, course.mission.schedule.times(&placement.parameters));
+fn lay_out(
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
+    spacing: Spacing,
+    path: impl Fn(f64) -> Waypoint,
+) -> Iterate {
+    let (mission, [start, end]) = (formulation.mission, formulation.mission.schedule.times(&boundary.parameters));
     let cells = (CELLS_PER_TIME * (end - start)) as usize + 10 * LEAST_NODES;
     let rate = |cell: usize| {
         let position = part(&path((cell as f64 + 0.5) / cells as f64).state, 0);
@@ -105,7 +120,7 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
             1.0 + orbital_rates(mission.gravity.mass_ratio.unwrap_or(0.0), &position).iter().sum::<f64>().min(1e3)
         }
     };
-    let rates = Tally::of((0..cells).map(rate));
+    let rates = Cumulative::of((0..cells).map(rate));
     let natural =
         if mission.has_spirals() { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN } * rates.total() * (end - start)
             / cells as f64;
@@ -114,13 +129,13 @@ fn lay_out(course: &Course, placement: &Placement, spacing: Spacing, path: impl 
     let node = |place: f64| {
         let (fraction, point) = (place / cells as f64, path(place / cells as f64));
         powered(
-            course,
+            formulation,
             Node::new(start + fraction * (end - start), &point.state, point.mass.ln()),
             &scale(
-                &resolve(&course.coordinates.control_axes(&point.state), &point.acceleration),
+                &resolve(&formulation.coordinates.control_axes(&point.state), &point.acceleration),
                 1.0 / mission.engine.rating,
             ),
         )
     };
-    pinned(course, placement, rates.even_places(count).map(node).collect())
+    pinned(formulation, boundary, rates.even_places(count).map(node).collect())
 }

@@ -9,7 +9,7 @@
 
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, constants, part};
@@ -61,10 +61,11 @@ fn held(node: &Node) -> [f64; 5] {
 }
 
 #[inline(always)]
-fn rates_in<C: Chart, T: Real>(course: &Course, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
-    let (engine, x) = (&course.mission.engine, course.clock.swap(at, &part(state, 0)).1);
+fn rates_in<C: Chart, T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
+    let (engine, x) = (&formulation.mission.engine, formulation.independent.swap(at, &part(state, 0)).1);
     let acceleration = [control[0] * engine.rating, control[1] * engine.rating, control[2] * engine.rating];
-    let (rates, pace) = course.clock.pace(&C::powered_rates(&course.mission.gravity, &x, &acceleration));
+    let (rates, pace) =
+        formulation.independent.pace(&C::powered_rates(&formulation.mission.gravity, &x, &acceleration));
     let mut all = [control[SIZE] * pace * span * (-engine.rating / engine.exhaust_speed); 7];
     for i in 0..6 {
         all[i] = rates[i] * span;
@@ -74,26 +75,31 @@ fn rates_in<C: Chart, T: Real>(course: &Course, at: T, state: &[T; 7], control: 
 
 /// The rates of the seven states by the independent variable, times `span`.
 #[inline(never)]
-pub fn rates<T: Real>(course: &Course, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
+pub fn rates<T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
     T::vectorized(
         #[inline(always)]
-        || match course.coordinates {
-            Coordinates::Equinoctial => rates_in::<Equinoctial, T>(course, at, state, control, span),
-            Coordinates::Rotating => rates_in::<Rotating, T>(course, at, state, control, span),
-            Coordinates::Heading => rates_in::<Heading, T>(course, at, state, control, span),
-            _ => rates_in::<Cartesian, T>(course, at, state, control, span),
+        || match formulation.coordinates {
+            Coordinates::Equinoctial => rates_in::<Equinoctial, T>(formulation, at, state, control, span),
+            Coordinates::Rotating => rates_in::<Rotating, T>(formulation, at, state, control, span),
+            Coordinates::Heading => rates_in::<Heading, T>(formulation, at, state, control, span),
+            _ => rates_in::<Cartesian, T>(formulation, at, state, control, span),
         },
     )
 }
 
 /// The state at the end of a segment.
-pub fn flow<T: Real>(course: &Course, start: [T; 7], hold: &Hold<T>, tolerance: f64) -> Result<[T; 7], Diverged> {
+pub fn flow<T: Real>(
+    formulation: &Formulation,
+    start: [T; 7],
+    hold: &Hold<T>,
+    tolerance: f64,
+) -> Result<[T; 7], Diverged> {
     let rate = |fraction: f64, state: &[T; 7]| {
         let (at, control) = T::vectorized(
             #[inline(always)]
             || hold.at(fraction),
         );
-        rates(course, at, state, &control, hold.change[4])
+        rates(formulation, at, state, &control, hold.change[4])
     };
     let mut integrator = Integrator::new(0.0, start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
     integrator.run(&rate, 1.0)?;
@@ -114,13 +120,13 @@ pub struct Segment {
 }
 
 impl Segment {
-    pub fn new(course: &Course, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
-        widest(Linearization { course, from, to, tolerance })
+    pub fn new(formulation: &Formulation, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
+        widest(Linearization { formulation, from, to, tolerance })
     }
 }
 
 struct Linearization<'a> {
-    course: &'a Course<'a>,
+    formulation: &'a Formulation<'a>,
     from: &'a Node,
     to: &'a Node,
     tolerance: f64,
@@ -130,12 +136,12 @@ impl Packable for Linearization<'_> {
     type Output = Result<Segment, Diverged>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { course, from, to, tolerance } = self;
+        let Self { formulation, from, to, tolerance } = self;
         // Nothing depends on z, so it needs no lane: six states, and five held values at each node.
         let variable = Packed::<Pair<Pair<Q>>>::variable;
         let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { usize::MAX } else { i }));
         let seed = |node: &Node, first: usize| std::array::from_fn(|i| variable(held(node)[i], first + i));
-        let end = flow(course, start, &Hold::new([seed(from, 6), seed(to, 11)]), tolerance)?;
+        let end = flow(formulation, start, &Hold::new([seed(from, 6), seed(to, 11)]), tolerance)?;
         Ok(Segment {
             transition: SMatrix::from_fn(|row, column| {
                 if column == LOG_MASS { f64::from(row == LOG_MASS) } else { end[row].slope(column) }
@@ -159,8 +165,8 @@ pub fn each_segment<R: Send>(
     iterate.nodes.par_windows(2).with_min_len(SEGMENTS_PER_TASK).map(work).collect()
 }
 
-pub fn discretize(course: &Course, iterate: &Iterate, tolerance: f64) -> Result<Vec<Segment>, Diverged> {
-    each_segment(iterate, |from, to| Segment::new(course, from, to, tolerance))
+pub fn discretize(formulation: &Formulation, iterate: &Iterate, tolerance: f64) -> Result<Vec<Segment>, Diverged> {
+    each_segment(iterate, |from, to| Segment::new(formulation, from, to, tolerance))
 }
 
 /// The path along one segment, with the mass that the control really uses: that of its norm, not of its relaxed size.
@@ -170,11 +176,11 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn new(course: &Course, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
+    pub fn new(formulation: &Formulation, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
         let hold = Hold::between(from, to);
         let rate = |fraction: f64, state: &[f64; 7]| {
             let (at, [x, y, z, _]) = hold.at(fraction);
-            rates(course, at, state, &[x, y, z, norm(&[x, y, z])], hold.change[4])
+            rates(formulation, at, state, &[x, y, z, norm(&[x, y, z])], hold.change[4])
         };
         let accuracy = Accuracy { tolerance, max_steps: MAX_STEPS };
         let (mut integrator, mut steps) = (Integrator::new(0.0, from.state.into(), 1.0, accuracy), Vec::new());
@@ -194,6 +200,6 @@ impl Trace {
     }
 }
 
-pub fn trace(course: &Course, iterate: &Iterate, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
-    each_segment(iterate, |from, to| Trace::new(course, from, to, tolerance))
+pub fn trace(formulation: &Formulation, iterate: &Iterate, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
+    each_segment(iterate, |from, to| Trace::new(formulation, from, to, tolerance))
 }

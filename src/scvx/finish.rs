@@ -7,7 +7,7 @@ use super::model::Model;
 use super::penalty::{Merit, Penalty};
 use super::record::timed;
 use super::trust_region::Region;
-use super::{Goal, Outcome, Scvx, export, margins, mesh, outages};
+use super::{Goal, Outcome, Scvx, export, forced_coasts, margins, mesh};
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
@@ -20,9 +20,9 @@ const CONVERGENCE_SHARE: f64 = 0.1;
 const WORK: [f64; 2] = [20_000.0, 400.0];
 const MAX_REFINEMENTS: usize = 8;
 const FINISHING_ITERATIONS: usize = 60;
-/// The edges of outages move a little with every step, unseen by the subproblem, so the gain never quite ends.
-const OUTAGE_ITERATIONS: usize = 4;
-/// The steps of closing; and with outages, whose edges settle only by a factor of about four in each.
+/// The edges of forced coasts move a little with every step, unseen by the subproblem, so the gain never quite ends.
+const FORCED_COAST_ITERATIONS: usize = 4;
+/// The steps of closing; and with forced coasts, whose edges settle only by a factor of about four in each.
 const CLOSING_STEPS: [usize; 2] = [12, 24];
 /// The integration tolerance while defects are closed. The errors of all segments add up to the miss.
 const CLOSING_ACCURACY: f64 = 1e-12;
@@ -46,8 +46,8 @@ impl Scvx<'_> {
         let options = self.setup.options;
         let goal = Goal {
             tolerance: options.tolerance.unwrap_or(CONVERGENCE_SHARE * self.mesh_tolerance()),
-            max_iterations: if outages::is_active(&self.model.iterate) {
-                OUTAGE_ITERATIONS
+            max_iterations: if forced_coasts::is_active(&self.model.iterate) {
+                FORCED_COAST_ITERATIONS
             } else {
                 FINISHING_ITERATIONS
             },
@@ -61,9 +61,9 @@ impl Scvx<'_> {
         self.close()
     }
 
-    /// The share of the final mass that the mesh may lose. The usual one grows with the turns, to bound the nodes.
+    /// The share of the final mass that the mesh may lose. The usual one grows with the revolutions, to bound the nodes.
     pub fn mesh_tolerance(&self) -> f64 {
-        self.setup.options.mesh_tolerance.unwrap_or(MESH_TOLERANCE * (self.placement().turns() / 12.0).max(1.0))
+        self.setup.options.mesh_tolerance.unwrap_or(MESH_TOLERANCE * (self.boundary().revolutions() / 12.0).max(1.0))
     }
 
     /// Whether what is left of the time or the work should go into making this iterate fly.
@@ -100,9 +100,9 @@ impl Scvx<'_> {
     /// Cuts the segments that lose most, unless all together lose less than `tolerance` of the final mass (or of
     /// the time). Gives the loss as a share of the cost, if it cut any.
     pub fn refine(&mut self, tolerance: f64) -> Result<Option<f64>, Diverged> {
-        let (course, iterate) = (&self.setup.course, &self.model.iterate);
-        let traces = trace(course, iterate, 1e-10)?;
-        let losses = mesh::losses(course, iterate, &traces, &self.costates);
+        let (formulation, iterate) = (&self.setup.formulation, &self.model.iterate);
+        let traces = trace(formulation, iterate, 1e-10)?;
+        let losses = mesh::losses(formulation, iterate, &traces, &self.costates);
         // A transfer that takes next to no propellant should still get its delta-v right.
         let allowed = tolerance
             * if self.scaling.per_time > 0.0 {
@@ -115,9 +115,9 @@ impl Scvx<'_> {
         if loss <= allowed || !(iterate.nodes.len()..MAX_NODES).contains(&parts.iter().sum()) || self.is_late() {
             return Ok(None);
         }
-        let mut finer = mesh::split(course, iterate, &traces, &parts);
-        let traces = trace(course, &finer, 1e-10)?;
-        margins::tighten(course, &mut finer, &traces, HEADROOM);
+        let mut finer = mesh::split(formulation, iterate, &traces, &parts);
+        let traces = trace(formulation, &finer, 1e-10)?;
+        margins::tighten(formulation, &mut finer, &traces, HEADROOM);
         self.remesh(finer, 1e-9)?;
         (self.last_gain, self.predicted_gain) = (loss, loss.max(2.0 * allowed));
         Ok(Some(loss / self.merit.abs()))
@@ -131,18 +131,21 @@ impl Scvx<'_> {
         Ok(())
     }
 
-    /// Puts the edges of the outages back on the path, if any is off it by more than `misfit`.
-    pub(super) fn follow_outages(&mut self, misfit: f64, accuracy: f64) -> Result<(), Diverged> {
-        let (course, iterate) = (&self.setup.course, &self.model.iterate);
-        if outages::misfit(course, iterate) > misfit {
-            self.relinearize(outages::fit(course, iterate, &trace(course, iterate, accuracy)?), accuracy)?;
+    /// Puts the edges of the forced coasts back on the path, if any is off it by more than `misfit`.
+    pub(super) fn follow_forced_coasts(&mut self, misfit: f64, accuracy: f64) -> Result<(), Diverged> {
+        let (formulation, iterate) = (&self.setup.formulation, &self.model.iterate);
+        if forced_coasts::misfit(formulation, iterate) > misfit {
+            self.relinearize(
+                forced_coasts::fit(formulation, iterate, &trace(formulation, iterate, accuracy)?),
+                accuracy,
+            )?;
         }
         Ok(())
     }
 
     fn relinearize(&mut self, iterate: Iterate, accuracy: f64) -> Result<(), Diverged> {
         self.model = timed(&mut self.effort.discretization, || {
-            Model::new(&self.setup.course, iterate, &self.scaling, accuracy)
+            Model::new(&self.setup.formulation, iterate, &self.scaling, accuracy)
         })?;
         self.costates.resize(self.model.iterate.nodes.len(), self.costates[0]);
         Ok(())
@@ -150,8 +153,8 @@ impl Scvx<'_> {
 
     /// Takes ever shorter steps, with the coasts fixed and the limits tightened, until the control flies.
     pub fn close(&mut self) -> Result<Proven, String> {
-        let course = self.setup.course;
-        let accuracy = if course.mission.has_spirals() { SPIRAL_CLOSING_ACCURACY } else { CLOSING_ACCURACY };
+        let formulation = self.setup.formulation;
+        let accuracy = if formulation.mission.has_spirals() { SPIRAL_CLOSING_ACCURACY } else { CLOSING_ACCURACY };
         let mut iterate = self.model.iterate.clone();
         margins::pin_coasts(&mut iterate);
         self.strategy.penalty = Penalty::Lagrangian {
@@ -163,19 +166,21 @@ impl Scvx<'_> {
         self.mesh += 1;
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());
         let (mut must_refit, mut headroom, mut last_miss) = (false, HEADROOM, f64::INFINITY);
-        for _ in 0..CLOSING_STEPS[usize::from(!course.mission.outages.is_empty())] {
-            if std::mem::take(&mut must_refit) || outages::misfit(&course, &iterate) > 0.7 * outages::GUARD {
-                iterate = outages::fit(&course, &iterate, &trace(&course, &iterate, accuracy)?);
+        for _ in 0..CLOSING_STEPS[usize::from(!formulation.mission.forced_coasts.is_empty())] {
+            if std::mem::take(&mut must_refit)
+                || forced_coasts::misfit(&formulation, &iterate) > 0.7 * forced_coasts::GUARD
+            {
+                iterate = forced_coasts::fit(&formulation, &iterate, &trace(&formulation, &iterate, accuracy)?);
             }
-            let traces = trace(&course, &iterate, accuracy)?;
-            margins::tighten(&course, &mut iterate, &traces, headroom);
+            let traces = trace(&formulation, &iterate, accuracy)?;
+            margins::tighten(&formulation, &mut iterate, &traces, headroom);
             self.relinearize(iterate, accuracy)?;
             let Ok(mut proposal) = self.propose(1e-10) else { break };
             // The headroom covers what the bounds change by in so short a step.
             proposal.step.bounds.clear();
-            let merit = Merit::new(&course, &self.scaling, &self.strategy.penalty, &self.model, &proposal);
+            let merit = Merit::new(&formulation, &self.scaling, &self.strategy.penalty, &self.model, &proposal);
             (self.merit, self.virtual_control) = (merit.promised, merit.virtual_control());
-            self.relinearize(self.model.iterate.advanced(&course, &proposal.step, 1.0), accuracy)?;
+            self.relinearize(self.model.iterate.advanced(&formulation, &proposal.step, 1.0), accuracy)?;
             self.record(self.merit, None, 1.0);
             iterate = self.model.iterate.clone();
             let miss = self.model.miss(&self.model).remove_row(LOG_MASS).amax();
@@ -183,12 +188,15 @@ impl Scvx<'_> {
             let has_stalled = self.model.largest_defect(&self.scaling) < ROUNDED_DEFECT && miss > 0.1 * last_miss;
             last_miss = miss;
             if miss < MISS_TOLERANCE || has_stalled {
-                let proven =
-                    prove(course.mission, export::trajectory(&course, &iterate, &trace(&course, &iterate, accuracy)?));
+                let proven = prove(
+                    formulation.mission,
+                    export::trajectory(&formulation, &iterate, &trace(&formulation, &iterate, accuracy)?),
+                );
                 // A sharp peak of the throttle, or a grazing eclipse, can hide between the points that were looked at.
-                let is_settled = miss < MISS_TOLERANCE && outages::misfit(&course, &iterate) < outages::GUARD;
+                let is_settled =
+                    miss < MISS_TOLERANCE && forced_coasts::misfit(&formulation, &iterate) < forced_coasts::GUARD;
                 headroom *= if proven.is_err() && is_settled { 4.0 } else { 1.0 };
-                must_refit = proven.is_err() && !course.mission.outages.is_empty();
+                must_refit = proven.is_err() && !formulation.mission.forced_coasts.is_empty();
                 best = if best.is_ok() && proven.is_err() { best } else { proven };
             }
             // A miss well inside the tolerance leaves room for whoever flies it with another integrator.

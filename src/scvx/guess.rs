@@ -1,28 +1,28 @@
-//! The first iterate: from a line in the equinoctial elements with the engine off, or from a sketch.
+//! The first iterate: from a line in the equinoctial elements with the engine off, or from an initial guess.
 
-use super::blend::{Passage, from_coasts, from_timed_sketch};
+use super::blend::{Passage, from_coasts, from_timed_guess};
 use super::iterate::{Iterate, LOG_MASS, Node};
 use crate::dynamics::{ANGLE, Coordinates};
 use crate::formulation::line::{Line, closeness, time_per_radian};
 use crate::formulation::options::Guess;
-use crate::formulation::{Clock, Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
 use crate::mission::limits::MAX_NODES;
+use crate::numerics::cumulative::Cumulative;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::tally::Tally;
 use crate::numerics::vector::{along, blend, norm, resolve};
-use crate::trajectory::sketch::Sketch;
+use crate::trajectory::initial_guess::InitialGuess;
 use std::f64::consts::{PI, TAU};
 
 /// The spacing of the first mesh follows the radius to this power: 0 is even in true anomaly, 1 in eccentric anomaly.
 const APOAPSIS_BIAS: f64 = 0.75;
 /// The points of the table from which the nodes are picked, for each node.
 const OVERSAMPLING: usize = 3;
-/// The nodes for each of the first turns, and for each later one. With far fewer the duals no longer start the
-/// shooter; over many turns the errors of a coarse mesh average out.
-const FIRST_TURNS: f64 = 30.0;
-const FIRST_TURNS_NODES: f64 = 14.0;
-const LATER_TURNS_NODES: f64 = 8.0;
+/// The nodes for each of the first revolutions, and for each later one. With far fewer the duals no longer start the
+/// shooter; over many revolutions the errors of a coarse mesh average out.
+const FIRST_REVOLUTIONS: f64 = 30.0;
+const FIRST_REVOLUTIONS_NODES: f64 = 14.0;
+const LATER_REVOLUTIONS_NODES: f64 = 8.0;
 const LEAST_NODES: f64 = 20.0;
 
 /// Where to put the nodes.
@@ -30,16 +30,16 @@ const LEAST_NODES: f64 = 20.0;
 pub enum Spacing {
     /// So many, evenly in the independent variable.
     Even(usize),
-    /// As many as the turns call for, and more of them where the orbit is slow.
+    /// As many as the revolutions call for, and more of them where the orbit is slow.
     Natural,
 }
 
 impl Spacing {
-    pub fn nodes(self, turns: f64) -> usize {
+    pub fn nodes(self, revolutions: f64) -> usize {
         match self {
             Self::Even(nodes) => nodes,
-            Self::Natural => ((FIRST_TURNS_NODES * turns.min(FIRST_TURNS)
-                + LATER_TURNS_NODES * (turns - FIRST_TURNS).max(0.0))
+            Self::Natural => ((FIRST_REVOLUTIONS_NODES * revolutions.min(FIRST_REVOLUTIONS)
+                + LATER_REVOLUTIONS_NODES * (revolutions - FIRST_REVOLUTIONS).max(0.0))
             .max(LEAST_NODES) as usize
                 + 1)
             .min(MAX_NODES),
@@ -58,24 +58,24 @@ struct Station {
 
 /// A line, with each element put off it by two waves whose heights are drawn up to `disturbance`, if one is given.
 pub fn from_line(
-    course: &Course,
-    placement: &Placement,
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
     spacing: Spacing,
     guess: Guess,
     disturbance: Option<(f64, Random)>,
 ) -> Iterate {
-    if course.mission.is_three_body() {
+    if formulation.mission.is_three_body() {
         let shift = disturbance.map_or(0.0, |(height, mut random)| random.uniform(-height, height));
         return from_coasts(
-            course,
-            placement,
+            formulation,
+            boundary,
             spacing,
             Passage { middle: 0.5 + shift, width: 1.0 - 2.0 * shift.abs(), pace: 1.0 },
         );
     }
-    let straight = Line::new(course, placement);
+    let straight = Line::new(formulation, boundary);
     let line = if guess == Guess::Line { straight } else { straight.timed() };
-    let engine = &course.mission.engine;
+    let engine = &formulation.mission.engine;
     let log_mass =
         (-straight.delta_v().min(engine.rating * (line.times[1] - line.times[0])) / engine.exhaust_speed).max(-3.0);
     let waves =
@@ -92,16 +92,27 @@ pub fn from_line(
         }
         Station { elements, log_mass: fraction * log_mass, push: [0.0; 3] }
     };
-    lay_out(course, placement, spacing, guess == Guess::Line && course.clock == Clock::Time, station)
+    lay_out(
+        formulation,
+        boundary,
+        spacing,
+        guess == Guess::Line && formulation.independent == IndependentVariable::Time,
+        station,
+    )
 }
 
-/// A sketch of a similar transfer, stretched to meet the ends and to make the turns of `placement`.
-pub fn from_sketch(course: &Course, placement: &Placement, spacing: Spacing, sketch: &Sketch) -> Iterate {
-    if course.mission.is_three_body() {
-        return from_timed_sketch(course, placement, spacing, sketch);
+/// An initial guess of a similar transfer, stretched to meet the ends and to make the revolutions of `boundary parameters`.
+pub fn from_guess(
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
+    spacing: Spacing,
+    initial: &InitialGuess,
+) -> Iterate {
+    if formulation.mission.is_three_body() {
+        return from_timed_guess(formulation, boundary, spacing, initial);
     }
-    let (line, rating) = (Line::new(course, placement), course.mission.engine.rating);
-    let rows: Vec<[f64; 10]> = sketch
+    let (line, rating) = (Line::new(formulation, boundary), formulation.mission.engine.rating);
+    let rows: Vec<[f64; 10]> = initial
         .waypoints
         .iter()
         .map(|waypoint| {
@@ -124,9 +135,9 @@ pub fn from_sketch(course: &Course, placement: &Placement, spacing: Spacing, ske
         [0, 1, 2, 3, 4].map(|i| if i == 0 { line.ends[side][0].ln() } else { line.ends[side][i] } - own[side][i])
     });
     let station = |fraction: f64| {
-        let longitude = placement.longitudes[0] + fraction * placement.sweep();
+        let longitude = boundary.longitudes[0] + fraction * boundary.sweep();
         let [alike] = blend(&[own[0][ANGLE]], &[own[1][ANGLE]], fraction);
-        // The orbit is that of the same share of the way; the thrust that of the same place on the nearest turn.
+        // The orbit is that of the same share of the way; the thrust that of the same place on the nearest revolution.
         let mut same_place = longitude + TAU * ((alike - longitude) / TAU).round();
         same_place += TAU * (f64::from(same_place < own[0][ANGLE]) - f64::from(same_place > own[1][ANGLE]));
         let (row, gap) = (row_at(alike), blend(&gaps[0], &gaps[1], fraction));
@@ -135,56 +146,56 @@ pub fn from_sketch(course: &Course, placement: &Placement, spacing: Spacing, ske
         Station {
             elements,
             log_mass: row[6],
-            push: part(&row_at(if placement.turns() < 3.0 { alike } else { same_place }), 7),
+            push: part(&row_at(if boundary.revolutions() < 3.0 { alike } else { same_place }), 7),
         }
     };
-    lay_out(course, placement, spacing, false, station)
+    lay_out(formulation, boundary, spacing, false, station)
 }
 
 /// Picks the nodes, and gives each the time at which coasting would reach it, stretched to the flight time.
 fn lay_out(
-    course: &Course,
-    placement: &Placement,
+    formulation: &Formulation,
+    boundary: &BoundaryParameters,
     spacing: Spacing,
     is_steady: bool,
     station: impl Fn(f64) -> Station,
 ) -> Iterate {
-    let count = spacing.nodes(placement.turns());
+    let count = spacing.nodes(boundary.revolutions());
     let cells = OVERSAMPLING * count;
     let (mut weights, mut durations) = (Vec::new(), Vec::new());
     for cell in 0..cells {
         let elements = station((cell as f64 + 0.5) / cells as f64).elements;
         let duration = if is_steady { 1.0 } else { time_per_radian(&elements) };
         durations.push(duration);
-        weights.push(match (spacing, course.clock) {
-            (Spacing::Even(_), Clock::Longitude) => 1.0,
-            (Spacing::Even(_), Clock::Time) => duration,
+        weights.push(match (spacing, formulation.independent) {
+            (Spacing::Even(_), IndependentVariable::Longitude) => 1.0,
+            (Spacing::Even(_), IndependentVariable::Time) => duration,
             (Spacing::Natural, _) => Line::relative_radius(&elements).abs().powf(APOAPSIS_BIAS),
         });
     }
-    let ([start, end], times) = (course.mission.schedule.times(&placement.parameters), Tally::of(durations));
+    let ([start, end], times) = (formulation.mission.schedule.times(&boundary.parameters), Cumulative::of(durations));
     let node = |place: f64| {
         let time = start + (end - start) * times.share_at(place);
         let Station { elements: mut x, log_mass, mut push } = station(place / cells as f64);
-        if course.coordinates == Coordinates::Cartesian {
+        if formulation.coordinates == Coordinates::Cartesian {
             x = Coordinates::Equinoctial.cartesian_of(&x);
             push = along(&Coordinates::Equinoctial.control_axes(&x), &push);
         }
-        let (at, state) = course.clock.swap(time, &x);
-        powered(course, Node::new(at, &state, log_mass), &push)
+        let (at, state) = formulation.independent.swap(time, &x);
+        powered(formulation, Node::new(at, &state, log_mass), &push)
     };
-    pinned(course, placement, Tally::of(weights).even_places(count).map(node).collect())
+    pinned(formulation, boundary, Cumulative::of(weights).even_places(count).map(node).collect())
 }
 
 /// The node with as much of this control as the engine allows.
-pub(super) fn powered(course: &Course, mut node: Node, push: &[f64; 3]) -> Node {
+pub(super) fn powered(formulation: &Formulation, mut node: Node, push: &[f64; 3]) -> Node {
     node.control = [push[0], push[1], push[2], norm(push)].into();
-    node.clip(course);
+    node.clip(formulation);
     node
 }
 
 /// The iterate of these nodes, with its ends made exact.
-pub(super) fn pinned(course: &Course, placement: &Placement, mut nodes: Vec<Node>) -> Iterate {
+pub(super) fn pinned(formulation: &Formulation, boundary: &BoundaryParameters, mut nodes: Vec<Node>) -> Iterate {
     nodes[0].state[LOG_MASS] = 0.0;
-    Iterate { nodes, placement: placement.clone() }.moved_to(course, placement.clone())
+    Iterate { nodes, boundary: boundary.clone() }.moved_to(formulation, boundary.clone())
 }

@@ -1,14 +1,14 @@
 //! The discrete trajectory that the loop improves.
 
 use super::polar::Polar;
-use crate::formulation::{Clock, Course, Placement};
-use crate::mission::bounds::Freedom;
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
+use crate::mission::bounds::Bounds;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::{Real, part};
 use nalgebra::SVector;
 use std::f64::consts::TAU;
 
-/// The six states of the course, then z, the logarithm of the mass.
+/// The six states of the formulation, then z, the logarithm of the mass.
 pub type State = SVector<f64, 7>;
 /// The acceleration tau in the chart's control axes, then its relaxed size, as shares of the engine's rating.
 pub type Control = SVector<f64, 4>;
@@ -31,9 +31,9 @@ pub struct Node {
     /// The share of the engine's limit that this node may use, so that the limit also holds between nodes.
     /// At zero the node coasts, and the subproblem has no control for it.
     pub allowance: f64,
-    /// How much nearer to a floor the path comes beside this node than at it.
+    /// How much nearer to a minimum radius the path comes beside this node than at it.
     pub dip: f64,
-    /// Whether the node lies in an outage of the engine, and whether it is one of the two at an edge of one.
+    /// Whether the node lies in a forced coast of the engine, and whether it is one of the two at an edge of one.
     pub is_dark: bool,
     pub is_edge: bool,
 }
@@ -48,26 +48,29 @@ impl Node {
         part(self.state.as_slice(), 0)
     }
 
-    pub fn time(&self, course: &Course) -> f64 {
-        course.clock.swap(self.at, &self.orbit()).0
+    pub fn time(&self, formulation: &Formulation) -> f64 {
+        formulation.independent.swap(self.at, &self.orbit()).0
     }
 
     /// Scales the control down to what the node may use.
-    pub fn clip(&mut self, course: &Course) {
-        self.control *= (self.allowance * self.ceiling(course) / self.control[SIZE]).min(1.0);
+    pub fn clip(&mut self, formulation: &Formulation) {
+        self.control *= (self.allowance * self.ceiling(formulation) / self.control[SIZE]).min(1.0);
     }
 
     /// The greatest control that the engine allows here.
-    pub fn ceiling(&self, course: &Course) -> f64 {
-        ceiling(course, self.at, &self.state.into())
+    pub fn ceiling(&self, formulation: &Formulation) -> f64 {
+        ceiling(formulation, self.at, &self.state.into())
     }
 }
 
 /// The greatest control that the engine allows in a state.
-pub fn ceiling<T: Real>(course: &Course, at: T, state: &[T; 7]) -> T {
-    let engine = &course.mission.engine;
-    let radius =
-        if engine.is_constant() { at } else { course.coordinates.radius(&course.clock.swap(at, &part(state, 0)).1) };
+pub fn ceiling<T: Real>(formulation: &Formulation, at: T, state: &[T; 7]) -> T {
+    let engine = &formulation.mission.engine;
+    let radius = if engine.is_constant() {
+        at
+    } else {
+        formulation.coordinates.radius(&formulation.independent.swap(at, &part(state, 0)).1)
+    };
     engine.ceiling(radius, state[LOG_MASS])
 }
 
@@ -85,7 +88,7 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Iterate {
     pub nodes: Vec<Node>,
-    pub placement: Placement,
+    pub boundary: BoundaryParameters,
 }
 
 impl Iterate {
@@ -94,56 +97,56 @@ impl Iterate {
     }
 
     /// The length of mesh that follows an end.
-    pub fn following_span(&self, clock: Clock) -> f64 {
+    pub fn following_span(&self, independent: IndependentVariable) -> f64 {
         let whole = self.last().at - self.nodes[0].at;
-        if clock == Clock::Longitude { whole.min(FOLLOWING_ANGLE) } else { whole }
+        if independent == IndependentVariable::Longitude { whole.min(FOLLOWING_ANGLE) } else { whole }
     }
 
     /// The shares of the moves of the departure and of the arrival that a node at `at` makes.
-    pub fn following(&self, clock: Clock, at: f64) -> [f64; 2] {
+    pub fn following(&self, independent: IndependentVariable, at: f64) -> [f64; 2] {
         [at - self.nodes[0].at, self.last().at - at]
-            .map(|distance| (1.0 - distance / self.following_span(clock)).max(0.0))
+            .map(|distance| (1.0 - distance / self.following_span(independent)).max(0.0))
     }
 
     /// The iterate after `fraction` of a step. Its ends are exact.
-    pub fn advanced(&self, course: &Course, step: &Step, fraction: f64) -> Self {
+    pub fn advanced(&self, formulation: &Formulation, step: &Step, fraction: f64) -> Self {
         let mut parameters: Vec<_> =
-            self.placement.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + fraction * dx).collect();
-        Freedom::project(&course.mission.freedoms(), &mut parameters);
-        let mut next = self.moved_to(course, course.place(parameters, self.placement.longitudes));
+            self.boundary.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + fraction * dx).collect();
+        Bounds::project(&formulation.mission.bounds(), &mut parameters);
+        let mut next = self.moved_to(formulation, formulation.place(parameters, self.boundary.longitudes));
         let last = next.nodes.len() - 1;
         for (index, node) in next.nodes.iter_mut().enumerate() {
             let change = step.states[index] * fraction;
             if index == last {
                 node.state[LOG_MASS] += change[LOG_MASS];
             } else if index > 0 {
-                node.state =
-                    Polar::of(course.mission, &node.state).map_or(node.state + change, |polar| polar.advanced(&change));
+                node.state = Polar::of(formulation.mission, &node.state)
+                    .map_or(node.state + change, |polar| polar.advanced(&change));
             }
             node.control += step.controls[index] * fraction;
             node.control[SIZE] = node.control[SIZE].max(node.control.xyz().norm());
             if let Some(change) = step.bounds.get(index).filter(|_| node.allowance > 0.0) {
-                let assumed = node.allowance * self.nodes[index].ceiling(course) + fraction * change;
+                let assumed = node.allowance * self.nodes[index].ceiling(formulation) + fraction * change;
                 node.control *=
-                    (node.allowance * node.ceiling(course) / assumed.max(node.control[SIZE])).min(MAX_BOOST);
+                    (node.allowance * node.ceiling(formulation) / assumed.max(node.control[SIZE])).min(MAX_BOOST);
             }
         }
         next
     }
 
-    /// The iterate with its ends put at a nearby placement, and its mesh stretched to match.
-    pub fn moved_to(&self, course: &Course, placement: Placement) -> Self {
-        let ends = [DEPARTURE, ARRIVAL].map(|side| course.end(side, &placement));
+    /// The iterate with its ends put at a nearby boundary parameters, and its mesh stretched to match.
+    pub fn moved_to(&self, formulation: &Formulation, boundary: BoundaryParameters) -> Self {
+        let ends = [DEPARTURE, ARRIVAL].map(|side| formulation.end(side, &boundary));
         let moves = [ends[DEPARTURE].0 - self.nodes[0].at, ends[ARRIVAL].0 - self.last().at];
         let mut nodes = self.nodes.clone();
         for node in &mut nodes {
-            let shares = self.following(course.clock, node.at);
+            let shares = self.following(formulation.independent, node.at);
             node.at += shares[0] * moves[0] + shares[1] * moves[1];
         }
         for (index, (at, state)) in [0, nodes.len() - 1].into_iter().zip(ends) {
             nodes[index].at = at;
             nodes[index].state.as_mut_slice()[..6].copy_from_slice(&state);
         }
-        Self { nodes, placement }
+        Self { nodes, boundary }
     }
 }

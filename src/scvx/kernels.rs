@@ -7,7 +7,7 @@ use std::hint::black_box;
 
 impl Scvx<'_> {
     pub fn visit_kernels(&self, visit: &mut dyn FnMut(&str, &dyn Fn())) {
-        let (course, options, iterate) = (&self.setup.course, self.setup.options, &self.model.iterate);
+        let (formulation, options, iterate) = (&self.setup.formulation, self.setup.options, &self.model.iterate);
         let terms = Terms {
             penalty: &self.strategy.penalty,
             region: self.region,
@@ -15,12 +15,12 @@ impl Scvx<'_> {
             radius_factors: &[],
             stiffness: &self.stiffness.weights,
         };
-        let assemble = || Subproblem::new(course, &self.model, &self.scaling, &terms);
+        let assemble = || Subproblem::new(formulation, &self.model, &self.scaling, &terms);
         let subproblem = assemble();
-        visit("discretization", &|| drop(black_box(discretize::discretize(course, iterate, 1e-6))));
+        visit("discretization", &|| drop(black_box(discretize::discretize(formulation, iterate, 1e-6))));
         visit("tensor", &|| {
             drop(black_box(radius_factors(
-                course,
+                formulation,
                 iterate,
                 Index::Tensor,
                 &self.scaling.sizes,

@@ -1,14 +1,14 @@
-//! Limits on the states: the floors, and the dry mass.
+//! Limits on the states: the minimum radii, and the dry mass.
 
 use super::iterate::{Iterate, LOG_MASS, Node, State};
 use super::scaling::Scaling;
-use crate::formulation::Course;
-use crate::mission::{Floor, Objective};
+use crate::formulation::Formulation;
+use crate::mission::{MinimumRadius, Objective};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub};
 
-/// A node is watched once it is within this many radii of a floor.
+/// A node is watched once it is within this many radii of a minimum radius.
 const WATCHED_RADII: f64 = 1.25;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
@@ -21,22 +21,22 @@ pub struct Limit {
     pub gradient: State,
 }
 
-/// The distance of a state from the centre of a floor.
-pub fn distance<T: Real>(course: &Course, floor: &Floor, at: T, state: &[T; 6]) -> T {
-    if floor.centre == [0.0; 3] {
-        return course.coordinates.radius(&course.clock.swap(at, state).1);
+/// The distance of a state from the centre of a minimum radius.
+pub fn distance<T: Real>(formulation: &Formulation, sphere: &MinimumRadius, at: T, state: &[T; 6]) -> T {
+    if sphere.centre == [0.0; 3] {
+        return formulation.coordinates.radius(&formulation.independent.swap(at, state).1);
     }
-    norm(&sub(&part(&course.cartesian(at, state).1, 0), &constants(&floor.centre)))
+    norm(&sub(&part(&formulation.cartesian(at, state).1, 0), &constants(&sphere.centre)))
 }
 
 /// The limits that are broken or near.
-pub fn near_limits(course: &Course, iterate: &Iterate, scaling: &Scaling) -> Vec<Limit> {
-    let (mission, last) = (course.mission, iterate.nodes.len() - 1);
+pub fn near_limits(formulation: &Formulation, iterate: &Iterate, scaling: &Scaling) -> Vec<Limit> {
+    let (mission, last) = (formulation.mission, iterate.nodes.len() - 1);
     let mut limits = Vec::new();
-    for floor in &mission.floors {
-        let radii = |node: &Node| (distance(course, floor, node.at, &node.orbit()) - node.dip) / floor.radius;
+    for sphere in &mission.minimum_radii {
+        let radii = |node: &Node| (distance(formulation, sphere, node.at, &node.orbit()) - node.dip) / sphere.radius;
         let heights: Vec<_> = iterate.nodes.iter().map(radii).collect();
-        // Away from the floor only the nodes around each lowest point need a row.
+        // Away from the minimum radius only the nodes around each lowest point need a row.
         let is_low = |index: usize| {
             heights[index.saturating_sub(2)..(index + 3).min(last + 1)].iter().filter(|&&h| h < heights[index]).count()
                 < 3
@@ -45,13 +45,16 @@ pub fn near_limits(course: &Course, iterate: &Iterate, scaling: &Scaling) -> Vec
             (1..last).filter(|&index| heights[index] < 1.002 || heights[index] < WATCHED_RADII && is_low(index))
         {
             let node = &iterate.nodes[index];
-            let slope = distance(course, floor, Jet::lift(node.at), &Jet::<f64, 6>::six_variables(&node.orbit())).slope;
+            let slope =
+                distance(formulation, sphere, Jet::lift(node.at), &Jet::<f64, 6>::six_variables(&node.orbit())).slope;
             let gradient =
-                State::from_fn(|row, _| if row == LOG_MASS { 0.0 } else { -slope[row] / floor.radius / scaling.reach });
+                State::from_fn(
+                    |row, _| if row == LOG_MASS { 0.0 } else { -slope[row] / sphere.radius / scaling.reach },
+                );
             limits.push(Limit { node: index, excess: (1.0 + HEADROOM - heights[index]) / scaling.reach, gradient });
         }
     }
-    // The least propellant is sought anyway in the other case, and is then compared with the dry mass.
+    // The minimum fuel is sought anyway in the other case, and is then compared with the dry mass.
     if mission.objective == Objective::MinTime && mission.dry_mass > 0.0 {
         let (unit, mut gradient) = (scaling.states[LOG_MASS], State::zeros());
         gradient[LOG_MASS] = -1.0 / unit;

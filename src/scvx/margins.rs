@@ -6,7 +6,7 @@
 use super::discretize::Trace;
 use super::iterate::{Iterate, LOG_MASS, SIZE};
 use super::limits::distance;
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::root::{minimum, sampled_peak};
 
 const SAMPLES: usize = 8;
@@ -23,40 +23,41 @@ pub fn pin_coasts(iterate: &mut Iterate) {
 }
 
 /// Sets each node's allowance and dip from the path as traced, with this share of the limit to spare.
-pub fn tighten(course: &Course, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
+pub fn tighten(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
     let mut overshoots = vec![0.0f64; iterate.nodes.len()];
     let mut true_log_mass = 0.0;
     for (index, trace) in traces.iter().enumerate() {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
-        let (ceilings, offset) = ([from.ceiling(course), to.ceiling(course)], true_log_mass - from.state[LOG_MASS]);
+        let (ceilings, offset) =
+            ([from.ceiling(formulation), to.ceiling(formulation)], true_log_mass - from.state[LOG_MASS]);
         let overshoot = sampled_peak(&std::array::from_fn::<_, { SAMPLES + 1 }, _>(|sample| {
             let fraction = sample as f64 / SAMPLES as f64;
             let mut node = trace.node(fraction);
             node.state[LOG_MASS] += offset;
             let relaxed = (1.0 - fraction) * from.control.xyz().norm() + fraction * to.control.xyz().norm();
             let straightness = if relaxed > 0.0 { node.control.xyz().norm() / relaxed } else { 1.0 };
-            (ceilings[0] + fraction * (ceilings[1] - ceilings[0])) * straightness / node.ceiling(course)
+            (ceilings[0] + fraction * (ceilings[1] - ceilings[0])) * straightness / node.ceiling(formulation)
         }));
         true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
         overshoots[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(overshoot));
     }
     for (node, overshoot) in iterate.nodes.iter_mut().zip(overshoots).filter(|(node, _)| node.allowance > 0.0) {
         node.allowance = (1.0 - headroom) / overshoot;
-        node.clip(course);
+        node.clip(formulation);
     }
-    measure_dips(course, iterate, traces);
+    measure_dips(formulation, iterate, traces);
 }
 
-fn measure_dips(course: &Course, iterate: &mut Iterate, traces: &[Trace]) {
+fn measure_dips(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace]) {
     iterate.nodes.iter_mut().for_each(|node| node.dip = 0.0);
-    for floor in &course.mission.floors {
+    for sphere in &formulation.mission.minimum_radii {
         for (index, trace) in traces.iter().enumerate() {
             let height = |fraction: f64| {
                 let node = trace.node(fraction);
-                distance(course, floor, node.at, &node.orbit())
+                distance(formulation, sphere, node.at, &node.orbit())
             };
             let lower = height(0.0).min(height(1.0));
-            if lower < 1.5 * floor.radius {
+            if lower < 1.5 * sphere.radius {
                 let dip = lower - minimum(height, 0.0, 1.0, 22).1;
                 iterate.nodes[index..index + 2].iter_mut().for_each(|node| node.dip = node.dip.max(dip));
             }

@@ -6,7 +6,7 @@
 
 use super::discretize::{Trace, rates};
 use super::iterate::{Iterate, Node, SIZE, State};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::packed::{Packed, Portable};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{dot, norm};
@@ -17,14 +17,15 @@ const SAMPLES: usize = 4;
 const MAX_PARTS: f64 = 4.0;
 
 /// The derivatives of the Hamiltonian by the four controls, per unit of the independent variable.
-pub fn control_prices(course: &Course, node: &Node, costate: &State) -> [f64; 4] {
+pub fn control_prices(formulation: &Formulation, node: &Node, costate: &State) -> [f64; 4] {
     let control = std::array::from_fn(|i| Packed::<Portable>::variable(node.control[i], i));
-    let rates = rates(course, Real::constant(node.at), &constants(&node.state.into()), &control, Real::constant(1.0));
+    let rates =
+        rates(formulation, Real::constant(node.at), &constants(&node.state.into()), &control, Real::constant(1.0));
     std::array::from_fn(|i| (0..7).map(|row| costate[row] * rates[row].slope(i)).sum())
 }
 
 /// The cost that each segment loses.
-pub fn losses(course: &Course, iterate: &Iterate, traces: &[Trace], costates: &[State]) -> Vec<f64> {
+pub fn losses(formulation: &Formulation, iterate: &Iterate, traces: &[Trace], costates: &[State]) -> Vec<f64> {
     let loss = |(index, trace): (usize, &Trace)| {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
         if from.allowance == 0.0 && to.allowance == 0.0 {
@@ -33,9 +34,9 @@ pub fn losses(course: &Course, iterate: &Iterate, traces: &[Trace], costates: &[
         let excess = |sample: usize| {
             let fraction = (sample as f64 + 0.5) / SAMPLES as f64;
             let node = trace.node(fraction);
-            let prices = control_prices(course, &node, &costates[index].lerp(&costates[index + 1], fraction));
+            let prices = control_prices(formulation, &node, &costates[index].lerp(&costates[index + 1], fraction));
             let (steering, thrust) = (part(&prices, 0), part(node.control.as_slice(), 0));
-            let best = (prices[SIZE] - norm(&steering)).min(0.0) * node.ceiling(course);
+            let best = (prices[SIZE] - norm(&steering)).min(0.0) * node.ceiling(formulation);
             (dot(&steering, &thrust) + prices[SIZE] * norm(&thrust) - best).abs()
         };
         (0..SAMPLES).map(excess).sum::<f64>() * (to.at - from.at) / SAMPLES as f64
@@ -51,7 +52,7 @@ pub fn parts(losses: &[f64], target: f64) -> Vec<usize> {
 }
 
 /// The same trajectory on a finer mesh.
-pub fn split(course: &Course, iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
+pub fn split(formulation: &Formulation, iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
     let mut nodes = Vec::with_capacity(parts.iter().sum::<usize>() + 1);
     for ((pair, trace), &parts) in iterate.nodes.windows(2).zip(traces).zip(parts) {
         let gap = pair[1].state - trace.node(1.0).state;
@@ -62,10 +63,10 @@ pub fn split(course: &Course, iterate: &Iterate, traces: &[Trace], parts: &[usiz
             node.state += gap * fraction;
             node.is_dark = pair[0].is_dark;
             node.allowance = pair[0].allowance.max(pair[1].allowance);
-            node.clip(course);
+            node.clip(formulation);
             node
         }));
     }
     nodes.push(*iterate.last());
-    Iterate { nodes, placement: iterate.placement.clone() }
+    Iterate { nodes, boundary: iterate.boundary.clone() }
 }

@@ -4,6 +4,7 @@ pub mod blend;
 pub mod discretize;
 mod export;
 mod finish;
+mod forced_coasts;
 pub mod guess;
 pub mod iterate;
 mod kernels;
@@ -12,7 +13,6 @@ mod margins;
 mod mesh;
 mod model;
 pub mod nonlinearity;
-mod outages;
 mod penalty;
 mod polar;
 pub mod record;
@@ -25,11 +25,11 @@ pub mod trust_region;
 mod variant;
 
 use crate::formulation::options::ScvxOptions;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::numerics::cone_program::Unsolved;
 use crate::numerics::integrator::Diverged;
-use crate::trajectory::sketch::Sketch;
+use crate::trajectory::initial_guess::InitialGuess;
 use crate::watch::Watch;
 use iterate::{Iterate, LOG_MASS, SIZE, State};
 use model::Model;
@@ -42,7 +42,7 @@ use subproblem::{Proposal, Subproblem, Terms};
 use trust_region::{Region, Trial, TrustRegionRule};
 use variant::Strategy;
 
-/// The shares of a step that the lean variant tries before it solves again. A trial costs far less than a subproblem.
+/// The shares of a step that the condensed variant tries before it solves again. A trial costs far less than a subproblem.
 const FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
 /// A scaled virtual control above this is real, and not the interior-point method's rounding.
 const VIRTUAL_CONTROL_FLOOR: f64 = 1e-4;
@@ -57,7 +57,7 @@ const FAILURE_COST: usize = 5;
 /// What every run on one problem shares.
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
-    pub course: Course<'a>,
+    pub formulation: Formulation<'a>,
     pub options: &'a ScvxOptions,
     pub own_rule: Option<&'a Arc<dyn TrustRegionRule>>,
     pub watch: &'a Watch,
@@ -118,13 +118,13 @@ pub struct Scvx<'a> {
 
 impl<'a> Scvx<'a> {
     pub fn new(setup: Setup<'a>, guess: Iterate) -> Result<Self, Diverged> {
-        let (course, mut effort) = (&setup.course, Effort::default());
-        let scaling = Scaling::new(course, &guess, setup.options);
-        let model = timed(&mut effort.discretization, || Model::new(course, guess, &scaling, 1e-5))?;
-        let strategy = Strategy::new(setup.options, setup.own_rule, course.mission.is_three_body());
+        let (formulation, mut effort) = (&setup.formulation, Effort::default());
+        let scaling = Scaling::new(formulation, &guess, setup.options);
+        let model = timed(&mut effort.discretization, || Model::new(formulation, guess, &scaling, 1e-5))?;
+        let strategy = Strategy::new(setup.options, setup.own_rule, formulation.mission.is_three_body());
         // On a long spiral the cost of the last turns is all that a free phase changes, and it ripples strongly.
-        let ripple = if strategy.penalty.is_lean() {
-            (model.iterate.placement.turns() / 10.0 - 0.5).clamp(0.0, 3.0)
+        let ripple = if strategy.penalty.is_condensed() {
+            (model.iterate.boundary.revolutions() / 10.0 - 0.5).clamp(0.0, 3.0)
         } else {
             0.0
         };
@@ -147,7 +147,7 @@ impl<'a> Scvx<'a> {
             model,
             effort,
         };
-        scvx.follow_outages(0.0, 1e-5)?;
+        scvx.follow_forced_coasts(0.0, 1e-5)?;
         Ok(scvx)
     }
 
@@ -156,14 +156,14 @@ impl<'a> Scvx<'a> {
         let mut rejections = 0;
         for iteration in 0..goal.max_iterations.min(self.setup.options.max_iterations) {
             if rejections >= MAX_REJECTIONS
-                || !self.setup.watch.proceed("scvx", self.placement().turns(), self.history.len())
+                || !self.setup.watch.proceed("scvx", self.boundary().revolutions(), self.history.len())
             {
                 break;
             }
             if iteration > 0 && self.mesh > 0 && self.is_late() {
                 break;
             }
-            if self.follow_outages(goal.tolerance.sqrt(), 1e-9).is_err() {
+            if self.follow_forced_coasts(goal.tolerance.sqrt(), 1e-9).is_err() {
                 break;
             }
             let before = self.merit;
@@ -189,15 +189,22 @@ impl<'a> Scvx<'a> {
     /// Early subproblems are solved loosely: only to a share of the gain that is still to be had.
     fn solver_tolerance(&self, goal: f64) -> f64 {
         let gain = (self.predicted_gain * 0.1).max(goal * self.merit.abs().min(1.0));
-        (0.1 * gain).clamp(1e-8, if self.strategy.penalty.is_lean() { 1e-3 } else { 1e-7 })
+        (0.1 * gain).clamp(1e-8, if self.strategy.penalty.is_condensed() { 1e-3 } else { 1e-7 })
     }
 
     fn propose(&mut self, tolerance: f64) -> Result<Proposal, Unsolved> {
-        let Setup { course, options, watch, .. } = &self.setup;
+        let Setup { formulation, options, watch, .. } = &self.setup;
         let factors = timed(&mut self.effort.discretization, || {
             let (iterate, sizes) = (&self.model.iterate, &self.scaling.sizes);
             let factors = |index| {
-                nonlinearity::radius_factors(course, iterate, index, sizes, options.index_scale, options.index_clip)
+                nonlinearity::radius_factors(
+                    formulation,
+                    iterate,
+                    index,
+                    sizes,
+                    options.index_scale,
+                    options.index_clip,
+                )
             };
             self.strategy.index.and_then(|index| factors(index).ok()).unwrap_or_default()
         });
@@ -208,7 +215,7 @@ impl<'a> Scvx<'a> {
             radius_factors: &factors,
             stiffness: &self.stiffness.weights,
         };
-        let subproblem = Subproblem::new(course, &self.model, &self.scaling, &terms);
+        let subproblem = Subproblem::new(formulation, &self.model, &self.scaling, &terms);
         let proposal = timed(&mut self.effort.clarabel, || subproblem.solve(tolerance, watch.seconds_left()));
         self.work += self.model.iterate.nodes.len() * if proposal.is_ok() { 1 } else { FAILURE_COST };
         proposal
@@ -216,15 +223,16 @@ impl<'a> Scvx<'a> {
 
     /// Flies the step, keeps as much of it as the rule accepts, and adapts the region. Says whether any was kept.
     fn take_step(&mut self, proposal: Proposal, tolerance: f64, precision: f64) -> bool {
-        let (course, Strategy { rule, penalty, .. }) = (&self.setup.course, &self.strategy);
-        let merit = Merit::new(course, &self.scaling, penalty, &self.model, &proposal);
+        let (formulation, Strategy { rule, penalty, .. }) = (&self.setup.formulation, &self.strategy);
+        let merit = Merit::new(formulation, &self.scaling, penalty, &self.model, &proposal);
         let accuracy = (1e-2 * tolerance * self.scaling.reach).clamp(1e-11, 1e-6);
         let negligible = (tolerance * merit.promised.abs()).max(precision);
         let (mut whole, mut kept) = (None, None);
-        for &fraction in &FRACTIONS[..if penalty.is_lean() { FRACTIONS.len() } else { 1 }] {
-            let iterate = self.model.iterate.advanced(course, &proposal.step, fraction);
+        for &fraction in &FRACTIONS[..if penalty.is_condensed() { FRACTIONS.len() } else { 1 }] {
+            let iterate = self.model.iterate.advanced(formulation, &proposal.step, fraction);
             let model =
-                timed(&mut self.effort.discretization, || Model::new(course, iterate, &self.scaling, accuracy)).ok();
+                timed(&mut self.effort.discretization, || Model::new(formulation, iterate, &self.scaling, accuracy))
+                    .ok();
             let trial = merit.trial(model.as_ref(), fraction);
             whole.get_or_insert(trial);
             let is_noise = trial.predicted < negligible && trial.actual > trial.predicted.min(0.0) * 1.5 - negligible;
@@ -239,7 +247,7 @@ impl<'a> Scvx<'a> {
         self.model_error =
             if trial.predicted > 3.0 * precision { (trial.ratio() - 1.0).abs() } else { self.model_error };
         // A step that the model foretold well leaves only a small share of its gain for the next one.
-        let share = if penalty.is_lean() && !self.history.is_empty() {
+        let share = if penalty.is_condensed() && !self.history.is_empty() {
             (3.0 * self.model_error).max(gain / self.last_gain).clamp(0.03, 1.0)
         } else {
             1.0
@@ -251,10 +259,10 @@ impl<'a> Scvx<'a> {
         let next_region = if is_telling { rule.next(self.region, &trial) } else { self.region };
         let cost = merit.of(kept.as_ref().map_or(&self.model, |kept| &kept.0));
         if let Some((model, _)) = kept {
-            self.strategy.penalty.accept(course, &model, &self.scaling, trial.actual);
+            self.strategy.penalty.accept(formulation, &model, &self.scaling, trial.actual);
             self.model = model;
         }
-        if self.strategy.penalty.is_lean() {
+        if self.strategy.penalty.is_condensed() {
             self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
         (self.costates, self.limit_price) = (proposal.costates, proposal.limit_price);
@@ -283,7 +291,7 @@ impl<'a> Scvx<'a> {
     }
 
     fn record(&mut self, cost: f64, ratio: Option<f64>, step_taken: f64) {
-        let mission = self.setup.course.mission;
+        let mission = self.setup.formulation.mission;
         let unit =
             if mission.objective == Objective::MinTime { mission.units.days(1.0) } else { mission.units.speed_km_s() };
         self.history.push(Iteration {
@@ -302,9 +310,9 @@ impl<'a> Scvx<'a> {
 
     /// The objective that a fine enough mesh would give, by the estimate of what this one loses.
     pub fn extrapolated_objective(&self) -> f64 {
-        let (course, iterate) = (&self.setup.course, &self.model.iterate);
-        let losses = discretize::trace(course, iterate, 1e-6)
-            .map(|traces| mesh::losses(course, iterate, &traces, &self.costates));
+        let (formulation, iterate) = (&self.setup.formulation, &self.model.iterate);
+        let losses = discretize::trace(formulation, iterate, 1e-6)
+            .map(|traces| mesh::losses(formulation, iterate, &traces, &self.costates));
         (self.merit - losses.map_or(0.0, |losses| losses.iter().sum::<f64>().min(0.025 * self.merit)))
             * self.scaling.cost_unit()
     }
@@ -321,9 +329,9 @@ impl<'a> Scvx<'a> {
 
     /// The limit that shapes this answer and that the shooter does not model, if there is one.
     pub fn active_limit(&self) -> Option<&'static str> {
-        match self.setup.course.mission.outages.shadow {
-            _ if self.limit_price > 1e-2 => Some("the least radius or the dry mass"),
-            _ if !outages::is_active(&self.model.iterate) => None,
+        match self.setup.formulation.mission.forced_coasts.shadow {
+            _ if self.limit_price > 1e-2 => Some("the minimum radius or the dry mass"),
+            _ if !forced_coasts::is_active(&self.model.iterate) => None,
             Some(_) => Some("the shadow"),
             None => Some("a forced coast"),
         }
@@ -354,19 +362,20 @@ impl<'a> Scvx<'a> {
         self.model.flown_log_mass().exp()
     }
 
-    pub fn placement(&self) -> &Placement {
-        &self.model.iterate.placement
+    pub fn boundary(&self) -> &BoundaryParameters {
+        &self.model.iterate.boundary
     }
 
-    pub fn sketch(&self) -> Sketch {
-        export::sketch(&self.setup.course, &self.model.iterate, &self.costates, &self.scaling)
+    pub fn as_guess(&self) -> InitialGuess {
+        export::as_guess(&self.setup.formulation, &self.model.iterate, &self.costates, &self.scaling)
     }
 
     pub fn report(&self) -> ScvxReport {
-        let (course, nodes) = (&self.setup.course, &self.model.iterate.nodes);
-        let gaps = nodes.iter().map(|node| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(course));
+        let (formulation, nodes) = (&self.setup.formulation, &self.model.iterate.nodes);
+        let gaps =
+            nodes.iter().map(|node| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(formulation));
         ScvxReport {
-            final_mass_kg: self.model.iterate.last().state[LOG_MASS].exp() * course.mission.units.mass_kg,
+            final_mass_kg: self.model.iterate.last().state[LOG_MASS].exp() * formulation.mission.units.mass_kg,
             nodes: nodes.len(),
             iterations: self.history.len(),
             relaxation_gap: gaps.fold(0.0, f64::max),
@@ -374,8 +383,8 @@ impl<'a> Scvx<'a> {
                 .iter()
                 .map(|node| {
                     [
-                        course.mission.units.days(node.time(course) - nodes[0].time(course)),
-                        node.control[SIZE] / node.ceiling(course),
+                        formulation.mission.units.days(node.time(formulation) - nodes[0].time(formulation)),
+                        node.control[SIZE] / node.ceiling(formulation),
                     ]
                 })
                 .collect(),

@@ -4,7 +4,7 @@ use super::discretize::{Segment, discretize};
 use super::iterate::{Iterate, LOG_MASS, State};
 use super::limits::{Limit, near_limits};
 use super::scaling::Scaling;
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
@@ -30,28 +30,34 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(course: &Course, iterate: Iterate, scaling: &Scaling, tolerance: f64) -> Result<Self, Diverged> {
-        let placement = &iterate.placement;
+    pub fn new(
+        formulation: &Formulation,
+        iterate: Iterate,
+        scaling: &Scaling,
+        tolerance: f64,
+    ) -> Result<Self, Diverged> {
+        let boundary = &iterate.boundary;
         let slopes = |parameter: usize| {
-            let mut parameters: Vec<_> = placement.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)).collect();
+            let mut parameters: Vec<_> = boundary.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)).collect();
             parameters[parameter].slope[0] = 1.0;
             [DEPARTURE, ARRIVAL].map(|side| {
-                let (time, x) = course.timed_end(side, &parameters, placement.longitudes[side]);
-                let (at, state) = course.clock.swap(time, &x);
+                let (time, x) = formulation.timed_end(side, &parameters, boundary.longitudes[side]);
+                let (at, state) = formulation.independent.swap(time, &x);
                 let state = State::from_fn(|row, _| if row == LOG_MASS { 0.0 } else { state[row].slope[0] });
-                let angle = if course.coordinates.has_angle() { x[crate::dynamics::ANGLE].slope[0] } else { 0.0 };
+                let angle = if formulation.coordinates.has_angle() { x[crate::dynamics::ANGLE].slope[0] } else { 0.0 };
                 EndSlope { at: at.slope[0], state, time: time.slope[0], angle }
             })
         };
-        let ends = (0..placement.parameters.len()).map(slopes).collect();
-        let (segments, limits) = (discretize(course, &iterate, tolerance)?, near_limits(course, &iterate, scaling));
+        let ends = (0..boundary.parameters.len()).map(slopes).collect();
+        let (segments, limits) =
+            (discretize(formulation, &iterate, tolerance)?, near_limits(formulation, &iterate, scaling));
         Ok(Self { iterate, segments, limits, ends })
     }
 
     /// What a change of one parameter adds to the end of a segment by moving the mesh.
-    pub fn mesh_slope(&self, course: &Course, segment: usize, parameter: usize) -> State {
+    pub fn mesh_slope(&self, formulation: &Formulation, segment: usize, parameter: usize) -> State {
         let moved = |offset: usize| {
-            let shares = self.iterate.following(course.clock, self.iterate.nodes[segment + offset].at);
+            let shares = self.iterate.following(formulation.independent, self.iterate.nodes[segment + offset].at);
             let [departure, arrival] = &self.ends[parameter];
             self.segments[segment].shift[offset] * (shares[0] * departure.at + shares[1] * arrival.at)
         };

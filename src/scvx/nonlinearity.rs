@@ -5,7 +5,7 @@
 
 use super::discretize::{Hold, each_segment, flow};
 use super::iterate::{Iterate, LOG_MASS, Node};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packed, Pair, Portable};
@@ -25,7 +25,7 @@ pub enum Index {
 
 /// The state transition matrix of a segment, and its derivative by each first state (3.30).
 pub fn tensor(
-    course: &Course,
+    formulation: &Formulation,
     from: &Node,
     to: &Node,
     tolerance: f64,
@@ -38,21 +38,21 @@ pub fn tensor(
         let mut start =
             std::array::from_fn(|i| Second::lift(if i == LOG_MASS { First::constant(0.0) } else { first[i] }));
         start[direction] = Second::variable(first[direction], 0);
-        let end = flow(course, start, &hold, tolerance)?;
+        let end = flow(formulation, start, &hold, tolerance)?;
         transition = Matrix6::from_fn(|row, column| end[row].value.slope(column));
         *slice = Matrix6::from_fn(|row, column| end[row].slope[0].slope(column));
     }
     Ok((transition, slices))
 }
 
-fn transition(course: &Course, from: &Node, to: &Node) -> Result<Matrix6<f64>, Diverged> {
-    let segment = super::discretize::Segment::new(course, from, to, 1e-3 * TOLERANCE)?;
+fn transition(formulation: &Formulation, from: &Node, to: &Node) -> Result<Matrix6<f64>, Diverged> {
+    let segment = super::discretize::Segment::new(formulation, from, to, 1e-3 * TOLERANCE)?;
     Ok(segment.transition.fixed_view::<6, 6>(0, 0).into())
 }
 
 /// The index of each state on one segment, with the states measured in `sizes`.
 pub fn directional_index(
-    course: &Course,
+    formulation: &Formulation,
     from: &Node,
     to: &Node,
     index: Index,
@@ -61,15 +61,16 @@ pub fn directional_index(
     let norm =
         |matrix: &Matrix6<f64>| matrix.map_with_location(|row, column, x| (x * sizes[column] / sizes[row]).abs()).sum();
     if index == Index::Tensor {
-        let (transition, slices) = tensor(course, from, to, TOLERANCE)?;
+        let (transition, slices) = tensor(formulation, from, to, TOLERANCE)?;
         return Ok(std::array::from_fn(|state| norm(&slices[state]) * sizes[state] / norm(&transition)));
     }
-    let (nominal, mut indices) = (transition(course, from, to)?, [0.0f64; 6]);
+    let (nominal, mut indices) = (transition(formulation, from, to)?, [0.0f64; 6]);
     for (state, index) in indices.iter_mut().enumerate() {
         for sign in [-1.0, 1.0] {
             let mut perturbed = *from;
             perturbed.state[state] += sign * PERTURBATION * sizes[state];
-            let change = transition(course, &perturbed, to).map_or(f64::INFINITY, |matrix| norm(&(matrix - nominal)));
+            let change =
+                transition(formulation, &perturbed, to).map_or(f64::INFINITY, |matrix| norm(&(matrix - nominal)));
             *index = index.max(change / norm(&nominal) / PERTURBATION);
         }
     }
@@ -78,7 +79,7 @@ pub fn directional_index(
 
 /// The factor s / v on the radius of each state at the start of each segment, clipped (3.35).
 pub fn radius_factors(
-    course: &Course,
+    formulation: &Formulation,
     iterate: &Iterate,
     index: Index,
     sizes: &[f64; 6],
@@ -86,6 +87,6 @@ pub fn radius_factors(
     [least, most]: [f64; 2],
 ) -> Result<Vec<[f64; 6]>, Diverged> {
     each_segment(iterate, |from, to| {
-        Ok(directional_index(course, from, to, index, sizes)?.map(|index| (scale / index).clamp(least, most)))
+        Ok(directional_index(formulation, from, to, index, sizes)?.map(|index| (scale / index).clamp(least, most)))
     })
 }

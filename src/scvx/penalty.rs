@@ -6,7 +6,7 @@ use super::model::Model;
 use super::scaling::Scaling;
 use super::subproblem::Proposal;
 use super::trust_region::Trial;
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use nalgebra::Vector6;
 
@@ -36,7 +36,7 @@ impl Penalty {
     }
 
     /// Whether the subproblem keeps only a few states, and a poor step is shortened before it is given up.
-    pub fn is_lean(&self) -> bool {
+    pub fn is_condensed(&self) -> bool {
         matches!(self, Self::Lagrangian { .. })
     }
 
@@ -92,13 +92,13 @@ impl Penalty {
     }
 
     /// Takes note of an accepted step that gained `gain`.
-    pub fn accept(&mut self, course: &Course, model: &Model, scaling: &Scaling, gain: f64) {
+    pub fn accept(&mut self, formulation: &Formulation, model: &Model, scaling: &Scaling, gain: f64) {
         let Self::Augmented { weight, multipliers, threshold } = self else { return };
         if gain.abs() < *threshold {
             multipliers.resize(model.segments.len(), Vector6::zeros());
             for (index, (multiplier, segment)) in multipliers.iter_mut().zip(&model.segments).enumerate() {
                 *multiplier +=
-                    scaled(course, scaling, model, index, &segment.defect) * *weight * model.segments.len() as f64;
+                    scaled(formulation, scaling, model, index, &segment.defect) * *weight * model.segments.len() as f64;
             }
             *threshold = if threshold.is_finite() { THRESHOLD_DECAY * *threshold } else { gain.abs() };
             *weight = (*weight * WEIGHT_GROWTH).min(MAX_WEIGHT);
@@ -107,13 +107,13 @@ impl Penalty {
 }
 
 /// A defect at the end of a segment, in the subproblem's variables there.
-fn scaled(course: &Course, scaling: &Scaling, model: &Model, segment: usize, defect: &State) -> Vector6<f64> {
-    (scaling.basis(course, &model.iterate.nodes[segment + 1].state).inverse * defect).remove_row(LOG_MASS)
+fn scaled(formulation: &Formulation, scaling: &Scaling, model: &Model, segment: usize, defect: &State) -> Vector6<f64> {
+    (scaling.basis(formulation, &model.iterate.nodes[segment + 1].state).inverse * defect).remove_row(LOG_MASS)
 }
 
 /// The merit by which the steps along one proposal are judged.
 pub struct Merit<'a> {
-    course: &'a Course<'a>,
+    formulation: &'a Formulation<'a>,
     scaling: &'a Scaling,
     penalty: &'a Penalty,
     proposal: &'a Proposal,
@@ -126,21 +126,21 @@ pub struct Merit<'a> {
 
 impl<'a> Merit<'a> {
     pub fn new(
-        course: &'a Course,
+        formulation: &'a Formulation,
         scaling: &'a Scaling,
         penalty: &'a Penalty,
         reference: &'a Model,
         proposal: &'a Proposal,
     ) -> Self {
         let mut merit =
-            Self { course, scaling, penalty, proposal, model: reference, reference: (0.0, 0.0), promised: 0.0 };
+            Self { formulation, scaling, penalty, proposal, model: reference, reference: (0.0, 0.0), promised: 0.0 };
         let charges = proposal.left_defects.iter().map(|(segment, defect)| match penalty {
             Penalty::Lagrangian { .. } => proposal.multipliers[*segment].dot(defect),
             _ => penalty.charge(*segment, reference.segments.len(), &merit.scaled(*segment, defect)),
         });
         let limits = merit.limit_weight() * proposal.left_violation;
         let charges = charges.sum::<f64>();
-        merit.promised = scaling.cost(course, &reference.iterate) + proposal.cost_change + charges + limits;
+        merit.promised = scaling.cost(formulation, &reference.iterate) + proposal.cost_change + charges + limits;
         merit.reference = merit.parts(reference);
         merit
     }
@@ -166,18 +166,18 @@ impl<'a> Merit<'a> {
     }
 
     fn scaled(&self, segment: usize, defect: &State) -> Vector6<f64> {
-        scaled(self.course, self.scaling, self.model, segment, defect)
+        scaled(self.formulation, self.scaling, self.model, segment, defect)
     }
 
     fn limit_weight(&self) -> f64 {
         let weight = self.penalty.limit_weight();
-        if self.penalty.is_lean() { (1.5 * self.proposal.limit_price).max(1.0).min(weight) } else { weight }
+        if self.penalty.is_condensed() { (1.5 * self.proposal.limit_price).max(1.0).min(weight) } else { weight }
     }
 
     fn parts(&self, model: &Model) -> (f64, f64) {
         let (scaling, segments) = (self.scaling, &model.segments);
-        let cost = scaling.cost(self.course, &model.iterate) + self.limit_weight() * violation(&model.limits);
-        if self.penalty.is_lean() {
+        let cost = scaling.cost(self.formulation, &model.iterate) + self.limit_weight() * violation(&model.limits);
+        if self.penalty.is_condensed() {
             let multipliers = &self.proposal.multipliers;
             let price = segments
                 .iter()
@@ -185,7 +185,7 @@ impl<'a> Merit<'a> {
                 .map(|(segment, multiplier)| multiplier.dot(&segment.defect))
                 .sum::<f64>();
             let size = scaling
-                .basis(self.course, &self.model.iterate.last().state)
+                .basis(self.formulation, &self.model.iterate.last().state)
                 .columns
                 .tr_mul(&multipliers[multipliers.len() - 1])
                 .amax()

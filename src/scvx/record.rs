@@ -10,7 +10,7 @@ pub struct Iteration {
     pub mesh: usize,
     /// The nodes of that mesh.
     pub nodes: usize,
-    /// The objective with its penalties: delta-v in km/s, or days for the least time.
+    /// The objective with its penalties: delta-v in km/s, or days for the minimum time.
     pub cost: f64,
     /// The final mass of the reference after this iteration.
     pub final_mass_kg: f64,

@@ -5,11 +5,11 @@ use super::polar::Polar;
 use crate::dynamics::ANGLE;
 use crate::formulation::line::Line;
 use crate::formulation::options::ScvxOptions;
-use crate::formulation::{Clock, Course};
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;
 use nalgebra::SMatrix;
 
-/// In a least-time problem propellant keeps this much weight, so that the relaxation stays tight.
+/// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 
 /// A usual delta-v between two primaries, where no line gives one. Spirals take more than the most that counts.
@@ -39,23 +39,25 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    pub fn new(course: &Course, iterate: &Iterate, options: &ScvxOptions) -> Self {
-        let mission = course.mission;
+    pub fn new(formulation: &Formulation, iterate: &Iterate, options: &ScvxOptions) -> Self {
+        let mission = formulation.mission;
         let delta_v = match (mission.is_three_body(), mission.has_spirals()) {
-            (false, _) => Line::new(course, &iterate.placement).delta_v(),
+            (false, _) => Line::new(formulation, &iterate.boundary).delta_v(),
             (true, false) => THREE_BODY_REACH,
             (true, true) => 1.0,
         };
-        let duration = iterate.last().time(course) - iterate.nodes[0].time(course);
+        let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
         let reach = delta_v.min(mission.engine.rating * duration).clamp(1e-6, 1.0);
         let mut sizes = [1.0; 6];
         // Over a long flight a small change of orbit gives a large one of phase.
-        match course.clock {
-            Clock::Longitude => sizes[ANGLE] = duration,
-            Clock::Time if course.coordinates.has_angle() => sizes[ANGLE] = iterate.placement.sweep().max(1.0),
-            Clock::Time => {}
+        match formulation.independent {
+            IndependentVariable::Longitude => sizes[ANGLE] = duration,
+            IndependentVariable::Time if formulation.coordinates.has_angle() => {
+                sizes[ANGLE] = iterate.boundary.sweep().max(1.0)
+            }
+            IndependentVariable::Time => {}
         }
-        if let Some(units) = options.thesis_units.filter(|_| course.clock == Clock::Time) {
+        if let Some(units) = options.thesis_units.filter(|_| formulation.independent == IndependentVariable::Time) {
             sizes = [units.length, 1.0, 1.0, 1.0, 1.0, 1.0];
         }
         let log_mass = reach / mission.engine.exhaust_speed;
@@ -64,20 +66,27 @@ impl Scaling {
             Objective::MinFuel => (-1.0 / log_mass, 0.0),
             Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / duration),
         };
-        Self { sizes, reach, states, parameters: parameter_sizes(course, iterate, duration), per_log_mass, per_time }
+        Self {
+            sizes,
+            reach,
+            states,
+            parameters: parameter_sizes(formulation, iterate, duration),
+            per_log_mass,
+            per_time,
+        }
     }
 
-    pub fn basis(&self, course: &Course, state: &State) -> Basis {
+    pub fn basis(&self, formulation: &Formulation, state: &State) -> Basis {
         let [columns, inverse] = [self.states, self.states.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
-        let polar = Polar::of(course.mission, state).map(|polar| polar.basis() * columns);
+        let polar = Polar::of(formulation.mission, state).map(|polar| polar.basis() * columns);
         polar
             .and_then(|columns| Some(Basis { columns, inverse: columns.try_inverse()? }))
             .unwrap_or(Basis { columns, inverse })
     }
 
     /// The cost that the nodes claim, defects aside.
-    pub fn cost(&self, course: &Course, iterate: &Iterate) -> f64 {
-        let duration = iterate.last().time(course) - iterate.nodes[0].time(course);
+    pub fn cost(&self, formulation: &Formulation, iterate: &Iterate) -> f64 {
+        let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
         self.per_log_mass * iterate.last().state[LOG_MASS] + self.per_time * duration
     }
 
@@ -87,13 +96,13 @@ impl Scaling {
     }
 }
 
-fn parameter_sizes(course: &Course, iterate: &Iterate, duration: f64) -> Vec<f64> {
-    let mission = course.mission;
-    let mut sizes = vec![1.0; iterate.placement.parameters.len()];
+fn parameter_sizes(formulation: &Formulation, iterate: &Iterate, duration: f64) -> Vec<f64> {
+    let mission = formulation.mission;
+    let mut sizes = vec![1.0; iterate.boundary.parameters.len()];
     sizes[..mission.parameters_of(0).start].fill(duration);
     for side in (0..2).filter(|&side| mission.ends[side].has_free_phase()) {
-        // The phase of an end bears on about one turn among them all.
-        sizes[mission.parameters_of(side).end - 1] = iterate.placement.sweep().max(1.0).sqrt();
+        // The phase of an end bears on about one revolution among them all.
+        sizes[mission.parameters_of(side).end - 1] = iterate.boundary.sweep().max(1.0).sqrt();
     }
     sizes
 }

@@ -9,8 +9,8 @@ use super::model::Model;
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
 use super::trust_region::Region;
-use crate::formulation::{Clock, Course};
-use crate::mission::bounds::Freedom;
+use crate::formulation::{Formulation, IndependentVariable};
+use crate::mission::bounds::Bounds;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row, Unsolved};
 use crate::numerics::dual::Jet;
 use nalgebra::SMatrix;
@@ -75,7 +75,7 @@ struct Bound {
 type Weighted = Vec<(usize, f64)>;
 
 pub struct Subproblem<'a> {
-    course: &'a Course<'a>,
+    formulation: &'a Formulation<'a>,
     model: &'a Model,
     scaling: &'a Scaling,
     program: ConeProgram,
@@ -93,20 +93,31 @@ pub struct Subproblem<'a> {
 }
 
 impl<'a> Subproblem<'a> {
-    pub fn new(course: &'a Course<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
+    pub fn new(formulation: &'a Formulation<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
         let mut program = ConeProgram::default();
         let controls =
             model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
-        let checkpoints: Vec<_> = checkpoint_nodes(course, model, terms.penalty)
+        let checkpoints: Vec<_> = checkpoint_nodes(formulation, model, terms.penalty)
             .into_iter()
             .map(|node| (node, program.variables(7)))
             .collect();
         let bases =
-            checkpoints.iter().map(|&(node, _)| scaling.basis(course, &model.iterate.nodes[node].state)).collect();
+            checkpoints.iter().map(|&(node, _)| scaling.basis(formulation, &model.iterate.nodes[node].state)).collect();
         let parameters = program.variables(model.ends.len());
         let (blocks, bounds, limits) = (Vec::new(), Vec::new(), Vec::new());
-        let mut subproblem =
-            Self { course, model, scaling, program, checkpoints, bases, controls, parameters, blocks, bounds, limits };
+        let mut subproblem = Self {
+            formulation,
+            model,
+            scaling,
+            program,
+            checkpoints,
+            bases,
+            controls,
+            parameters,
+            blocks,
+            bounds,
+            limits,
+        };
         subproblem.add_cost();
         subproblem.add_ends();
         subproblem.add_dynamics(terms.penalty);
@@ -148,7 +159,7 @@ impl<'a> Subproblem<'a> {
 
     fn add_dynamics(&mut self, penalty: &Penalty) {
         let model = self.model;
-        let (mut by_control, is_free) = (Vec::new(), self.course.mission.parameters_of(0).end > 0);
+        let (mut by_control, is_free) = (Vec::new(), self.formulation.mission.parameters_of(0).end > 0);
         for block in 0..self.checkpoints.len() - 1 {
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
@@ -162,7 +173,7 @@ impl<'a> Subproblem<'a> {
                     by_control[index + offset - first] += carry * convolution;
                 }
                 for (parameter, slope) in by_parameter.iter_mut().enumerate() {
-                    *slope += carry * model.mesh_slope(self.course, index, parameter);
+                    *slope += carry * model.mesh_slope(self.formulation, index, parameter);
                 }
                 bound += carry * segment.defect;
                 carry *= segment.transition;
@@ -199,7 +210,7 @@ impl<'a> Subproblem<'a> {
             };
             self.program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
             let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
-            let limit = ceiling(self.course, Jet::lift(node.at), &state) * node.allowance;
+            let limit = ceiling(self.formulation, Jet::lift(node.at), &state) * node.allowance;
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
             let [start, end] = [first, last]
                 .map(|node| nodes[node].state[LOG_MASS] - DRIFT * units[LOG_MASS] * node as f64 / nodes.len() as f64);
@@ -239,12 +250,12 @@ impl<'a> Subproblem<'a> {
     }
 
     fn add_parameter_ranges(&mut self) {
-        let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.course.mission);
-        let now = &iterate.placement.parameters;
-        for (first, freedom) in Freedom::indexed(&mission.freedoms()) {
-            match freedom {
-                Freedom::Interval(least, most) => self.confine(&[(first, 1.0)], least - now[first], most - now[first]),
-                Freedom::Ball { dimensions, radius } => {
+        let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.formulation.mission);
+        let now = &iterate.boundary.parameters;
+        for (first, range) in Bounds::indexed(&mission.bounds()) {
+            match range {
+                Bounds::Interval(least, most) => self.confine(&[(first, 1.0)], least - now[first], most - now[first]),
+                Bounds::Ball { dimensions, radius } => {
                     let parts =
                         (first..first + dimensions).map(|index| (Some((self.parameters + index, 1.0)), now[index]));
                     self.program.cone([(None, radius)].into_iter().chain(parts));
@@ -253,16 +264,20 @@ impl<'a> Subproblem<'a> {
         }
         let slopes =
             |of: &dyn Fn(&[super::model::EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
-        let reach = MAX_END_MOVE * iterate.following_span(self.course.clock);
-        let reach = if self.course.clock == Clock::Longitude { reach.min(MAX_END_TURN) } else { reach };
+        let reach = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
+        let reach = if self.formulation.independent == IndependentVariable::Longitude {
+            reach.min(MAX_END_TURN)
+        } else {
+            reach
+        };
         for side in 0..2 {
             self.confine(&slopes(&|ends| ends[side].at), -reach, reach);
-            if self.course.clock == Clock::Time {
+            if self.formulation.independent == IndependentVariable::Time {
                 self.confine(&slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
             }
         }
         if let Some(count) = mission.revolutions {
-            let least = TAU * count as f64 - iterate.placement.sweep();
+            let least = TAU * count as f64 - iterate.boundary.sweep();
             self.confine(&slopes(&|ends| ends[1].angle - ends[0].angle), least.min(0.0), (least + TAU).max(0.0));
         }
     }
@@ -297,8 +312,8 @@ impl<'a> Subproblem<'a> {
                 self.program.add_square(variable, 0.5 * block_weight, 0.0);
             }
             for index in first..last {
-                let push = self.course.mission.engine.rating
-                    * (nodes[index + 1].time(self.course) - nodes[index].time(self.course));
+                let push = self.formulation.mission.engine.rating
+                    * (nodes[index + 1].time(self.formulation) - nodes[index].time(self.formulation));
                 let control_weight = 0.25 * block_weight * (push / reach).powi(2) * (last - first - 1) as f64;
                 for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.controls[node]?))) {
                     (0..3).for_each(|i| self.program.add_square(control + i, control_weight, nodes[node].control[i]));
@@ -350,8 +365,10 @@ impl<'a> Subproblem<'a> {
                     let segment = &model.segments[index - 1];
                     let steered =
                         segment.convolution[0] * controls[index - 1] + segment.convolution[1] * controls[index];
-                    let moved =
-                        parameters.iter().enumerate().map(|(p, dx)| model.mesh_slope(self.course, index - 1, p) * *dx);
+                    let moved = parameters
+                        .iter()
+                        .enumerate()
+                        .map(|(p, dx)| model.mesh_slope(self.formulation, index - 1, p) * *dx);
                     segment.transition * states[index - 1] + steered + moved.sum::<State>() + segment.defect
                 }
             });
@@ -403,13 +420,16 @@ impl<'a> Subproblem<'a> {
 }
 
 /// The nodes whose states are variables.
-fn checkpoint_nodes(course: &Course, model: &Model, penalty: &Penalty) -> Vec<usize> {
+fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty) -> Vec<usize> {
     let segments = model.segments.len();
-    let blocks = if penalty.is_lean() {
+    let blocks = if penalty.is_condensed() {
         // About one a turn follows the slow elements; a short transfer needs a few to follow its mass.
-        (model.iterate.placement.turns() as usize)
+        (model.iterate.boundary.revolutions() as usize)
             .max(LEAST_BLOCKS)
-            .max(segments / if course.mission.is_three_body() { UNSTABLE_BLOCK_SEGMENTS } else { MAX_BLOCK_SEGMENTS })
+            .max(
+                segments
+                    / if formulation.mission.is_three_body() { UNSTABLE_BLOCK_SEGMENTS } else { MAX_BLOCK_SEGMENTS },
+            )
             .min(segments)
     } else {
         segments

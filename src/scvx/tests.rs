@@ -4,7 +4,7 @@ use super::discretize::{Hold, Segment, flow};
 use super::iterate::{Node, State};
 use super::nonlinearity::{Index, directional_index, tensor};
 use crate::dynamics::Coordinates;
-use crate::formulation::{Clock, Course};
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::problem::Problem;
 use approx::assert_abs_diff_eq;
 
@@ -12,18 +12,18 @@ const STEP: f64 = 1e-5;
 const TIGHT: f64 = 1e-13;
 
 /// Runs `check` on a powered segment under J2, in each form that SCvx can take.
-fn for_each_form(check: impl Fn(&Course, [Node; 2])) {
+fn for_each_form(check: impl Fn(&Formulation, [Node; 2])) {
     let problem = Problem::open("gto-geo-j2", &[("spacecraft.thrust_n", "10")]).unwrap();
     let elements = [0.8, 0.2, -0.1, 0.1, 0.05, 0.7];
     let forms = [
-        (Coordinates::Equinoctial, Clock::Longitude, elements),
-        (Coordinates::Equinoctial, Clock::Time, elements),
-        (Coordinates::Cartesian, Clock::Time, Coordinates::Equinoctial.cartesian_of(&elements)),
+        (Coordinates::Equinoctial, IndependentVariable::Longitude, elements),
+        (Coordinates::Equinoctial, IndependentVariable::Time, elements),
+        (Coordinates::Cartesian, IndependentVariable::Time, Coordinates::Equinoctial.cartesian_of(&elements)),
     ];
-    for (coordinates, clock, state) in forms {
+    for (coordinates, independent, state) in forms {
         let node = |at: f64, control: [f64; 4]| Node { control: control.into(), ..Node::new(at, &state, -0.01) };
         check(
-            &Course::new(&problem.mission, coordinates, clock),
+            &Formulation::new(&problem.mission, coordinates, independent),
             [node(0.3, [0.3, 0.8, -0.2, 0.9]), node(0.9, [-0.4, 0.5, 0.3, 0.8])],
         );
     }
@@ -34,30 +34,30 @@ fn moved(mut nodes: [Node; 2], step: f64, field: impl Fn(&mut [Node; 2]) -> &mut
     nodes
 }
 
-fn difference(course: &Course, nodes: [Node; 2], field: impl Fn(&mut [Node; 2]) -> &mut f64) -> State {
+fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [Node; 2]) -> &mut f64) -> State {
     let [above, below] = [STEP, -STEP].map(|step| {
         let [from, to] = moved(nodes, step, &field);
-        State::from(flow(course, from.state.into(), &Hold::<f64>::between(&from, &to), TIGHT).unwrap())
+        State::from(flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), TIGHT).unwrap())
     });
     (above - below) / (2.0 * STEP)
 }
 
 #[test]
 fn transition_and_convolution_matrices_match_differences() {
-    for_each_form(|course, nodes| {
-        let segment = Segment::new(course, &nodes[0], &nodes[1], TIGHT).unwrap();
+    for_each_form(|formulation, nodes| {
+        let segment = Segment::new(formulation, &nodes[0], &nodes[1], TIGHT).unwrap();
         for i in 0..7 {
-            let expected = difference(course, nodes, |nodes| &mut nodes[0].state[i]);
+            let expected = difference(formulation, nodes, |nodes| &mut nodes[0].state[i]);
             assert_abs_diff_eq!(State::from(segment.transition.column(i)), expected, epsilon = 1e-7);
         }
         for side in 0..2 {
             assert_abs_diff_eq!(
                 segment.shift[side],
-                difference(course, nodes, |nodes| &mut nodes[side].at),
+                difference(formulation, nodes, |nodes| &mut nodes[side].at),
                 epsilon = 1e-7
             );
             for i in 0..4 {
-                let expected = difference(course, nodes, |nodes| &mut nodes[side].control[i]);
+                let expected = difference(formulation, nodes, |nodes| &mut nodes[side].control[i]);
                 assert_abs_diff_eq!(State::from(segment.convolution[side].column(i)), expected, epsilon = 1e-8);
             }
         }
@@ -66,12 +66,12 @@ fn transition_and_convolution_matrices_match_differences() {
 
 #[test]
 fn the_tensor_matches_differences_of_the_transition_matrix() {
-    for_each_form(|course, nodes| {
-        let slices = tensor(course, &nodes[0], &nodes[1], TIGHT).unwrap().1;
+    for_each_form(|formulation, nodes| {
+        let slices = tensor(formulation, &nodes[0], &nodes[1], TIGHT).unwrap().1;
         for (i, slice) in slices.iter().enumerate() {
             let [above, below] = [STEP, -STEP].map(|step| {
                 let [from, to] = moved(nodes, step, |nodes| &mut nodes[0].state[i]);
-                Segment::new(course, &from, &to, TIGHT).unwrap().transition
+                Segment::new(formulation, &from, &to, TIGHT).unwrap().transition
             });
             assert_abs_diff_eq!(
                 *slice,
@@ -84,9 +84,9 @@ fn the_tensor_matches_differences_of_the_transition_matrix() {
 
 #[test]
 fn the_tensor_index_approximates_the_sampled_one() {
-    for_each_form(|course, [from, to]| {
+    for_each_form(|formulation, [from, to]| {
         let [exact, sampled] = [Index::Tensor, Index::Sampled]
-            .map(|index| directional_index(course, &from, &to, index, &[1.0; 6]).unwrap());
+            .map(|index| directional_index(formulation, &from, &to, index, &[1.0; 6]).unwrap());
         assert!(exact.iter().any(|&index| index > 0.05));
         (0..6).for_each(|i| assert_abs_diff_eq!(sampled[i], exact[i], epsilon = 0.06 * exact[i] + 1e-3));
     });

@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// Scaled multipliers are of order one. An exact penalty must exceed them, and crawls the more the larger it is.
 const EXACT_WEIGHT: f64 = 10.0;
 /// The Lagrangian merit does not suffer from a large weight, so this one covers transfers near the engine's limit too.
-const LEAN_WEIGHT: f64 = 50.0;
+const CONDENSED_WEIGHT: f64 = 50.0;
 
 const FIRST_STEP_WEIGHT: f64 = 0.1;
 
@@ -41,7 +41,10 @@ impl Strategy {
             Variant::AugmentedLagrangian => Self { rule: ratio, penalty: Penalty::augmented(weight), index: None },
             Variant::Proximal => Self {
                 rule: Arc::new(Proximal { first_weight: options.step_weight.unwrap_or(FIRST_STEP_WEIGHT) }),
-                penalty: Penalty::Lagrangian { weight: options.penalty.unwrap_or(LEAN_WEIGHT), is_local: is_unstable },
+                penalty: Penalty::Lagrangian {
+                    weight: options.penalty.unwrap_or(CONDENSED_WEIGHT),
+                    is_local: is_unstable,
+                },
                 index: None,
             },
         }

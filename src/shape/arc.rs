@@ -8,12 +8,12 @@ use super::series::Series;
 use super::{Piece, Shape, ShapeReport, first_fit, in_cartesian, is_planar};
 use crate::formulation::line::Line;
 use crate::formulation::options::{Fit, Form, ShapeOptions};
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::limits::MAX_SHAPE_TERMS;
 use crate::numerics::vector::turned;
 use nalgebra::DVector;
 
-/// The terms of a series: so many, and more for each turn. A shape that breaks a limit by less than the last
+/// The terms of a series: so many, and more for each revolution. A shape that breaks a limit by less than the last
 /// number is tried again with that factor on them.
 const LEAST_TERMS: f64 = 6.0;
 const TERMS_PER_TURN: f64 = 3.0;
@@ -27,8 +27,8 @@ const ON_OFF_PASSES: usize = 5;
 
 /// What an arc is to join, and what is known of it beforehand.
 pub(super) struct Task<'a> {
-    pub course: &'a Course<'a>,
-    pub placement: &'a Placement,
+    pub formulation: &'a Formulation<'a>,
+    pub boundary: &'a BoundaryParameters,
     pub options: &'a ShapeOptions,
     pub rough_delta_v: f64,
     /// The coefficients to start from.
@@ -36,9 +36,9 @@ pub(super) struct Task<'a> {
 }
 
 impl Shape {
-    /// The best shape about one body for one placement, unless none can be computed.
-    pub fn find(course: &Course, placement: &Placement, options: &ShapeOptions) -> Option<Self> {
-        let (line, fits) = (Line::new(course, placement), [Fit::Line, Fit::Cubic, Fit::Tanh, Fit::TwoCubics]);
+    /// The best shape about one body for one boundary parameters, unless none can be computed.
+    pub fn find(formulation: &Formulation, boundary: &BoundaryParameters, options: &ShapeOptions) -> Option<Self> {
+        let (line, fits) = (Line::new(formulation, boundary), [Fit::Line, Fit::Cubic, Fit::Tanh, Fit::TwoCubics]);
         let first = |optimizer: &Optimizer| {
             let fitted = fits
                 .into_iter()
@@ -47,8 +47,8 @@ impl Shape {
                 .map(|x| (optimizer.survey(&x).delta_v, x));
             Some(fitted.filter(|fit| fit.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
         };
-        Task { course, placement, options, rough_delta_v: line.delta_v(), first: &first }
-            .solve(LEAST_TERMS + TERMS_PER_TURN * placement.turns())
+        Task { formulation, boundary, options, rough_delta_v: line.delta_v(), first: &first }
+            .solve(LEAST_TERMS + TERMS_PER_TURN * boundary.revolutions())
     }
 }
 
@@ -66,13 +66,14 @@ impl Task<'_> {
     }
 
     fn with_terms(&self, terms: usize) -> Option<Shape> {
-        let (course, options) = (in_cartesian(self.course), self.options);
-        let (mission, [start, end]) = (course.mission, course.mission.schedule.times(&self.placement.parameters));
+        let (formulation, options) = (in_cartesian(self.formulation), self.options);
+        let (mission, [start, end]) =
+            (formulation.mission, formulation.mission.schedule.times(&self.boundary.parameters));
         let layout = Layout {
-            course: &course,
-            placement: self.placement,
+            formulation: &formulation,
+            boundary: self.boundary,
             series: Series::new(terms),
-            axes: if is_planar(&course) { 2 } else { 3 },
+            axes: if is_planar(&formulation) { 2 } else { 3 },
             duration: end - start,
         };
         let mut optimizer = Optimizer::new(&layout, self.rough_delta_v);
@@ -93,12 +94,12 @@ impl Task<'_> {
             };
             survey = optimizer.optimize(&aim, &mut x);
         }
-        let (placement, units) = (layout.placed(&x), &mission.units);
+        let (boundary, units) = (layout.placed(&x), &mission.units);
         let report = ShapeReport {
             delta_v_km_s: survey.delta_v * units.speed_km_s(),
             peak_acceleration_m_s2: survey.peak_acceleration * units.acceleration_m_s2(),
             peak_throttle: survey.peak_throttle,
-            revolutions: placement.turns(),
+            revolutions: boundary.revolutions(),
             terms,
             phases: None,
         };
@@ -110,6 +111,6 @@ impl Task<'_> {
         };
         let edges = (0..=2 * terms).map(|edge| edge as f64 / (2 * terms) as f64).collect();
         let pieces = vec![Piece { curve: Box::new(curve), edges }];
-        (survey.delta_v + survey.peak_throttle).is_finite().then_some(Shape { placement, report, survey, pieces })
+        (survey.delta_v + survey.peak_throttle).is_finite().then_some(Shape { boundary, report, survey, pieces })
     }
 }

@@ -4,7 +4,7 @@
 
 use super::cylinder::{self, Motion, cartesian, local_state, needed_acceleration};
 use super::series::{BOUNDARY_TERMS, Series, Table};
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::packed::{Packed, Pair, Portable};
@@ -17,8 +17,8 @@ pub const OUTPUTS: usize = 4;
 pub const RADIUS: usize = 3;
 
 pub struct Layout<'a> {
-    pub course: &'a Course<'a>,
-    pub placement: &'a Placement,
+    pub formulation: &'a Formulation<'a>,
+    pub boundary: &'a BoundaryParameters,
     pub series: Series,
     /// Two for a planar transfer, otherwise three.
     pub axes: usize,
@@ -47,30 +47,30 @@ pub fn timed(scaled: Motion<f64>, duration: f64) -> Motion<f64> {
 
 impl Layout<'_> {
     fn phase(&self) -> Option<usize> {
-        self.course.mission.ends[ARRIVAL].has_free_phase().then(|| self.placement.parameters.len() - 1)
+        self.formulation.mission.ends[ARRIVAL].has_free_phase().then(|| self.boundary.parameters.len() - 1)
     }
 
     pub fn unknowns(&self) -> usize {
         self.axes * self.series.freedom() + self.phase().iter().count()
     }
 
-    /// The placement whose phase is moved as the unknowns say.
-    pub fn placed(&self, x: &DVector<f64>) -> Placement {
-        let mut placement = self.placement.clone();
+    /// The boundary parameters whose phase is moved as the unknowns say.
+    pub fn placed(&self, x: &DVector<f64>) -> BoundaryParameters {
+        let mut boundary = self.boundary.clone();
         if let Some(phase) = self.phase() {
-            placement.parameters[phase] += x[x.len() - 1];
-            placement.longitudes[ARRIVAL] += x[x.len() - 1];
+            boundary.parameters[phase] += x[x.len() - 1];
+            boundary.longitudes[ARRIVAL] += x[x.len() - 1];
         }
-        placement
+        boundary
     }
 
     /// The boundary values of each coordinate in the scaled time, with their slopes by the phase.
-    pub fn boundary(&self, x: &DVector<f64>) -> [[Jet<f64, 1>; 4]; 3] {
-        let placement = self.placed(x);
-        let mut parameters: Vec<_> = placement.parameters.iter().map(|&parameter| Jet::lift(parameter)).collect();
+    pub fn end_values(&self, x: &DVector<f64>) -> [[Jet<f64, 1>; 4]; 3] {
+        let boundary = self.placed(x);
+        let mut parameters: Vec<_> = boundary.parameters.iter().map(|&parameter| Jet::lift(parameter)).collect();
         self.phase().into_iter().for_each(|phase| parameters[phase].slope[0] = 1.0);
         let [start, end] = [DEPARTURE, ARRIVAL].map(|side| {
-            cylinder::of_cartesian(&self.course.timed_end(side, &parameters, 0.0).1, placement.longitudes[side])
+            cylinder::of_cartesian(&self.formulation.timed_end(side, &parameters, 0.0).1, boundary.longitudes[side])
         });
         [0, 1, 2]
             .map(|axis| [start[axis][0], end[axis][0], start[axis][1] * self.duration, end[axis][1] * self.duration])
@@ -78,9 +78,9 @@ impl Layout<'_> {
 
     /// For each coordinate, a column of its boundary values and coefficients.
     pub fn columns(&self, x: &DVector<f64>) -> DMatrix<f64> {
-        let (boundary, freedom) = (self.boundary(x), self.series.freedom());
+        let (end_values, freedom) = (self.end_values(x), self.series.freedom());
         DMatrix::from_fn(BOUNDARY_TERMS + freedom, 3, |row, axis| match row.checked_sub(BOUNDARY_TERMS) {
-            None => boundary[axis][row].value,
+            None => end_values[axis][row].value,
             Some(index) if axis < self.axes => x[axis * freedom + index],
             Some(_) => 0.0,
         })
@@ -99,31 +99,34 @@ impl Layout<'_> {
     #[inline(always)]
     pub fn outputs<T: Real>(&self, motion: &Motion<T>) -> [T; OUTPUTS] {
         let ([radial, transverse, normal], state) =
-            (needed_acceleration(&self.course.mission.gravity, motion), local_state(motion));
+            (needed_acceleration(&self.formulation.mission.gravity, motion), local_state(motion));
         let [climb, ahead, _] = unit(&[state[3], state[4], T::constant(0.0)]);
-        let radius = if self.course.mission.is_three_body() { self.clearance(motion) } else { norm(&part(&state, 0)) };
+        let radius =
+            if self.formulation.mission.is_three_body() { self.clearance(motion) } else { norm(&part(&state, 0)) };
         [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, radius]
     }
 
-    /// The radius of the widest floor.
-    pub fn floor(&self) -> f64 {
-        self.course.mission.floors.iter().map(|floor| floor.radius).fold(0.0, f64::max)
+    /// The radius of the widest minimum radius.
+    pub fn widest_minimum_radius(&self) -> f64 {
+        self.formulation.mission.minimum_radii.iter().map(|sphere| sphere.radius).fold(0.0, f64::max)
     }
 
-    /// What stands for the radius between two primaries: the distance from the nearer floor's centre, stretched as
-    /// if that floor were the widest.
+    /// What stands for the radius between two primaries: the distance from the nearer minimum radius's centre, stretched as
+    /// if that minimum radius were the widest.
     #[inline(never)]
     fn clearance<T: Real>(&self, motion: &Motion<T>) -> T {
-        let (position, floors) = (part(&cartesian(motion), 0), self.course.mission.floors.iter());
-        floors
-            .map(|floor| norm(&sub(&position, &constants(&floor.centre))) * (self.floor() / floor.radius))
+        let (position, minimum_radii) = (part(&cartesian(motion), 0), self.formulation.mission.minimum_radii.iter());
+        minimum_radii
+            .map(|sphere| {
+                norm(&sub(&position, &constants(&sphere.centre))) * (self.widest_minimum_radius() / sphere.radius)
+            })
             .min_by(|a, b| a.value().total_cmp(&b.value()))
             .unwrap_or(T::constant(1.0))
     }
 
     /// The derivatives of the outputs by the angle itself.
     fn slopes_by_angle(&self, motion: &Motion<f64>) -> [f64; OUTPUTS] {
-        if !self.course.mission.is_three_body() {
+        if !self.formulation.mission.is_three_body() {
             return [0.0; OUTPUTS];
         }
         let mut seeded = motion.map(|axis| axis.map(Jet::<f64, 1>::lift));
@@ -133,7 +136,7 @@ impl Layout<'_> {
 
     /// The derivatives of the outputs, with a column for each output of each point.
     pub fn jacobian(&self, grid: &Grid, x: &DVector<f64>) -> DMatrix<f64> {
-        let (freedom, boundary) = (self.series.freedom(), self.boundary(x));
+        let (freedom, end_values) = (self.series.freedom(), self.end_values(x));
         let mut jacobian = DMatrix::zeros(self.unknowns(), OUTPUTS * grid.points.len());
         // The eight quantities other than the angle fill the lanes.
         let lane = |axis: usize, order: usize| [[0, 1, 2], [usize::MAX, 3, 4], [5, 6, 7]][axis][order];
@@ -152,7 +155,9 @@ impl Layout<'_> {
                     }
                     if self.phase().is_some() {
                         column[self.axes * freedom] += slope
-                            * (0..BOUNDARY_TERMS).map(|term| terms[term] * boundary[axis][term].slope[0]).sum::<f64>();
+                            * (0..BOUNDARY_TERMS)
+                                .map(|term| terms[term] * end_values[axis][term].slope[0])
+                                .sum::<f64>();
                     }
                 }
             }

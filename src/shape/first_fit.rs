@@ -6,8 +6,8 @@ use super::series::BOUNDARY_TERMS;
 use crate::dynamics::{Chart, Equinoctial};
 use crate::formulation::line::{Line, time_per_radian};
 use crate::formulation::options::Fit;
+use crate::numerics::cumulative::Cumulative;
 use crate::numerics::matrix::solve_positive;
-use crate::numerics::tally::Tally;
 use nalgebra::{DMatrix, DVector};
 
 /// The half-widths of the hyperbolic tangent in the flight time.
@@ -28,9 +28,9 @@ pub fn following(optimizer: &Optimizer, targets: &[[f64; 3]]) -> Option<DVector<
 
 /// The unknowns that follow a simple shape.
 pub fn simple(optimizer: &Optimizer, line: &Line, fit: Fit) -> Option<DVector<f64>> {
-    let boundary = optimizer.layout.boundary(&DVector::zeros(optimizer.layout.unknowns()));
-    let boundary = boundary.map(|axis| axis.map(|value| value.value));
-    following(optimizer, &targets(fit, line, &boundary, &optimizer.grid.points))
+    let end_values = optimizer.layout.end_values(&DVector::zeros(optimizer.layout.unknowns()));
+    let end_values = end_values.map(|axis| axis.map(|value| value.value));
+    following(optimizer, &targets(fit, line, &end_values, &optimizer.grid.points))
 }
 
 /// The cubic with these values and slopes, in the order x(0), x(1), x'(0), x'(1).
@@ -41,8 +41,8 @@ fn cubic([start, end, start_slope, end_slope]: [f64; 4], tau: f64) -> f64 {
 }
 
 /// The three coordinates at each point of the scaled time, for the boundary values of each.
-fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) -> Vec<[f64; 3]> {
-    let [start, end, start_slope, end_slope] = boundary[0];
+fn targets(fit: Fit, line: &Line, end_values: &[[f64; 4]; 3], points: &[f64]) -> Vec<[f64; 3]> {
+    let [start, end, start_slope, end_slope] = end_values[0];
     let radius = |tau: f64| match fit {
         Fit::Tanh => {
             start.midpoint(end)
@@ -50,7 +50,7 @@ fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) -> V
         }
         Fit::TwoCubics => {
             // The turning radius is that at which the mean angular rate makes up the phase.
-            let rate = (boundary[1][1] - boundary[1][0]) / (line.times[1] - line.times[0]);
+            let rate = (end_values[1][1] - end_values[1][0]) / (line.times[1] - line.times[0]);
             let middle = (2.0 * rate.powf(-2.0 / 3.0) - start.midpoint(end)).max(0.3 * start.min(end));
             if tau < 0.5 {
                 cubic([start, middle, 0.5 * start_slope, 0.0], 2.0 * tau)
@@ -58,14 +58,14 @@ fn targets(fit: Fit, line: &Line, boundary: &[[f64; 4]; 3], points: &[f64]) -> V
                 cubic([middle, end, 0.0, 0.5 * end_slope], 2.0 * tau - 1.0)
             }
         }
-        _ => cubic(boundary[0], tau),
+        _ => cubic(end_values[0], tau),
     };
     if fit != Fit::Line {
-        return points.iter().map(|&tau| [radius(tau), cubic(boundary[1], tau), cubic(boundary[2], tau)]).collect();
+        return points.iter().map(|&tau| [radius(tau), cubic(end_values[1], tau), cubic(end_values[2], tau)]).collect();
     }
     // Not in the thesis: the line of elements that SCvx starts from, which follows an eccentric orbit.
     let (line, cells) = (line.timed(), 4 * points.len());
-    let times = Tally::of((0..cells).map(|cell| time_per_radian(&line.at((cell as f64 + 0.5) / cells as f64))));
+    let times = Cumulative::of((0..cells).map(|cell| time_per_radian(&line.at((cell as f64 + 0.5) / cells as f64))));
     let at = |&tau: &f64| {
         let elements = line.at(times.place_of(tau) / cells as f64);
         cylinder::of_cartesian(&Equinoctial::to_cartesian(&elements), elements[5]).map(|coordinate| coordinate[0])

@@ -13,11 +13,11 @@ mod series;
 pub mod three_phase;
 
 use crate::dynamics::Coordinates;
-use crate::formulation::{Clock, Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
 use crate::numerics::vector::norm;
 use crate::trajectory::control::{Drive, Trajectory};
+use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use crate::trajectory::recorder::Recorder;
-use crate::trajectory::sketch::{Sketch, Waypoint};
 use optimize::Survey;
 use serde::{Deserialize, Serialize};
 
@@ -62,28 +62,28 @@ struct Piece {
 }
 
 pub struct Shape {
-    pub placement: Placement,
+    pub boundary: BoundaryParameters,
     pub report: ShapeReport,
     survey: Survey,
     pieces: Vec<Piece>,
 }
 
 /// Whether both ends lie in the working frame's plane, and move in it.
-pub fn is_planar(course: &Course) -> bool {
-    course
+pub fn is_planar(formulation: &Formulation) -> bool {
+    formulation
         .mission
         .typical_states()
         .iter()
-        .map(|state| course.frame.state_from_parent(state))
+        .map(|state| formulation.frame.state_from_parent(state))
         .all(|state| state[2].abs().max(state[5].abs()) < 1e-12)
 }
 
-fn in_cartesian<'a>(course: &Course<'a>) -> Course<'a> {
-    Course { coordinates: Coordinates::Cartesian, clock: Clock::Time, ..*course }
+fn in_cartesian<'a>(formulation: &Formulation<'a>) -> Formulation<'a> {
+    Formulation { coordinates: Coordinates::Cartesian, independent: IndependentVariable::Time, ..*formulation }
 }
 
 impl Shape {
-    /// Whether it keeps the engine's limit and the floor, between the collocation points too.
+    /// Whether it keeps the engine's limit and the minimum radius, between the collocation points too.
     pub fn holds(&self) -> bool {
         self.survey.peak_throttle <= 1.0 && self.survey.depth <= 1.0
     }
@@ -93,8 +93,8 @@ impl Shape {
         self.survey.delta_v * self.survey.peak_throttle.max(1.0)
     }
 
-    pub fn trajectory(&self, course: &Course) -> Trajectory {
-        let mut recorder = Recorder::new(&in_cartesian(course), &self.placement);
+    pub fn trajectory(&self, formulation: &Formulation) -> Trajectory {
+        let mut recorder = Recorder::new(&in_cartesian(formulation), &self.boundary);
         for Piece { curve, edges } in &self.pieces {
             for span in edges.windows(2) {
                 match [span[0], span[1]].map(curve) {
@@ -103,26 +103,26 @@ impl Shape {
                 }
             }
         }
-        recorder.finish(course.mission.schedule.times(&self.placement.parameters)[1])
+        recorder.finish(formulation.mission.schedule.times(&self.boundary.parameters)[1])
     }
 
     /// The shape at so many points of each arc.
-    pub fn sketch(&self, course: &Course, points: usize) -> Sketch {
+    pub fn as_guess(&self, formulation: &Formulation, points: usize) -> InitialGuess {
         let readings = self.pieces.iter().flat_map(|Piece { curve, edges }| {
             let inner = edges.windows(2).flat_map(|span| {
                 (0..points).map(move |point| span[0] + (span[1] - span[0]) * point as f64 / points as f64)
             });
             inner.chain(edges.last().copied()).map(curve)
         });
-        let (mut waypoints, mut longitude) = (Vec::<Waypoint>::new(), self.placement.longitudes[0] - 1.0);
+        let (mut waypoints, mut longitude) = (Vec::<Waypoint>::new(), self.boundary.longitudes[0] - 1.0);
         for (time, state, acceleration) in readings {
-            longitude = course.longitude_after(&state, longitude);
+            longitude = formulation.longitude_after(&state, longitude);
             let mass = waypoints.last().map_or(1.0, |last| {
                 let delta_v = norm(&last.acceleration).midpoint(norm(&acceleration)) * (time - last.time);
-                last.mass * (-delta_v / course.mission.engine.exhaust_speed).exp()
+                last.mass * (-delta_v / formulation.mission.engine.exhaust_speed).exp()
             });
             waypoints.push(Waypoint { time, longitude, state, mass, acceleration, costates: [0.0; 7] });
         }
-        Sketch { placement: self.placement.clone(), waypoints }
+        InitialGuess { boundary: self.boundary.clone(), waypoints }
     }
 }

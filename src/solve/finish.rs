@@ -43,7 +43,7 @@ impl<'a> Direct<'a> {
 
     fn candidate(&self, run: &Scvx) -> Candidate {
         Candidate {
-            revolutions: run.placement().turns(),
+            revolutions: run.boundary().revolutions(),
             estimate: run.is_feasible().then(|| estimate(&self.problem.mission, run.objective())),
         }
     }
@@ -142,7 +142,7 @@ impl<'a> Direct<'a> {
             };
             let objection = |extremal: &Extremal| extremal.flaw().or_else(|| self.objection(run, extremal));
             let attempt = timed(seconds, || {
-                self.shooter.refine(&run.sketch(), &|extremal| objection(extremal).is_none() || is_usable(extremal))
+                self.shooter.refine(&run.as_guess(), &|extremal| objection(extremal).is_none() || is_usable(extremal))
             });
             let Some(extremal) = attempt.extremal else { continue };
             let objection = objection(&extremal);
@@ -173,23 +173,23 @@ impl<'a> Direct<'a> {
             let [found, bound] = [extremal.objective, run.objective()].map(|objective| estimate(mission, objective));
             return Some(format!("it costs {found:.7}, more than SCvx's {bound:.7}"));
         }
-        let turns = extremal.placement.turns();
+        let revolutions = extremal.boundary.revolutions();
         let is_other_count =
-            mission.revolutions.is_some_and(|count| !(-1e-9..1.0 + 1e-9).contains(&(turns - count as f64)));
-        is_other_count.then(|| format!("it makes {turns:.3} turns"))
+            mission.revolutions.is_some_and(|count| !(-1e-9..1.0 + 1e-9).contains(&(revolutions - count as f64)));
+        is_other_count.then(|| format!("it makes {revolutions:.3} revolutions"))
     }
 }
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.
 fn gather_finalists(runs: &mut [Scvx]) -> usize {
-    let (best, turns) = (runs[0].objective(), runs[0].placement().turns());
+    let (best, revolutions) = (runs[0].objective(), runs[0].boundary().revolutions());
     let rivals =
-        runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + near(turns))).count();
+        runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + near(revolutions))).count();
     if rivals < 2 {
         return 1;
     }
     let estimates: Vec<_> = runs[..rivals].iter().map(Scvx::extrapolated_objective).collect();
-    let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + CLOSE / (1.0 + 0.3 * turns));
+    let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + CLOSE / (1.0 + 0.3 * revolutions));
     let mut count = 1;
     for index in (1..rivals).filter(|&index| estimates[index] <= bar).take(MAX_FINALISTS - 1) {
         runs.swap(count, index);

@@ -1,12 +1,11 @@
 //! The pipeline: candidates, a method, and the verdict.
 
-mod blind;
+mod cold_start;
+pub mod counts;
 pub mod direct;
 mod finish;
-pub mod hint;
-pub mod ladder;
 mod miniature;
-mod opinions;
+mod multi_start;
 mod recount;
 mod search;
 pub mod settings;
@@ -15,6 +14,7 @@ pub mod solution;
 mod spirals;
 mod starts;
 mod survey;
+pub mod warm_start;
 
 use crate::error::Error;
 use crate::formulation::line::Line;
@@ -23,15 +23,15 @@ use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::{Mission, Objective};
 use crate::problem::Problem;
 use crate::shape::three_phase;
+use counts::Counts;
 use direct::Direct;
 use finish::OUT_OF_REACH;
-use hint::Hint;
-use ladder::Ladder;
 use settings::{Method, Settings};
 use solution::Solution;
 use std::time::{Duration, Instant};
+use warm_start::WarmStart;
 
-/// The search for the least time only words a reason, so it gets this long, and three times what the solve took.
+/// The search for the minimum time only words a reason, so it gets this long, and three times what the solve took.
 const EXPLANATION_TIME: Duration = Duration::from_secs(60);
 
 /// Finds the best trajectory, and flies it again.
@@ -40,11 +40,11 @@ const EXPLANATION_TIME: Duration = Duration::from_secs(60);
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     settings.install(|settings| {
         let start = Instant::now();
-        let hint = settings.guess.as_ref().map(|guess| guess.hint(problem)).transpose()?;
-        if hint.is_some() && !settings.method.takes_hints() {
+        let warm_start = settings.guess.as_ref().map(|guess| guess.warm_start(problem)).transpose()?;
+        if warm_start.is_some() && !settings.method.takes_guesses() {
             return Err(Error::new("only SCvx starts from a guess").help("use the method `auto` or `scvx`"));
         }
-        let mut solution = solve_from(problem, settings, hint.as_ref())?;
+        let mut solution = solve_from(problem, settings, warm_start.as_ref())?;
         if solution.reason.as_deref() == Some(OUT_OF_REACH) {
             let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(start.elapsed()));
             let time_limit = Some(left.min(EXPLANATION_TIME + 3 * start.elapsed()));
@@ -55,17 +55,17 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
     })
 }
 
-/// Solves on the current threads, from a hint if there is one.
-pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -> Result<Solution, Error> {
+/// Solves on the current threads, from a warm start if there is one.
+pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&WarmStart>) -> Result<Solution, Error> {
     let (start, watch) = (Instant::now(), &settings.watch());
     check(problem, settings)?;
     let mut solution = match settings.method {
-        Method::Indirect => blind::solve(problem, settings, watch),
+        Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
         _ if problem.mission.has_spirals() => {
-            spirals::solve(&Direct::new(problem, settings, watch), settings.seed, hint)
+            spirals::solve(&Direct::new(problem, settings, watch), settings.seed, warm_start)
         }
-        _ => recount::improved(Direct::new(problem, settings, watch).solve(hint), settings, watch),
+        _ => recount::improved(Direct::new(problem, settings, watch).solve(warm_start), settings, watch),
     };
     if watch.is_over() {
         let cause = if watch.was_stopped() { "the solve was stopped" } else { "the time limit was reached" };
@@ -75,7 +75,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, hint: Option<&Hint>) -
     Ok(solution)
 }
 
-/// The same transfer in the least time.
+/// The same transfer in the minimum time.
 pub fn fastest(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     let changes = [("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
     solve_from(&problem.with(&changes)?, settings, None)
@@ -85,12 +85,12 @@ pub fn fastest(problem: &Problem, settings: &Settings) -> Result<Solution, Error
 fn explain_failure(problem: &Problem, settings: &Settings) -> String {
     let mission = &problem.mission;
     let longest = mission.schedule.durations(mission.schedule.departure[0])[1];
-    let turns = mission.revolutions.map_or(String::new(), |count| format!(" with {count} whole revolutions"));
+    let revolutions = mission.revolutions.map_or(String::new(), |count| format!(" with {count} whole revolutions"));
     if longest.is_infinite() {
-        return format!("no transfer found{turns}: {}", OUT_OF_REACH);
+        return format!("no transfer found{revolutions}: {}", OUT_OF_REACH);
     }
     let days = |days: f64| format!("{:.*} days", (3.0 - days.log10().floor()).max(0.0) as usize, days);
-    let failure = format!("no transfer found in {}{turns}", days(mission.units.days(longest)));
+    let failure = format!("no transfer found in {}{revolutions}", days(mission.units.days(longest)));
     match fastest(problem, settings).ok().and_then(|solution| solution.flight) {
         Some(flight) => format!("{failure}; the fastest found takes {}", days(flight.time_of_flight_days)),
         None => format!("{failure}: {}", OUT_OF_REACH),
@@ -100,25 +100,25 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
 /// Refuses what no run could finish, and settings that contradict the method.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     let mission = &problem.mission;
-    let course = problem.course();
-    let duration = Ladder::expected_duration(&course);
-    let placement = course.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
+    let formulation = problem.formulation();
+    let duration = Counts::expected_duration(&formulation);
+    let boundary = formulation.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
     // An orbit about a primary turns some tens of times faster than the primaries do.
-    let turns = if mission.has_spirals() {
-        three_phase::turns(mission).max(placement.turns())
+    let revolutions = if mission.has_spirals() {
+        three_phase::revolutions(mission).max(boundary.revolutions())
     } else if mission.is_three_body() {
-        30.0 * placement.turns()
+        30.0 * boundary.revolutions()
     } else {
-        duration / Line::new(&course, &placement).mean_period()
+        duration / Line::new(&formulation, &boundary).mean_period()
     };
-    if turns > MAX_REVOLUTIONS as f64 {
+    if revolutions > MAX_REVOLUTIONS as f64 {
         let error = Error::new(format!(
-            "the transfer would take about {turns:.3e} revolutions, above the limit of {MAX_REVOLUTIONS}"
+            "the transfer would take about {revolutions:.3e} revolutions, above the limit of {MAX_REVOLUTIONS}"
         ));
         return Err(error.help("check the units of the flight time and of the thrust, and the central body"));
     }
     if settings.method == Method::Shape || problem.scvx.guess == Some(Guess::Shape) {
-        shaped::check(problem, &course, turns)?;
+        shaped::check(problem, &formulation, revolutions)?;
     }
     match (settings.method, problem.indirect.start) {
         (Method::Indirect, Some(Start::Duals)) => {

@@ -1,6 +1,6 @@
-//! The revolution count of a long spiral in the least time, settled by finished solves.
+//! The revolution count of a long spiral in the minimum time, settled by finished solves.
 //!
-//! Between the nodes of a coarse mesh the held thrust falls short of the limit, and the more so the fewer turns there
+//! Between the nodes of a coarse mesh the held thrust falls short of the limit, and the more so the fewer revolutions there
 //! are. Rough runs therefore favour a count that is a few in a hundred too high.
 
 use super::direct::Direct;
@@ -12,21 +12,21 @@ use crate::mission::Objective;
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::watch::Watch;
 
-/// Below so many turns the mesh is finer, and the finalists of the search cover what it is off by.
-const LEAST_TURNS: f64 = 45.0;
+/// Below so many revolutions the mesh is finer, and the finalists of the search cover what it is off by.
+const LEAST_REVOLUTIONS: f64 = 45.0;
 const DOUBT: f64 = 0.025;
 
 pub fn improved(first: Solution, settings: &Settings, watch: &Watch) -> Solution {
     let mission = &first.problem.mission;
     let is_open = mission.objective == Objective::MinTime && mission.revolutions.is_none() && !mission.is_three_body();
-    let turns = first.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
-    if !is_open || turns < LEAST_TURNS || first.status != Status::Optimal {
+    let revolutions = first.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
+    if !is_open || revolutions < LEAST_REVOLUTIONS || first.status != Status::Optimal {
         return first;
     }
-    let tried = search(turns as usize, 0..=MAX_REVOLUTIONS, DOUBT, |count, _, _| {
+    let tried = search(revolutions as usize, 0..=MAX_REVOLUTIONS, DOUBT, |count, _, _| {
         let mut problem = first.problem.clone();
         problem.mission.revolutions = Some(count);
-        let solution = match count == turns as usize {
+        let solution = match count == revolutions as usize {
             true => Some(first.clone()),
             false => Direct::new(&problem, settings, watch).ready_optimum(),
         };

@@ -1,27 +1,27 @@
-//! The search for the best rung of a ladder, which tries only a few of them.
+//! The search for the best count of a ladder, which tries only a few of them.
 //!
-//! The cost is taken to have one valley over the rungs. The search strides outward until it has a rung with worse
-//! ones on both sides, then closes in by parabolas. Which rungs it tries never depends on timing or threads.
+//! The cost is taken to have one valley over the counts. The search strides outward until it has a count with worse
+//! ones on both sides, then closes in by parabolas. Which counts it tries never depends on timing or threads.
 
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 /// The share by which a count from the orbital periods alone may be off.
-pub const BLIND_DOUBT: f64 = 0.06;
-/// Beyond this rung the search ends when a parabola promises less than this share of the objective, which is below
+pub const COLD_START_DOUBT: f64 = 0.06;
+/// Beyond this count the search ends when a parabola promises less than this share of the objective, which is below
 /// what rough runs can tell apart.
-const MANY_RUNGS: usize = 100;
+const MANY_COUNTS: usize = 100;
 const NEGLIGIBLE_GAIN: f64 = 1e-4;
 const TRUSTED_RISE: f64 = 1e-2;
-/// While nothing is feasible, so many rungs on each side of the best are tried as well.
-const SPARE_RUNGS: usize = 2;
-/// Below this rung, the neighbours of every rung within this share of the best are tried.
-const FEW_RUNGS: usize = 20;
+/// While nothing is feasible, so many counts on each side of the best are tried as well.
+const SPARE_COUNTS: usize = 2;
+/// Below this count, the neighbours of every count within this share of the best are tried.
+const FEW_COUNTS: usize = 20;
 const FLOOR_HEIGHT: f64 = 0.003;
 const MAX_TRIES: usize = 40;
 
-/// How a rung turned out.
+/// How a count turned out.
 #[derive(Clone, Copy, Debug)]
 pub struct Score {
     /// The objective with its penalties; infinite if there is none.
@@ -38,12 +38,12 @@ impl Score {
     }
 }
 
-/// Tries rungs from `first` on, which may be off by the share `doubt`, and gives them all, best first.
+/// Tries counts from `first` on, which may be off by the share `doubt`, and gives them all, best first.
 ///
-/// `attempt` gets a rung, the best feasible objective so far, and the nearest rung that was feasible.
+/// `attempt` gets a count, the best feasible objective so far, and the nearest count that was feasible.
 pub fn search<T: Send + Sync>(
     first: usize,
-    rungs: RangeInclusive<usize>,
+    indices: RangeInclusive<usize>,
     doubt: f64,
     attempt: impl Fn(usize, f64, Option<&T>) -> (Score, T) + Sync,
 ) -> Vec<(usize, Score, T)> {
@@ -52,44 +52,44 @@ pub fn search<T: Send + Sync>(
     while !next.is_empty() && tried.len() < MAX_TRIES {
         let feasible = || tried.iter().filter(|(_, (score, _))| score.is_feasible);
         let rival = feasible().map(|(_, (score, _))| score.objective).fold(f64::INFINITY, f64::min);
-        let run = |&rung: &usize| {
-            let nearest = feasible().min_by_key(|(other, _)| other.abs_diff(rung)).map(|(_, (_, work))| work);
-            (rung, attempt(rung, rival, nearest))
+        let run = |&index: &usize| {
+            let nearest = feasible().min_by_key(|(other, _)| other.abs_diff(index)).map(|(_, (_, work))| work);
+            (index, attempt(index, rival, nearest))
         };
         let found: Vec<_> =
             if next.len() == 1 { next.iter().map(run).collect() } else { next.par_iter().map(run).collect() };
         tried.extend(found);
-        let scores: Vec<_> = tried.iter().map(|(&rung, (score, _))| (rung, *score)).collect();
-        next = next_rungs(&scores, first, &rungs, doubt);
+        let scores: Vec<_> = tried.iter().map(|(&index, (score, _))| (index, *score)).collect();
+        next = next_indices(&scores, first, &indices, doubt);
     }
-    let mut all: Vec<_> = tried.into_iter().map(|(rung, (score, work))| (rung, score, work)).collect();
+    let mut all: Vec<_> = tried.into_iter().map(|(index, (score, work))| (index, score, work)).collect();
     all.sort_by(|a, b| a.1.compare(&b.1));
     all
 }
 
-/// The rungs to try next, given the scores so far in the order of their rungs.
-fn next_rungs(scores: &[(usize, Score)], first: usize, rungs: &RangeInclusive<usize>, doubt: f64) -> Vec<usize> {
-    let rank = |&(rung, score): &(usize, Score)| (!score.is_feasible, score.objective, rung.abs_diff(first));
+/// The counts to try next, given the scores so far in the order of their counts.
+fn next_indices(scores: &[(usize, Score)], first: usize, indices: &RangeInclusive<usize>, doubt: f64) -> Vec<usize> {
+    let rank = |&(index, score): &(usize, Score)| (!score.is_feasible, score.objective, index.abs_diff(first));
     let index =
         (0..scores.len()).fold(0, |best, index| if rank(&scores[index]) < rank(&scores[best]) { index } else { best });
     let ((best, score), below, above) =
         (scores[index], index.checked_sub(1).map(|i| scores[i]), scores.get(index + 1).copied());
-    let is_new = |rung: &usize| rungs.contains(rung) && scores.iter().all(|tried| tried.0 != *rung);
+    let is_new = |index: &usize| indices.contains(index) && scores.iter().all(|tried| tried.0 != *index);
     // Each stride that pays off is followed by a longer one.
     let stride = |other: Option<(usize, Score)>| match other {
         Some(other) if best != first => (other.0.abs_diff(best) * 3 / 2).max(best.abs_diff(first) / 2).max(1),
         _ => ((doubt * first as f64) as usize).max(1),
     };
     let outward = [
-        below.is_none().then(|| best.saturating_sub(stride(above)).max(*rungs.start())),
-        above.is_none().then(|| (best + stride(below)).min(*rungs.end())),
+        below.is_none().then(|| best.saturating_sub(stride(above)).max(*indices.start())),
+        above.is_none().then(|| (best + stride(below)).min(*indices.end())),
     ];
     let mut next: Vec<_> = outward.into_iter().flatten().filter(is_new).collect();
     if next.is_empty() {
         next = inward(below.unwrap_or((best, score)), (best, score), above.unwrap_or((best, score)));
     }
-    if next.is_empty() && best < FEW_RUNGS {
-        // Over a few turns the valley can have a flat and uneven floor, so it is followed to where it rises.
+    if next.is_empty() && best < FEW_COUNTS {
+        // Over a few revolutions the valley can have a flat and uneven floor, so it is followed to where it rises.
         let floor = scores
             .iter()
             .filter(|tried| tried.1.is_feasible && tried.1.objective < score.objective * (1.0 + FLOOR_HEIGHT));
@@ -97,26 +97,30 @@ fn next_rungs(scores: &[(usize, Score)], first: usize, rungs: &RangeInclusive<us
         next.dedup();
     }
     if next.is_empty() && !score.is_feasible {
-        next = (best.saturating_sub(SPARE_RUNGS)..=best + SPARE_RUNGS).collect();
+        next = (best.saturating_sub(SPARE_COUNTS)..=best + SPARE_COUNTS).collect();
     }
     next.retain(is_new);
     next
 }
 
-/// The rungs to try between the two neighbours of the best.
+/// The counts to try between the two neighbours of the best.
 fn inward(below: (usize, Score), best: (usize, Score), above: (usize, Score)) -> Vec<usize> {
     let (left, right) = ((best.0 - below.0) as f64, (above.0 - best.0) as f64);
     let (left_slope, right_slope) =
         ((best.1.objective - below.1.objective) / left, (above.1.objective - best.1.objective) / right);
     let curvature = (right_slope - left_slope) / (left + right);
     let offset = -0.5 * (left_slope / curvature + left);
-    let open = |rungs: &[usize]| {
-        rungs.iter().copied().filter(|&rung| below.0 < rung && rung < above.0 && rung != best.0).collect::<Vec<_>>()
+    let open = |indices: &[usize]| {
+        indices
+            .iter()
+            .copied()
+            .filter(|&index| below.0 < index && index < above.0 && index != best.0)
+            .collect::<Vec<_>>()
     };
     if !(offset.is_finite() && [below, best, above].iter().all(|tried| tried.1.is_feasible)) {
         return open(&[below.0.midpoint(best.0), best.0.midpoint(above.0)]);
     }
-    if best.0 > MANY_RUNGS && curvature * offset * offset < NEGLIGIBLE_GAIN * best.1.objective {
+    if best.0 > MANY_COUNTS && curvature * offset * offset < NEGLIGIBLE_GAIN * best.1.objective {
         // A parabola through far neighbours can be wrong about a lopsided valley.
         let is_wide = curvature * left.max(right).powi(2) > TRUSTED_RISE * best.1.objective;
         return if is_wide {
@@ -136,8 +140,8 @@ mod tests {
     #[test]
     fn finds_the_bottom_of_a_lopsided_valley_in_few_tries() {
         for (first, bottom) in [(0, 0), (0, 3), (5, 1), (5, 6), (230, 255), (300, 255), (40, 255usize)] {
-            let tried = search(first, 0..=5000, BLIND_DOUBT, |rung, _, _| {
-                let offset = (rung as f64 - bottom as f64) / (5.0 + 0.2 * bottom as f64);
+            let tried = search(first, 0..=5000, COLD_START_DOUBT, |index, _, _| {
+                let offset = (index as f64 - bottom as f64) / (5.0 + 0.2 * bottom as f64);
                 (Score { objective: offset.exp() - offset, is_feasible: offset > -1.0 }, ())
             });
             assert!(tried[0].0.abs_diff(bottom) <= bottom / 200);

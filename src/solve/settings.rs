@@ -1,6 +1,6 @@
 //! How to run a solve, as opposed to what to solve.
 
-use super::hint::Guess;
+use super::warm_start::Guess;
 use crate::error::{Error, excerpt};
 use crate::scvx::trust_region::TrustRegionRule;
 use crate::watch::{Observer, Watch};
@@ -30,7 +30,7 @@ pub enum Method {
 
 impl Method {
     /// Whether it can start from another trajectory.
-    pub(crate) fn takes_hints(self) -> bool {
+    pub(crate) fn takes_guesses(self) -> bool {
         matches!(self, Self::Auto | Self::Scvx)
     }
 }

@@ -1,15 +1,15 @@
 //! The pipeline of `--method shape`: the best shape over the revolution counts or the dates, flown again.
 
-use super::ladder::Ladder;
-use super::search::{BLIND_DOUBT, Score, search};
+use super::counts::Counts;
+use super::search::{COLD_START_DOUBT, Score, search};
 use super::settings::Method;
 use super::solution::{Candidate, Solution};
 use super::survey;
 use crate::error::Error;
 use crate::formulation::options::Form;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
-use crate::mission::limits::MAX_SHAPE_TURNS;
+use crate::mission::limits::MAX_SHAPE_REVOLUTIONS;
 use crate::problem::Problem;
 use crate::shape::{Shape, is_planar, three_phase};
 use crate::trajectory::verdict::prove;
@@ -18,20 +18,23 @@ use rayon::prelude::*;
 
 const DATE_STARTS: usize = 32;
 
-/// Refuses a problem of about so many turns that shapes cannot express.
-pub fn check(problem: &Problem, course: &Course, turns: f64) -> Result<(), Error> {
+/// Refuses a problem of about so many revolutions that shapes cannot express.
+pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> Result<(), Error> {
     let fault = match &problem.mission {
         mission if mission.is_three_body() && !mission.has_spirals() => {
             "between two primaries needs an end that is given by `body` and `altitude_km`".into()
         }
         mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
-        mission if !mission.outages.is_empty() => {
+        mission if !mission.forced_coasts.is_empty() => {
             "never coasts exactly, so it cannot keep eclipses or forced coasts".into()
         }
-        mission if turns.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_TURNS && !mission.has_spirals() => {
-            format!("cannot follow more than {MAX_SHAPE_TURNS} revolutions")
+        mission
+            if revolutions.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_REVOLUTIONS
+                && !mission.has_spirals() =>
+        {
+            format!("cannot follow more than {MAX_SHAPE_REVOLUTIONS} revolutions")
         }
-        _ if problem.shape.form != Form::Free && !is_planar(course) => {
+        _ if problem.shape.form != Form::Free && !is_planar(formulation) => {
             "with tangential thrust needs both ends in one plane".into()
         }
         _ => return Ok(()),
@@ -45,18 +48,21 @@ fn score(shape: &Shape) -> Score {
 
 /// The shapes of a problem, best first.
 pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
-    let (mission, course) = (&problem.mission, problem.course());
-    let find = |placement: &Placement| {
-        watch.proceed("shape", placement.turns(), 0).then(|| Shape::find(&course, placement, &problem.shape)).flatten()
+    let (mission, formulation) = (&problem.mission, problem.formulation());
+    let find = |boundary: &BoundaryParameters| {
+        watch
+            .proceed("shape", boundary.revolutions(), 0)
+            .then(|| Shape::find(&formulation, boundary, &problem.shape))
+            .flatten()
     };
     let mut shapes: Vec<_> = if mission.has_spirals() {
-        three_phase::find(&course, &problem.shape, seed, watch)
+        three_phase::find(&formulation, &problem.shape, seed, watch)
     } else if survey::is_needed(mission) {
-        survey::starts(&course, DATE_STARTS).par_iter().filter_map(find).collect()
+        survey::starts(&formulation, DATE_STARTS).par_iter().filter_map(find).collect()
     } else {
-        let ladder = Ladder::usual(&course);
-        let tried = search(ladder.likeliest, ladder.rungs.clone(), BLIND_DOUBT, |rung, _, _| {
-            let shape = ladder.placement(rung).and_then(|placement| find(&placement));
+        let counts = Counts::usual(&formulation);
+        let tried = search(counts.likeliest, counts.indices.clone(), COLD_START_DOUBT, |index, _, _| {
+            let shape = counts.boundary(index).and_then(|boundary| find(&boundary));
             (shape.as_ref().map_or(Score::NONE, score), shape)
         });
         tried.into_iter().filter_map(|tried| tried.2).collect()
@@ -67,7 +73,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
 
 /// The first of the shapes that flies, or else the estimate of the best.
 pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
-    let (mission, course) = (&problem.mission, problem.course());
+    let (mission, formulation) = (&problem.mission, problem.formulation());
     let failure = if mission.has_spirals() {
         "no spirals could be joined in the flight time"
     } else {
@@ -77,7 +83,7 @@ pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
     for (place, shape) in shapes.iter().enumerate().filter(|(place, shape)| *place == 0 || shape.holds()) {
         let flown = match shape.report.peak_throttle {
             peak if peak > 1.0 => Err(format!("it needs {peak:.3} times the engine's limit")),
-            _ => prove(mission, shape.trajectory(&course)),
+            _ => prove(mission, shape.trajectory(&formulation)),
         };
         match flown {
             Ok(proven) => {

@@ -57,7 +57,7 @@ pub struct Timing {
 pub struct Candidate {
     /// The turns of true longitude, with their fraction.
     pub revolutions: f64,
-    /// The rough delta-v in km/s, or days for the least time, if the ends could be met. It has not been flown.
+    /// The rough delta-v in km/s, or days for the minimum time, if the ends could be met. It has not been flown.
     pub estimate: Option<f64>,
 }
 

@@ -5,42 +5,48 @@
 
 use super::direct::{Direct, score};
 use super::finish::OUT_OF_REACH;
-use super::hint::Hint;
 use super::settings::Method;
 use super::solution::{Solution, Status};
+use super::warm_start::WarmStart;
 use super::{objective_of, shaped};
 use crate::formulation::options::ScvxOptions;
 use crate::scvx::{Goal, Outcome, Setup};
 use crate::shape::three_phase;
 use rayon::prelude::*;
 
-/// The shapes that SCvx starts from, and the turns beyond which it takes only the best.
+/// The shapes that SCvx starts from, and the revolutions beyond which it takes only the best.
 const STARTS: usize = 2;
-const MANY_TURNS: f64 = 60.0;
+const MANY_REVOLUTIONS: f64 = 60.0;
 /// The points of each arc of a shape between which SCvx's first nodes are interpolated.
-const SKETCH_POINTS: usize = 32;
-/// The iterations of each stage of SCvx, times the turns; and the fewest that it gets.
-const ITERATION_TURNS: f64 = 4000.0;
+const GUESS_POINTS: usize = 32;
+/// The iterations of each stage of SCvx, times the revolutions; and the fewest that it gets.
+const ITERATION_REVOLUTIONS: f64 = 4000.0;
 const LEAST_ITERATIONS: usize = 10;
-/// The share of the final mass that the mesh may lose, for each turn.
+/// The share of the final mass that the mesh may lose, for each revolution.
 const MESH_LOSS_PER_TURN: f64 = 3e-5;
 /// The predicted gain below which the duals are worth shooting from.
 const CONVERGED: f64 = 2e-5;
 
-pub fn solve(direct: &Direct, seed: u64, hint: Option<&Hint>) -> Solution {
+pub fn solve(direct: &Direct, seed: u64, warm_start: Option<&WarmStart>) -> Solution {
     let (problem, setup) = (direct.problem, direct.setup);
-    let (shapes, turns) = (shaped::shapes(problem, seed, setup.watch), three_phase::turns(&problem.mission).max(1.0));
+    let (shapes, revolutions) =
+        (shaped::shapes(problem, seed, setup.watch), three_phase::revolutions(&problem.mission).max(1.0));
     let options = ScvxOptions {
-        max_iterations: setup.options.max_iterations.min(((ITERATION_TURNS / turns) as usize).max(LEAST_ITERATIONS)),
-        mesh_tolerance: setup.options.mesh_tolerance.or(Some(MESH_LOSS_PER_TURN * turns)),
+        max_iterations: setup
+            .options
+            .max_iterations
+            .min(((ITERATION_REVOLUTIONS / revolutions) as usize).max(LEAST_ITERATIONS)),
+        mesh_tolerance: setup.options.mesh_tolerance.or(Some(MESH_LOSS_PER_TURN * revolutions)),
         ..setup.options.clone()
     };
-    let starts = shapes.iter().take(if turns > MANY_TURNS { 1 } else { STARTS });
-    let sketches: Vec<_> = starts.map(|shape| shape.sketch(&setup.course, SKETCH_POINTS)).collect();
-    let hints: Vec<_> = hint.map(|hint| &hint.sketch).into_iter().chain(&sketches).collect();
+    let starts = shapes.iter().take(if revolutions > MANY_REVOLUTIONS { 1 } else { STARTS });
+    let guesses: Vec<_> = starts.map(|shape| shape.as_guess(&setup.formulation, GUESS_POINTS)).collect();
+    let warm_starts: Vec<_> = warm_start.map(|warm_start| &warm_start.initial).into_iter().chain(&guesses).collect();
     let direct = Direct { setup: Setup { options: &options, ..setup }, ..*direct };
-    let mut runs: Vec<_> =
-        hints.par_iter().filter_map(|sketch| direct.explore(direct.passage_like(sketch), f64::INFINITY)).collect();
+    let mut runs: Vec<_> = warm_starts
+        .par_iter()
+        .filter_map(|initial| direct.explore(direct.passage_like(initial), f64::INFINITY))
+        .collect();
     runs.sort_by(|a, b| score(a).compare(&score(b)));
     runs.truncate(1);
     let goal = Goal::within(CONVERGED);

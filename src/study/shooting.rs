@@ -6,8 +6,8 @@ use crate::formulation::options::Start;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
 use crate::scvx::record::timed;
+use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
-use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
 use crate::trajectory::verdict::prove;
 use rayon::prelude::*;
@@ -67,9 +67,11 @@ fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Re
             &problem.with(&[("indirect.start", "")])?,
             &Settings { method: Method::Auto, ..settings.clone() },
         )?;
-        let turns = reference.flight.as_ref().map(|flight| flight.revolutions);
-        let groups =
-            varied.iter().map(|problem| runs(problem, turns, plan.runs, settings)).collect::<Result<Vec<_>, _>>()?;
+        let revolutions = reference.flight.as_ref().map(|flight| flight.revolutions);
+        let groups = varied
+            .iter()
+            .map(|problem| runs(problem, revolutions, plan.runs, settings))
+            .collect::<Result<Vec<_>, _>>()?;
         let objectives = groups.iter().flatten().filter_map(|run| run.number("objective"));
         let best = objectives.fold(crate::solve::objective_of(&reference), f64::min);
         for (values, group) in combinations.iter().zip(groups) {
@@ -104,20 +106,21 @@ fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Re
 }
 
 /// The runs of one combination. The duals are not drawn, so they get one.
-fn runs(problem: &Problem, turns: Option<f64>, count: usize, settings: &Settings) -> Result<Vec<Row>, Error> {
+fn runs(problem: &Problem, revolutions: Option<f64>, count: usize, settings: &Settings) -> Result<Vec<Row>, Error> {
     let start = problem.indirect.start.unwrap_or(Start::Duals);
     let run = |draw: usize| {
         let watch = settings.watch();
         let direct = Direct::new(problem, settings, &watch);
-        let ladder = Ladder::usual(&direct.setup.course);
+        let counts = Counts::usual(&direct.setup.formulation);
         let mut seconds = 0.0;
         let attempt = timed(&mut seconds, || {
-            let placement = ladder.placement(turns.map_or(ladder.likeliest, |turns| ladder.rung_near(turns)))?;
+            let boundary =
+                counts.boundary(revolutions.map_or(counts.likeliest, |revolutions| counts.index_near(revolutions)))?;
             if start != Start::Duals {
-                return Some(direct.shooter.search(&placement, start, &mut Random::new(settings.seed, draw as u64)));
+                return Some(direct.shooter.search(&boundary, start, &mut Random::new(settings.seed, draw as u64)));
             }
-            let run = direct.explore(direct.first_guess(&placement), f64::INFINITY)?;
-            Some(direct.shooter.refine(&run.sketch(), &|extremal| extremal.flaw().is_none()))
+            let run = direct.explore(direct.first_guess(&boundary), f64::INFINITY)?;
+            Some(direct.shooter.refine(&run.as_guess(), &|extremal| extremal.flaw().is_none()))
         });
         let (iterations, extremal) = attempt.map_or((0, None), |attempt| (attempt.iterations, attempt.extremal));
         let extremal = extremal.filter(|extremal| extremal.report.smoothing > 0.0 || extremal.flaw().is_none());

@@ -9,8 +9,8 @@ use crate::problem::Problem;
 use crate::scvx::guess::from_line;
 use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};
+use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
-use crate::solve::ladder::Ladder;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::solution::{Solution, Status};
 use rayon::prelude::*;
@@ -55,10 +55,10 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
     let or_usual = |list: Vec<String>| if list.is_empty() { vec![None] } else { list.into_iter().map(Some).collect() };
     let variants =
         or_usual(plan.variants.iter().cloned().chain(settings.trust_region.iter().map(|_| OWN_RULE.into())).collect());
-    let (clocks, meshes) =
+    let (independents, meshes) =
         (or_usual(plan.independent_variable.clone()), or_usual(plan.nodes.iter().map(usize::to_string).collect()));
     let guesses = plan.perturbations.saturating_add(1);
-    check_runs(&[problems.len(), variants.len(), clocks.len(), meshes.len(), guesses])?;
+    check_runs(&[problems.len(), variants.len(), independents.len(), meshes.len(), guesses])?;
     if !(0.0..=0.5).contains(&plan.perturbation_size) {
         return Err(Error::new(format!(
             "the size of a perturbation must be from 0 to 0.5, not {}",
@@ -66,20 +66,22 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
         )));
     }
     let mut cases = Vec::new();
-    for (clock, mesh) in clocks.iter().flat_map(|clock| meshes.iter().map(move |mesh| (clock, mesh))) {
+    for (independent, mesh) in
+        independents.iter().flat_map(|independent| meshes.iter().map(move |mesh| (independent, mesh)))
+    {
         for (variant, (index, problem)) in
             variants.iter().flat_map(|variant| problems.iter().enumerate().map(move |problem| (variant, problem)))
         {
             let named = variant.as_deref().filter(|&name| name != OWN_RULE || settings.trust_region.is_none());
             let changes = [
                 ("scvx.trust_region", named),
-                ("scvx.independent_variable", clock.as_deref()),
+                ("scvx.independent_variable", independent.as_deref()),
                 ("scvx.nodes", mesh.as_deref()),
             ];
             let changes: Vec<_> = changes.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
             let label = LABELS
                 .iter()
-                .zip([variant, clock, mesh])
+                .zip([variant, independent, mesh])
                 .fold(Row::default(), |row, (key, value)| row.with(key, value.as_deref().unwrap_or("usual")));
             cases.push((index, problem.with(&changes)?, label));
         }
@@ -124,14 +126,14 @@ fn measure(
 ) -> Row {
     let watch = settings.watch();
     let direct = Direct::new(problem, settings, &watch);
-    let (course, options) = (&direct.setup.course, &problem.scvx);
-    let ladder = Ladder::usual(course);
-    let rung = reference.flight.as_ref().map_or(ladder.likeliest, |flight| ladder.rung_near(flight.revolutions));
-    let guess = ladder.placement(rung).map(|placement| match disturbance {
+    let (formulation, options) = (&direct.setup.formulation, &problem.scvx);
+    let counts = Counts::usual(formulation);
+    let index = reference.flight.as_ref().map_or(counts.likeliest, |flight| counts.index_near(flight.revolutions));
+    let guess = counts.boundary(index).map(|boundary| match disturbance {
         Some(_) => {
-            from_line(course, &placement, direct.spacing(), options.guess.unwrap_or(Guess::TimedLine), disturbance)
+            from_line(formulation, &boundary, direct.spacing(), options.guess.unwrap_or(Guess::TimedLine), disturbance)
         }
-        None => direct.first_guess(&placement),
+        None => direct.first_guess(&boundary),
     });
     let goal = Goal::within(options.tolerance.unwrap_or(TOLERANCE));
     let mut seconds = 0.0;

@@ -6,14 +6,14 @@ use crate::formulation::options::Start;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::vector::angle_between;
 use crate::problem::Problem;
-use crate::solve::ladder::Ladder;
+use crate::solve::counts::Counts;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::shortfall;
 use crate::solve::solution::{Solution, Status};
 use crate::trajectory::path::{Path, Sample};
 use rayon::prelude::*;
 
-/// The even meshes over which the gap is shown, in nodes for each turn.
+/// The even meshes over which the gap is shown, in nodes for each revolution.
 const NODES_PER_TURN: [f64; 5] = [12.0, 24.0, 48.0, 96.0, 192.0];
 /// Of those, only the first two are run when they would exceed this many nodes.
 const COSTLY_NODES: usize = 6000;
@@ -21,7 +21,7 @@ const COSTLY_NODES: usize = 6000;
 const MESH_SHARE: f64 = 0.1;
 
 /// Solves a problem by the shooter and by SCvx, and compares them. It passes if the shooter's answer is optimal and
-/// the final masses (or the least times) differ by at most the relative `tolerance`.
+/// the final masses (or the minimum times) differ by at most the relative `tolerance`.
 pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
@@ -31,18 +31,18 @@ pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Resul
 
 fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
     let by = |problem: &Problem, method| solve_whole(problem, &Settings { method, ..settings.clone() });
-    let is_blind = problem.indirect.start.is_some_and(|start| start != Start::Duals);
-    let indirect = by(problem, if is_blind { Method::Indirect } else { Method::Auto })?;
+    let is_cold_start = problem.indirect.start.is_some_and(|start| start != Start::Duals);
+    let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
     let mut direct = problem.clone();
     direct.scvx.mesh_tolerance = direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(1e-7, 1e-4)));
     if let Some(flight) = indirect.flight.as_ref().filter(|_| !problem.mission.is_three_body()) {
-        direct.mission.revolutions = Some(Ladder::whole_turns(&direct.mission, flight.revolutions));
+        direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
     let scvx = by(&direct, Method::Scvx)?;
     let is_optimal = indirect.status == Status::Optimal;
     let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
-    let turns = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
-    let counts = NODES_PER_TURN.map(|density| ((density * turns.max(2.0)) as usize).min(MAX_NODES));
+    let revolutions = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
+    let counts = NODES_PER_TURN.map(|density| ((density * revolutions.max(2.0)) as usize).min(MAX_NODES));
     let counts: Vec<_> = counts
         .into_iter()
         .enumerate()

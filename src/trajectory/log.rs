@@ -3,7 +3,7 @@
 use super::control::Drive;
 use super::flight::{MASS, Step};
 use super::verdict::Burn;
-use crate::mission::{Floor, Mission};
+use crate::mission::{MinimumRadius, Mission};
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
 use crate::numerics::vector::{dot, norm, sub};
@@ -17,7 +17,7 @@ pub struct Log<'a> {
     pub burns: Vec<Burn>,
     was_burning: bool,
     pub peak_throttle: f64,
-    /// The deepest dip below a floor, as a share of its radius.
+    /// The deepest dip below a minimum radius, as a share of its radius.
     pub depth: f64,
     /// The times of departure and arrival.
     ends: [f64; 2],
@@ -33,11 +33,13 @@ impl<'a> Log<'a> {
     pub fn note(&mut self, step: &Step) {
         self.note_burn(step);
         self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
-        self.depth = self.mission.floors.iter().map(|floor| depth_below(floor, step)).fold(self.depth, f64::max);
-        if step.steering.drive != Drive::Coast && !self.mission.outages.is_empty() {
+        self.depth =
+            self.mission.minimum_radii.iter().map(|sphere| depth_below(sphere, step)).fold(self.depth, f64::max);
+        if step.steering.drive != Drive::Coast && !self.mission.forced_coasts.is_empty() {
             let inside = (step.inside)();
-            let margin =
-                |time: f64| self.mission.outages.margin(self.ends[0] + time, &part(&inside.state(time), 0), self.ends);
+            let margin = |time: f64| {
+                self.mission.forced_coasts.margin(self.ends[0] + time, &part(&inside.state(time), 0), self.ends)
+            };
             if let Some(entry) = first_crossing(margin, inside.start, inside.end)
                 .or((margin(inside.start) < 0.0).then_some(inside.start))
             {
@@ -76,16 +78,16 @@ impl<'a> Log<'a> {
     }
 }
 
-fn depth_below(floor: &Floor, step: &Step) -> f64 {
-    let offset = |flown: &[f64; 8]| sub(&part(flown, 0), &floor.centre);
+fn depth_below(sphere: &MinimumRadius, step: &Step) -> f64 {
+    let offset = |flown: &[f64; 8]| sub(&part(flown, 0), &sphere.centre);
     let [before, after] =
         [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
     let mut lowest = before.0.min(after.0);
-    if before.1 < 0.0 && after.1 > 0.0 && lowest < 2.0 * floor.radius {
+    if before.1 < 0.0 && after.1 > 0.0 && lowest < 2.0 * sphere.radius {
         let inside = (step.inside)();
         lowest = lowest.min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, 24).1);
     }
-    1.0 - lowest / floor.radius
+    1.0 - lowest / sphere.radius
 }
 
 pub fn delta_v_km_s(mission: &Mission, mass_before: f64, mass_after: f64) -> f64 {

@@ -2,8 +2,8 @@
 
 pub mod control;
 pub mod flight;
+pub mod initial_guess;
 mod log;
 pub mod path;
 pub mod recorder;
-pub mod sketch;
 pub mod verdict;

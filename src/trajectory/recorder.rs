@@ -2,7 +2,7 @@
 
 use super::control::{Arc, Axes, Drive, Trajectory};
 use crate::dynamics::Coordinates;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::polynomial::{Polynomial, chebyshev_point};
 use crate::numerics::real::largest;
@@ -20,27 +20,27 @@ const BRIEF: f64 = 1e-10;
 pub type Reading = (f64, [f64; 3]);
 
 pub struct Recorder<'a> {
-    course: Course<'a>,
+    formulation: Formulation<'a>,
     trajectory: Trajectory,
     departure_time: f64,
     tolerance: f64,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(course: &Course<'a>, placement: &Placement) -> Self {
-        let (state, departure_time) = course.mission.end(DEPARTURE, &placement.parameters);
-        let (position_km, velocity_km_s) = split(&course.mission.units.physical(&state));
-        let is_local = matches!(course.coordinates, Coordinates::Equinoctial | Coordinates::HE);
+    pub fn new(formulation: &Formulation<'a>, boundary: &BoundaryParameters) -> Self {
+        let (state, departure_time) = formulation.mission.end(DEPARTURE, &boundary.parameters);
+        let (position_km, velocity_km_s) = split(&formulation.mission.units.physical(&state));
+        let is_local = matches!(formulation.coordinates, Coordinates::Equinoctial | Coordinates::HE);
         let trajectory = Trajectory {
-            delay_s: departure_time * course.mission.units.time_s,
+            delay_s: departure_time * formulation.mission.units.time_s,
             position_km,
             velocity_km_s,
             axes: if is_local { Axes::Rtn } else { Axes::Frame },
             arcs: Vec::new(),
         };
-        // An error in the thrust grows into one along the track with every turn, and between primaries exponentially.
-        let tolerance = if course.mission.is_three_body() { 2e-11 } else { 1e-7 / (10.0 + placement.sweep()) };
-        Self { course: *course, trajectory, departure_time, tolerance }
+        // An error in the thrust grows into one along the track with every revolution, and between primaries exponentially.
+        let tolerance = if formulation.mission.is_three_body() { 2e-11 } else { 1e-7 / (10.0 + boundary.sweep()) };
+        Self { formulation: *formulation, trajectory, departure_time, tolerance }
     }
 
     /// Adds a coast up to a time.
@@ -55,13 +55,13 @@ impl<'a> Recorder<'a> {
 
     /// Adds a burn over `span`. `probe` gives the time, the coordinates, and the vector in the chart's control axes.
     pub fn burn(&mut self, drive: Drive, span: [f64; 2], probe: impl Fn(f64) -> (f64, [f64; 6], [f64; 3])) {
-        let (course, axes) = (self.course, self.trajectory.axes);
+        let (formulation, axes) = (self.formulation, self.trajectory.axes);
         let unit = self.unit(drive);
         let read = |at: f64| {
             let (time, x, mut vector) = probe(at);
             if axes == Axes::Frame {
-                let control_axes = course.coordinates.control_axes(&course.coordinates.cartesian_of(&x));
-                vector = course.frame.vector_to_parent(&along(&control_axes, &vector));
+                let control_axes = formulation.coordinates.control_axes(&formulation.coordinates.cartesian_of(&x));
+                vector = formulation.frame.vector_to_parent(&along(&control_axes, &vector));
             }
             (time, scale(&vector, unit))
         };
@@ -124,10 +124,10 @@ impl<'a> Recorder<'a> {
 
     /// The stored size of a canonical vector.
     fn unit(&self, drive: Drive) -> f64 {
-        if drive == Drive::Acceleration { self.course.mission.units.acceleration_m_s2() } else { 1.0 }
+        if drive == Drive::Acceleration { self.formulation.mission.units.acceleration_m_s2() } else { 1.0 }
     }
 
     fn seconds(&self, time: f64) -> f64 {
-        (time - self.departure_time) * self.course.mission.units.time_s
+        (time - self.departure_time) * self.formulation.mission.units.time_s
     }
 }

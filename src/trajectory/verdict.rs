@@ -67,7 +67,7 @@ impl Flight {
         if mission.objective == Objective::MinTime { self.time_of_flight_days } else { self.delta_v_km_s }
     }
 
-    /// The share by which this flight has less final mass than another, or for the least time takes longer.
+    /// The share by which this flight has less final mass than another, or for the minimum time takes longer.
     pub(crate) fn shortfall(&self, other: &Self, mission: &Mission) -> f64 {
         match mission.objective {
             Objective::MinFuel => 1.0 - self.final_mass_kg / other.final_mass_kg,
@@ -128,7 +128,7 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         ("misses the arrival", flight.miss.relative, MISS_TOLERANCE),
         ("is off its schedule", lateness, 1e-10),
         ("exceeds the thrust limit", flight.peak_throttle - 1.0, LIMIT_TOLERANCE),
-        ("passes below the least radius", log.depth, LIMIT_TOLERANCE),
+        ("passes below the minimum radius", log.depth, LIMIT_TOLERANCE),
         ("burns in the shadow or a forced coast", log.trespass, 0.0),
     ];
     let mut faults: Vec<_> = checks

@@ -19,7 +19,7 @@ fn under_an_acceleration_limit_delta_v_is_the_time_of_burning() {
 }
 
 #[test]
-fn an_active_floor_is_kept_between_nodes_and_is_not_called_optimal() {
+fn an_active_minimum_radius_is_kept_between_nodes_and_is_not_called_optimal() {
     let lowest = |solution: &ionarc::Solution| {
         let path = solution.path().unwrap();
         (0..20_000)
@@ -27,10 +27,10 @@ fn an_active_floor_is_kept_between_nodes_and_is_not_called_optimal() {
             .fold(f64::MAX, f64::min)
     };
     let free = solve_by(Method::Auto, &open("earth-mars", &[]));
-    let floor_km = lowest(&free).midpoint(norm(free.path().unwrap().at(0.0).unwrap().position_km));
-    let held = solve_by(Method::Auto, &open("earth-mars", &[("transfer.min_radius_km", &floor_km.to_string())]));
-    assert!(flight(&held).final_mass_kg < MARS_KG && (1.0..1.001).contains(&(lowest(&held) / floor_km)));
-    assert!(held.status == Status::Feasible && held.reason.unwrap().contains("least radius"));
+    let minimum_km = lowest(&free).midpoint(norm(free.path().unwrap().at(0.0).unwrap().position_km));
+    let held = solve_by(Method::Auto, &open("earth-mars", &[("transfer.min_radius_km", &minimum_km.to_string())]));
+    assert!(flight(&held).final_mass_kg < MARS_KG && (1.0..1.001).contains(&(lowest(&held) / minimum_km)));
+    assert!(held.status == Status::Feasible && held.reason.unwrap().contains("minimum radius"));
 }
 
 #[test]

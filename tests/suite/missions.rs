@@ -73,7 +73,7 @@ fn a_free_departure_date_meets_its_transversality_condition() {
 }
 
 #[test]
-fn the_least_time_to_a_moving_body_is_the_edge_of_what_can_be_flown() {
+fn the_minimum_time_to_a_moving_body_is_the_edge_of_what_can_be_flown() {
     let days = optimum(&mars(&[("objective", "min-time"), ("transfer.time_of_flight_days", "")])).time_of_flight_days;
     let status = |factor: f64| {
         solve_by(Method::Auto, &mars(&[("transfer.time_of_flight_days", &(factor * days).to_string())])).status
@@ -108,7 +108,7 @@ fn excess_speed_is_used_in_full_and_a_flyby_costs_least() {
 }
 
 #[test]
-fn the_cubesat_reaches_its_asteroid_with_no_hint() {
+fn the_cubesat_reaches_its_asteroid_with_no_guess() {
     let flight = flight(&solve_by(Method::Auto, &open("cubesat-2000-sg344", &[])));
     assert!(flight.time_of_flight_days <= 1095.75 && (0.7..0.81).contains(&flight.delta_v_km_s), "{flight:?}");
 }

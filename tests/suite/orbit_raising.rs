@@ -7,7 +7,7 @@ use ionarc::{Method, Problem, Status};
 const CIRCLE: &str = "a_km = 20000, e = 0, i_deg = 0, true_anomaly_deg = 0";
 
 #[test]
-fn the_least_time_of_bryson_and_hos_orbit_raising() {
+fn the_minimum_time_of_bryson_and_hos_orbit_raising() {
     let text = "objective = 'min-time'\ncentral_body.gm_km3_s2 = 1\nspacecraft = { mass_kg = 1, thrust_n = 140.5, exhaust_velocity_km_s = 1.8758344459279 }\n\
                 departure = { position_km = [1, 0, 0], velocity_km_s = [0, 1, 0] }\narrival.keplerian = { a_km = 1.5252777, e = 0, i_deg = 0 }";
     assert_relative_eq!(86_400.0 * optimum(&text.parse().unwrap()).time_of_flight_days, 3.32, max_relative = 1e-5);
@@ -52,7 +52,7 @@ fn a_range_of_flight_times_does_no_worse_than_times_within_it() {
 }
 
 #[test]
-fn a_long_spiral_in_least_time_costs_what_edelbaum_says() {
+fn a_long_spiral_in_minimum_time_costs_what_edelbaum_says() {
     let problem = about_earth(0.5, CIRCLE, "a_km = 42164, e = 0, i_deg = 0", "time_of_flight_days = [0, 99]")
         .with(&[("objective", "min-time")])
         .unwrap();

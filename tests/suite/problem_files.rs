@@ -51,7 +51,7 @@ fn bad_values_are_refused_with_their_cause() {
         ("earth-mars", "objective", "min-time", "flight time is fixed"),
         ("earth-mars", "transfer.mass_kg", "1", "belongs in [spacecraft]"),
         ("earth-mars", "scvx.trust_region", "ration", "did you mean `ratio`"),
-        ("gto-geo", "departure.position_km", "[400, 0, 0]", "below the least radius"),
+        ("gto-geo", "departure.position_km", "[400, 0, 0]", "below the minimum radius"),
         ("gto-geo", "transfer.eclipses", "true", "needs a date"),
         ("gto-geo-spiral", "arrival.keplerian.e", "1.5", "negative with `e` above 1"),
         ("earth-mars-2033", "departure.epoch", "03/04/2033", "ambiguous"),

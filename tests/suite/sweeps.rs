@@ -15,7 +15,7 @@ const PORKCHOP: [&str; 7] = [
 ];
 
 #[test]
-fn a_front_from_the_least_time_never_rises() {
+fn a_front_from_the_minimum_time_never_rises() {
     let mut plan = SweepPlan::default();
     plan.vary = vec!["transfer.time_of_flight_days=min..9:7".into()];
     let study =

@@ -19,16 +19,16 @@ fn halo_orbits_are_joined_with_no_guess_and_the_report_shows_the_libration_point
 }
 
 #[test]
-fn a_floor_about_the_moon_is_kept() {
-    let (moon, floor_km) = ([384_399.0 * (1.0 - 0.012_150_584_269_940_4), 0.0, 0.0], 45_000.0);
+fn a_minimum_radius_about_the_moon_is_kept() {
+    let (moon, minimum_km) = ([384_399.0 * (1.0 - 0.012_150_584_269_940_4), 0.0, 0.0], 45_000.0);
     let nearest = |changes: Changes| {
         let solution = solve_by(Method::Auto, &open("halo-l2-l1", changes));
         flight(&solution);
         let samples = solution.path().unwrap().samples();
         samples.iter().map(|sample| distance(sample.position_km, moon)).fold(f64::INFINITY, f64::min)
     };
-    assert!(nearest(&[]) < floor_km);
-    assert!(nearest(&[("three_body.radii_km", &format!("[6378, {floor_km}]"))]) >= floor_km);
+    assert!(nearest(&[]) < minimum_km);
+    assert!(nearest(&[("three_body.radii_km", &format!("[6378, {minimum_km}]"))]) >= minimum_km);
 }
 
 /// The least and the last distance from a point on the line of the primaries.

@@ -44,7 +44,7 @@ const THREE_BODY: &[Key] = &[
     key("mass_ratio", PLAIN, Number(Within(1e-12, 0.5)), "the smaller primary's share of the mass"),
     key("length", LENGTH, Number(Positive), "the distance between the primaries"),
     key("time", &[("_s", 1.0)], Number(Positive), "the time in which they turn by one radian"),
-    key("radii", LENGTH, Numbers(2, NotNegative), "the least distances from the larger and from the smaller"),
+    key("radii", LENGTH, Numbers(2, NotNegative), "the minimum distances from the larger and from the smaller"),
 ];
 
 #[rustfmt::skip]
@@ -104,8 +104,8 @@ const EQUINOCTIAL: &[Key] = &[
 #[rustfmt::skip]
 const TRANSFER: &[Key] = &[
     key("time_of_flight", DURATION, OneOr(2, NotNegative), "the flight time, or its range [least, most]"),
-    key("revolutions", PLAIN, Number(Whole(0, MAX_REVOLUTIONS)), "the whole turns; searched for if left out"),
-    key("min_radius", LENGTH, Number(NotNegative), "the least distance from the centre; the body's radius by default"),
+    key("revolutions", PLAIN, Number(Whole(0, MAX_REVOLUTIONS)), "the whole revolutions; searched for if left out"),
+    key("min_radius", LENGTH, Number(NotNegative), "the minimum distance from the centre; the body's radius by default"),
     key("eclipses", PLAIN, Flag, "whether the engine is off in the central body's shadow"),
     key("coast_after_departure", DURATION, Number(NotNegative), "how long the engine stays off at first"),
     key("coast_before_arrival", DURATION, Number(NotNegative), "how long the engine stays off at the end"),
@@ -157,7 +157,7 @@ const INDIRECT: &[Key] = &[
 #[rustfmt::skip]
 const SHAPE: &[Key] = &[
     key("form", PLAIN, Choice(&["free", "tangential", "on-off"]), "where the thrust may point"),
-    key("terms", PLAIN, Number(Whole(2, MAX_SHAPE_TERMS)), "the highest harmonic; by default it follows the turns"),
+    key("terms", PLAIN, Number(Whole(2, MAX_SHAPE_TERMS)), "the highest harmonic; by default it follows the revolutions"),
     key("fit", PLAIN, Choice(&["line", "cubic", "tanh", "two-cubics"]), "the first shape; by default the cheapest"),
     key("intervals", PLAIN, Number(Whole(1, MAX_SHAPE_TERMS)), "the intervals of the on-off form"),
     key("limited", PLAIN, Flag, "whether the engine's limit shapes the series, or is only checked afterward"),

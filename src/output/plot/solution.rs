@@ -13,9 +13,9 @@ use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
 use std::f64::consts::TAU;
 
-/// Beyond so many turns, a history that swings in every turn is shown for about a few of them, halfway.
-const LEGIBLE_TURNS: f64 = 25.0;
-const SHOWN_TURNS: f64 = 6.0;
+/// Beyond so many revolutions, a history that swings in every revolution is shown for about a few of them, halfway.
+const LEGIBLE_REVOLUTIONS: f64 = 25.0;
+const SHOWN_REVOLUTIONS: f64 = 6.0;
 
 /// The parts of a scene in the order of drawing, each with its name, colour and style.
 pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 3]])> {
@@ -64,14 +64,16 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
             samples.iter().map(|sample| [sample.time_s / DAY_S, value(sample)]),
         )
     };
-    let (days, turns) =
+    let (days, revolutions) =
         solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
-    let is_spiral = turns > LEGIBLE_TURNS && !solution.problem.mission.is_three_body();
+    let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && !solution.problem.mission.is_three_body();
     let excerpt = |mut series: Series| {
-        series.points.retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_TURNS / turns);
+        series
+            .points
+            .retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_REVOLUTIONS / revolutions);
         series
     };
-    let titled = |title: &str| if is_spiral { format!("{title}, a few turns halfway") } else { title.to_owned() };
+    let titled = |title: &str| if is_spiral { format!("{title}, a few revolutions halfway") } else { title.to_owned() };
     let angle = |name: &str, which: usize| {
         let mut series = curve(name, which, &|sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]));
         // The line is broken where the angle wraps around.
@@ -101,7 +103,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         vec![against_time("throttle", throttles.into_iter().map(excerpt)).figure("throttle", &titled("Throttle"))];
     if is_spiral {
         let series = Series::new("", COLOURS[0], Style::Line, mean_throttles(samples));
-        figures.push(against_time("throttle", [series]).figure("duty", "Mean throttle in each turn"));
+        figures.push(against_time("throttle", [series]).figure("duty", "Mean throttle in each revolution"));
     }
     figures.extend([
         against_time("angle (degrees)", [angle("in plane", 0), angle("out of plane", 1)])
@@ -122,7 +124,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     figures
 }
 
-/// The middle day of each turn, and the mean throttle in it.
+/// The middle day of each revolution, and the mean throttle in it.
 fn mean_throttles(samples: &[Sample]) -> Vec<[f64; 2]> {
     let (mut means, mut start_s, mut angle, mut impulse) = (Vec::new(), 0.0, 0.0, 0.0);
     for pair in samples.windows(2) {

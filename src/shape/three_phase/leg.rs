@@ -1,7 +1,7 @@
 //! The first and the last phase: a spiral out of a circular orbit or, flown backward, into one.
 //!
 //! The thrust is along the velocity in the rotating frame, as in the source. The source fits a series to the spiral,
-//! and checks it at as few as one point in five turns. Here the same equations (5.1 to 5.5) are integrated, so the
+//! and checks it at as few as one point in five revolutions. Here the same equations (5.1 to 5.5) are integrated, so the
 //! limit holds everywhere. From an end that is a state, the leg is a coast.
 
 use crate::astro::frame::unwrap_near;
@@ -109,7 +109,7 @@ impl Leg {
         };
         let [x, y, z, u, v, w] = mission.ends[side].state(&[phase], 0.0);
         let accuracy =
-            Accuracy { tolerance: 1e-14, max_steps: (STEPS_PER_TURN * (super::turns(mission) + 20.0)) as usize };
+            Accuracy { tolerance: 1e-14, max_steps: (STEPS_PER_TURN * (super::revolutions(mission) + 20.0)) as usize };
         let (mut integrator, mut steps) =
             (Integrator::new(0.0, [x, y, z, u, v, w, drive.mass], 1e-4, accuracy), Vec::new());
         // The integrator measures its least step against the end, which must therefore be near.
@@ -133,7 +133,7 @@ impl Leg {
         (step.start <= elapsed).then(|| step.state(elapsed))
     }
 
-    pub fn turns(&self) -> f64 {
+    pub fn revolutions(&self) -> f64 {
         let centre = self.drive.circle.map_or(0.0, |circle| circle.centre);
         let angle = |point: Point| point[1].atan2(point[0] - centre);
         let turn =

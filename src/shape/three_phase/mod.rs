@@ -11,10 +11,10 @@ use super::{Phase, Piece, Shape, ShapeReport, cylinder, first_fit};
 use crate::dynamics::coast::Coast;
 use crate::dynamics::engine::Engine;
 use crate::formulation::options::ShapeOptions;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Mission;
 use crate::mission::circle::Circle;
-use crate::mission::end::{ARRIVAL, DEPARTURE, End, Locus};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::schedule::Schedule;
 use crate::numerics::evolution::evolve;
 use crate::numerics::random::Random;
@@ -37,7 +37,7 @@ const ARC_TERMS: f64 = 24.0;
 const ROUGH_ARC_DELTA_V: f64 = 0.02;
 /// The share of the first search's delta-v that the second is sure to spend.
 const LEAST_SHARE: f64 = 0.97;
-/// The points at which the arc's polar angle is followed, to count its turns.
+/// The points at which the arc's polar angle is followed, to count its revolutions.
 const ANGLE_POINTS: usize = 200;
 /// The share of the limit that a spiral uses, so that rounding does not break it.
 const FULL_THROTTLE: f64 = 1.0 - 1e-6;
@@ -69,15 +69,15 @@ fn throttle(mission: &Mission) -> f64 {
     (0..4).fold(most, |throttle, _| filling(throttle).min(most))
 }
 
-/// About how many turns the spirals make.
-pub fn turns(mission: &Mission) -> f64 {
+/// About how many revolutions the spirals make.
+pub fn revolutions(mission: &Mission) -> f64 {
     let acceleration = throttle(mission) * mission.engine.rating;
     circles(mission).map(|circle| circle.mass / circle.radius.powi(2) / (8.0 * PI * acceleration)).sum()
 }
 
 /// The shapes of the best designs that the outer search finds.
-pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -> Vec<Shape> {
-    let (mission, turns) = (course.mission, turns(course.mission));
+pub fn find(formulation: &Formulation, options: &ShapeOptions, seed: u64, watch: &Watch) -> Vec<Shape> {
+    let (mission, revolutions) = (formulation.mission, revolutions(formulation.mission));
     let throttle = throttle(mission);
     let search_with = |final_mass: f64, searches: u64| {
         let drives =
@@ -87,7 +87,7 @@ pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -
             let mut random = Random::new(seed, stream);
             let origins = [0, 1].map(|_| random.uniform(0.0, TAU));
             let (x, cost) = watch
-                .proceed("shape", turns, stream as usize)
+                .proceed("shape", revolutions, stream as usize)
                 .then(|| evolve(|x| search.cost(&search.design(x, origins)), GENERATIONS, &mut random))?;
             cost.is_finite().then(|| (search.design(&x, origins), cost))
         };
@@ -96,7 +96,7 @@ pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -
         designs.dedup_by(|design, better| design.1 < better.1 * (1.0 + SAME_COST));
         designs.truncate(DESIGNS);
         let shape =
-            |(design, _): &(Design, f64)| assemble(course, options, drives, design).filter(|_| !watch.is_over());
+            |(design, _): &(Design, f64)| assemble(formulation, options, drives, design).filter(|_| !watch.is_over());
         designs.par_iter().filter_map(shape).collect::<Vec<_>>()
     };
     // The capture is flown backward, from a mass that is not known yet. Its acceleration keeps a limit on thrust if
@@ -110,24 +110,24 @@ pub fn find(course: &Course, options: &ShapeOptions, seed: u64, watch: &Watch) -
 }
 
 /// The shape of a design: its legs flown exactly, and the arc that joins them.
-fn assemble(course: &Course, options: &ShapeOptions, drives: [Drive; 2], design: &Design) -> Option<Shape> {
-    let (mission, Design { phases, durations, arc_duration }) = (course.mission, *design);
+fn assemble(formulation: &Formulation, options: &ShapeOptions, drives: [Drive; 2], design: &Design) -> Option<Shape> {
+    let (mission, Design { phases, durations, arc_duration }) = (formulation.mission, *design);
     let [escape, capture] = [0, 1].map(|side| Leg::whole(mission, side, drives[side], phases[side], durations[side]));
     let legs = [escape?, capture?];
     let joints = [legs[DEPARTURE].at(durations[DEPARTURE])?, legs[ARRIVAL].at(durations[ARRIVAL])?];
-    let Shape { report, survey, mut pieces, .. } = join(course, options, &joints, arc_duration)?;
+    let Shape { report, survey, mut pieces, .. } = join(formulation, options, &joints, arc_duration)?;
 
     let ends = [DEPARTURE, ARRIVAL].map(|side| mission.ends[side].state(&[phases[side]], 0.0));
     let whole = durations[DEPARTURE] + arc_duration + durations[ARRIVAL];
-    let placement = course.place(mission.parameters_like([0.0, whole], ends.each_ref()), [0.0; 2]);
-    let (units, [start, end]) = (&mission.units, mission.schedule.times(&placement.parameters));
+    let boundary = formulation.place(mission.parameters_like([0.0, whole], ends.each_ref()), [0.0; 2]);
+    let (units, [start, end]) = (&mission.units, mission.schedule.times(&boundary.parameters));
     let phase = |time: f64, revolutions: f64, delta_v: f64| Phase {
         days: units.days(time),
         revolutions,
         delta_v_km_s: delta_v * units.speed_km_s(),
     };
     let delta_vs = [0, 1].map(|side| drives[side].delta_v(&joints[side]));
-    let [first, last] = [0, 1].map(|side| phase(durations[side], legs[side].turns(), delta_vs[side]));
+    let [first, last] = [0, 1].map(|side| phase(durations[side], legs[side].revolutions(), delta_vs[side]));
     let phases = [first, phase(arc_duration, report.revolutions.abs(), survey.delta_v), last];
 
     let delta_v = delta_vs[DEPARTURE] + survey.delta_v + delta_vs[ARRIVAL];
@@ -155,15 +155,15 @@ fn assemble(course: &Course, options: &ShapeOptions, drives: [Drive; 2], design:
         (start + durations[DEPARTURE] + time, state, acceleration)
     };
     let pieces = vec![escape.into_piece(start), Piece { curve: Box::new(delayed), edges }, capture.into_piece(end)];
-    Some(Shape { placement, report, survey: Survey { delta_v, peak_acceleration, peak_throttle, ..survey }, pieces })
+    Some(Shape { boundary, report, survey: Survey { delta_v, peak_acceleration, peak_throttle, ..survey }, pieces })
 }
 
 /// The arc between two joints, as a transfer of its own. It starts from a blend of the coasts from both.
-fn join(course: &Course, options: &ShapeOptions, joints: &[Point; 2], duration: f64) -> Option<Shape> {
-    let (whole, states) = (course.mission, joints.map(|joint| part(&joint, 0)));
+fn join(formulation: &Formulation, options: &ShapeOptions, joints: &[Point; 2], duration: f64) -> Option<Shape> {
+    let (whole, states) = (formulation.mission, joints.map(|joint| part(&joint, 0)));
     let rating = whole.engine.rating * whole.engine.ceiling(1.0, joints[DEPARTURE][MASS].ln());
     let mission = Mission {
-        ends: states.map(|state| End { locus: Locus::State(state), excess_speed: 0.0 }),
+        ends: states.map(|state| End { condition: BoundaryCondition::State(state), excess_speed: 0.0 }),
         schedule: Schedule::new([0.0; 2], [duration; 2], Schedule::ANY_TIME, 0.0)?,
         engine: Engine { rating, ..whole.engine },
         ..whole.clone()
@@ -182,9 +182,9 @@ fn join(course: &Course, options: &ShapeOptions, joints: &[Point; 2], duration: 
         points.iter().map(coordinates).collect::<Vec<_>>()
     };
     let path = follow(&Vec::from_iter((0..=ANGLE_POINTS).map(|point| point as f64 / ANGLE_POINTS as f64)));
-    let placement = Placement { parameters: Vec::new(), longitudes: [path[0][1], path[ANGLE_POINTS][1]] };
+    let boundary = BoundaryParameters { parameters: Vec::new(), longitudes: [path[0][1], path[ANGLE_POINTS][1]] };
     let first = |optimizer: &Optimizer| first_fit::following(optimizer, &follow(&optimizer.grid.points));
-    let course = Course { mission: &mission, ..*course };
-    Task { course: &course, placement: &placement, options, rough_delta_v: ROUGH_ARC_DELTA_V, first: &first }
+    let formulation = Formulation { mission: &mission, ..*formulation };
+    Task { formulation: &formulation, boundary: &boundary, options, rough_delta_v: ROUGH_ARC_DELTA_V, first: &first }
         .solve(ARC_TERMS)
 }

@@ -5,20 +5,20 @@ use crate::error::{Error, excerpt};
 use crate::study::check_runs;
 use serde_json::{Value, json};
 
-/// The start of a flight-time axis that stands for the least time there is.
+/// The start of a flight-time axis that stands for the minimum time there is.
 const LEAST_TIME: &str = "min";
 const FLIGHT_TIME: &str = "transfer.time_of_flight_";
 
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub key: String,
-    /// NaN until the least time is known, if the axis starts there.
+    /// NaN until the minimum time is known, if the axis starts there.
     from: f64,
     to: f64,
     pub count: usize,
     /// For an axis of dates, their time scale.
     scale: Option<Scale>,
-    pub starts_at_least_time: bool,
+    pub starts_at_minimum_time: bool,
 }
 
 impl Axis {
@@ -37,7 +37,7 @@ impl Axis {
             .ok_or_else(|| failure("needs a whole count above zero"))?;
         let (from, to) = range.split_once("..").ok_or_else(|| failure("has no range"))?;
         let key = key.trim().to_lowercase();
-        let starts_at_least_time = from.trim().eq_ignore_ascii_case(LEAST_TIME) && key.starts_with(FLIGHT_TIME);
+        let starts_at_minimum_time = from.trim().eq_ignore_ascii_case(LEAST_TIME) && key.starts_with(FLIGHT_TIME);
         let number = |text: &str| {
             text.trim()
                 .parse()
@@ -52,12 +52,12 @@ impl Axis {
             }
             (from, to, scale.or(other).or(Some(Scale::Utc)))
         } else {
-            (if starts_at_least_time { f64::NAN } else { number(from)? }, number(to)?, None)
+            (if starts_at_minimum_time { f64::NAN } else { number(from)? }, number(to)?, None)
         };
         if count == 1 && from != to {
             return Err(failure("has one point, but two different ends"));
         }
-        Ok(Self { key, from, to, count, scale, starts_at_least_time })
+        Ok(Self { key, from, to, count, scale, starts_at_minimum_time })
     }
 
     pub fn is_flight_time(&self) -> bool {
@@ -74,7 +74,7 @@ impl Axis {
         if self.from < self.to {
             Ok(())
         } else {
-            Err(Error::new(format!("the axis ends at {}, before the least time of {:.6}", self.to, self.from)))
+            Err(Error::new(format!("the axis ends at {}, before the minimum time of {:.6}", self.to, self.from)))
         }
     }
 
@@ -97,7 +97,7 @@ impl Grid {
         match &axes[..] {
             [_] => {}
             [first, second]
-                if first.key != second.key && !first.starts_at_least_time && !second.starts_at_least_time => {}
+                if first.key != second.key && !first.starts_at_minimum_time && !second.starts_at_minimum_time => {}
             _ => {
                 return Err(Error::new(
                     "a sweep varies one key, or two different ones; only a single axis can start at `min`",

@@ -86,16 +86,16 @@ pub enum Stage {
 }
 
 impl Sweep {
-    /// Checks the plan, finds the least time if an axis starts there, and takes over the points in the plan's folder.
+    /// Checks the plan, finds the minimum time if an axis starts there, and takes over the points in the plan's folder.
     pub fn new(problem: &Problem, plan: &SweepPlan, settings: &Settings) -> Result<Self, Error> {
         let mut grid = Grid::parse(&plan.vary)?;
         if plan.shard.is_some_and(|(part, parts)| !(1..=parts).contains(&part)) {
             return Err(Error::new("a shard is I/N, with I from 1 to N"));
         }
         let fastest =
-            grid.0[0].starts_at_least_time.then(|| whole(settings, || fastest(problem, settings))?).transpose()?;
+            grid.0[0].starts_at_minimum_time.then(|| whole(settings, || fastest(problem, settings))?).transpose()?;
         if let Some(solution) = &fastest {
-            let none = || Error::new("the axis starts at the least time, but no transfer was found");
+            let none = || Error::new("the axis starts at the minimum time, but no transfer was found");
             grid.0[0].start_at(solution.flight.as_ref().ok_or_else(none)?.time_of_flight_days)?;
         }
         // A slip in a key fails at every corner; a grid may well reach beyond what can be posed at some.
@@ -146,12 +146,12 @@ impl Sweep {
             tasks.extend((!rest.is_empty()).then(|| self.task(rest, 0, solved.last().copied(), None)));
             points.extend(solved);
         }
-        for round in (1..=ROUNDS).filter(|_| parts == 1 && self.method.takes_hints()) {
+        for round in (1..=ROUNDS).filter(|_| parts == 1 && self.method.takes_guesses()) {
             if !tasks.is_empty() {
                 break;
             }
             let before = points.clone();
-            for index in usize::from(self.grid.0[0].starts_at_least_time)..before.len() {
+            for index in usize::from(self.grid.0[0].starts_at_minimum_time)..before.len() {
                 let Some(neighbour) = self.better_neighbour(&before, index, round) else { continue };
                 match known.get(&(index, round)) {
                     Some(point) => points[index] = point,

@@ -47,7 +47,7 @@ impl Point {
             _ => row,
         };
         let seed = solution
-            .filter(|_| method.takes_hints())
+            .filter(|_| method.takes_guesses())
             .and_then(|solution| solution.path().ok())
             .map_or(Vec::new(), |path| thinned(&path.samples()));
         Self {

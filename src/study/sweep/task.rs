@@ -3,9 +3,9 @@
 use super::point::{Point, SAME};
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::solve::hint::Hint;
 use crate::solve::settings::Settings;
 use crate::solve::solve_from;
+use crate::solve::warm_start::WarmStart;
 use crate::study::whole;
 use serde::{Deserialize, Serialize};
 
@@ -60,7 +60,7 @@ impl Task {
     ) -> Result<Point, Error> {
         let solution = whole(settings, || {
             let problem = base.changed(&target.1)?;
-            solve_from(&problem, settings, from.and_then(|point| Hint::of_rows(&problem, &point.seed)).as_ref())
+            solve_from(&problem, settings, from.and_then(|point| WarmStart::of_rows(&problem, &point.seed)).as_ref())
         })?;
         match solution {
             // A file that this machine cannot read says nothing about the point.

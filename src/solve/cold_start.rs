@@ -1,12 +1,12 @@
 //! The shooter on its own, from seeded starts: a witness that owes nothing to SCvx.
 
-use super::ladder::Ladder;
-use super::search::{BLIND_DOUBT, Score, search};
+use super::counts::Counts;
+use super::search::{COLD_START_DOUBT, Score, search};
 use super::settings::{Method, Settings};
 use super::solution::{Candidate, Solution};
 use super::{estimate, survey};
 use crate::formulation::options::Start;
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
 use crate::indirect::extremal::Extremal;
 use crate::numerics::random::Random;
@@ -22,21 +22,22 @@ const USUAL_STARTS: [Start; 2] = [Start::Mact, Start::Random];
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution {
     let (mission, options) = (&problem.mission, &problem.indirect);
-    let shooter = Shooter { course: Course::new(mission, options.coordinates, options.clock), options, watch };
-    let start = survey::is_needed(mission).then(|| survey::starts(&shooter.course, 1).pop()).flatten();
-    let ladder = start.map_or_else(
-        || Ladder::usual(&shooter.course),
-        |start| Ladder::new(&shooter.course, mission.schedule.times(&start.parameters)),
+    let shooter =
+        Shooter { formulation: Formulation::new(mission, options.coordinates, options.independent), options, watch };
+    let start = survey::is_needed(mission).then(|| survey::starts(&shooter.formulation, 1).pop()).flatten();
+    let counts = start.map_or_else(
+        || Counts::usual(&shooter.formulation),
+        |start| Counts::new(&shooter.formulation, mission.schedule.times(&start.parameters)),
     );
-    let tried = search(ladder.likeliest, ladder.rungs.clone(), BLIND_DOUBT, |rung, _, _| {
+    let tried = search(counts.likeliest, counts.indices.clone(), COLD_START_DOUBT, |index, _, _| {
         let found =
-            ladder.placement(rung).and_then(|placement| best_extremal(&shooter, &placement, settings.seed, rung));
+            counts.boundary(index).and_then(|boundary| best_extremal(&shooter, &boundary, settings.seed, index));
         (found.as_ref().map_or(Score::NONE, |found| Score { objective: found.objective, is_feasible: true }), found)
     });
     let mut candidates: Vec<_> = tried
         .iter()
-        .map(|(rung, _, found)| Candidate {
-            revolutions: ladder.turns(*rung),
+        .map(|(index, _, found)| Candidate {
+            revolutions: counts.revolutions(*index),
             estimate: found.as_ref().map(|found| estimate(mission, found.objective)),
         })
         .collect();
@@ -60,14 +61,15 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
 }
 
 /// The best extremal of the first batch of starts that gives any.
-fn best_extremal(shooter: &Shooter, placement: &Placement, seed: u64, rung: usize) -> Option<Extremal> {
+fn best_extremal(shooter: &Shooter, boundary: &BoundaryParameters, seed: u64, index: usize) -> Option<Extremal> {
     let options = shooter.options;
     let attempt = |draw: usize| {
         let start = options.start.unwrap_or(USUAL_STARTS[draw % USUAL_STARTS.len()]);
         let extremal =
-            shooter.search(placement, start, &mut Random::new(seed, (rung as u64) << 32 | draw as u64)).extremal?;
+            shooter.search(boundary, start, &mut Random::new(seed, (index as u64) << 32 | draw as u64)).extremal?;
         // Cartesian coordinates do not hold a shot to its revolution count.
-        let (mission, is_off) = (shooter.course.mission, |turns: f64| (turns - placement.turns()).abs() > 0.75);
+        let (mission, is_off) =
+            (shooter.formulation.mission, |revolutions: f64| (revolutions - boundary.revolutions()).abs() > 0.75);
         let strays = mission.revolutions.is_some()
             && prove(mission, extremal.trajectory.clone()).is_ok_and(|proven| is_off(proven.flight.revolutions));
         (!strays).then_some(extremal)

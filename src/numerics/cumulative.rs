@@ -1,9 +1,9 @@
 //! The running sum of the weights of some cells, read as a line between them in either direction.
 
 /// Places are counted in cells, and sums as shares of the whole.
-pub struct Tally(Vec<f64>);
+pub struct Cumulative(Vec<f64>);
 
-impl Tally {
+impl Cumulative {
     /// For one positive weight or more.
     pub fn of(weights: impl IntoIterator<Item = f64>) -> Self {
         let mut sums = vec![0.0];

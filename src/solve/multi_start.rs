@@ -1,13 +1,13 @@
 //! Further starts on the leading revolution counts, where one count may have several optima.
 
-use super::direct::{Direct, SPIRAL_TURNS, near};
+use super::direct::{Direct, SPIRAL_REVOLUTIONS, near};
 use super::finish::MAX_FINALISTS;
-use crate::formulation::Placement;
+use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Guess;
 use crate::mission::Objective;
 use crate::scvx::Scvx;
-use crate::scvx::guess::{from_line, from_sketch};
-use crate::trajectory::sketch::Sketch;
+use crate::scvx::guess::{from_guess, from_line};
+use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;
 
 /// An engine that is on for less than this share of the flight can choose among its passes, and each choice is an
@@ -18,33 +18,34 @@ const BUSY_ENGINE: f64 = 0.5;
 
 impl<'a> Direct<'a> {
     /// Runs from the other guess and from a weaker engine's optimum, where they find something new.
-    pub fn second_opinions(&self, runs: &[Scvx<'a>]) -> Vec<Scvx<'a>> {
-        let Some(best) =
-            runs.first().filter(|best| self.setup.options.guess.is_none() && best.placement().turns() < SPIRAL_TURNS)
+    pub fn multi_start(&self, runs: &[Scvx<'a>]) -> Vec<Scvx<'a>> {
+        let Some(best) = runs
+            .first()
+            .filter(|best| self.setup.options.guess.is_none() && best.boundary().revolutions() < SPIRAL_REVOLUTIONS)
         else {
             return Vec::new();
         };
         let rival = if best.is_feasible() { best.objective() } else { f64::INFINITY };
         let mission = &self.problem.mission;
-        let [start, end] = mission.schedule.times(&best.placement().parameters);
+        let [start, end] = mission.schedule.times(&best.boundary().parameters);
         let duty = mission.engine.burn_time(rival) / (end - start);
         let has_choices = mission.objective == Objective::MinFuel && duty < IDLE_ENGINE;
         let is_doubtful = |run: &&Scvx| {
             !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + near(0.0))
         };
-        let placements: Vec<_> = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(Scvx::placement).collect();
-        let course = &self.setup.course;
-        let starts: Vec<_> = placements
+        let boundaries: Vec<_> = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(Scvx::boundary).collect();
+        let formulation = &self.setup.formulation;
+        let starts: Vec<_> = boundaries
             .iter()
-            .map(|&placement| (placement, false))
-            .chain(has_choices.then_some((best.placement(), true)))
+            .map(|&boundary| (boundary, false))
+            .chain(has_choices.then_some((best.boundary(), true)))
             .collect();
-        let again = |&(placement, is_weakened): &(&Placement, bool)| match is_weakened {
+        let again = |&(boundary, is_weakened): &(&BoundaryParameters, bool)| match is_weakened {
             true => self.explore(
-                from_sketch(course, placement, self.spacing(), &self.weakened(placement, duty / BUSY_ENGINE)?),
+                from_guess(formulation, boundary, self.spacing(), &self.weakened(boundary, duty / BUSY_ENGINE)?),
                 rival,
             ),
-            false => self.explore(from_line(course, placement, self.spacing(), Guess::Line, None), rival),
+            false => self.explore(from_line(formulation, boundary, self.spacing(), Guess::Line, None), rival),
         };
         let is_news = |run: &Scvx| {
             run.is_feasible()
@@ -56,16 +57,16 @@ impl<'a> Direct<'a> {
     }
 
     /// The rough optimum with this share of the engine, which has to use every pass and so shows the best ones.
-    fn weakened(&self, placement: &Placement, share: f64) -> Option<Sketch> {
+    fn weakened(&self, boundary: &BoundaryParameters, share: f64) -> Option<InitialGuess> {
         let mut problem = self.problem.clone();
         problem.mission.engine.rating *= share.max(1e-6);
         let weak = self.on(&problem);
-        weak.explore(weak.first_guess(placement), f64::INFINITY).map(|run| run.sketch())
+        weak.explore(weak.first_guess(boundary), f64::INFINITY).map(|run| run.as_guess())
     }
 }
 
 pub fn is_same_valley(run: &Scvx, other: &Scvx) -> bool {
-    let (own, others) = (run.placement(), other.placement());
-    (own.turns() - others.turns()).abs() < 0.02
+    let (own, others) = (run.boundary(), other.boundary());
+    (own.revolutions() - others.revolutions()).abs() < 0.02
         && own.parameters.iter().zip(&others.parameters).all(|(a, b)| (a - b).abs() < 0.1)
 }

@@ -1,46 +1,46 @@
 //! Fits the mesh to the shadow and the forced coasts.
 //!
-//! Each edge of an outage gets two nodes at the same point, one lit and one dark, so that the engine stops at once.
+//! Each edge of a forced coast gets two nodes at the same point, one lit and one dark, so that the engine stops at once.
 //! The edges are found on the current path, and found again as the path moves.
 
 use super::discretize::Trace;
 use super::iterate::{Iterate, Node};
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::numerics::real::part;
 use crate::numerics::root::first_crossing;
 use rayon::prelude::*;
 
-/// The engine stops at this margin, so that small later steps do not carry a burn into the outage.
+/// The engine stops at this margin, so that small later steps do not carry a burn into the forced coast.
 pub const GUARD: f64 = 2e-4;
 /// A node within this share of a segment of an edge gives way to it.
 const CROWDED: f64 = 0.1;
 const MAX_EDGES: usize = 16;
 
-fn margin(course: &Course, iterate: &Iterate, node: &Node) -> f64 {
-    let (time, state) = course.cartesian(node.at, &node.orbit());
-    let ends = [iterate.nodes[0].time(course), iterate.last().time(course)];
-    course.mission.outages.margin(time, &course.frame.vector_to_parent(&part(&state, 0)), ends) - GUARD
+fn margin(formulation: &Formulation, iterate: &Iterate, node: &Node) -> f64 {
+    let (time, state) = formulation.cartesian(node.at, &node.orbit());
+    let ends = [iterate.nodes[0].time(formulation), iterate.last().time(formulation)];
+    formulation.mission.forced_coasts.margin(time, &formulation.frame.vector_to_parent(&part(&state, 0)), ends) - GUARD
 }
 
 /// How far the worst node is on the wrong side of its edge, or off it, as a margin.
-pub fn misfit(course: &Course, iterate: &Iterate) -> f64 {
-    let wrong = |node: &Node| match margin(course, iterate, node) {
+pub fn misfit(formulation: &Formulation, iterate: &Iterate) -> f64 {
+    let wrong = |node: &Node| match margin(formulation, iterate, node) {
         margin if node.is_edge => margin.abs(),
         margin if node.is_dark => margin,
         margin => -margin,
     };
-    if course.mission.outages.is_empty() { 0.0 } else { iterate.nodes.iter().map(wrong).fold(0.0, f64::max) }
+    if formulation.mission.forced_coasts.is_empty() { 0.0 } else { iterate.nodes.iter().map(wrong).fold(0.0, f64::max) }
 }
 
-/// Whether some burn runs right up to an outage, which therefore shapes the answer.
+/// Whether some burn runs right up to a forced coast, which therefore shapes the answer.
 pub fn is_active(iterate: &Iterate) -> bool {
     iterate.nodes.iter().any(|node| node.is_edge && node.control.xyz().norm() > 1e-2)
 }
 
 /// The same trajectory on a mesh whose edges are those of its own path.
-pub fn fit(course: &Course, iterate: &Iterate, traces: &[Trace]) -> Iterate {
+pub fn fit(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]) -> Iterate {
     let old = &iterate.nodes;
-    let is_dark: Vec<_> = old.iter().map(|node| margin(course, iterate, node) < 0.0).collect();
+    let is_dark: Vec<_> = old.iter().map(|node| margin(formulation, iterate, node) < 0.0).collect();
     // The fractions of each segment at which the light changes. The path is bent to meet the next node, so that the
     // changes agree with the nodes on both sides whatever the defects.
     let point = |index: usize, fraction: f64| {
@@ -53,7 +53,7 @@ pub fn fit(course: &Course, iterate: &Iterate, traces: &[Trace]) -> Iterate {
         while edges.len() < MAX_EDGES && old[index].at < old[index + 1].at {
             let sign = if is_dark[index] == edges.len().is_multiple_of(2) { -1.0 } else { 1.0 };
             let Some(edge) = first_crossing(
-                |at| sign * margin(course, iterate, &point(index, at)),
+                |at| sign * margin(formulation, iterate, &point(index, at)),
                 edges.last().copied().unwrap_or(0.0),
                 1.0,
             ) else {
@@ -84,7 +84,7 @@ pub fn fit(course: &Course, iterate: &Iterate, traces: &[Trace]) -> Iterate {
             nodes.extend([was_dark, !was_dark].map(|is_dark| lit_or_dark(point(index, fraction), is_dark, true, near)));
         }
     }
-    Iterate { nodes, placement: iterate.placement.clone() }
+    Iterate { nodes, boundary: iterate.boundary.clone() }
 }
 
 fn lit_or_dark(mut node: Node, is_dark: bool, is_edge: bool, near: &[Node]) -> Node {

@@ -2,28 +2,28 @@
 
 use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, hamiltonian, switching};
 use super::propagate::Law;
-use crate::formulation::Course;
+use crate::formulation::Formulation;
 use crate::mission::Objective;
-use crate::mission::bounds::Freedom;
+use crate::mission::bounds::Bounds;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::Real;
 
 /// The ends of one problem, whose longitudes lie near the given ones.
 #[derive(Clone, Copy)]
-pub struct Boundary<'a> {
-    pub course: &'a Course<'a>,
+pub struct Conditions<'a> {
+    pub formulation: &'a Formulation<'a>,
     pub longitudes: [f64; 2],
     pub law: Law,
     /// Parameters that are held at a value, in place of their conditions.
     pub held: &'a [(usize, f64)],
 }
 
-impl Boundary<'_> {
+impl Conditions<'_> {
     /// The independent variable and the states of an end.
     pub fn end<T: Real>(&self, side: usize, parameters: &[T]) -> (T, [T; 6]) {
-        let (time, x) = self.course.timed_end(side, parameters, self.longitudes[side]);
-        self.course.clock.swap(time, &x)
+        let (time, x) = self.formulation.timed_end(side, parameters, self.longitudes[side]);
+        self.formulation.independent.swap(time, &x)
     }
 
     /// The independent variable and the whole point at departure.
@@ -37,16 +37,21 @@ impl Boundary<'_> {
 
     /// The derivative of the cost by each parameter, given the points at the two ends.
     pub fn cost_slopes<T: Real>(&self, parameters: &[T], ends: [(T, &Point<T>); 2]) -> Vec<T> {
-        let (course, mission) = (self.course, self.course.mission);
+        let (formulation, mission) = (self.formulation, self.formulation.mission);
         let running = if mission.objective == Objective::MinTime { mission.engine.rating } else { 0.0 };
         let energies = ends.map(|(at, point)| {
-            hamiltonian(course, self.law.throttle(course, switching(course, at, point).value()), at, point) + running
+            hamiltonian(
+                formulation,
+                self.law.throttle(formulation, switching(formulation, at, point).value()),
+                at,
+                point,
+            ) + running
         });
         let slope = |index: usize| {
             let mut moved: Vec<_> = parameters.iter().map(|&parameter| Jet::<T, 1>::lift(parameter)).collect();
             moved[index] = Jet::variable(parameters[index], 0);
             let [departure, arrival] = [DEPARTURE, ARRIVAL].map(|side| {
-                let (time, x) = course.timed_end(side, &moved, self.longitudes[side]);
+                let (time, x) = formulation.timed_end(side, &moved, self.longitudes[side]);
                 (0..6).fold(-energies[side] * time.slope[0], |sum, i| sum + ends[side].1[COSTATES + i] * x[i].slope[0])
             });
             departure - arrival
@@ -66,7 +71,7 @@ impl Boundary<'_> {
             let slopes = self.cost_slopes(parameters, [(start_at, &start), (at, end)]);
             let mut stepped: Vec<_> =
                 parameters.iter().zip(slopes).map(|(&parameter, slope)| parameter - slope).collect();
-            Freedom::project(&self.course.mission.freedoms(), &mut stepped);
+            Bounds::project(&self.formulation.mission.bounds(), &mut stepped);
             residuals.extend(parameters.iter().zip(stepped).map(|(&parameter, stepped)| parameter - stepped));
         }
         self.held.iter().for_each(|&(index, value)| residuals[7 + index] = parameters[index] - value);

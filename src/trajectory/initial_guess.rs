@@ -1,6 +1,6 @@
 //! A rough trajectory that one method hands to another. It is never reported.
 
-use crate::formulation::{Course, Placement};
+use crate::formulation::{BoundaryParameters, Formulation};
 use crate::numerics::real::part;
 use crate::numerics::vector::{resolve, scale};
 
@@ -18,23 +18,23 @@ pub struct Waypoint {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sketch {
-    pub placement: Placement,
+pub struct InitialGuess {
+    pub boundary: BoundaryParameters,
     pub waypoints: Vec<Waypoint>,
 }
 
-impl Sketch {
-    /// The sketch of rows like those of `trajectory.csv`, from a transfer that may differ somewhat from the course's.
+impl InitialGuess {
+    /// The initial guess of rows like those of `trajectory.csv`, from a transfer that may differ somewhat from the formulation's.
     /// It has no costates, and a mass may be NaN for unknown. Gives nothing unless the rows go forward in time and make a path.
-    pub fn of_rows(course: &Course, rows: &[[f64; 11]]) -> Option<Self> {
-        let (mission, first) = (course.mission, rows.first()?);
+    pub fn of_rows(formulation: &Formulation, rows: &[[f64; 11]]) -> Option<Self> {
+        let (mission, first) = (formulation.mission, rows.first()?);
         let (units, mut longitude) = (&mission.units, 0.0);
         let waypoint = |row: &[f64; 11]| {
-            let state = course.frame.state_from_parent(&units.canonical(&part(row, 1)));
+            let state = formulation.frame.state_from_parent(&units.canonical(&part(row, 1)));
             let mass_kg = |row: &[f64; 11]| if row[7].is_nan() { units.mass_kg } else { row[7] };
             let push = scale(&part(row, 8), 1.0 / (mass_kg(row) * units.acceleration_m_s2()));
-            longitude = course.longitude_after(&state, longitude);
-            let (time, acceleration) = ((row[0] - first[0]) / units.time_s, resolve(&course.frame.0, &push));
+            longitude = formulation.longitude_after(&state, longitude);
+            let (time, acceleration) = ((row[0] - first[0]) / units.time_s, resolve(&formulation.frame.0, &push));
             Waypoint { time, longitude, state, mass: mass_kg(row) / mass_kg(first), acceleration, costates: [0.0; 7] }
         };
         let waypoints: Vec<_> = rows.iter().map(waypoint).collect();
@@ -48,12 +48,12 @@ impl Sketch {
                     .chain([&waypoint.longitude])
                     .all(|x| x.is_finite())
         };
-        let placement = Placement {
+        let boundary = BoundaryParameters {
             parameters: mission.first_parameters([0.0, end.time]),
             longitudes: [start.longitude, end.longitude],
         };
         (end.time > 0.0 && waypoints.is_sorted_by(|a, b| a.time <= b.time) && waypoints.iter().all(is_sound))
-            .then_some(Self { placement, waypoints })
+            .then_some(Self { boundary, waypoints })
     }
 
     pub fn duration(&self) -> f64 {

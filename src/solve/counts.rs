@@ -1,0 +1,144 @@
+//! The candidates of a problem, as the counts of a ladder: each sweeps a fixed angle more than the one below.
+//!
+//! Between fixed ends a count is a whole revolution. With a free phase it is half a revolution, because the cost then ripples
+//! once or twice in each revolution and every trough is a local optimum.
+
+use crate::dynamics::Coordinates;
+use crate::formulation::line::Line;
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::limits::MAX_REVOLUTIONS;
+use crate::mission::{Mission, Objective};
+use std::f64::consts::{PI, TAU};
+use std::ops::RangeInclusive;
+
+/// A sweep below this is no transfer: the ends are in line, and the first count is a whole revolution.
+const LEAST_SWEEP: f64 = 1e-9;
+/// The least sweep at which a free phase starts.
+const LEAST_FREE_SWEEP: f64 = 0.3;
+
+pub struct Counts<'a> {
+    formulation: Formulation<'a>,
+    /// The boundary parameters of count zero, before any free phase is turned.
+    foot: BoundaryParameters,
+    first_sweep: f64,
+    spacing: f64,
+    /// The end whose phase is turned to give a sweep.
+    free_side: Option<usize>,
+    /// The count whose natural flight time is nearest to the one expected.
+    pub likeliest: usize,
+    pub indices: RangeInclusive<usize>,
+}
+
+impl<'a> Counts<'a> {
+    /// The ladder for a departure and an arrival near these times.
+    pub fn new(formulation: &Formulation<'a>, times: [f64; 2]) -> Self {
+        let mission = formulation.mission;
+        let mut foot = formulation.place(mission.first_parameters(times), [0.0; 2]);
+        if mission.is_three_body() {
+            return Self {
+                formulation: *formulation,
+                first_sweep: foot.sweep(),
+                foot,
+                spacing: TAU,
+                free_side: None,
+                likeliest: 0,
+                indices: 0..=0,
+            };
+        }
+        let angle = (foot.sweep() + LEAST_SWEEP).rem_euclid(TAU) - LEAST_SWEEP;
+        foot.longitudes[ARRIVAL] = foot.longitudes[DEPARTURE] + angle;
+        let line = Line::new(formulation, &foot);
+        let duration = line.times[1] - line.times[0];
+        let expected = (TAU * duration / line.mean_period()).min(2.0 * TAU * MAX_REVOLUTIONS as f64);
+        let free_side = [ARRIVAL, DEPARTURE].into_iter().find(|&side| mission.ends[side].has_free_phase());
+        let (spacing, first_sweep) = match free_side {
+            Some(_) => (PI, LEAST_FREE_SWEEP + (expected - LEAST_FREE_SWEEP).max(0.0) % PI),
+            None => (TAU, angle),
+        };
+        let index_of = |sweep: f64| ((sweep - first_sweep - 2.0 * LEAST_SWEEP) / spacing).ceil() as usize;
+        let lowest = usize::from(first_sweep < LEAST_SWEEP);
+        let indices = match mission.revolutions {
+            Some(count) if free_side.is_none() => count..=count,
+            Some(count) => index_of(TAU * count as f64)..=index_of(TAU * (count + 1) as f64) - 1,
+            None => lowest..=index_of(TAU * (MAX_REVOLUTIONS + 1) as f64) - 1,
+        };
+        let mut counts =
+            Self { formulation: *formulation, foot, first_sweep, spacing, free_side, likeliest: 0, indices };
+        let nearest = counts.index_near(expected / TAU);
+        // Within a few revolutions it matters where on the orbit the spacecraft is slow.
+        let mismatch = |index: &usize| {
+            counts
+                .swept(*index)
+                .map_or(f64::INFINITY, |boundary| (Line::new(formulation, &boundary).duration() / duration).ln().abs())
+        };
+        let near =
+            (nearest.saturating_sub(1)..=nearest + 1).filter(|index| counts.indices.contains(index) && nearest < 20);
+        counts.likeliest = near.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b))).unwrap_or(nearest);
+        counts
+    }
+
+    /// The ladder for the earliest departure and the expected flight time.
+    pub fn usual(formulation: &Formulation<'a>) -> Self {
+        Self::new(formulation, [0.0, Self::expected_duration(formulation)])
+    }
+
+    /// The value of `transfer.revolutions` that admits a trajectory which was flown with so many revolutions.
+    pub fn whole_revolutions(mission: &Mission, revolutions: f64) -> usize {
+        let counts = Counts::usual(&Formulation::new(mission, Coordinates::Equinoctial, IndependentVariable::Time));
+        if counts.free_side.is_some() { revolutions as usize } else { counts.index_near(revolutions) }
+    }
+
+    /// The flight time to start from: the longest allowed, or for the minimum time that of burning all the way.
+    pub fn expected_duration(formulation: &Formulation) -> f64 {
+        let mission = formulation.mission;
+        let [least, most] = mission.schedule.durations(mission.schedule.departure[0]);
+        if mission.objective == Objective::MinFuel {
+            return most;
+        }
+        if mission.is_three_body() {
+            return PI.max(least).min(most);
+        }
+        let line = Line::new(formulation, &formulation.place(mission.first_parameters([0.0; 2]), [0.0; 2]));
+        mission.engine.burn_time(line.likely_orbit_change()).max(0.1 * line.mean_period()).max(least).min(most)
+    }
+
+    pub fn revolutions(&self, index: usize) -> f64 {
+        (self.first_sweep + self.spacing * index as f64) / TAU
+    }
+
+    /// The count nearest to a number of revolutions.
+    pub fn index_near(&self, revolutions: f64) -> usize {
+        (((TAU * revolutions - self.first_sweep) / self.spacing).round() as usize)
+            .clamp(*self.indices.start(), *self.indices.end())
+    }
+
+    /// The boundary parameters of a count, unless its phase does not exist on an open orbit.
+    pub fn boundary(&self, index: usize) -> Option<BoundaryParameters> {
+        let (mut boundary, schedule) = (self.swept(index)?, &self.formulation.mission.schedule);
+        if !schedule.is_fixed()
+            && !self.formulation.mission.is_three_body()
+            && !self.formulation.mission.ends.iter().any(|end| end.moves())
+        {
+            let line = Line::new(&self.formulation, &boundary);
+            let natural = schedule.parameters_like([line.times[0], line.times[0] + line.duration()]);
+            boundary.parameters[..natural.len()].copy_from_slice(&natural);
+        }
+        Some(boundary)
+    }
+
+    fn swept(&self, index: usize) -> Option<BoundaryParameters> {
+        let (sweep, mut boundary) = (TAU * self.revolutions(index), self.foot.clone());
+        let Some(side) = self.free_side else {
+            boundary.longitudes[ARRIVAL] = boundary.longitudes[DEPARTURE] + sweep;
+            return (sweep > LEAST_SWEEP).then_some(boundary);
+        };
+        let wanted = boundary.longitudes[1 - side] + if side == ARRIVAL { sweep } else { -sweep };
+        let phase = self.formulation.mission.parameters_of(side).end - 1;
+        // The longitude is the phase plus a constant of the plane.
+        boundary.parameters[phase] += (wanted - boundary.longitudes[side]).rem_euclid(TAU);
+        boundary.longitudes[side] = wanted;
+        let boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
+        ((boundary.longitudes[side] - wanted).abs() < 1e-6).then_some(boundary)
+    }
+}
