@@ -1,6 +1,6 @@
 //! Position and velocity. The control axes are the frame's.
 
-use super::{Chart, Place};
+use super::chart::{Chart, Place};
 use crate::astro::frame::Frame;
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{dot, join, norm, scale, split, sub};

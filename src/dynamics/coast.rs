@@ -1,6 +1,6 @@
-//! Unpowered motion from a Cartesian state, forward or backward.
+//! Unpowered motion from a Cartesian state under steady forces, forward or backward.
 
-use super::Gravity;
+use super::forces::Forces;
 use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 
 /// A coast that stays at its last state beyond where it could be integrated, as at a collision.
@@ -11,8 +11,8 @@ pub struct Coast {
 
 impl Coast {
     /// Backward if the duration is negative.
-    pub fn new(gravity: &Gravity, start: [f64; 6], duration: f64) -> Self {
-        let rate = |_, state: &[f64; 6]| gravity.cartesian_rates(state, &[0.0; 3]).map(|rate| rate * duration.signum());
+    pub fn new(forces: &Forces, start: [f64; 6], duration: f64) -> Self {
+        let rate = |_, state: &[f64; 6]| forces.steady_rates(state, &[0.0; 3]).map(|rate| rate * duration.signum());
         let (mut integrator, mut steps) =
             (Integrator::new(0.0, start, 0.01, Accuracy { tolerance: 1e-12, max_steps: 50_000 }), Vec::new());
         while integrator.at < duration.abs() && integrator.step(&rate, duration.abs()).is_ok() {

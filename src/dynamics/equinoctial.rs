@@ -1,7 +1,7 @@
 //! Modified equinoctial elements p, f, g, h, k, L with Gauss's equations. The control axes are radial, transverse
 //! and normal. The set is singular only for a retrograde equatorial orbit, which the working frame avoids.
 
-use super::{Chart, Place};
+use super::chart::{Chart, Place};
 use crate::astro::frame::orbit_axes;
 use crate::astro::kepler::{conic_state, eccentricity_vector, equinoctial_axes};
 use crate::numerics::real::{Real, constants};

@@ -2,7 +2,7 @@
 //! vector in the orbit's plane, and the angle in that plane. The control axes are radial, transverse and normal.
 //! The set covers prograde orbits only.
 
-use super::{Chart, Place};
+use super::chart::{Chart, Place};
 use crate::astro::frame::orbit_axes;
 use crate::astro::kepler::{conic_state, eccentricity_vector};
 use crate::numerics::real::{Real, constants};

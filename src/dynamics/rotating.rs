@@ -3,7 +3,8 @@
 //! Their distance, their total mass and their rate are one, and both lie on the first axis. The control axes are the
 //! frame's.
 
-use super::{Cartesian, Chart, Gravity, Place};
+use super::cartesian::Cartesian;
+use super::chart::{Chart, Place};
 use crate::numerics::real::Real;
 use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::{add, dot, norm, scale};
@@ -43,11 +44,17 @@ fn pull<T: Real>(x: &[T; 6], (place, mass): (f64, f64)) -> [T; 3] {
     scale(&offset, (square * square.sqrt()).recip() * -mass)
 }
 
+/// The gravity of both primaries.
+#[inline(always)]
+pub fn attraction<T: Real>(mass_ratio: f64, x: &[T; 6]) -> [T; 3] {
+    let [first, second] = primaries(mass_ratio);
+    add(&pull(x, first), &pull(x, second))
+}
+
 /// L1 to L5.
 pub fn libration_points(mass_ratio: f64) -> [[f64; 3]; 5] {
-    let (gravity, [(first, _), (second, _)]) =
-        (Gravity { oblateness: 0.0, mass_ratio: Some(mass_ratio) }, primaries(mass_ratio));
-    let force = |x: f64| gravity.cartesian_rates(&[x, 0.0, 0.0, 0.0, 0.0, 0.0], &[0.0; 3])[3];
+    let [(first, _), (second, _)] = primaries(mass_ratio);
+    let force = |x: f64| x + attraction(mass_ratio, &[x, 0.0, 0.0, 0.0, 0.0, 0.0])[0];
     let near = 0.3 * (mass_ratio / 3.0).cbrt();
     let [l1, l2, l3] = [[first + 0.3, second - near], [second + near, 2.0], [-2.0, first - 0.3]]
         .map(|[a, b]| [bracketed_root(force, (a, force(a)), (b, force(b))), 0.0, 0.0]);
@@ -55,16 +62,13 @@ pub fn libration_points(mass_ratio: f64) -> [[f64; 3]; 5] {
 }
 
 impl Chart for Rotating {
+    const IS_HOT: bool = true;
+    const IS_ROTATING: bool = true;
+
     /// Here the drift is only the frame's own; both primaries count as the disturbance.
     #[inline(always)]
     fn rates<T: Real>(x: &[T; 6], acceleration: &[T; 3]) -> [T; 6] {
         [x[3], x[4], x[5], x[0] + x[4] * 2.0 + acceleration[0], x[1] - x[3] * 2.0 + acceleration[1], acceleration[2]]
-    }
-
-    #[inline(always)]
-    fn disturbance<T: Real>(gravity: &Gravity, x: &[T; 6]) -> [T; 3] {
-        let [first, second] = primaries(gravity.mass_ratio.unwrap_or(0.0));
-        add(&pull(x, first), &pull(x, second))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Radius, latitude, the speeds up, east and north, and longitude. The control axes are up, east and north.
 
-use super::{Chart, Place};
+use super::chart::{Chart, Place};
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{along, join, norm, resolve, scale, split};
 

@@ -1,5 +1,6 @@
 //! Every chart against a Cartesian propagation with its own gravity.
 
+use super::forces::{AnyForce, J2, Primaries, Situation};
 use super::*;
 use crate::numerics::integrator::{Accuracy, Integrator};
 use crate::numerics::vector::{along, join, norm, split};
@@ -29,8 +30,9 @@ fn every_chart_agrees_with_cartesian_propagation() {
                 });
                 join(&velocity, &acceleration)
             });
-            let gravity = Gravity { oblateness, mass_ratio: None };
-            let found = propagate(set.of_cartesian(&START), |time, x| set.rates(&gravity, x, &push(time)));
+            let forces = Forces(vec![AnyForce::J2(J2 { strength: oblateness })]);
+            let found =
+                propagate(set.of_cartesian(&START), |time, x| set.rates(&forces, &Situation::steady(x), &push(time)));
             assert_abs_diff_eq!(&set.cartesian_of(&found)[..], &expected[..], epsilon = 1e-10);
         }
     }
@@ -41,7 +43,7 @@ fn a_published_halo_orbit_closes_and_keeps_its_jacobi_constant() {
     // The L2 halo orbit from which ESA's first TOPS three-body problem departs.
     let (mass_ratio, start) =
         (0.012_150_585_609_624, [1.080_993_121_839_07, 0.0, -0.202_359_532_674_054, 0.0, -0.198_950_012_150_78, 0.0]);
-    let coast = coast::Coast::new(&Gravity { oblateness: 0.0, mass_ratio: Some(mass_ratio) }, start, 3.0);
+    let coast = coast::Coast::new(&Forces(vec![AnyForce::Primaries(Primaries { mass_ratio })]), start, 3.0);
     let jacobi = |state: [f64; 6]| rotating::jacobi_constant(mass_ratio, &state);
     (0..=30)
         .for_each(|tenth| assert_abs_diff_eq!(jacobi(coast.at(0.1 * f64::from(tenth))), jacobi(start), epsilon = 1e-9));

@@ -107,7 +107,7 @@ impl<'a> Formulation<'a> {
 
     /// The boundary parameters with these parameters whose longitudes are nearest to `longitudes`.
     pub fn place(&self, parameters: Vec<f64>, longitudes: [f64; 2]) -> BoundaryParameters {
-        if self.mission.is_three_body() {
+        if !self.mission.model.has_elements() {
             return BoundaryParameters { longitudes: self.mission.schedule.times(&parameters), parameters };
         }
         let longitude = |side: usize| self.in_elements().timed_end(side, &parameters, longitudes[side]).1[ANGLE];
@@ -116,7 +116,7 @@ impl<'a> Formulation<'a> {
 
     /// The true longitude of a Cartesian state of the working frame that comes a little after one at `before`.
     pub fn longitude_after(&self, state: &[f64; 6], before: f64) -> f64 {
-        if self.mission.is_three_body() {
+        if !self.mission.model.has_elements() {
             // The motion may run backward in the rotating frame, where the elements are singular.
             return unwrap_near(state[1].atan2(state[0]), before);
         }

@@ -73,10 +73,14 @@ pub struct ScvxOptions {
 impl ScvxOptions {
     /// The settings of a problem that states none.
     pub fn usual(mission: &Mission) -> Self {
-        let (coordinates, independent) = usual_formulation(mission);
+        let coordinates = mission.model.coordinates()[0];
         Self {
             coordinates,
-            independent,
+            independent: if coordinates.has_angle() {
+                IndependentVariable::Longitude
+            } else {
+                IndependentVariable::Time
+            },
             nodes: None,
             refine: true,
             mesh_tolerance: None,
@@ -112,14 +116,6 @@ impl ScvxOptions {
             ratio: RatioRule { shrink: 1.5, grow: 1.5, ..usual.ratio },
             ..usual
         }
-    }
-}
-
-fn usual_formulation(mission: &Mission) -> (Coordinates, IndependentVariable) {
-    if mission.is_three_body() {
-        (Coordinates::Rotating, IndependentVariable::Time)
-    } else {
-        (Coordinates::Equinoctial, IndependentVariable::Longitude)
     }
 }
 

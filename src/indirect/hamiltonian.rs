@@ -9,7 +9,8 @@
 //! the exhaust speed, and lambda_m is the papers' own.
 
 use super::throttle::Throttle;
-use crate::dynamics::{Chart, with_chart};
+use crate::dynamics::forces::Situation;
+use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, MomentumEccentricity, Rotating, Spherical};
 use crate::formulation::Formulation;
 use crate::mission::{Mission, Objective};
 use crate::numerics::dual::{Bits, Dual, Outlined, Pattern};
@@ -21,6 +22,26 @@ pub type Point<T> = [T; 14];
 pub const MASS: usize = 6;
 pub const COSTATES: usize = 7;
 pub const MASS_COSTATE: usize = 13;
+
+/// Evaluates an expression with a type name bound to a chart that the shooter can use. Each costs much code.
+macro_rules! with_shooting_chart {
+    ($coordinates:expr, $chart:ident => $body:expr) => {
+        with_shooting_chart!($coordinates, $chart => $body; Equinoctial: Equinoctial, Cartesian: Cartesian,
+            Spherical: Spherical, HE: MomentumEccentricity)
+    };
+    ($coordinates:expr, $chart:ident => $body:expr; $($set:ident: $type:ty),*) => {
+        match $coordinates {
+            $(Coordinates::$set => {
+                type $chart = $type;
+                $body
+            })*
+            Coordinates::Rotating | Coordinates::Heading => {
+                type $chart = Rotating;
+                $body
+            }
+        }
+    };
+}
 
 /// The scaled costate of a coordinate per derivative of the objective by it.
 pub fn costate_unit(mission: &Mission) -> f64 {
@@ -65,18 +86,30 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
     at: f64,
     point: &Point<T>,
 ) -> Point<T> {
-    let (Mission { gravity, engine, .. }, zero) = (formulation.mission, T::constant(0.0));
-    let (x, costates) = (formulation.independent.swap(T::constant(at), &part(point, 0)).1, part(point, COSTATES));
+    let (Mission { forces, engine, .. }, zero) = (formulation.mission, T::constant(0.0));
+    let ((time, x), costates) = (formulation.independent.swap(T::constant(at), &part(point, 0)), part(point, COSTATES));
     let variables = Dual::<T, 6, P>::six_variables(&x);
     // The acceleration is held while the rates are differentiated: that of the engine because it is optimal, and
-    // that of gravity because its own slopes are added here.
+    // that of each force because its own slopes are added here.
     let (mut acceleration, mut slopes, mut flow, mut mass_slope) = ([zero; 3], [zero; 6], zero, zero);
-    if throttle != Throttle::Off || !gravity.is_point_mass() {
+    if throttle != Throttle::Off || !forces.is_empty() {
         let leverage = leverage::<C, T, P>(&x, &costates);
-        if !gravity.is_point_mass() {
-            let pull = C::disturbance(gravity, &variables);
-            acceleration = [pull[0].value, pull[1].value, pull[2].value];
-            slopes = crate::numerics::vector::dot(&lifted(&leverage), &pull).slope;
+        let situation = Situation {
+            time: Dual::lift(time),
+            x: &variables,
+            mass: Dual::lift(point[MASS]),
+            frame: &formulation.frame,
+        };
+        for force in &forces.0 {
+            let pull = force.acceleration::<C, _>(&situation);
+            let work = crate::numerics::vector::dot(&lifted(&leverage), &pull);
+            acceleration = add(&acceleration, &[pull[0].value, pull[1].value, pull[2].value]);
+            for i in 0..6 {
+                slopes[i] = slopes[i] + work.slope[i];
+            }
+            if force.mass_exponent() != 0.0 {
+                mass_slope = mass_slope + work.value / point[MASS] * force.mass_exponent();
+            }
         }
         if throttle != Throttle::Off {
             let (size, inverse_mass) = (norm(&leverage), point[MASS].recip());
@@ -90,7 +123,7 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
                 for i in 0..6 {
                     slopes[i] = slopes[i] - thrust.slope[0] * gain * radius.slope[i];
                 }
-                (limit, mass_slope) = (thrust.value, -thrust.slope[1] * gain);
+                (limit, mass_slope) = (thrust.value, mass_slope - thrust.slope[1] * gain);
             }
             flow = limit * throttle.setting(switching);
             acceleration = add(&acceleration, &scale(&leverage, -flow * inverse_mass / size));
@@ -127,7 +160,7 @@ fn dispatched<C: Chart, T: Real>(formulation: &Formulation, throttle: Throttle, 
 
 /// The rates of the states and costates by the independent variable.
 pub fn field<T: Real>(formulation: &Formulation, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
-    with_chart!(formulation.coordinates, C => dispatched::<C, T>(formulation, throttle, at, point))
+    with_shooting_chart!(formulation.coordinates, C => dispatched::<C, T>(formulation, throttle, at, point))
 }
 
 /// The primer vector, which points along the best thrust, in the chart's control axes.
@@ -138,7 +171,7 @@ pub fn primer<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> [T
     T::vectorized(
         #[inline(always)]
         || {
-            let leverage = with_chart!(formulation.coordinates, C => {
+            let leverage = with_shooting_chart!(formulation.coordinates, C => {
                 if const { C::IS_HOT } { leverage::<C, T, Bits>(&x, &costates) } else { leverage::<C, T, Outlined>(&x, &costates) }
             });
             scale(&leverage, T::constant(-1.0))
@@ -159,8 +192,9 @@ pub fn thrust_limit<T: Real>(formulation: &Formulation, at: T, point: &Point<T>)
 
 /// H, without the constant that a minimum-time cost adds.
 pub fn hamiltonian<T: Real>(formulation: &Formulation, throttle: Throttle, at: T, point: &Point<T>) -> T {
-    let x = formulation.independent.swap(at, &part(point, 0)).1;
-    let drift = formulation.coordinates.rates(&formulation.mission.gravity, &x, &constants(&[0.0; 3]));
+    let (time, x) = formulation.independent.swap(at, &part(point, 0));
+    let situation = Situation { time, x: &x, mass: point[MASS], frame: &formulation.frame };
+    let drift = formulation.coordinates.rates(&formulation.mission.forces, &situation, &constants(&[0.0; 3]));
     let powered = thrust_limit(formulation, at, point) * throttle.gain(switching(formulation, at, point));
     (0..6).fold(-powered, |sum, i| sum + point[COSTATES + i] * drift[i])
 }

@@ -31,12 +31,8 @@ use starts::Unknowns;
 const ENTRIES: [f64; 3] = [0.01, 0.1, 1.0];
 /// Beyond so many revolutions single shooting is too sensitive to be worth a try.
 const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
-/// The least number of arcs of multiple shooting, and the number for each revolution.
+/// The least number of arcs of multiple shooting.
 const LEAST_ARCS: usize = 4;
-const ARCS_PER_TURN: f64 = 0.5;
-const UNSTABLE_ARCS_PER_TURN: f64 = 16.0;
-/// The primaries' turns say nothing of those of a spiral about one of them, but SCvx's mesh does.
-const SPIRAL_WAYPOINTS_PER_ARC: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Shooter<'a> {
@@ -97,13 +93,9 @@ impl Shooter<'_> {
     /// Failing that, it gives the last extremal that it met.
     pub fn refine(&self, initial: &InitialGuess, is_wanted: &dyn Fn(&Extremal) -> bool) -> Attempt {
         let (options, revolutions) = (self.options, initial.boundary.revolutions());
-        let is_unstable = self.formulation.mission.is_three_body();
-        let many = match is_unstable {
-            true if self.formulation.mission.has_spirals() => initial.waypoints.len() / SPIRAL_WAYPOINTS_PER_ARC,
-            true => (UNSTABLE_ARCS_PER_TURN * revolutions) as usize,
-            false => (ARCS_PER_TURN * revolutions) as usize,
-        }
-        .max(LEAST_ARCS);
+        let model = &self.formulation.mission.model;
+        let (is_unstable, many) =
+            (model.is_unstable(), model.shooting_arcs(revolutions, initial.waypoints.len()).max(LEAST_ARCS));
         let (quick, patient) = match options.shooting {
             Some(Shooting::Single) => (1, 1),
             None if revolutions <= SINGLE_SHOOTING_REVOLUTIONS && !is_unstable => (1, many),

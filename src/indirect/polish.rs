@@ -2,6 +2,7 @@
 
 use super::continuation::{Continuation, Patience, STAGE_RESIDUAL};
 use super::extremal::{Extremal, IndirectReport};
+use crate::dynamics::Coordinates;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dogleg::{Budget, Equations, Root};
 use nalgebra::DVector;
@@ -10,14 +11,14 @@ use nalgebra::DVector;
 const WALK_STEP: f64 = 0.3;
 const MAX_WALK_STEPS: usize = 10;
 
+/// An error in a Cartesian state disturbs the orbit far more than one in its elements.
+const CARTESIAN_SHARE: f64 = 0.03;
+
 impl Continuation<'_> {
-    /// An error in the orbit grows into one along the track with every revolution, and between primaries exponentially.
     fn full_accuracy(&self) -> f64 {
-        if self.shooter.formulation.mission.is_three_body() {
-            return 1e-13;
-        }
-        (1e-9 / (10.0 + self.boundary.sweep())).max(1e-13)
-            * if self.shooter.formulation.coordinates.has_angle() { 1.0 } else { 0.03 }
+        let formulation = &self.shooter.formulation;
+        let tolerance = formulation.mission.model.tolerances(self.boundary.sweep()).shooting;
+        if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE * tolerance } else { tolerance }
     }
 
     fn final_budget(&self) -> Budget {

@@ -81,7 +81,7 @@ pub fn draw(
             };
             let x = formulation.timed_end(DEPARTURE, &boundary.parameters, boundary.longitudes[DEPARTURE]).1;
             let state = formulation.coordinates.cartesian_of(&x);
-            let cartesian = steering.costates(&state, &formulation.mission.gravity.cartesian_rates(&state, &[0.0; 3]));
+            let cartesian = steering.costates(&state, &formulation.mission.forces.steady_rates(&state, &[0.0; 3]));
             let [a, b, c, d, e, f] = formulation.coordinates.costates_of_cartesian(&x, &cartesian);
             (Unknowns::Costates, [a, b, c, d, e, f, uniform(0.0, 0.5)])
         }

@@ -11,15 +11,27 @@ use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
 use crate::astro::planets::{self, Planet};
-use crate::dynamics::Gravity;
+use crate::dynamics::forces::{AnyForce, Forces, J2, Primaries};
 use crate::error::Error;
 use crate::mission::centre::Centre;
-use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::{ForcedCoasts, Shadow};
+use crate::mission::model::{CentralBody, Model, TwoPrimaries};
 use crate::mission::track::Track;
 use crate::mission::units::Units;
 use crate::mission::{ANY_ORBIT, MinimumRadius, Mission, Objective};
 use crate::numerics::vector::{cross, norm, split, sub};
+use std::sync::Arc;
+
+/// What `[central_body]` or `[three_body]` decides.
+struct Setting {
+    units: Units,
+    centre: Centre,
+    model: Arc<dyn Model>,
+    forces: Forces,
+    ends: [End; 2],
+    minimum_radii: Vec<MinimumRadius>,
+}
 
 pub fn check_tables(root: &Section) -> Result<(), Error> {
     let field = root.one_of(&["central_body", "three_body"])?.unwrap_or("central_body");
@@ -34,30 +46,9 @@ pub fn check_tables(root: &Section) -> Result<(), Error> {
 pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     let (spacecraft, transfer) = (root.table("spacecraft"), root.table("transfer"));
     let (mass_kg, mut times) = (spacecraft.required("mass")?, Times::read(root)?);
-    let (units, centre, gravity, ends, minimum_radii) = if root.has("three_body") {
-        let system = System::read(root, mass_kg)?;
-        let ends = system.ends(root)?;
-        (
-            system.units,
-            system.centre,
-            Gravity { oblateness: 0.0, mass_ratio: Some(system.mass_ratio) },
-            ends,
-            system.minimum_radii,
-        )
-    } else {
-        let centre = read_centre(&root.table("central_body"))?;
-        let units = choose_units(root, &centre, times, mass_kg)?;
-        let mut reader = EndReader { root, centre: &centre, times: &mut times, units };
-        let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
-        let minimum_km = transfer.number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
-        let oblateness = centre.j2 * (centre.radius_km.unwrap_or(0.0) / units.length_km).powi(2);
-        (
-            units,
-            centre,
-            Gravity { oblateness, mass_ratio: None },
-            ends,
-            minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect(),
-        )
+    let Setting { units, centre, model, forces, ends, minimum_radii } = match root.has("three_body") {
+        true => read_two_primaries(root, mass_kg)?,
+        false => read_central_body(root, &mut times, mass_kg)?,
     };
     let coasts = times
         .coasts(&transfer)?
@@ -66,7 +57,8 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         .collect();
     let mut mission = Mission {
         units,
-        gravity,
+        model,
+        forces,
         engine: read_engine(&spacecraft, &centre, &units)?,
         objective: root.get("objective").unwrap_or(Objective::MinFuel),
         ends,
@@ -89,6 +81,40 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     refer_free_planes(&mut mission);
     check_ends(root, &mission)?;
     Ok(mission)
+}
+
+fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
+    let system = System::read(root, mass_kg)?;
+    let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
+    let has_spirals = ends.iter().any(|end| end.circle().is_some());
+    Ok(Setting {
+        units: system.units,
+        centre: system.centre,
+        model: Arc::new(TwoPrimaries { mass_ratio, has_spirals }),
+        forces: Forces(vec![AnyForce::Primaries(Primaries { mass_ratio })]),
+        ends,
+        minimum_radii: system.minimum_radii,
+    })
+}
+
+fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<Setting, Error> {
+    let centre = read_centre(&root.table("central_body"))?;
+    let units = choose_units(root, &centre, *times, mass_kg)?;
+    let mut reader = EndReader { root, centre: &centre, times, units };
+    let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
+    let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
+    let minimum_radii =
+        minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect();
+    let strength = centre.j2 * (centre.radius_km.unwrap_or(0.0) / units.length_km).powi(2);
+    let forces = Forces(Vec::from_iter((strength != 0.0).then_some(AnyForce::J2(J2 { strength }))));
+    Ok(Setting {
+        units,
+        centre,
+        model: Arc::new(CentralBody { has_axis: !forces.is_empty() }),
+        forces,
+        ends,
+        minimum_radii,
+    })
 }
 
 /// The canonical length is the geometric mean of the sizes of the two ends.

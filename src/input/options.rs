@@ -15,8 +15,7 @@ pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Erro
         Some(_) => ScvxOptions::thesis(mission, 5.0, 5e-3),
         None => ScvxOptions::usual(mission),
     };
-    let coordinates = if mission.has_spirals() { Coordinates::Heading } else { Coordinates::Rotating };
-    let coordinates = read_coordinates(table, mission, coordinates)?;
+    let coordinates = read_coordinates(table, base.coordinates)?;
     let nodes = table.get("nodes").or(base.nodes);
     let options = ScvxOptions {
         coordinates,
@@ -50,7 +49,7 @@ pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Erro
 }
 
 pub fn read_indirect(table: &Section, mission: &Mission) -> Result<IndirectOptions, Error> {
-    let coordinates = read_coordinates(table, mission, Coordinates::Rotating)?;
+    let coordinates = read_coordinates(table, mission.model.coordinates()[1])?;
     Ok(IndirectOptions {
         coordinates,
         independent: read_independent(table, coordinates, IndependentVariable::Longitude)?,
@@ -76,11 +75,11 @@ pub fn read_shape(table: &Section) -> ShapeOptions {
     }
 }
 
-/// `rotating` is the set to use between two primaries.
-fn read_coordinates(table: &Section, mission: &Mission, rotating: Coordinates) -> Result<Coordinates, Error> {
+/// The model's own coordinates give way to others only if they have a fast angle. Otherwise they are Cartesian.
+fn read_coordinates(table: &Section, usual: Coordinates) -> Result<Coordinates, Error> {
     match table.get("coordinates") {
-        given if !mission.is_three_body() => Ok(given.unwrap_or(Coordinates::Equinoctial)),
-        Some(Coordinates::Cartesian) | None => Ok(rotating),
+        given if usual.has_angle() => Ok(given.unwrap_or(usual)),
+        Some(Coordinates::Cartesian) | None => Ok(usual),
         Some(_) => Err(table.invalid("coordinates", "must be \"cartesian\" in a three-body problem")),
     }
 }

@@ -8,23 +8,26 @@ pub mod circle;
 pub mod end;
 pub mod forced_coasts;
 pub mod limits;
+pub mod model;
 pub mod orbit;
 pub mod schedule;
 pub mod track;
 pub mod units;
 
 use crate::astro::frame::Frame;
-use crate::dynamics::Gravity;
+use crate::dynamics::Forces;
 use crate::dynamics::engine::Engine;
 use crate::numerics::real::Real;
-use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
+use crate::numerics::vector::{cross, join, norm, scale, split, unit};
 use bounds::Bounds;
 use centre::Centre;
 use end::{ARRIVAL, DEPARTURE, End};
 use forced_coasts::ForcedCoasts;
+use model::Model;
 use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
+use std::sync::Arc;
 use units::Units;
 
 /// A state from which free elements are taken when there is nothing better.
@@ -48,7 +51,8 @@ pub struct MinimumRadius {
 pub struct Mission {
     pub units: Units,
     pub centre: Centre,
-    pub gravity: Gravity,
+    pub model: Arc<dyn Model>,
+    pub forces: Forces,
     pub engine: Engine,
     pub objective: Objective,
     pub ends: [End; 2],
@@ -63,16 +67,7 @@ pub struct Mission {
 
 impl Mission {
     pub fn frame_name(&self) -> &'static str {
-        if self.is_three_body() { "rotating" } else { self.centre.frame.name() }
-    }
-
-    pub fn is_three_body(&self) -> bool {
-        self.gravity.mass_ratio.is_some()
-    }
-
-    /// Whether an end is a circular orbit about one of two primaries, which takes a spiral to leave or to reach.
-    pub fn has_spirals(&self) -> bool {
-        self.ends.iter().any(|end| end.circle().is_some())
+        self.model.frame_name().unwrap_or(self.centre.frame.name())
     }
 
     pub fn bounds(&self) -> Vec<Bounds> {
@@ -126,24 +121,8 @@ impl Mission {
         [DEPARTURE, ARRIVAL].map(|side| self.end(side, &parameters).0)
     }
 
-    /// The frame that the methods work in, in which both ends are prograde and as little inclined as can be.
-    ///
-    /// It turns with the problem, so a rotated problem gives the same answer. With J2 it keeps the body's axis, about
-    /// which the orbits precess.
+    /// The frame that the methods work in.
     pub fn working_frame(&self) -> Frame {
-        if self.is_three_body() {
-            return Frame::PARENT;
-        }
-        let states = self.typical_states().map(|state| split(&state));
-        let [first, last] = states.map(|(position, velocity)| unit(&cross(&position, &velocity)));
-        let between = add(&first, &last);
-        let pole = if !self.gravity.is_point_mass() {
-            [0.0, 0.0, 1f64.copysign(between[2])]
-        } else if norm(&between) > 1e-6 {
-            between
-        } else {
-            cross(&first, &states[DEPARTURE].0)
-        };
-        Frame::with_pole(&pole, &states[DEPARTURE].0)
+        self.model.working_frame(&self.typical_states())
     }
 }

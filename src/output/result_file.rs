@@ -91,7 +91,7 @@ impl Solution {
             "gm_km3_s2": centre.gm_km3_s2,
             "radius_km": centre.radius_km,
             "j2": centre.j2,
-            "mass_ratio": self.problem.mission.gravity.mass_ratio,
+            "mass_ratio": self.problem.mission.forces.mass_ratio(),
             "g0_km_s2": STANDARD_GRAVITY_KM_S2,
             "au_km": AU_KM,
         })

@@ -60,7 +60,7 @@ impl Scene {
             let places = samples.iter().map(|sample| sample.position_km[axis]);
             places.clone().fold(f64::INFINITY, f64::min).midpoint(places.fold(f64::NEG_INFINITY, f64::max))
         };
-        let centre_km = if mission.is_three_body() { [0, 1, 2].map(middle) } else { [0.0; 3] };
+        let centre_km = if !mission.model.has_elements() { [0, 1, 2].map(middle) } else { [0.0; 3] };
         let reach_km = samples.iter().map(|sample| norm(&sub(&sample.position_km, &centre_km))).fold(0.0, f64::max);
         let (unit, unit_km) = length_unit(reach_km);
         let place = |position_km: &[f64; 3]| scale(position_km, 1.0 / unit_km);
@@ -90,7 +90,7 @@ impl Scene {
         let (ends, units) = ([&samples[0], &samples[samples.len() - 1]], &mission.units);
         let orbits = [0, 1].map(|side| {
             let flown = units.canonical(&join(&ends[side].position_km, &ends[side].velocity_km_s));
-            if mission.is_three_body() {
+            if !mission.model.has_elements() {
                 let around = |circle: Circle| {
                     let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
                     phases.map(|phase| split(&circle.state(phase)).0).collect()
@@ -121,7 +121,7 @@ impl Scene {
                 .map(|point_km| place(&point_km))
                 .collect()
         };
-        let (bodies, libration_points) = match mission.gravity.mass_ratio {
+        let (bodies, libration_points) = match mission.forces.mass_ratio() {
             Some(mass_ratio) => (
                 nearby(&primaries(mass_ratio).map(|(place, _)| [place, 0.0, 0.0])),
                 nearby(&libration_points(mass_ratio)),
@@ -129,7 +129,7 @@ impl Scene {
             None => (vec![[0.0; 3]], Vec::new()),
         };
         let (ends, centre, is_rotating) =
-            (ends.map(|end| place(&end.position_km)), place(&centre_km), mission.is_three_body());
+            (ends.map(|end| place(&end.position_km)), place(&centre_km), !mission.model.has_elements());
         let close_up = |circle: Circle| {
             let radius = (CLOSE_UP_RADII * circle.radius).min(reach(circle.mass));
             (place(&[circle.centre * units.length_km, 0.0, 0.0]), radius * units.length_km / unit_km)
@@ -141,7 +141,7 @@ impl Scene {
 
 /// The positions of a coast between two primaries, until it has come back to its start or for half their period.
 fn closing_coast(mission: &Mission, start: [f64; 6]) -> Vec<[f64; 3]> {
-    let coast = Coast::new(&mission.gravity, start, TAU);
+    let coast = Coast::new(&mission.forces, start, TAU);
     let points: Vec<_> = (0..=4 * ORBIT_POINTS)
         .map(|index| split(&coast.at(TAU * index as f64 / (4 * ORBIT_POINTS) as f64)).0)
         .collect();

@@ -5,10 +5,10 @@
 use super::guess::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
-use crate::dynamics::rotating::orbital_rates;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_NODES;
+use crate::mission::model::Route;
 use crate::numerics::cumulative::Cumulative;
 use crate::numerics::real::part;
 use crate::numerics::vector::{add, blend, ease, join, norm, resolve, scale, sub};
@@ -62,7 +62,7 @@ pub fn from_coasts(
     let (mission, [(start, first), (end, last)]) =
         (formulation.mission, [DEPARTURE, ARRIVAL].map(|side| formulation.end(side, boundary)));
     let span = passage.pace * (end - start);
-    let (forward, backward) = (Coast::new(&mission.gravity, first, span), Coast::new(&mission.gravity, last, -span));
+    let (forward, backward) = (Coast::new(&mission.forces, first, span), Coast::new(&mission.forces, last, -span));
     lay_out(formulation, boundary, spacing, |fraction| {
         let done = (fraction - passage.middle) / passage.width + 0.5;
         let state = ease(&forward.at(fraction * span), &backward.at((1.0 - fraction) * span), done);
@@ -114,16 +114,13 @@ fn lay_out(
     let cells = (CELLS_PER_TIME * (end - start)) as usize + 10 * LEAST_NODES;
     let rate = |cell: usize| {
         let position = part(&path((cell as f64 + 0.5) / cells as f64).state, 0);
-        if matches!(spacing, Spacing::Even(_)) {
-            1.0
-        } else {
-            1.0 + orbital_rates(mission.gravity.mass_ratio.unwrap_or(0.0), &position).iter().sum::<f64>().min(1e3)
-        }
+        if matches!(spacing, Spacing::Even(_)) { 1.0 } else { 1.0 + mission.model.orbital_rate(&position).min(1e3) }
     };
     let rates = Cumulative::of((0..cells).map(rate));
-    let natural =
-        if mission.has_spirals() { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN } * rates.total() * (end - start)
-            / cells as f64;
+    let natural = if mission.model.route() == Route::Spirals { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN }
+        * rates.total()
+        * (end - start)
+        / cells as f64;
     let count =
         if let Spacing::Even(nodes) = spacing { nodes } else { (natural as usize).clamp(LEAST_NODES, MAX_NODES) };
     let node = |place: f64| {

@@ -8,8 +8,10 @@
 //! ```
 
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use crate::dynamics::forces::Situation;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
 use crate::formulation::Formulation;
+use crate::mission::Mission;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::{Real, constants, part};
@@ -62,10 +64,13 @@ fn held(node: &Node) -> [f64; 5] {
 
 #[inline(always)]
 fn rates_in<C: Chart, T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
-    let (engine, x) = (&formulation.mission.engine, formulation.independent.swap(at, &part(state, 0)).1);
+    let (Mission { engine, forces, .. }, (time, x)) =
+        (formulation.mission, formulation.independent.swap(at, &part(state, 0)));
+    // The exponential is taken only where a force needs it.
+    let mass = if forces.depend_on_mass() { state[LOG_MASS].exp() } else { T::constant(1.0) };
+    let situation = Situation { time, x: &x, mass, frame: &formulation.frame };
     let acceleration = [control[0] * engine.rating, control[1] * engine.rating, control[2] * engine.rating];
-    let (rates, pace) =
-        formulation.independent.pace(&C::powered_rates(&formulation.mission.gravity, &x, &acceleration));
+    let (rates, pace) = formulation.independent.pace(&forces.rates::<C, T>(&situation, &acceleration));
     let mut all = [control[SIZE] * pace * span * (-engine.rating / engine.exhaust_speed); 7];
     for i in 0..6 {
         all[i] = rates[i] * span;

@@ -24,12 +24,8 @@ const FINISHING_ITERATIONS: usize = 60;
 const FORCED_COAST_ITERATIONS: usize = 4;
 /// The steps of closing; and with forced coasts, whose edges settle only by a factor of about four in each.
 const CLOSING_STEPS: [usize; 2] = [12, 24];
-/// The integration tolerance while defects are closed. The errors of all segments add up to the miss.
-const CLOSING_ACCURACY: f64 = 1e-12;
-/// Between two spirals, the passage from one primary to the other magnifies those errors some millions of times.
-const SPIRAL_CLOSING_ACCURACY: f64 = 2e-14;
 /// Below this, a segment's defect is the integrator's own error.
-const ROUNDED_DEFECT: f64 = 100.0 * CLOSING_ACCURACY;
+const ROUNDED_DEFECT: f64 = 1e-10;
 /// The step weight with which closing starts, and its growth: each step is then little more than a projection.
 const CLOSING_WEIGHT: f64 = 10.0;
 const CLOSING_GROWTH: f64 = 4.0;
@@ -154,7 +150,7 @@ impl Scvx<'_> {
     /// Takes ever shorter steps, with the coasts fixed and the limits tightened, until the control flies.
     pub fn close(&mut self) -> Result<Proven, String> {
         let formulation = self.setup.formulation;
-        let accuracy = if formulation.mission.has_spirals() { SPIRAL_CLOSING_ACCURACY } else { CLOSING_ACCURACY };
+        let accuracy = formulation.mission.model.tolerances(self.boundary().sweep()).closing;
         let mut iterate = self.model.iterate.clone();
         margins::pin_coasts(&mut iterate);
         self.strategy.penalty = Penalty::Lagrangian {

@@ -64,7 +64,7 @@ pub fn from_line(
     guess: Guess,
     disturbance: Option<(f64, Random)>,
 ) -> Iterate {
-    if formulation.mission.is_three_body() {
+    if !formulation.mission.model.has_elements() {
         let shift = disturbance.map_or(0.0, |(height, mut random)| random.uniform(-height, height));
         return from_coasts(
             formulation,
@@ -108,7 +108,7 @@ pub fn from_guess(
     spacing: Spacing,
     initial: &InitialGuess,
 ) -> Iterate {
-    if formulation.mission.is_three_body() {
+    if !formulation.mission.model.has_elements() {
         return from_timed_guess(formulation, boundary, spacing, initial);
     }
     let (line, rating) = (Line::new(formulation, boundary), formulation.mission.engine.rating);

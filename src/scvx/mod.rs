@@ -121,7 +121,7 @@ impl<'a> Scvx<'a> {
         let (formulation, mut effort) = (&setup.formulation, Effort::default());
         let scaling = Scaling::new(formulation, &guess, setup.options);
         let model = timed(&mut effort.discretization, || Model::new(formulation, guess, &scaling, 1e-5))?;
-        let strategy = Strategy::new(setup.options, setup.own_rule, formulation.mission.is_three_body());
+        let strategy = Strategy::new(setup.options, setup.own_rule, formulation.mission.model.is_unstable());
         // On a long spiral the cost of the last turns is all that a free phase changes, and it ripples strongly.
         let ripple = if strategy.penalty.is_condensed() {
             (model.iterate.boundary.revolutions() / 10.0 - 0.5).clamp(0.0, 3.0)

@@ -5,8 +5,8 @@
 //! primary is a variable of its own and is taken as a turn, and positions are measured against the orbit's rate.
 
 use super::iterate::State;
-use crate::dynamics::rotating::{leading_place, orbital_rates};
 use crate::mission::Mission;
+use crate::mission::model::Route;
 use crate::numerics::real::part;
 use crate::numerics::vector::turned;
 use nalgebra::SMatrix;
@@ -21,11 +21,12 @@ pub struct Polar {
 impl Polar {
     /// `None` unless the mission has spirals.
     pub fn of(mission: &Mission, state: &State) -> Option<Self> {
-        let mass_ratio = mission.gravity.mass_ratio.filter(|_| mission.has_spirals())?;
-        let rates = orbital_rates(mass_ratio, &part(state.as_slice(), 0));
-        let (centre, mut state) = (leading_place(mass_ratio, rates), *state);
-        state[0] -= centre;
-        Some(Self { state, centre, rate: rates[0] + rates[1] })
+        let (model, position) = (&mission.model, part(state.as_slice(), 0));
+        (model.route() == Route::Spirals).then(|| {
+            let (centre, mut state) = (model.orbit_centre(&position), *state);
+            state[0] -= centre;
+            Self { state, centre, rate: model.orbital_rate(&position) }
+        })
     }
 
     /// The change of state for each radian of a turn.

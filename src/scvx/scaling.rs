@@ -12,9 +12,6 @@ use nalgebra::SMatrix;
 /// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 
-/// A usual delta-v between two primaries, where no line gives one. Spirals take more than the most that counts.
-const THREE_BODY_REACH: f64 = 0.3;
-
 /// The variables of the subproblem at one state.
 #[derive(Clone, Copy, Debug)]
 pub struct Basis {
@@ -41,11 +38,8 @@ pub struct Scaling {
 impl Scaling {
     pub fn new(formulation: &Formulation, iterate: &Iterate, options: &ScvxOptions) -> Self {
         let mission = formulation.mission;
-        let delta_v = match (mission.is_three_body(), mission.has_spirals()) {
-            (false, _) => Line::new(formulation, &iterate.boundary).delta_v(),
-            (true, false) => THREE_BODY_REACH,
-            (true, true) => 1.0,
-        };
+        let delta_v =
+            mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
         let reach = delta_v.min(mission.engine.rating * duration).clamp(1e-6, 1.0);
         let mut sizes = [1.0; 6];

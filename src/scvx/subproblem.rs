@@ -428,7 +428,11 @@ fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty)
             .max(LEAST_BLOCKS)
             .max(
                 segments
-                    / if formulation.mission.is_three_body() { UNSTABLE_BLOCK_SEGMENTS } else { MAX_BLOCK_SEGMENTS },
+                    / if formulation.mission.model.is_unstable() {
+                        UNSTABLE_BLOCK_SEGMENTS
+                    } else {
+                        MAX_BLOCK_SEGMENTS
+                    },
             )
             .min(segments)
     } else {

@@ -103,10 +103,10 @@ impl Task<'_> {
             terms,
             phases: None,
         };
-        let (scaled, gravity) = (layout.series.curve(&layout.columns(&x)), mission.gravity);
+        let (scaled, forces) = (layout.series.curve(&layout.columns(&x)), mission.forces.clone());
         let curve = move |tau: f64| {
             let motion = collocation::timed(scaled(tau), end - start);
-            let acceleration = turned(&needed_acceleration(&gravity, &motion), motion[1][0]);
+            let acceleration = turned(&needed_acceleration(&forces, &motion), motion[1][0]);
             (start + tau * (end - start), cartesian(&motion), acceleration)
         };
         let edges = (0..=2 * terms).map(|edge| edge as f64 / (2 * terms) as f64).collect();

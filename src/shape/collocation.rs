@@ -99,10 +99,13 @@ impl Layout<'_> {
     #[inline(always)]
     pub fn outputs<T: Real>(&self, motion: &Motion<T>) -> [T; OUTPUTS] {
         let ([radial, transverse, normal], state) =
-            (needed_acceleration(&self.formulation.mission.gravity, motion), local_state(motion));
+            (needed_acceleration(&self.formulation.mission.forces, motion), local_state(motion));
         let [climb, ahead, _] = unit(&[state[3], state[4], T::constant(0.0)]);
-        let radius =
-            if self.formulation.mission.is_three_body() { self.clearance(motion) } else { norm(&part(&state, 0)) };
+        let radius = if !self.formulation.mission.model.has_elements() {
+            self.clearance(motion)
+        } else {
+            norm(&part(&state, 0))
+        };
         [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, radius]
     }
 
@@ -126,7 +129,7 @@ impl Layout<'_> {
 
     /// The derivatives of the outputs by the angle itself.
     fn slopes_by_angle(&self, motion: &Motion<f64>) -> [f64; OUTPUTS] {
-        if !self.formulation.mission.is_three_body() {
+        if self.formulation.mission.model.has_elements() {
             return [0.0; OUTPUTS];
         }
         let mut seeded = motion.map(|axis| axis.map(Jet::<f64, 1>::lift));

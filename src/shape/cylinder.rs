@@ -1,7 +1,8 @@
 //! Cylindrical coordinates, and the thrust that a given motion in them needs (Taheri 2014, 4.1 to 4.3).
 
 use crate::astro::frame::unwrap_near;
-use crate::dynamics::{Cartesian, Chart, Gravity, Rotating};
+use crate::dynamics::forces::Situation;
+use crate::dynamics::{Cartesian, Forces, Rotating};
 use crate::numerics::real::Real;
 use crate::numerics::vector::{join, split, turned};
 
@@ -32,11 +33,13 @@ pub fn cartesian<T: Real>(motion: &Motion<T>) -> [T; 6] {
 
 /// The engine's acceleration in the axes that turn with the angle. Only two primaries make it depend on the angle.
 #[inline(always)]
-pub fn needed_acceleration<T: Real>(gravity: &Gravity, motion: &Motion<T>) -> [T; 3] {
+pub fn needed_acceleration<T: Real>(forces: &Forces, motion: &Motion<T>) -> [T; 3] {
     let ([radius, angle, height], idle) = (*motion, [T::constant(0.0); 3]);
-    let [outward, ahead, upward] = match gravity.mass_ratio {
-        None => split(&Cartesian::powered_rates(gravity, &local_state(motion), &idle)).1,
-        Some(_) => turned(&split(&Rotating::powered_rates(gravity, &cartesian(motion), &idle)).1, -angle[0]),
+    let [outward, ahead, upward] = match forces.mass_ratio() {
+        None => split(&forces.rates::<Cartesian, T>(&Situation::steady(&local_state(motion)), &idle)).1,
+        Some(_) => {
+            turned(&split(&forces.rates::<Rotating, T>(&Situation::steady(&cartesian(motion)), &idle)).1, -angle[0])
+        }
     };
     [
         radius[2] - radius[0] * angle[1] * angle[1] - outward,

@@ -38,7 +38,7 @@ pub struct Survey {
     pub delta_v: f64,
     pub peak_acceleration: f64,
     pub peak_throttle: f64,
-    /// The floor over the minimum radius.
+    /// The minimum radius over the lowest one.
     pub depth: f64,
     /// At each point, the acceleration over the limit, and the limit.
     pub throttles: Vec<(f64, f64)>,
@@ -57,7 +57,7 @@ pub struct Optimizer<'a> {
     fine: Grid,
     /// The acceleration that counts as one.
     unit: f64,
-    sphere: f64,
+    minimum_radius: f64,
     bounds: Vec<Bounds>,
     rounding: f64,
     penalty: f64,
@@ -68,8 +68,17 @@ impl<'a> Optimizer<'a> {
         let (count, mission) = (3 * layout.series.terms + 12, layout.formulation.mission);
         let (grid, fine) = (Grid::new(&layout.series, count), Grid::new(&layout.series, FINENESS * (count - 1) + 1));
         let unit = mission.engine.rating.min(2.0 * rough_delta_v.max(1e-6) / layout.duration);
-        let sphere = layout.widest_minimum_radius();
-        Self { layout, grid, fine, unit, sphere, bounds: vec![Bounds::default(); count], rounding: 1.0, penalty: 0.0 }
+        let minimum_radius = layout.widest_minimum_radius();
+        Self {
+            layout,
+            grid,
+            fine,
+            unit,
+            minimum_radius,
+            bounds: vec![Bounds::default(); count],
+            rounding: 1.0,
+            penalty: 0.0,
+        }
     }
 
     pub fn survey(&self, x: &DVector<f64>) -> Survey {
@@ -92,7 +101,7 @@ impl<'a> Optimizer<'a> {
         };
         let (peak_throttle, depth) = (
             peak(survey.throttles.iter().map(|point| point.0).collect()),
-            peak(outputs.iter().map(|output| self.sphere / output[RADIUS]).collect()),
+            peak(outputs.iter().map(|output| self.minimum_radius / output[RADIUS]).collect()),
         );
         Survey { peak_acceleration: peak(sizes), peak_throttle, depth, ..survey }
     }
@@ -101,7 +110,7 @@ impl<'a> Optimizer<'a> {
     fn excesses(&self, point: usize, output: &[f64; OUTPUTS]) -> [f64; 2] {
         [
             (norm(&part(output, 0)) - self.bounds[point].acceleration) / self.unit,
-            30.0 * (self.sphere * (1.0 + 0.5 * HEADROOM) - output[RADIUS]),
+            30.0 * (self.minimum_radius * (1.0 + 0.5 * HEADROOM) - output[RADIUS]),
         ]
     }
 
@@ -110,9 +119,9 @@ impl<'a> Optimizer<'a> {
         let push = Vector3::from(part::<_, 3>(output, 0)) / self.unit;
         let (size, rounded) = (push.norm().max(1e-12), push.norm().hypot(self.rounding));
         let (excesses, prices) = (self.excesses(point, output), self.bounds[point].prices);
-        let [thrust, sphere] =
+        let [thrust, minimum_radius] =
             [0, 1].map(|i| (prices[i] + self.penalty * excesses[i]).max(0.0) * f64::from(i == 1 || aim.is_limited));
-        let mut cost = rounded + 0.5 * (thrust * thrust + sphere * sphere) / self.penalty;
+        let mut cost = rounded + 0.5 * (thrust * thrust + minimum_radius * minimum_radius) / self.penalty;
         let (along, sideways) = (push * push.transpose() / (size * size), 1.0 / rounded + thrust / size);
         let mut gradient = push * sideways;
         // Along the thrust the norm is straight. A little curvature there keeps a step from running through zero.
@@ -127,9 +136,9 @@ impl<'a> Optimizer<'a> {
             hessian[(axis, axis)] += weight;
         }
         let mut hessian = (hessian / (self.unit * self.unit)).fixed_resize::<4, 4>(0.0);
-        hessian[(RADIUS, RADIUS)] = 900.0 * self.penalty * f64::from(sphere > 0.0);
+        hessian[(RADIUS, RADIUS)] = 900.0 * self.penalty * f64::from(minimum_radius > 0.0);
         let share = self.grid.shares[point];
-        (cost * share, (gradient / self.unit).push(-30.0 * sphere) * share, hessian * share)
+        (cost * share, (gradient / self.unit).push(-30.0 * minimum_radius) * share, hessian * share)
     }
 
     fn cost(&self, aim: &Aim, x: &DVector<f64>) -> f64 {

@@ -35,7 +35,7 @@ impl<'a> Counts<'a> {
     pub fn new(formulation: &Formulation<'a>, times: [f64; 2]) -> Self {
         let mission = formulation.mission;
         let mut foot = formulation.place(mission.first_parameters(times), [0.0; 2]);
-        if mission.is_three_body() {
+        if !mission.model.has_elements() {
             return Self {
                 formulation: *formulation,
                 first_sweep: foot.sweep(),
@@ -96,7 +96,7 @@ impl<'a> Counts<'a> {
         if mission.objective == Objective::MinFuel {
             return most;
         }
-        if mission.is_three_body() {
+        if !mission.model.has_elements() {
             return PI.max(least).min(most);
         }
         let line = Line::new(formulation, &formulation.place(mission.first_parameters([0.0; 2]), [0.0; 2]));
@@ -117,7 +117,7 @@ impl<'a> Counts<'a> {
     pub fn boundary(&self, index: usize) -> Option<BoundaryParameters> {
         let (mut boundary, schedule) = (self.swept(index)?, &self.formulation.mission.schedule);
         if !schedule.is_fixed()
-            && !self.formulation.mission.is_three_body()
+            && self.formulation.mission.model.has_elements()
             && !self.formulation.mission.ends.iter().any(|end| end.moves())
         {
             let line = Line::new(&self.formulation, &boundary);

@@ -78,7 +78,7 @@ impl<'a> Direct<'a> {
     pub fn explore(&self, guess: Iterate, rival: f64) -> Option<Scvx<'a>> {
         let revolutions = guess.boundary.revolutions();
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
-        let max_iterations = SEARCH_ITERATIONS * if self.problem.mission.is_three_body() { 2 } else { 1 };
+        let max_iterations = SEARCH_ITERATIONS * if self.problem.mission.model.is_unstable() { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
         let tolerance = stated.unwrap_or(SEARCH_TOLERANCE / (1.0 + 0.1 * revolutions.min(50.0)));
         let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + near(revolutions)) };

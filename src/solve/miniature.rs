@@ -4,6 +4,7 @@
 //! turns. Solving that first gives the revolution count and a guess at a small share of the cost.
 
 use super::warm_start::WarmStart;
+use crate::dynamics::forces::AnyForce;
 use crate::mission::forced_coasts::ForcedCoasts;
 use crate::numerics::vector::scale;
 use crate::problem::Problem;
@@ -30,7 +31,11 @@ impl Miniature {
         let (mut problem, speed) = (problem.clone(), revolutions / REVOLUTIONS);
         let mission = &mut problem.mission;
         mission.engine.rating *= speed;
-        mission.gravity.oblateness *= speed;
+        for force in &mut mission.forces.0 {
+            if let AnyForce::J2(j2) = force {
+                j2.strength *= speed;
+            }
+        }
         mission.schedule = mission.schedule.scaled(speed);
         mission.revolutions = mission.revolutions.map(|count| (count as f64 / speed) as usize);
         mission.forced_coasts = ForcedCoasts::default();

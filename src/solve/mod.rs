@@ -20,6 +20,7 @@ use crate::error::Error;
 use crate::formulation::line::Line;
 use crate::formulation::options::{Guess, Start};
 use crate::mission::limits::MAX_REVOLUTIONS;
+use crate::mission::model::Route;
 use crate::mission::{Mission, Objective};
 use crate::problem::Problem;
 use crate::shape::three_phase;
@@ -62,7 +63,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
     let mut solution = match settings.method {
         Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
-        _ if problem.mission.has_spirals() => {
+        _ if problem.mission.model.route() == Route::Spirals => {
             spirals::solve(&Direct::new(problem, settings, watch), settings.seed, warm_start)
         }
         _ => recount::improved(Direct::new(problem, settings, watch).solve(warm_start), settings, watch),
@@ -104,9 +105,9 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     let duration = Counts::expected_duration(&formulation);
     let boundary = formulation.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
     // An orbit about a primary turns some tens of times faster than the primaries do.
-    let revolutions = if mission.has_spirals() {
+    let revolutions = if mission.model.route() == Route::Spirals {
         three_phase::revolutions(mission).max(boundary.revolutions())
-    } else if mission.is_three_body() {
+    } else if !mission.model.has_elements() {
         30.0 * boundary.revolutions()
     } else {
         duration / Line::new(&formulation, &boundary).mean_period()

@@ -18,7 +18,8 @@ const DOUBT: f64 = 0.025;
 
 pub fn improved(first: Solution, settings: &Settings, watch: &Watch) -> Solution {
     let mission = &first.problem.mission;
-    let is_open = mission.objective == Objective::MinTime && mission.revolutions.is_none() && !mission.is_three_body();
+    let is_open =
+        mission.objective == Objective::MinTime && mission.revolutions.is_none() && mission.model.has_elements();
     let revolutions = first.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
     if !is_open || revolutions < LEAST_REVOLUTIONS || first.status != Status::Optimal {
         return first;

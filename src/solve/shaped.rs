@@ -10,6 +10,7 @@ use crate::formulation::options::Form;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::limits::MAX_SHAPE_REVOLUTIONS;
+use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::shape::{Shape, is_planar, three_phase};
 use crate::trajectory::verdict::prove;
@@ -21,7 +22,7 @@ const DATE_STARTS: usize = 32;
 /// Refuses a problem of about so many revolutions that shapes cannot express.
 pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> Result<(), Error> {
     let fault = match &problem.mission {
-        mission if mission.is_three_body() && !mission.has_spirals() => {
+        mission if mission.model.route() == Route::Passage => {
             "between two primaries needs an end that is given by `body` and `altitude_km`".into()
         }
         mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
@@ -30,7 +31,7 @@ pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> 
         }
         mission
             if revolutions.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_REVOLUTIONS
-                && !mission.has_spirals() =>
+                && mission.model.route() != Route::Spirals =>
         {
             format!("cannot follow more than {MAX_SHAPE_REVOLUTIONS} revolutions")
         }
@@ -55,7 +56,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
             .then(|| Shape::find(&formulation, boundary, &problem.shape))
             .flatten()
     };
-    let mut shapes: Vec<_> = if mission.has_spirals() {
+    let mut shapes: Vec<_> = if mission.model.route() == Route::Spirals {
         three_phase::find(&formulation, &problem.shape, seed, watch)
     } else if survey::is_needed(mission) {
         survey::starts(&formulation, DATE_STARTS).par_iter().filter_map(find).collect()
@@ -74,7 +75,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
 /// The first of the shapes that flies, or else the estimate of the best.
 pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
     let (mission, formulation) = (&problem.mission, problem.formulation());
-    let failure = if mission.has_spirals() {
+    let failure = if mission.model.route() == Route::Spirals {
         "no spirals could be joined in the flight time"
     } else {
         "no shape could be computed"

@@ -26,7 +26,7 @@ impl<'a> Direct<'a> {
     /// Rough runs from every start that the problem calls for.
     pub fn search(&self, warm_start: Option<&WarmStart>) -> Vec<Scvx<'a>> {
         let mission = &self.problem.mission;
-        if mission.is_three_body() {
+        if !mission.model.has_elements() {
             return self.search_passages(warm_start);
         }
         let mut runs =

@@ -35,7 +35,7 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
     let mut direct = problem.clone();
     direct.scvx.mesh_tolerance = direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(1e-7, 1e-4)));
-    if let Some(flight) = indirect.flight.as_ref().filter(|_| !problem.mission.is_three_body()) {
+    if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {
         direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
     let scvx = by(&direct, Method::Scvx)?;

@@ -3,7 +3,8 @@
 //! It shares neither states nor coordinates with the method that found the control.
 
 use super::control::{Arc, Axes, Drive, Trajectory};
-use crate::astro::frame::orbit_axes;
+use crate::astro::frame::{Frame, orbit_axes};
+use crate::dynamics::forces::Situation;
 use crate::mission::Mission;
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
@@ -48,9 +49,11 @@ impl Steering {
         scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&part(flown, 0)), &vector) } else { vector }, size)
     }
 
-    fn rates(&self, mission: &Mission, time: f64, flown: &Flown) -> Flown {
+    /// `delay` is the time of departure on the mission's clock.
+    fn rates(&self, mission: &Mission, delay: f64, time: f64, flown: &Flown) -> Flown {
         let (state, thrust) = (part(flown, 0), self.thrust(mission, time, flown));
-        let [a, b, c, d, e, f] = mission.gravity.cartesian_rates(&state, &scale(&thrust, 1.0 / flown[MASS]));
+        let at = Situation { time: delay + time, x: &state, mass: flown[MASS], frame: &Frame::PARENT };
+        let [a, b, c, d, e, f] = mission.forces.cartesian_rates(&at, &scale(&thrust, 1.0 / flown[MASS]));
         let (position, velocity) = split(&state);
         let turning = norm(&cross(&position, &velocity)) / dot(&position, &position);
         [a, b, c, d, e, f, -norm(&thrust) / mission.engine.exhaust_speed, turning]
@@ -77,9 +80,10 @@ pub fn start_of(mission: &Mission, trajectory: &Trajectory) -> [f64; 6] {
 pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&Step)) -> Result<(f64, Flown), Diverged> {
     let [x, y, z, u, v, w] = start_of(mission, trajectory);
     let mut integrator = Integrator::new(0.0, [x, y, z, u, v, w, 1.0, 0.0], 0.05, ACCURACY);
+    let delay = trajectory.delay_s / mission.units.time_s;
     for arc in &trajectory.arcs {
         let steering = Steering::new(mission, trajectory.axes, arc);
-        let rate = |time: f64, flown: &Flown| steering.rates(mission, time, flown);
+        let rate = |time: f64, flown: &Flown| steering.rates(mission, delay, time, flown);
         integrator.restart(integrator.at, integrator.state);
         let (mut steps, swept_before) = (0.0, integrator.state[SWEPT]);
         while integrator.at < steering.span[1] {

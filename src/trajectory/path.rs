@@ -3,7 +3,6 @@
 use super::control::{Drive, Trajectory};
 use super::flight::{MASS, Steering, fly};
 use crate::astro::frame::orbit_axes;
-use crate::dynamics::rotating::{leading_place, orbital_rates};
 use crate::error::Error;
 use crate::mission::Mission;
 use crate::numerics::integrator::Interpolant;
@@ -153,8 +152,7 @@ impl Path {
             scale(&thrust, units.force_n()),
             norm(&thrust) / self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]),
         );
-        let leading = |mass_ratio| leading_place(mass_ratio, orbital_rates(mass_ratio, &part(&flown, 0)));
-        let centre = self.mission.gravity.mass_ratio.map_or(0.0, leading);
+        let centre = self.mission.model.orbit_centre(&part(&flown, 0));
         Sample {
             centre_km: [centre * units.length_km, 0.0, 0.0],
             time_s: time * units.time_s,

@@ -38,8 +38,7 @@ impl<'a> Recorder<'a> {
             axes: if is_local { Axes::Rtn } else { Axes::Frame },
             arcs: Vec::new(),
         };
-        // An error in the thrust grows into one along the track with every revolution, and between primaries exponentially.
-        let tolerance = if formulation.mission.is_three_body() { 2e-11 } else { 1e-7 / (10.0 + boundary.sweep()) };
+        let tolerance = formulation.mission.model.tolerances(boundary.sweep()).control;
         Self { formulation: *formulation, trajectory, departure_time, tolerance }
     }
 

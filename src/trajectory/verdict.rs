@@ -149,9 +149,6 @@ fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {
     Miss {
         position_km: distance * mission.units.length_km,
         velocity_km_s: speed * mission.units.speed_km_s(),
-        relative: largest([
-            distance / norm(&target.0),
-            speed / if mission.is_three_body() { 1.0 } else { norm(&target.1) },
-        ]),
+        relative: largest([distance / norm(&target.0), speed / mission.model.miss_speed(norm(&target.1))]),
     }
 }

@@ -15,7 +15,7 @@ const DEGREE: usize = 7;
 impl Solution {
     pub(super) fn to_oem(&self, options: &ExportOptions) -> Result<String, Error> {
         let (source, centre) = (Source::new(self, options)?, &self.problem.mission.centre);
-        if self.problem.mission.is_three_body() {
+        if !self.problem.mission.model.has_elements() {
             return Err(Error::new("the rotating frame of a three-body problem has no place in an OEM")
                 .help("use `trajectory.csv`, or --format csv"));
         }

@@ -66,7 +66,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     };
     let (days, revolutions) =
         solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
-    let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && !solution.problem.mission.is_three_body();
+    let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && solution.problem.mission.model.has_elements();
     let excerpt = |mut series: Series| {
         series
             .points
@@ -111,7 +111,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         single("mass", "Mass", "mass (kg)", &|sample| sample.mass_kg),
     ]);
     // Elements mean nothing between two primaries.
-    if solution.problem.mission.is_three_body() {
+    if !solution.problem.mission.model.has_elements() {
         return figures;
     }
     figures.extend([

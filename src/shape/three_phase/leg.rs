@@ -66,7 +66,7 @@ impl Drive {
         let (position, [u, v, w]) = split(state);
         let offset = sub(&position, &[centre, 0.0, 0.0]);
         let energy = 0.5 * norm(&[u - offset[1], v + offset[0], w]).powi(2) - mass / norm(&offset);
-        let jacobi = jacobi_constant(mission.gravity.mass_ratio.unwrap_or(0.0), state);
+        let jacobi = jacobi_constant(mission.forces.mass_ratio().unwrap_or(0.0), state);
         (energy > -0.5 * mass / (OPENING_REACH * reach(mass)), norm(&offset) > reach(mass) || jacobi < CLOSING_JACOBI)
     }
 }
@@ -104,7 +104,7 @@ impl Leg {
     ) -> Self {
         let rate = |_, point: &Point| {
             let push = drive.acceleration(point);
-            let [a, b, c, d, e, f] = mission.gravity.cartesian_rates(&part(point, 0), &push);
+            let [a, b, c, d, e, f] = mission.forces.steady_rates(&part(point, 0), &push);
             [a, b, c, d, e, f, -norm(&push) * point[MASS] / drive.engine.exhaust_speed].map(|rate| rate * drive.sense)
         };
         let [x, y, z, u, v, w] = mission.ends[side].state(&[phase], 0.0);

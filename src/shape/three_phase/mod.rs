@@ -168,7 +168,7 @@ fn join(formulation: &Formulation, options: &ShapeOptions, joints: &[Point; 2], 
         engine: Engine { rating, ..whole.engine },
         ..whole.clone()
     };
-    let coasts = [Coast::new(&whole.gravity, states[0], duration), Coast::new(&whole.gravity, states[1], -duration)];
+    let coasts = [Coast::new(&whole.forces, states[0], duration), Coast::new(&whole.forces, states[1], -duration)];
     let follow = |points: &[f64]| {
         let mut angle = 0.0;
         let coordinates = |&tau: &f64| {

@@ -112,14 +112,14 @@ impl<'a> Search<'a> {
     }
 
     fn distances(&self, state: &[f64]) -> [f64; 2] {
-        let primaries = primaries(self.mission.gravity.mass_ratio.unwrap_or(0.0));
+        let primaries = primaries(self.mission.forces.mass_ratio().unwrap_or(0.0));
         primaries.map(|(place, _)| norm(&sub(&part(state, 0), &[place, 0.0, 0.0])))
     }
 
     /// The end of a coast, and the greatest share by which it came nearer to a primary than `bounds`.
     fn coast(&self, from: &Point, duration: f64, bounds: &[f64]) -> Option<([f64; 6], f64)> {
-        let gravity = &self.mission.gravity;
-        let rate = |_, state: &[f64; 6]| gravity.cartesian_rates(state, &[0.0; 3]).map(|rate| rate * duration);
+        let forces = &self.mission.forces;
+        let rate = |_, state: &[f64; 6]| forces.steady_rates(state, &[0.0; 3]).map(|rate| rate * duration);
         let mut integrator = Integrator::new(0.0, part(from, 0), 0.05, Accuracy { tolerance: 1e-6, max_steps: 200 });
         let mut intrusion: f64 = 0.0;
         while integrator.at < 1.0 {

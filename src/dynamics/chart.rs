@@ -1,0 +1,36 @@
+//! What a coordinate set must give.
+
+use crate::numerics::real::Real;
+use crate::numerics::vector::add;
+
+/// Where a set that has a fast angle keeps it.
+pub const ANGLE: usize = 5;
+
+/// Where the spacecraft is, with directions written in a chart's control axes.
+pub struct Place<T> {
+    pub radius: T,
+    pub outward: [T; 3],
+    /// The third axis of the frame.
+    pub pole: [T; 3],
+}
+
+/// Six coordinates of a state, and the axes in which they take an acceleration.
+pub trait Chart {
+    /// Whether a solve uses this chart unless told otherwise, so that it is worth long, fully inlined code.
+    const IS_HOT: bool = false;
+    /// Whether it is of the frame that turns with two primaries, in which they are the only gravity.
+    const IS_ROTATING: bool = false;
+    /// The rates under a unit point mass at the origin and one more acceleration.
+    fn rates<T: Real>(x: &[T; 6], acceleration: &[T; 3]) -> [T; 6];
+    fn place<T: Real>(x: &[T; 6]) -> Place<T>;
+    fn to_cartesian<T: Real>(x: &[T; 6]) -> [T; 6];
+    fn from_cartesian<T: Real>(state: &[T; 6]) -> [T; 6];
+    /// The control axes at a Cartesian state.
+    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3];
+
+    /// The rates under the engine's acceleration and that of the other forces.
+    #[inline(always)]
+    fn disturbed_rates<T: Real>(x: &[T; 6], thrust: &[T; 3], disturbance: &[T; 3]) -> [T; 6] {
+        Self::rates(x, &add(thrust, disturbance))
+    }
+}

@@ -1,0 +1,105 @@
+//! The forces besides the engine and the central point mass: a list, with a file for each kind.
+
+mod force;
+mod j2;
+mod primaries;
+
+pub use force::Situation;
+pub use j2::J2;
+pub use primaries::Primaries;
+
+use super::cartesian::Cartesian;
+use super::chart::Chart;
+use super::rotating::Rotating;
+use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::add;
+use force::Force;
+
+/// Makes one type of all the kinds. They are generic over the scalar, so they cannot be trait objects.
+macro_rules! kinds {
+    ($($kind:ident),*) => {
+        #[derive(Clone, Debug)]
+        pub enum AnyForce {
+            $($kind($kind)),*
+        }
+
+        impl AnyForce {
+            /// The acceleration, in the control axes of the chart that `at` is given in.
+            #[inline(always)]
+            pub fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+                match self {
+                    $(Self::$kind(force) => force.acceleration::<C, T>(at)),*
+                }
+            }
+
+            /// The acceleration goes as the mass to this power.
+            #[inline(always)]
+            pub fn mass_exponent(&self) -> f64 {
+                match self {
+                    $(Self::$kind(_) => $kind::MASS_EXPONENT),*
+                }
+            }
+
+            fn is_steady(&self) -> bool {
+                match self {
+                    $(Self::$kind(_) => $kind::IS_STEADY),*
+                }
+            }
+        }
+    };
+}
+
+kinds!(J2, Primaries);
+
+#[derive(Clone, Debug, Default)]
+pub struct Forces(pub Vec<AnyForce>);
+
+impl Forces {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether none depends on the time.
+    pub fn are_steady(&self) -> bool {
+        self.0.iter().all(AnyForce::is_steady)
+    }
+
+    #[inline(always)]
+    pub fn depend_on_mass(&self) -> bool {
+        self.0.iter().any(|force| force.mass_exponent() != 0.0)
+    }
+
+    /// The smaller primary's share of the mass, if there are two.
+    pub fn mass_ratio(&self) -> Option<f64> {
+        self.0.iter().find_map(|force| if let AnyForce::Primaries(pair) = force { Some(pair.mass_ratio) } else { None })
+    }
+
+    /// The sum of the accelerations, in the control axes of the chart that `at` is given in.
+    #[inline(always)]
+    pub fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+        let mut sum = constants(&[0.0; 3]);
+        for force in &self.0 {
+            sum = add(&sum, &force.acceleration::<C, T>(at));
+        }
+        sum
+    }
+
+    /// The rates of a chart's coordinates under all forces and the engine's acceleration.
+    #[inline(always)]
+    pub fn rates<C: Chart, T: Real>(&self, at: &Situation<T>, thrust: &[T; 3]) -> [T; 6] {
+        C::disturbed_rates(at.x, thrust, &self.acceleration::<C, T>(at))
+    }
+
+    /// The rates of a Cartesian state.
+    pub fn cartesian_rates(&self, at: &Situation<f64>, thrust: &[f64; 3]) -> [f64; 6] {
+        match self.mass_ratio() {
+            Some(_) => self.rates::<Rotating, f64>(at, thrust),
+            None => self.rates::<Cartesian, f64>(at, thrust),
+        }
+    }
+
+    /// The rates of a Cartesian state, where the forces depend on the place alone.
+    pub fn steady_rates(&self, state: &[f64; 6], thrust: &[f64; 3]) -> [f64; 6] {
+        self.cartesian_rates(&Situation::steady(state), thrust)
+    }
+}

@@ -1,0 +1,89 @@
+//! Motion about one body, in an inertial frame.
+
+use super::interface::{Model, Route, Tolerances};
+use crate::astro::frame::Frame;
+use crate::dynamics::Coordinates;
+use crate::numerics::vector::{add, cross, norm, split, unit};
+
+/// The errors allowed over a whole flight, in the shooter's steps and in the stored control. An error in the orbit
+/// grows into one along the track with every revolution, so each is divided by the angle swept.
+const SHOOTING_ERROR: f64 = 1e-9;
+const CONTROL_ERROR: f64 = 1e-7;
+/// Added to that angle, so that a short transfer is not integrated loosely.
+const BASE_SWEEP: f64 = 10.0;
+/// Below this a tolerance only meets rounding.
+const FINEST_TOLERANCE: f64 = 1e-13;
+/// The errors of all of SCvx's segments add up to the miss.
+const CLOSING_TOLERANCE: f64 = 1e-12;
+/// In slow elements an arc stays nearly linear over a couple of revolutions.
+const ARCS_PER_REVOLUTION: f64 = 0.5;
+/// Orbits whose normals add up to less than this are opposed, and have no plane between them.
+const OPPOSED: f64 = 1e-6;
+
+#[derive(Debug)]
+pub struct CentralBody {
+    /// Whether a force is tied to the third axis of the frame.
+    pub has_axis: bool,
+}
+
+impl Model for CentralBody {
+    fn route(&self) -> Route {
+        Route::Revolutions
+    }
+
+    fn frame_name(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Both ends are prograde in it, and as little inclined as can be. It turns with the problem, so a rotated problem
+    /// gives the same answer. With J2 it keeps the body's axis, about which the orbits precess.
+    fn working_frame(&self, ends: &[[f64; 6]; 2]) -> Frame {
+        let ends = ends.map(|state| split(&state));
+        let [first, last] = ends.map(|(position, velocity)| unit(&cross(&position, &velocity)));
+        let (between, departure) = (add(&first, &last), ends[0].0);
+        let pole = if self.has_axis {
+            [0.0, 0.0, 1f64.copysign(between[2])]
+        } else if norm(&between) > OPPOSED {
+            between
+        } else {
+            cross(&first, &departure)
+        };
+        Frame::with_pole(&pole, &departure)
+    }
+
+    fn coordinates(&self) -> [Coordinates; 2] {
+        [Coordinates::Equinoctial; 2]
+    }
+
+    fn is_unstable(&self) -> bool {
+        false
+    }
+
+    fn tolerances(&self, sweep: f64) -> Tolerances {
+        Tolerances {
+            shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep)).max(FINEST_TOLERANCE),
+            closing: CLOSING_TOLERANCE,
+            control: CONTROL_ERROR / (BASE_SWEEP + sweep),
+        }
+    }
+
+    fn shooting_arcs(&self, revolutions: f64, _: usize) -> usize {
+        (ARCS_PER_REVOLUTION * revolutions) as usize
+    }
+
+    fn typical_delta_v(&self) -> Option<f64> {
+        None
+    }
+
+    fn orbital_rate(&self, position: &[f64; 3]) -> f64 {
+        norm(position).powf(-1.5)
+    }
+
+    fn orbit_centre(&self, _: &[f64; 3]) -> f64 {
+        0.0
+    }
+
+    fn miss_speed(&self, target_speed: f64) -> f64 {
+        target_speed
+    }
+}
