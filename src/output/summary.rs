@@ -3,6 +3,7 @@
 use super::table::{Cell, Table, significant};
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
+use crate::solve::attempt::Attempt;
 use crate::solve::solution::{Solution, Verification};
 use crate::trajectory::verdict::{Burn, Flight};
 use std::fmt;
@@ -77,7 +78,7 @@ impl Solution {
             .collect()
     }
 
-    /// The revolution counts that were tried and SCvx's iterations, as text tables.
+    /// The sources of initial guesses and the revolution counts that were tried, and SCvx's iterations, as text tables.
     pub fn iteration_table(&self) -> String {
         let counts = self
             .candidates
@@ -114,7 +115,22 @@ impl Solution {
         ];
         let history =
             if self.scvx.is_some() { format!("\n{}", Table::new(&header, history).to_text()) } else { String::new() };
-        Table::new(&["revolutions", "estimate"], counts).to_text() + &history
+        self.attempt_table() + &Table::new(&["revolutions", "estimate"], counts).to_text() + &history
+    }
+
+    fn attempt_table(&self) -> String {
+        let row = |attempt: &Attempt| {
+            vec![
+                Cell::text(printable(&attempt.source)),
+                Cell::Count(attempt.starts),
+                Cell::number(attempt.objective, 7),
+                Cell::number(attempt.seconds, 2),
+                Cell::text(printable(&attempt.outcome)),
+            ]
+        };
+        let table =
+            Table::new(&["initial guess", "starts", "objective", "seconds", "outcome"], self.attempts.iter().map(row));
+        if self.attempts.is_empty() { String::new() } else { table.to_text() + "\n" }
     }
 }
 

@@ -1,10 +1,11 @@
 //! The shooter on its own, from seeded starts: a witness that owes nothing to SCvx.
 
 use super::counts::Counts;
+use super::objective::in_user_units;
 use super::search::{COLD_START_DOUBT, Score, search};
 use super::settings::{Method, Settings};
 use super::solution::{Candidate, Solution};
-use super::{estimate, survey};
+use super::survey;
 use crate::formulation::options::Start;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
@@ -38,7 +39,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
         .iter()
         .map(|(index, _, found)| Candidate {
             revolutions: counts.revolutions(*index),
-            estimate: found.as_ref().map(|found| estimate(mission, found.objective)),
+            estimate: found.as_ref().map(|found| in_user_units(mission, found.objective)),
         })
         .collect();
     candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));

@@ -1,10 +1,8 @@
-//! The pipeline that starts with SCvx, and its rough run from one guess.
+//! SCvx and the shooter set up for one problem, and the rough run of SCvx from one initial guess.
 
 use super::search::Score;
 use super::settings::{Method, Settings};
-use super::solution::Solution;
-use super::warm_start::WarmStart;
-use crate::formulation::options::Guess;
+use crate::formulation::options::{Guess, ScvxOptions};
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
 use crate::problem::Problem;
@@ -12,7 +10,9 @@ use crate::scvx::guess::{Spacing, from_guess, from_line};
 use crate::scvx::iterate::Iterate;
 use crate::scvx::{Goal, Outcome, Scvx, Setup};
 use crate::shape::Shape;
+use crate::trajectory::initial_guess::InitialGuess;
 use crate::watch::Watch;
+use rayon::prelude::*;
 
 /// The tolerance at which counts are compared and the shooter is first tried.
 const SEARCH_TOLERANCE: f64 = 1.5e-3;
@@ -21,6 +21,19 @@ const SEARCH_ITERATIONS: usize = 30;
 const CURVED_SHARE: f64 = 0.03;
 /// Beyond so many revolutions, neighbouring counts differ so little that one is the best guess for the next.
 pub const SPIRAL_REVOLUTIONS: f64 = 15.0;
+/// The runs that are finished when they are too close to tell apart.
+pub const MAX_FINALISTS: usize = 3;
+/// Starts run together in batches of a fixed size, so that the answer does not depend on the threads.
+const BATCH: usize = 4;
+/// The share of the objective that the coarse mesh of a short transfer can lose, and the revolutions by which that
+/// has halved: over many, its errors average out.
+const COARSE_LOSS: f64 = 0.02;
+const HALF_LOSS_REVOLUTIONS: f64 = 20.0;
+/// Neighbouring counts differ less the higher they are, so the tolerance halves by the first of these revolutions,
+/// and falls no further after the second.
+const TOLERANCE_REVOLUTIONS: [f64; 2] = [10.0, 50.0];
+/// The points of each arc of a shape between which SCvx's first nodes are interpolated.
+const SHAPE_POINTS: usize = 4;
 
 pub struct Direct<'a> {
     pub problem: &'a Problem,
@@ -52,9 +65,26 @@ impl<'a> Direct<'a> {
         Direct { problem, setup: Setup { formulation, options: &problem.scvx, ..self.setup }, ..*self }
     }
 
-    /// Solves from a warm start, or from nothing.
-    pub fn solve(&self, warm_start: Option<&WarmStart>) -> Solution {
-        self.conclude(self.search(warm_start))
+    pub fn with_options<'b>(&'b self, options: &'b ScvxOptions) -> Direct<'b> {
+        Direct { setup: Setup { options, ..self.setup }, ..*self }
+    }
+
+    /// The first iterate that follows an initial guess, with its ends where the guess has them.
+    pub fn following(&self, initial: &InitialGuess) -> Iterate {
+        let (formulation, points) = (&self.setup.formulation, &initial.waypoints);
+        let ends = [&points[0].state, &points[points.len() - 1].state];
+        let boundary =
+            formulation.place(formulation.mission.parameters_like([0.0, initial.duration()], ends), [0.0; 2]);
+        from_guess(formulation, &boundary, self.spacing(), initial)
+    }
+
+    /// Adds runs from starts, batch by batch so that each can give up against the best before it. Best first.
+    pub fn race<S: Sync>(&self, runs: &mut Vec<Scvx<'a>>, starts: &[S], guess: impl Fn(&S) -> Iterate + Sync) {
+        for batch in starts.chunks(BATCH) {
+            let rival = runs.iter().filter(|run| run.is_feasible()).map(Scvx::objective).fold(f64::INFINITY, f64::min);
+            runs.par_extend(batch.par_iter().filter_map(|start| self.explore(guess(start), rival)));
+        }
+        runs.sort_by(|a, b| score(a).compare(&score(b)));
     }
 
     pub fn first_guess(&self, boundary: &BoundaryParameters) -> Iterate {
@@ -64,7 +94,7 @@ impl<'a> Direct<'a> {
                 formulation,
                 &formulation.place(shape.boundary.parameters.clone(), shape.boundary.longitudes),
                 self.spacing(),
-                &shape.as_guess(formulation, 4),
+                &shape.as_guess(formulation, SHAPE_POINTS),
             ),
             None => from_line(formulation, boundary, self.spacing(), guess, None),
         }
@@ -80,7 +110,8 @@ impl<'a> Direct<'a> {
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
         let max_iterations = SEARCH_ITERATIONS * if self.problem.mission.model.is_unstable() { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
-        let tolerance = stated.unwrap_or(SEARCH_TOLERANCE / (1.0 + 0.1 * revolutions.min(50.0)));
+        let tolerance = stated
+            .unwrap_or(SEARCH_TOLERANCE / (1.0 + revolutions.min(TOLERANCE_REVOLUTIONS[1]) / TOLERANCE_REVOLUTIONS[0]));
         let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + near(revolutions)) };
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()
@@ -96,7 +127,7 @@ impl<'a> Direct<'a> {
 
 /// The share of the objective by which a count may trail the best and owe it all to the coarse mesh.
 pub fn near(revolutions: f64) -> f64 {
-    0.02 / (1.0 + 0.05 * revolutions)
+    COARSE_LOSS / (1.0 + revolutions / HALF_LOSS_REVOLUTIONS)
 }
 
 pub fn score(run: &Scvx) -> Score {

@@ -1,31 +1,34 @@
-//! The pipeline: candidates, a method, and the verdict.
+//! The pipeline:
+//!
+//! ```text
+//! problem -> initial guesses -> SCvx on a coarse mesh -> duals -> shooting -> fly again -> solution
+//! ```
+//!
+//! `guess` holds the sources of initial guesses, `driver` tries them in order, and `finish` takes what one gives to a
+//! trajectory that flies.
 
+pub mod attempt;
+mod check;
 mod cold_start;
 pub mod counts;
 pub mod direct;
+mod driver;
 mod finish;
-mod miniature;
-mod multi_start;
+mod guess;
+mod objective;
 mod recount;
 mod search;
 pub mod settings;
 mod shaped;
 pub mod solution;
-mod spirals;
-mod starts;
 mod survey;
 pub mod warm_start;
 
+pub use check::check;
+pub use objective::{objective_of, shortfall};
+
 use crate::error::Error;
-use crate::formulation::line::Line;
-use crate::formulation::options::{Guess, Start};
-use crate::mission::limits::MAX_REVOLUTIONS;
-use crate::mission::model::Route;
-use crate::mission::{Mission, Objective};
 use crate::problem::Problem;
-use crate::shape::three_phase;
-use counts::Counts;
-use direct::Direct;
 use finish::OUT_OF_REACH;
 use settings::{Method, Settings};
 use solution::Solution;
@@ -63,10 +66,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
     let mut solution = match settings.method {
         Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
-        _ if problem.mission.model.route() == Route::Spirals => {
-            spirals::solve(&Direct::new(problem, settings, watch), settings.seed, warm_start)
-        }
-        _ => recount::improved(Direct::new(problem, settings, watch).solve(warm_start), settings, watch),
+        _ => recount::improved(driver::solve(problem, settings, watch, warm_start), settings, watch),
     };
     if watch.is_over() {
         let cause = if watch.was_stopped() { "the solve was stopped" } else { "the time limit was reached" };
@@ -96,59 +96,4 @@ fn explain_failure(problem: &Problem, settings: &Settings) -> String {
         Some(flight) => format!("{failure}; the fastest found takes {}", days(flight.time_of_flight_days)),
         None => format!("{failure}: {}", OUT_OF_REACH),
     }
-}
-
-/// Refuses what no run could finish, and settings that contradict the method.
-pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
-    let mission = &problem.mission;
-    let formulation = problem.formulation();
-    let duration = Counts::expected_duration(&formulation);
-    let boundary = formulation.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
-    // An orbit about a primary turns some tens of times faster than the primaries do.
-    let revolutions = if mission.model.route() == Route::Spirals {
-        three_phase::revolutions(mission).max(boundary.revolutions())
-    } else if !mission.model.has_elements() {
-        30.0 * boundary.revolutions()
-    } else {
-        duration / Line::new(&formulation, &boundary).mean_period()
-    };
-    if revolutions > MAX_REVOLUTIONS as f64 {
-        let error = Error::new(format!(
-            "the transfer would take about {revolutions:.3e} revolutions, above the limit of {MAX_REVOLUTIONS}"
-        ));
-        return Err(error.help("check the units of the flight time and of the thrust, and the central body"));
-    }
-    if settings.method == Method::Shape || problem.scvx.guess == Some(Guess::Shape) {
-        shaped::check(problem, &formulation, revolutions)?;
-    }
-    match (settings.method, problem.indirect.start) {
-        (Method::Indirect, Some(Start::Duals)) => {
-            Err(Error::new("`indirect.start` is \"duals\", which come from SCvx")
-                .help("use the method `auto`, or another start"))
-        }
-        (Method::Auto, Some(start)) if start != Start::Duals => {
-            Err(Error::new("`indirect.start` asks for drawn costates, but the method `auto` starts from SCvx's duals")
-                .help("use the method `indirect`"))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// A canonical objective as a delta-v in km/s, or as days.
-fn estimate(mission: &Mission, objective: f64) -> f64 {
-    if mission.objective == Objective::MinTime {
-        mission.units.days(objective)
-    } else {
-        objective * mission.units.speed_km_s()
-    }
-}
-
-/// The delta-v or the days of a solution as flown; infinite if there is none.
-pub fn objective_of(solution: &Solution) -> f64 {
-    solution.flight.as_ref().map_or(f64::INFINITY, |flight| flight.objective(&solution.problem.mission))
-}
-
-/// The share by which one solution falls short of another, if both fly.
-pub fn shortfall(solution: &Solution, other: &Solution) -> Option<f64> {
-    Some(solution.flight.as_ref()?.shortfall(other.flight.as_ref()?, &solution.problem.mission))
 }

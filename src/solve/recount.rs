@@ -4,7 +4,8 @@
 //! are. Rough runs therefore favour a count that is a few in a hundred too high.
 
 use super::direct::Direct;
-use super::objective_of;
+use super::finish::ready_optimum;
+use super::objective::objective_of;
 use super::search::{Score, search};
 use super::settings::Settings;
 use super::solution::{Solution, Status};
@@ -29,7 +30,7 @@ pub fn improved(first: Solution, settings: &Settings, watch: &Watch) -> Solution
         problem.mission.revolutions = Some(count);
         let solution = match count == revolutions as usize {
             true => Some(first.clone()),
-            false => Direct::new(&problem, settings, watch).ready_optimum(),
+            false => ready_optimum(&Direct::new(&problem, settings, watch)),
         };
         let optimum = solution.filter(|solution| solution.status == Status::Optimal);
         (

@@ -1,5 +1,6 @@
 //! The outcome of a solve.
 
+use super::attempt::Attempt;
 use super::settings::Method;
 use crate::error::Error;
 use crate::indirect::extremal::IndirectReport;
@@ -87,6 +88,8 @@ pub struct Solution {
     pub indirect: Option<IndirectReport>,
     /// The best shape, if that was the method or SCvx started from spirals between two primaries.
     pub shape: Option<ShapeReport>,
+    #[serde(default)]
+    pub(crate) attempts: Vec<Attempt>,
     pub(crate) trajectory: Option<Trajectory>,
 }
 
@@ -116,6 +119,7 @@ impl Solution {
             scvx: None,
             indirect: None,
             shape: None,
+            attempts: Vec::new(),
             trajectory: None,
         }
     }

@@ -29,7 +29,7 @@ pub enum Command {
         /// Start from an earlier result, or from a CSV file with the columns of trajectory.csv
         #[arg(long, value_name = "FILE")]
         guess: Option<PathBuf>,
-        /// Also print the revolution counts tried and the table of iterations
+        /// Also print the initial guesses and revolution counts tried, and the table of iterations
         #[arg(short, long)]
         verbose: bool,
         #[command(flatten)]

@@ -3,11 +3,11 @@
 //! Averaged over a revolution, k times the thrust and J2 for 1/k of the time gives the same path in 1/k of the
 //! turns. Solving that first gives the revolution count and a guess at a small share of the cost.
 
-use super::warm_start::WarmStart;
 use crate::dynamics::forces::AnyForce;
 use crate::mission::forced_coasts::ForcedCoasts;
 use crate::numerics::vector::scale;
 use crate::problem::Problem;
+use crate::solve::warm_start::WarmStart;
 use crate::trajectory::initial_guess::InitialGuess;
 
 /// The turns of a miniature, and the fewest that are worth one.

@@ -1,0 +1,47 @@
+//! What a source of initial guesses is asked, and what it gives.
+
+use crate::formulation::options::ScvxOptions;
+use crate::problem::Problem;
+use crate::scvx::Scvx;
+use crate::solve::direct::Direct;
+use crate::solve::solution::Solution;
+use crate::solve::warm_start::WarmStart;
+
+/// What is known before a source is tried.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    /// A trajectory from the user, or from a neighbour in a sweep.
+    pub warm_start: Option<&'a WarmStart>,
+    pub seed: u64,
+}
+
+/// The starts of one source.
+#[derive(Default)]
+pub struct Starts<'a> {
+    /// SCvx, roughly converged from each initial guess.
+    pub runs: Vec<Scvx<'a>>,
+    /// Whether the runs ended with their budget, so that their duals cannot start the shooter.
+    pub are_unfinished: bool,
+    /// An initial guess that is a trajectory in its own right, and stands unless a run beats it.
+    pub fallback: Option<Solution>,
+}
+
+impl<'a> From<Vec<Scvx<'a>>> for Starts<'a> {
+    fn from(runs: Vec<Scvx<'a>>) -> Self {
+        Self { runs, ..Self::default() }
+    }
+}
+
+pub trait Source: Sync {
+    /// The name in the record of attempts.
+    fn name(&self) -> &'static str;
+
+    fn applies(&self, problem: &Problem, context: &Context) -> bool;
+
+    /// The options under which SCvx runs from this source.
+    fn options(&self, problem: &Problem) -> ScvxOptions {
+        problem.scvx.clone()
+    }
+
+    fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a>;
+}

@@ -1,0 +1,23 @@
+//! The objective of a solution, for ranking and for people.
+
+use super::solution::Solution;
+use crate::mission::{Mission, Objective};
+
+/// A canonical objective as a delta-v in km/s, or as days.
+pub fn in_user_units(mission: &Mission, objective: f64) -> f64 {
+    if mission.objective == Objective::MinTime {
+        mission.units.days(objective)
+    } else {
+        objective * mission.units.speed_km_s()
+    }
+}
+
+/// The delta-v or the days of a solution as flown; infinite if there is none.
+pub fn objective_of(solution: &Solution) -> f64 {
+    solution.flight.as_ref().map_or(f64::INFINITY, |flight| flight.objective(&solution.problem.mission))
+}
+
+/// The share by which one solution falls short of another, if both fly.
+pub fn shortfall(solution: &Solution, other: &Solution) -> Option<f64> {
+    Some(solution.flight.as_ref()?.shortfall(other.flight.as_ref()?, &solution.problem.mission))
+}
