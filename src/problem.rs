@@ -21,6 +21,8 @@ pub struct Problem {
     /// What the paths in the document count from.
     pub(crate) folder: PathBuf,
     pub(crate) mission: Mission,
+    /// What reading it showed that the user should know. Every solution starts with these.
+    pub(crate) notes: Vec<String>,
     pub(crate) scvx: ScvxOptions,
     pub(crate) indirect: IndirectOptions,
     pub(crate) shape: ShapeOptions,
@@ -96,6 +98,7 @@ impl Problem {
             document,
             folder: std::path::absolute(folder.join(".")).unwrap_or_default(),
             mission,
+            notes: Vec::new(),
             scvx,
             indirect,
             shape,

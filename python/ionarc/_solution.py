@@ -62,6 +62,11 @@ class Solution(Outcome[_native.Solution]):
         return cast(str | None, self._content["reason"])
 
     @property
+    def notes(self) -> list[str]:
+        """Sentences that the user should read, though the answer stands."""
+        return list(self._content["notes"])
+
+    @property
     def problem(self) -> Problem:
         """The problem as it was solved."""
         return Problem._of(self._native.problem())

@@ -23,6 +23,7 @@ pub struct Page<'a> {
     title: &'a str,
     /// The class and the word of the verdict, and a sentence on it.
     verdict: Option<(&'a str, String, &'a str)>,
+    notes: &'a [String],
     facts: Vec<(&'a str, String)>,
     figures: Vec<Figure>,
     scene: Option<Scene>,
@@ -43,6 +44,7 @@ impl Page<'_> {
             .verdict
             .iter()
             .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", escape(why)));
+        let notes = self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escape(note)));
         let facts = self.facts.iter().map(|(label, value)| {
             format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), escape(value))
         });
@@ -64,7 +66,7 @@ impl Page<'_> {
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{}</style></head>\n\
              <body><h1>{title}</h1>{}<dl>{}</dl>\n<div class=\"figures\">{}</div>\n{}{}</body></html>\n",
             include_str!("report.css"),
-            verdict.collect::<String>(),
+            verdict.chain(notes).collect::<String>(),
             facts.collect::<String>(),
             figures.concat(),
             self.tables.into_iter().filter(|table| !table.1.rows.is_empty()).map(section).collect::<String>(),
@@ -139,6 +141,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     Page {
         title: solution.problem.name(),
         verdict: Some((class, solution.status.to_string(), why)),
+        notes: &solution.notes,
         facts: [solution.flight.iter().flat_map(figures).collect(), solution.dates(), frame, solution.workings()]
             .concat(),
         figures: flown.chain(plot::solution::convergence(solution)).collect(),
@@ -157,6 +160,7 @@ pub fn of_study(study: &Study) -> Page<'_> {
     Page {
         title: &study.title,
         verdict: (study.kind == Kind::Validation).then(|| (class, word.into(), "SCvx beside the indirect optimum.")),
+        notes: &[],
         facts: study.figures(),
         figures: plot::study::figures(study),
         scene: None,

@@ -139,6 +139,7 @@ impl fmt::Display for Solution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}: {}", printable(self.problem.name()), self.status)?;
         self.reason.iter().try_for_each(|reason| writeln!(out, "  ({})", printable(reason)))?;
+        self.notes.iter().try_for_each(|note| writeln!(out, "  note: {}", printable(note)))?;
         let Some(flight) = &self.flight else { return write_figures(out, &self.workings()) };
         write_figures(out, &[self.dates(), figures(flight), self.workings()].concat())?;
         let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);

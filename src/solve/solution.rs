@@ -70,6 +70,9 @@ pub struct Solution {
     pub status: Status,
     /// Why the status is not `optimal`.
     pub reason: Option<String>,
+    /// Sentences that the user should read, though the answer stands.
+    #[serde(default)]
+    pub notes: Vec<String>,
     /// The method that was asked for.
     pub method: Method,
     /// The figures of the trajectory as it was flown again, unless none was found.
@@ -111,6 +114,7 @@ impl Solution {
         Self {
             status: Status::NotFound,
             reason: Some(reason),
+            notes: problem.notes.clone(),
             method,
             flight: None,
             timing: Timing::default(),
