@@ -11,10 +11,18 @@ use crate::numerics::packed::{Packed, Portable};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{dot, norm};
 
+/// The share of the final mass that a mesh may lose, up to so many revolutions.
+pub const TOLERANCE: f64 = 2e-5;
+const TOLERANCE_REVOLUTIONS: f64 = 12.0;
 /// The points in each segment at which the excess is taken.
 const SAMPLES: usize = 4;
 /// The most parts into which one pass cuts a segment. The switches move as the mesh improves.
 const MAX_PARTS: f64 = 4.0;
+
+/// The share of the final mass that a mesh may lose. It grows with the revolutions, to bound the nodes.
+pub fn usual_tolerance(revolutions: f64) -> f64 {
+    TOLERANCE * (revolutions / TOLERANCE_REVOLUTIONS).max(1.0)
+}
 
 /// The derivatives of the Hamiltonian by the four controls, per unit of the independent variable.
 pub fn control_prices(formulation: &Formulation, node: &Node, costate: &State) -> [f64; 4] {

@@ -7,6 +7,14 @@
 const CHANGE: [f64; 2] = [0.4, 5.0];
 /// The weight that a parameter gets at least, once it has swung.
 const LEAST_WEIGHT: f64 = 0.02;
+/// Beyond this a parameter does not move at all.
+const MAX_WEIGHT: f64 = 1e3;
+/// A step below this share of the parameter's size is Clarabel's rounding, and tells nothing.
+const LEAST_STEP: f64 = 1e-5;
+/// The ripple of a free phase shows from so many revolutions on, gains a weight of one in so many more, and levels off.
+const RIPPLE_ONSET: f64 = 5.0;
+const RIPPLE_REVOLUTIONS: f64 = 10.0;
+const MAX_RIPPLE: f64 = 3.0;
 
 pub struct Stiffness {
     pub weights: Vec<f64>,
@@ -18,12 +26,17 @@ impl Stiffness {
         Self { weights: vec![first_weight; parameters], last_steps: vec![0.0; parameters] }
     }
 
+    /// The first weight on a spiral, where the cost of the last revolutions is all that a free phase changes.
+    pub fn ripple(revolutions: f64) -> f64 {
+        ((revolutions - RIPPLE_ONSET) / RIPPLE_REVOLUTIONS).clamp(0.0, MAX_RIPPLE)
+    }
+
     /// Takes note of a proposed step. Under a weight w and a true curvature c, each step is 1 - c/w times the last.
     pub fn learn(&mut self, steps: &[f64], sizes: &[f64]) {
         for (((weight, last), &step), size) in self.weights.iter_mut().zip(&mut self.last_steps).zip(steps).zip(sizes) {
-            if last.abs().min(step.abs()) > 1e-5 * size {
+            if last.abs().min(step.abs()) > LEAST_STEP * size {
                 let base = if step * *last < 0.0 { weight.max(LEAST_WEIGHT) } else { *weight };
-                *weight = (base * (1.0 - step / *last).clamp(CHANGE[0], CHANGE[1])).min(1e3);
+                *weight = (base * (1.0 - step / *last).clamp(CHANGE[0], CHANGE[1])).min(MAX_WEIGHT);
             }
             *last = step;
         }

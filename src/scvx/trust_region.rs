@@ -35,6 +35,9 @@ pub struct Trial {
 }
 
 impl Trial {
+    /// A step that could not be solved for.
+    pub(crate) const FAILED: Self = Self { predicted: 1.0, actual: f64::NEG_INFINITY };
+
     /// The actual fall over the predicted one: rho.
     pub fn ratio(&self) -> f64 {
         self.actual / self.predicted.max(f64::MIN_POSITIVE)

@@ -25,8 +25,8 @@ pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
     candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
     let mut solution = finish_best(direct, &mut runs);
     for run in &runs {
-        solution.timing.discretization += run.effort.discretization;
-        solution.timing.clarabel += run.effort.clarabel;
+        solution.timing.discretization += run.effort().discretization;
+        solution.timing.clarabel += run.effort().clarabel;
     }
     Solution { candidates, ..solution }
 }
@@ -35,7 +35,7 @@ pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
 pub fn ready_optimum(direct: &Direct) -> Option<Solution> {
     let (mut run, mut shooting) = (search_counts(direct, None).into_iter().next()?, 0.0);
     let solution = finish_by_shooting(direct, &mut run, &[], &mut shooting).ok()?;
-    let (discretization, clarabel) = (run.effort.discretization, run.effort.clarabel);
+    let (discretization, clarabel) = (run.effort().discretization, run.effort().clarabel);
     let timing = Timing { discretization, clarabel, shooting, total: 0.0 };
     Some(Solution { scvx: Some(run.report()), timing, ..solution })
 }

@@ -141,7 +141,7 @@ fn measure(
         let mut run = Scvx::new(direct.setup, guess?).ok()?;
         Some((run.converge(goal), run))
     });
-    let (report, effort) = run.as_ref().map(|(_, run)| (run.report(), run.effort)).unzip();
+    let (report, effort) = run.as_ref().map(|(_, run)| (run.report(), run.effort())).unzip();
     let flight = match &mut run {
         Some((Outcome::Converged, run)) => run.close().map(|proven| proven.flight),
         Some((Outcome::Infeasible, _)) => Err("it ended with virtual control".into()),

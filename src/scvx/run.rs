@@ -1,0 +1,130 @@
+//! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
+
+use super::algorithm::{Algorithm, Goal, Outcome, Steps};
+use super::iterate::{Iterate, LOG_MASS, SIZE};
+use super::record::{Effort, ScvxReport};
+use super::setup::Setup;
+use super::transcription::Transcription;
+use super::variant::Strategy;
+use super::{export, forced_coasts};
+use crate::formulation::BoundaryParameters;
+use crate::numerics::integrator::Diverged;
+use crate::trajectory::initial_guess::InitialGuess;
+
+/// A limit whose scaled multiplier is above this shapes the answer. Clarabel leaves less on one that is slack.
+const ACTIVE_PRICE: f64 = 1e-2;
+/// What the merit may be off by through the integrator's and Clarabel's errors.
+const MERIT_ERROR: f64 = 1e-6;
+
+/// A run can be stopped, looked at, and taken further.
+pub struct Scvx<'a> {
+    pub(super) algorithm: Algorithm,
+    pub(super) transcription: Transcription<'a>,
+}
+
+impl<'a> Scvx<'a> {
+    pub fn new(setup: Setup<'a>, guess: Iterate) -> Result<Self, Diverged> {
+        let Strategy { rule, penalty, index } =
+            Strategy::new(setup.options, setup.own_rule, setup.formulation.mission.model.is_unstable());
+        let mut algorithm = Algorithm::new(rule, if penalty.is_condensed() { Steps::LineSearch } else { Steps::Whole });
+        let transcription = Transcription::new(setup, guess, penalty, index)?;
+        algorithm.convergence.absolute_unit =
+            setup.options.thesis_units.map(|units| units.speed / transcription.scaling.reach);
+        Ok(Self { algorithm, transcription })
+    }
+
+    /// Runs the loop on the mesh at hand. The goal's rival is an [`objective`](Self::objective).
+    pub fn converge(&mut self, goal: Goal) -> Outcome {
+        let max_iterations = goal.max_iterations.min(self.transcription.setup.options.max_iterations);
+        let rival = goal.rival / self.transcription.scaling.cost_unit();
+        self.algorithm.run(&mut self.transcription, Goal { max_iterations, rival, ..goal })
+    }
+
+    pub(super) fn has_converged(&self, tolerance: f64) -> bool {
+        self.algorithm.has_converged(&self.transcription, tolerance)
+    }
+
+    /// Raises the price of virtual control, for a transfer so near the engine's limit that the usual one is too low.
+    pub fn raise_penalty(&mut self, factor: f64) {
+        self.transcription.penalty.multiply_weight(factor);
+        self.algorithm.convergence.gain_left = f64::INFINITY;
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.algorithm.convergence.is_feasible()
+    }
+
+    /// Whether the curvature that linearization drops has shown in the ratio. The cost then has flat valleys, in
+    /// which a small predicted gain means little, and often several optima.
+    pub fn is_curved(&self) -> bool {
+        self.algorithm.convergence.is_curved()
+    }
+
+    /// Whether so much virtual control is left that no finer mesh or higher price would remove it.
+    pub fn is_hopeless(&self) -> bool {
+        self.algorithm.convergence.is_hopeless()
+    }
+
+    /// The limit that shapes this answer and that the shooter does not model, if there is one.
+    pub fn active_limit(&self) -> Option<&'static str> {
+        let Transcription { setup, model, limit_price, .. } = &self.transcription;
+        match setup.formulation.mission.forced_coasts.shadow {
+            _ if *limit_price > ACTIVE_PRICE => Some("the minimum radius or the dry mass"),
+            _ if !forced_coasts::is_active(&model.iterate) => None,
+            Some(_) => Some("the shadow"),
+            None => Some("a forced coast"),
+        }
+    }
+
+    /// The canonical delta-v or flight time, with the price of any virtual control.
+    pub fn objective(&self) -> f64 {
+        self.algorithm.convergence.merit * self.transcription.scaling.cost_unit()
+    }
+
+    /// The objective that this iterate is sure to reach once its defects are closed.
+    pub fn objective_bound(&self) -> f64 {
+        let convergence = &self.algorithm.convergence;
+        (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling.cost_unit()
+    }
+
+    pub fn final_mass(&self) -> f64 {
+        self.transcription.model.flown_log_mass().exp()
+    }
+
+    pub fn boundary(&self) -> &BoundaryParameters {
+        &self.transcription.model.iterate.boundary
+    }
+
+    /// The share of the final mass that the mesh may lose.
+    pub fn mesh_tolerance(&self) -> f64 {
+        self.transcription.mesh_tolerance()
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.transcription.effort
+    }
+
+    pub fn as_guess(&self) -> InitialGuess {
+        let Transcription { setup, model, costates, scaling, .. } = &self.transcription;
+        export::as_guess(&setup.formulation, &model.iterate, costates, scaling)
+    }
+
+    pub fn report(&self) -> ScvxReport {
+        let Transcription { setup: Setup { formulation, .. }, model, history, .. } = &self.transcription;
+        let (nodes, units) = (&model.iterate.nodes, &formulation.mission.units);
+        let gaps =
+            nodes.iter().map(|node| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(formulation));
+        let throttle = nodes.iter().map(|node| {
+            let days = units.days(node.time(formulation) - nodes[0].time(formulation));
+            [days, node.control[SIZE] / node.ceiling(formulation)]
+        });
+        ScvxReport {
+            final_mass_kg: model.iterate.last().state[LOG_MASS].exp() * units.mass_kg,
+            nodes: nodes.len(),
+            iterations: history.len(),
+            relaxation_gap: gaps.fold(0.0, f64::max),
+            throttle: throttle.collect(),
+            history: history.clone(),
+        }
+    }
+}
