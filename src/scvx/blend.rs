@@ -2,7 +2,7 @@
 //!
 //! The departure is flown forward and the arrival backward, and the guess passes from one to the other.
 
-use super::guess::{Spacing, pinned, powered};
+use super::first_mesh::{Spacing, pinned, powered};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::coast::Coast;
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -18,8 +18,14 @@ use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 const NODES_PER_RADIAN: f64 = 3.5;
 /// Fewer do where the control is held in axes that turn with a spiral.
 const SPIRAL_NODES_PER_RADIAN: f64 = 2.0;
+/// Enough to show the burns of a short transfer between libration points.
 const LEAST_NODES: usize = 30;
+/// The cells of the table from which the nodes are picked: for each unit of time, so that a close pass is seen, and
+/// as many again whatever the time.
 const CELLS_PER_TIME: f64 = 300.0;
+const LEAST_CELLS: usize = 300;
+/// The orbital rate is cut off here, lest a guess that grazes a primary draw all the nodes.
+const MAX_RATE: f64 = 1e3;
 /// A blend is kept so many radii from a primary, unless an end is nearer.
 const CLEARANCE: f64 = 3.0;
 
@@ -111,10 +117,14 @@ fn lay_out(
     path: impl Fn(f64) -> Waypoint,
 ) -> Iterate {
     let (mission, [start, end]) = (formulation.mission, formulation.mission.schedule.times(&boundary.parameters));
-    let cells = (CELLS_PER_TIME * (end - start)) as usize + 10 * LEAST_NODES;
+    let cells = (CELLS_PER_TIME * (end - start)) as usize + LEAST_CELLS;
     let rate = |cell: usize| {
         let position = part(&path((cell as f64 + 0.5) / cells as f64).state, 0);
-        if matches!(spacing, Spacing::Even(_)) { 1.0 } else { 1.0 + mission.model.orbital_rate(&position).min(1e3) }
+        if matches!(spacing, Spacing::Even(_)) {
+            1.0
+        } else {
+            1.0 + mission.model.orbital_rate(&position).min(MAX_RATE)
+        }
     };
     let rates = Cumulative::of((0..cells).map(rate));
     let natural = if mission.model.route() == Route::Spirals { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN }

@@ -19,6 +19,7 @@ use crate::numerics::vector::norm;
 use nalgebra::SMatrix;
 use rayon::prelude::*;
 
+/// A segment takes a few steps. One that takes this many passes through a singularity.
 const MAX_STEPS: usize = 400;
 /// Fewer segments than this are not worth another thread.
 pub const SEGMENTS_PER_TASK: usize = 64;

@@ -14,7 +14,10 @@ use rayon::prelude::*;
 pub const GUARD: f64 = 2e-4;
 /// A node within this share of a segment of an edge gives way to it.
 const CROWDED: f64 = 0.1;
+/// The most edges in one segment. More are the flicker of a path that grazes the shadow.
 const MAX_EDGES: usize = 16;
+/// A control above this share of the rating at an edge is a burn, and not Clarabel's rounding.
+const BURNING: f64 = 1e-2;
 
 fn margin(formulation: &Formulation, iterate: &Iterate, node: &Node) -> f64 {
     let (time, state) = formulation.cartesian(node.at, &node.orbit());
@@ -34,7 +37,7 @@ pub fn misfit(formulation: &Formulation, iterate: &Iterate) -> f64 {
 
 /// Whether some burn runs right up to a forced coast, which therefore shapes the answer.
 pub fn is_active(iterate: &Iterate) -> bool {
-    iterate.nodes.iter().any(|node| node.is_edge && node.control.xyz().norm() > 1e-2)
+    iterate.nodes.iter().any(|node| node.is_edge && node.control.xyz().norm() > BURNING)
 }
 
 /// The same trajectory on a mesh whose edges are those of its own path.

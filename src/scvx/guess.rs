@@ -1,16 +1,17 @@
 //! The first iterate: from a line in the equinoctial elements with the engine off, or from an initial guess.
 
 use super::blend::{Passage, from_coasts, from_timed_guess};
-use super::iterate::{Iterate, LOG_MASS, Node};
+pub use super::first_mesh::Spacing;
+use super::first_mesh::{pinned, powered};
+use super::iterate::{Iterate, Node};
 use crate::dynamics::{ANGLE, Coordinates};
 use crate::formulation::line::{Line, closeness, time_per_radian};
 use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
-use crate::mission::limits::MAX_NODES;
 use crate::numerics::cumulative::Cumulative;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::vector::{along, blend, norm, resolve};
+use crate::numerics::vector::{along, blend, resolve};
 use crate::trajectory::initial_guess::InitialGuess;
 use std::f64::consts::{PI, TAU};
 
@@ -18,34 +19,10 @@ use std::f64::consts::{PI, TAU};
 const APOAPSIS_BIAS: f64 = 0.75;
 /// The points of the table from which the nodes are picked, for each node.
 const OVERSAMPLING: usize = 3;
-/// The nodes for each of the first revolutions, and for each later one. With far fewer the duals no longer start the
-/// shooter; over many revolutions the errors of a coarse mesh average out.
-const FIRST_REVOLUTIONS: f64 = 30.0;
-const FIRST_REVOLUTIONS_NODES: f64 = 14.0;
-const LATER_REVOLUTIONS_NODES: f64 = 8.0;
-const LEAST_NODES: f64 = 20.0;
-
-/// Where to put the nodes.
-#[derive(Clone, Copy, Debug)]
-pub enum Spacing {
-    /// So many, evenly in the independent variable.
-    Even(usize),
-    /// As many as the revolutions call for, and more of them where the orbit is slow.
-    Natural,
-}
-
-impl Spacing {
-    pub fn nodes(self, revolutions: f64) -> usize {
-        match self {
-            Self::Even(nodes) => nodes,
-            Self::Natural => ((FIRST_REVOLUTIONS_NODES * revolutions.min(FIRST_REVOLUTIONS)
-                + LATER_REVOLUTIONS_NODES * (revolutions - FIRST_REVOLUTIONS).max(0.0))
-            .max(LEAST_NODES) as usize
-                + 1)
-            .min(MAX_NODES),
-        }
-    }
-}
+/// A line that would spend more is out of reach, and a lighter craft would only seem to make it.
+const LEAST_LOG_MASS: f64 = -3.0;
+/// Below so many revolutions a guess's thrust is stretched with its orbit, as there is no nearer revolution to take it from.
+const FEW_REVOLUTIONS: f64 = 3.0;
 
 /// The guess at a fraction of the angle swept.
 #[derive(Clone, Copy)]
@@ -76,8 +53,8 @@ pub fn from_line(
     let straight = Line::new(formulation, boundary);
     let line = if guess == Guess::Line { straight } else { straight.timed() };
     let engine = &formulation.mission.engine;
-    let log_mass =
-        (-straight.delta_v().min(engine.rating * (line.times[1] - line.times[0])) / engine.exhaust_speed).max(-3.0);
+    let log_mass = (-straight.delta_v().min(engine.rating * (line.times[1] - line.times[0])) / engine.exhaust_speed)
+        .max(LEAST_LOG_MASS);
     let waves =
         disturbance.map(|(height, mut random)| [[0.0; 2]; 5].map(|pair| pair.map(|_| random.uniform(-height, height))));
     let station = |fraction: f64| {
@@ -101,7 +78,7 @@ pub fn from_line(
     )
 }
 
-/// An initial guess of a similar transfer, stretched to meet the ends and to make the revolutions of `boundary parameters`.
+/// An initial guess of a similar transfer, stretched to meet the ends and to make the revolutions of `boundary`.
 pub fn from_guess(
     formulation: &Formulation,
     boundary: &BoundaryParameters,
@@ -146,7 +123,7 @@ pub fn from_guess(
         Station {
             elements,
             log_mass: row[6],
-            push: part(&row_at(if boundary.revolutions() < 3.0 { alike } else { same_place }), 7),
+            push: part(&row_at(if boundary.revolutions() < FEW_REVOLUTIONS { alike } else { same_place }), 7),
         }
     };
     lay_out(formulation, boundary, spacing, false, station)
@@ -185,17 +162,4 @@ fn lay_out(
         powered(formulation, Node::new(at, &state, log_mass), &push)
     };
     pinned(formulation, boundary, Cumulative::of(weights).even_places(count).map(node).collect())
-}
-
-/// The node with as much of this control as the engine allows.
-pub(super) fn powered(formulation: &Formulation, mut node: Node, push: &[f64; 3]) -> Node {
-    node.control = [push[0], push[1], push[2], norm(push)].into();
-    node.clip(formulation);
-    node
-}
-
-/// The iterate of these nodes, with its ends made exact.
-pub(super) fn pinned(formulation: &Formulation, boundary: &BoundaryParameters, mut nodes: Vec<Node>) -> Iterate {
-    nodes[0].state[LOG_MASS] = 0.0;
-    Iterate { nodes, boundary: boundary.clone() }.moved_to(formulation, boundary.clone())
 }

@@ -19,7 +19,7 @@ pub const SIZE: usize = 3;
 /// slide every burn around its orbit.
 const FOLLOWING_ANGLE: f64 = 2.0 * TAU;
 
-/// The most by which a control is scaled up to keep its throttle.
+/// The most by which a control is scaled up to keep its throttle. More would be a step that the subproblem never saw.
 const MAX_BOOST: f64 = 1.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,7 +134,7 @@ impl Iterate {
         next
     }
 
-    /// The iterate with its ends put at a nearby boundary parameters, and its mesh stretched to match.
+    /// The iterate with its ends put at nearby boundary parameters, and its mesh stretched to match.
     pub fn moved_to(&self, formulation: &Formulation, boundary: BoundaryParameters) -> Self {
         let ends = [DEPARTURE, ARRIVAL].map(|side| formulation.end(side, &boundary));
         let moves = [ends[DEPARTURE].0 - self.nodes[0].at, ends[ARRIVAL].0 - self.last().at];

@@ -10,6 +10,10 @@ use crate::numerics::vector::{norm, sub};
 
 /// A node is watched once it is within this many radii of a minimum radius.
 const WATCHED_RADII: f64 = 1.25;
+/// Within this many radii every node is; further out, only the lowest few among their neighbours on each side.
+const TOUCHING_RADII: f64 = 1.002;
+const LOWEST: usize = 3;
+const NEIGHBOURS: usize = 2;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
 
@@ -38,11 +42,11 @@ pub fn near_limits(formulation: &Formulation, iterate: &Iterate, scaling: &Scali
         let heights: Vec<_> = iterate.nodes.iter().map(radii).collect();
         // Away from the minimum radius only the nodes around each lowest point need a row.
         let is_low = |index: usize| {
-            heights[index.saturating_sub(2)..(index + 3).min(last + 1)].iter().filter(|&&h| h < heights[index]).count()
-                < 3
+            let around = &heights[index.saturating_sub(NEIGHBOURS)..=(index + NEIGHBOURS).min(last)];
+            around.iter().filter(|&&height| height < heights[index]).count() < LOWEST
         };
-        for index in
-            (1..last).filter(|&index| heights[index] < 1.002 || heights[index] < WATCHED_RADII && is_low(index))
+        for index in (1..last)
+            .filter(|&index| heights[index] < TOUCHING_RADII || heights[index] < WATCHED_RADII && is_low(index))
         {
             let node = &iterate.nodes[index];
             let slope =

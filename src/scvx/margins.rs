@@ -9,7 +9,12 @@ use super::limits::distance;
 use crate::formulation::Formulation;
 use crate::numerics::root::{minimum, sampled_peak};
 
+/// The points of a segment through which the peak of the throttle is fitted. It has one hump at most.
 const SAMPLES: usize = 8;
+/// No segment dips to a minimum radius from nodes that are this many radii away.
+const DIP_RADII: f64 = 1.5;
+/// The golden sections that find a dip. Its depth is then good to 1e-9, the square of what is left of the segment.
+const DIP_SECTIONS: usize = 22;
 /// A control below this share of the largest is the interior-point method's way of saying zero.
 const IDLE: f64 = 1e-4;
 
@@ -57,8 +62,8 @@ fn measure_dips(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
                 distance(formulation, sphere, node.at, &node.orbit())
             };
             let lower = height(0.0).min(height(1.0));
-            if lower < 1.5 * sphere.radius {
-                let dip = lower - minimum(height, 0.0, 1.0, 22).1;
+            if lower < DIP_RADII * sphere.radius {
+                let dip = lower - minimum(height, 0.0, 1.0, DIP_SECTIONS).1;
                 iterate.nodes[index..index + 2].iter_mut().for_each(|node| node.dip = node.dip.max(dip));
             }
         }

@@ -7,14 +7,14 @@
 use super::discretize::{Trace, rates};
 use super::iterate::{Iterate, Node, SIZE, State};
 use crate::formulation::Formulation;
-use crate::numerics::packed::{Packed, Portable};
+use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{dot, norm};
 
 /// The share of the final mass that a mesh may lose, up to so many revolutions.
 pub const TOLERANCE: f64 = 2e-5;
 const TOLERANCE_REVOLUTIONS: f64 = 12.0;
-/// The points in each segment at which the excess is taken.
+/// The points in each segment at which the excess is taken. Fewer miss a short burn.
 const SAMPLES: usize = 4;
 /// The most parts into which one pass cuts a segment. The switches move as the mesh improves.
 const MAX_PARTS: f64 = 4.0;
@@ -26,10 +26,10 @@ pub fn usual_tolerance(revolutions: f64) -> f64 {
 
 /// The derivatives of the Hamiltonian by the four controls, per unit of the independent variable.
 pub fn control_prices(formulation: &Formulation, node: &Node, costate: &State) -> [f64; 4] {
-    let control = std::array::from_fn(|i| Packed::<Portable>::variable(node.control[i], i));
+    let control = std::array::from_fn(|i| Jet::<f64, 4>::variable(node.control[i], i));
     let rates =
         rates(formulation, Real::constant(node.at), &constants(&node.state.into()), &control, Real::constant(1.0));
-    std::array::from_fn(|i| (0..7).map(|row| costate[row] * rates[row].slope(i)).sum())
+    std::array::from_fn(|i| (0..7).map(|row| costate[row] * rates[row].slope[i]).sum())
 }
 
 /// The cost that each segment loses.

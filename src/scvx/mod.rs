@@ -9,6 +9,7 @@ mod closing;
 pub mod convergence;
 pub mod discretize;
 mod export;
+mod first_mesh;
 mod forced_coasts;
 pub mod guess;
 pub mod iterate;

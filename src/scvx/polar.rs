@@ -4,12 +4,14 @@
 //! position that is harmless between the primaries is huge near one. So the part of a step that is a turn about the
 //! primary is a variable of its own and is taken as a turn, and positions are measured against the orbit's rate.
 
-use super::iterate::State;
 use crate::mission::Mission;
 use crate::mission::model::Route;
 use crate::numerics::real::part;
 use crate::numerics::vector::turned;
-use nalgebra::SMatrix;
+use nalgebra::{SMatrix, SVector};
+
+/// Position, velocity and log-mass.
+type State = SVector<f64, 7>;
 
 /// A state as seen from the primary that turns it fastest.
 pub struct Polar {

@@ -11,6 +11,8 @@ use nalgebra::SMatrix;
 
 /// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
+/// A transfer between ends that are the same is still given this much reach, to divide by.
+const LEAST_REACH: f64 = 1e-6;
 
 /// The variables of the subproblem at one state.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,7 @@ impl Scaling {
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
-        let reach = delta_v.min(mission.engine.rating * duration).clamp(1e-6, 1.0);
+        let reach = delta_v.min(mission.engine.rating * duration).clamp(LEAST_REACH, 1.0);
         let mut sizes = [1.0; 6];
         // Over a long flight a small change of orbit gives a large one of phase.
         match formulation.independent {

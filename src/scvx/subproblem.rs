@@ -5,7 +5,7 @@
 //! bound between checkpoints takes the change of state by interpolation, which is exact once steps vanish.
 
 use super::iterate::{Control, LOG_MASS, SIZE, State, Step, ceiling};
-use super::model::Model;
+use super::model::{EndSlope, Model};
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
 use super::trust_region::Region;
@@ -16,7 +16,7 @@ use crate::numerics::dual::Jet;
 use nalgebra::SMatrix;
 use std::f64::consts::TAU;
 
-/// The most that the longitude of an end moves in one step, in radians.
+/// The most that the longitude of an end moves in one step, in radians: its sine is still nearly a line.
 const MAX_END_TURN: f64 = 0.8;
 /// The most that an end moves in one step, as a share of the mesh that follows it. Both together cannot fold it.
 const MAX_END_MOVE: f64 = 0.4;
@@ -24,11 +24,15 @@ const MAX_END_MOVE: f64 = 0.4;
 /// Between checkpoints the change of mass is spread as the mass itself is spent, and this much evenly.
 const DRIFT: f64 = 0.1;
 
-/// The share of the step weight that falls on the parameters.
-const PARAMETER_SHARE: f64 = 0.1;
+/// The share of the step weight that falls on the parameters: of its part up to one, and of all of it. A heavy weight
+/// answers the curvature of the states, and would freeze a date.
+const PARAMETER_SHARES: [f64; 2] = [0.1, 0.01];
 
+/// A short transfer needs a few blocks to follow its mass.
 const LEAST_BLOCKS: usize = 5;
+/// A block's rows are dense, so a longer one costs Clarabel more than the states that it saves.
 const MAX_BLOCK_SEGMENTS: usize = 20;
+/// In unstable dynamics the product of more transition matrices than this is too ill-conditioned.
 const UNSTABLE_BLOCK_SEGMENTS: usize = 4;
 
 /// What shapes a subproblem besides the model.
@@ -134,7 +138,7 @@ impl<'a> Subproblem<'a> {
     }
 
     fn cost_terms(&self) -> Vec<(usize, f64)> {
-        let lengthening = |(index, ends): (usize, &[super::model::EndSlope; 2])| {
+        let lengthening = |(index, ends): (usize, &[EndSlope; 2])| {
             (self.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
         };
         let fuel = (self.final_log_mass(), self.scaling.per_log_mass * self.scaling.states[LOG_MASS]);
@@ -262,8 +266,7 @@ impl<'a> Subproblem<'a> {
                 }
             }
         }
-        let slopes =
-            |of: &dyn Fn(&[super::model::EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
+        let slopes = |of: &dyn Fn(&[EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
         let reach = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
         let reach = if self.formulation.independent == IndependentVariable::Longitude {
             reach.min(MAX_END_TURN)
@@ -323,7 +326,8 @@ impl<'a> Subproblem<'a> {
         for (index, size) in self.scaling.parameters.iter().enumerate() {
             self.program.add_square(
                 self.parameters + index,
-                (PARAMETER_SHARE * weight.min(1.0) + 0.01 * weight + stiffness[index]) / (size * size),
+                (PARAMETER_SHARES[0] * weight.min(1.0) + PARAMETER_SHARES[1] * weight + stiffness[index])
+                    / (size * size),
                 0.0,
             );
         }
@@ -404,15 +408,8 @@ impl<'a> Subproblem<'a> {
         let mut ahead = self.scaling.per_log_mass;
         for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
             let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
-            costate[LOG_MASS] = ahead
-                + own
-                    * if index == 0 {
-                        1.0
-                    } else if index == last {
-                        0.0
-                    } else {
-                        0.5
-                    };
+            let share_ahead = if index == 0 { 1.0 } else { 0.5 * f64::from(index < last) };
+            costate[LOG_MASS] = ahead + own * share_ahead;
             ahead += own;
         }
         costates
@@ -422,22 +419,10 @@ impl<'a> Subproblem<'a> {
 /// The nodes whose states are variables.
 fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty) -> Vec<usize> {
     let segments = model.segments.len();
-    let blocks = if penalty.is_condensed() {
-        // About one a turn follows the slow elements; a short transfer needs a few to follow its mass.
-        (model.iterate.boundary.revolutions() as usize)
-            .max(LEAST_BLOCKS)
-            .max(
-                segments
-                    / if formulation.mission.model.is_unstable() {
-                        UNSTABLE_BLOCK_SEGMENTS
-                    } else {
-                        MAX_BLOCK_SEGMENTS
-                    },
-            )
-            .min(segments)
-    } else {
-        segments
-    };
+    let longest = if formulation.mission.model.is_unstable() { UNSTABLE_BLOCK_SEGMENTS } else { MAX_BLOCK_SEGMENTS };
+    // About one to a revolution follows the slow elements.
+    let condensed = (model.iterate.boundary.revolutions() as usize).max(LEAST_BLOCKS).max(segments / longest);
+    let blocks = if penalty.is_condensed() { condensed.min(segments) } else { segments };
     let mut nodes: Vec<_> = (0..=blocks)
         .map(|block| block * segments / blocks)
         .chain(model.limits.iter().map(|limit| limit.node))

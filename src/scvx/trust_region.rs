@@ -98,22 +98,28 @@ pub struct Proximal {
     pub first_weight: f64,
 }
 
+impl Proximal {
+    /// A step that gains this share of its prediction is still worth keeping.
+    const LEAST_RATIO: f64 = 0.05;
+    /// The factor on the weight from each ratio upward, as in Levenberg-Marquardt; and after a step that lost.
+    const FACTORS: [(f64, f64); 3] = [(0.75, 1.0 / 3.0), (0.4, 1.0), (0.0, 3.0)];
+    const FACTOR_AFTER_LOSS: f64 = 8.0;
+    /// A lighter weight holds nothing back, and a heavier one lets nothing move. Either would take long to undo.
+    const WEIGHTS: [f64; 2] = [1e-4, 1e3];
+}
+
 impl TrustRegionRule for Proximal {
     fn first(&self) -> Region {
         Region::with_step_weight(self.first_weight)
     }
 
     fn accepts(&self, trial: &Trial) -> bool {
-        trial.ratio() >= 0.05
+        trial.ratio() >= Self::LEAST_RATIO
     }
 
     fn next(&self, region: Region, trial: &Trial) -> Region {
-        let factor = match trial.ratio() {
-            ratio if ratio >= 0.75 => 1.0 / 3.0,
-            ratio if ratio >= 0.4 => 1.0,
-            ratio if ratio >= 0.0 => 3.0,
-            _ => 8.0,
-        };
-        Region::with_step_weight((region.step_weight * factor).clamp(1e-4, 1e3))
+        let band = Self::FACTORS.iter().find(|(least, _)| trial.ratio() >= *least);
+        let factor = band.map_or(Self::FACTOR_AFTER_LOSS, |(_, factor)| *factor);
+        Region::with_step_weight((region.step_weight * factor).clamp(Self::WEIGHTS[0], Self::WEIGHTS[1]))
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 const EXACT_WEIGHT: f64 = 10.0;
 /// The Lagrangian merit does not suffer from a large weight, so this one covers transfers near the engine's limit too.
 const CONDENSED_WEIGHT: f64 = 50.0;
-
+/// Over longitude the problem is so nearly linear that the first step can be almost free.
 const FIRST_STEP_WEIGHT: f64 = 0.1;
 
 pub struct Strategy {
