@@ -8,6 +8,15 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use sprs::CsMat;
 
+/// A program with an entry beyond this comes from a trajectory that has blown up, and Clarabel would take it for infinite.
+const LARGEST_ENTRY: f64 = 1e18;
+/// A sound program takes 10 to 30 interior-point iterations.
+const MAX_ITERATIONS: u32 = 80;
+/// The finest tolerance that Clarabel reaches with no iterative refinement.
+const UNREFINED_TOLERANCE: f64 = 1e-8;
+/// Clarabel's own bound on kappa over tau, which is only ever loosened.
+const KAPPA_TAU_TOLERANCE: f64 = 1e-6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cone {
     Zero,
@@ -116,7 +125,7 @@ impl ConeProgram {
         let bounds: Vec<_> = self.rows.iter().flat_map(|rows| &rows.bounds).copied().collect();
         if ![&matrix.nzval, &bounds, &self.cost, &self.weights]
             .iter()
-            .all(|numbers| numbers.iter().all(|x| x.abs() < 1e18))
+            .all(|numbers| numbers.iter().all(|x| x.abs() < LARGEST_ENTRY))
         {
             return Err(Unsolved);
         }
@@ -126,15 +135,15 @@ impl ConeProgram {
         let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
         cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
         // Iterative refinement doubles the time, and is needed only for the last digits or a hard problem.
-        for careful in [false, true].into_iter().skip(usize::from(tolerance < 1e-8)) {
+        for careful in [false, true].into_iter().skip(usize::from(tolerance < UNREFINED_TOLERANCE)) {
             let settings = DefaultSettings {
                 verbose: false,
-                max_iter: 80,
+                max_iter: MAX_ITERATIONS,
                 time_limit: seconds,
                 tol_gap_abs: tolerance,
                 tol_gap_rel: tolerance,
                 tol_feas: tolerance,
-                tol_ktratio: tolerance.max(1e-6),
+                tol_ktratio: tolerance.max(KAPPA_TAU_TOLERANCE),
                 iterative_refinement_enable: careful,
                 presolve_enable: false,
                 ..DefaultSettings::default()

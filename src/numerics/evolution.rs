@@ -2,8 +2,12 @@
 
 use super::random::Random;
 
+/// Six members for each of five variables, of which the best quarter lead the others.
 const POPULATION: usize = 30;
-/// The share of a trial's coordinates that come from the mutant.
+const LEADERS: usize = POPULATION / 4;
+/// The weight of a difference is drawn afresh for each trial, so that no one step length has to suit the cost.
+const WEIGHTS: [f64; 2] = [0.4, 0.95];
+/// The share of a trial's coordinates that come from the mutant: high, as the variables are coupled.
 const CROSSOVER: f64 = 0.9;
 
 /// The best point after so many generations, and its cost. A cost may be infinite.
@@ -17,9 +21,9 @@ pub fn evolve<const N: usize>(
     for _ in 0..generations {
         members.sort_by(|a, b| a.1.total_cmp(&b.1));
         for index in 0..POPULATION {
-            let [leader, from, to] = [POPULATION / 4, POPULATION, POPULATION]
-                .map(|among| members[random.uniform(0.0, among as f64) as usize].0);
-            let (own, weight) = (members[index].0, random.uniform(0.4, 0.95));
+            let [leader, from, to] =
+                [LEADERS, POPULATION, POPULATION].map(|among| members[random.uniform(0.0, among as f64) as usize].0);
+            let (own, weight) = (members[index].0, random.uniform(WEIGHTS[0], WEIGHTS[1]));
             let trial = std::array::from_fn(|i| {
                 let mutant = own[i] + weight * (leader[i] - own[i] + to[i] - from[i]);
                 match mutant.clamp(0.0, 1.0) {

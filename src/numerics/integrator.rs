@@ -6,6 +6,15 @@
 use super::real::Real;
 use super::tableau::{ABSCISSAE, ERROR_FIFTH, ERROR_THIRD, INTERPOLANT, QUICK_STAGES, RESULT, Row, STAGES};
 
+/// The next step aims this far below the size that would just meet the tolerance, so that few are rejected.
+const SAFETY: f64 = 0.9;
+/// The least and the greatest factor on the size, beyond which the error estimate does not extrapolate.
+const STEP_CHANGE: [f64; 2] = [0.2, 5.0];
+/// A step is stretched by up to this to reach the end, rather than leave a sliver.
+const STRETCH: f64 = 1.05;
+/// The weight of the third-order estimate in DOP853's error.
+const THIRD_ORDER_WEIGHT: f64 = 0.01;
+
 /// The integration ran out of steps, or its step shrank to nothing at a singularity or a NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Diverged;
@@ -100,7 +109,7 @@ impl<T: Real, const N: usize> Integrator<T, N> {
         self.slopes[0] = if self.slope_is_known { self.slopes[RESULT] } else { rate(self.at, &self.state) };
         loop {
             self.accuracy.max_steps = self.accuracy.max_steps.checked_sub(1).ok_or(Diverged)?;
-            let is_last = self.at + 1.05 * self.step_size >= end;
+            let is_last = self.at + STRETCH * self.step_size >= end;
             let size = if is_last { end - self.at } else { self.step_size };
             for stage in 1..RESULT {
                 let state = combine(&self.state, &self.slopes, STAGES[stage], size);
@@ -111,7 +120,9 @@ impl<T: Real, const N: usize> Integrator<T, N> {
                 #[inline(always)]
                 || self.relative_error(&result, size),
             );
-            let factor = if error.is_finite() { (0.9 / error.sqrt().sqrt().sqrt()).clamp(0.2, 5.0) } else { 0.2 };
+            let [least, most] = STEP_CHANGE;
+            let factor =
+                if error.is_finite() { (SAFETY / error.sqrt().sqrt().sqrt()).clamp(least, most) } else { least };
             if error <= 1.0 {
                 // A step cut short by the end says little about the size that the next arc can take.
                 self.step_size = if is_last { self.step_size.max(size * factor) } else { size * factor };
@@ -139,7 +150,11 @@ impl<T: Real, const N: usize> Integrator<T, N> {
             high += fifth[i].energy() * weight;
             low += third[i].energy() * weight;
         }
-        if high == 0.0 { 0.0 } else { high / ((high + 0.01 * low) * N as f64).sqrt() / self.accuracy.tolerance }
+        if high == 0.0 {
+            0.0
+        } else {
+            high / ((high + THIRD_ORDER_WEIGHT * low) * N as f64).sqrt() / self.accuracy.tolerance
+        }
     }
 }
 

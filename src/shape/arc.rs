@@ -1,11 +1,12 @@
 //! One series from end to end: how many terms it gets, and the passes of its optimization.
 
 use super::collocation::{self, Layout};
+use super::curve::{Piece, Shape, ShapeReport, in_cartesian, is_planar};
 use super::cylinder::{cartesian, needed_acceleration};
+use super::first_fit;
 use super::on_off::{rounded_throttles, signed_throttles};
 use super::optimize::{Aim, Optimizer};
 use super::series::Series;
-use super::{Piece, Shape, ShapeReport, first_fit, in_cartesian, is_planar};
 use crate::formulation::line::Line;
 use crate::formulation::options::{Fit, Form, ShapeOptions};
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -16,9 +17,9 @@ use nalgebra::DVector;
 /// The terms of a series: so many, and more for each revolution. A shape that breaks a limit by less than the last
 /// number is tried again with that factor on them.
 const LEAST_TERMS: f64 = 6.0;
-const TERMS_PER_TURN: f64 = 3.0;
+const TERMS_PER_REVOLUTION: f64 = 3.0;
 const MORE_TERMS: f64 = 1.8;
-/// The weight on thrust across the path, in the tangential forms.
+/// The weight on thrust across the path, in the tangential forms. A heavier one would make the steps ill-conditioned.
 const STRAIGHTNESS: f64 = 300.0;
 /// The terms for each interval of the on/off form, which needs several to make a step.
 const TERMS_PER_INTERVAL: usize = 3;
@@ -36,7 +37,7 @@ pub(super) struct Task<'a> {
 }
 
 impl Shape {
-    /// The best shape about one body for one boundary parameters, unless none can be computed.
+    /// The best shape about one body for one choice of the boundary parameters, unless none can be computed.
     pub fn find(formulation: &Formulation, boundary: &BoundaryParameters, options: &ShapeOptions) -> Option<Self> {
         let (line, fits) = (Line::new(formulation, boundary), [Fit::Line, Fit::Cubic, Fit::Tanh, Fit::TwoCubics]);
         let first = |optimizer: &Optimizer| {
@@ -48,7 +49,7 @@ impl Shape {
             Some(fitted.filter(|fit| fit.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
         };
         Task { formulation, boundary, options, rough_delta_v: line.delta_v(), first: &first }
-            .solve(LEAST_TERMS + TERMS_PER_TURN * boundary.revolutions())
+            .solve(LEAST_TERMS + TERMS_PER_REVOLUTION * boundary.revolutions())
     }
 }
 

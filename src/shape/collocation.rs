@@ -51,7 +51,7 @@ impl Layout<'_> {
     }
 
     pub fn unknowns(&self) -> usize {
-        self.axes * self.series.freedom() + self.phase().iter().count()
+        self.axes * self.series.free_terms() + self.phase().iter().count()
     }
 
     /// The boundary parameters whose phase is moved as the unknowns say.
@@ -78,10 +78,10 @@ impl Layout<'_> {
 
     /// For each coordinate, a column of its boundary values and coefficients.
     pub fn columns(&self, x: &DVector<f64>) -> DMatrix<f64> {
-        let (end_values, freedom) = (self.end_values(x), self.series.freedom());
-        DMatrix::from_fn(BOUNDARY_TERMS + freedom, 3, |row, axis| match row.checked_sub(BOUNDARY_TERMS) {
+        let (end_values, free_terms) = (self.end_values(x), self.series.free_terms());
+        DMatrix::from_fn(BOUNDARY_TERMS + free_terms, 3, |row, axis| match row.checked_sub(BOUNDARY_TERMS) {
             None => end_values[axis][row].value,
-            Some(index) if axis < self.axes => x[axis * freedom + index],
+            Some(index) if axis < self.axes => x[axis * free_terms + index],
             Some(_) => 0.0,
         })
     }
@@ -109,13 +109,13 @@ impl Layout<'_> {
         [radial * climb + transverse * ahead, radial * ahead - transverse * climb, normal, radius]
     }
 
-    /// The radius of the widest minimum radius.
+    /// The greatest of the minimum radii.
     pub fn widest_minimum_radius(&self) -> f64 {
         self.formulation.mission.minimum_radii.iter().map(|sphere| sphere.radius).fold(0.0, f64::max)
     }
 
-    /// What stands for the radius between two primaries: the distance from the nearer minimum radius's centre, stretched as
-    /// if that minimum radius were the widest.
+    /// What stands for the radius between two primaries: the distance from the nearer primary, stretched as if its
+    /// minimum radius were the widest.
     #[inline(never)]
     fn clearance<T: Real>(&self, motion: &Motion<T>) -> T {
         let (position, minimum_radii) = (part(&cartesian(motion), 0), self.formulation.mission.minimum_radii.iter());
@@ -139,7 +139,7 @@ impl Layout<'_> {
 
     /// The derivatives of the outputs, with a column for each output of each point.
     pub fn jacobian(&self, grid: &Grid, x: &DVector<f64>) -> DMatrix<f64> {
-        let (freedom, end_values) = (self.series.freedom(), self.end_values(x));
+        let (free_terms, end_values) = (self.series.free_terms(), self.end_values(x));
         let mut jacobian = DMatrix::zeros(self.unknowns(), OUTPUTS * grid.points.len());
         // The eight quantities other than the angle fill the lanes.
         let lane = |axis: usize, order: usize| [[0, 1, 2], [usize::MAX, 3, 4], [5, 6, 7]][axis][order];
@@ -154,10 +154,14 @@ impl Layout<'_> {
                     let slope = if (axis, order) == (1, 0) { by_angle[index] } else { output.slope(lane(axis, order)) };
                     let (slope, terms) = (slope / self.duration.powi(order as i32), grid.table[order].column(point));
                     if slope != 0.0 {
-                        column.rows_mut(axis * freedom, freedom).axpy(slope, &terms.rows(BOUNDARY_TERMS, freedom), 1.0);
+                        column.rows_mut(axis * free_terms, free_terms).axpy(
+                            slope,
+                            &terms.rows(BOUNDARY_TERMS, free_terms),
+                            1.0,
+                        );
                     }
                     if self.phase().is_some() {
-                        column[self.axes * freedom] += slope
+                        column[self.axes * free_terms] += slope
                             * (0..BOUNDARY_TERMS)
                                 .map(|term| terms[term] * end_values[axis][term].slope[0])
                                 .sum::<f64>();

@@ -12,16 +12,22 @@ use nalgebra::{DMatrix, DVector};
 
 /// The half-widths of the hyperbolic tangent in the flight time.
 const TANH_STEEPNESS: f64 = 2.0;
+/// Keeps the normal equations definite where the terms are nearly dependent.
+const RIDGE: f64 = 1e-9;
+/// Two cubics turn no nearer to the centre than this share of the lower end, where the thrust would be wild.
+const LEAST_TURNING_SHARE: f64 = 0.3;
+/// The cells of the table that times the line, for each collocation point.
+const CELLS_PER_POINT: usize = 4;
 
 /// The unknowns that follow the coordinates `targets` at the collocation points best, by least squares (4.19).
 pub fn following(optimizer: &Optimizer, targets: &[[f64; 3]]) -> Option<DVector<f64>> {
     let (layout, values) = (optimizer.layout, &optimizer.grid.table[0]);
-    let (freedom, mut x) = (layout.series.freedom(), DVector::zeros(layout.unknowns()));
-    let (fixed, free) = (values.tr_mul(&layout.columns(&x)), values.rows(BOUNDARY_TERMS, freedom));
-    let normal = free * free.transpose() + DMatrix::identity(freedom, freedom) * 1e-9;
+    let (free_terms, mut x) = (layout.series.free_terms(), DVector::zeros(layout.unknowns()));
+    let (fixed, free) = (values.tr_mul(&layout.columns(&x)), values.rows(BOUNDARY_TERMS, free_terms));
+    let normal = free * free.transpose() + DMatrix::identity(free_terms, free_terms) * RIDGE;
     for axis in 0..layout.axes {
         let rest = DVector::from_fn(targets.len(), |point, _| targets[point][axis] - fixed[(point, axis)]);
-        x.rows_mut(axis * freedom, freedom).copy_from(&solve_positive(&normal, &(free * rest))?);
+        x.rows_mut(axis * free_terms, free_terms).copy_from(&solve_positive(&normal, &(free * rest))?);
     }
     Some(x)
 }
@@ -51,7 +57,7 @@ fn targets(fit: Fit, line: &Line, end_values: &[[f64; 4]; 3], points: &[f64]) ->
         Fit::TwoCubics => {
             // The turning radius is that at which the mean angular rate makes up the phase.
             let rate = (end_values[1][1] - end_values[1][0]) / (line.times[1] - line.times[0]);
-            let middle = (2.0 * rate.powf(-2.0 / 3.0) - start.midpoint(end)).max(0.3 * start.min(end));
+            let middle = (2.0 * rate.powf(-2.0 / 3.0) - start.midpoint(end)).max(LEAST_TURNING_SHARE * start.min(end));
             if tau < 0.5 {
                 cubic([start, middle, 0.5 * start_slope, 0.0], 2.0 * tau)
             } else {
@@ -64,7 +70,7 @@ fn targets(fit: Fit, line: &Line, end_values: &[[f64; 4]; 3], points: &[f64]) ->
         return points.iter().map(|&tau| [radius(tau), cubic(end_values[1], tau), cubic(end_values[2], tau)]).collect();
     }
     // Not in the thesis: the line of elements that SCvx starts from, which follows an eccentric orbit.
-    let (line, cells) = (line.timed(), 4 * points.len());
+    let (line, cells) = (line.timed(), CELLS_PER_POINT * points.len());
     let times = Cumulative::of((0..cells).map(|cell| time_per_radian(&line.at((cell as f64 + 0.5) / cells as f64))));
     let at = |&tau: &f64| {
         let elements = line.at(times.place_of(tau) / cells as f64);

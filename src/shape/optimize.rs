@@ -11,16 +11,49 @@ use crate::numerics::root::sampled_peak;
 use crate::numerics::vector::norm;
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix4, Vector3, Vector4};
 
-/// The points of the check between two collocation points.
+/// The points of the check between two collocation points, enough to fit the peak of the highest harmonic.
 const FINENESS: usize = 4;
 /// The rounding of the norm at zero thrust in each round, and from the last one on.
 const ROUNDING: [f64; 3] = [0.3, 0.1, 0.04];
+/// The rounds, which take the penalty to its greatest with as many again to spare; and the steps in each.
 const MAX_ROUNDS: usize = 14;
 const MAX_STEPS: usize = 25;
-/// The share of a limit that is kept free.
+/// The gain that ends a round, as a share of the cost: while the rounding still changes, and after.
+const TOLERANCES: [f64; 2] = [1e-3, 2e-4];
+/// The share of a limit that is kept free. It grows by half in each round after the first few, so that they end.
 const HEADROOM: f64 = 2e-3;
+const PATIENT_ROUNDS: f64 = 4.0;
+/// A shape holds once it has this much to spare of the engine's limit and of the minimum radius, for the flight's sake.
+const SPARE_THROTTLE: f64 = 0.1 * HEADROOM;
+const SPARE_RADIUS: f64 = 1e-5;
+/// The weight of a squared excess: gentle at first so that the shape can move, and no heavier than the steps can bear.
 const FIRST_PENALTY: f64 = 10.0;
+const PENALTY_GROWTH: f64 = 2.5;
 const MAX_PENALTY: f64 = 5000.0;
+/// A thirtieth of the unit of length below the minimum radius weighs as much as twice the thrust.
+const RADIUS_WEIGHT: f64 = 30.0;
+/// The weight of the squared miss of a throttle that is to be followed, which outweighs the delta-v.
+const FOLLOWING_WEIGHT: f64 = 30.0;
+/// The curvature that the norm is given along the thrust, against that across it.
+const LENGTHWISE_CURVATURE: f64 = 0.05;
+/// A shape is stuck if a round leaves more than this share of a peak throttle that is above the first of these, or
+/// above the second once the penalty has had so many rounds to grow.
+const STUCK_SHARE: f64 = 0.97;
+const STUCK_THROTTLES: [f64; 2] = [1.4, 1.03];
+const EARLY_ROUNDS: usize = 6;
+/// A peak between the points lowers their bound if it is above this throttle, and by this factor at most.
+const NEAR_LIMIT: f64 = 0.9;
+const MAX_OVERSHOOT: f64 = 1.1;
+/// The shares of a step that the line search tries.
+const FRACTIONS: [f64; 5] = [1.0, 0.4, 0.15, 0.05, 0.01];
+/// The factor on the damping after a whole step, after a shortened one (over its share), and after none; and its range.
+const DAMPING_FACTORS: [f64; 3] = [0.3, 0.8, 30.0];
+const DAMPING: [f64; 2] = [1e-3, 1e9];
+/// A wild first shape must not seem light enough to do anything.
+const LEAST_LOG_MASS: f64 = -3.0;
+/// Stand-ins for zero: of a delta-v that is divided by, and of a thrust or a pivot against its usual size.
+const LEAST_DELTA_V: f64 = 1e-6;
+const TINY: f64 = 1e-12;
 
 /// What a shape should do besides spending little.
 #[derive(Clone, Debug, Default)]
@@ -65,9 +98,9 @@ pub struct Optimizer<'a> {
 
 impl<'a> Optimizer<'a> {
     pub fn new(layout: &'a Layout<'a>, rough_delta_v: f64) -> Self {
-        let (count, mission) = (3 * layout.series.terms + 12, layout.formulation.mission);
+        let (count, mission) = (layout.series.point_count(), layout.formulation.mission);
         let (grid, fine) = (Grid::new(&layout.series, count), Grid::new(&layout.series, FINENESS * (count - 1) + 1));
-        let unit = mission.engine.rating.min(2.0 * rough_delta_v.max(1e-6) / layout.duration);
+        let unit = mission.engine.rating.min(2.0 * rough_delta_v.max(LEAST_DELTA_V) / layout.duration);
         let minimum_radius = layout.widest_minimum_radius();
         Self {
             layout,
@@ -91,9 +124,8 @@ impl<'a> Optimizer<'a> {
             survey.delta_v += sizes[before].midpoint(sizes[index])
                 * (self.fine.points[index] - self.fine.points[before])
                 * self.layout.duration;
-            // A wild first shape must not seem light enough to do anything.
-            let limit =
-                engine.rating * engine.ceiling(output[RADIUS], (-survey.delta_v / engine.exhaust_speed).max(-3.0));
+            let limit = engine.rating
+                * engine.ceiling(output[RADIUS], (-survey.delta_v / engine.exhaust_speed).max(LEAST_LOG_MASS));
             survey.throttles.push((sizes[index] / limit, limit));
         }
         let peak = |values: Vec<f64>| {
@@ -110,35 +142,37 @@ impl<'a> Optimizer<'a> {
     fn excesses(&self, point: usize, output: &[f64; OUTPUTS]) -> [f64; 2] {
         [
             (norm(&part(output, 0)) - self.bounds[point].acceleration) / self.unit,
-            30.0 * (self.minimum_radius * (1.0 + 0.5 * HEADROOM) - output[RADIUS]),
+            RADIUS_WEIGHT * (self.minimum_radius * (1.0 + 0.5 * HEADROOM) - output[RADIUS]),
         ]
     }
 
     /// The cost of one point, with its gradient and its Hessian by the outputs.
     fn point_cost(&self, aim: &Aim, point: usize, output: &[f64; OUTPUTS]) -> (f64, Vector4<f64>, Matrix4<f64>) {
         let push = Vector3::from(part::<_, 3>(output, 0)) / self.unit;
-        let (size, rounded) = (push.norm().max(1e-12), push.norm().hypot(self.rounding));
+        let (size, rounded) = (push.norm().max(TINY), push.norm().hypot(self.rounding));
         let (excesses, prices) = (self.excesses(point, output), self.bounds[point].prices);
-        let [thrust, minimum_radius] =
+        let [thrust, depth] =
             [0, 1].map(|i| (prices[i] + self.penalty * excesses[i]).max(0.0) * f64::from(i == 1 || aim.is_limited));
-        let mut cost = rounded + 0.5 * (thrust * thrust + minimum_radius * minimum_radius) / self.penalty;
+        let mut cost = rounded + 0.5 * (thrust * thrust + depth * depth) / self.penalty;
         let (along, sideways) = (push * push.transpose() / (size * size), 1.0 / rounded + thrust / size);
         let mut gradient = push * sideways;
         // Along the thrust the norm is straight. A little curvature there keeps a step from running through zero.
-        let lengthwise =
-            (self.rounding.powi(2) / rounded.powi(3)).max(0.05 / rounded) + self.penalty * f64::from(thrust > 0.0);
+        let lengthwise = (self.rounding.powi(2) / rounded.powi(3)).max(LENGTHWISE_CURVATURE / rounded)
+            + self.penalty * f64::from(thrust > 0.0);
         let mut hessian = (Matrix3::identity() - along) * sideways + along * lengthwise;
-        let following =
-            aim.throttles.get(point).map(|throttle| (0, 30.0, throttle * self.bounds[point].acceleration / self.unit));
+        let following = aim
+            .throttles
+            .get(point)
+            .map(|throttle| (0, FOLLOWING_WEIGHT, throttle * self.bounds[point].acceleration / self.unit));
         for (axis, weight, wanted) in following.into_iter().chain([(1, aim.straightness, 0.0)]) {
             cost += 0.5 * weight * (push[axis] - wanted).powi(2);
             gradient[axis] += weight * (push[axis] - wanted);
             hessian[(axis, axis)] += weight;
         }
         let mut hessian = (hessian / (self.unit * self.unit)).fixed_resize::<4, 4>(0.0);
-        hessian[(RADIUS, RADIUS)] = 900.0 * self.penalty * f64::from(minimum_radius > 0.0);
+        hessian[(RADIUS, RADIUS)] = RADIUS_WEIGHT.powi(2) * self.penalty * f64::from(depth > 0.0);
         let share = self.grid.shares[point];
-        (cost * share, (gradient / self.unit).push(-30.0 * minimum_radius) * share, hessian * share)
+        (cost * share, (gradient / self.unit).push(-RADIUS_WEIGHT * depth) * share, hessian * share)
     }
 
     fn cost(&self, aim: &Aim, x: &DVector<f64>) -> f64 {
@@ -167,14 +201,14 @@ impl<'a> Optimizer<'a> {
                 }
             }
             let (gradient, mut hessian) = (&jacobian * slopes, &jacobian * weighted);
-            (0..x.len()).for_each(|i| hessian[(i, i)] += *damping * cost + 1e-12 * hessian[(i, i)]);
+            (0..x.len()).for_each(|i| hessian[(i, i)] += *damping * cost + TINY * hessian[(i, i)]);
             let step = solve_positive(&hessian, &gradient).unwrap_or(&gradient / hessian.trace());
-            let trials = [1.0, 0.4, 0.15, 0.05, 0.01].into_iter().map(|fraction| (fraction, &*x - &step * fraction));
+            let trials = FRACTIONS.into_iter().map(|fraction| (fraction, &*x - &step * fraction));
             let found =
                 trials.map(|(fraction, trial)| (fraction, self.cost(aim, &trial), trial)).find(|trial| trial.1 < cost);
-            *damping = (*damping
-                * found.as_ref().map_or(30.0, |found| if found.0 == 1.0 { 0.3 } else { 0.8 / found.0 }))
-            .clamp(1e-3, 1e9);
+            let [whole, shortened, none] = DAMPING_FACTORS;
+            let factor = found.as_ref().map_or(none, |found| if found.0 == 1.0 { whole } else { shortened / found.0 });
+            *damping = (*damping * factor).clamp(DAMPING[0], DAMPING[1]);
             if let Some((_, lower, trial)) = found {
                 (cost, *x) = (lower, trial);
             }
@@ -189,14 +223,17 @@ impl<'a> Optimizer<'a> {
         let (mut survey, mut damping) = (self.survey(x), 1.0);
         self.bounds.fill(Bounds::default());
         for round in 0..MAX_ROUNDS {
-            (self.rounding, self.penalty) =
-                (ROUNDING[round.min(ROUNDING.len() - 1)], (FIRST_PENALTY * 2.5f64.powi(round as i32)).min(MAX_PENALTY));
+            (self.rounding, self.penalty) = (
+                ROUNDING[round.min(ROUNDING.len() - 1)],
+                (FIRST_PENALTY * PENALTY_GROWTH.powi(round as i32)).min(MAX_PENALTY),
+            );
             self.tighten(&survey, round);
-            self.descend(aim, x, &mut damping, if round + 1 < ROUNDING.len() { 1e-3 } else { 2e-4 });
+            self.descend(aim, x, &mut damping, TOLERANCES[usize::from(round + 1 >= ROUNDING.len())]);
             let before = std::mem::replace(&mut survey, self.survey(x)).peak_throttle;
-            let holds = (survey.peak_throttle < 1.0 - 0.1 * HEADROOM || !aim.is_limited) && survey.depth < 1.0 - 1e-5;
-            let is_stuck = survey.peak_throttle > if round < 6 { 1.4 } else { 1.03 }
-                && survey.peak_throttle > 0.97 * before
+            let holds =
+                (survey.peak_throttle < 1.0 - SPARE_THROTTLE || !aim.is_limited) && survey.depth < 1.0 - SPARE_RADIUS;
+            let is_stuck = survey.peak_throttle > STUCK_THROTTLES[usize::from(round >= EARLY_ROUNDS)]
+                && survey.peak_throttle > STUCK_SHARE * before
                 && aim.is_limited;
             if round + 1 >= ROUNDING.len() && (holds || is_stuck) {
                 break;
@@ -210,7 +247,7 @@ impl<'a> Optimizer<'a> {
         survey
     }
 
-    /// Sets each point's bound from the mass there, less what the thrust beside it has above the limit or above it.
+    /// Sets each point's bound from the mass there, less what the thrust overshoots beside it.
     fn tighten(&mut self, survey: &Survey, round: usize) {
         let (throttles, last) = (&survey.throttles, survey.throttles.len() - 1);
         for (point, bounds) in self.bounds.iter_mut().enumerate() {
@@ -220,9 +257,11 @@ impl<'a> Optimizer<'a> {
             );
             let at_points = throttles[span.clone()].iter().step_by(FINENESS).map(|point| point.0).fold(0.0, f64::max);
             let between = sampled_peak(&throttles[span].iter().map(|point| point.0).collect::<Vec<_>>());
-            let overshoot = if round > 0 && between > 0.9 { (between / at_points).min(1.1) } else { 1.0 };
-            bounds.acceleration =
-                throttles[here].1 * (1.0 - HEADROOM * (1.0 + (round as f64 - 4.0).max(0.0) / 2.0)) / overshoot;
+            let overshoot =
+                if round > 0 && between > NEAR_LIMIT { (between / at_points).min(MAX_OVERSHOOT) } else { 1.0 };
+            bounds.acceleration = throttles[here].1
+                * (1.0 - HEADROOM * (1.0 + (round as f64 - PATIENT_ROUNDS).max(0.0) / 2.0))
+                / overshoot;
         }
     }
 }

@@ -13,6 +13,11 @@ use std::f64::consts::PI;
 
 /// A term is dropped when less than this share of it is new. A smaller one would only magnify rounding.
 const LEAST_NOVELTY: f64 = 3e-5;
+/// The collocation points for each harmonic, and for none: half as many again as there are coefficients.
+const POINTS_PER_TERM: usize = 3;
+const LEAST_POINTS: usize = 12;
+/// Bending counts as much as value at this share of the highest frequency.
+const BENDING_FREQUENCY: f64 = 0.3;
 /// The functions that F is made of.
 pub const BOUNDARY_TERMS: usize = 4;
 
@@ -58,9 +63,9 @@ impl Series {
     pub fn new(terms: usize) -> Self {
         let count = 2 * terms + 1;
         let whole = Self { terms, weights: DMatrix::identity(count, count) };
-        let [values, _, bends] = whole.table(&Self::points(3 * terms + 12));
+        let [values, _, bends] = whole.table(&Self::points(whole.point_count()));
         // The norm weighs the bending too, since that is what the thrust pays for.
-        let (points, pace) = (values.ncols(), 0.3 * PI * terms as f64);
+        let (points, pace) = (values.ncols(), BENDING_FREQUENCY * PI * terms as f64);
         let column = |term: usize| {
             let samples = values
                 .row(term)
@@ -91,8 +96,13 @@ impl Series {
         Self { terms, weights: DMatrix::from_fn(BOUNDARY_TERMS + kept.len(), count, weight) }
     }
 
+    /// The number of collocation points that pin the series down.
+    pub fn point_count(&self) -> usize {
+        POINTS_PER_TERM * self.terms + LEAST_POINTS
+    }
+
     /// The number of free coefficients.
-    pub fn freedom(&self) -> usize {
+    pub fn free_terms(&self) -> usize {
         self.weights.nrows() - BOUNDARY_TERMS
     }
 
@@ -132,7 +142,7 @@ mod tests {
         for terms in [2, 5, 30] {
             let series = Series::new(terms);
             let columns =
-                DMatrix::from_fn(BOUNDARY_TERMS + series.freedom(), 3, |row, axis| ((7 * row + axis) as f64).sin());
+                DMatrix::from_fn(BOUNDARY_TERMS + series.free_terms(), 3, |row, axis| ((7 * row + axis) as f64).sin());
             let curve = series.curve(&columns);
             let ([start, ..], [end, ..]) = (curve(0.0), curve(1.0));
             assert_abs_diff_eq!(&[start[0], end[0], start[1], end[1]][..], &columns.as_slice()[..4], epsilon = 1e-7);

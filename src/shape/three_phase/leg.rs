@@ -4,6 +4,7 @@
 //! and checks it at as few as one point in five revolutions. Here the same equations (5.1 to 5.5) are integrated, so the
 //! limit holds everywhere. From an end that is a state, the leg is a coast.
 
+use super::estimate::revolutions;
 use crate::astro::frame::unwrap_near;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::rotating::{jacobi_constant, reach};
@@ -13,7 +14,7 @@ use crate::mission::end::DEPARTURE;
 use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 use crate::numerics::real::part;
 use crate::numerics::vector::{norm, scale, split, sub};
-use crate::shape::Piece;
+use crate::shape::curve::Piece;
 use std::f64::consts::TAU;
 
 /// The state and the mass.
@@ -27,7 +28,13 @@ const CLOSING_JACOBI: f64 = 0.5;
 /// The longest coast from an end that is a state.
 const LONGEST_COAST: f64 = 2.0;
 /// Several times what a spiral needs. One that takes more has an engine that fades before it escapes.
-const STEPS_PER_TURN: f64 = 300.0;
+const STEPS_PER_REVOLUTION: f64 = 300.0;
+/// The estimate of the revolutions leaves out the last, wide ones and any coast.
+const SPARE_REVOLUTIONS: f64 = 20.0;
+/// The flight of a leg is part of the answer, and hundreds of revolutions magnify its error.
+const TOLERANCE: f64 = 1e-14;
+/// A small part of a revolution in a low orbit.
+const FIRST_STEP: f64 = 1e-4;
 /// The steps of the integrator that make one arc of the stored control.
 const STEPS_PER_ARC: usize = 4;
 
@@ -108,10 +115,12 @@ impl Leg {
             [a, b, c, d, e, f, -norm(&push) * point[MASS] / drive.engine.exhaust_speed].map(|rate| rate * drive.sense)
         };
         let [x, y, z, u, v, w] = mission.ends[side].state(&[phase], 0.0);
-        let accuracy =
-            Accuracy { tolerance: 1e-14, max_steps: (STEPS_PER_TURN * (super::revolutions(mission) + 20.0)) as usize };
+        let accuracy = Accuracy {
+            tolerance: TOLERANCE,
+            max_steps: (STEPS_PER_REVOLUTION * (revolutions(mission) + SPARE_REVOLUTIONS)) as usize,
+        };
         let (mut integrator, mut steps) =
-            (Integrator::new(0.0, [x, y, z, u, v, w, drive.mass], 1e-4, accuracy), Vec::new());
+            (Integrator::new(0.0, [x, y, z, u, v, w, drive.mass], FIRST_STEP, accuracy), Vec::new());
         // The integrator measures its least step against the end, which must therefore be near.
         while integrator.at < duration && integrator.step(&rate, duration.min(integrator.at + 1.0)).is_ok() {
             let (is_kept, is_last) = stage(integrator.at, &part(&integrator.state, 0));

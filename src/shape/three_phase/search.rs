@@ -23,6 +23,9 @@ const ARC_THROTTLE: f64 = 0.7;
 const PENALTY: f64 = 10.0;
 /// The arc may come this much nearer to a primary than its ends are. One series cannot follow a closer pass.
 const NEAREST: f64 = 0.8;
+/// A coast only prices a design, and one that needs more steps passes too near a primary.
+const COAST_ACCURACY: Accuracy = Accuracy { tolerance: 1e-6, max_steps: 200 };
+const FIRST_STEP: f64 = 0.05;
 
 /// One choice of the outer variables.
 #[derive(Clone, Copy, Debug)]
@@ -120,7 +123,7 @@ impl<'a> Search<'a> {
     fn coast(&self, from: &Point, duration: f64, bounds: &[f64]) -> Option<([f64; 6], f64)> {
         let forces = &self.mission.forces;
         let rate = |_, state: &[f64; 6]| forces.steady_rates(state, &[0.0; 3]).map(|rate| rate * duration);
-        let mut integrator = Integrator::new(0.0, part(from, 0), 0.05, Accuracy { tolerance: 1e-6, max_steps: 200 });
+        let mut integrator = Integrator::new(0.0, part(from, 0), FIRST_STEP, COAST_ACCURACY);
         let mut intrusion: f64 = 0.0;
         while integrator.at < 1.0 {
             integrator.step(&rate, 1.0).ok()?;
