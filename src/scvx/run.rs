@@ -87,10 +87,6 @@ impl<'a> Scvx<'a> {
         (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling.cost_unit()
     }
 
-    pub fn final_mass(&self) -> f64 {
-        self.transcription.model.flown_log_mass().exp()
-    }
-
     pub fn boundary(&self) -> &BoundaryParameters {
         &self.transcription.model.iterate.boundary
     }
