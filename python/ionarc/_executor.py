@@ -1,7 +1,7 @@
 """Work handed to a `concurrent.futures` executor or to a Dask client."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from dataclasses import replace
 from itertools import islice
 from typing import Any, Protocol, TypeVar
@@ -45,6 +45,9 @@ def for_each(
                 return
             for future in wait(pending, WAIT_S, FIRST_COMPLETED).done:
                 keep(pending.pop(future), future.result())
+            # An executor that is shut down cancels its futures without waking those who wait for them.
+            if any(future.cancelled() for future in pending):
+                raise CancelledError("the executor cancelled its tasks")
     finally:
         for future in pending:
             future.cancel()

@@ -5,7 +5,7 @@ import os
 import pickle
 import signal
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -94,3 +94,17 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_table(local, tmp_pat
         assert running.result(timeout=600).to_dict() == local.to_dict()
         assert busy not in client.scheduler_info()["workers"]
         assert outcomes(ionarc.solve_many(TARGETS, executor=client)) == outcomes(ionarc.solve_many(TARGETS))
+
+
+def test_a_sweep_ends_when_its_executor_cancels_its_tasks():
+    class Closing(ThreadPoolExecutor):
+        def submit(self, work, *arguments):
+            return super().submit(self.close_soon)
+
+        def close_soon(self):
+            time.sleep(0.2)
+            self.shutdown(wait=False, cancel_futures=True)
+            return "[]"
+
+    with pytest.raises(CancelledError):
+        porkchop(executor=Closing(1), independent=True)
