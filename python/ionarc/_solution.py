@@ -114,10 +114,19 @@ class Solution(Outcome[_native.Solution]):
         return _states(self._native.at(times.ravel().tolist()), times.shape)
 
     def export(
-        self, format: Literal["oem", "csv"], *, step_s: float | None = None, epoch: str | datetime.date | None = None
+        self,
+        format: Literal["oem", "csv"],
+        *,
+        step_s: float | None = None,
+        epoch: str | datetime.date | None = None,
+        oem_version: Literal["1.0", "2.0"] | None = None,
+        time_scale: str | None = None,
     ) -> str:
-        """A CCSDS ephemeris or a thrust plan. `epoch` dates the departure of a problem that has no dates."""
-        return self._native.export(format, step_s, plain(epoch, "epoch"))
+        """A CCSDS ephemeris or a thrust plan. `epoch` dates the departure of a problem that has no dates.
+
+        An ephemeris is of version 2.0 and in TDB by default. GMAT needs ``oem_version="1.0", time_scale="utc"``.
+        """
+        return self._native.export(format, step_s, [plain(epoch, "epoch"), oem_version, time_scale])
 
     def __repr__(self) -> str:
         return f"<ionarc.Solution {self.problem.name!r}: {self.status}, {self.final_mass_kg:.9g} kg>"

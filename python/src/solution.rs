@@ -67,9 +67,10 @@ impl Solution {
         py.detach(|| self.solution.save(folder)).map_err(raise)
     }
 
-    fn export(&self, py: Python, format: &str, step_s: Option<f64>, epoch: Option<String>) -> PyResult<String> {
+    /// `texts` are the epoch, the version of an OEM and its time scale.
+    fn export(&self, py: Python, format: &str, step_s: Option<f64>, texts: [Option<String>; 3]) -> PyResult<String> {
         let (format, mut options) = (format.parse::<ExportFormat>().map_err(raise)?, ExportOptions::default());
-        (options.step_s, options.epoch) = (step_s, epoch);
+        (options.step_s, [options.epoch, options.oem_version, options.time_scale]) = (step_s, texts);
         py.detach(|| self.solution.export(format, &options)).map_err(raise)
     }
 

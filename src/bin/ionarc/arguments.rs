@@ -102,6 +102,12 @@ pub enum Command {
         /// The date of departure, for a problem that has no dates
         #[arg(long, value_name = "DATE")]
         epoch: Option<String>,
+        /// The version of an OEM: 2.0, or 1.0 as GMAT needs [default: 2.0]
+        #[arg(long, value_name = "VERSION")]
+        oem_version: Option<String>,
+        /// The time scale of an OEM: tdb, tai, tt, gps, or utc as GMAT needs [default: tdb]
+        #[arg(long, value_name = "SCALE")]
+        time_scale: Option<String>,
         /// Write a file into this folder, in place of standard output
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,

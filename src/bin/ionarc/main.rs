@@ -81,9 +81,10 @@ fn run(command: Command) -> Outcome {
             print(&format!("{}\n", uninterrupted(|| ionarc::write_report(&result, out.as_deref()))?.display()))?;
             Ok(true)
         }
-        Command::Export { result, format, step, epoch, out } => {
+        Command::Export { result, format, step, epoch, oem_version, time_scale, out } => {
             let (solution, mut options) = (Solution::load(result)?, ExportOptions::default());
-            (options.step_s, options.epoch) = (step, epoch);
+            (options.step_s, options.epoch, options.oem_version, options.time_scale) =
+                (step, epoch, oem_version, time_scale);
             let format = format.parse()?;
             match out {
                 Some(folder) => uninterrupted(|| solution.save_export(format, &options, folder))?,

@@ -21,6 +21,10 @@ pub struct ExportOptions {
     pub step_s: Option<f64>,
     /// The date of departure, for a problem that has no dates.
     pub epoch: Option<String>,
+    /// The version of an OEM: "2.0" by default, or "1.0".
+    pub oem_version: Option<String>,
+    /// The time scale of an OEM: "TDB" by default, or "UTC", "TAI", "TT" or "GPS".
+    pub time_scale: Option<String>,
 }
 
 /// A trajectory that has just been verified, and what an export needs of it.
@@ -61,7 +65,7 @@ impl<'a> Source<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExportFormat {
-    /// A CCSDS OEM in KVN: in EME2000 and TDB, with a segment for each burn and each coast.
+    /// A CCSDS OEM in KVN: in EME2000, with a segment for each burn and each coast.
     Oem,
     /// A thrust plan as CSV: for each burn a row at its start, at each step, and at its end.
     Csv,

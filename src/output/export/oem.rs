@@ -3,8 +3,8 @@
 use super::{ExportOptions, LEAST_ARC_S, Source};
 use crate::astro::DAY_S;
 use crate::astro::frame::Reference;
-use crate::astro::time::{self};
-use crate::error::{Error, printable};
+use crate::astro::time::{self, Scale};
+use crate::error::{Error, excerpt, printable};
 use crate::numerics::vector::{join, norm};
 use crate::solve::solution::Solution;
 
@@ -14,6 +14,7 @@ const DEGREE: usize = 7;
 
 impl Solution {
     pub(super) fn to_oem(&self, options: &ExportOptions) -> Result<String, Error> {
+        let (version, scale) = (version(options)?, scale(options)?);
         let (source, centre) = (Source::new(self, options)?, &self.problem.mission.centre);
         if !self.problem.mission.model.has_elements() {
             return Err(Error::new("the rotating frame of a three-body problem has no place in an OEM")
@@ -30,7 +31,7 @@ impl Solution {
         let now = std::time::UNIX_EPOCH.elapsed().map_or(0.0, |since| since.as_secs_f64())
             + time::from_modified_julian_date(40_587.0);
         let mut text =
-            format!("CCSDS_OEM_VERS = 2.0\nCREATION_DATE = {}\nORIGINATOR = ionarc\n", time::calendar(now, 0));
+            format!("CCSDS_OEM_VERS = {version}\nCREATION_DATE = {}\nORIGINATOR = ionarc\n", time::calendar(now, 0));
         let duration_s = source.path.duration_s();
         let switches = source.burns.iter().flat_map(|burn| [burn.start_days, burn.end_days]).map(|days| days * DAY_S);
         let mut edges: Vec<_> = [0.0]
@@ -40,13 +41,14 @@ impl Solution {
             .collect();
         edges.dedup_by(|later, earlier| *later - *earlier < LEAST_ARC_S);
         for pair in edges.windows(2) {
-            let date = |time_s: f64| time::calendar(epoch + time_s, 6);
+            let date = |time_s: f64| time::calendar(scale.reading(epoch + time_s), 6);
             text += &format!(
-                "\nMETA_START\nCOMMENT {}\nOBJECT_NAME = {}\nOBJECT_ID = UNKNOWN\nCENTER_NAME = {}\nREF_FRAME = EME2000\nTIME_SYSTEM = TDB\n\
+                "\nMETA_START\nCOMMENT {}\nOBJECT_NAME = {}\nOBJECT_ID = UNKNOWN\nCENTER_NAME = {}\nREF_FRAME = EME2000\nTIME_SYSTEM = {}\n\
                  START_TIME = {}\nSTOP_TIME = {}\nINTERPOLATION = LAGRANGE\nINTERPOLATION_DEGREE = {DEGREE}\nMETA_STOP\n\n",
                 if source.at(pair[0].midpoint(pair[1])).throttle > 0.0 { "Burn" } else { "Coast" },
                 ascii(self.problem.name()),
                 ascii(centre_name).to_uppercase(),
+                scale.name(),
                 date(pair[0]),
                 date(pair[1]),
             );
@@ -59,6 +61,20 @@ impl Solution {
         }
         Ok(text)
     }
+}
+
+fn version(options: &ExportOptions) -> Result<&'static str, Error> {
+    match options.oem_version.as_deref().map(str::trim) {
+        None | Some("2" | "2.0") => Ok("2.0"),
+        Some("1" | "1.0") => Ok("1.0"),
+        Some(other) => Err(Error::new(format!("the version of an OEM is 1.0 or 2.0, not `{}`", excerpt(other)))),
+    }
+}
+
+fn scale(options: &ExportOptions) -> Result<Scale, Error> {
+    let name = options.time_scale.as_deref().map_or(Scale::Tdb.name(), str::trim);
+    Scale::named(name)
+        .ok_or_else(|| Error::new(format!("the time scale is UTC, TAI, TT, TDB or GPS, not `{}`", excerpt(name))))
 }
 
 impl Source<'_> {

@@ -13,6 +13,9 @@ const PLAN_STEPS: f64 = 50.0;
 
 impl Solution {
     pub(super) fn to_thrust_plan(&self, options: &ExportOptions) -> Result<String, Error> {
+        if options.oem_version.is_some() || options.time_scale.is_some() {
+            return Err(Error::new("a version and a time scale are for an OEM; a thrust plan is dated in UTC"));
+        }
         let source = Source::new(self, options)?;
         let longest_s = source.burns.iter().map(|burn| (burn.end_days - burn.start_days) * DAY_S).fold(0.0, f64::max);
         let step_s = options.step_s.unwrap_or(longest_s / PLAN_STEPS);
