@@ -35,17 +35,27 @@ impl Error {
         Self { place: self.place.or(Some(place.into())), ..self }
     }
 
+    /// Opens the message with the part of a file that it is about.
+    pub(crate) fn within(self, part: &str) -> Self {
+        Self { message: format!("in {part}, {}", self.message), ..self }
+    }
+
     /// Suggests the known word nearest to `word`, or lists them all if none is near.
     pub(crate) fn suggest(self, word: &str, known: &[impl AsRef<str>]) -> Self {
+        let choices: Vec<_> = known.iter().map(AsRef::as_ref).collect();
+        self.help(format!("the choices are {}", choices.join(", "))).suggest_if_near(word, known)
+    }
+
+    /// Suggests the known word nearest to `word` in place of any other help, if one is near.
+    pub(crate) fn suggest_if_near(self, word: &str, known: &[impl AsRef<str>]) -> Self {
         let word: String = word.to_lowercase().chars().take(64).collect();
         let likeness = |candidate: &str| {
             let is_completion = word.len() > 2 && candidate.starts_with(&word);
             strsim::normalized_damerau_levenshtein(&word, candidate) + if is_completion { 0.5 } else { 0.0 }
         };
-        let known = known.iter().map(AsRef::as_ref);
-        match known.clone().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        match known.iter().map(AsRef::as_ref).rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             Some(nearest) if likeness(nearest) >= 0.5 => self.help(format!("did you mean `{nearest}`?")),
-            _ => self.help(format!("the choices are {}", known.collect::<Vec<_>>().join(", "))),
+            _ => self,
         }
     }
 }
@@ -71,5 +81,15 @@ pub(crate) fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
+    }
+}
+
+/// An estimate to its first digit, for a message: "0.03", "400", "2 million".
+pub(crate) fn roughly(size: f64) -> String {
+    let rounded: f64 = format!("{size:.0e}").parse().unwrap_or(size);
+    match rounded {
+        1e-4..1e6 => rounded.to_string(),
+        1e6..1e12 => format!("{} million", rounded / 1e6),
+        _ => format!("{rounded:e}"),
     }
 }

@@ -4,10 +4,12 @@ use crate::error::{Error, excerpt};
 use crate::formulation::Formulation;
 use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
 use crate::input::examples::EXAMPLES;
+use crate::input::file;
 use crate::input::file::document::Document;
 use crate::input::mission::{check_tables, read_mission};
+use crate::input::notes::read_notes;
 use crate::input::options::{read_indirect, read_scvx, read_shape};
-use crate::input::{file, sources};
+use crate::input::sources::resolve::{forget_outdated, resolve};
 use crate::mission::{Mission, limits};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::{Path, PathBuf};
@@ -63,7 +65,7 @@ impl Problem {
     /// A value is written as in TOML, text needs no quotes, and an empty value removes the key.
     pub fn with(&self, overrides: &[(&str, &str)]) -> Result<Self, Error> {
         let mut document = Document::from_json(&self.document.to_json(), "the changed problem", overrides)?;
-        sources::forget_outdated(&mut document, &self.document);
+        forget_outdated(&mut document, &self.document);
         Self::new(document, &self.folder)
     }
 
@@ -86,9 +88,14 @@ impl Problem {
         Formulation::new(&self.mission, self.scvx.coordinates, self.scvx.independent)
     }
 
-    pub(crate) fn new(mut document: Document, folder: &Path) -> Result<Self, Error> {
+    pub(crate) fn new(document: Document, folder: &Path) -> Result<Self, Error> {
+        let problem = Self::without_notes(document, folder)?;
+        Ok(Self { notes: read_notes(&problem.document.root(), &problem.mission)?, ..problem })
+    }
+
+    fn without_notes(mut document: Document, folder: &Path) -> Result<Self, Error> {
         check_tables(&document.root())?;
-        sources::resolve(&mut document, folder)?;
+        resolve(&mut document, folder)?;
         let root = document.root();
         let shape = read_shape(&root.table("shape"));
         let mission = read_mission(&root)?;
@@ -130,5 +137,37 @@ impl<'de> Deserialize<'de> for Problem {
         Document::from_json(&json, "the stored problem", &[])
             .and_then(|document| Self::new(document, Path::new("")))
             .map_err(serde::de::Error::custom)
+    }
+}
+
+/// A problem within a result, which must keep the model that it was solved with. Where a default has changed since the
+/// first release, the key is written out; a result that lacks it is from that release, and gets its default.
+pub(crate) mod as_solved {
+    use super::{Deserialize, Deserializer, Document, Path, Problem, Serialize, Serializer, read_notes};
+    use crate::astro::frame::Reference;
+    use serde_json::{Value, json};
+
+    pub fn serialize<S: Serializer>(problem: &Problem, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut document = problem.document.clone();
+        if matches!(problem.mission.centre.frame, Reference::BodyEquator(_)) {
+            document.insert("central_body", "frame", json!("body-equator"));
+        }
+        document.to_json().serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Problem, D::Error> {
+        let read = |json: &Value| {
+            let mut document = Document::from_json(json, "the stored problem", &[])?;
+            let mut problem = Problem::without_notes(document.clone(), Path::new(""))?;
+            let is_implied = !document.root().table("central_body").has("frame");
+            if is_implied && matches!(problem.mission.centre.frame, Reference::BodyEquator(_)) {
+                document.insert("central_body", "frame", json!("equatorial"));
+                problem = Problem::without_notes(document, Path::new(""))?;
+            }
+            // What is refused today may have been solved before.
+            let notes = read_notes(&problem.document.root(), &problem.mission).unwrap_or_default();
+            Ok(Problem { notes, ..problem })
+        };
+        read(&Value::deserialize(deserializer)?).map_err(|error: crate::error::Error| serde::de::Error::custom(error))
     }
 }

@@ -33,31 +33,43 @@ impl Frame {
     }
 }
 
-/// The inertial frames of J2000.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
+/// The inertial frames that states are given in.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reference {
+    /// Of J2000.
     Ecliptic,
     /// EME2000. It is taken as ICRF too, from which it differs by 0.02 arcseconds.
     Equatorial,
+    /// A body's equator as it lies at one epoch, with its axes in EME2000.
+    BodyEquator(Frame),
 }
 
 impl Reference {
-    /// The name by which CCSDS and SPICE know it.
+    /// Its name in results: that of CCSDS and SPICE, where they have one.
     pub fn name(self) -> &'static str {
-        if self == Self::Ecliptic { "ECLIPJ2000" } else { "EME2000" }
+        match self {
+            Self::Ecliptic => "ECLIPJ2000",
+            Self::Equatorial => "EME2000",
+            Self::BodyEquator(_) => "BODY_EQUATOR",
+        }
+    }
+
+    /// Its axes in EME2000.
+    pub fn axes(self) -> Frame {
+        match self {
+            Self::Ecliptic => {
+                // The obliquity of IAU 1976, which JPL's ecliptic elements refer to.
+                let (sin, cos) = (84_381.448f64 / 3600.0).to_radians().sin_cos();
+                Frame([[1.0, 0.0, 0.0], [0.0, cos, sin], [0.0, -sin, cos]])
+            }
+            Self::Equatorial => Frame::PARENT,
+            Self::BodyEquator(frame) => frame,
+        }
     }
 
     /// A state of this frame in another.
     pub fn convert(self, state: &[f64; 6], other: Self) -> [f64; 6] {
-        // The obliquity of IAU 1976, which JPL's ecliptic elements refer to.
-        let (sin, cos) = (84_381.448f64 / 3600.0).to_radians().sin_cos();
-        let ecliptic = Frame([[1.0, 0.0, 0.0], [0.0, cos, sin], [0.0, -sin, cos]]);
-        match (self, other) {
-            (Self::Ecliptic, Self::Equatorial) => ecliptic.state_to_parent(state),
-            (Self::Equatorial, Self::Ecliptic) => ecliptic.state_from_parent(state),
-            _ => *state,
-        }
+        if self == other { *state } else { other.axes().state_from_parent(&self.axes().state_to_parent(state)) }
     }
 }
 

@@ -1,9 +1,11 @@
 //! Two-body geometry: elements, Kepler's equation, frames, epochs, bodies and ephemerides.
 
 pub mod bodies;
+pub mod earth_frames;
 pub mod ephemeris;
 pub mod frame;
 pub mod kepler;
+pub mod orientation;
 pub mod planets;
 pub mod time;
 

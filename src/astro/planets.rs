@@ -2,6 +2,7 @@
 //! Positions of the Major Planets*, Table 1). "Earth" is the barycentre of the Earth and the Moon.
 
 use super::bodies::{self, SUN};
+use super::frame::Reference;
 use super::kepler::{Elements, true_from_mean};
 use super::time::CENTURY_S;
 use super::{AU_KM, DAY_S};
@@ -64,7 +65,7 @@ impl Planet {
 }
 
 /// The state of the solar system's barycentre about the Sun in the ecliptic frame, good to about 2000 km.
-pub fn barycentre(epoch: f64) -> [f64; 6] {
+fn barycentre(epoch: f64) -> [f64; 6] {
     let (mut moment, mut total) = ([0.0; 6], SUN.gm_km3_s2);
     for (index, gm) in
         TABLE.iter().enumerate().filter_map(|(index, row)| Some((index, bodies::named(row.0)?.gm_km3_s2)))
@@ -74,4 +75,10 @@ pub fn barycentre(epoch: f64) -> [f64; 6] {
         total += gm;
     }
     moment.map(|part| part / total)
+}
+
+/// A state about the solar system's barycentre, moved to the Sun.
+pub fn about_sun(state: &[f64; 6], frame: Reference, epoch: f64) -> [f64; 6] {
+    let offset = Reference::Ecliptic.convert(&barycentre(epoch), frame);
+    std::array::from_fn(|i| state[i] + offset[i])
 }

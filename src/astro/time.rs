@@ -106,6 +106,11 @@ pub fn calendar(reading: f64, decimals: usize) -> String {
     )
 }
 
+/// The day of an epoch, for messages.
+pub fn day(epoch: f64) -> String {
+    calendar(epoch.clamp(-2e11, 2e11), 0).split('T').next().unwrap_or_default().to_owned()
+}
+
 /// An epoch in a time scale, as text that [`parse`] reads back.
 pub fn format(epoch: f64, scale: Scale, decimals: usize) -> String {
     format!("{} {}", calendar(scale.reading(epoch), decimals), scale.name())
@@ -141,21 +146,31 @@ fn date_and_time(text: &str) -> Result<f64, &'static str> {
     const UNREADABLE: &str = "cannot be read";
     let Some(colon) = text.find(':') else { return date(text) };
     let start = text[..colon].rfind(['T', ' ']).ok_or(UNREADABLE)?;
-    let (independent, zone) =
+    let (clock, zone) =
         text[start + 1..].split_at(text[start + 1..].find(['+', '-']).unwrap_or(text.len() - start - 1));
-    let seconds = |independent: &str| {
-        let fields: Vec<f64> = independent.trim().split(':').map(|field| field.parse().ok()).collect::<Option<_>>()?;
-        let is_valid = (2..=3).contains(&fields.len())
-            && fields.iter().zip([24.0, 60.0, 61.0]).all(|(field, most)| (0.0..most).contains(field));
-        is_valid.then(|| fields.iter().zip([3600.0, 60.0, 1.0]).map(|(field, unit)| field * unit).sum::<f64>())
+    let time_of_day = seconds_of(clock).ok_or("has a time of day or a time scale that cannot be read")?;
+    Ok(date(&text[..start])? + time_of_day - zone_offset(zone).ok_or("has a time zone that cannot be read")?)
+}
+
+/// The seconds of `hours:minutes` or `hours:minutes:seconds`.
+fn seconds_of(clock: &str) -> Option<f64> {
+    let fields: Vec<f64> = clock.trim().split(':').map(|field| field.parse().ok()).collect::<Option<_>>()?;
+    let is_valid = (2..=3).contains(&fields.len())
+        && fields.iter().zip([24.0, 60.0, 61.0]).all(|(field, most)| (0.0..most).contains(field));
+    is_valid.then(|| fields.iter().zip([3600.0, 60.0, 1.0]).map(|(field, unit)| field * unit).sum())
+}
+
+/// The seconds by which a zone such as `+01:00`, `+0100` or `+01` is ahead.
+fn zone_offset(zone: &str) -> Option<f64> {
+    let Some((sign, clock)) = zone.split_at_checked(1) else { return Some(0.0) };
+    let seconds = match clock.split_at_checked(2) {
+        Some((hours, "")) => seconds_of(&format!("{hours}:00")),
+        Some((hours, minutes)) if minutes.len() == 2 && !clock.contains(':') => {
+            seconds_of(&format!("{hours}:{minutes}"))
+        }
+        _ => seconds_of(clock),
     };
-    let offset = if zone.is_empty() {
-        0.0
-    } else {
-        seconds(&zone[1..]).ok_or(UNREADABLE)? * if zone.starts_with('-') { -1.0 } else { 1.0 }
-    };
-    Ok(date(&text[..start])? + seconds(independent).ok_or("has a time of day or a time scale that cannot be read")?
-        - offset)
+    Some(seconds? * if sign == "-" { -1.0 } else { 1.0 })
 }
 
 fn date(text: &str) -> Result<f64, &'static str> {
@@ -205,6 +220,8 @@ mod tests {
             "apr 3, 2033",
             "2033-093T00:00:00Z",
             "2033-04-02T19:00:00-05:00",
+            "2033-04-03T05:30:00+0530",
+            "2033-04-03 01:00:00 +01",
             "2033-04-03T00:00:37 TAI",
             "2033-04-03 00:00:18 gps",
             "2033-04-03T00:01:09.184 TT",

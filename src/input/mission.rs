@@ -98,7 +98,7 @@ fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
 }
 
 fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<Setting, Error> {
-    let centre = read_centre(&root.table("central_body"))?;
+    let centre = read_centre(&root.table("central_body"), times.origin)?;
     let units = choose_units(root, &centre, *times, mass_kg)?;
     let mut reader = EndReader { root, centre: &centre, times, units };
     let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
@@ -144,8 +144,8 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
     let planet = if centre.is("moon") { Planet::named("earth") } else { Planet::named(centre.label()) };
     let planet = planet
         .ok_or_else(|| transfer.invalid("eclipses", "needs a planet or the Moon as the central body, by its `name`"))?;
-    if centre.j2 != 0.0 && !centre.is("earth") {
-        return Err(transfer.invalid("eclipses", "can go with J2 only about the Earth, whose axis is the frame's"));
+    if centre.j2 != 0.0 && !centre.has_polar_frame() {
+        return Err(transfer.invalid("eclipses", "can go with J2 only in the frame \"body-equator\""));
     }
     let origin = times.origin_for(transfer, "eclipses")?;
     [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| {

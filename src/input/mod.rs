@@ -6,6 +6,7 @@ mod engine;
 pub mod examples;
 pub mod file;
 pub mod mission;
+pub mod notes;
 pub mod options;
 pub mod sources;
 mod three_body;

@@ -1,6 +1,7 @@
 //! Reads the epochs, the flight time and the forced coasts.
 
 use super::file::document::Section;
+use crate::astro::time::day;
 use crate::error::Error;
 use crate::mission::Objective;
 use crate::mission::forced_coasts::Anchor;
@@ -81,9 +82,6 @@ impl Times {
             [first, last].into_iter().find(|epoch| !(valid[0] - 100.0..=valid[1] + 100.0).contains(epoch))
         else {
             return Ok(());
-        };
-        let day = |epoch: f64| {
-            crate::astro::time::calendar(epoch.clamp(-2e11, 2e11), 0).split('T').next().unwrap_or_default().to_owned()
         };
         Err(table.error(&format!(
             "can fall on {}, outside {source}, which runs from {} to {}",

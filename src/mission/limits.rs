@@ -13,3 +13,8 @@ pub const MAX_CATALOGUE_BYTES: u64 = 1024 * MEGABYTE;
 /// The work of a shape grows as the cube of its terms.
 pub const MAX_SHAPE_TERMS: usize = 120;
 pub const MAX_SHAPE_REVOLUTIONS: f64 = 40.0;
+/// The kernels of a problem, the segments of one, and the states that are taken of one body.
+pub const MAX_KERNELS: usize = 100;
+pub const MAX_KERNEL_SEGMENTS: usize = 1_000_000;
+pub const MAX_KERNEL_SAMPLES: usize = 20_000;
+pub const MAX_SOURCE_NOTES: usize = 20;

@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of orbits.
 
+pub mod chebyshev;
 pub mod cone_program;
 pub mod cumulative;
 pub mod dogleg;

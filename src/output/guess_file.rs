@@ -36,18 +36,21 @@ impl Guess {
         let (header, records) = delimited(text, needed)
             .ok_or_else(|| Error::new(format!("a guess needs a header with the columns {}", needed.join(", "))))?;
         let places = Sample::COLUMNS.map(|name| header.iter().position(|column| column_name(column) == name));
-        let row = |record: csv::StringRecord| {
+        let row = |record: &csv::StringRecord| {
             let mut row = [0.0; 11];
             row[NEEDED] = f64::NAN;
             for (index, place) in places.iter().enumerate().filter_map(|(index, place)| Some((index, (*place)?))) {
                 row[index] = number(record.get(place).unwrap_or_default(), Sample::COLUMNS[index])?;
             }
             if record.iter().skip(header.len()).any(|field| !field.trim().is_empty()) {
-                Err(Error::new("a row has more fields than the header"))
+                Err(Error::new("there are more fields than in the header"))
             } else {
                 Ok(row)
             }
         };
-        records.map(row).collect::<Result<_, _>>().map(Self)
+        let numbered = |(index, record): (usize, _)| {
+            row(&record).map_err(|error| error.within(&format!("row {} of the guess", index + 1)))
+        };
+        records.enumerate().map(numbered).collect::<Result<_, _>>().map(Self)
     }
 }

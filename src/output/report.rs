@@ -137,13 +137,17 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let flown = scene.iter().flat_map(|scene| {
         plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
     });
-    let frame = vec![("frame", format!("{} about {}", mission.frame_name(), mission.centre.label()))];
     Page {
         title: solution.problem.name(),
         verdict: Some((class, solution.status.to_string(), why)),
         notes: &solution.notes,
-        facts: [solution.flight.iter().flat_map(figures).collect(), solution.dates(), frame, solution.workings()]
-            .concat(),
+        facts: [
+            solution.flight.iter().flat_map(figures).collect(),
+            solution.dates(),
+            solution.frame(),
+            solution.workings(),
+        ]
+        .concat(),
         figures: flown.chain(plot::solution::convergence(solution)).collect(),
         tables: solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))).collect(),
         scene,

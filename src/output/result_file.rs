@@ -84,6 +84,7 @@ impl Solution {
         );
         json!({
             "frame": self.problem.mission.frame_name(),
+            "axes_in_eme2000": self.problem.mission.model.has_elements().then(|| centre.frame.axes().0),
             "centre": centre.name,
             "time_scale": Scale::Tdb.name(),
             "departure_epoch": epochs.as_ref().map(|epochs| &epochs[0]),

@@ -1,6 +1,7 @@
 //! A solution in a few lines, for people.
 
 use super::table::{Cell, Table, significant};
+use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
 use crate::solve::attempt::Attempt;
@@ -46,6 +47,18 @@ impl Solution {
             .into_iter()
             .zip(self.epochs().into_iter().flatten().map(|epoch| time::format(epoch, Scale::Utc, 0)))
             .collect()
+    }
+
+    /// The frame and the centre of all states, with its label.
+    pub(crate) fn frame(&self) -> Vec<(&'static str, String)> {
+        let mission = &self.problem.mission;
+        let centre = printable(mission.centre.label());
+        let frame = match (mission.centre.frame, mission.origin) {
+            (Reference::BodyEquator(_), Some(origin)) => format!("the equator of {centre} on {}", time::day(origin)),
+            (Reference::BodyEquator(_), None) => format!("the equator of {centre} at J2000"),
+            _ => format!("{} about {centre}", mission.frame_name()),
+        };
+        vec![("frame", frame)]
     }
 
     /// How the solution came about, each fact with its label.
@@ -141,7 +154,7 @@ impl fmt::Display for Solution {
         self.reason.iter().try_for_each(|reason| writeln!(out, "  ({})", printable(reason)))?;
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {}", printable(note)))?;
         let Some(flight) = &self.flight else { return write_figures(out, &self.workings()) };
-        write_figures(out, &[self.dates(), figures(flight), self.workings()].concat())?;
+        write_figures(out, &[self.dates(), figures(flight), self.frame(), self.workings()].concat())?;
         let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
         if burns.rows.is_empty() {
             writeln!(out, "\n  no burn is needed")

@@ -82,6 +82,7 @@ pub struct Solution {
     #[serde(rename = "timing_s")]
     pub timing: Timing,
     /// The problem as it was solved.
+    #[serde(with = "crate::problem::as_solved")]
     pub problem: Problem,
     /// The revolution counts that were tried.
     pub candidates: Vec<Candidate>,

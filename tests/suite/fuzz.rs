@@ -2,9 +2,9 @@
 //!
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more or others.
 
-use crate::sources;
 use crate::stored::{FOLDER, fixtures};
 use crate::support::*;
+use crate::{kernels, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -94,6 +94,19 @@ proptest! {
     #[test]
     fn bodies(text in select(sources::samples().to_vec()), damage in damage()) {
         is_plain(sources::load(damaged(&text, &damage).as_bytes(), "sample").and_then(use_problem))?;
+    }
+
+    #[test]
+    fn kernels(hits in prop::collection::vec((any::<Index>(), any::<bool>(), select(&WORDS[1..15])), 1..4)) {
+        let mut bytes = kernels::sample();
+        // The numbers that steer the reader: the file's head, its summaries, the first two segments, and the last trailer.
+        let steering: Vec<_> = [0..12, 128..146, 256..338, bytes.len() / 8 - 4..bytes.len() / 8].into_iter().flatten().collect();
+        for (at, is_whole, word) in hits {
+            let number: f64 = word.parse().unwrap();
+            let word = if is_whole { [(number as i32).to_le_bytes(); 2].concat() } else { number.to_le_bytes().to_vec() };
+            bytes[8 * at.get(&steering)..][..8].copy_from_slice(&word);
+        }
+        is_plain(kernels::load(&[bytes], "2009999").and_then(use_problem))?;
     }
 
     #[test]

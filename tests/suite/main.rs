@@ -3,8 +3,10 @@
 mod benchmarks;
 mod command_line;
 mod exports;
+mod frames;
 mod fuzz;
 mod geometry;
+mod kernels;
 mod limits;
 #[cfg(target_os = "linux")]
 mod mishaps;

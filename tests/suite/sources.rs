@@ -31,6 +31,48 @@ fn opm(frame: &str) -> String {
     )
 }
 
+/// A message in key-value notation, as XML.
+pub fn as_xml(kvn: &str) -> String {
+    let (first, rest) = kvn.split_once(" = ").unwrap();
+    let element = |(key, value): (&str, &str)| match value.split_once(" [") {
+        Some((value, unit)) => format!("<{key} units=\"{}\">{value}</{key}>\n", unit.trim_end_matches(']')),
+        None => format!("<{key}>{value}</{key}>\n"),
+    };
+    let elements: String = rest.lines().filter_map(|line| line.split_once(" = ")).map(element).collect();
+    format!("<?xml version=\"1.0\"?>\n<message id=\"{first}\" version=\"2.0\"><body>\n{elements}</body></message>\n")
+}
+
+/// The equatorial state at any epoch, by Kepler's equation.
+pub fn state_at(epoch_s: f64) -> [f64; 6] {
+    let ([position, velocity], a) = (state(84_381.448 / 3600.0), 1.5 * AU_KM);
+    let (motion, along, across) =
+        ((GM / a.powi(3)).sqrt(), position.normalize(), velocity.normalize() * 0.96f64.sqrt());
+    let mean = motion * (epoch_s - EPOCH_S);
+    let (sin, cos) = (0..60).fold(mean, |anomaly, _| mean + 0.2 * anomaly.sin()).sin_cos();
+    let (r, v) =
+        ((along * (cos - 0.2) + across * sin) * a, (across * cos - along * sin) * a * motion / (1.0 - 0.2 * cos));
+    [r.x, r.y, r.z, v.x, v.y, v.z]
+}
+
+fn oem(epochs_s: &[f64]) -> String {
+    let date = |epoch_s: f64| format!("JD{}", 2_451_545.0 + epoch_s / 86_400.0);
+    let row = |&epoch_s: &f64| format!("{} {}\n", date(epoch_s), state_at(epoch_s).map(|x| x.to_string()).join(" "));
+    format!(
+        "CCSDS_OEM_VERS = 2.0\nMETA_START\nOBJECT_NAME = Sample\nCENTER_NAME = SUN\nREF_FRAME = ICRF\nTIME_SYSTEM = TDB\n\
+         START_TIME = {}\nSTOP_TIME = {}\nMETA_STOP\nCOMMENT a = b\n{}COVARIANCE_START\n1e-3\nCOVARIANCE_STOP\n",
+        date(epochs_s[0]),
+        date(epochs_s[epochs_s.len() - 1]),
+        epochs_s.iter().map(row).collect::<String>()
+    )
+}
+
+/// The notes of a problem, which a solve gives even if it is stopped at once.
+pub fn notes(problem: &Problem) -> String {
+    let mut settings = settings(Method::Auto);
+    settings.observer = Some(std::sync::Arc::new(|_| false));
+    ionarc::solve(problem, &settings).unwrap().notes.join("\n")
+}
+
 pub fn load(bytes: &[u8], body: &str) -> Result<Problem, Error> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("body.txt"), bytes).unwrap();
@@ -56,7 +98,7 @@ fn vectors_in_km(centre: &str) -> String {
 }
 
 /// The asteroid in every kind of file.
-pub fn samples() -> [String; 11] {
+pub fn samples() -> [String; 17] {
     let [position, velocity] = state(0.0);
     let (r, v) = (position / AU_KM, velocity / AU_KM * 86_400.0);
     let ecliptic = |table: &str| horizons("Sun (10)", "AU-D", "Ecliptic of J2000.0", table);
@@ -73,6 +115,12 @@ pub fn samples() -> [String; 11] {
         format!("{:166}(9999) Sample", "09999   15.0   0.15 K3411   0.00000   70.00000   50.00000    3.00000  0.2000000  0.53649688   1.5000000"),
         format!("{:102}P/2030 A1 (Sample)", "    PK30A010  2034 01  1.0000  1.200000  0.200000   70.0000   50.0000    3.0000"),
         opm("EME2000"),
+        opm("ICRF3") + "MAN_EPOCH_IGNITION = 2033-365T23:00:00\nMAN_DURATION = 3500 [s]\n",
+        as_xml(&opm("ICRF")),
+        oem(&[EPOCH_S]),
+        ecliptic(&format!("JDTDB\n X Y Z\n VX VY VZ\n****\n$$SOE\n2463963.5 = A.D. 2034-Jan-01\n {} {} {}\n {} {} {}", r.x, r.y, r.z, v.x, v.y, v.z)),
+        ecliptic("JDCT\n EC QR IN\n OM W Tp\n N MA TA\n****\n$$SOE\n2463963.5 = A.D. 2034-Jan-01\n 0.2 1.2 3\n 50 70 2463963.5\n 0.5 0 0"),
+        serde_json::json!({ "result": vectors_in_km("Sun (10)") }).to_string(),
     ]
 }
 
@@ -123,6 +171,20 @@ fn what_is_incomplete_or_ambiguous_is_refused_with_its_cause() {
         (short_table, "", "outside the file's table"),
         (opm("ITRF2000"), "", "turns with the Earth"),
         (opm("EME2000").replace("[km]", "[m]"), "", "in m, not in km"),
+        (vectors_in_km("Sun (10)\nCenter-site name: Kennedy Space Center"), "", "observing site"),
+        (vectors_in_km("Sun (10)").replace("JDTDB", " Date__(UT)__HR:MN, R.A._(ICRF)"), "", "observer table"),
+        (vectors_in_km("Sun (10)").repeat(2), "", "holds 2 Horizons tables"),
+        (r#"{"error": "Cannot interpret date."}"#.into(), "", "says \"Cannot interpret date.\""),
+        ("API SOURCE: NASA/JPL Horizons API\n No matches found.\n***".into(), "", "says \"No matches found.\""),
+        (r#"{"code": "200", "message": "specified object was not found"}"#.into(), "", "error reply from JPL"),
+        ("// saved by me\n{}".into(), "", "line 1 has a comment"),
+        ("{\n /* mine */ \"a\": 1}".into(), "", "line 2 has a comment"),
+        ("KPL/MK\n\\begindata\nKERNELS_TO_LOAD = ('a.bsp')".into(), "", "meta-kernel"),
+        ("DAF/SPK \0\0".into(), "", "`central_body.kernel`"),
+        (opm("ICRF") + "MAN_EPOCH_IGNITION = 2033-365T23:00:00\nMAN_DURATION = 3700\n", "", "under way"),
+        (opm("TOD").replace("SUN", "MARS"), "", "TOD is ambiguous about mars"),
+        (as_xml(&opm("ICRF")).replace("<body>", &"<a>".repeat(100_000)), "", "nests deeper"),
+        (oem(&[EPOCH_S]).replace("COMMENT", "1 2 3\nCOMMENT"), "", "row \"1 2 3\""),
         ("hello".into(), "", "no kind that is known"),
     ];
     for (file, body, cause) in cases {
@@ -149,4 +211,84 @@ fn a_table_is_not_taken_for_mpc_lines_by_where_its_commas_fall() {
     let padded = format!("{table}{}\n", ",".repeat(70));
     let [plain, padded] = [table, &padded].map(|file| first_row(&load(file.as_bytes(), "").unwrap()));
     assert_eq!(plain, padded);
+}
+
+#[test]
+fn a_gzipped_catalogue_is_unpacked() {
+    let (table, mut packer) = (&samples()[4], flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
+    std::io::Write::write_all(&mut packer, table.as_bytes()).unwrap();
+    let packed = packer.finish().unwrap();
+    assert_eq!(first_row(&load(&packed, "sample").unwrap()), first_row(&load(table.as_bytes(), "sample").unwrap()));
+    assert!(load(&packed[..40], "sample").unwrap_err().to_string().contains("cut short"));
+}
+
+#[test]
+fn only_the_rows_that_are_needed_are_moved_from_the_barycentre() {
+    let epochs: Vec<_> = (0..300).map(|row| EPOCH_S + f64::from(row) * 8e6).collect();
+    let problem = load(oem(&epochs).replace("= SUN", "= SSB").as_bytes(), "");
+    // The rows are heliocentric in truth, so all that they show is the Sun's wobble.
+    assert!(first_row(&problem.unwrap())[0] < EPOCH_S + 1e8);
+}
+
+#[test]
+fn the_error_of_a_table_is_told_from_its_rows() {
+    // The body swings by 4700 km in a month, as the Earth does. `own` gives the rows within the problem.
+    let table = |step_days: f64, own: bool| {
+        let row = |index: i32| {
+            let epoch_s = EPOCH_S + (f64::from(index) + 0.3) * step_days * 86_400.0;
+            let (mut state, (sin, cos)) = (state_at(epoch_s), (2.66e-6 * epoch_s).sin_cos());
+            for (axis, swing) in [(0, 4700.0 * cos), (1, 4700.0 * sin), (3, -0.0125 * sin), (4, 0.0125 * cos)] {
+                state[axis] += swing;
+            }
+            [&[epoch_s][..], &state].concat()
+        };
+        let rows: Vec<_> = (-1..=(700.0 / step_days) as i32).map(row).collect();
+        if own {
+            return Problem::open(
+                "earth-mars-2033",
+                &[("arrival.body", ""), ("arrival.ephemeris", &format!("{rows:?}"))],
+            );
+        }
+        let line =
+            |row: &Vec<f64>| format!("{}, {:?}", 2_451_545.0 + row[0] / 86_400.0, &row[1..]).replace(['[', ']'], "");
+        let lines = rows.iter().map(line).collect::<Vec<_>>().join("\n");
+        load(
+            horizons("Sun (10)", "KM-S", "ICRF", &format!("JDTDB, X, Y, Z, VX, VY, VZ\n$$SOE\n{lines}")).as_bytes(),
+            "",
+        )
+    };
+    for own in [false, true] {
+        assert_eq!(notes(&table(3.0, own).unwrap()), "");
+        assert!(notes(&table(60.0, own).unwrap()).contains("a gap of 60 days"));
+        assert!(table(4000.0, own).unwrap_err().to_string().contains("a gap of 4000 days"));
+    }
+}
+
+#[test]
+fn few_digits_and_old_elements_are_noted_even_in_a_stored_problem() {
+    let noted = |row: &str| {
+        let problem = load(format!("name,e,a,i,om,w,ma,epoch\nOne,{row}\n").as_bytes(), "").unwrap();
+        notes(&serde_json::from_value(serde_json::to_value(problem).unwrap()).unwrap())
+    };
+    assert_eq!(noted(".2000001,1.5000001,3.00001,50.00001,70.00001,0.00001,2463963.5"), "");
+    let rounded = noted(".200,1.50,3.00,150,170,180,2463963.5");
+    assert!(rounded.contains("4 million km") && rounded.contains("full-prec=1"), "{rounded}");
+    assert!(noted(".2000001,1.5000001,3.00001,50.00001,70.00001,0.00001,2460000.5").contains("carried 12 years"));
+}
+
+#[test]
+fn our_own_ephemeris_is_an_end() {
+    let (solution, mut options) =
+        (solve_by(Method::Auto, &open("earth-mars-2033", &[])), ionarc::ExportOptions::default());
+    let (path, folder) = (solution.path().unwrap(), tempfile::tempdir().unwrap());
+    (options.oem_version, options.time_scale) = (Some("1.0".into()), Some("utc".into()));
+    let text = solution.export(ionarc::ExportFormat::Oem, &options).unwrap();
+    assert!(text.starts_with("CCSDS_OEM_VERS = 1.0") && text.contains("TIME_SYSTEM = UTC"));
+    let file = folder.path().join("own.oem");
+    std::fs::write(&file, text).unwrap();
+    let keys =
+        [("arrival.body", ""), ("arrival.file", file.to_str().unwrap()), ("transfer.time_of_flight_days", "700")];
+    let met = solve_by(Method::Auto, &open("earth-mars-2033", &keys)).path().unwrap();
+    let [ours, theirs] = [met, path].map(|path| path.at(700.0 * 86_400.0).unwrap().position_km);
+    assert!(distance(ours, theirs) < 1e-7 * AU_KM);
 }

@@ -181,6 +181,14 @@ impl<'a> Section<'a> {
         self.entry(stem)?.1.as_str()
     }
 
+    /// A list of texts, or a single one; empty if it is not given.
+    pub fn texts(&self, stem: &str) -> Vec<&'a str> {
+        match self.entry(stem) {
+            Some((_, Value::Array(items), _)) => items.iter().filter_map(Value::as_str).collect(),
+            _ => self.text(stem).into_iter().collect(),
+        }
+    }
+
     pub fn number(&self, stem: &str) -> Option<f64> {
         self.numbers::<1>(stem).map(|[number]| number)
     }

@@ -41,6 +41,7 @@ fn value(kind: Kind, factor: f64) -> Value {
     let text = json!({ "type": ["string", "number"] });
     match kind {
         Kind::Text | Kind::Date => text,
+        Kind::Texts(most) => json!({ "anyOf": [text, { "type": "array", "items": text, "maxItems": most }] }),
         Kind::Flag => json!({ "type": "boolean" }),
         Kind::Choice(choices) => {
             json!({ "anyOf": [{ "enum": choices }, { "type": "string", "pattern": in_any_case(choices.iter().copied()) }] })

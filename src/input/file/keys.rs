@@ -1,9 +1,9 @@
 //! Every key of a problem file.
 
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
-use super::schema::Kind::{Choice, Date, Flag, Number, Numbers, OneOr, Rows, Table, Text, Window, Windows};
+use super::schema::Kind::{Choice, Date, Flag, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window, Windows};
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
-use crate::mission::limits::{MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS};
+use crate::mission::limits::{MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES};
 use std::f64::consts::PI;
 
 /// The tables of the departure and of the arrival.
@@ -34,8 +34,8 @@ const CENTRAL_BODY: &[Key] = &[
     key("gm_km3_s2", PLAIN, Number(Positive), "the gravitational parameter"),
     key("radius", LENGTH, Number(Positive), "the equatorial radius, to which J2 refers"),
     key("j2", PLAIN, Number(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis"),
-    key("frame", PLAIN, Choice(&["ecliptic", "equatorial"]), "the J2000 frame of all states; by default ecliptic about the Sun, otherwise equatorial"),
-    key("kernel", PLAIN, Text, "an SPK kernel, from which named bodies then come"),
+    key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
+    key("kernel", PLAIN, Texts(MAX_KERNELS), "an SPK kernel or a list of them, from which named bodies then come"),
 ];
 
 #[rustfmt::skip]
@@ -72,8 +72,9 @@ const END: &[Key] = &[
     key("body", PLAIN, Text, "a planet, the object to take from the file or the kernel, or the primary that is circled"),
     key("altitude", LENGTH, Number(Positive), "in a three-body problem: the height of a circular orbit above `body`"),
     key("retrograde", PLAIN, Flag, "whether that orbit runs against the primaries' motion"),
-    key("file", PLAIN, Text, "a Horizons table, an SBDB export, MPC orbit lines or a CCSDS OPM"),
+    key("file", PLAIN, Text, "a Horizons table, an SBDB export, MPC orbit lines or a CCSDS OPM or OEM"),
     key("ephemeris", PLAIN, Rows(7), "rows of TDB seconds since J2000, position in km and velocity in km/s"),
+    key("source_notes", PLAIN, Texts(MAX_SOURCE_NOTES), "what reading the file or the kernel showed; a stored problem keeps it here"),
     key("epoch", PLAIN, Window, "the date of this end, or a window [first, last]; UTC unless it ends in a time scale"),
     key("max_excess_speed", SPEED, Number(NotNegative), "the greatest speed against the end, in any direction"),
     key("flyby", PLAIN, Flag, "whether only the position must be met, at arrival"),

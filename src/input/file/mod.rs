@@ -4,5 +4,5 @@ pub mod document;
 pub mod json_schema;
 pub mod keys;
 pub mod schema;
-mod syntax;
+pub mod syntax;
 pub mod text;

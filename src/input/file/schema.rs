@@ -31,6 +31,8 @@ pub enum Domain {
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
     Text,
+    /// One text, or a list of at most so many.
+    Texts(usize),
     Flag,
     Choice(&'static [&'static str]),
     Number(Domain),
@@ -99,8 +101,11 @@ impl Kind {
     /// The value in its standard form. Tables are the document's concern.
     pub(super) fn check(self, raw: &Raw, name: &str, factor: f64) -> Result<Value, Error> {
         match (self, raw) {
-            (Self::Text, Raw::Text(text)) => Ok(json!(text)),
-            (Self::Text, Raw::Number(number)) => Ok(json!(number.to_string())),
+            (Self::Texts(most), Raw::List(items)) if items.len() <= most => {
+                items.iter().map(|item| Self::Text.check(item, name, factor)).collect()
+            }
+            (Self::Text | Self::Texts(_), Raw::Text(text)) => Ok(json!(text)),
+            (Self::Text | Self::Texts(_), Raw::Number(number)) => Ok(json!(number.to_string())),
             (Self::Date | Self::Window, Raw::Text(_) | Raw::Number(_)) => {
                 let text = Self::Text.check(raw, name, factor)?;
                 time::parse_reading(text.as_str().unwrap_or_default()).map(|_| text)
@@ -134,6 +139,7 @@ impl Kind {
     fn describe(self) -> String {
         match self {
             Self::Text => "text in quotes".into(),
+            Self::Texts(most) => format!("text in quotes, or a list of at most {most}"),
             Self::Flag => "true or false".into(),
             Self::Choice(choices) => format!("one of {}", choices.join(", ")),
             Self::Number(_) => "a number".into(),

@@ -24,12 +24,11 @@ pub struct Entry {
 }
 
 impl Raw {
-    /// Reads a whole file, as JSON if it opens with a brace.
+    /// Reads a whole file, as JSON or as TOML.
     pub fn parse(text: &str, file: &str) -> Result<Self, Error> {
-        if text.trim_start().starts_with('{') {
-            return serde_json::from_str(text).map_err(|cause| {
-                Error::new(format!("invalid JSON: {cause}")).at(format!("{file}:{}:{}", cause.line(), cause.column()))
-            });
+        if is_json(text) {
+            return serde_json::from_str(text)
+                .map_err(|cause| json_error(text, &cause).at(format!("{file}:{}:{}", cause.line(), cause.column())));
         }
         let lines = Lines::of(text);
         let table = DeTable::parse(text).map_err(|cause| {
@@ -89,6 +88,32 @@ impl Raw {
             Self::Table(_) => "a table".into(),
         }
     }
+}
+
+/// How a comment starts in JavaScript or in TOML. JSON has none.
+const COMMENT_MARKS: [&str; 3] = ["//", "/*", "#"];
+
+/// Whether a text opens with a brace, or with a list of tables, after any comments.
+pub fn is_json(text: &str) -> bool {
+    let mut rest = text.trim_start();
+    while let Some(mark) = COMMENT_MARKS.iter().find(|mark| rest.starts_with(*mark)) {
+        rest = rest.split_once(if *mark == "/*" { "*/" } else { "\n" }).map_or("", |parts| parts.1).trim_start();
+    }
+    rest.strip_prefix('[').unwrap_or(rest).trim_start().starts_with('{')
+}
+
+pub fn parse_json(text: &str) -> Result<serde_json::Value, Error> {
+    serde_json::from_str(text).map_err(|cause| json_error(text, &cause))
+}
+
+fn json_error(text: &str, cause: &serde_json::Error) -> Error {
+    let line = text.lines().nth(cause.line().saturating_sub(1)).unwrap_or_default();
+    let rest = line.get(cause.column().saturating_sub(1)..).unwrap_or_default();
+    if COMMENT_MARKS.iter().any(|mark| rest.starts_with(mark)) {
+        return Error::new(format!("invalid JSON: line {} has a comment, which JSON does not allow", cause.line()))
+            .help("remove it; a problem in TOML may have comments");
+    }
+    Error::new(format!("invalid JSON: {cause}"))
 }
 
 /// Adds help for the slips that word processors and other locales bring.

@@ -6,7 +6,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
-/// Reads a file of at most `limit` bytes; `-` is standard input.
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+/// How a binary SPICE kernel starts.
+const KERNEL_MARKS: [&[u8]; 2] = [b"DAF/", b"NAIF/DAF"];
+
+/// Reads a file of at most `limit` bytes, unpacked if it is gzipped; `-` is standard input.
 pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {
     let too_large = || Error::new(format!("{} is larger than the limit of {} MB", path.display(), limit / MEGABYTE));
     let mut bytes = Vec::new();
@@ -18,6 +22,11 @@ pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
     };
     read.map_err(|cause| Error::io("read", path, &cause))?;
+    if bytes.starts_with(&GZIP_MARK) {
+        let packed = std::mem::take(&mut bytes);
+        let unpacked = flate2::bufread::MultiGzDecoder::new(&packed[..]).take(limit + 1).read_to_end(&mut bytes);
+        unpacked.map_err(|_| Error::new("the gzipped file is damaged or cut short").at(path.display().to_string()))?;
+    }
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
@@ -28,6 +37,10 @@ pub fn read_file(path: &Path, limit: u64) -> Result<String, Error> {
 ///
 /// Keys and numbers are ASCII, so a wrongly guessed code page can only misspell a name or a comment.
 pub fn decode(bytes: Vec<u8>) -> Result<String, Error> {
+    if KERNEL_MARKS.iter().any(|mark| bytes.starts_with(mark)) {
+        return Err(Error::new("the file is a SPICE kernel, not text")
+            .help("name it as `central_body.kernel`, and give the end a `body` in place of `file`"));
+    }
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),

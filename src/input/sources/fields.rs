@@ -20,6 +20,14 @@ pub fn number(field: &str, name: &str) -> Result<f64, Error> {
     value.ok_or_else(|| Error::new(format!("`{name}` must be a number, not \"{}\"", excerpt(field.trim()))))
 }
 
+/// Half a unit of the last digit of a number as it is written.
+pub fn rounding(field: &str) -> f64 {
+    let (digits, exponent) = field.trim().split_once(['e', 'E', 'd', 'D']).unwrap_or((field.trim(), "0"));
+    let decimals =
+        digits.rfind(['.', ',']).map_or(0, |mark| digits[mark..].matches(|c: char| c.is_ascii_digit()).count());
+    0.5 * 10f64.powf(exponent.parse::<f64>().unwrap_or(0.0) - decimals as f64)
+}
+
 pub fn column_name(name: &str) -> String {
     name.trim().trim_matches('"').trim().to_lowercase().replace(['.', ' ', '-'], "_")
 }

@@ -1,13 +1,19 @@
-//! JPL Horizons tables of vectors or of osculating elements, in the labelled layout or as CSV.
+//! JPL Horizons tables of vectors or of osculating elements, with labels, without them, or as CSV.
 
 use super::fields::{choose, number};
-use super::{BARYCENTRE, Record};
+use super::record::{BARYCENTRE, Record};
 use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
 use crate::astro::kepler::Elements;
 use crate::astro::time::{Scale, from_julian_date};
 use crate::astro::{AU_KM, DAY_S, bodies};
 use crate::error::{Error, excerpt};
+
+/// Words, in upper case, by which a reply of Horizons that has no table is known.
+pub const MARKS: [&str; 5] = ["HORIZONS", "MAJOR-BODIES", "NO MATCHES FOUND", "NO EPHEMERIS FOR", "TARGET BODY NAME"];
+/// Words of the line in which such a reply says what went wrong.
+const COMPLAINTS: [&str; 8] =
+    ["no ephemeris", "no match", "multiple", "matching", "error", "cannot", "unknown", "bad "];
 
 /// The values of one epoch, by their labels in upper case. The first is the Julian date.
 type Values = Vec<(String, String)>;
@@ -61,34 +67,63 @@ impl Header<'_> {
     }
 
     fn centre(&self) -> Result<String, Error> {
-        for (label, word, remedy) in
-            [("Center-site name", "center", "the centre of a body"), ("Output type", "geometric", "geometric states")]
+        if let Some(site) =
+            self.get("Center-site name").filter(|site| !["body center", "geocentric"].contains(&site.as_str()))
         {
-            if let Some(value) = self.get(label).filter(|value| !value.contains(word)) {
-                return Err(Self::unusable(&label.to_lowercase(), &value, remedy));
-            }
+            return Err(Self::unusable("the observing site", &site, "the centre of a body, such as 500@399"));
+        }
+        if let Some(kind) = self.get("Output type").filter(|kind| !kind.contains("geometric")) {
+            return Err(Self::unusable("the output type", &kind, "geometric states"));
         }
         let name = self.required("Center body name")?;
         Ok(if name.contains("(0)") { BARYCENTRE } else { name.split('(').next().unwrap_or_default().trim() }.to_owned())
     }
 }
 
+/// The error for a reply that has no table, with what it says.
+fn refusal(lines: &[&str]) -> Error {
+    let complaint = lines.iter().find(|line| COMPLAINTS.iter().any(|word| line.to_lowercase().contains(word)));
+    let quoted: String = complaint.or(lines.last()).unwrap_or(&"").chars().take(160).collect();
+    Error::new(format!("the reply from Horizons holds no table; it says \"{quoted}\""))
+        .help("ask again, for the vectors or elements of one body")
+}
+
+/// The lines above the one table of a file, and those in it.
+fn split_table<'a>(lines: &'a [&'a str]) -> Result<(&'a [&'a str], &'a [&'a str]), Error> {
+    let marked = |mark: &str| -> Vec<_> {
+        (0..lines.len()).filter(|&index| lines[index].to_uppercase().starts_with(mark)).collect()
+    };
+    match (&marked("$$SOE")[..], &marked("$$EOE")[..]) {
+        ([], []) => Err(refusal(lines)),
+        (&[start], &[end]) if start + 1 < end => Ok((&lines[..start], &lines[start + 1..end])),
+        (starts @ [_, _, ..], _) => {
+            Err(Error::new(format!("the file holds {} Horizons tables", starts.len()))
+                .help("save each in its own file"))
+        }
+        _ => Err(Error::new("the Horizons table is empty or cut short: it needs rows between $$SOE and $$EOE")),
+    }
+}
+
 pub fn read(text: &str, wanted: Option<&str>) -> Result<Record, Error> {
     let lines: Vec<_> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    let mark = |mark: &str| lines.iter().position(|line| line.to_uppercase().starts_with(mark));
-    let (start, end) = mark("$$SOE")
-        .zip(mark("$$EOE"))
-        .filter(|(start, end)| start + 1 < *end)
-        .ok_or_else(|| Error::new("the Horizons table is empty or cut short: it needs rows between $$SOE and $$EOE"))?;
-    let header = Header(&lines[..start]);
+    let (above, table) = split_table(&lines)?;
+    let header = Header(above);
+    if above.iter().any(|line| line.starts_with("Date_")) {
+        return Err(Error::new("the Horizons table is an observer table, of places on the sky")
+            .help("ask for a vector table, or for osculating elements"));
+    }
     choose([(vec![header.required("Target body name")?], ())], wanted)?;
     let (centre, frame, (length_km, time_s)) = (header.centre()?, header.frame()?, header.units()?);
-    let columns = lines[..start].iter().rev().map(|line| line.to_uppercase()).find(|line| line.starts_with("JD"));
-    let columns = columns.ok_or_else(|| {
+    let heading = above.iter().rposition(|line| line.to_uppercase().starts_with("JD")).ok_or_else(|| {
         Error::new("the Horizons table has no column of Julian dates").help("ask for vectors or elements")
     })?;
-    let scale = columns[2..].split([',', ';', ' ', '\t']).next().and_then(Scale::named);
+    let columns = above[heading].to_uppercase();
+    // Coordinate time is what Horizons called TDB before 2013.
+    let scale = columns[2..].split([',', ';', ' ', '\t']).next();
+    let scale = scale.and_then(|name| if name == "CT" { Some(Scale::Tdb) } else { Scale::named(name) });
     let scale = scale.ok_or_else(|| Header::unusable("the time column", &columns, "TDB"))?;
+    let labels = above[heading + 1..].iter().take_while(|line| !line.starts_with('*'));
+    let labels: Vec<_> = labels.flat_map(|line| line.split_whitespace()).map(str::to_uppercase).collect();
     let stated_gm = header
         .get("Keplerian GM")
         .map(|text| number(text.split(' ').next().unwrap_or_default(), "Keplerian GM"))
@@ -125,13 +160,14 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Record, Error> {
             Elements { semi_latus, eccentricity, inclination, node, periapsis, true_anomaly }.state_about(gm_km3_s2),
         ))
     };
-    let mut entries = rows(&lines[start + 1..end], &columns)?.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?;
+    let mut entries = rows(table, &columns, &labels)?.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?;
     entries.sort_by(|a, b| a.0.total_cmp(&b.0));
     entries.dedup_by_key(|entry| entry.0);
-    Ok(Record { centre, frame, entries, is_ready: false })
+    Ok(Record::new(centre, frame, entries))
 }
 
-fn rows(lines: &[&str], columns: &str) -> Result<Vec<Values>, Error> {
+/// `labels` are those that the header lists under the line of `columns`, for rows that have none of their own.
+fn rows(lines: &[&str], columns: &str, labels: &[String]) -> Result<Vec<Values>, Error> {
     if let Some(delimiter) =
         [';', '\t', ','].into_iter().find(|&delimiter| columns.contains(delimiter) && !lines[0].contains('='))
     {
@@ -149,10 +185,13 @@ fn rows(lines: &[&str], columns: &str) -> Result<Vec<Values>, Error> {
         let words: Vec<_> =
             line.split(|c: char| c == '=' || c.is_whitespace()).filter(|word| !word.is_empty()).collect();
         match rows.last_mut() {
-            _ if !line.contains('=') => {
-                return Err(
-                    Error::new("the Horizons table has values without labels").help("ask for labels, or for CSV")
-                );
+            Some(row) if !line.contains('=') => {
+                let unused = labels.iter().skip(row.len() - 1);
+                if unused.len() < words.len() {
+                    let error = Error::new("the Horizons table has more values without labels than its header names");
+                    return Err(error.help("save the whole output, or ask for labels or for CSV"));
+                }
+                row.extend(unused.cloned().zip(words.into_iter().map(str::to_owned)));
             }
             Some(row) if line.starts_with(char::is_alphabetic) => {
                 row.extend(words.chunks_exact(2).map(|pair| (pair[0].to_uppercase(), pair[1].into())))

@@ -1,7 +1,7 @@
 //! The Minor Planet Center's one-line orbits, of asteroids (MPCORB) and of comets. Both have fixed columns, and TT.
 
 use super::fields::{choose, number};
-use super::{Phase, Record};
+use super::record::{Phase, Record};
 use crate::astro::time::{Scale, from_calendar};
 use crate::error::Error;
 

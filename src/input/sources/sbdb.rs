@@ -1,12 +1,17 @@
 //! JPL's Small-Body Database: a table from its query tool, or JSON from either of its APIs.
 
-use super::fields::{choose, column_name, delimited, number};
-use super::{Phase, Record};
+use super::fields::{choose, column_name, delimited, number, rounding};
+use super::record::{Phase, Record};
+use crate::astro::AU_KM;
 use crate::astro::time::{self, Scale};
-use crate::error::{Error, excerpt};
+use crate::error::{Error, excerpt, roughly};
+use crate::numerics::vector::{norm, split};
 use serde_json::Value;
 
 const NAMES: [&str; 6] = ["full_name", "fullname", "name", "pdes", "des", "spkid"];
+/// Rounding is noted where it moves the body by this share of its distance, ten times the miss that is allowed.
+const NOTED_ROUNDING: f64 = 1e-5;
+
 /// The fields of one object that have a value, by their column's name.
 struct Fields(Vec<(String, String)>);
 
@@ -66,7 +71,24 @@ impl Fields {
                 return Err(error.help("export the column `epoch` with `ma`, or `tp`"));
             }
         };
-        Record::heliocentric(eccentricity, angles, phase)
+        let used: &[_] = if matches!(phase, Phase::Mean { .. }) { &["i", "om", "w", "ma"] } else { &["i", "om", "w"] };
+        let record = Record::heliocentric(eccentricity, angles, phase)?;
+        let distance_km = norm(&split(&record.entries[0].1).0);
+        Ok(Record { notes: self.rounding_note(used, distance_km).into_iter().collect(), ..record })
+    }
+
+    /// What the last digits of the elements leave open of the body's place. `angles` are those that were used.
+    fn rounding_note(&self, angles: &[&str], distance_km: f64) -> Option<String> {
+        let open = |name: &str| self.get(name).map_or(0.0, rounding);
+        let size = open(if self.get("a").is_some() { "a" } else { "q" }) * AU_KM / distance_km;
+        let share = angles.iter().map(|name| open(name).to_radians()).fold(size.hypot(open("e")), f64::hypot);
+        (share > NOTED_ROUNDING).then(|| {
+            format!(
+                "The file's elements have so few digits that the body may be {} km off at their epoch, and more at \
+                 other dates. Ask the SBDB for full precision (`full-prec=1`).",
+                roughly(share * distance_km)
+            )
+        })
     }
 }
 
@@ -111,6 +133,10 @@ pub fn read_json(json: &Value, wanted: Option<&str>) -> Result<Record, Error> {
                 .named()
         };
         return choose(rows.iter().map(fields), wanted)?.record();
+    }
+    if let Some(message) = json["message"].as_str().filter(|_| json["orbit"].is_null()) {
+        let error = Error::new(format!("the file is an error reply from JPL: \"{}\"", excerpt(message)));
+        return Err(error.help("ask again, for one body by its number or designation"));
     }
     let elements = json["orbit"]["elements"]
         .as_array()

@@ -1,0 +1,65 @@
+//! What the numbers of a message refer to: its centre, its frame and its time system.
+
+use super::message::Message;
+use crate::astro::bodies::{self, SUN};
+use crate::astro::frame::{Frame, Reference};
+use crate::astro::time::{self, Scale};
+use crate::astro::{earth_frames, orientation};
+use crate::error::{Error, excerpt};
+use crate::input::sources::record::BARYCENTRE;
+
+pub struct Metadata {
+    /// In lower case.
+    pub centre: String,
+    pub scale: Scale,
+    axes: Axes,
+    /// The epoch of a frame of date, unless it is that of each state.
+    frame_epoch: Option<f64>,
+}
+
+enum Axes {
+    Fixed(Reference),
+    OfDate(fn(f64) -> Frame),
+}
+
+impl Metadata {
+    pub fn read(message: &Message) -> Result<Self, Error> {
+        let (kind, system) = (message.kind, message.get("TIME_SYSTEM")?);
+        let scale = Scale::named(system).ok_or_else(|| {
+            Error::new(format!("the {kind}'s time system {} is not one of UTC, TAI, TT, TDB and GPS", excerpt(system)))
+        })?;
+        let centre = message.get("CENTER_NAME")?.to_lowercase().replace('_', " ").replace("barycentre", "barycenter");
+        let centre = if centre == "ssb" { BARYCENTRE.to_owned() } else { centre };
+        let frame = message.get("REF_FRAME")?.to_uppercase();
+        let axes = axes(&frame, &centre).map_err(|cause| {
+            let error = Error::new(format!("the {kind}'s frame {} {cause}", excerpt(&frame)));
+            error.help("give the states in EME2000, GCRF or ICRF")
+        })?;
+        let frame_epoch = message.optional("REF_FRAME_EPOCH")?.map(|text| time::parse(text, scale)).transpose()?;
+        Ok(Self { centre, scale, axes, frame_epoch })
+    }
+
+    /// A state of the message in the equatorial frame of J2000.
+    pub fn equatorial(&self, epoch: f64, state: &[f64; 6]) -> [f64; 6] {
+        match self.axes {
+            Axes::Fixed(reference) => reference.convert(state, Reference::Equatorial),
+            Axes::OfDate(frame) => frame(self.frame_epoch.unwrap_or(epoch)).state_to_parent(state),
+        }
+    }
+}
+
+fn axes(frame: &str, centre: &str) -> Result<Axes, String> {
+    match frame {
+        "EME2000" | "J2000" | "ICRF" | "ICRF1" | "ICRF2" | "ICRF3" | "GCRF" => Ok(Axes::Fixed(Reference::Equatorial)),
+        "ECLIPJ2000" => Ok(Axes::Fixed(Reference::Ecliptic)),
+        "MCI" => Ok(Axes::Fixed(Reference::BodyEquator(orientation::equator(&bodies::MARS, 0.0)))),
+        "TOD" | "MOD" | "TEME" if !["earth", SUN.name, BARYCENTRE].contains(&centre) => {
+            Err(format!("is ambiguous about {}: it may be of that body's equator or of the Earth's", excerpt(centre)))
+        }
+        "TOD" => Ok(Axes::OfDate(earth_frames::true_of_date)),
+        "MOD" => Ok(Axes::OfDate(earth_frames::mean_of_date)),
+        "TEME" => Ok(Axes::OfDate(earth_frames::true_equator_mean_equinox)),
+        _ if frame.starts_with("ITRF") => Err("turns with the Earth, and needs its measured orientation".into()),
+        _ => Err("is not known".into()),
+    }
+}

@@ -1,0 +1,6 @@
+//! CCSDS orbit data messages.
+
+pub mod message;
+mod metadata;
+pub mod oem;
+pub mod opm;

@@ -1,0 +1,149 @@
+//! Puts into a document what its files and kernels say of its bodies.
+
+use super::detect;
+use super::record::Record;
+use super::spk::sample::Sampler;
+use crate::astro::ephemeris::Entry;
+use crate::astro::planets::Planet;
+use crate::astro::time::{self, Scale};
+use crate::error::{Error, excerpt};
+use crate::input::centre::read_centre;
+use crate::input::file::document::{Document, Section};
+use crate::input::file::keys::END_TABLES;
+use crate::input::file::text::read_file;
+use crate::input::times::Times;
+use crate::mission::centre::Centre;
+use crate::mission::end::DEPARTURE;
+use crate::mission::limits::MAX_CATALOGUE_BYTES;
+use serde_json::{Value, json};
+use std::path::Path;
+
+/// The keys that an end is given from its file or kernel.
+const RESOLVED_KEYS: [&str; 2] = ["ephemeris", "source_notes"];
+
+/// The values of those keys; null where there is none.
+type Resolved = [Value; 2];
+
+/// Whether an end takes its states from a file or a kernel.
+fn is_external(root: &Section, end: &Section) -> bool {
+    end.has("file") || end.has("body") && root.table("central_body").has("kernel")
+}
+
+/// Whether its source has been read. A planet that the kernel lacks is left with only the note that says so.
+fn is_resolved(end: &Section) -> bool {
+    end.has("ephemeris") || !end.has("file") && end.has("source_notes")
+}
+
+fn has_dates(root: &Section) -> bool {
+    END_TABLES.iter().any(|stem| root.table(stem).has("epoch"))
+}
+
+/// The origin of the problem's clock, and its centre.
+fn setting(root: &Section) -> Result<(Times, Centre), Error> {
+    let times = Times::read(root)?;
+    Ok((times, read_centre(&root.table("central_body"), times.origin)?))
+}
+
+/// The centre, and the first and the last epoch that each end can have.
+fn demands(document: &Document) -> Option<(Centre, [[f64; 2]; 2])> {
+    let (times, centre) = setting(&document.root()).ok()?;
+    let origin = times.origin?;
+    Some((centre, [0, 1].map(|side| times.schedule.span(side).map(|time| origin + time))))
+}
+
+/// Takes from a changed document what `resolve` gave the one `before` and no longer holds, so that it is read again.
+/// States hold for the same object in the same frame: a file's single state at any date, and others at the same dates.
+pub fn forget_outdated(document: &mut Document, before: &Document) {
+    let ((old, new), demands) = ((before.to_json(), document.to_json()), demands(before).zip(demands(document)));
+    for (side, stem) in END_TABLES.into_iter().enumerate() {
+        let is_same = |table: &str, key: &str| old[table][key] == new[table][key];
+        let is_single =
+            old[stem]["file"].is_string() && old[stem]["ephemeris"].as_array().is_some_and(|rows| rows.len() == 1);
+        let holds = [(stem, "file"), (stem, "body"), ("central_body", "kernel")]
+            .iter()
+            .all(|(table, key)| is_same(table, key))
+            && demands.as_ref().is_some_and(|(old, new)| old.0 == new.0 && (is_single || old.1[side] == new.1[side]));
+        if is_external(&before.root(), &before.root().table(stem)) && is_same(stem, "ephemeris") && !holds {
+            RESOLVED_KEYS.iter().for_each(|key| document.insert(stem, key, Value::Null));
+        }
+    }
+}
+
+/// Gives each end that names a file or a kernel its states, unless it has them. Paths count from `folder`.
+pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
+    for (side, stem) in END_TABLES.into_iter().enumerate() {
+        let (root, end) = (document.root(), document.root().table(stem));
+        if !is_external(&root, &end) || root.has("three_body") || is_resolved(&end) {
+            continue;
+        }
+        let resolved = match end.text("file").map(|file| folder.join(file)) {
+            Some(path) => {
+                let within = |error: Error| error.at(path.display().to_string());
+                let text = read_file(&path, MAX_CATALOGUE_BYTES).map_err(within)?;
+                let record = detect::read(&text, end.text("body")).map_err(within)?;
+                if record.is_ready && side == DEPARTURE && !has_dates(&root) {
+                    document.insert(stem, "epoch", json!(time::format(record.entries[0].0, Scale::Tdb, 6)));
+                }
+                from_record(&record, &document.root(), side).map_err(within)?
+            }
+            None => from_kernel(&root, side, folder)?,
+        };
+        RESOLVED_KEYS.iter().zip(resolved).for_each(|(key, value)| document.insert(stem, key, value));
+    }
+    Ok(())
+}
+
+fn resolved(entries: &[Entry], notes: &[String]) -> Resolved {
+    let rows = entries.iter().map(|(epoch, state)| json!([&[*epoch][..], state].concat())).collect();
+    [if entries.is_empty() { Value::Null } else { rows }, if notes.is_empty() { Value::Null } else { json!(notes) }]
+}
+
+/// Zonal harmonics act about the frame's third axis, which is the body's only in the right frame. Numbers that the
+/// user gives may be meant so, but those of a file are not.
+fn check_axis(root: &Section, centre: &Centre) -> Result<(), Error> {
+    if centre.j2 != 0.0 && centre.is_planet_or_moon() && !centre.has_polar_frame() {
+        let complaint = format!("has its z axis off the pole of {}, about which J2 acts", centre.label());
+        return Err(root.table("central_body").invalid("frame", &complaint).help("use \"body-equator\""));
+    }
+    Ok(())
+}
+
+/// The entries around the dates that an end can have. A table must cover them; a single state is carried to them.
+fn from_record(record: &Record, root: &Section, side: usize) -> Result<Resolved, Error> {
+    let (end, (mut times, centre), mut needed) = (root.table(END_TABLES[side]), setting(root)?, &record.entries[..]);
+    record.check_centre(&centre)?;
+    check_axis(root, &centre)?;
+    let origin = times.origin_for(&end, "file")?;
+    if let [(first, _), .., (last, _)] = *needed {
+        let help = "ask for a table that covers the dates; a table of one row is carried to any date";
+        times.confine(&end, side, [first, last], "the file's table").map_err(|error| error.help(help))?;
+        let [from, mut to] =
+            times.schedule.span(side).map(|time| needed.partition_point(|entry| entry.0 < origin + time));
+        if Times::read(root)?.schedule.span(side)[1].is_infinite() {
+            // An open range of flight times ends with the last row that can be used.
+            let usable = needed[from.min(to)..].iter().take_while(|entry| record.convert(entry, &centre).is_ok());
+            to = to.min((from + usable.count()).saturating_sub(1));
+        }
+        let last = to.clamp(1, needed.len() - 1);
+        needed = &needed[from.saturating_sub(1).min(last - 1)..=last];
+    }
+    let entries: Vec<_> = needed.iter().map(|entry| record.convert(entry, &centre)).collect::<Result<_, _>>()?;
+    Ok(resolved(&entries, &record.notes))
+}
+
+/// The states of an end's body at the dates that the end can have.
+fn from_kernel(root: &Section, side: usize, folder: &Path) -> Result<Resolved, Error> {
+    let (end, (mut times, centre)) = (root.table(END_TABLES[side]), setting(root)?);
+    let (origin, name) = (times.origin_for(&end, "body")?, end.text("body").unwrap_or_default());
+    check_axis(root, &centre)?;
+    let sampler = Sampler::open(root.table("central_body"), &centre, folder)?;
+    if !sampler.holds(name) && centre.is("sun") && Planet::named(name).is_some() {
+        let note = format!("The kernel lacks {}, which comes from the built-in table of the planets.", excerpt(name));
+        return Ok(resolved(&[], &[note]));
+    }
+    let tie = sampler.tie(&end, "body", name)?;
+    let is_open = times.schedule.span(side)[1].is_infinite();
+    let last = if is_open { tie.open_end(origin + times.schedule.departure[1])? } else { tie.span[1] };
+    times.confine(&end, side, [tie.span[0], last], "the kernel")?;
+    Ok(resolved(&tie.entries(&end, times.schedule.span(side).map(|time| origin + time))?, &tie.notes))
+}

@@ -1,0 +1,72 @@
+//! The equator of another body than the Earth.
+
+use crate::sources::notes;
+use crate::support::*;
+use ionarc::{ExportFormat, ExportOptions, Method, Problem, Solution};
+use nalgebra::Vector3;
+
+/// The pole of Mars at the start of 2033, in EME2000.
+fn pole() -> Vector3<f64> {
+    let (right_ascension, declination) = ((317.68143f64 - 0.035).to_radians(), (52.8865f64 - 0.0201).to_radians());
+    Vector3::new(
+        declination.cos() * right_ascension.cos(),
+        declination.cos() * right_ascension.sin(),
+        declination.sin(),
+    )
+}
+
+/// A transfer from a file's circular orbit in the equator of Mars.
+fn from_file(changes: Changes) -> Result<Problem, ionarc::Error> {
+    let outward = pole().cross(&Vector3::x()).normalize();
+    let (r, v) = (outward * 4000.0, pole().cross(&outward) * (42_828.375_816f64 / 4000.0).sqrt());
+    let opm = format!(
+        "CCSDS_OPM_VERS = 2.0\nCENTER_NAME = MARS\nREF_FRAME = EME2000\nTIME_SYSTEM = TDB\nEPOCH = 2033-01-01T00:00:00\n\
+         X = {}\nY = {}\nZ = {}\nX_DOT = {}\nY_DOT = {}\nZ_DOT = {}\n",
+        r.x, r.y, r.z, v.x, v.y, v.z
+    );
+    let problem = "central_body = { name = 'mars', j2 = 0.00196 }\nspacecraft = { mass_kg = 100, thrust_n = 2, isp_s = 2000 }\n\
+                   departure.file = 'orbiter.opm'\narrival.keplerian = { a_km = 4200, e = 0 }\ntransfer.time_of_flight_hours = 4";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("orbiter.opm"), opm).unwrap();
+    std::fs::write(folder.path().join("problem.toml"), problem).unwrap();
+    Problem::open(folder.path().join("problem.toml"), changes)
+}
+
+fn from_numbers(changes: Changes) -> Problem {
+    let elements = "{ a_km = 4000, e = 0, i_deg = 30, raan_deg = 0, true_anomaly_deg = 0 }";
+    from_file(&[&[("departure.file", ""), ("departure.keplerian", elements)], changes].concat()).unwrap()
+}
+
+#[test]
+fn an_orbit_in_the_equator_of_mars_stays_there_and_is_exported_in_eme2000() {
+    let solution = solve_by(Method::Auto, &from_file(&[]).unwrap());
+    assert!(solution.to_string().contains("the equator of mars on 2033-01-01") && solution.notes.is_empty());
+    let stored = Solution::from_json(&solution.to_json()).unwrap();
+    let oem = stored.export(ExportFormat::Oem, &ExportOptions::default()).unwrap();
+    for row in oem.lines().filter(|line| line.starts_with("2033")) {
+        let position = Vector3::from_iterator(row.split(' ').skip(1).take(3).map(|x| x.parse::<f64>().unwrap()));
+        assert!(position.normalize().dot(&pole()).abs() < 1e-5, "{row}");
+    }
+}
+
+#[test]
+fn j2_with_plain_numbers_acts_about_the_z_axis_in_any_frame() {
+    let [implied, named] =
+        ["", "equatorial"].map(|frame| solve_by(Method::Auto, &from_numbers(&[("central_body.frame", frame)])));
+    assert_eq!(flight(&implied).final_mass_kg, flight(&named).final_mass_kg);
+    assert!(named.notes[0].contains("37 degrees from the pole of mars"));
+    // The first release wrote no frame, and meant the Earth's equator.
+    let mut first: serde_json::Value = serde_json::from_str(&implied.to_json()).unwrap();
+    assert!(first["problem"]["central_body"].as_object_mut().unwrap().remove("frame").is_some());
+    let first = Solution::from_json(&first.to_string()).unwrap();
+    assert!(first.verify().flies && first.to_string().contains("EME2000 about mars"));
+}
+
+#[test]
+fn the_other_equator_is_noted_or_refused() {
+    assert!(notes(&from_numbers(&[("central_body.j2", "")])).contains("Inclinations count from the Earth's pole"));
+    assert_eq!(notes(&from_numbers(&[("central_body.j2", ""), ("central_body.frame", "body-equator")])), "");
+    assert!(
+        from_file(&[("central_body.frame", "equatorial")]).unwrap_err().to_string().contains("off the pole of mars")
+    );
+}
