@@ -4,6 +4,7 @@ use super::IndependentVariable;
 use crate::astro::{AU_KM, DAY_S};
 use crate::dynamics::Coordinates;
 use crate::mission::Mission;
+use std::f64::consts::TAU;
 use serde::Deserialize;
 
 /// The built-in ways to limit a step.
@@ -11,10 +12,12 @@ use serde::Deserialize;
 #[serde(rename_all = "kebab-case")]
 pub enum Variant {
     Proximal,
+    ProximalIndex,
     Fixed,
     Ratio,
     TensorIndex,
     SampledIndex,
+    RelativeIndex,
     Penalized,
     AugmentedLagrangian,
 }
@@ -30,8 +33,54 @@ pub enum Guess {
     Shape,
 }
 
-/// The astronomical unit, and that over a year of 365 days, in canonical units. The thesis's penalty, radii and
-/// tolerance (which is absolute) are stated in them.
+/// What places the nodes of the first mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum MeshDensity {
+    /// The distance from the centre, or from the primaries.
+    Geometry,
+    Index,
+}
+
+/// The cost that a step's predicted and actual gains are measured from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RatioBaseline {
+    Reference,
+    /// That of the last trial, kept or not.
+    LastTrial,
+}
+
+/// What the state transition matrix is the derivative of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Linearization {
+    Exact,
+    /// The rates with no thrust, along the powered path.
+    DriftOnly,
+}
+
+/// The units in which the penalty, the radii and the tolerance are stated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StatedUnits {
+    /// Those in which the transfer is of order one, with a relative tolerance.
+    Scaled,
+    /// The astronomical unit and a year of 365 days, as in the thesis's text.
+    AuYear,
+    /// The astronomical unit and that year over 2 pi, as in its author's code.
+    AuRadian,
+}
+
+impl StatedUnits {
+    pub fn of(self, mission: &Mission) -> Option<ThesisUnits> {
+        let time_s = 365.0 * DAY_S / if self == Self::AuRadian { TAU } else { 1.0 };
+        let (length, speed) = (AU_KM / mission.units.length_km, AU_KM / time_s / mission.units.speed_km_s());
+        (self != Self::Scaled).then_some(ThesisUnits { length, speed })
+    }
+}
+
+/// A unit of length and one of speed, in canonical units. A tolerance that is stated in them is absolute.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ThesisUnits {
     pub length: f64,
@@ -65,9 +114,15 @@ pub struct ScvxOptions {
     pub step_weight: Option<f64>,
     pub ratio: RatioRule,
     pub index_scale: f64,
-    pub index_clip: [f64; 2],
+    pub index_clip: Option<[f64; 2]>,
     pub guess: Option<Guess>,
     pub thesis_units: Option<ThesisUnits>,
+    pub mesh: MeshDensity,
+    /// The final mass of the guess over its first, with the logarithm on a line between.
+    pub guess_mass_ratio: Option<f64>,
+    pub keeps_first_step: bool,
+    pub baseline: RatioBaseline,
+    pub linearization: Linearization,
 }
 
 impl ScvxOptions {
@@ -92,28 +147,34 @@ impl ScvxOptions {
             step_weight: None,
             ratio: RatioRule { thresholds: [0.04, 0.2, 0.7], shrink: 2.0, grow: 2.0, least_radius: 1e-7 },
             index_scale: 1.0 / 30.0,
-            index_clip: [1.0, 3.0],
+            index_clip: None,
             guess: None,
             thesis_units: None,
+            mesh: MeshDensity::Geometry,
+            guess_mass_ratio: None,
+            keeps_first_step: false,
+            baseline: RatioBaseline::Reference,
+            linearization: Linearization::Exact,
         }
     }
 
-    /// Tafazzol's Tables 4.2 and 4.5, which differ in the penalty and the tolerance.
-    pub fn thesis(mission: &Mission, penalty: f64, tolerance: f64) -> Self {
-        let (usual, units) = (Self::usual(mission), &mission.units);
+    /// Tafazzol's Tables 4.2 and 4.5, which differ in these three numbers, with the loop of his public code.
+    pub fn thesis(mission: &Mission, penalty: f64, tolerance: f64, guess_mass_ratio: f64) -> Self {
+        let usual = Self::usual(mission);
         Self {
             independent: IndependentVariable::Time,
             guess: Some(Guess::Line),
-            thesis_units: Some(ThesisUnits {
-                length: AU_KM / units.length_km,
-                speed: AU_KM / (365.0 * DAY_S) / units.speed_km_s(),
-            }),
+            guess_mass_ratio: Some(guess_mass_ratio),
+            thesis_units: StatedUnits::AuRadian.of(mission),
+            keeps_first_step: true,
+            baseline: RatioBaseline::LastTrial,
+            linearization: Linearization::DriftOnly,
             nodes: Some(1000),
             variant: Variant::TensorIndex,
             tolerance: Some(tolerance),
             penalty: Some(penalty),
             radius: [10.0, 0.1, 10.0, 1.0, 1.0, 10.0],
-            ratio: RatioRule { shrink: 1.5, grow: 1.5, ..usual.ratio },
+            ratio: RatioRule { shrink: 1.5, grow: 1.5, least_radius: 1e-3, ..usual.ratio },
             ..usual
         }
     }

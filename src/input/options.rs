@@ -5,14 +5,14 @@ use crate::dynamics::Coordinates;
 use crate::error::Error;
 use crate::formulation::IndependentVariable;
 use crate::formulation::options::{
-    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing,
+    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing, StatedUnits,
 };
 use crate::mission::Mission;
 
 pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Error> {
     let base = match table.text("preset") {
-        Some("thesis-mars") => ScvxOptions::thesis(mission, 30.0, 1e-3),
-        Some(_) => ScvxOptions::thesis(mission, 5.0, 5e-3),
+        Some("thesis-mars") => ScvxOptions::thesis(mission, 30.0, 1e-3, 500.0 / 1000.0),
+        Some(_) => ScvxOptions::thesis(mission, 5.0, 5e-3, 2500.0 / 4000.0),
         None => ScvxOptions::usual(mission),
     };
     let coordinates = read_coordinates(table, base.coordinates)?;
@@ -36,11 +36,17 @@ pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Erro
             least_radius: table.number("least_radius").unwrap_or(base.ratio.least_radius),
         },
         index_scale: table.number("index_scale").unwrap_or(base.index_scale),
-        index_clip: table.numbers("index_clip").unwrap_or(base.index_clip),
+        index_clip: table.numbers("index_clip"),
         guess: table.get("guess").or(base.guess),
-        thesis_units: base.thesis_units,
+        thesis_units: table.get("units").map_or(base.thesis_units, |units: StatedUnits| units.of(mission)),
+        mesh: table.get("mesh").unwrap_or(base.mesh),
+        guess_mass_ratio: table.number("guess_mass_ratio").or(base.guess_mass_ratio),
+        keeps_first_step: table.get("keep_first_step").unwrap_or(base.keeps_first_step),
+        baseline: table.get("baseline").unwrap_or(base.baseline),
+        linearization: table.get("linearization").unwrap_or(base.linearization),
     };
-    for (stem, list) in [("ratio_thresholds", &options.ratio.thresholds[..]), ("index_clip", &options.index_clip)] {
+    let clip = options.index_clip.unwrap_or_default();
+    for (stem, list) in [("ratio_thresholds", &options.ratio.thresholds[..]), ("index_clip", &clip)] {
         if !list.is_sorted() {
             return Err(table.invalid(stem, "must be in rising order"));
         }

@@ -110,11 +110,14 @@ pub struct Algorithm {
     steps: Steps,
     pub region: Region,
     pub convergence: Convergence,
+    /// Whether the next step is kept unjudged, and leaves the region as it is.
+    pub trusts_next_step: bool,
 }
 
 impl Algorithm {
     pub fn new(rule: Arc<dyn TrustRegionRule>, steps: Steps) -> Self {
-        Self { region: rule.first(), convergence: Convergence::new(steps == Steps::LineSearch), rule, steps }
+        let convergence = Convergence::new(steps == Steps::LineSearch);
+        Self { region: rule.first(), convergence, trusts_next_step: false, rule, steps }
     }
 
     /// Iterates until the goal is met or cannot be. Its rival is a merit.
@@ -163,7 +166,7 @@ impl Algorithm {
                 judgement.trial = trial;
             }
             let is_flown = candidate.is_some() && trial.actual.is_finite();
-            if is_flown && (is_noise(&trial, negligible) || self.rule.accepts(&trial)) {
+            if is_flown && (self.trusts_next_step || is_noise(&trial, negligible) || self.rule.accepts(&trial)) {
                 return (Judgement { step_taken: fraction, ..judgement }, candidate);
             }
         }
@@ -175,7 +178,8 @@ impl Algorithm {
         let Judgement { region, trial, step_taken } = judgement;
         self.convergence.predict(prediction.merit, prediction.virtual_control);
         self.convergence.observe(trial, region.step_weight, precision);
-        if trial.predicted > precision || *step_taken < 1.0 {
+        let was_trusted = std::mem::take(&mut self.trusts_next_step) && *step_taken > 0.0;
+        if !was_trusted && (trial.predicted > precision || *step_taken < 1.0) {
             self.region = self.rule.next(*region, trial);
         }
     }

@@ -7,10 +7,14 @@ use super::iterate::{Iterate, LOG_MASS};
 use super::limits::HEADROOM;
 use super::penalty::Penalty;
 use super::run::Scvx;
-use super::transcription::Transcription;
+use super::leg::Leg;
 use super::trust_region::{Region, Trial};
-use super::{export, forced_coasts, margins};
+use super::{forced_coasts, margins};
 use crate::numerics::integrator::Diverged;
+use crate::formulation::Formulation;
+use crate::formulation::options::Linearization;
+use crate::numerics::real::largest;
+use std::f64::consts::TAU;
 use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
 
 /// The steps of closing; and with forced coasts, whose edges settle only by a factor of about four in each.
@@ -44,32 +48,29 @@ impl From<Diverged> for String {
 impl Scvx<'_> {
     /// Closes the defects, and flies the result.
     pub fn close(&mut self) -> Result<Proven, String> {
-        let formulation = self.transcription.setup.formulation;
-        let accuracy = formulation.mission.model.tolerances(self.boundary().sweep()).closing;
-        let has_forced_coasts = !formulation.mission.forced_coasts.is_empty();
-        let mut iterate = self.start_closing();
+        let mission = self.transcription.setup.formulation.mission;
+        let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).closing;
+        let has_forced_coasts = !mission.forced_coasts.is_empty();
+        let mut iterates = self.start_closing();
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());
         let (mut must_refit, mut headroom, mut last_miss) = (false, HEADROOM, f64::INFINITY);
         for _ in 0..STEPS[usize::from(has_forced_coasts)] {
-            if must_refit || forced_coasts::misfit(&formulation, &iterate) > GUARD_SHARE * forced_coasts::GUARD {
-                iterate = forced_coasts::fit(&formulation, &iterate, &trace(&formulation, &iterate, accuracy)?);
-                must_refit = false;
+            for (leg, iterate) in self.transcription.legs.iter().zip(&mut iterates) {
+                tighten(&leg.formulation, iterate, must_refit, headroom, accuracy)?;
             }
-            let traces = trace(&formulation, &iterate, accuracy)?;
-            margins::tighten(&formulation, &mut iterate, &traces, headroom);
-            let Some(projected) = self.project(iterate, accuracy)? else { break };
-            iterate = projected;
-            let Transcription { model, scaling, .. } = &self.transcription;
-            let miss = model.miss(model).remove_row(LOG_MASS).amax();
+            must_refit = false;
+            let Some(projected) = self.project(iterates, accuracy)? else { break };
+            iterates = projected;
+            let legs = &self.transcription.legs;
+            let miss = largest(legs.iter().map(|leg| leg.model.miss(&leg.model).remove_row(LOG_MASS).amax()));
             // Rounding alone can keep this estimate high, along a free phase where the flight does not count it.
-            let has_stalled = model.largest_defect(scaling) < ROUNDED_DEFECT && miss > STALLED_SHARE * last_miss;
+            let has_stalled = self.transcription.largest_defect() < ROUNDED_DEFECT && miss > STALLED_SHARE * last_miss;
             last_miss = miss;
             if miss < MISS_TOLERANCE || has_stalled {
-                let traces = trace(&formulation, &iterate, accuracy)?;
-                let proven = prove(formulation.mission, export::trajectory(&formulation, &iterate, &traces));
+                let proven = prove(mission, self.transcription.trajectory(accuracy)?);
                 // A sharp peak of the throttle, or a grazing eclipse, can hide between the points that were looked at.
-                let is_settled =
-                    miss < MISS_TOLERANCE && forced_coasts::misfit(&formulation, &iterate) < forced_coasts::GUARD;
+                let misfit = largest(legs.iter().map(|leg| forced_coasts::misfit(&leg.formulation, leg.iterate())));
+                let is_settled = miss < MISS_TOLERANCE && misfit < forced_coasts::GUARD;
                 if proven.is_err() && is_settled {
                     headroom *= HEADROOM_GROWTH;
                 }
@@ -87,34 +88,52 @@ impl Scvx<'_> {
         best
     }
 
-    /// Changes to the subproblem of closing, whatever the variant was. Gives the reference with its coasts fixed.
-    fn start_closing(&mut self) -> Iterate {
+    /// Changes to the subproblem of closing, whatever the variant was. Gives the references with their coasts fixed.
+    fn start_closing(&mut self) -> Vec<Iterate> {
         let (transcription, region) = (&mut self.transcription, &mut self.algorithm.region);
-        let weight = PENALTY_RISE * transcription.penalty.limit_weight().clamp(PENALTY_RANGE[0], PENALTY_RANGE[1]);
-        transcription.penalty = Penalty::Lagrangian { weight, is_local: false };
-        transcription.index = None;
+        (transcription.rule, transcription.linearization) = (None, Linearization::Exact);
         transcription.mesh += 1;
         *region = Region::with_step_weight(region.step_weight.clamp(FIRST_WEIGHT[0], FIRST_WEIGHT[1]));
-        let mut iterate = transcription.model.iterate.clone();
-        margins::pin_coasts(&mut iterate);
-        iterate
+        let start = |leg: &mut Leg| {
+            let weight = PENALTY_RISE * leg.penalty.limit_weight().clamp(PENALTY_RANGE[0], PENALTY_RANGE[1]);
+            leg.penalty = Penalty::Lagrangian { weight, is_local: false };
+            let mut iterate = leg.iterate().clone();
+            margins::pin_coasts(&mut iterate);
+            iterate
+        };
+        transcription.legs.iter_mut().map(start).collect()
     }
 
-    /// Takes one whole step from an iterate, unjudged, unless its subproblem cannot be solved.
-    fn project(&mut self, iterate: Iterate, accuracy: f64) -> Result<Option<Iterate>, Diverged> {
+    /// Takes one whole step from these iterates, unjudged, unless their subproblem cannot be solved.
+    fn project(&mut self, iterates: Vec<Iterate>, accuracy: f64) -> Result<Option<Vec<Iterate>>, Diverged> {
         let (transcription, region) = (&mut self.transcription, self.algorithm.region);
-        transcription.relinearize(iterate, accuracy)?;
-        let Ok((solved, prediction)) = transcription.solve(region, PRECISION) else { return Ok(None) };
-        let mut step = solved.proposal.step;
+        transcription.relinearize(iterates, accuracy)?;
+        let Ok((mut solved, prediction)) = transcription.solve(region, PRECISION) else { return Ok(None) };
         // The headroom covers what the bounds change by in so short a step.
-        step.bounds.clear();
+        solved.proposals.iter_mut().for_each(|proposal| proposal.step.bounds.clear());
         self.algorithm.convergence.predict(prediction.merit, prediction.virtual_control);
-        let next = transcription.model.iterate.advanced(&transcription.setup.formulation, &step, 1.0);
+        let next = transcription.advanced(solved.proposals.iter().map(|proposal| &proposal.step), 1.0);
         transcription.relinearize(next.clone(), accuracy)?;
         let unjudged = Judgement { region, trial: Trial { predicted: 0.0, actual: 0.0 }, step_taken: 1.0 };
         transcription.record(prediction.merit, prediction.virtual_control, &unjudged);
         Ok(Some(next))
     }
+}
+
+/// Fits the edges of the forced coasts if they need it, and makes the limits hold between the nodes.
+fn tighten(
+    formulation: &Formulation,
+    iterate: &mut Iterate,
+    must_refit: bool,
+    headroom: f64,
+    accuracy: f64,
+) -> Result<(), Diverged> {
+    if must_refit || forced_coasts::misfit(formulation, iterate) > GUARD_SHARE * forced_coasts::GUARD {
+        *iterate = forced_coasts::fit(formulation, iterate, &trace(formulation, iterate, accuracy)?);
+    }
+    let traces = trace(formulation, iterate, accuracy)?;
+    margins::tighten(formulation, iterate, &traces, headroom);
+    Ok(())
 }
 
 fn is_comfortable(proven: &Proven) -> bool {

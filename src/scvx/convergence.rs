@@ -47,6 +47,8 @@ pub struct Convergence {
     has_stepped: bool,
     /// The merit that a tolerance is a share of, if it is not the run's own.
     pub absolute_unit: Option<f64>,
+    /// Whether a predicted loss ends the run, however large. Against the last trial, that is the test of Algorithm 1.
+    pub stops_at_a_loss: bool,
 }
 
 impl Convergence {
@@ -61,6 +63,7 @@ impl Convergence {
             has_line_search,
             has_stepped: false,
             absolute_unit: None,
+            stops_at_a_loss: false,
         }
     }
 
@@ -78,7 +81,8 @@ impl Convergence {
 
     /// Takes note of how its whole step turned out.
     pub fn observe(&mut self, trial: &Trial, step_weight: f64, precision: f64) {
-        let gain = trial.predicted.abs() * step_weight.clamp(1.0, MAX_DAMPING);
+        let predicted = if self.stops_at_a_loss && self.has_stepped { trial.predicted.max(0.0) } else { trial.predicted.abs() };
+        let gain = predicted * step_weight.clamp(1.0, MAX_DAMPING);
         if trial.predicted > SAFETY * precision {
             self.model_error = (trial.ratio() - 1.0).abs();
         }

@@ -11,10 +11,11 @@ use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use crate::dynamics::forces::Situation;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
 use crate::formulation::Formulation;
+use crate::formulation::options::Linearization;
 use crate::mission::Mission;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
-use crate::numerics::real::{Real, constants, part};
+use crate::numerics::real::{Real, constants, part, values};
 use crate::numerics::vector::norm;
 use nalgebra::SMatrix;
 use rayon::prelude::*;
@@ -23,6 +24,20 @@ use rayon::prelude::*;
 const MAX_STEPS: usize = 400;
 /// Fewer segments than this are not worth another thread.
 pub const SEGMENTS_PER_TASK: usize = 64;
+
+/// How closely a segment is linearized.
+#[derive(Clone, Copy, Debug)]
+pub struct Fidelity {
+    /// The integrator's.
+    pub tolerance: f64,
+    pub linearization: Linearization,
+}
+
+impl Fidelity {
+    pub fn exact(tolerance: f64) -> Self {
+        Self { tolerance, linearization: Linearization::Exact }
+    }
+}
 
 /// The control and the independent variable over a segment, both linear in the fraction of it that is done.
 #[derive(Clone, Copy)]
@@ -93,19 +108,32 @@ pub fn rates<T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control:
     )
 }
 
+/// The same rates, with derivatives that leave out how the effect of the control changes with the state: the term in
+/// dB/dx, which Tafazzol's 3.11 drops.
+#[inline(never)]
+fn drift_only_rates<T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
+    let (frozen, idle) = (constants(&values(state)), constants(&[0.0; 4]));
+    let [drift, powered, coasting] = [(state, &idle), (&frozen, control), (&frozen, &idle)]
+        .map(|(state, control)| rates(formulation, at, state, control, span));
+    std::array::from_fn(|i| drift[i] + powered[i] - coasting[i])
+}
+
 /// The state at the end of a segment.
 pub fn flow<T: Real>(
     formulation: &Formulation,
     start: [T; 7],
     hold: &Hold<T>,
-    tolerance: f64,
+    Fidelity { tolerance, linearization }: Fidelity,
 ) -> Result<[T; 7], Diverged> {
     let rate = |fraction: f64, state: &[T; 7]| {
         let (at, control) = T::vectorized(
             #[inline(always)]
             || hold.at(fraction),
         );
-        rates(formulation, at, state, &control, hold.change[4])
+        match linearization {
+            Linearization::Exact => rates(formulation, at, state, &control, hold.change[4]),
+            Linearization::DriftOnly => drift_only_rates(formulation, at, state, &control, hold.change[4]),
+        }
     };
     let mut integrator = Integrator::new(0.0, start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
     integrator.run(&rate, 1.0)?;
@@ -126,28 +154,28 @@ pub struct Segment {
 }
 
 impl Segment {
-    pub fn new(formulation: &Formulation, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
-        widest(Linearization { formulation, from, to, tolerance })
+    pub fn new(formulation: &Formulation, from: &Node, to: &Node, fidelity: Fidelity) -> Result<Self, Diverged> {
+        widest(Derivation { formulation, from, to, fidelity })
     }
 }
 
-struct Linearization<'a> {
+struct Derivation<'a> {
     formulation: &'a Formulation<'a>,
     from: &'a Node,
     to: &'a Node,
-    tolerance: f64,
+    fidelity: Fidelity,
 }
 
-impl Packable for Linearization<'_> {
+impl Packable for Derivation<'_> {
     type Output = Result<Segment, Diverged>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { formulation, from, to, tolerance } = self;
+        let Self { formulation, from, to, fidelity } = self;
         // Nothing depends on z, so it needs no lane: six states, and five held values at each node.
         let variable = Packed::<Pair<Pair<Q>>>::variable;
         let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { usize::MAX } else { i }));
         let seed = |node: &Node, first: usize| std::array::from_fn(|i| variable(held(node)[i], first + i));
-        let end = flow(formulation, start, &Hold::new([seed(from, 6), seed(to, 11)]), tolerance)?;
+        let end = flow(formulation, start, &Hold::new([seed(from, 6), seed(to, 11)]), fidelity)?;
         Ok(Segment {
             transition: SMatrix::from_fn(|row, column| {
                 if column == LOG_MASS { f64::from(row == LOG_MASS) } else { end[row].slope(column) }
@@ -171,8 +199,8 @@ pub fn each_segment<R: Send>(
     iterate.nodes.par_windows(2).with_min_len(SEGMENTS_PER_TASK).map(work).collect()
 }
 
-pub fn discretize(formulation: &Formulation, iterate: &Iterate, tolerance: f64) -> Result<Vec<Segment>, Diverged> {
-    each_segment(iterate, |from, to| Segment::new(formulation, from, to, tolerance))
+pub fn discretize(formulation: &Formulation, iterate: &Iterate, fidelity: Fidelity) -> Result<Vec<Segment>, Diverged> {
+    each_segment(iterate, |from, to| Segment::new(formulation, from, to, fidelity))
 }
 
 /// The path along one segment, with the mass that the control really uses: that of its norm, not of its relaxed size.
@@ -203,6 +231,13 @@ impl Trace {
         let (at, control) = self.hold.at(fraction);
         let state = step.state(fraction);
         Node { control: control.into(), ..Node::new(at, &part(&state, 0), state[LOG_MASS]) }
+    }
+
+    /// The same point on a path that is bent to meet the next node, whatever the defect.
+    pub fn bent_to(&self, next: &Node, fraction: f64) -> Node {
+        let mut node = self.node(fraction);
+        node.state += (next.state - self.node(1.0).state) * fraction;
+        node
     }
 }
 

@@ -46,11 +46,7 @@ pub fn fit(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]) -> It
     let is_dark: Vec<_> = old.iter().map(|node| margin(formulation, iterate, node) < 0.0).collect();
     // The fractions of each segment at which the light changes. The path is bent to meet the next node, so that the
     // changes agree with the nodes on both sides whatever the defects.
-    let point = |index: usize, fraction: f64| {
-        let mut node = traces[index].node(fraction);
-        node.state += (old[index + 1].state - traces[index].node(1.0).state) * fraction;
-        node
-    };
+    let point = |index: usize, fraction: f64| traces[index].bent_to(&old[index + 1], fraction);
     let edges_of = |index: usize| {
         let mut edges: Vec<f64> = Vec::new();
         while edges.len() < MAX_EDGES && old[index].at < old[index + 1].at {

@@ -33,6 +33,20 @@ impl Baseline {
     }
 }
 
+/// That of several legs together.
+impl std::iter::Sum for Baseline {
+    fn sum<I: Iterator<Item = Self>>(legs: I) -> Self {
+        let mut all = Self { linear: 0.0, square: 0.0, prediction: Prediction { merit: 0.0, virtual_control: 0.0 } };
+        for leg in legs {
+            all.linear += leg.linear;
+            all.square += leg.square;
+            all.prediction.merit += leg.prediction.merit;
+            all.prediction.virtual_control += leg.prediction.virtual_control;
+        }
+        all
+    }
+}
+
 pub struct Merit<'a> {
     pub formulation: &'a Formulation<'a>,
     pub scaling: &'a Scaling,

@@ -63,12 +63,9 @@ pub fn parts(losses: &[f64], target: f64) -> Vec<usize> {
 pub fn split(formulation: &Formulation, iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
     let mut nodes = Vec::with_capacity(parts.iter().sum::<usize>() + 1);
     for ((pair, trace), &parts) in iterate.nodes.windows(2).zip(traces).zip(parts) {
-        let gap = pair[1].state - trace.node(1.0).state;
         nodes.push(pair[0]);
         nodes.extend((1..parts).map(|part| {
-            let fraction = part as f64 / parts as f64;
-            let mut node = trace.node(fraction);
-            node.state += gap * fraction;
+            let mut node = trace.bent_to(&pair[1], part as f64 / parts as f64);
             node.is_dark = pair[0].is_dark;
             node.allowance = pair[0].allowance.max(pair[1].allowance);
             node.clip(formulation);

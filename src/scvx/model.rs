@@ -1,6 +1,6 @@
 //! An iterate together with its linearization: all that a subproblem is built from.
 
-use super::discretize::{Segment, discretize};
+use super::discretize::{Fidelity, Segment, discretize};
 use super::iterate::{Iterate, LOG_MASS, State};
 use super::limits::{Limit, near_limits};
 use super::scaling::Scaling;
@@ -34,7 +34,7 @@ impl Model {
         formulation: &Formulation,
         iterate: Iterate,
         scaling: &Scaling,
-        tolerance: f64,
+        fidelity: Fidelity,
     ) -> Result<Self, Diverged> {
         let boundary = &iterate.boundary;
         let slopes = |parameter: usize| {
@@ -50,7 +50,7 @@ impl Model {
         };
         let ends = (0..boundary.parameters.len()).map(slopes).collect();
         let (segments, limits) =
-            (discretize(formulation, &iterate, tolerance)?, near_limits(formulation, &iterate, scaling));
+            (discretize(formulation, &iterate, fidelity)?, near_limits(formulation, &iterate, scaling));
         Ok(Self { iterate, segments, limits, ends })
     }
 

@@ -3,50 +3,53 @@
 //! For state e it is the change of the state transition matrix per unit of that state, over the matrix itself, both
 //! in the entrywise 1-norm. The change comes from the second-order state transition tensor, or from sampling.
 
-use super::discretize::{Hold, each_segment, flow};
+use super::discretize::{Fidelity, Hold, Segment, each_segment, flow};
+use super::trust_region::Index;
 use super::iterate::{Iterate, LOG_MASS, Node};
 use crate::formulation::Formulation;
-use crate::numerics::dual::Jet;
+use crate::numerics::dual::{Dual, Outlined};
 use crate::numerics::integrator::Diverged;
-use crate::numerics::packed::{Packed, Pair, Portable};
+use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::Real;
 use nalgebra::Matrix6;
 
 /// An index only scales a radius, so it needs few digits.
 const TOLERANCE: f64 = 1e-5;
+/// A difference of two matrices needs more of them.
+const SAMPLE_TOLERANCE: f64 = 1e-8;
 /// The size of the sampled perturbations, in the states' own sizes.
 const PERTURBATION: f64 = 0.01;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Index {
-    Tensor,
-    Sampled,
+/// The state transition matrix of a segment, and its derivative by each first state (3.30).
+pub fn tensor(formulation: &Formulation, from: &Node, to: &Node, tolerance: f64) -> Result<Tensor, Diverged> {
+    widest(SecondOrder { formulation, nodes: [from, to], tolerance })
 }
 
-/// The state transition matrix of a segment, and its derivative by each first state (3.30).
-pub fn tensor(
-    formulation: &Formulation,
-    from: &Node,
-    to: &Node,
+type Tensor = (Matrix6<f64>, [Matrix6<f64>; 6]);
+
+struct SecondOrder<'a> {
+    formulation: &'a Formulation<'a>,
+    nodes: [&'a Node; 2],
     tolerance: f64,
-) -> Result<(Matrix6<f64>, [Matrix6<f64>; 6]), Diverged> {
-    type First = Packed<Pair<Portable>>;
-    type Second = Jet<First, 1>;
-    let (hold, first) = (Hold::between(from, to), [0, 1, 2, 3, 4, 5].map(|i| First::variable(from.state[i], i)));
-    let (mut transition, mut slices) = (Matrix6::zeros(), [Matrix6::zeros(); 6]);
-    for (direction, slice) in slices.iter_mut().enumerate() {
-        let mut start =
-            std::array::from_fn(|i| Second::lift(if i == LOG_MASS { First::constant(0.0) } else { first[i] }));
-        start[direction] = Second::variable(first[direction], 0);
-        let end = flow(formulation, start, &hold, tolerance)?;
-        transition = Matrix6::from_fn(|row, column| end[row].value.slope(column));
-        *slice = Matrix6::from_fn(|row, column| end[row].slope[0].slope(column));
+}
+
+impl Packable for SecondOrder<'_> {
+    type Output = Result<Tensor, Diverged>;
+
+    fn run<Q: Quad>(self) -> Self::Output {
+        let Self { formulation, nodes: [from, to], tolerance } = self;
+        let start: [Dual<Packed<Pair<Q>>, 6, Outlined>; 7] = std::array::from_fn(|i| match i {
+            LOG_MASS => Real::constant(from.state[i]),
+            _ => Dual::variable(Packed::variable(from.state[i], i), i),
+        });
+        let end = flow(formulation, start, &Hold::between(from, to), Fidelity::exact(tolerance))?;
+        let slice = |state: usize| Matrix6::from_fn(|row, column| end[row].slope[state].slope(column));
+        Ok((Matrix6::from_fn(|row, column| end[row].value.slope(column)), std::array::from_fn(slice)))
     }
-    Ok((transition, slices))
 }
 
 fn transition(formulation: &Formulation, from: &Node, to: &Node) -> Result<Matrix6<f64>, Diverged> {
-    let segment = super::discretize::Segment::new(formulation, from, to, 1e-3 * TOLERANCE)?;
+    let segment = Segment::new(formulation, from, to, Fidelity::exact(SAMPLE_TOLERANCE))?;
     Ok(segment.transition.fixed_view::<6, 6>(0, 0).into())
 }
 
@@ -77,16 +80,7 @@ pub fn directional_index(
     Ok(indices)
 }
 
-/// The factor s / v on the radius of each state at the start of each segment, clipped (3.35).
-pub fn radius_factors(
-    formulation: &Formulation,
-    iterate: &Iterate,
-    index: Index,
-    sizes: &[f64; 6],
-    scale: f64,
-    [least, most]: [f64; 2],
-) -> Result<Vec<[f64; 6]>, Diverged> {
-    each_segment(iterate, |from, to| {
-        Ok(directional_index(formulation, from, to, index, sizes)?.map(|index| (scale / index).clamp(least, most)))
-    })
+/// The index of each segment and state; or of none, if a segment cannot be integrated.
+pub fn indices(formulation: &Formulation, iterate: &Iterate, index: Index, sizes: &[f64; 6]) -> Vec<[f64; 6]> {
+    each_segment(iterate, |from, to| directional_index(formulation, from, to, index, sizes)).unwrap_or_default()
 }

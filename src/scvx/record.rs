@@ -44,6 +44,30 @@ pub struct ScvxReport {
     pub throttle: Vec<[f64; 2]>,
     /// Each iteration.
     pub history: Vec<Iteration>,
+    /// What the nonlinearity index did on the first mesh, if the rule reads it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nonlinearity: Option<NonlinearityReport>,
+}
+
+/// The nonlinearity index along the flight. Each list has an entry for each segment, and those of six one for each state.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NonlinearityReport {
+    /// The start and the end of the segment, in days since departure.
+    pub days: Vec<[f64; 2]>,
+    /// The index in the last iteration.
+    pub index: Vec<[f64; 6]>,
+    /// The share of the iterations in which a built-in rule clipped its factor.
+    pub clipped: Vec<[f64; 6]>,
+    /// The share of the iterations in which the step pressed on the box.
+    pub binding: Vec<[f64; 6]>,
+}
+
+impl NonlinearityReport {
+    /// The shares of all factors that were clipped, and of all sides of the box that bound.
+    pub(crate) fn shares(&self) -> [f64; 2] {
+        [&self.clipped, &self.binding].map(|rows| rows.iter().flatten().sum::<f64>() / (6 * rows.len()) as f64)
+    }
 }
 
 /// Seconds spent.

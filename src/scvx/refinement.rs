@@ -3,10 +3,11 @@
 use super::algorithm::{Goal, Outcome};
 use super::convergence::LEAST_MERIT;
 use super::discretize::trace;
+use super::leg::Leg;
 use super::limits::HEADROOM;
 use super::run::Scvx;
-use super::transcription::{REMESH_ACCURACY, Transcription};
-use super::{forced_coasts, margins, mesh};
+use super::transcription::REMESH_ACCURACY;
+use super::{margins, mesh};
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::verdict::Proven;
@@ -42,10 +43,9 @@ const MAX_LOSS: f64 = 0.025;
 impl Scvx<'_> {
     /// Converges in full, refines the mesh if the options say so, and proves the result.
     pub fn finish(&mut self) -> Result<Proven, String> {
-        let Transcription { setup, model, .. } = &self.transcription;
-        let tolerance = setup.options.tolerance.unwrap_or(ANSWER_SHARE * self.mesh_tolerance());
+        let tolerance = self.transcription.setup.options.tolerance.unwrap_or(ANSWER_SHARE * self.mesh_tolerance());
         let max_iterations =
-            if forced_coasts::is_active(&model.iterate) { FORCED_COAST_ITERATIONS } else { ANSWER_ITERATIONS };
+            if self.burns_up_to_a_forced_coast() { FORCED_COAST_ITERATIONS } else { ANSWER_ITERATIONS };
         let goal = Goal { max_iterations, ..Goal::within(tolerance) };
         self.refine_to(self.mesh_tolerance(), goal);
         if !self.has_converged(tolerance) {
@@ -85,24 +85,28 @@ impl Scvx<'_> {
     /// Cuts the segments that lose most, unless all together lose less than `tolerance` of the final mass (or of
     /// the time). Gives the loss as a share of the cost, if it cut any.
     pub fn refine(&mut self, tolerance: f64) -> Result<Option<f64>, Diverged> {
-        let Transcription { setup, model, costates, scaling, .. } = &self.transcription;
-        let (formulation, iterate, merit) =
-            (&setup.formulation, &model.iterate, self.algorithm.convergence.merit.abs());
-        let traces = trace(formulation, iterate, SPLIT_ACCURACY)?;
-        let losses = mesh::losses(formulation, iterate, &traces, costates);
+        let (legs, scaling) = (&self.transcription.legs, self.transcription.scaling());
+        let merit = self.algorithm.convergence.merit.abs();
+        let traces = legs.iter().map(|leg| leg.trace(SPLIT_ACCURACY)).collect::<Result<Vec<_>, _>>()?;
+        let losses: Vec<_> = legs.iter().zip(&traces).flat_map(|(leg, traces)| leg.losses(traces)).collect();
         let per_mass = scaling.per_log_mass.abs().min(DELTA_V_TOLERANCE * merit.max(LEAST_MERIT));
         let allowed = tolerance * if scaling.per_time > 0.0 { 1.0 } else { per_mass };
         let loss = losses.iter().sum::<f64>();
         let parts = mesh::parts(&losses, (AIM * allowed).max(LEAST_AIM * loss));
-        let adds_nodes = (iterate.nodes.len()..MAX_NODES).contains(&parts.iter().sum());
+        let adds_nodes = (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
         if loss <= allowed || !adds_nodes || self.transcription.is_late() {
             return Ok(None);
         }
-        let mut finer = mesh::split(formulation, iterate, &traces, &parts);
-        let traces = trace(formulation, &finer, SPLIT_ACCURACY)?;
-        margins::tighten(formulation, &mut finer, &traces, HEADROOM);
+        let (mut finer, mut parts) = (Vec::new(), &parts[..]);
+        for (leg, traces) in legs.iter().zip(&traces) {
+            let mut iterate = mesh::split(&leg.formulation, leg.iterate(), traces, &parts[..traces.len()]);
+            let finer_traces = trace(&leg.formulation, &iterate, SPLIT_ACCURACY)?;
+            margins::tighten(&leg.formulation, &mut iterate, &finer_traces, HEADROOM);
+            finer.push(iterate);
+            parts = &parts[traces.len()..];
+        }
         self.transcription.relinearize(finer, REMESH_ACCURACY)?;
-        self.transcription.penalty.remesh();
+        self.transcription.legs.iter_mut().for_each(|leg| leg.penalty.remesh());
         self.transcription.mesh += 1;
         self.algorithm.reopen(REOPENED_RADIUS);
         self.algorithm.convergence.expect(loss, loss.max(allowed / AIM));
@@ -111,11 +115,9 @@ impl Scvx<'_> {
 
     /// The objective that a fine enough mesh would give, by the estimate of what this one loses.
     pub fn extrapolated_objective(&self) -> f64 {
-        let Transcription { setup, model, costates, scaling, .. } = &self.transcription;
-        let (formulation, iterate, merit) = (&setup.formulation, &model.iterate, self.algorithm.convergence.merit);
-        let loss = trace(formulation, iterate, ESTIMATE_ACCURACY).map_or(0.0, |traces| {
-            mesh::losses(formulation, iterate, &traces, costates).iter().sum::<f64>().min(MAX_LOSS * merit)
-        });
-        (merit - loss) * scaling.cost_unit()
+        let merit = self.algorithm.convergence.merit;
+        let loss = |leg: &Leg| leg.trace(ESTIMATE_ACCURACY).map_or(0.0, |traces| leg.losses(&traces).iter().sum());
+        let loss = self.transcription.legs.iter().map(loss).sum::<f64>().min(MAX_LOSS * merit);
+        (merit - loss) * self.transcription.scaling().cost_unit()
     }
 }

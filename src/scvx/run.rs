@@ -8,6 +8,7 @@ use super::transcription::Transcription;
 use super::variant::Strategy;
 use super::{export, forced_coasts};
 use crate::formulation::BoundaryParameters;
+use crate::formulation::options::RatioBaseline;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::initial_guess::InitialGuess;
 
@@ -24,19 +25,23 @@ pub struct Scvx<'a> {
 
 impl<'a> Scvx<'a> {
     pub fn new(setup: Setup<'a>, guess: Iterate) -> Result<Self, Diverged> {
-        let Strategy { rule, penalty, index } =
-            Strategy::new(setup.options, setup.own_rule, setup.formulation.mission.model.is_unstable());
+        let strategy = Strategy::new(&setup);
+        Ok(Self::of(Transcription::new(setup, guess, &strategy)?, strategy))
+    }
+
+    fn of(transcription: Transcription<'a>, Strategy { rule, penalty, .. }: Strategy) -> Self {
+        let (options, reach) = (transcription.setup.options, transcription.scaling().reach);
         let mut algorithm = Algorithm::new(rule, if penalty.is_condensed() { Steps::LineSearch } else { Steps::Whole });
-        let transcription = Transcription::new(setup, guess, penalty, index)?;
-        algorithm.convergence.absolute_unit =
-            setup.options.thesis_units.map(|units| units.speed / transcription.scaling.reach);
-        Ok(Self { algorithm, transcription })
+        algorithm.trusts_next_step = options.keeps_first_step;
+        algorithm.convergence.absolute_unit = options.thesis_units.map(|units| units.speed / reach);
+        algorithm.convergence.stops_at_a_loss = options.baseline == RatioBaseline::LastTrial;
+        Self { algorithm, transcription }
     }
 
     /// Runs the loop on the mesh at hand. The goal's rival is an [`objective`](Self::objective).
     pub fn converge(&mut self, goal: Goal) -> Outcome {
         let max_iterations = goal.max_iterations.min(self.transcription.setup.options.max_iterations);
-        let rival = goal.rival / self.transcription.scaling.cost_unit();
+        let rival = goal.rival / self.transcription.scaling().cost_unit();
         self.algorithm.run(&mut self.transcription, Goal { max_iterations, rival, ..goal })
     }
 
@@ -46,7 +51,7 @@ impl<'a> Scvx<'a> {
 
     /// Raises the price of virtual control, for a transfer so near the engine's limit that the usual one is too low.
     pub fn raise_penalty(&mut self, factor: f64) {
-        self.transcription.penalty.multiply_weight(factor);
+        self.transcription.legs.iter_mut().for_each(|leg| leg.penalty.multiply_weight(factor));
         self.algorithm.convergence.gain_left = f64::INFINITY;
     }
 
@@ -67,28 +72,32 @@ impl<'a> Scvx<'a> {
 
     /// The limit that shapes this answer and that the shooter does not model, if there is one.
     pub fn active_limit(&self) -> Option<&'static str> {
-        let Transcription { setup, model, limit_price, .. } = &self.transcription;
+        let Transcription { setup, legs, .. } = &self.transcription;
         match setup.formulation.mission.forced_coasts.shadow {
-            _ if *limit_price > ACTIVE_PRICE => Some("the minimum radius or the dry mass"),
-            _ if !forced_coasts::is_active(&model.iterate) => None,
+            _ if legs.iter().any(|leg| leg.limit_price > ACTIVE_PRICE) => Some("the minimum radius or the dry mass"),
+            _ if !self.burns_up_to_a_forced_coast() => None,
             Some(_) => Some("the shadow"),
             None => Some("a forced coast"),
         }
     }
 
+    pub(super) fn burns_up_to_a_forced_coast(&self) -> bool {
+        self.transcription.legs.iter().any(|leg| forced_coasts::is_active(leg.iterate()))
+    }
+
     /// The canonical delta-v or flight time, with the price of any virtual control.
     pub fn objective(&self) -> f64 {
-        self.algorithm.convergence.merit * self.transcription.scaling.cost_unit()
+        self.algorithm.convergence.merit * self.transcription.scaling().cost_unit()
     }
 
     /// The objective that this iterate is sure to reach once its defects are closed.
     pub fn objective_bound(&self) -> f64 {
         let convergence = &self.algorithm.convergence;
-        (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling.cost_unit()
+        (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling().cost_unit()
     }
 
     pub fn boundary(&self) -> &BoundaryParameters {
-        &self.transcription.model.iterate.boundary
+        &self.transcription.legs[0].iterate().boundary
     }
 
     /// The share of the final mass that the mesh may lose.
@@ -101,26 +110,25 @@ impl<'a> Scvx<'a> {
     }
 
     pub fn as_guess(&self) -> InitialGuess {
-        let Transcription { setup, model, costates, scaling, .. } = &self.transcription;
-        export::as_guess(&setup.formulation, &model.iterate, costates, scaling)
+        let leg = &self.transcription.legs[0];
+        export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling)
     }
 
     pub fn report(&self) -> ScvxReport {
-        let Transcription { setup: Setup { formulation, .. }, model, history, .. } = &self.transcription;
-        let (nodes, units) = (&model.iterate.nodes, &formulation.mission.units);
-        let gaps =
-            nodes.iter().map(|node| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(formulation));
-        let throttle = nodes.iter().map(|node| {
-            let days = units.days(node.time(formulation) - nodes[0].time(formulation));
-            [days, node.control[SIZE] / node.ceiling(formulation)]
-        });
+        let Transcription { setup, legs, history, index_log, .. } = &self.transcription;
+        let (units, departure) = (&setup.formulation.mission.units, legs[0].iterate().nodes[0].time(&legs[0].formulation));
+        let nodes = || legs.iter().flat_map(|leg| leg.iterate().nodes.iter().map(move |node| (&leg.formulation, node)));
+        let gaps = nodes().map(|(own, node)| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(own));
+        let throttle =
+            nodes().map(|(own, node)| [units.days(node.time(own) - departure), node.control[SIZE] / node.ceiling(own)]);
         ScvxReport {
-            final_mass_kg: model.iterate.last().state[LOG_MASS].exp() * units.mass_kg,
-            nodes: nodes.len(),
+            final_mass_kg: self.transcription.last_leg().iterate().last().state[LOG_MASS].exp() * units.mass_kg,
+            nodes: self.transcription.nodes(),
             iterations: history.len(),
             relaxation_gap: gaps.fold(0.0, f64::max),
             throttle: throttle.collect(),
             history: history.clone(),
+            nonlinearity: index_log.report(),
         }
     }
 }

@@ -11,7 +11,7 @@ use super::scaling::{Basis, Scaling};
 use super::trust_region::Region;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
-use crate::numerics::cone_program::{Answer, ConeProgram, Row, Unsolved};
+use crate::numerics::cone_program::{Answer, ConeProgram, Row};
 use crate::numerics::dual::Jet;
 use nalgebra::SMatrix;
 use std::f64::consts::TAU;
@@ -35,16 +35,25 @@ const MAX_BLOCK_SEGMENTS: usize = 20;
 /// In unstable dynamics the product of more transition matrices than this is too ill-conditioned.
 const UNSTABLE_BLOCK_SEGMENTS: usize = 4;
 
+/// An interior-point method stops short of a bound, so a step beyond this share of the box counts as on it.
+const BINDING_SHARE: f64 = 0.99;
+
 /// What shapes a subproblem besides the model.
 pub struct Terms<'a> {
     pub penalty: &'a Penalty,
     pub region: Region,
     /// The half-widths of the box at radius one.
     pub radius: [f64; 6],
-    /// Factors on them for each node, or none.
-    pub radius_factors: &'a [[f64; 6]],
+    /// For each segment, factors on them and divisors of the step weight. Those that are missing are one.
+    pub factors: &'a [[f64; 6]],
     /// The curvature that each parameter has shown.
     pub stiffness: &'a [f64],
+}
+
+impl Terms<'_> {
+    fn factor(&self, segment: usize, state: usize) -> f64 {
+        self.factors.get(segment).map_or(1.0, |factors| factors[state])
+    }
 }
 
 /// The solution of a subproblem.
@@ -63,6 +72,8 @@ pub struct Proposal {
     pub costates: Vec<State>,
     /// The greatest multiplier of a limit on the states.
     pub limit_price: f64,
+    /// The node and the state of each side of the box that the step presses on.
+    pub binding: Vec<(usize, usize)>,
 }
 
 /// The thrust bound of one node.
@@ -82,7 +93,6 @@ pub struct Subproblem<'a> {
     formulation: &'a Formulation<'a>,
     model: &'a Model,
     scaling: &'a Scaling,
-    program: ConeProgram,
     /// The node of each checkpoint, and the first variable of its scaled change of state.
     checkpoints: Vec<(usize, usize)>,
     bases: Vec<Basis>,
@@ -94,11 +104,13 @@ pub struct Subproblem<'a> {
     bounds: Vec<Option<Bound>>,
     /// The row and the slack variable of each limit.
     limits: Vec<(Row, usize)>,
+    /// The node, the state, the variable and the half-width of each side of the box.
+    box_sides: Vec<(usize, usize, usize, f64)>,
 }
 
 impl<'a> Subproblem<'a> {
-    pub fn new(formulation: &'a Formulation<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
-        let mut program = ConeProgram::default();
+    /// Adds the variables, the cost and the constraints of one leg to a program.
+    pub fn new(program: &mut ConeProgram, formulation: &'a Formulation<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
         let controls =
             model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
         let checkpoints: Vec<_> = checkpoint_nodes(formulation, model, terms.penalty)
@@ -113,7 +125,6 @@ impl<'a> Subproblem<'a> {
             formulation,
             model,
             scaling,
-            program,
             checkpoints,
             bases,
             controls,
@@ -121,15 +132,16 @@ impl<'a> Subproblem<'a> {
             blocks,
             bounds,
             limits,
+            box_sides: Vec::new(),
         };
-        subproblem.add_cost();
-        subproblem.add_ends();
-        subproblem.add_dynamics(terms.penalty);
-        subproblem.add_thrust();
-        subproblem.add_limits(terms.penalty.limit_weight());
-        subproblem.add_parameter_ranges();
-        subproblem.add_box(terms);
-        subproblem.add_step_penalty(terms.region.step_weight, terms.stiffness);
+        subproblem.add_cost(program, );
+        subproblem.add_ends(program, );
+        subproblem.add_dynamics(program, terms.penalty);
+        subproblem.add_thrust(program, );
+        subproblem.add_limits(program, terms.penalty.limit_weight());
+        subproblem.add_parameter_ranges(program, );
+        subproblem.add_box(program, terms);
+        subproblem.add_step_penalty(program, terms);
         subproblem
     }
 
@@ -145,23 +157,23 @@ impl<'a> Subproblem<'a> {
         self.model.ends.iter().enumerate().map(lengthening).chain([fuel]).collect()
     }
 
-    fn add_cost(&mut self) {
+    fn add_cost(&self, program: &mut ConeProgram) {
         for (variable, cost) in self.cost_terms() {
-            self.program.add_cost(variable, cost);
+            program.add_cost(variable, cost);
         }
     }
 
-    fn add_ends(&mut self) {
+    fn add_ends(&self, program: &mut ConeProgram) {
         for (side, (checkpoint, rows)) in [(0, 7), (self.checkpoints.len() - 1, 6)].into_iter().enumerate() {
             let (first, inverse) = (self.checkpoints[checkpoint].1, self.bases[checkpoint].inverse);
             for row in 0..rows {
                 let slopes = self.model.ends.iter().map(|ends| -inverse.row(row).tr_dot(&ends[side].state));
-                self.program.equal((self.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
+                program.equal((self.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
             }
         }
     }
 
-    fn add_dynamics(&mut self, penalty: &Penalty) {
+    fn add_dynamics(&mut self, program: &mut ConeProgram, penalty: &Penalty) {
         let model = self.model;
         let (mut by_control, is_free) = (Vec::new(), self.formulation.mission.parameters_of(0).end > 0);
         for block in 0..self.checkpoints.len() - 1 {
@@ -186,7 +198,7 @@ impl<'a> Subproblem<'a> {
                 bound -= matrix * node.control;
             }
             carry *= self.bases[block].columns;
-            let slack = penalty.add_virtual_control(&mut self.program, last - 1, model.segments.len());
+            let slack = penalty.add_virtual_control(program, last - 1, model.segments.len());
             let rows = std::array::from_fn(|row| {
                 let controls =
                     self.controls[first..].iter().zip(&by_control).filter_map(|(at, matrix)| Some(((*at)?, matrix)));
@@ -196,14 +208,14 @@ impl<'a> Subproblem<'a> {
                     .chain([(after + row, 1.0)])
                     .chain((self.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
                     .chain(slack.iter().filter(|_| row != LOG_MASS).map(|&(at, sign)| (at + row, sign)));
-                self.program.equal(terms, bound[row])
+                program.equal(terms, bound[row])
             });
             self.blocks.push((rows, slack));
         }
     }
 
     /// The relaxed cone (3.21e) and the linearized bound (3.21f).
-    fn add_thrust(&mut self) {
+    fn add_thrust(&mut self, program: &mut ConeProgram) {
         let (nodes, units) = (&self.model.iterate.nodes, &self.scaling.states);
         let mut block = 0;
         for (index, node) in nodes.iter().enumerate() {
@@ -212,7 +224,7 @@ impl<'a> Subproblem<'a> {
                 self.bounds.push(None);
                 continue;
             };
-            self.program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
+            program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
             let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
             let limit = ceiling(self.formulation, Jet::lift(node.at), &state) * node.allowance;
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
@@ -225,44 +237,43 @@ impl<'a> Subproblem<'a> {
             let changes = neighbours
                 .into_iter()
                 .flat_map(|(at, share)| (0..7).map(move |i| (at + i, -share * slopes[i] * units[i])));
-            let row = self.program.at_most(changes.chain([(control + SIZE, 1.0)]), limit.value);
+            let row = program.at_most(changes.chain([(control + SIZE, 1.0)]), limit.value);
             self.bounds.push(Some(Bound { row, slopes, neighbours }));
         }
     }
 
-    fn add_limits(&mut self, weight: f64) {
+    fn add_limits(&mut self, program: &mut ConeProgram, weight: f64) {
         for limit in &self.model.limits {
             let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < limit.node);
             let (state, gradient) =
                 (self.checkpoints[checkpoint].1, self.bases[checkpoint].columns.tr_mul(&limit.gradient));
-            let slack = self.program.variables(1);
-            self.program.add_cost(slack, weight);
-            self.program.at_most([(slack, -1.0)], 0.0);
+            let slack = program.variables(1);
+            program.add_cost(slack, weight);
+            program.at_most([(slack, -1.0)], 0.0);
             let terms = (0..7).map(|i| (state + i, gradient[i])).chain([(slack, -1.0)]);
-            self.limits.push((self.program.at_most(terms, -limit.excess), slack));
+            self.limits.push((program.at_most(terms, -limit.excess), slack));
         }
     }
 
     /// Keeps a combination of the changes of the parameters within a range.
-    fn confine(&mut self, slopes: &[(usize, f64)], least: f64, most: f64) {
+    fn confine(&self, program: &mut ConeProgram, slopes: &[(usize, f64)], least: f64, most: f64) {
         for (sign, bound) in [(1.0, most), (-1.0, -least)] {
             if bound.is_finite() && slopes.iter().any(|slope| slope.1 != 0.0) {
-                self.program
-                    .at_most(slopes.iter().map(|&(index, slope)| (self.parameters + index, sign * slope)), bound);
+                program.at_most(slopes.iter().map(|&(index, slope)| (self.parameters + index, sign * slope)), bound);
             }
         }
     }
 
-    fn add_parameter_ranges(&mut self) {
+    fn add_parameter_ranges(&self, program: &mut ConeProgram) {
         let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.formulation.mission);
         let now = &iterate.boundary.parameters;
         for (first, range) in Bounds::indexed(&mission.bounds()) {
             match range {
-                Bounds::Interval(least, most) => self.confine(&[(first, 1.0)], least - now[first], most - now[first]),
+                Bounds::Interval(least, most) => self.confine(program, &[(first, 1.0)], least - now[first], most - now[first]),
                 Bounds::Ball { dimensions, radius } => {
                     let parts =
                         (first..first + dimensions).map(|index| (Some((self.parameters + index, 1.0)), now[index]));
-                    self.program.cone([(None, radius)].into_iter().chain(parts));
+                    program.cone([(None, radius)].into_iter().chain(parts));
                 }
             }
         }
@@ -274,57 +285,63 @@ impl<'a> Subproblem<'a> {
             reach
         };
         for side in 0..2 {
-            self.confine(&slopes(&|ends| ends[side].at), -reach, reach);
+            self.confine(program, &slopes(&|ends| ends[side].at), -reach, reach);
             if self.formulation.independent == IndependentVariable::Time {
-                self.confine(&slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
+                self.confine(program, &slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
             }
         }
         if let Some(count) = mission.revolutions {
             let least = TAU * count as f64 - iterate.boundary.sweep();
-            self.confine(&slopes(&|ends| ends[1].angle - ends[0].angle), least.min(0.0), (least + TAU).max(0.0));
+            self.confine(program, &slopes(&|ends| ends[1].angle - ends[0].angle), least.min(0.0), (least + TAU).max(0.0));
         }
     }
 
     /// The trust region as a box (3.21h).
-    fn add_box(&mut self, terms: &Terms) {
+    fn add_box(&mut self, program: &mut ConeProgram, terms: &Terms) {
         if terms.region.radius.is_infinite() {
             return;
         }
         for &(node, state) in &self.checkpoints[1..self.checkpoints.len() - 1] {
             for i in 0..6 {
-                let factor = terms.radius_factors.get(node).map_or(1.0, |factors| factors[i]);
+                let factor = terms.factor(node, i);
                 let width = terms.region.radius * terms.radius[i] * factor / self.scaling.reach;
-                self.program.at_most([(state + i, 1.0)], width);
-                self.program.at_most([(state + i, -1.0)], width);
+                program.at_most([(state + i, 1.0)], width);
+                program.at_most([(state + i, -1.0)], width);
+                self.box_sides.push((node, i, state + i, width));
             }
         }
         for (index, size) in self.scaling.parameters.iter().enumerate() {
             let width = terms.region.radius * terms.radius[0] * size;
-            self.confine(&[(index, 1.0)], -width, width);
+            self.confine(program, &[(index, 1.0)], -width, width);
         }
     }
 
     /// The trust region as a penalty: on the states at checkpoints, and on the controls for the states between.
-    fn add_step_penalty(&mut self, weight: f64, stiffness: &[f64]) {
+    fn add_step_penalty(&self, program: &mut ConeProgram, terms: &Terms) {
+        let (weight, stiffness) = (terms.region.step_weight, terms.stiffness);
         let (nodes, reach) = (&self.model.iterate.nodes, self.scaling.reach);
         let whole = nodes[nodes.len() - 1].at - nodes[0].at;
         for pair in self.checkpoints.windows(2) {
             let ((first, before), (last, after)) = (pair[0], pair[1]);
             let block_weight = weight * reach * (nodes[last].at - nodes[first].at) / whole;
-            for variable in (before..before + 6).chain(after..after + 6) {
-                self.program.add_square(variable, 0.5 * block_weight, 0.0);
+            for i in 0..6 {
+                let shaping = (first..last).map(|segment| terms.factor(segment, i).recip()).sum::<f64>();
+                for variable in [before + i, after + i] {
+                    program.add_square(variable, 0.5 * block_weight * (shaping / (last - first) as f64), 0.0);
+                }
             }
             for index in first..last {
                 let push = self.formulation.mission.engine.rating
                     * (nodes[index + 1].time(self.formulation) - nodes[index].time(self.formulation));
-                let control_weight = 0.25 * block_weight * (push / reach).powi(2) * (last - first - 1) as f64;
+                let shaping = (0..6).map(|i| terms.factor(index, i).recip()).sum::<f64>() / 6.0;
+                let control_weight = 0.25 * block_weight * shaping * (push / reach).powi(2) * (last - first - 1) as f64;
                 for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.controls[node]?))) {
-                    (0..3).for_each(|i| self.program.add_square(control + i, control_weight, nodes[node].control[i]));
+                    (0..3).for_each(|i| program.add_square(control + i, control_weight, nodes[node].control[i]));
                 }
             }
         }
         for (index, size) in self.scaling.parameters.iter().enumerate() {
-            self.program.add_square(
+            program.add_square(
                 self.parameters + index,
                 (PARAMETER_SHARES[0] * weight.min(1.0) + PARAMETER_SHARES[1] * weight + stiffness[index])
                     / (size * size),
@@ -333,8 +350,8 @@ impl<'a> Subproblem<'a> {
         }
     }
 
-    pub fn solve(&self, tolerance: f64, seconds: f64) -> Result<Proposal, Unsolved> {
-        let answer = self.program.solve(tolerance, seconds)?;
+    /// The leg's part of the program's answer.
+    pub fn read(&self, answer: &Answer) -> Proposal {
         let x = &answer.variables;
         let left = |(block, (_, slack)): (usize, &(_, Vec<(usize, f64)>))| {
             let sum =
@@ -342,16 +359,18 @@ impl<'a> Subproblem<'a> {
             let defect = self.bases[block + 1].columns * State::from_fn(|row, _| sum(row));
             (!slack.is_empty()).then(|| (self.checkpoints[block + 1].0 - 1, defect))
         };
-        let multipliers = self.multipliers(&answer);
-        Ok(Proposal {
+        let binds = |&&(_, _, variable, width): &&(_, _, usize, f64)| x[variable].abs() > BINDING_SHARE * width;
+        let multipliers = self.multipliers(answer);
+        Proposal {
             step: self.step(x),
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum(),
             left_defects: self.blocks.iter().enumerate().filter_map(left).collect(),
             left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
-            costates: self.costates(&answer, &multipliers),
+            costates: self.costates(answer, &multipliers),
             multipliers,
             limit_price: self.limits.iter().map(|limit| -answer.sensitivity(limit.0)).fold(0.0, f64::max),
-        })
+            binding: self.box_sides.iter().filter(binds).map(|side| (side.0, side.1)).collect(),
+        }
     }
 
     fn step(&self, x: &[f64]) -> Step {

@@ -1,10 +1,12 @@
 //! The derivatives of a segment against finite differences.
 
-use super::discretize::{Hold, Segment, flow};
+use super::discretize::{Fidelity, Hold, Segment, flow};
 use super::iterate::{Node, State};
-use super::nonlinearity::{Index, directional_index, tensor};
+use super::nonlinearity::{directional_index, tensor};
+use super::trust_region::Index;
 use crate::dynamics::Coordinates;
 use crate::formulation::{Formulation, IndependentVariable};
+use crate::formulation::options::Linearization;
 use crate::problem::Problem;
 use approx::assert_abs_diff_eq;
 
@@ -37,7 +39,7 @@ fn moved(mut nodes: [Node; 2], step: f64, field: impl Fn(&mut [Node; 2]) -> &mut
 fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [Node; 2]) -> &mut f64) -> State {
     let [above, below] = [STEP, -STEP].map(|step| {
         let [from, to] = moved(nodes, step, &field);
-        State::from(flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), TIGHT).unwrap())
+        State::from(flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), Fidelity::exact(TIGHT)).unwrap())
     });
     (above - below) / (2.0 * STEP)
 }
@@ -45,7 +47,7 @@ fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [
 #[test]
 fn transition_and_convolution_matrices_match_differences() {
     for_each_form(|formulation, nodes| {
-        let segment = Segment::new(formulation, &nodes[0], &nodes[1], TIGHT).unwrap();
+        let segment = Segment::new(formulation, &nodes[0], &nodes[1], Fidelity::exact(TIGHT)).unwrap();
         for i in 0..7 {
             let expected = difference(formulation, nodes, |nodes| &mut nodes[0].state[i]);
             assert_abs_diff_eq!(State::from(segment.transition.column(i)), expected, epsilon = 1e-7);
@@ -71,7 +73,7 @@ fn the_tensor_matches_differences_of_the_transition_matrix() {
         for (i, slice) in slices.iter().enumerate() {
             let [above, below] = [STEP, -STEP].map(|step| {
                 let [from, to] = moved(nodes, step, |nodes| &mut nodes[0].state[i]);
-                Segment::new(formulation, &from, &to, TIGHT).unwrap().transition
+                Segment::new(formulation, &from, &to, Fidelity::exact(TIGHT)).unwrap().transition
             });
             assert_abs_diff_eq!(
                 *slice,
@@ -89,5 +91,18 @@ fn the_tensor_index_approximates_the_sampled_one() {
             .map(|index| directional_index(formulation, &from, &to, index, &[1.0; 6]).unwrap());
         assert!(exact.iter().any(|&index| index > 0.05));
         (0..6).for_each(|i| assert_abs_diff_eq!(sampled[i], exact[i], epsilon = 0.06 * exact[i] + 1e-3));
+    });
+}
+
+#[test]
+fn dropping_the_thrusts_gradient_changes_the_transition_matrix_and_not_the_flow() {
+    for_each_form(|formulation, [from, to]| {
+        let [exact, rough] = [Linearization::Exact, Linearization::DriftOnly].map(|linearization| {
+            Segment::new(formulation, &from, &to, Fidelity { tolerance: TIGHT, linearization }).unwrap()
+        });
+        assert_abs_diff_eq!(exact.defect, rough.defect, epsilon = 1e-11);
+        // In Cartesian coordinates B is constant.
+        let difference = (exact.transition - rough.transition).amax();
+        assert_eq!(difference > 1e-6, formulation.coordinates == Coordinates::Equinoctial, "{difference}");
     });
 }

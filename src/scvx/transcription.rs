@@ -1,23 +1,28 @@
-//! One leg on a first-order-hold mesh, as a problem for the loop: its reference, its penalty and its duals.
+//! A mission's legs on their meshes, as a problem for the loop: one cone program, one merit and one history.
 
 use super::algorithm::{Convexifiable, FAILURE_COST, Judgement, Prediction};
-use super::discretize::trace;
-use super::iterate::{Iterate, State};
-use super::merit::{Baseline, Merit};
+use super::discretize::Fidelity;
+use super::index_log::IndexLog;
+use super::iterate::{Iterate, Step};
+use super::leg::Leg;
+use super::merit::Baseline;
 use super::model::Model;
-use super::nonlinearity::{Index, radius_factors};
-use super::penalty::Penalty;
+use super::nonlinearity::indices;
 use super::record::{Effort, Iteration, timed};
 use super::scaling::Scaling;
 use super::setup::Setup;
-use super::stiffness::Stiffness;
-use super::subproblem::{Proposal, Subproblem, Terms};
-use super::trust_region::{Region, Trial};
-use super::{forced_coasts, mesh};
+use super::subproblem::Proposal;
+use super::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegionRule};
+use super::variant::Strategy;
+use super::{export, mesh};
+use crate::formulation::options::{Linearization, RatioBaseline};
 use crate::mission::Objective;
-use crate::numerics::cone_program::Unsolved;
+use crate::numerics::cone_program::{ConeProgram, Unsolved};
 use crate::numerics::integrator::Diverged;
+use crate::numerics::real::largest;
+use crate::trajectory::control::Trajectory;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// The integrator's tolerance on a guess, whose defects are far larger.
 const GUESS_ACCURACY: f64 = 1e-5;
@@ -30,78 +35,100 @@ const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-6];
 /// first mesh. One that needs more is crawling towards a singular orbit, where no mesh is fine enough.
 const WORK: [f64; 2] = [20_000.0, 400.0];
 
-/// A solved subproblem, with the merit that its steps are measured from.
+/// A solved subproblem: a proposal for each leg, and the merit that their steps are measured from.
 pub struct Solved {
-    pub proposal: Proposal,
+    pub proposals: Vec<Proposal>,
     baseline: Baseline,
 }
 
 pub struct Transcription<'a> {
     pub setup: Setup<'a>,
-    pub penalty: Penalty,
-    pub index: Option<Index>,
-    pub scaling: Scaling,
-    pub model: Model,
-    stiffness: Stiffness,
-    /// From the last subproblem.
-    pub costates: Vec<State>,
-    pub limit_price: f64,
+    pub legs: Vec<Leg<'a>>,
+    /// The rule that may shape the region by segment and state.
+    pub rule: Option<Arc<dyn TrustRegionRule>>,
+    pub linearization: Linearization,
+    /// The merit of the last trial, kept or not, where steps are measured from that.
+    last_trial: Option<f64>,
     /// The number of this mesh, from 0.
     pub mesh: usize,
     /// The nodes of all subproblems so far.
     work: usize,
     pub history: Vec<Iteration>,
+    pub index_log: IndexLog,
     pub effort: Effort,
 }
 
 impl<'a> Transcription<'a> {
-    pub fn new(setup: Setup<'a>, guess: Iterate, penalty: Penalty, index: Option<Index>) -> Result<Self, Diverged> {
-        let (formulation, mut effort) = (&setup.formulation, Effort::default());
-        let scaling = Scaling::new(formulation, &guess, setup.options);
-        let model = timed(&mut effort.discretization, || Model::new(formulation, guess, &scaling, GUESS_ACCURACY))?;
-        let ripple = if penalty.is_condensed() { Stiffness::ripple(model.iterate.boundary.revolutions()) } else { 0.0 };
-        let mut transcription = Self {
-            stiffness: Stiffness::new(model.ends.len(), ripple),
-            costates: vec![State::zeros(); model.iterate.nodes.len()],
-            limit_price: 0.0,
+    pub fn new(setup: Setup<'a>, guess: Iterate, strategy: &Strategy) -> Result<Self, Diverged> {
+        let (linearization, mut effort) = (setup.options.linearization, Effort::default());
+        let scaling = Scaling::new(&setup.formulation, &guess, setup.options);
+        let leg = timed(&mut effort.discretization, || {
+            let guess = super::first_mesh::as_asked(&setup.formulation, guess, setup.options, &scaling.sizes);
+            let fidelity = Fidelity { tolerance: GUESS_ACCURACY, linearization };
+            Leg::new(setup.formulation, guess, scaling, strategy.penalty.clone(), fidelity)
+        })?;
+        Ok(Self {
+            setup,
+            legs: vec![leg],
+            rule: Some(strategy.rule.clone()),
+            linearization,
+            last_trial: None,
             mesh: 0,
             work: 0,
             history: Vec::new(),
-            setup,
-            penalty,
-            index,
-            scaling,
-            model,
+            index_log: IndexLog::new(strategy.clip),
             effort,
-        };
-        transcription.follow_forced_coasts(0.0, GUESS_ACCURACY)?;
-        Ok(transcription)
+        })
     }
 
-    /// Makes an iterate the reference, on any mesh.
-    pub fn relinearize(&mut self, iterate: Iterate, accuracy: f64) -> Result<(), Diverged> {
-        self.model = self.model_of(iterate, accuracy)?;
-        self.costates.resize(self.model.iterate.nodes.len(), self.costates[0]);
-        Ok(())
+    pub fn last_leg(&self) -> &Leg<'a> {
+        &self.legs[self.legs.len() - 1]
     }
 
-    fn model_of(&mut self, iterate: Iterate, accuracy: f64) -> Result<Model, Diverged> {
-        timed(&mut self.effort.discretization, || Model::new(&self.setup.formulation, iterate, &self.scaling, accuracy))
+    /// The scaling of the cost, and the reach that all legs share.
+    pub fn scaling(&self) -> &Scaling {
+        &self.last_leg().scaling
     }
 
-    /// Puts the edges of the forced coasts back on the path, if any is off it by more than `misfit`.
-    fn follow_forced_coasts(&mut self, misfit: f64, accuracy: f64) -> Result<(), Diverged> {
-        let (formulation, iterate) = (&self.setup.formulation, &self.model.iterate);
-        if forced_coasts::misfit(formulation, iterate) > misfit {
-            let fitted = forced_coasts::fit(formulation, iterate, &trace(formulation, iterate, accuracy)?);
-            self.relinearize(fitted, accuracy)?;
-        }
-        Ok(())
+    pub fn nodes(&self) -> usize {
+        self.legs.iter().map(|leg| leg.iterate().nodes.len()).sum()
+    }
+
+    pub fn revolutions(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.iterate().boundary.revolutions()).sum()
+    }
+
+    pub fn largest_defect(&self) -> f64 {
+        largest(self.legs.iter().map(|leg| leg.model.largest_defect(&leg.scaling)))
+    }
+
+    fn fidelity(&self, tolerance: f64) -> Fidelity {
+        Fidelity { tolerance, linearization: self.linearization }
+    }
+
+    /// Makes these iterates the references, on any meshes.
+    pub fn relinearize(&mut self, iterates: Vec<Iterate>, accuracy: f64) -> Result<(), Diverged> {
+        let (fidelity, legs) = (self.fidelity(accuracy), self.legs.iter_mut());
+        self.last_trial = None;
+        timed(&mut self.effort.discretization, || {
+            legs.zip(iterates).try_for_each(|(leg, iterate)| leg.relinearize(iterate, fidelity))
+        })
+    }
+
+    /// The iterates after a fraction of each leg's step.
+    pub fn advanced<'s>(&self, steps: impl Iterator<Item = &'s Step>, fraction: f64) -> Vec<Iterate> {
+        self.legs.iter().zip(steps).map(|(leg, step)| leg.iterate().advanced(&leg.formulation, step, fraction)).collect()
+    }
+
+    /// The control of the references, ready to be flown.
+    pub fn trajectory(&self, accuracy: f64) -> Result<Trajectory, Diverged> {
+        let leg = &self.legs[0];
+        Ok(export::trajectory(&leg.formulation, leg.iterate(), &leg.trace(accuracy)?))
     }
 
     /// The share of the final mass that the mesh may lose.
     pub fn mesh_tolerance(&self) -> f64 {
-        self.setup.options.mesh_tolerance.unwrap_or(mesh::usual_tolerance(self.model.iterate.boundary.revolutions()))
+        self.setup.options.mesh_tolerance.unwrap_or(mesh::usual_tolerance(self.revolutions()))
     }
 
     /// Whether what is left of the time or the work should go into making this iterate fly.
@@ -111,24 +138,16 @@ impl<'a> Transcription<'a> {
         self.setup.watch.is_late() || self.work as f64 > allowed
     }
 
-    /// The subproblem about the reference, with these factors on its box.
-    pub fn subproblem(&self, region: Region, radius_factors: &[[f64; 6]]) -> Subproblem<'_> {
-        let (radius, stiffness) = (self.setup.options.radius, &self.stiffness.weights);
-        let terms = Terms { penalty: &self.penalty, region, radius, radius_factors, stiffness };
-        Subproblem::new(&self.setup.formulation, &self.model, &self.scaling, &terms)
+    /// The rule's factors on one leg's region, and the index if it read one.
+    fn factors(&self, leg: &Leg) -> (Vec<[f64; 6]>, Vec<[f64; 6]>) {
+        let compute = |index: Index| indices(&leg.formulation, leg.iterate(), index, &leg.scaling.sizes);
+        let nonlinearity = Nonlinearity::new(leg.model.segments.len(), &compute);
+        let factors = self.rule.as_ref().map_or(Vec::new(), |rule| rule.factors(&nonlinearity));
+        (factors, nonlinearity.into_last_read())
     }
 
-    fn radius_factors(&mut self) -> Vec<[f64; 6]> {
-        let (Setup { formulation, options, .. }, iterate) = (&self.setup, &self.model.iterate);
-        let factors = |index| {
-            radius_factors(formulation, iterate, index, &self.scaling.sizes, options.index_scale, options.index_clip)
-        };
-        timed(&mut self.effort.discretization, || self.index.and_then(|index| factors(index).ok()).unwrap_or_default())
-    }
-
-    fn merit<'b>(&'b self, proposal: &'b Proposal) -> Merit<'b> {
-        let (formulation, scaling, penalty) = (&self.setup.formulation, &self.scaling, &self.penalty);
-        Merit { formulation, scaling, penalty, reference: &self.model, proposal }
+    fn merit_of<'m>(&self, proposals: &[Proposal], models: impl Iterator<Item = &'m Model>) -> f64 {
+        self.legs.iter().zip(proposals).zip(models).map(|((leg, proposal), model)| leg.merit(proposal).of(model)).sum()
     }
 
     /// Adds an iteration that left the reference with this merit to the history.
@@ -138,11 +157,11 @@ impl<'a> Transcription<'a> {
             if mission.objective == Objective::MinTime { mission.units.days(1.0) } else { mission.units.speed_km_s() };
         self.history.push(Iteration {
             mesh: self.mesh,
-            nodes: self.model.iterate.nodes.len(),
-            cost: merit * self.scaling.cost_unit() * unit,
-            final_mass_kg: self.model.flown_log_mass().exp() * mission.units.mass_kg,
-            defect: self.model.largest_defect(&self.scaling),
-            virtual_control: virtual_control * self.scaling.reach,
+            nodes: self.nodes(),
+            cost: merit * self.scaling().cost_unit() * unit,
+            final_mass_kg: self.last_leg().model.flown_log_mass().exp() * mission.units.mass_kg,
+            defect: self.largest_defect(),
+            virtual_control: virtual_control * self.scaling().reach,
             ratio: Some(trial.ratio()).filter(|ratio| trial.predicted > 0.0 && ratio.is_finite()),
             radius: Some(region.radius).filter(|radius| radius.is_finite()),
             step_weight: region.step_weight,
@@ -153,55 +172,70 @@ impl<'a> Transcription<'a> {
 
 impl Convexifiable for Transcription<'_> {
     type Proposal = Solved;
-    type Candidate = Model;
+    type Candidate = Vec<Model>;
 
     /// A candidate was linearized as it was flown, so only the edges of the forced coasts are left to follow it.
     fn linearize(&mut self, iteration: usize, tolerance: f64) -> ControlFlow<()> {
-        let revolutions = self.model.iterate.boundary.revolutions();
-        let is_stopped = !self.setup.watch.proceed("scvx", revolutions, self.history.len());
+        let is_stopped = !self.setup.watch.proceed("scvx", self.revolutions(), self.history.len());
         if is_stopped || iteration > 0 && self.mesh > 0 && self.is_late() {
             return ControlFlow::Break(());
         }
-        match self.follow_forced_coasts(tolerance.sqrt(), REMESH_ACCURACY) {
+        let (fidelity, mut legs) = (self.fidelity(REMESH_ACCURACY), self.legs.iter_mut());
+        let follow = || legs.try_for_each(|leg| leg.follow_forced_coasts(tolerance.sqrt(), fidelity));
+        match timed(&mut self.effort.discretization, follow) {
             Ok(()) => ControlFlow::Continue(()),
             Err(Diverged) => ControlFlow::Break(()),
         }
     }
 
     fn solve(&mut self, region: Region, precision: f64) -> Result<(Solved, Prediction), Unsolved> {
-        let (factors, mut seconds) = (self.radius_factors(), 0.0);
-        let subproblem = self.subproblem(region, &factors);
-        let proposal = timed(&mut seconds, || subproblem.solve(precision, self.setup.watch.seconds_left()));
-        self.effort.clarabel += seconds;
-        self.work += self.model.iterate.nodes.len() * if proposal.is_ok() { 1 } else { FAILURE_COST };
-        let proposal = proposal?;
-        let baseline = self.merit(&proposal).baseline();
-        Ok((Solved { proposal, baseline }, baseline.prediction))
+        let (mut effort, mut program, radius) = (self.effort, ConeProgram::default(), self.setup.options.radius);
+        let (factors, indices): (Vec<_>, Vec<_>) =
+            timed(&mut effort.discretization, || self.legs.iter().map(|leg| self.factors(leg)).unzip());
+        let subproblems: Vec<_> =
+            self.legs.iter().zip(&factors).map(|(leg, own)| leg.add_to(&mut program, region, radius, own)).collect();
+        let answer = timed(&mut effort.clarabel, || program.solve(precision, self.setup.watch.seconds_left()));
+        self.work += self.nodes() * if answer.is_ok() { 1 } else { FAILURE_COST };
+        self.effort = effort;
+        let answer = answer?;
+        let proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
+        if self.mesh == 0 {
+            self.index_log.note(&self.legs, &indices, &factors, &proposals);
+        }
+        let mut baseline: Baseline = self.legs.iter().zip(&proposals).map(|(leg, own)| leg.merit(own).baseline()).sum();
+        if let Some(merit) = self.last_trial {
+            baseline.linear = merit - baseline.square;
+        }
+        Ok((Solved { proposals, baseline }, baseline.prediction))
     }
 
-    fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Model>) {
+    fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Vec<Model>>) {
         let [finest, loosest] = TRIAL_ACCURACY;
-        let accuracy = (TRIAL_ACCURACY_SHARE * tolerance * self.scaling.reach).clamp(finest, loosest);
-        let iterate = self.model.iterate.advanced(&self.setup.formulation, &solved.proposal.step, fraction);
-        let model = self.model_of(iterate, accuracy).ok();
-        let merit = model.as_ref().map(|model| self.merit(&solved.proposal).of(model));
-        (solved.baseline.trial(merit, fraction), model)
+        let fidelity = self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().reach).clamp(finest, loosest));
+        let iterates = self.advanced(solved.proposals.iter().map(|proposal| &proposal.step), fraction);
+        let models: Option<Vec<_>> = timed(&mut self.effort.discretization, || {
+            self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
+        });
+        let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter()));
+        if self.setup.options.baseline == RatioBaseline::LastTrial {
+            self.last_trial = merit.filter(|merit| merit.is_finite());
+        }
+        (solved.baseline.trial(merit, fraction), models)
     }
 
-    fn accept(&mut self, Solved { proposal, baseline }: Solved, kept: Option<Model>, judgement: &Judgement) {
-        let merit = self.merit(&proposal).of(kept.as_ref().unwrap_or(&self.model));
-        if let Some(model) = kept {
-            self.penalty.accept(&self.setup.formulation, &model, &self.scaling, judgement.trial.actual);
-            self.model = model;
+    fn accept(&mut self, Solved { proposals, baseline }: Solved, kept: Option<Vec<Model>>, judgement: &Judgement) {
+        let merit = match &kept {
+            Some(models) => self.merit_of(&proposals, models.iter()),
+            None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model)),
+        };
+        let mut models = kept.into_iter().flatten();
+        for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
+            leg.accept(proposal, models.next(), judgement.trial.actual);
         }
-        if self.penalty.is_condensed() {
-            self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
-        }
-        (self.costates, self.limit_price) = (proposal.costates, proposal.limit_price);
         self.record(merit, baseline.prediction.virtual_control, judgement);
     }
 
     fn is_penalty_growing(&self) -> bool {
-        self.penalty.is_growing()
+        self.legs.iter().any(|leg| leg.penalty.is_growing())
     }
 }

@@ -1,6 +1,7 @@
 //! The rules that decide whether to keep a step, and how far the next may go.
 
 use crate::formulation::options::RatioRule;
+use std::cell::Cell;
 
 /// The limit on one step of the states, which are measured in units of order one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +45,47 @@ impl Trial {
     }
 }
 
+/// Where the change of the state transition matrix comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Index {
+    Tensor,
+    Sampled,
+}
+
+/// How nonlinear the dynamics are along the reference. The index is computed only when it is asked for.
+pub struct Nonlinearity<'a> {
+    segments: usize,
+    compute: &'a dyn Fn(Index) -> Vec<[f64; 6]>,
+    last_read: Cell<Vec<[f64; 6]>>,
+}
+
+impl<'a> Nonlinearity<'a> {
+    pub(crate) fn new(segments: usize, compute: &'a dyn Fn(Index) -> Vec<[f64; 6]>) -> Self {
+        Self { segments, compute, last_read: Cell::default() }
+    }
+
+    /// The number of segments, in the order of the flight.
+    pub fn segments(&self) -> usize {
+        self.segments
+    }
+
+    /// For each segment and each of the six states, the relative change of the state transition matrix per unit of
+    /// that state, from the second-order tensor (Tafazzol 3.34). Empty if a segment cannot be integrated.
+    pub fn index(&self) -> Vec<[f64; 6]> {
+        self.read(Index::Tensor)
+    }
+
+    pub(crate) fn read(&self, index: Index) -> Vec<[f64; 6]> {
+        let values = (self.compute)(index);
+        self.last_read.set(values.clone());
+        values
+    }
+
+    pub(crate) fn into_last_read(self) -> Vec<[f64; 6]> {
+        self.last_read.into_inner()
+    }
+}
+
 /// A trust-region rule. Pass one in [`Settings`](crate::Settings) to use it in place of the built-in ones.
 pub trait TrustRegionRule: Send + Sync {
     /// The region of the first step.
@@ -56,6 +98,18 @@ pub trait TrustRegionRule: Send + Sync {
 
     /// The region of the next step, after one within `region`.
     fn next(&self, region: Region, trial: &Trial) -> Region;
+
+    /// For each segment and state, a factor above zero that multiplies the radius and divides the step weight. It is
+    /// asked for before every subproblem. Factors that are missing are one, as all are by default.
+    fn factors(&self, _: &Nonlinearity) -> Vec<[f64; 6]> {
+        Vec::new()
+    }
+
+    /// Whether to run on the default, condensed subproblem in place of the thesis's. That one keeps the states at only
+    /// a few nodes, so a box holds only there; and a step that is refused is shortened before it is given up.
+    fn is_condensed(&self) -> bool {
+        false
+    }
 }
 
 /// Algorithm 1: reject, shrink, keep or grow by the ratio.

@@ -1,9 +1,10 @@
-//! The named variants: each is a rule, a penalty, and perhaps a nonlinearity index.
+//! The named variants: each is a rule and a penalty.
 
-use super::nonlinearity::Index;
+use super::indexed_rule::{Indexed, Scale};
 use super::penalty::Penalty;
-use super::trust_region::{Constant, Proximal, Region, TrustRegionRule};
-use crate::formulation::options::{ScvxOptions, Variant};
+use super::setup::Setup;
+use super::trust_region::{Constant, Index, Proximal, Region, TrustRegionRule};
+use crate::formulation::options::Variant;
 use std::sync::Arc;
 
 /// Scaled multipliers are of order one. An exact penalty must exceed them, and crawls the more the larger it is.
@@ -12,41 +13,61 @@ const EXACT_WEIGHT: f64 = 10.0;
 const CONDENSED_WEIGHT: f64 = 50.0;
 /// Over longitude the problem is so nearly linear that the first step can be almost free.
 const FIRST_STEP_WEIGHT: f64 = 0.1;
+/// The range of the factors: the thesis's, which only ever widens the box; and as far either way for a relative index.
+const ABSOLUTE_CLIP: [f64; 2] = [1.0, 3.0];
+const RELATIVE_CLIP: [f64; 2] = [1.0 / 3.0, 3.0];
 
 pub struct Strategy {
     pub rule: Arc<dyn TrustRegionRule>,
     pub penalty: Penalty,
-    pub index: Option<Index>,
+    /// The range to which a built-in rule clips the factors of the index.
+    pub clip: Option<[f64; 2]>,
 }
 
 impl Strategy {
-    /// The variant that the options name, or a user's own rule on the thesis's subproblem.
-    pub fn new(options: &ScvxOptions, own_rule: Option<&Arc<dyn TrustRegionRule>>, is_unstable: bool) -> Self {
+    /// The variant that the options name, or a user's own rule on the subproblem that it asks for.
+    pub fn new(Setup { formulation, options, own_rule, .. }: &Setup) -> Self {
         let weight = options
             .penalty
             .map_or(EXACT_WEIGHT, |penalty| penalty * options.thesis_units.map_or(1.0, |units| units.speed));
-        let exact = |rule: Arc<dyn TrustRegionRule>, index| Self { rule, penalty: Penalty::Exact { weight }, index };
-        let ratio = Arc::new(options.ratio);
+        let exact = Penalty::Exact { weight };
+        let condensed = Penalty::Lagrangian {
+            weight: options.penalty.unwrap_or(CONDENSED_WEIGHT),
+            is_local: formulation.mission.model.is_unstable(),
+        };
         if let Some(rule) = own_rule {
-            return exact(rule.clone(), None);
+            let penalty = if rule.is_condensed() { condensed } else { exact };
+            return Self { rule: Arc::clone(rule), penalty, clip: None };
         }
+        let (ratio, absolute) = (options.ratio, Scale::Absolute(options.index_scale));
+        let proximal = Proximal { first_weight: options.step_weight.unwrap_or(FIRST_STEP_WEIGHT) };
+        let constant_weight = Constant(Region::with_step_weight(options.step_weight.unwrap_or(1.0)));
+        let clip = options.index_clip;
         match options.variant {
-            Variant::Fixed => exact(Arc::new(Constant(Region::with_radius(1.0))), None),
-            Variant::Ratio => exact(ratio, None),
-            Variant::TensorIndex => exact(ratio, Some(Index::Tensor)),
-            Variant::SampledIndex => exact(ratio, Some(Index::Sampled)),
-            Variant::Penalized => {
-                exact(Arc::new(Constant(Region::with_step_weight(options.step_weight.unwrap_or(1.0)))), None)
-            }
-            Variant::AugmentedLagrangian => Self { rule: ratio, penalty: Penalty::augmented(weight), index: None },
-            Variant::Proximal => Self {
-                rule: Arc::new(Proximal { first_weight: options.step_weight.unwrap_or(FIRST_STEP_WEIGHT) }),
-                penalty: Penalty::Lagrangian {
-                    weight: options.penalty.unwrap_or(CONDENSED_WEIGHT),
-                    is_local: is_unstable,
-                },
-                index: None,
-            },
+            Variant::Proximal => Self::plain(proximal, condensed),
+            Variant::ProximalIndex => Self::indexed(proximal, Index::Tensor, Scale::Mean, clip, condensed),
+            Variant::Fixed => Self::plain(Constant(Region::with_radius(1.0)), exact),
+            Variant::Ratio => Self::plain(ratio, exact),
+            Variant::TensorIndex => Self::indexed(ratio, Index::Tensor, absolute, clip, exact),
+            Variant::SampledIndex => Self::indexed(ratio, Index::Sampled, absolute, clip, exact),
+            Variant::RelativeIndex => Self::indexed(ratio, Index::Tensor, Scale::Mean, clip, exact),
+            Variant::Penalized => Self::plain(constant_weight, exact),
+            Variant::AugmentedLagrangian => Self::plain(ratio, Penalty::augmented(weight)),
         }
+    }
+
+    fn plain(rule: impl TrustRegionRule + 'static, penalty: Penalty) -> Self {
+        Self { rule: Arc::new(rule), penalty, clip: None }
+    }
+
+    fn indexed(
+        rule: impl TrustRegionRule + 'static,
+        index: Index,
+        scale: Scale,
+        clip: Option<[f64; 2]>,
+        penalty: Penalty,
+    ) -> Self {
+        let clip = clip.unwrap_or(if matches!(scale, Scale::Mean) { RELATIVE_CLIP } else { ABSOLUTE_CLIP });
+        Self { rule: Arc::new(Indexed { rule, index, scale, clip }), penalty, clip: Some(clip) }
     }
 }

@@ -116,11 +116,11 @@ const TRANSFER: &[Key] = &[
 
 /// The names of the trust-region variants.
 pub const TRUST_REGIONS: &[&str] =
-    &["proximal", "fixed", "ratio", "tensor-index", "sampled-index", "penalized", "augmented-lagrangian"];
+    &["proximal", "fixed", "ratio", "tensor-index", "sampled-index", "penalized", "augmented-lagrangian", "relative-index", "proximal-index"];
 
 #[rustfmt::skip]
 const SCVX: &[Key] = &[
-    key("preset", PLAIN, Choice(&["thesis-mars", "thesis-dionysus"]), "Tafazzol's set-up of Table 4.2 or 4.5"),
+    key("preset", PLAIN, Choice(&["thesis-mars", "thesis-dionysus"]), "Tafazzol's set-up of Table 4.2 or 4.5, as his code runs it"),
     key("coordinates", PLAIN, Choice(&["equinoctial", "cartesian"]), "the coordinates of the states"),
     key("independent_variable", PLAIN, Choice(&["longitude", "time"]), "what the mesh is laid over"),
     key("guess", PLAIN, Choice(&["timed-line", "line", "shape"]), "the first trajectory; by default the timed line, and others too where the cost is flat"),
@@ -139,6 +139,12 @@ const SCVX: &[Key] = &[
     key("ratio_thresholds", PLAIN, Numbers(3, Within(0.0, 1.0)), "the ratios that reject, shrink and grow"),
     key("index_scale", PLAIN, Number(Positive), "s, which the nonlinearity index divides"),
     key("index_clip", PLAIN, Numbers(2, Positive), "the least and greatest factor that the index puts on the radius"),
+    key("mesh", PLAIN, Choice(&["geometry", "index"]), "what places the first nodes: the distance from the centre, or the nonlinearity index"),
+    key("units", PLAIN, Choice(&["scaled", "au-year", "au-radian"]), "the units of the penalty, the radii and the tolerance"),
+    key("guess_mass_ratio", PLAIN, Number(Within(1e-3, 1.0)), "the final mass of the guess over its first"),
+    key("keep_first_step", PLAIN, Flag, "whether the first step is kept unjudged"),
+    key("baseline", PLAIN, Choice(&["reference", "last-trial"]), "the cost that a step's gains are measured from"),
+    key("linearization", PLAIN, Choice(&["exact", "drift-only"]), "whether the linear model knows that the thrust's effect changes with the state"),
 ];
 
 #[rustfmt::skip]
