@@ -173,13 +173,13 @@ impl Algorithm {
         (judgement, None)
     }
 
-    /// Updates the estimate of the gain that is left, and the region unless the step was too small to tell anything.
+    /// Updates the estimate of the gain that is left, and the region.
     fn adapt(&mut self, judgement: &Judgement, prediction: Prediction, precision: f64) {
         let Judgement { region, trial, step_taken } = judgement;
         self.convergence.predict(prediction.merit, prediction.virtual_control);
         self.convergence.observe(trial, region.step_weight, precision);
         let was_trusted = std::mem::take(&mut self.trusts_next_step) && *step_taken > 0.0;
-        if !was_trusted && (trial.predicted > precision || *step_taken < 1.0) {
+        if !was_trusted {
             self.region = self.rule.next(*region, trial);
         }
     }

@@ -34,8 +34,6 @@ const MAX_PENALTY: f64 = 5000.0;
 const RADIUS_WEIGHT: f64 = 30.0;
 /// The weight of the squared miss of a throttle that is to be followed, which outweighs the delta-v.
 const FOLLOWING_WEIGHT: f64 = 30.0;
-/// The curvature that the norm is given along the thrust, against that across it.
-const LENGTHWISE_CURVATURE: f64 = 0.05;
 /// A shape is stuck if a round leaves more than this share of a peak throttle that is above the first of these, or
 /// above the second once the penalty has had so many rounds to grow.
 const STUCK_SHARE: f64 = 0.97;
@@ -156,9 +154,7 @@ impl<'a> Optimizer<'a> {
         let mut cost = rounded + 0.5 * (thrust * thrust + depth * depth) / self.penalty;
         let (along, sideways) = (push * push.transpose() / (size * size), 1.0 / rounded + thrust / size);
         let mut gradient = push * sideways;
-        // Along the thrust the norm is straight. A little curvature there keeps a step from running through zero.
-        let lengthwise = (self.rounding.powi(2) / rounded.powi(3)).max(LENGTHWISE_CURVATURE / rounded)
-            + self.penalty * f64::from(thrust > 0.0);
+        let lengthwise = self.rounding.powi(2) / rounded.powi(3) + self.penalty * f64::from(thrust > 0.0);
         let mut hessian = (Matrix3::identity() - along) * sideways + along * lengthwise;
         let following = aim
             .throttles
