@@ -5,6 +5,7 @@ mod files;
 mod guess_file;
 mod json;
 mod plot;
+mod readable;
 mod report;
 mod result_file;
 mod scene;

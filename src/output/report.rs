@@ -2,7 +2,6 @@
 
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
-use super::study::table;
 use super::summary::{burn_table, figures};
 use super::table::Table;
 use crate::numerics::vector::{norm, sub};
@@ -137,6 +136,8 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let flown = scene.iter().flat_map(|scene| {
         plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
     });
+    let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
+    let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
     Page {
         title: solution.problem.name(),
         verdict: Some((class, solution.status.to_string(), why)),
@@ -148,7 +149,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
             solution.workings(),
         ]
         .concat(),
-        figures: flown.chain(plot::solution::convergence(solution)).collect(),
+        figures: flown.chain(plot::solution::convergence(solution)).chain(nonlinearity).collect(),
         tables: solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))).collect(),
         scene,
     }
@@ -168,9 +169,9 @@ pub fn of_study(study: &Study) -> Page<'_> {
         facts: study.figures(),
         figures: plot::study::figures(study),
         scene: None,
-        tables: [(main, table(&study.rows))]
+        tables: [(main, study.shown(&study.rows))]
             .into_iter()
-            .chain(details.map(|title| (title, table(&study.details))))
+            .chain(details.map(|title| (title, study.shown(&study.details))))
             .collect(),
     }
 }

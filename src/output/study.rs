@@ -1,5 +1,6 @@
 //! A study as text, CSV and JSON.
 
+use super::readable::{heading, readable};
 use super::result_file::{FORMAT_VERSION, check_version};
 use super::table::{Cell, Table};
 use super::{files, json, report};
@@ -13,6 +14,21 @@ use std::path::Path;
 const SHOWN_ROWS: usize = 120;
 /// The switches of a validation that its text shows.
 const SHOWN_DETAILS: usize = 24;
+const PRINTED_COLUMNS: [&str; 13] = [
+    "rank",
+    "variant",
+    "independent_variable",
+    "mesh",
+    "converged",
+    "converged_over_longitude",
+    "converged_over_time",
+    "converged_three_body",
+    "accurate",
+    "quick",
+    "iterations",
+    "seconds",
+    "gap",
+];
 
 /// A value as a cell, with the digits that its column deserves. Lists and tables have none.
 pub fn cell(key: &str, value: &Value) -> Option<Cell> {
@@ -95,6 +111,22 @@ impl Study {
         self.summary.0.iter().filter_map(|entry| Some((entry.0.as_str(), shown(entry)?))).collect()
     }
 
+    /// Some of the study's rows as people read them. A sweep's columns are the problem's own keys, and stay.
+    pub(crate) fn shown(&self, rows: &[Row]) -> Table {
+        if self.kind == Kind::Sweep { table(rows) } else { readable(table(rows)) }
+    }
+
+    /// The main table on a terminal. That of trust regions leaves its lesser columns to the report.
+    fn printed(&self) -> Table {
+        if self.kind != Kind::TrustRegion {
+            return self.shown(&self.rows).without("reason");
+        }
+        let columns = |row: &Row| {
+            Row(PRINTED_COLUMNS.iter().filter_map(|&key| Some((key.to_owned(), row.0.get(key)?.clone()))).collect())
+        };
+        self.shown(&self.rows.iter().map(columns).collect::<Vec<_>>())
+    }
+
     /// The title, and for a validation its verdict.
     pub(crate) fn headline(&self) -> String {
         match (self.kind, self.passed) {
@@ -109,12 +141,13 @@ impl Study {
 impl fmt::Display for Study {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}", self.headline())?;
-        let figures = self.figures();
+        let label = |key: &str| if self.kind == Kind::Sweep { key.to_owned() } else { heading(key) };
+        let figures: Vec<_> = self.figures().into_iter().map(|(key, value)| (label(key), value)).collect();
         let width = figures.iter().map(|figure| figure.0.len()).max().unwrap_or(0);
         figures.iter().try_for_each(|(key, value)| writeln!(out, "  {key:<width$}  {value}"))?;
-        write!(out, "\n{}", table(&self.rows).without("reason").abridged(SHOWN_ROWS).to_text())?;
+        write!(out, "\n{}", self.printed().abridged(SHOWN_ROWS).to_text())?;
         if self.kind == Kind::Validation && !self.details.is_empty() {
-            write!(out, "\n{}", table(&self.details).abridged(SHOWN_DETAILS).to_text())?;
+            write!(out, "\n{}", self.shown(&self.details).abridged(SHOWN_DETAILS).to_text())?;
         }
         Ok(())
     }

@@ -65,6 +65,10 @@ impl Solution {
     pub(crate) fn workings(&self) -> Vec<(&'static str, String)> {
         let scvx =
             self.scvx.iter().map(|scvx| ("SCvx", format!("{} iterations, {} nodes", scvx.iterations, scvx.nodes)));
+        let index = self.scvx.iter().flat_map(|scvx| &scvx.nonlinearity).map(|index| {
+            let [clipped, binding] = index.shares().map(|share| 100.0 * share);
+            ("index", format!("{clipped:.0}% of its factors clipped, {binding:.1}% of the box binding"))
+        });
         let shooter = self
             .indirect
             .iter()
@@ -86,6 +90,7 @@ impl Solution {
         shape
             .chain(phases)
             .chain(scvx)
+            .chain(index)
             .chain(shooter)
             .chain([("solved in", format!("{} s", significant(self.timing.total, 2)))])
             .collect()

@@ -10,6 +10,8 @@ pub enum Cell {
     Gap,
     Text(String),
     Count(usize),
+    /// A share of one, shown as a percentage.
+    Share(f64),
     /// A number, and its significant digits in a text table.
     Number(f64, usize),
 }
@@ -29,6 +31,7 @@ impl Cell {
             Self::Gap => "...".into(),
             Self::Text(text) => printable(text),
             Self::Count(count) => count.to_string(),
+            Self::Share(share) => format!("{:.0}%", 100.0 * share),
             Self::Number(value, digits) => significant(*value, *digits),
         }
     }

@@ -1,7 +1,9 @@
 //! Work over many solves: sweeps, validation and benchmarks. Each gives a [`Study`], which is a table.
 
+pub mod ranking;
 mod row;
 pub mod shooting;
+mod suite;
 pub mod sweep;
 pub mod trust_region;
 pub mod validation;

@@ -1,7 +1,8 @@
 //! The trust-region variants compared on the same meshes and guesses, against the indirect optimum.
 
-use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
+use super::{Kind, Row, Study, check_runs, median, ranking, share, solve_whole, suite, whole};
 use crate::error::Error;
+use crate::formulation::IndependentVariable;
 use crate::formulation::options::{Guess, ScvxOptions};
 use crate::input::file::keys::TRUST_REGIONS;
 use crate::numerics::random::Random;
@@ -19,6 +20,10 @@ use rayon::prelude::*;
 const OWN_RULE: &str = "own";
 /// The tolerance of a run whose problem states none.
 const TOLERANCE: f64 = 1e-6;
+/// Large enough to make the first steps hard, while the orbits of the guess stay closed.
+const SUITE_PERTURBATION: f64 = 0.2;
+/// The kinds of problem that are told apart, as the keys of the share of each that converged.
+const FAMILIES: [&str; 3] = ["converged_over_longitude", "converged_over_time", "converged_three_body"];
 const LABELS: [&str; 3] = ["variant", "independent_variable", "mesh"];
 
 /// What to compare. An empty list leaves that setting as each problem has it.
@@ -47,6 +52,14 @@ impl Default for TrustRegionPlan {
             perturbations: 0,
             perturbation_size: 0.05,
         }
+    }
+}
+
+impl TrustRegionPlan {
+    /// The bundled suite of problems, from easy to hard, and the plan that runs each from its usual guess and from a
+    /// perturbed one.
+    pub fn suite() -> (Vec<Problem>, Self) {
+        (suite::problems(), Self { perturbations: 1, perturbation_size: SUITE_PERTURBATION, ..Self::default() })
     }
 }
 
@@ -103,10 +116,23 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
         });
         runs.collect::<Result<Vec<_>, _>>()
     })?;
-    let rows = details.chunks(problems.len() * guesses).map(summarize).collect();
+    let details = ranking::compared(details);
+    let groups = details.chunks(problems.len() * guesses).zip(cases.chunks(problems.len()));
+    let families = |cases: &[(usize, Problem, Row)]| -> Vec<_> {
+        cases.iter().flat_map(|case| std::iter::repeat_n(family(&case.1), guesses)).collect()
+    };
+    let rows = ranking::ranked(groups.map(|(runs, cases)| summarize(runs, &families(cases))).collect());
     let summary = Row::default().with("problems", problems.len()).with("guesses", guesses).with("seed", settings.seed);
     let passed = details.iter().any(|run| run.flag("converged"));
     Ok(Study { kind: Kind::TrustRegion, title: "Trust-region benchmark".into(), passed, summary, rows, details })
+}
+
+fn family(problem: &Problem) -> &'static str {
+    match problem.scvx.independent {
+        _ if !problem.mission.model.has_elements() => FAMILIES[2],
+        IndependentVariable::Longitude => FAMILIES[0],
+        IndependentVariable::Time => FAMILIES[1],
+    }
 }
 
 /// The problem solved with none of its own SCvx settings.
@@ -142,14 +168,16 @@ fn measure(
         Some((run.converge(goal), run))
     });
     let (report, effort) = run.as_ref().map(|(_, run)| (run.report(), run.effort())).unzip();
+    let mut seconds_to_flight = seconds;
     let flight = match &mut run {
-        Some((Outcome::Converged, run)) => run.close().map(|proven| proven.flight),
+        Some((Outcome::Converged, run)) => timed(&mut seconds_to_flight, || run.close()).map(|proven| proven.flight),
         Some((Outcome::Infeasible, _)) => Err("it ended with virtual control".into()),
         Some(_) => Err("it did not converge".into()),
         None => Err("its guess could not be integrated".to_owned()),
     };
     let optimum = reference.flight.as_ref().filter(|_| reference.status == Status::Optimal);
     let history = report.as_ref().map(|report| &report.history);
+    let index_shares = report.as_ref().and_then(|report| Some(report.nonlinearity.as_ref()?.shares()));
     row.with("converged", flight.is_ok())
         .with("nodes", report.as_ref().map(|report| report.nodes))
         .with("iterations", history.map(Vec::len))
@@ -162,12 +190,16 @@ fn measure(
             "gap",
             flight.as_ref().ok().zip(optimum).map(|(flight, optimum)| flight.shortfall(optimum, &problem.mission)),
         )
-        .with("failure", flight.err())
+        .with("failure", flight.as_ref().err())
+        .with("objective", flight.as_ref().ok().map(|flight| flight.objective(&problem.mission)))
+        .with("seconds_to_flight", seconds_to_flight)
+        .with("clipped", index_shares.map(|shares| shares[0]))
+        .with("binding", index_shares.map(|shares| shares[1]))
         .with("history", history)
 }
 
-/// The medians over the converged runs of one combination.
-fn summarize(runs: &[Row]) -> Row {
+/// The medians over the converged runs of one combination, and the share that converged in each of their families.
+fn summarize(runs: &[Row], families: &[&str]) -> Row {
     let label = LABELS.iter().fold(Row::default(), |row, key| row.with(key, runs[0].text(key)));
     let converged =
         |key: &'static str| runs.iter().filter(|run| run.flag("converged")).filter_map(move |run| run.number(key));
@@ -175,6 +207,12 @@ fn summarize(runs: &[Row]) -> Row {
     let row = ["iterations", "rejected", "discretization_s", "clarabel_s", "seconds", "gap"]
         .iter()
         .fold(row, |row, key| row.with(key, median(converged(key))));
-    row.with("max_iterations", converged("iterations").reduce(f64::max))
-        .with("max_gap", converged("gap").reduce(f64::max))
+    let mut row = row
+        .with("max_iterations", converged("iterations").reduce(f64::max))
+        .with("max_gap", converged("gap").reduce(f64::max));
+    for key in FAMILIES.into_iter().filter(|key| families.contains(key) && families.iter().any(|other| other != key)) {
+        let own: Vec<_> = runs.iter().zip(families).filter(|run| *run.1 == key).map(|run| run.0.clone()).collect();
+        row = row.with(key, share(&own, "converged"));
+    }
+    ranking::scored(row, runs)
 }

@@ -165,7 +165,11 @@ pub struct TableOutput {
 
 impl Run {
     pub fn open(&self, problem: &Path) -> Result<Problem, Error> {
-        Problem::open(problem, &self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect::<Vec<_>>())
+        Problem::open(problem, &self.overrides())
+    }
+
+    pub fn overrides(&self) -> Vec<(&str, &str)> {
+        self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
     }
 
     pub fn settings(&self, method: Method) -> Settings {

@@ -7,9 +7,11 @@ use std::path::PathBuf;
 
 #[derive(Subcommand)]
 pub enum Bench {
-    /// Compare trust-region variants by convergence, iterations, time and the gap to the indirect mass
+    /// Compare trust-region variants by convergence, iterations, time and the gap to the indirect mass; by default
+    /// on a bundled suite of problems, which takes a few minutes
     TrustRegion {
-        /// Of proximal, fixed, ratio, tensor-index, sampled-index, penalized, augmented-lagrangian [default: all]
+        /// Of proximal, fixed, ratio, tensor-index, sampled-index, penalized, augmented-lagrangian, relative-index,
+        /// proximal-index [default: all]
         #[arg(long, value_delimiter = ',', value_name = "NAMES")]
         variants: Option<Vec<String>>,
         /// Node counts of even meshes [default: the first mesh of a solve]
@@ -18,16 +20,17 @@ pub enum Bench {
         /// Of longitude, time [default: as the problem says]
         #[arg(long, value_delimiter = ',', value_name = "NAMES")]
         independent_variable: Vec<String>,
-        /// Seeded perturbations of the guess, run besides the guess itself
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        perturbations: usize,
-        /// Their height in the equinoctial elements [default: 0.05]
+        /// Seeded perturbations of the guess, run besides the guess itself [default: 0; 1 on the suite]
+        #[arg(long, value_name = "N")]
+        perturbations: Option<usize>,
+        /// Their height in the equinoctial elements [default: 0.05; 0.2 on the suite]
         #[arg(long, value_name = "SIZE")]
         perturbation_size: Option<f64>,
         #[command(flatten)]
         common: Common,
     },
     /// Compare the shooter's settings by the share of seeded starts that converge
+    #[command(mut_arg("problems", |problems| problems.required(true)))]
     Shooting {
         /// Of equinoctial, h-e, cartesian, spherical [default: equinoctial,h-e]
         #[arg(long, value_delimiter = ',', value_name = "NAMES")]
@@ -52,7 +55,7 @@ pub enum Bench {
 #[derive(Args)]
 pub struct Common {
     /// Problem files, folders of them, or names of bundled problems
-    #[arg(required = true, value_name = "PROBLEM")]
+    #[arg(value_name = "PROBLEM")]
     problems: Vec<PathBuf>,
     #[command(flatten)]
     pub run: Run,
@@ -61,8 +64,12 @@ pub struct Common {
 }
 
 impl Common {
-    /// The problems, with each folder's TOML and JSON files in the order of their names.
+    /// The problems, with each folder's TOML and JSON files in the order of their names; or else the suite.
     pub fn problems(&self) -> Result<Vec<Problem>, Box<dyn std::error::Error>> {
+        if self.problems.is_empty() {
+            let suite = TrustRegionPlan::suite().0;
+            return Ok(suite.iter().map(|problem| problem.with(&self.run.overrides())).collect::<Result<_, _>>()?);
+        }
         let mut paths = Vec::new();
         for path in &self.problems {
             if !path.is_dir() {
@@ -95,11 +102,12 @@ impl Bench {
 
     pub fn run(&self, problems: &[Problem], settings: &Settings) -> Result<Study, Error> {
         match self {
-            Self::TrustRegion { variants, nodes, independent_variable, perturbations, perturbation_size, .. } => {
-                let mut plan = TrustRegionPlan::default();
+            Self::TrustRegion { variants, nodes, independent_variable, perturbations, perturbation_size, common } => {
+                let mut plan =
+                    if common.problems.is_empty() { TrustRegionPlan::suite().1 } else { TrustRegionPlan::default() };
                 plan.variants = variants.clone().unwrap_or(plan.variants);
                 (plan.nodes, plan.independent_variable, plan.perturbations) =
-                    (nodes.clone(), independent_variable.clone(), *perturbations);
+                    (nodes.clone(), independent_variable.clone(), perturbations.unwrap_or(plan.perturbations));
                 plan.perturbation_size = perturbation_size.unwrap_or(plan.perturbation_size);
                 ionarc::bench_trust_region(problems, &plan, settings)
             }

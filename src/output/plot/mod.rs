@@ -3,6 +3,7 @@
 pub mod axis;
 pub mod chart;
 pub mod map;
+pub mod nonlinearity;
 pub mod solution;
 pub mod study;
 

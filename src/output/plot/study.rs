@@ -4,9 +4,9 @@ use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure, map};
 use crate::astro::time;
+use crate::study::ranking::over_the_best;
 use crate::study::{Kind, Row, Study};
 use serde_json::Value;
-use std::collections::HashMap;
 
 const DELTA_V: &str = "delta-v (km/s)";
 
@@ -128,7 +128,7 @@ fn trust_regions(runs: &[Row]) -> Vec<Figure> {
             Series::new(
                 name,
                 COLOURS[index % COLOURS.len()],
-                if index % 2 == 0 { Style::Line } else { Style::Dashes },
+                if (index + index / COLOURS.len()) % 2 == 0 { Style::Line } else { Style::Dashes },
                 points(own),
             )
         };
@@ -147,19 +147,15 @@ fn trust_regions(runs: &[Row]) -> Vec<Figure> {
             .figure(name, &format!("History of the {key}: {problem}"))
     };
     // Dolan and More's profile: the share of the cases that a variant solves within a factor of the best.
-    let profile = |name, key: &'static str, title: &str| {
-        let case = |run: &Row| format!("{:?}", ["case", "mesh", "independent_variable"].map(|key| run.0.get(key)));
-        let mut best = HashMap::new();
-        for run in runs.iter().filter(|run| run.flag("converged")) {
-            best.entry(case(run))
-                .and_modify(|least: &mut f64| *least = least.min(value(run, key)))
-                .or_insert(value(run, key));
-        }
-        let factor =
-            |run: &Row| best.get(&case(run)).filter(|_| run.flag("converged")).map(|least| value(run, key) / least);
-        let widest = 1.2 * runs.iter().filter_map(factor).fold(1.0, f64::max);
+    let profile = |name, keys: [&'static str; 2], title: &str| {
+        // Studies from before runs were compared at equal accuracy have only the first of each pair of columns.
+        let newest = |keys: [&'static str; 2]| keys[usize::from(runs.iter().any(|run| run.0.contains_key(keys[1])))];
+        let ratios = over_the_best(runs, newest(["converged", "accurate"]), newest(keys));
+        let widest = 1.2 * ratios.iter().flatten().copied().fold(1.0, f64::max);
         let series = each(&|own| {
-            let mut factors: Vec<_> = own.iter().filter_map(|run| factor(run)).collect();
+            let is_own = |run: &Row| run.text("variant") == own[0].text("variant");
+            let mut factors: Vec<_> =
+                runs.iter().zip(&ratios).filter(|run| is_own(run.0)).filter_map(|run| *run.1).collect();
             factors.sort_by(f64::total_cmp);
             let share = |count: usize| count as f64 / own.len() as f64;
             let stairs = factors
@@ -176,8 +172,8 @@ fn trust_regions(runs: &[Row]) -> Vec<Figure> {
         .figure(name, &format!("Performance profile: {title}"))
     };
     vec![
-        profile("profile-time", "seconds", "time"),
-        profile("profile-iterations", "iterations", "iterations"),
+        profile("profile-time", ["seconds", "seconds_to_flight"], "time"),
+        profile("profile-iterations", ["iterations"; 2], "iterations"),
         history("history-cost", "cost", "penalized cost (km/s or days)"),
         history("history-defect", "defect", "largest scaled defect"),
     ]
