@@ -23,6 +23,7 @@ Solves release the GIL, and Ctrl-C stops them.
 from . import _native
 from ._native import Error
 from ._problem import Problem, example, examples
+from ._rule import Rule, Trial
 from ._solution import Burn, Solution, States
 from ._solve import solve, solve_many
 from ._stored import load
@@ -34,9 +35,11 @@ __all__ = [
     "Burn",
     "Error",
     "Problem",
+    "Rule",
     "Solution",
     "States",
     "Study",
+    "Trial",
     "bench_shooting",
     "bench_trust_region",
     "example",
@@ -49,5 +52,5 @@ __all__ = [
 ]
 
 # Pickles then hold the public names, and not those of the private modules.
-for _kind in (Burn, Problem, Solution, States, Study):
+for _kind in (Burn, Problem, Rule, Solution, States, Study, Trial):
     _kind.__module__ = __name__

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._native import Error
+from ._rule import Calls
 
 PathLike = str | os.PathLike[str]
 Changes = Mapping[str, Any] | None
@@ -28,6 +29,7 @@ class Run:
     threads: int | None
     seed: int
     time_limit: float | None
+    rule: Calls | None = None
 
     def __post_init__(self) -> None:
         count("seed", self.seed)

@@ -10,7 +10,7 @@ _Plan = tuple[list[str], bool, PathLike | None]
 
 __all__ = [
     "Error", "Problem", "Solution", "Study", "Sweep", "VERSION", "bench_shooting", "bench_trust_region", "example",
-    "examples", "load", "perform", "solve", "solve_all", "sweep", "validate",
+    "examples", "load", "perform", "solve", "solve_all", "suite", "sweep", "validate",
 ]  # fmt: skip
 
 VERSION: str
@@ -64,6 +64,7 @@ def solve(problem: Problem, guess: Solution | PathLike | None, run: Run) -> Solu
 def solve_all(problems: list[Problem], run: Run) -> list[Solution]: ...
 def load(path: PathLike) -> Solution | Study: ...
 def validate(problem: Problem, tolerance: float, run: Run) -> Study: ...
+def suite() -> tuple[list[Problem], int, float]: ...
 def bench_trust_region(
     problems: list[Problem], names: _Names, nodes: list[int], perturbations: tuple[int, float], run: Run
 ) -> Study: ...

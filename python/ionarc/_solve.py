@@ -8,6 +8,7 @@ from . import _native
 from ._arguments import Changes, PathLike, Run
 from ._executor import Client, for_each, task_run
 from ._problem import Problem, Source, several
+from ._rule import OwnRule, calls
 from ._solution import Solution
 
 Method = Literal["auto", "scvx", "indirect", "shape"]
@@ -19,6 +20,7 @@ def solve(
     *,
     method: Method = "auto",
     guess: Solution | PathLike | None = None,
+    trust_region: OwnRule = None,
     threads: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -27,9 +29,11 @@ def solve(
 
     The method "auto" is SCvx and then the indirect check. No `guess` is needed; it may be a solution, a stored one or
     a CSV file. Bad input raises `Error`, and a transfer that is not found has the status "not-found".
+    `trust_region` is a `Rule` of your own, or a callable that gives the next radius from the last one and a `Trial`.
     """
     start = guess._native if isinstance(guess, Solution) else guess
-    return Solution(_native.solve(Problem(problem, changes)._native, start, Run(method, threads, seed, time_limit)))
+    run = Run(method, threads, seed, time_limit, calls(trust_region))
+    return Solution(_native.solve(Problem(problem, changes)._native, start, run))
 
 
 def solve_many(

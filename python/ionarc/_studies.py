@@ -6,13 +6,16 @@ from contextlib import closing
 from typing import Any
 
 from . import _native
-from ._arguments import Changes, PathLike, Run, count, names, plain
+from ._arguments import Changes, PathLike, Run, count, names, overrides, plain
 from ._executor import Client, for_each, task_run
 from ._problem import Problem, Source, several
+from ._rule import OwnRule, calls
 from ._solve import Method
 from ._study import Study
 
 Names = str | Iterable[str] | None
+
+PERTURBATION_SIZE = 0.05
 
 
 def validate(
@@ -58,8 +61,8 @@ def sweep(
     else:
         with closing(_native.Sweep(native, plan, run)) as state:
             while isinstance(stage := state.stage(), list):
-                calls = ((native, task, task_run(run)) for task in stage)
-                for_each(executor, _native.perform, calls, lambda _, points: state.record(points))
+                tasks = ((native, task, task_run(run)) for task in stage)
+                for_each(executor, _native.perform, tasks, lambda _, points: state.record(points))
         study = Study(stage)
     if out is not None:
         study.save(out)
@@ -75,14 +78,15 @@ def _axis(key: str, span: tuple[Any, Any, int]) -> str:
 
 
 def bench_trust_region(
-    problems: Source | Iterable[Source],
+    problems: Source | Iterable[Source] | None = None,
     changes: Changes = None,
     *,
     variants: Names = None,
+    trust_region: OwnRule = None,
     nodes: Iterable[int] = (),
     independent_variable: Names = None,
-    perturbations: int = 0,
-    perturbation_size: float = 0.05,
+    perturbations: int | None = None,
+    perturbation_size: float | None = None,
     threads: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -91,12 +95,21 @@ def bench_trust_region(
 
     `variants`, `nodes` and `independent_variable` hold values of ``scvx.trust_region``, ``scvx.nodes`` and
     ``scvx.independent_variable``. By default all variants run, on each problem's own first mesh. `perturbations`
-    seeded changes of the guess are run besides the guess itself.
+    seeded changes of the guess are run besides the guess itself: none unless asked for, and of size 0.05.
+
+    With no `problems`, it runs the bundled suite, with one perturbation of size 0.2. A `trust_region` of your own, as
+    for `solve`, runs under the name "own".
     """
     lists, meshes = [names(variants), names(independent_variable)], [count("nodes", mesh) for mesh in nodes]
-    changed_guesses = (count("perturbations", perturbations), perturbation_size)
-    run = Run("auto", threads, seed, time_limit)
-    return Study(_native.bench_trust_region(several(problems, changes), lists, meshes, changed_guesses, run))
+    if problems is None:
+        suite, draws, size = _native.suite()
+        natives = [native.changed(overrides(changes)) for native in suite]
+    else:
+        natives, draws, size = several(problems, changes), 0, PERTURBATION_SIZE
+    draws = draws if perturbations is None else count("perturbations", perturbations)
+    changed_guesses = (draws, size if perturbation_size is None else perturbation_size)
+    run = Run("auto", threads, seed, time_limit, calls(trust_region))
+    return Study(_native.bench_trust_region(natives, lists, meshes, changed_guesses, run))
 
 
 def bench_shooting(

@@ -1,6 +1,7 @@
 //! The native half of the Python package. It is thin: `ionarc/` holds the names, the arguments and the docstrings.
 
 mod problem;
+mod rule;
 mod run;
 mod solution;
 mod study;
@@ -26,7 +27,7 @@ mod _native {
         Error,
         problem::{Problem, example, examples},
         solution::{Solution, load, solve, solve_all},
-        study::{Study, bench_shooting, bench_trust_region, validate},
+        study::{Study, bench_shooting, bench_trust_region, suite, validate},
         sweep::{Sweep, perform, sweep},
     };
 

@@ -1,6 +1,7 @@
 //! Runs long work without the GIL, and stops it on Ctrl-C.
 
 use crate::raise;
+use crate::rule::{Calls, Rule};
 use ionarc::{Error, Settings, internal};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -16,6 +17,7 @@ pub struct Run {
     threads: Option<usize>,
     seed: u64,
     time_limit: Option<f64>,
+    rule: Option<Py<PyAny>>,
 }
 
 impl Run {
@@ -36,8 +38,13 @@ impl Run {
     pub fn of<R: Send>(&self, py: Python, work: impl FnOnce(&Settings) -> Result<R, Error> + Send) -> PyResult<R> {
         let (mut settings, is_wanted) = (self.settings()?, Arc::new(AtomicBool::new(true)));
         let flag = is_wanted.clone();
-        settings.observer = Some(Arc::new(move |_| flag.load(Relaxed)));
-        py.detach(|| {
+        let calls: Option<Calls> = self.rule.as_ref().map(|calls| calls.extract(py)).transpose()?;
+        let rule = calls.map(|calls| Arc::new(Rule::new(calls)));
+        let watched = rule.clone();
+        settings.trust_region = rule.clone().map(|rule| rule as _);
+        settings.observer =
+            Some(Arc::new(move |_| flag.load(Relaxed) && !watched.as_ref().is_some_and(|rule| rule.has_failed())));
+        let outcome = py.detach(|| {
             std::thread::scope(|scope| {
                 let (sender, receiver) = mpsc::channel();
                 scope.spawn(move || drop(sender.send(internal::on_threads(&settings, work))));
@@ -52,6 +59,7 @@ impl Run {
                     signals.inspect_err(|_| is_wanted.store(false, Relaxed))?;
                 }
             })
-        })
+        });
+        rule.map_or(Ok(()), |rule| rule.check()).and(outcome)
     }
 }

@@ -53,6 +53,13 @@ pub fn validate(py: Python, problem: &Problem, tolerance: f64, run: Run) -> PyRe
     run.of(py, |settings| ionarc::validate(&problem.0, tolerance, settings)).map(Study)
 }
 
+/// The problems of the bundled suite, and the number and the size of its perturbations.
+#[pyfunction]
+pub fn suite() -> (Vec<Problem>, usize, f64) {
+    let (problems, plan) = TrustRegionPlan::suite();
+    (problems.into_iter().map(Problem).collect(), plan.perturbations, plan.perturbation_size)
+}
+
 #[pyfunction]
 pub fn bench_trust_region(
     py: Python,
