@@ -1,12 +1,10 @@
 //! The steps of a solve, whole solves, the growth with the node count, and the crates that we do not use.
 
+mod crates;
+
 use criterion::{BenchmarkId, Criterion, Throughput};
 use ionarc::internal::kernels;
 use ionarc::{Problem, Settings};
-use ivp::ivp::FirstOrderSystem;
-use ivp::methods::DOP853;
-use ivp::solout::{ControlFlag, SolOut};
-use num_dual::{DualNum, DualSVec64};
 use std::time::Duration;
 
 const PROBLEMS: [(&str, &str); 4] =
@@ -48,55 +46,8 @@ fn growth(criterion: &mut Criterion) {
     }
 }
 
-/// The two-body state and its transition matrix by `ivp` and `num-dual`: each state is followed by its six slopes.
-struct TwoBody;
-
-impl FirstOrderSystem for TwoBody {
-    fn derivative(&self, _: f64, flat: &[f64], rates: &mut [f64]) {
-        let x: [DualSVec64<6>; 6] = std::array::from_fn(|i| {
-            DualSVec64::new(
-                flat[7 * i],
-                num_dual::Derivative::some(nalgebra::Vector6::from_column_slice(&flat[7 * i + 1..7 * i + 7])),
-            )
-        });
-        let square = x[0] * x[0] + x[1] * x[1] + x[2] * x[2];
-        let pull = -(square * square.sqrt()).recip();
-        for (rate, slot) in [x[3], x[4], x[5], x[0] * pull, x[1] * pull, x[2] * pull].iter().zip(rates.chunks_mut(7)) {
-            slot[0] = rate.re;
-            slot[1..].copy_from_slice(rate.eps.0.unwrap_or_default().as_slice());
-        }
-    }
-}
-
-struct LastEntry(f64);
-
-impl SolOut for LastEntry {
-    fn solout(
-        &mut self,
-        _: f64,
-        _: &mut f64,
-        flat: &mut [f64],
-        _: Option<&ivp::dense::StepInterpolant>,
-    ) -> ControlFlag {
-        self.0 = flat[1];
-        ControlFlag::Continue
-    }
-}
-
 fn alternatives(criterion: &mut Criterion) {
-    let (state, duration, tolerance) = ([1.0, 0.0, 0.0, 0.0, 1.1, 0.2], 30.0, 1e-10);
-    let theirs = || {
-        let start: Vec<_> =
-            (0..42).map(|i| if i % 7 == 0 { state[i / 7] } else { f64::from(i % 7 == i / 7 + 1) }).collect();
-        let (method, mut last) = (DOP853::builder().dense_output(false).build(), LastEntry(0.0));
-        method
-            .solve(&TwoBody, 0.0, &start, duration, tolerance.into(), tolerance.into(), Some(&mut last))
-            .map_or(f64::NAN, |_| last.0)
-    };
-    let ours = || kernels::two_body_transition(state, duration, tolerance);
-    assert!((ours() / theirs() - 1.0).abs() < 1e-6);
-    criterion.bench_function("transition/ours", |bencher| bencher.iter(ours));
-    criterion.bench_function("transition/ivp-and-num-dual", |bencher| bencher.iter(theirs));
+    crates::compare(criterion, &open("earth-dionysus", &[("transfer.revolutions", "5")]));
 }
 
 fn main() {

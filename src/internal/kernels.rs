@@ -1,51 +1,52 @@
 //! The inner steps of a solve, one by one, for `benches/`.
 
-use crate::dynamics::{Cartesian, Chart};
-use crate::numerics::integrator::{Accuracy, Integrator};
-use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
-use crate::numerics::real::{Real, constants};
+use crate::scvx::Scvx;
 use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::{Problem, Settings};
-use std::hint::black_box;
 
 /// Is given the name of a step, and a closure that does it once.
 pub type Visitor<'a> = &'a mut dyn FnMut(&str, &dyn Fn());
 
-/// Shows each step to `visit`, set up at the problem's converged first mesh.
-pub fn visit_kernels(problem: &Problem, visit: Visitor) {
+/// Runs `work` at the problem's converged first mesh.
+fn at_first_mesh(problem: &Problem, work: impl FnOnce(&Direct, &Scvx)) {
     let settings = Settings::default();
     let watch = settings.watch();
     let direct = Direct::new(problem, &settings, &watch);
     let counts = Counts::usual(&direct.setup.formulation);
-    if let Some(run) = counts
-        .boundary(counts.likeliest)
-        .and_then(|boundary| direct.explore(direct.first_guess(&boundary), f64::INFINITY))
-    {
+    let boundary = counts.boundary(counts.likeliest);
+    if let Some(run) = boundary.and_then(|boundary| direct.explore(direct.first_guess(&boundary), f64::INFINITY)) {
+        work(&direct, &run);
+    }
+}
+
+/// Shows each step to `visit`.
+pub fn visit_kernels(problem: &Problem, visit: Visitor) {
+    at_first_mesh(problem, |direct, run| {
         run.visit_kernels(visit);
         direct.shooter.visit_kernels(&run.as_guess(), visit);
-    }
+    });
 }
 
-struct TwoBody([f64; 6], f64, f64);
+/// The values that a job gives, and their derivatives row by row.
+pub type Outputs = [Vec<f64>; 2];
 
-impl Packable for TwoBody {
-    type Output = f64;
-
-    fn run<Q: Quad>(self) -> f64 {
-        let start = std::array::from_fn(|i| Packed::<Pair<Q>>::variable(self.0[i], i));
-        let mut integrator = Integrator::new(0.0, start, 0.1, Accuracy { tolerance: self.2, max_steps: 100_000 });
-        let rate = |_, x: &[_; 6]| {
-            Packed::<Pair<Q>>::vectorized(
-                #[inline(always)]
-                || Cartesian::rates(x, &constants(&[0.0; 3])),
-            )
-        };
-        black_box(integrator.run(&rate, self.1)).map_or(f64::NAN, |()| integrator.state[0].slope(0))
-    }
+/// A step in plain canonical numbers, for other crates to do too. The thrust must be constant, and the only force.
+pub struct Job<'a> {
+    pub thrust: f64,
+    pub exhaust_speed: f64,
+    pub inputs: Vec<f64>,
+    pub ours: &'a dyn Fn() -> Outputs,
 }
 
-/// The first entry of a two-body state transition matrix, to compare our integrator and dual numbers with others.
-pub fn two_body_transition(state: [f64; 6], duration: f64, tolerance: f64) -> f64 {
-    widest(TwoBody(state, duration, tolerance))
+/// Shows `visit` a discretization, and a shot with its Jacobian.
+pub fn visit_jobs(problem: &Problem, visit: &mut dyn FnMut(&str, &Job)) {
+    at_first_mesh(problem, |direct, run| {
+        let (thrust, exhaust_speed) = (problem.mission.engine.rating, problem.mission.engine.exhaust_speed);
+        let ours = &|| run.flat_discretization();
+        visit("discretization", &Job { thrust, exhaust_speed, inputs: run.flat_nodes(), ours });
+        direct.shooter.visit_flat_shot(&run.as_guess(), &mut |inputs, ours| {
+            visit("shot", &Job { thrust, exhaust_speed, inputs, ours });
+        });
+    });
 }
