@@ -7,11 +7,13 @@ mod values;
 use ionarc::{Method, Problem, Settings, ShootingPlan, TrustRegionPlan};
 use serde::Deserialize;
 
-const STARTS: usize = 20;
+/// The starts of a row, shared among its ranges and rounded up.
+const STARTS: usize = 100;
 
 #[derive(Deserialize)]
 struct Published {
     value: Vec<values::Value>,
+    pooled_sizes: Vec<f64>,
     rate: Vec<Rate>,
     iterations: Vec<Iterations>,
 }
@@ -22,6 +24,9 @@ struct Rate {
     problem: String,
     set: Vec<(String, String)>,
     combination: [String; 4],
+    ranges: Option<Vec<[f64; 2]>>,
+    mass_range: [f64; 2],
+    length_km: f64,
     published: f64,
 }
 
@@ -73,9 +78,22 @@ fn print_rates(published: &Published) -> Outcome {
     for rate in &published.rate {
         let mut plan = ShootingPlan::default();
         [plan.coordinates, plan.smoothing, plan.jacobian, plan.start] = rate.combination.clone().map(|name| vec![name]);
-        plan.runs = STARTS;
-        let study = ionarc::bench_shooting(&[values::open(&rate.problem, &rate.set)?], &plan, &Settings::default())?;
-        let [converged, best] = ["converged", "at_best"].map(|key| 100.0 * study.rows[0].number(key).unwrap_or(0.0));
+        let ranges = rate.ranges.clone().unwrap_or(published.pooled_sizes.iter().map(|&size| [0.0, size]).collect());
+        plan.runs = STARTS.div_ceil(ranges.len());
+        let [mut converged, mut best] = [0.0; 2];
+        for (seed, range) in (0..).zip(&ranges) {
+            let drawn = [
+                ("indirect.start_range", format!("{range:?}")),
+                ("indirect.start_mass_range", format!("{:?}", rate.mass_range)),
+                ("indirect.start_length_km", rate.length_km.to_string()),
+            ];
+            let set: Vec<_> = rate.set.iter().cloned().chain(drawn.map(|(key, value)| (key.into(), value))).collect();
+            let mut settings = Settings::default();
+            settings.seed = seed;
+            let study = ionarc::bench_shooting(&[values::open(&rate.problem, &set)?], &plan, &settings)?;
+            let percent = |key: &str| 100.0 * study.rows[0].number(key).unwrap_or(0.0) / ranges.len() as f64;
+            (converged, best) = (converged + percent("converged"), best + percent("at_best"));
+        }
         println!(
             "| {} | {} | {} | {} | {converged:.0} | {best:.0} |",
             rate.problem,

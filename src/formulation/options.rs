@@ -4,8 +4,8 @@ use super::IndependentVariable;
 use crate::astro::{AU_KM, DAY_S};
 use crate::dynamics::Coordinates;
 use crate::mission::Mission;
-use std::f64::consts::TAU;
 use serde::Deserialize;
+use std::f64::consts::TAU;
 
 /// The built-in ways to limit a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -215,6 +215,16 @@ pub enum Start {
     Mact,
 }
 
+/// The ranges from which a source draws its first costates, in its own units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StatedRanges {
+    /// Of each costate of a coordinate, or of the primer, in kilograms for each unit.
+    pub costates: [f64; 2],
+    pub mass_costate: [f64; 2],
+    /// The unit of length, unless it is ours.
+    pub length_km: Option<f64>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct IndirectOptions {
     pub coordinates: Coordinates,
@@ -226,6 +236,7 @@ pub struct IndirectOptions {
     pub shooting: Option<Shooting>,
     pub start: Option<Start>,
     pub start_scale: f64,
+    pub stated_ranges: Option<StatedRanges>,
     pub starts: usize,
 }
 

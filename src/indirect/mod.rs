@@ -9,6 +9,7 @@ mod polish;
 mod propagate;
 mod shooting;
 mod starts;
+mod stated_starts;
 #[cfg(test)]
 mod tests;
 mod throttle;
@@ -140,7 +141,7 @@ impl Shooter<'_> {
         };
         let start = if start == Start::Act && !self.formulation.coordinates.has_angle() { Start::Mact } else { start };
         let first = if start == Start::Act { Shooter { formulation: cartesian, ..*self } } else { *self };
-        let (unknowns, drawn) = starts::draw(&first.formulation, boundary, start, options.start_scale, random);
+        let (unknowns, drawn) = starts::draw(&first.formulation, boundary, start, options, random);
         let mut opening = Continuation { unknowns, ..first.continuation(boundary, Vec::new()) };
         let x = DVector::from_vec([&drawn[..], &boundary.parameters].concat());
         let Some(mut root) = opening.stage(smoothing, x, Patience::Search) else {

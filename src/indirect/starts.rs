@@ -1,7 +1,9 @@
 //! First costates that owe nothing to another method (Ayyanathan, chapters 4 and 6; Taheri 2016, II.C).
 
+use super::stated_starts;
+use crate::dynamics::{Cartesian, Chart};
 use crate::formulation::line::Line;
-use crate::formulation::options::Start;
+use crate::formulation::options::{IndirectOptions, Start};
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
@@ -40,14 +42,20 @@ impl Unknowns {
     }
 }
 
-/// Draws the first seven unknowns, for costates of about `size` times their natural size.
+/// Draws the first seven unknowns, in the ranges that the options give.
 pub fn draw(
     formulation: &Formulation,
     boundary: &BoundaryParameters,
     start: Start,
-    size: f64,
+    options: &IndirectOptions,
     random: &mut Random,
 ) -> (Unknowns, [f64; 7]) {
+    if let Some(ranges) = options.stated_ranges.filter(|_| matches!(start, Start::Random | Start::Act | Start::Mact)) {
+        let ahead = Steering { primer: 1.0, primer_rate: 0.0, in_plane: [0.0; 2], out_of_plane: [0.0; 2] };
+        let primer = |state: &[f64; 6]| ahead.costates(state, &Cartesian::rates(state, &[0.0; 3]));
+        return (Unknowns::Costates, stated_starts::draw(formulation, boundary, start, &ranges, primer, random));
+    }
+    let size = options.start_scale;
     let mut uniform = |least: f64, most: f64| random.uniform(least, most);
     match start {
         Start::Random => (

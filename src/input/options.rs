@@ -5,7 +5,7 @@ use crate::dynamics::Coordinates;
 use crate::error::Error;
 use crate::formulation::IndependentVariable;
 use crate::formulation::options::{
-    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing, StatedUnits,
+    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing, StatedRanges, StatedUnits,
 };
 use crate::mission::Mission;
 
@@ -66,8 +66,19 @@ pub fn read_indirect(table: &Section, mission: &Mission) -> Result<IndirectOptio
         shooting: table.get("shooting"),
         start: table.get("start"),
         start_scale: table.number("start_scale").unwrap_or(1.0),
+        stated_ranges: read_ranges(table)?,
         starts: table.get("starts").unwrap_or(24),
     })
+}
+
+fn read_ranges(table: &Section) -> Result<Option<StatedRanges>, Error> {
+    table.one_of(&["start_scale", "start_range"])?;
+    let Some(costates) = table.numbers("start_range") else {
+        let stray = ["start_mass_range", "start_length"].into_iter().find(|stem| table.has(stem));
+        return stray.map_or(Ok(None), |stem| Err(table.invalid(stem, "needs `start_range`")));
+    };
+    let mass_costate = table.numbers("start_mass_range").unwrap_or([0.0, 1.0]);
+    Ok(Some(StatedRanges { costates, mass_costate, length_km: table.number("start_length") }))
 }
 
 pub fn read_shape(table: &Section) -> ShapeOptions {

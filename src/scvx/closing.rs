@@ -4,18 +4,18 @@
 use super::algorithm::{Convexifiable, Judgement};
 use super::discretize::trace;
 use super::iterate::{Iterate, LOG_MASS};
+use super::leg::Leg;
 use super::limits::HEADROOM;
 use super::penalty::Penalty;
 use super::run::Scvx;
-use super::leg::Leg;
 use super::trust_region::{Region, Trial};
 use super::{forced_coasts, margins};
-use crate::numerics::integrator::Diverged;
 use crate::formulation::Formulation;
 use crate::formulation::options::Linearization;
+use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
-use std::f64::consts::TAU;
 use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
+use std::f64::consts::TAU;
 
 /// The steps of closing; and with forced coasts, whose edges settle only by a factor of about four in each.
 const STEPS: [usize; 2] = [12, 24];

@@ -81,7 +81,8 @@ impl Convergence {
 
     /// Takes note of how its whole step turned out.
     pub fn observe(&mut self, trial: &Trial, step_weight: f64, precision: f64) {
-        let predicted = if self.stops_at_a_loss && self.has_stepped { trial.predicted.max(0.0) } else { trial.predicted.abs() };
+        let predicted =
+            if self.stops_at_a_loss && self.has_stepped { trial.predicted.max(0.0) } else { trial.predicted.abs() };
         let gain = predicted * step_weight.clamp(1.0, MAX_DAMPING);
         if trial.predicted > SAFETY * precision {
             self.model_error = (trial.ratio() - 1.0).abs();

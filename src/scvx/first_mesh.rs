@@ -5,9 +5,9 @@ use super::iterate::{Iterate, LOG_MASS, Node};
 use super::nonlinearity::indices;
 use super::trust_region::Index;
 use crate::formulation::options::{MeshDensity, ScvxOptions};
-use crate::numerics::cumulative::Cumulative;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::limits::MAX_NODES;
+use crate::numerics::cumulative::Cumulative;
 use crate::numerics::vector::norm;
 
 /// The nodes for each of the first revolutions, and for each later one. With far fewer the duals no longer start the
@@ -72,7 +72,8 @@ pub fn as_asked(formulation: &Formulation, mut guess: Iterate, options: &ScvxOpt
 
 /// The same path on as many nodes, placed so that each segment has the same nonlinearity index (Tafazzol 3.33).
 fn spread_by_index(formulation: &Formulation, guess: &Iterate, sizes: &[f64; 6]) -> Option<Iterate> {
-    let weights: Vec<f64> = indices(formulation, guess, Index::Tensor, sizes).iter().map(|row| row.iter().sum()).collect();
+    let weights: Vec<f64> =
+        indices(formulation, guess, Index::Tensor, sizes).iter().map(|row| row.iter().sum()).collect();
     let traces = trace(formulation, guess, ACCURACY).ok()?;
     if weights.is_empty() || !weights.iter().all(|weight| weight.is_normal()) {
         return None;

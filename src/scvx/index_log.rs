@@ -34,7 +34,9 @@ impl IndexLog {
         for ((leg, factors), proposal) in legs.iter().zip(factors).zip(proposals) {
             let (first, units) = (counts.days.len(), &leg.formulation.mission.units);
             let spans = leg.iterate().nodes.windows(2);
-            counts.days.extend(spans.map(|pair| [0, 1].map(|i| units.days(pair[i].time(&leg.formulation) - departure))));
+            counts
+                .days
+                .extend(spans.map(|pair| [0, 1].map(|i| units.days(pair[i].time(&leg.formulation) - departure))));
             for (count, factors) in counts.clipped[first..counts.days.len()].iter_mut().zip(factors) {
                 (0..6).for_each(|i| count[i] += f64::from(self.clip.is_some_and(|clip| clip.contains(&factors[i]))));
             }
@@ -45,7 +47,10 @@ impl IndexLog {
     pub fn report(&self) -> Option<NonlinearityReport> {
         let shares = |counts: &[[f64; 6]]| counts.iter().map(|row| row.map(|n| n / self.iterations as f64)).collect();
         let NonlinearityReport { clipped, binding, .. } = &self.counts;
-        (self.iterations > 0)
-            .then(|| NonlinearityReport { clipped: shares(clipped), binding: shares(binding), ..self.counts.clone() })
+        (self.iterations > 0).then(|| NonlinearityReport {
+            clipped: shares(clipped),
+            binding: shares(binding),
+            ..self.counts.clone()
+        })
     }
 }

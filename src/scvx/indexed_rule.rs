@@ -39,7 +39,8 @@ impl<R: TrustRegionRule> TrustRegionRule for Indexed<R> {
             Scale::Mean => indices.iter().map(|row| row[state]).sum::<f64>() / indices.len() as f64,
         });
         // A state that is linear all along has nothing to be relative to.
-        let factor = |scale: f64, index: f64| if scale > 0.0 { (scale / index).clamp(self.clip[0], self.clip[1]) } else { 1.0 };
+        let factor =
+            |scale: f64, index: f64| if scale > 0.0 { (scale / index).clamp(self.clip[0], self.clip[1]) } else { 1.0 };
         indices.iter().map(|row| std::array::from_fn(|state| factor(scales[state], row[state]))).collect()
     }
 }

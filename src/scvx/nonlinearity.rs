@@ -4,8 +4,8 @@
 //! in the entrywise 1-norm. The change comes from the second-order state transition tensor, or from sampling.
 
 use super::discretize::{Fidelity, Hold, Segment, each_segment, flow};
-use super::trust_region::Index;
 use super::iterate::{Iterate, LOG_MASS, Node};
+use super::trust_region::Index;
 use crate::formulation::Formulation;
 use crate::numerics::dual::{Dual, Outlined};
 use crate::numerics::integrator::Diverged;

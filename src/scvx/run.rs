@@ -116,7 +116,8 @@ impl<'a> Scvx<'a> {
 
     pub fn report(&self) -> ScvxReport {
         let Transcription { setup, legs, history, index_log, .. } = &self.transcription;
-        let (units, departure) = (&setup.formulation.mission.units, legs[0].iterate().nodes[0].time(&legs[0].formulation));
+        let (units, departure) =
+            (&setup.formulation.mission.units, legs[0].iterate().nodes[0].time(&legs[0].formulation));
         let nodes = || legs.iter().flat_map(|leg| leg.iterate().nodes.iter().map(move |node| (&leg.formulation, node)));
         let gaps = nodes().map(|(own, node)| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(own));
         let throttle =

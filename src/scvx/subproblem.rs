@@ -110,7 +110,13 @@ pub struct Subproblem<'a> {
 
 impl<'a> Subproblem<'a> {
     /// Adds the variables, the cost and the constraints of one leg to a program.
-    pub fn new(program: &mut ConeProgram, formulation: &'a Formulation<'a>, model: &'a Model, scaling: &'a Scaling, terms: &Terms) -> Self {
+    pub fn new(
+        program: &mut ConeProgram,
+        formulation: &'a Formulation<'a>,
+        model: &'a Model,
+        scaling: &'a Scaling,
+        terms: &Terms,
+    ) -> Self {
         let controls =
             model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
         let checkpoints: Vec<_> = checkpoint_nodes(formulation, model, terms.penalty)
@@ -134,12 +140,12 @@ impl<'a> Subproblem<'a> {
             limits,
             box_sides: Vec::new(),
         };
-        subproblem.add_cost(program, );
-        subproblem.add_ends(program, );
+        subproblem.add_cost(program);
+        subproblem.add_ends(program);
         subproblem.add_dynamics(program, terms.penalty);
-        subproblem.add_thrust(program, );
+        subproblem.add_thrust(program);
         subproblem.add_limits(program, terms.penalty.limit_weight());
-        subproblem.add_parameter_ranges(program, );
+        subproblem.add_parameter_ranges(program);
         subproblem.add_box(program, terms);
         subproblem.add_step_penalty(program, terms);
         subproblem
@@ -269,7 +275,9 @@ impl<'a> Subproblem<'a> {
         let now = &iterate.boundary.parameters;
         for (first, range) in Bounds::indexed(&mission.bounds()) {
             match range {
-                Bounds::Interval(least, most) => self.confine(program, &[(first, 1.0)], least - now[first], most - now[first]),
+                Bounds::Interval(least, most) => {
+                    self.confine(program, &[(first, 1.0)], least - now[first], most - now[first])
+                }
                 Bounds::Ball { dimensions, radius } => {
                     let parts =
                         (first..first + dimensions).map(|index| (Some((self.parameters + index, 1.0)), now[index]));
@@ -292,7 +300,12 @@ impl<'a> Subproblem<'a> {
         }
         if let Some(count) = mission.revolutions {
             let least = TAU * count as f64 - iterate.boundary.sweep();
-            self.confine(program, &slopes(&|ends| ends[1].angle - ends[0].angle), least.min(0.0), (least + TAU).max(0.0));
+            self.confine(
+                program,
+                &slopes(&|ends| ends[1].angle - ends[0].angle),
+                least.min(0.0),
+                (least + TAU).max(0.0),
+            );
         }
     }
 

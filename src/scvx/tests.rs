@@ -5,8 +5,8 @@ use super::iterate::{Node, State};
 use super::nonlinearity::{directional_index, tensor};
 use super::trust_region::Index;
 use crate::dynamics::Coordinates;
-use crate::formulation::{Formulation, IndependentVariable};
 use crate::formulation::options::Linearization;
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::problem::Problem;
 use approx::assert_abs_diff_eq;
 
@@ -39,7 +39,9 @@ fn moved(mut nodes: [Node; 2], step: f64, field: impl Fn(&mut [Node; 2]) -> &mut
 fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [Node; 2]) -> &mut f64) -> State {
     let [above, below] = [STEP, -STEP].map(|step| {
         let [from, to] = moved(nodes, step, &field);
-        State::from(flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), Fidelity::exact(TIGHT)).unwrap())
+        State::from(
+            flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), Fidelity::exact(TIGHT)).unwrap(),
+        )
     });
     (above - below) / (2.0 * STEP)
 }

@@ -117,7 +117,11 @@ impl<'a> Transcription<'a> {
 
     /// The iterates after a fraction of each leg's step.
     pub fn advanced<'s>(&self, steps: impl Iterator<Item = &'s Step>, fraction: f64) -> Vec<Iterate> {
-        self.legs.iter().zip(steps).map(|(leg, step)| leg.iterate().advanced(&leg.formulation, step, fraction)).collect()
+        self.legs
+            .iter()
+            .zip(steps)
+            .map(|(leg, step)| leg.iterate().advanced(&leg.formulation, step, fraction))
+            .collect()
     }
 
     /// The control of the references, ready to be flown.

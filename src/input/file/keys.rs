@@ -115,8 +115,17 @@ const TRANSFER: &[Key] = &[
 ];
 
 /// The names of the trust-region variants.
-pub const TRUST_REGIONS: &[&str] =
-    &["proximal", "fixed", "ratio", "tensor-index", "sampled-index", "penalized", "augmented-lagrangian", "relative-index", "proximal-index"];
+pub const TRUST_REGIONS: &[&str] = &[
+    "proximal",
+    "fixed",
+    "ratio",
+    "tensor-index",
+    "sampled-index",
+    "penalized",
+    "augmented-lagrangian",
+    "relative-index",
+    "proximal-index",
+];
 
 #[rustfmt::skip]
 const SCVX: &[Key] = &[
@@ -158,6 +167,9 @@ const INDIRECT: &[Key] = &[
     key("shooting", PLAIN, Choice(&["single", "multiple"]), "one arc or many; by default whichever converges"),
     key("start", PLAIN, Choice(&["duals", "random", "fixed-mass-costate", "hypersphere", "act", "mact"]), "the first costates"),
     key("start_scale", PLAIN, Number(Positive), "the size of the drawn costates, against their natural size"),
+    key("start_range", PLAIN, Numbers(2, Any), "the range of each `random` costate, or of the primer of `act` and `mact`, in kg for each unit of a coordinate"),
+    key("start_mass_range", PLAIN, Numbers(2, Any), "the range of the mass costate that goes with it"),
+    key("start_length", LENGTH, Number(Positive), "the unit of length that goes with it; that of time makes the gravitational parameter one"),
     key("starts", PLAIN, Number(Whole(1, 100_000)), "the most starts to draw for a revolution count"),
 ];
 
