@@ -1,6 +1,6 @@
 //! A trust-region rule of your own, benchmarked beside two that are built in.
 
-use ionarc::{Problem, Region, Settings, Trial, TrustRegionPlan, TrustRegionRule};
+use ionarc::{Nonlinearity, Problem, Region, Settings, Trial, TrustRegionPlan, TrustRegionRule};
 use std::sync::Arc;
 
 /// Nielsen's rule: the radius follows the ratio smoothly, where Algorithm 1 has thresholds.
@@ -14,6 +14,11 @@ impl TrustRegionRule for Smooth {
     fn next(&self, region: Region, trial: &Trial) -> Region {
         let divisor = (1.0 - (2.0 * trial.ratio() - 1.0).powi(3)).clamp(1.0 / 3.0, 4.0);
         Region::with_radius(region.radius / divisor)
+    }
+
+    /// A segment gets the less room for a state, the more nonlinear it is in that state.
+    fn factors(&self, nonlinearity: &Nonlinearity) -> Vec<[f64; 6]> {
+        nonlinearity.index().iter().map(|states| states.map(|index| 1.0 / (0.5 + index))).collect()
     }
 }
 

@@ -108,3 +108,27 @@ def test_a_sweep_ends_when_its_executor_cancels_its_tasks():
 
     with pytest.raises(CancelledError):
         porkchop(executor=Closing(1), independent=True)
+def test_a_rule_is_a_callable_that_can_read_the_index():
+    changes, shapes = {"transfer.revolutions": 0, "scvx.nodes": 30}, set()
+
+    def factors(index):
+        shapes.add(index.shape)
+        return 1 / (0.5 + index)
+
+    for rule in (lambda radius, trial: 1.5 * radius, ionarc.Rule(lambda radius, trial: 1.5 * radius, factors=factors)):
+        solution = ionarc.solve("earth-mars", changes, trust_region=rule)
+        assert solution.final_mass_kg == pytest.approx(603.940156)
+        assert [step["radius"] for step in solution.to_dict()["scvx"]["history"][:3]] == [1, 1.5, 2.25]
+    assert shapes == {(29, 6)}
+    damped = ionarc.Rule(lambda weight, trial: weight / 2, first=0.1, limit="step-weight", subproblem="condensed")
+    study = ionarc.bench_trust_region("earth-mars", variants="ratio", trust_region=damped)
+    assert [(row["variant"], row["converged"]) for row in study.rows] == [("ratio", 1), ("own", 1)]
+
+
+def test_a_rule_that_fails_stops_the_solve_with_its_own_exception():
+    with pytest.raises(ZeroDivisionError):
+        ionarc.solve("earth-mars", trust_region=lambda radius, trial: 1 / 0)
+    with pytest.raises(ionarc.Error, match="above zero"):
+        ionarc.solve("earth-mars", trust_region=lambda radius, trial: -1)
+    with pytest.raises(ionarc.Error, match="shape"):
+        ionarc.solve("earth-mars", trust_region=ionarc.Rule(lambda radius, trial: radius, factors=lambda index: [1]))

@@ -35,14 +35,24 @@ fn every_variant_converges_and_a_failed_run_is_a_row() {
     settings.trust_region = Some(std::sync::Arc::new(Stubborn));
     let study = ionarc::bench_trust_region(&[open("earth-mars", &[])], &plan, &settings).unwrap();
     let (own, built_in) = study.rows.split_last().unwrap();
-    assert_eq!((built_in.len(), study.details.len(), own.number("converged")), (7, 16, Some(0.0)));
+    assert_eq!((built_in.len(), study.details.len(), own.number("converged")), (9, 20, Some(0.0)));
     assert!(
         built_in
             .iter()
             .all(|row| row.number("converged") == Some(1.0) && (0.0..2e-3).contains(&row.number("max_gap").unwrap())),
         "{study}"
     );
-    assert_eq!(study.to_csv().lines().count(), 9);
+    assert_eq!(study.to_csv().lines().count(), 11);
+    assert!(own.number("rank") == Some(10.0) && built_in.iter().any(|row| row.number("rank") == Some(1.0)));
+    let text = study.to_string();
+    assert!(text.contains("100%") && !text.contains("usual") && !text.contains('_'), "{text}");
+}
+
+#[test]
+fn the_suite_has_some_thirty_problems_of_three_kinds() {
+    let (problems, plan) = TrustRegionPlan::suite();
+    let count = |words: &str| problems.iter().filter(|problem| problem.name().ends_with(words)).count();
+    assert_eq!((problems.len(), count("over longitude"), count("over time"), plan.perturbations), (31, 11, 11, 1));
 }
 
 #[test]

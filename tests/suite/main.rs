@@ -11,6 +11,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod mishaps;
 mod missions;
+mod nonlinearity_index;
 mod orbit_raising;
 mod problem_files;
 mod properties;
