@@ -14,7 +14,7 @@ use crate::trajectory::path::{Path, Sample};
 use rayon::prelude::*;
 
 /// The even meshes over which the gap is shown, in nodes for each revolution.
-const NODES_PER_TURN: [f64; 5] = [12.0, 24.0, 48.0, 96.0, 192.0];
+const NODES_PER_REVOLUTION: [f64; 5] = [12.0, 24.0, 48.0, 96.0, 192.0];
 /// Of those, only the first two are run when they would exceed this many nodes.
 const COSTLY_NODES: usize = 6000;
 /// The share of the tolerance that SCvx's refined mesh may lose.
@@ -42,7 +42,7 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let is_optimal = indirect.status == Status::Optimal;
     let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
     let revolutions = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
-    let counts = NODES_PER_TURN.map(|density| ((density * revolutions.max(2.0)) as usize).min(MAX_NODES));
+    let counts = NODES_PER_REVOLUTION.map(|density| ((density * revolutions.max(2.0)) as usize).min(MAX_NODES));
     let counts: Vec<_> = counts
         .into_iter()
         .enumerate()

@@ -108,6 +108,8 @@ def test_a_sweep_ends_when_its_executor_cancels_its_tasks():
 
     with pytest.raises(CancelledError):
         porkchop(executor=Closing(1), independent=True)
+
+
 def test_a_rule_is_a_callable_that_can_read_the_index():
     changes, shapes = {"transfer.revolutions": 0, "scvx.nodes": 30}, set()
 
