@@ -143,31 +143,24 @@ impl<'de> Deserialize<'de> for Problem {
 /// A problem within a result, which must keep the model that it was solved with. Where a default has changed since the
 /// first release, the key is written out; a result that lacks it is from that release, and gets its default.
 pub(crate) mod as_solved {
-    use super::{Deserialize, Deserializer, Document, Path, Problem, Serialize, Serializer, read_notes};
-    use crate::astro::frame::Reference;
-    use serde_json::{Value, json};
+    use super::{Deserialize, Deserializer, Document, Error, Path, Problem, Serialize, Serializer, read_notes};
+    use crate::input::changed_defaults::{Release, write_out};
 
     pub fn serialize<S: Serializer>(problem: &Problem, serializer: S) -> Result<S::Ok, S::Error> {
         let mut document = problem.document.clone();
-        if matches!(problem.mission.centre.frame, Reference::BodyEquator(_)) {
-            document.insert("central_body", "frame", json!("body-equator"));
-        }
+        write_out(&mut document, Release::This);
         document.to_json().serialize(serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Problem, D::Error> {
-        let read = |json: &Value| {
-            let mut document = Document::from_json(json, "the stored problem", &[])?;
-            let mut problem = Problem::without_notes(document.clone(), Path::new(""))?;
-            let is_implied = !document.root().table("central_body").has("frame");
-            if is_implied && matches!(problem.mission.centre.frame, Reference::BodyEquator(_)) {
-                document.insert("central_body", "frame", json!("equatorial"));
-                problem = Problem::without_notes(document, Path::new(""))?;
-            }
+        let read = |json| -> Result<Problem, Error> {
+            let mut document = Document::from_json(&json, "the stored problem", &[])?;
+            write_out(&mut document, Release::First);
+            let problem = Problem::without_notes(document, Path::new(""))?;
             // What is refused today may have been solved before.
             let notes = read_notes(&problem.document.root(), &problem.mission).unwrap_or_default();
             Ok(Problem { notes, ..problem })
         };
-        read(&Value::deserialize(deserializer)?).map_err(|error: crate::error::Error| serde::de::Error::custom(error))
+        read(serde_json::Value::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
 }

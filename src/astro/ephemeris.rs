@@ -4,9 +4,15 @@ use super::frame::Reference;
 use super::kepler::coast;
 use super::planets::Planet;
 use crate::numerics::vector::{norm, split};
+use std::sync::Arc;
 
 /// An epoch, and the state then.
 pub type Entry = (f64, [f64; 6]);
+
+/// A body that a model moves.
+pub trait Motion: std::fmt::Debug + Send + Sync {
+    fn state(&self, epoch: f64) -> [f64; 6];
+}
 
 #[derive(Clone, Debug)]
 pub enum Ephemeris {
@@ -14,6 +20,7 @@ pub enum Ephemeris {
     Planet(Planet, Reference),
     /// States in the order of their epochs, about a centre with this gravitational parameter.
     Table(Vec<Entry>, f64),
+    Model(Arc<dyn Motion>),
 }
 
 impl Ephemeris {
@@ -21,6 +28,7 @@ impl Ephemeris {
         match self {
             Self::Planet(planet, frame) => Reference::Ecliptic.convert(&planet.state(epoch), *frame),
             Self::Table(entries, gm_km3_s2) => interpolate(entries, *gm_km3_s2, epoch),
+            Self::Model(motion) => motion.state(epoch),
         }
     }
 }

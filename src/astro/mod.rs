@@ -1,12 +1,16 @@
 //! Two-body geometry: elements, Kepler's equation, frames, epochs, bodies and ephemerides.
 
+pub mod atmosphere;
 pub mod bodies;
 pub mod earth_frames;
 pub mod ephemeris;
 pub mod frame;
 pub mod kepler;
+pub mod mean_elements;
 pub mod orientation;
 pub mod planets;
+pub mod satellite;
+pub mod solar_system;
 pub mod time;
 
 /// The astronomical unit (IAU 2012).

@@ -1,11 +1,12 @@
 //! The planets from JPL's approximate elements for 1800 to 2050 (Standish, *Keplerian Elements for Approximate
 //! Positions of the Major Planets*, Table 1). "Earth" is the barycentre of the Earth and the Moon.
 
-use super::bodies::{self, SUN};
+use super::bodies::{self, Body, EARTH, MOON, SUN};
 use super::frame::Reference;
 use super::kepler::{Elements, true_from_mean};
 use super::time::CENTURY_S;
 use super::{AU_KM, DAY_S};
+use crate::numerics::vector::{cross, dot, split, unit};
 
 /// The epochs between which the table holds: 1800-01-01 and the end of 2050.
 pub const VALID: [f64; 2] = [-73_048.5 * DAY_S, 18_627.5 * DAY_S];
@@ -46,21 +47,43 @@ impl Planet {
         TABLE.iter().position(|row| row.0.eq_ignore_ascii_case(name.trim())).map(Self)
     }
 
-    /// The state about the Sun in the ecliptic frame, in kilometres and seconds.
-    pub fn state(self, epoch: f64) -> [f64; 6] {
+    /// The planet with which a body goes round the Sun. From the Moon the Sun lies within a sixth of a degree of where
+    /// it does from the Earth.
+    pub fn of(body: &Body) -> Option<Self> {
+        Self::named(if *body == MOON { EARTH.name } else { body.name })
+    }
+
+    /// The elements, with the mean anomaly in place of the true one.
+    fn mean_elements(self, epoch: f64) -> Elements {
         let (_, start, change) = TABLE[self.0];
         let [a, e, angles @ ..]: [f64; 6] = std::array::from_fn(|i| start[i] + change[i] * epoch / CENTURY_S);
         let [inclination, longitude, perihelion, node] = angles.map(f64::to_radians);
-        let true_anomaly = true_from_mean(longitude - perihelion, e);
-        let elements = Elements {
+        Elements {
             semi_latus: a * AU_KM * (1.0 - e * e),
             eccentricity: e,
             inclination,
             node,
             periapsis: perihelion - node,
-            true_anomaly,
-        };
-        elements.state_about(SUN.gm_km3_s2)
+            true_anomaly: longitude - perihelion,
+        }
+    }
+
+    /// The state about the Sun in the ecliptic frame, in kilometres and seconds.
+    pub fn state(self, epoch: f64) -> [f64; 6] {
+        let mean = self.mean_elements(epoch);
+        Elements { true_anomaly: true_from_mean(mean.true_anomaly, mean.eccentricity), ..mean }
+            .state_about(SUN.gm_km3_s2)
+    }
+
+    /// The right ascension of the planet's mean Sun in a frame of its equator, and the rate of that in a second.
+    ///
+    /// The mean Sun leaves the equinox with the true one's mean longitude, and goes evenly round the equator.
+    pub fn mean_sun(self, frame: Reference, epoch: f64) -> [f64; 2] {
+        let (position, velocity) = split(&Reference::Ecliptic.convert(&self.mean_elements(epoch).state(), frame));
+        let normal = unit(&cross(&position, &velocity));
+        let (equinox, sense) = ([-normal[1], normal[0], 0.0], 1f64.copysign(normal[2]));
+        let longitude = (-dot(&position, &cross(&normal, &equinox))).atan2(-dot(&position, &equinox));
+        [equinox[1].atan2(equinox[0]) + sense * longitude, sense * TABLE[self.0].2[3].to_radians() / CENTURY_S]
     }
 }
 

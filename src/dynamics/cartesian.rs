@@ -30,7 +30,7 @@ impl Chart for Cartesian {
         *state
     }
 
-    fn control_axes(_: &[f64; 6]) -> [[f64; 3]; 3] {
-        Frame::PARENT.0
+    fn control_axes<T: Real>(_: &[T; 6]) -> [[T; 3]; 3] {
+        Frame::PARENT.0.each_ref().map(constants)
     }
 }

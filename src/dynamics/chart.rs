@@ -1,7 +1,7 @@
 //! What a coordinate set must give.
 
 use crate::numerics::real::Real;
-use crate::numerics::vector::add;
+use crate::numerics::vector::{add, resolve, split};
 
 /// Where a set that has a fast angle keeps it.
 pub const ANGLE: usize = 5;
@@ -26,7 +26,19 @@ pub trait Chart {
     fn to_cartesian<T: Real>(x: &[T; 6]) -> [T; 6];
     fn from_cartesian<T: Real>(state: &[T; 6]) -> [T; 6];
     /// The control axes at a Cartesian state.
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3];
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3];
+
+    /// The position and the control axes, both in the frame.
+    fn pose<T: Real>(x: &[T; 6]) -> ([T; 3], [[T; 3]; 3]) {
+        let state = Self::to_cartesian(x);
+        (split(&state).0, Self::control_axes(&state))
+    }
+
+    /// The velocity in the control axes.
+    fn velocity<T: Real>(x: &[T; 6]) -> [T; 3] {
+        let state = Self::to_cartesian(x);
+        resolve(&Self::control_axes(&state), &split(&state).1)
+    }
 
     /// The rates under the engine's acceleration and that of the other forces.
     #[inline(always)]

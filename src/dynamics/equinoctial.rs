@@ -5,7 +5,7 @@ use super::chart::{Chart, Place};
 use crate::astro::frame::orbit_axes;
 use crate::astro::kepler::{conic_state, eccentricity_vector, equinoctial_axes};
 use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::{cross, dot, split};
+use crate::numerics::vector::{add, cross, dot, scale, split, sub};
 
 pub struct Equinoctial;
 
@@ -58,7 +58,19 @@ impl Chart for Equinoctial {
         [p, dot(&apse, &first), dot(&apse, &second), h, k, dot(&position, &second).atan2(dot(&position, &first))]
     }
 
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
         orbit_axes(state)
+    }
+
+    fn pose<T: Real>(x: &[T; 6]) -> ([T; 3], [[T; 3]; 3]) {
+        let ((sin, cos), [first, second]) = (x[5].sin_cos(), equinoctial_axes(x[3], x[4]));
+        let radial = add(&scale(&first, cos), &scale(&second, sin));
+        let transverse = sub(&scale(&second, cos), &scale(&first, sin));
+        (scale(&radial, x[0] / (x[1] * cos + x[2] * sin + 1.0)), [radial, transverse, cross(&first, &second)])
+    }
+
+    fn velocity<T: Real>(x: &[T; 6]) -> [T; 3] {
+        let ((sin, cos), speed) = (x[5].sin_cos(), x[0].sqrt().recip());
+        [(x[1] * sin - x[2] * cos) * speed, (x[1] * cos + x[2] * sin + 1.0) * speed, T::constant(0.0)]
     }
 }

@@ -44,7 +44,7 @@ impl Chart for Heading {
         *state
     }
 
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
         axes(state)
     }
 }

@@ -72,7 +72,7 @@ impl Chart for MomentumEccentricity {
         [h, momentum[0], momentum[1], dot(&apse, &first), dot(&apse, &second), angle]
     }
 
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
         orbit_axes(state)
     }
 }

@@ -84,7 +84,7 @@ impl Chart for Rotating {
         *state
     }
 
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
         Cartesian::control_axes(state)
     }
 }

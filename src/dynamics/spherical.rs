@@ -47,7 +47,7 @@ impl Chart for Spherical {
         [norm(&position), latitude, up, east, north, longitude]
     }
 
-    fn control_axes(state: &[f64; 6]) -> [[f64; 3]; 3] {
+    fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3] {
         let x = Self::from_cartesian(state);
         local_axes(x[1], x[5])
     }

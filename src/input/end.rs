@@ -1,23 +1,26 @@
 //! Reads `[departure]` and `[arrival]`.
 
+use super::elements::ElementReader;
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::satellite::read_satellite;
 use super::times::Times;
-use crate::astro::ephemeris::Ephemeris;
-use crate::astro::frame::Frame;
-use crate::astro::kepler::{Elements, true_from_mean};
+use crate::astro::ephemeris::{Entry, Ephemeris};
+use crate::astro::kepler::Elements;
 use crate::astro::planets::{self, Planet};
-use crate::dynamics::{Chart, Equinoctial};
+use crate::dynamics::Forces;
 use crate::error::{Error, excerpt};
 use crate::mission::ANY_ORBIT;
 use crate::mission::centre::Centre;
 use crate::mission::end::{BoundaryCondition, DEPARTURE, End};
-use crate::mission::orbit::Orbit;
+use crate::mission::limits::MAX_CARRIED_REVOLUTIONS;
+use crate::mission::propagated::Propagated;
 use crate::mission::track::Track;
 use crate::mission::units::Units;
-use crate::numerics::real::part;
-use crate::numerics::vector::{cross, join, norm, split, unit};
-use std::f64::consts::PI;
+use crate::numerics::real::{exceeds, part};
+use crate::numerics::vector::{cross, dot, join, norm, split, unit};
+use std::f64::consts::TAU;
+use std::sync::Arc;
 
 pub struct EndReader<'a> {
     pub root: &'a Section<'a>,
@@ -25,6 +28,8 @@ pub struct EndReader<'a> {
     /// An ephemeris closes a range of flight times that is open.
     pub times: &'a mut Times,
     pub units: Units,
+    /// What a body that is given by one state moves under, besides the central point mass.
+    pub gravity: Forces,
 }
 
 impl EndReader<'_> {
@@ -35,15 +40,31 @@ impl EndReader<'_> {
                 .invalid(stem, "is for a [three_body] problem")
                 .help("give `keplerian`, or `position_km` and `velocity_km_s`"));
         }
-        let moving = ["ephemeris", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
+        let moving = ["ephemeris", "sgp4", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
         let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", moving])?;
+        table.one_of(&["ephemeris", "sgp4"])?;
+        if table.has("mean") && !["keplerian", "equinoctial"].contains(&form) {
+            return Err(table.invalid("mean", "is for `keplerian` or `equinoctial` elements"));
+        }
+        if table.has("two_body") && carried_epoch(&table).is_none() {
+            return Err(table.invalid("two_body", "is for a body that is given by one state and its epoch"));
+        }
         if form != "position" {
             table.one_of(&[form, "velocity"])?;
         }
         let condition = match form {
             "position" => cartesian(&table, &self.units)?,
-            "keplerian" => self.dated(keplerian(&table.table(form), &self.units)?, &table.table(form))?,
-            "equinoctial" => equinoctial(&table.table(form), &self.units)?,
+            "keplerian" => match (self.elements(&table, form).keplerian()?, carried_epoch(&table)) {
+                (BoundaryCondition::State(state), Some(epoch)) => {
+                    self.carried(&table, side, (epoch, self.units.physical(&state)))?
+                }
+                (condition, _) => condition,
+            },
+            "equinoctial" => self.elements(&table, form).equinoctial()?,
+            "sgp4" => {
+                let satellite = read_satellite(&table, side, self.centre, self.times)?;
+                self.modelled(Ephemeris::Model(Arc::new(satellite)), &table, side)?
+            }
             "ephemeris" => self.tabulated(&table, side)?,
             _ => self.planet(&table, side)?,
         };
@@ -62,9 +83,7 @@ impl EndReader<'_> {
     pub fn size_km(&mut self, side: usize) -> Result<Option<f64>, Error> {
         let end = self.read(side)?;
         let size = match &end.condition {
-            BoundaryCondition::Orbit(orbit) => {
-                orbit.semi_major.map(|a| (a * (1.0 - orbit.eccentricity.unwrap_or(0.0).powi(2))).abs())
-            }
+            BoundaryCondition::Orbit(orbit) => orbit.semi_latus(),
             _ => {
                 let state = end.resting(&ANY_ORBIT, self.times.schedule.span(side)[0] / self.units.time_s);
                 Some(Elements::of(&state).semi_latus.max(0.1 * norm(&split(&state).0)))
@@ -81,28 +100,46 @@ impl EndReader<'_> {
         }))
     }
 
-    /// Elements with an epoch describe a body on a two-body orbit.
-    fn dated(&self, condition: BoundaryCondition, table: &Section) -> Result<BoundaryCondition, Error> {
-        match (table.epochs("epoch"), condition) {
-            (None, condition) => Ok(condition),
-            (Some([epoch, _]), BoundaryCondition::State(state)) => self.body(
-                Ephemeris::Table(vec![(epoch, self.units.physical(&state))], self.centre.gm_km3_s2),
-                table,
-                "epoch",
-            ),
-            _ => Err(table.invalid("epoch", "needs all six elements")),
+    fn elements<'a>(&'a self, table: &Section<'a>, form: &str) -> ElementReader<'a> {
+        let mean = self.centre.canonical_zonals(&self.units).filter(|_| table.get("mean") == Some(true));
+        ElementReader { table: table.table(form), centre: self.centre, times: self.times, units: self.units, mean }
+    }
+
+    /// A body that a model moves. Where it is left at a fixed date, it is one state, which is worked out once.
+    fn modelled(&self, ephemeris: Ephemeris, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {
+        Ok(match self.body(ephemeris, table, "epoch")? {
+            BoundaryCondition::Body(track) if side == DEPARTURE && !self.times.schedule.has_window() => {
+                BoundaryCondition::State(track.at(self.times.schedule.departure[0] / self.units.time_s))
+            }
+            condition => condition,
+        })
+    }
+
+    /// A body that coasts from one state, under the same gravity as the spacecraft unless it is to be a two-body orbit.
+    fn carried(&self, table: &Section, side: usize, entry: Entry) -> Result<BoundaryCondition, Error> {
+        if self.gravity.is_empty() || table.get("two_body") == Some(true) {
+            return self.body(Ephemeris::Table(vec![entry], self.centre.gm_km3_s2), table, "epoch");
         }
+        let (origin, state) = (self.times.origin_for(table, "epoch")?, self.units.canonical(&entry.1));
+        let (position, velocity) = split(&state);
+        let mean_motion = (2.0 / norm(&position) - dot(&velocity, &velocity)).max(0.0).powf(1.5);
+        let gap_s = (origin - entry.0).abs() + self.times.schedule.span(side)[0].max(self.times.schedule.departure[1]);
+        let revolutions = mean_motion * gap_s / self.units.time_s / TAU;
+        if exceeds(revolutions, MAX_CARRIED_REVOLUTIONS as f64) {
+            let complaint = format!(
+                "would be carried {revolutions:.2e} revolutions from its own epoch, above the limit of {MAX_CARRIED_REVOLUTIONS}"
+            );
+            return Err(table.error(&complaint).help("give its state at a nearer epoch, or `two_body = true`"));
+        }
+        let motion = Propagated::new(self.gravity.clone(), self.units, origin, entry.0, state);
+        self.modelled(Ephemeris::Model(Arc::new(motion)), table, side)
     }
 
     fn tabulated(&mut self, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {
-        let entries: Vec<_> = table.rows::<7>("ephemeris").iter().map(|row| (row[0], part(row, 1))).collect();
-        if entries.is_empty() || !entries.is_sorted_by(|a, b| a.0 < b.0) {
-            return Err(table.invalid("ephemeris", "must have one row or more, in the order of their times"));
-        }
+        let entries = entries(table, "ephemeris")?;
         self.times.origin_for(table, "ephemeris")?;
-        if let [(first, _), .., (last, _)] = entries[..] {
-            self.times.confine(table, side, [first, last], "its ephemeris")?;
-        }
+        let [(first, _), .., (last, _)] = entries[..] else { return self.carried(table, side, entries[0]) };
+        self.times.confine(table, side, [first, last], "its ephemeris")?;
         self.body(Ephemeris::Table(entries, self.centre.gm_km3_s2), table, "ephemeris")
     }
 
@@ -148,69 +185,21 @@ fn cartesian(table: &Section, units: &Units) -> Result<BoundaryCondition, Error>
     Ok(BoundaryCondition::State(state))
 }
 
-fn keplerian(table: &Section, units: &Units) -> Result<BoundaryCondition, Error> {
-    let semi_major = table.number("a").map(|km| km / units.length_km);
-    let (eccentricity, inclination) = (table.number("e"), table.number("i"));
-    match (semi_major, eccentricity) {
-        (Some(_), Some(1.0)) => {
-            return Err(table.invalid("e", "is 1, and a parabola has no semi-major axis").help("use `equinoctial`"));
-        }
-        (Some(a), e) if a * (1.0 - e.unwrap_or(0.0)) <= 0.0 => {
-            return Err(table.invalid("a", "must be positive for an ellipse, and negative with `e` above 1"));
-        }
-        (None, None) if inclination.is_none() => return Err(table.error("needs at least one of `a_km`, `e`, `i_deg`")),
-        _ => {}
+/// The epoch of an end that is carried from a single state.
+pub fn carried_epoch(table: &Section) -> Option<f64> {
+    let elements = table.table("keplerian");
+    match table.rows::<7>("ephemeris")[..] {
+        [row] => Some(row[0]),
+        _ if elements.has("true_anomaly") || elements.has("mean_anomaly") => Some(elements.epochs("epoch")?[0]),
+        _ => None,
     }
-    let true_anomaly = match table.one_of(&["true_anomaly", "mean_anomaly"])? {
-        Some("mean_anomaly") => Some(true_from_mean(table.required("mean_anomaly")?, table.required("e")?)),
-        _ => table.number("true_anomaly"),
-    };
-    let is_equatorial = inclination.is_some_and(|i| i == 0.0 || i == PI);
-    let orbit = Orbit {
-        semi_major,
-        eccentricity,
-        inclination,
-        node: table.number("raan").or(is_equatorial.then_some(0.0)),
-        periapsis: table.number("argp").or((eccentricity == Some(0.0)).then_some(0.0)),
-        true_anomaly,
-        reference: Frame::PARENT,
-    };
-    if inclination.is_none() && orbit.node.is_none() && (table.has("argp") || true_anomaly.is_some()) {
-        return Err(table.missing("i"));
-    }
-    if true_anomaly.is_some() && eccentricity.is_none() && orbit.periapsis.is_none() {
-        return Err(table.missing("e"));
-    }
-    if true_anomaly.zip(eccentricity).is_some_and(|(anomaly, e)| 1.0 + e * anomaly.cos() <= 0.0) {
-        return Err(table.invalid("true_anomaly", "lies beyond the asymptotes of this open orbit"));
-    }
-    Ok(if orbit.bounds().is_empty() {
-        BoundaryCondition::State(orbit.state(&mut || f64::NAN))
-    } else {
-        BoundaryCondition::Orbit(orbit)
-    })
 }
 
-fn equinoctial(table: &Section, units: &Units) -> Result<BoundaryCondition, Error> {
-    let [p, f, g, h, k] = ["p", "f", "g", "h", "k"].map(|stem| table.required(stem));
-    let (p, f, g, h, k) = (p? / units.length_km, f?, g?, h?, k?);
-    let Some(longitude) = table.number("true_longitude") else {
-        let (eccentricity, node) = (f.hypot(g), k.atan2(h));
-        if eccentricity == 1.0 {
-            return Err(table.missing("true_longitude").help("a parabola cannot be a free target"));
-        }
-        return Ok(BoundaryCondition::Orbit(Orbit {
-            semi_major: Some(p / (1.0 - eccentricity * eccentricity)),
-            eccentricity: Some(eccentricity),
-            inclination: Some(2.0 * h.hypot(k).atan()),
-            node: Some(node),
-            periapsis: Some(g.atan2(f) - node),
-            true_anomaly: None,
-            reference: Frame::PARENT,
-        }));
-    };
-    if 1.0 + f * longitude.cos() + g * longitude.sin() <= 0.0 {
-        return Err(table.invalid("true_longitude", "lies beyond the asymptotes of this open orbit"));
+/// The rows of a table of states.
+pub fn entries(table: &Section, stem: &str) -> Result<Vec<Entry>, Error> {
+    let entries: Vec<_> = table.rows::<7>(stem).iter().map(|row| (row[0], part(row, 1))).collect();
+    if entries.is_empty() || !entries.is_sorted_by(|a, b| a.0 < b.0) {
+        return Err(table.invalid(stem, "must have one row or more, in the order of their times"));
     }
-    Ok(BoundaryCondition::State(Equinoctial::to_cartesian(&[p, f, g, h, k, longitude])))
+    Ok(entries)
 }

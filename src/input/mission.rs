@@ -5,13 +5,14 @@ use super::end::EndReader;
 use super::engine::read_engine;
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::forces::{read_forces, refuse_drag};
 use super::three_body::System;
 use super::times::Times;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
 use crate::astro::planets::{self, Planet};
-use crate::dynamics::forces::{AnyForce, Forces, J2, Primaries};
+use crate::dynamics::forces::{AnyForce, Forces, Primaries};
 use crate::error::Error;
 use crate::mission::centre::Centre;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
@@ -84,6 +85,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
 }
 
 fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
+    refuse_drag(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
     let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
     let has_spirals = ends.iter().any(|end| end.circle().is_some());
@@ -100,21 +102,14 @@ fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
 fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<Setting, Error> {
     let centre = read_centre(&root.table("central_body"), times.origin)?;
     let units = choose_units(root, &centre, *times, mass_kg)?;
-    let mut reader = EndReader { root, centre: &centre, times, units };
+    let forces = read_forces(root, &centre, times, units)?;
+    let mut reader = EndReader { root, centre: &centre, times, units, gravity: forces.gravity() };
     let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
     let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
     let minimum_radii =
         minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect();
-    let strength = centre.j2 * (centre.radius_km.unwrap_or(0.0) / units.length_km).powi(2);
-    let forces = Forces(Vec::from_iter((strength != 0.0).then_some(AnyForce::J2(J2 { strength }))));
-    Ok(Setting {
-        units,
-        centre,
-        model: Arc::new(CentralBody { has_axis: !forces.is_empty() }),
-        forces,
-        ends,
-        minimum_radii,
-    })
+    let model = Arc::new(CentralBody { has_axis: centre.has_axis() });
+    Ok(Setting { units, centre, model, forces, ends, minimum_radii })
 }
 
 /// The canonical length is the geometric mean of the sizes of the two ends.
@@ -124,6 +119,7 @@ fn choose_units(root: &Section, centre: &Centre, mut times: Times, mass_kg: f64)
         centre,
         times: &mut times,
         units: Units::new(centre.gm_km3_s2, centre.gm_km3_s2.cbrt(), mass_kg),
+        gravity: Forces::default(),
     };
     let sizes: Vec<_> = [reader.size_km(DEPARTURE)?, reader.size_km(ARRIVAL)?].into_iter().flatten().collect();
     let (Some(first), Some(last)) = (sizes.first(), sizes.last()) else {
@@ -140,11 +136,11 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
     if transfer.get("eclipses") != Some(true) {
         return Ok(None);
     }
-    // From the Moon the Sun lies within a sixth of a degree of where it does from the Earth.
-    let planet = if centre.is("moon") { Planet::named("earth") } else { Planet::named(centre.label()) };
-    let planet = planet
+    let planet = centre
+        .known
+        .and_then(Planet::of)
         .ok_or_else(|| transfer.invalid("eclipses", "needs a planet or the Moon as the central body, by its `name`"))?;
-    if centre.j2 != 0.0 && !centre.has_polar_frame() {
+    if centre.has_axis() && !centre.has_polar_frame() {
         return Err(transfer.invalid("eclipses", "can go with J2 only in the frame \"body-equator\""));
     }
     let origin = times.origin_for(transfer, "eclipses")?;
@@ -176,10 +172,7 @@ fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
         }
         for sphere in &mission.minimum_radii {
             let farthest = match &mission.ends[side].condition {
-                BoundaryCondition::Orbit(orbit) => orbit
-                    .semi_major
-                    .filter(|&a| a > 0.0)
-                    .map_or(f64::INFINITY, |a| a * (1.0 + orbit.eccentricity.unwrap_or(1.0))),
+                BoundaryCondition::Orbit(orbit) => orbit.farthest(),
                 _ => norm(&sub(&split(state).0, &sphere.centre)),
             };
             if farthest < sphere.radius * (1.0 - 1e-12) {

@@ -1,13 +1,17 @@
 //! Reading a problem's file, and the files that it names, into a validated mission and the methods' options.
 
 pub mod centre;
+pub mod changed_defaults;
+mod elements;
 mod end;
 mod engine;
 pub mod examples;
 pub mod file;
+mod forces;
 pub mod mission;
 pub mod notes;
 pub mod options;
+mod satellite;
 pub mod sources;
 mod three_body;
 mod times;

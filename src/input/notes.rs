@@ -1,17 +1,20 @@
 //! What a user should know of a problem that can be solved as it stands: where its bodies are known poorly, and where
 //! it may not say what was meant.
 
+use super::end::carried_epoch;
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
 use crate::astro::ephemeris::{Entry, Ephemeris, interpolation_error};
 use crate::astro::frame::Reference;
+use crate::astro::kepler::Elements;
 use crate::astro::time::{self, CENTURY_S};
 use crate::astro::{DAY_S, orientation};
 use crate::error::{Error, roughly};
 use crate::mission::Mission;
+use crate::mission::drag_excess::drag_excess;
 use crate::mission::end::BoundaryCondition;
 use crate::numerics::real::exceeds;
-use crate::numerics::vector::{angle_between, norm, split};
+use crate::numerics::vector::{angle_between, cross, norm, split};
 
 /// Shares of a body's distance. An error of interpolation is noted at ten times the miss that is allowed, and is
 /// gross at ten times that of the built-in planets, where it is tens of metres a second.
@@ -21,24 +24,80 @@ const GROSS_ERROR: f64 = 1e-3;
 /// a planet what the model leaves out has moved it by kilometres.
 const OLD_ABOUT_SUN_S: f64 = 0.02 * CENTURY_S;
 const OLD_ABOUT_PLANET_S: f64 = 7.0 * DAY_S;
+/// The share of a rough delta-v above which J2's swing of osculating elements is noted.
+const NOTED_SWING: f64 = 0.02;
+/// A tilt of the equator that costs about a metre a second in a low orbit.
+const NOTED_TILT_DEG: f64 = 0.01;
 
 /// The notes of a problem, or the error of a table that is too sparse to use.
 pub fn read_notes(root: &Section, mission: &Mission) -> Result<Vec<String>, Error> {
-    let mut notes = Vec::from_iter(other_equator(root, mission));
+    let mut notes: Vec<_> = root.table("central_body").texts("source_notes").into_iter().map(str::to_owned).collect();
+    notes.extend(
+        [other_equator(root, mission), osculating(root, mission), of_satellites(root, mission)].into_iter().flatten(),
+    );
+    notes.extend(drag_excess(mission).map(|excess| format!("The orbit cannot be held: {excess}.")));
     for (side, stem) in END_TABLES.into_iter().enumerate() {
-        let table = root.table(stem);
+        let (table, origin) = (root.table(stem), mission.origin.unwrap_or(0.0));
+        let epochs = mission.schedule.span(side).map(|time| origin + time * mission.units.time_s);
         let mut own: Vec<_> = table.texts("source_notes").into_iter().map(str::to_owned).collect();
-        if let BoundaryCondition::Body(track) = &mission.ends[side].condition {
-            let epochs = mission.schedule.span(side).map(|time| track.origin + time * mission.units.time_s);
-            own.extend(match &*track.ephemeris {
-                Ephemeris::Table(entries, _) if entries.len() == 1 => old_state(mission, entries[0].0, epochs),
-                Ephemeris::Table(entries, gm_km3_s2) => sparse_rows(&table, entries, *gm_km3_s2, epochs)?,
-                Ephemeris::Planet(..) => None,
-            });
+        own.extend(carried_epoch(&table).and_then(|epoch| old_state(mission, epoch, epochs)));
+        own.extend(table.table("sgp4").epochs("epoch").and_then(|[epoch, _]| old_element_set(epoch, epochs)));
+        if let BoundaryCondition::Body(track) = &mission.ends[side].condition
+            && let Ephemeris::Table(entries, gm_km3_s2) = &*track.ephemeris
+        {
+            own.extend(sparse_rows(&table, entries, *gm_km3_s2, epochs)?);
         }
         notes.extend(own.iter().map(|note| format!("[{stem}] {note}")));
     }
     Ok(notes)
+}
+
+/// A note where J2 swings osculating elements by enough to show in the cost of the transfer.
+fn osculating(root: &Section, mission: &Mission) -> Option<String> {
+    let strength = mission.centre.canonical_zonals(&mission.units)?.0[0].abs();
+    let states = mission.typical_states();
+    let orbits = states.map(|state| Elements::of(&state));
+    let [first, last] = orbits.map(|orbit| orbit.semi_latus.sqrt().recip());
+    let normals = states.map(|state| cross(&split(&state).0, &split(&state).1));
+    // The node is left out, since J2 may turn it for nothing.
+    let turn = (orbits[1].inclination - orbits[0].inclination).abs().min(angle_between(&normals[0], &normals[1]));
+    let delta_v =
+        (last - first).abs() + first.min(last) * (turn + 0.5 * (orbits[1].eccentricity - orbits[0].eccentricity).abs());
+    let is_osculating = |end: Section| (end.has("keplerian") || end.has("equinoctial")) && !end.has("mean");
+    let swings = (0..2).filter(|&side| is_osculating(root.table(END_TABLES[side])));
+    let swing = swings.map(|side| strength / orbits[side].semi_latus.powf(2.5)).reduce(f64::max)?;
+    (swing > NOTED_SWING * delta_v).then(|| {
+        format!(
+            "The elements are osculating ones, which J2 swings by about {} m/s in each revolution. Give an end `mean = true` \
+             if they are an operator's mean ones, or `mean = false` if they are not.",
+            roughly(1e3 * swing * mission.units.speed_km_s())
+        )
+    })
+}
+
+/// A note where the problem does not treat a satellite's orbit as SGP4 does.
+fn of_satellites(root: &Section, mission: &Mission) -> Option<String> {
+    let (ends, centre) = (END_TABLES.map(|stem| root.table(stem)), &mission.centre);
+    ends.iter().find(|end| end.has("sgp4"))?;
+    if centre.zonals[0] == 0.0 {
+        return Some("SGP4's orbit precesses under J2, which the problem lacks. Set `central_body.j2 = true`.".into());
+    }
+    let pole = orientation::equator(centre.known?, mission.origin?).0[2];
+    let tilt_deg = angle_between(&pole, &centre.frame.axes().0[2]).to_degrees();
+    (!root.table("central_body").has("frame") && tilt_deg > NOTED_TILT_DEG).then(|| {
+        format!(
+            "A TLE refers to the equator of its date, and J2 and the elements here to that of J2000, {tilt_deg:.2} degrees \
+             away. For the equator of the departure, set `central_body.frame = \"body-equator\"`."
+        )
+    })
+}
+
+fn old_element_set(epoch: f64, epochs: [f64; 2]) -> Option<String> {
+    let age_s = (epoch - epoch.max(epochs[0]).min(epochs[1])).abs();
+    (age_s > OLD_ABOUT_PLANET_S).then(|| {
+        let (day, days) = (time::day(epoch), age_s / DAY_S);
+        format!("Its elements of {day} are {days:.0} days from the date. SGP4's error grows by kilometres a day.")
+    })
 }
 
 /// Elements about another body than the Earth are mostly meant against that body's equator.
@@ -48,7 +107,7 @@ fn other_equator(root: &Section, mission: &Mission) -> Option<String> {
     let pole = orientation::equator(body, mission.origin.unwrap_or(0.0)).0[2];
     let tilt_deg = angle_between(&pole, &centre.frame.axes().0[2]).to_degrees();
     let has_elements = |end: Section| end.table("keplerian").has("i") || end.has("equinoctial");
-    let subject = if centre.j2 != 0.0 {
+    let subject = if centre.has_axis() {
         "J2 acts about the frame's z axis"
     } else if centre.frame == Reference::Equatorial
         && !root.table("central_body").has("frame")

@@ -64,7 +64,8 @@ impl System {
             known: None,
             gm_km3_s2: length_km * units.speed_km_s().powi(2),
             radius_km: None,
-            j2: 0.0,
+            zonals: [0.0; 3],
+            has_atmosphere: false,
             frame: Reference::Equatorial,
         };
         let surfaces_km = if is_earth_moon { pair.map(|body| body.radius_km) } else { radii };
@@ -83,9 +84,10 @@ impl System {
     }
 
     fn end(&self, table: &Section) -> Result<End, Error> {
-        if let Some(stem) = ["keplerian", "equinoctial", "file", "ephemeris", "flyby", "max_excess_speed"]
-            .into_iter()
-            .find(|stem| table.has(stem))
+        if let Some(stem) =
+            ["keplerian", "equinoctial", "file", "ephemeris", "sgp4", "mean", "two_body", "flyby", "max_excess_speed"]
+                .into_iter()
+                .find(|stem| table.has(stem))
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")

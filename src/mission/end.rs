@@ -66,7 +66,7 @@ impl End {
         let mut next = || rest.next().unwrap_or(T::constant(f64::NAN));
         let mut state = match &self.condition {
             BoundaryCondition::State(state) => constants(state),
-            BoundaryCondition::Orbit(orbit) => orbit.state(&mut next),
+            BoundaryCondition::Orbit(orbit) => orbit.state(&mut next, time),
             BoundaryCondition::Circle(circle) => circle.state(next()),
             BoundaryCondition::Body(track) => track.state(time),
         };
@@ -75,10 +75,10 @@ impl End {
     }
 
     /// The parameters of the state with no excess speed that shares the boundary condition's free elements with `state`.
-    pub fn resting_parameters(&self, state: &[f64; 6]) -> Vec<f64> {
+    pub fn resting_parameters(&self, state: &[f64; 6], time: f64) -> Vec<f64> {
         let mut parameters = vec![0.0; self.excess_parameters()];
         match &self.condition {
-            BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state)),
+            BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state, time)),
             BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
@@ -87,7 +87,7 @@ impl End {
 
     /// The parameters of the allowed state that shares all that is free with `state`.
     pub fn parameters_like(&self, state: &[f64; 6], time: f64) -> Vec<f64> {
-        let mut parameters = self.resting_parameters(state);
+        let mut parameters = self.resting_parameters(state, time);
         let resting = self.state(&parameters, time);
         (0..self.excess_parameters()).for_each(|i| parameters[i] = state[3 + i] - resting[3 + i]);
         Bounds::project(&self.bounds(), &mut parameters);
@@ -96,7 +96,7 @@ impl End {
 
     /// The state with no excess speed that is most like `state`.
     pub fn resting(&self, state: &[f64; 6], time: f64) -> [f64; 6] {
-        self.state(&self.resting_parameters(state), time)
+        self.state(&self.resting_parameters(state, time), time)
     }
 
     /// The allowed state against which the miss of `state` is measured.

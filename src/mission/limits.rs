@@ -18,3 +18,5 @@ pub const MAX_KERNELS: usize = 100;
 pub const MAX_KERNEL_SEGMENTS: usize = 1_000_000;
 pub const MAX_KERNEL_SAMPLES: usize = 20_000;
 pub const MAX_SOURCE_NOTES: usize = 20;
+/// The revolutions over which a body is integrated from its own epoch to the departure.
+pub const MAX_CARRIED_REVOLUTIONS: usize = 20_000;

@@ -5,11 +5,13 @@
 pub mod bounds;
 pub mod centre;
 pub mod circle;
+pub mod drag_excess;
 pub mod end;
 pub mod forced_coasts;
 pub mod limits;
 pub mod model;
 pub mod orbit;
+pub mod propagated;
 pub mod schedule;
 pub mod track;
 pub mod units;
@@ -92,10 +94,10 @@ impl Mission {
         let schedule = self.schedule.parameters_like(times);
         let times = self.schedule.times(&schedule);
         let [departure, arrival] = &self.ends;
-        let leaving =
-            departure.resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]));
+        let leaving = departure
+            .resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]), times[0]);
         let start = departure.state(&leaving, times[0]);
-        let mut reaching = arrival.resting_parameters(&start);
+        let mut reaching = arrival.resting_parameters(&start, times[1]);
         if arrival.excess_speed.is_infinite() {
             // A flyby starts as the far end of a Hohmann ellipse, in the plane and the sense of the departure.
             let ((from, heading), to) = (split(&start), split(&arrival.state(&reaching, times[1])).0);

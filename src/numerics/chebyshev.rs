@@ -1,6 +1,8 @@
 //! Chebyshev series on the interval from -1 to 1.
 
 use super::real::Real;
+use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 /// The sum of a series, by Clenshaw's recurrence.
 pub fn sum<T: Real>(coefficients: &[f64], x: T) -> T {
@@ -9,4 +11,51 @@ pub fn sum<T: Real>(coefficients: &[f64], x: T) -> T {
         (last, before) = (x * last * 2.0 - before + coefficient, last);
     }
     last - x * before
+}
+
+/// The terms of a piece. Over a radian of an orbit they leave about 1e-9.
+const TERMS: usize = 10;
+/// The pieces that are kept, from the first on. Others are fitted again at each call.
+const KEPT_PIECES: usize = 4096;
+
+type Piece = [[f64; TERMS]; 3];
+
+/// A costly curve in space as series on even pieces, each of which is fitted when it is first needed.
+pub struct Piecewise {
+    curve: Box<dyn Fn(f64) -> [f64; 3] + Send + Sync>,
+    start: f64,
+    length: f64,
+    pieces: Vec<OnceLock<Box<Piece>>>,
+}
+
+impl Piecewise {
+    pub fn new(curve: impl Fn(f64) -> [f64; 3] + Send + Sync + 'static, start: f64, length: f64) -> Self {
+        Self { curve: Box::new(curve), start, length, pieces: vec![OnceLock::new(); KEPT_PIECES] }
+    }
+
+    fn fit(&self, index: f64) -> Piece {
+        let angles: [f64; TERMS] = std::array::from_fn(|node| PI * (node as f64 + 0.5) / TERMS as f64);
+        let points = angles.map(|angle| (self.curve)(self.start + self.length * (index + 0.5 + 0.5 * angle.cos())));
+        let coefficient = |axis: usize, term: usize| {
+            let sum: f64 = (0..TERMS).map(|node| points[node][axis] * (term as f64 * angles[node]).cos()).sum();
+            sum * if term == 0 { 1.0 } else { 2.0 } / TERMS as f64
+        };
+        std::array::from_fn(|axis| std::array::from_fn(|term| coefficient(axis, term)))
+    }
+
+    pub fn at<T: Real>(&self, time: T) -> [T; 3] {
+        let place = (time - self.start) * self.length.recip();
+        let index = place.value().floor();
+        let point = |piece: &Piece| piece.each_ref().map(|series| sum(series, (place - index) * 2.0 - 1.0));
+        match self.pieces.get(index as usize).filter(|_| index >= 0.0) {
+            Some(kept) => point(kept.get_or_init(|| Box::new(self.fit(index)))),
+            None => point(&self.fit(index)),
+        }
+    }
+}
+
+impl std::fmt::Debug for Piecewise {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "pieces of {} from {}", self.length, self.start)
+    }
 }

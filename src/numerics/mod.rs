@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of orbits.
 
 pub mod chebyshev;
+pub mod compact;
 pub mod cone_program;
 pub mod cumulative;
 pub mod dogleg;

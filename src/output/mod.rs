@@ -1,5 +1,6 @@
 //! Results as text, pictures and files.
 
+mod elements;
 pub mod export;
 mod files;
 mod guess_file;

@@ -1,5 +1,6 @@
 //! `report.html`, one page that needs no network, and its figures as SVG files.
 
+use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
 use super::summary::{burn_table, figures};
@@ -138,6 +139,8 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     });
     let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
     let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
+    let ends = samples.first().zip(samples.last()).filter(|_| has_mean_elements(mission));
+    let elements = ends.map(|(first, last)| ("Elements", element_table(mission, [first, last])));
     Page {
         title: solution.problem.name(),
         verdict: Some((class, solution.status.to_string(), why)),
@@ -150,7 +153,10 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         ]
         .concat(),
         figures: flown.chain(plot::solution::convergence(solution)).chain(nonlinearity).collect(),
-        tables: solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))).collect(),
+        tables: elements
+            .into_iter()
+            .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
+            .collect(),
         scene,
     }
 }

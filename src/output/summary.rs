@@ -1,5 +1,6 @@
 //! A solution in a few lines, for people.
 
+use super::elements::{element_table, has_mean_elements};
 use super::table::{Cell, Table, significant};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
@@ -160,6 +161,10 @@ impl fmt::Display for Solution {
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {}", printable(note)))?;
         let Some(flight) = &self.flight else { return write_figures(out, &self.workings()) };
         write_figures(out, &[self.dates(), figures(flight), self.frame(), self.workings()].concat())?;
+        if let Some(Ok(path)) = has_mean_elements(&self.problem.mission).then(|| self.path()) {
+            let ends = [0.0, path.duration_s()].map(|time_s| path.nearest(time_s));
+            write!(out, "\n{}", element_table(&self.problem.mission, ends.each_ref()).to_text())?;
+        }
         let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
         if burns.rows.is_empty() {
             writeln!(out, "\n  no burn is needed")

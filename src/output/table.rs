@@ -14,6 +14,8 @@ pub enum Cell {
     Share(f64),
     /// A number, and its significant digits in a text table.
     Number(f64, usize),
+    /// A number, and its decimals in a text table.
+    Fixed(f64, usize),
 }
 
 impl Cell {
@@ -33,6 +35,7 @@ impl Cell {
             Self::Count(count) => count.to_string(),
             Self::Share(share) => format!("{:.0}%", 100.0 * share),
             Self::Number(value, digits) => significant(*value, *digits),
+            Self::Fixed(value, decimals) => format!("{value:.decimals$}"),
         }
     }
 
@@ -41,7 +44,7 @@ impl Cell {
             Self::Empty => String::new(),
             // A spreadsheet would run text that opens like a formula.
             Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{}", printable(text)),
-            Self::Number(value, _) => format!("{value:?}"),
+            Self::Number(value, _) | Self::Fixed(value, _) => format!("{value:?}"),
             _ => self.shown(),
         }
     }

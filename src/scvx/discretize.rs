@@ -171,15 +171,22 @@ impl Packable for Derivation<'_> {
 
     fn run<Q: Quad>(self) -> Self::Output {
         let Self { formulation, from, to, fidelity } = self;
-        // Nothing depends on z, so it needs no lane: six states, and five held values at each node.
+        // The lanes are full without z: six states, and five held values at each node.
         let variable = Packed::<Pair<Pair<Q>>>::variable;
         let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { usize::MAX } else { i }));
         let seed = |node: &Node, first: usize| std::array::from_fn(|i| variable(held(node)[i], first + i));
         let end = flow(formulation, start, &Hold::new([seed(from, 6), seed(to, 11)]), fidelity)?;
+        // Only drag depends on z, and then takes a pass of its own.
+        let mut by_mass = State::ith(LOG_MASS, 1.0);
+        if formulation.mission.forces.depend_on_mass() {
+            let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { 0 } else { usize::MAX }));
+            let end = flow(formulation, start, &Hold::between(from, to), fidelity)?;
+            by_mass = State::from_fn(|row, _| end[row].slope(0));
+        }
         Ok(Segment {
-            transition: SMatrix::from_fn(|row, column| {
-                if column == LOG_MASS { f64::from(row == LOG_MASS) } else { end[row].slope(column) }
-            }),
+            transition: SMatrix::from_fn(
+                |row, column| if column == LOG_MASS { by_mass[row] } else { end[row].slope(column) },
+            ),
             convolution: [6, 11].map(|first| SMatrix::from_fn(|row, column| end[row].slope(first + column))),
             shift: [10, 15].map(|lane| State::from_fn(|row, _| end[row].slope(lane))),
             defect: State::from_fn(|row, _| end[row].value - to.state[row]),

@@ -16,6 +16,9 @@ use std::ops::RangeInclusive;
 const LEAST_SWEEP: f64 = 1e-9;
 /// The least sweep at which a free phase starts.
 const LEAST_FREE_SWEEP: f64 = 0.3;
+/// The most by which the longitude of mean elements ripples about a giant planet, and the corrections that remove it.
+const RIPPLE: f64 = 0.1;
+const PHASE_CORRECTIONS: usize = 4;
 
 pub struct Counts<'a> {
     formulation: Formulation<'a>,
@@ -138,7 +141,14 @@ impl<'a> Counts<'a> {
         // The longitude is the phase plus a constant of the plane.
         boundary.parameters[phase] += (wanted - boundary.longitudes[side]).rem_euclid(TAU);
         boundary.longitudes[side] = wanted;
-        let boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
+        let mut boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
+        // Mean elements add a ripple of the order of J2, and each correction leaves that share of it.
+        for _ in 0..PHASE_CORRECTIONS {
+            if (LEAST_SWEEP..RIPPLE).contains(&(wanted - boundary.longitudes[side]).abs()) {
+                boundary.parameters[phase] += wanted - boundary.longitudes[side];
+                boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
+            }
+        }
         ((boundary.longitudes[side] - wanted).abs() < 1e-6).then_some(boundary)
     }
 }

@@ -28,6 +28,7 @@ pub use check::check;
 pub use objective::{objective_of, shortfall};
 
 use crate::error::Error;
+use crate::mission::drag_excess::drag_excess;
 use crate::problem::Problem;
 use finish::OUT_OF_REACH;
 use settings::{Method, Settings};
@@ -53,6 +54,9 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
             let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(start.elapsed()));
             let time_limit = Some(left.min(EXPLANATION_TIME + 3 * start.elapsed()));
             solution.reason = Some(explain_failure(problem, &Settings { time_limit, ..settings.clone() }));
+        }
+        if let Some(excess) = drag_excess(&problem.mission).filter(|_| solution.flight.is_none()) {
+            solution.reason = solution.reason.map(|reason| format!("{reason}; {excess}"));
         }
         solution.timing.total = start.elapsed().as_secs_f64();
         Ok(solution)

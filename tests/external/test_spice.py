@@ -98,7 +98,8 @@ def compare(read, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("kind", "degree"), [(1, 0), (21, 0), (2, 7), (3, 7), (8, 3), (8, 4), (9, 3), (9, 4), (12, 3), (12, 5), (13, 5), (13, 7)]
+    ("kind", "degree"),
+    [(1, 0), (21, 0), (2, 7), (3, 7), (8, 3), (8, 4), (9, 3), (9, 4), (12, 3), (12, 5), (13, 5), (13, 7)],
 )
 def test_each_type_is_read_as_spice_reads_it(compare, kind, degree):
     compare([[{"kind": kind, "degree": degree, "target": ROCK}]], str(ROCK))

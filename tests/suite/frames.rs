@@ -25,7 +25,7 @@ fn from_file(changes: Changes) -> Result<Problem, ionarc::Error> {
         r.x, r.y, r.z, v.x, v.y, v.z
     );
     let problem = "central_body = { name = 'mars', j2 = 0.00196 }\nspacecraft = { mass_kg = 100, thrust_n = 2, isp_s = 2000 }\n\
-                   departure.file = 'orbiter.opm'\narrival.keplerian = { a_km = 4200, e = 0 }\ntransfer.time_of_flight_hours = 4";
+                   departure.file = 'orbiter.opm'\narrival = { keplerian = { a_km = 4200, e = 0 }, mean = true }\ntransfer.time_of_flight_hours = 4";
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("orbiter.opm"), opm).unwrap();
     std::fs::write(folder.path().join("problem.toml"), problem).unwrap();
@@ -54,7 +54,7 @@ fn j2_with_plain_numbers_acts_about_the_z_axis_in_any_frame() {
     let [implied, named] =
         ["", "equatorial"].map(|frame| solve_by(Method::Auto, &from_numbers(&[("central_body.frame", frame)])));
     assert_eq!(flight(&implied).final_mass_kg, flight(&named).final_mass_kg);
-    assert!(named.notes[0].contains("37 degrees from the pole of mars"));
+    assert!(named.notes.concat().contains("37 degrees from the pole of mars"));
     // The first release wrote no frame, and meant the Earth's equator.
     let mut first: serde_json::Value = serde_json::from_str(&implied.to_json()).unwrap();
     assert!(first["problem"]["central_body"].as_object_mut().unwrap().remove("frame").is_some());

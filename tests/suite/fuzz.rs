@@ -4,7 +4,7 @@
 
 use crate::stored::{FOLDER, fixtures};
 use crate::support::*;
-use crate::{kernels, sources};
+use crate::{kernels, satellites, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -94,6 +94,11 @@ proptest! {
     #[test]
     fn bodies(text in select(sources::samples().to_vec()), damage in damage()) {
         is_plain(sources::load(damaged(&text, &damage).as_bytes(), "sample").and_then(use_problem))?;
+    }
+
+    #[test]
+    fn satellites(text in select(satellites::samples().to_vec()), damage in damage()) {
+        is_plain(satellites::load(&damaged(&text, &damage), &[]).and_then(use_problem))?;
     }
 
     #[test]

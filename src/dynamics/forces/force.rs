@@ -2,6 +2,7 @@
 
 use crate::astro::frame::Frame;
 use crate::dynamics::chart::Chart;
+use crate::numerics::compact::Compact;
 use crate::numerics::real::Real;
 
 /// The spacecraft at one instant.
@@ -21,6 +22,11 @@ impl<'a, T: Real> Situation<'a, T> {
     pub fn steady(x: &'a [T; 6]) -> Self {
         Self { time: T::constant(0.0), x, mass: T::constant(1.0), frame: &Frame::PARENT }
     }
+
+    /// One, or minus one where the frame is upside down. A force that has an axis keeps the frame's third along it.
+    pub fn north(&self) -> f64 {
+        1f64.copysign(self.frame.0[2][2])
+    }
 }
 
 /// Whatever acts besides the engine and the central point mass.
@@ -32,4 +38,16 @@ pub trait Force {
 
     /// The acceleration, in the control axes of the chart that `at` is given in.
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3];
+}
+
+/// Evaluates a force's formula over the compact form of its scalar.
+#[inline(always)]
+pub fn compactly<T: Real>(
+    at: &Situation<T>,
+    formula: impl FnOnce(&Situation<Compact<T>>) -> [Compact<T>; 3],
+) -> [T; 3] {
+    let [a, b, c, d, e, f] = *at.x;
+    let x = [Compact(a), Compact(b), Compact(c), Compact(d), Compact(e), Compact(f)];
+    let [x, y, z] = formula(&Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame });
+    [x.0, y.0, z.0]
 }

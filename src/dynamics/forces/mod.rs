@@ -1,12 +1,18 @@
 //! The forces besides the engine and the central point mass: a list, with a file for each kind.
 
+mod drag;
 mod force;
+mod higher_zonals;
 mod j2;
 mod primaries;
+mod third_bodies;
 
+pub use drag::Drag;
 pub use force::Situation;
+pub use higher_zonals::HigherZonals;
 pub use j2::J2;
 pub use primaries::Primaries;
+pub use third_bodies::{ThirdBodies, ThirdBody};
 
 use super::cartesian::Cartesian;
 use super::chart::Chart;
@@ -49,7 +55,7 @@ macro_rules! kinds {
     };
 }
 
-kinds!(J2, Primaries);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
@@ -67,6 +73,11 @@ impl Forces {
     #[inline(always)]
     pub fn depend_on_mass(&self) -> bool {
         self.0.iter().any(|force| force.mass_exponent() != 0.0)
+    }
+
+    /// Those that act alike on every body: all but drag.
+    pub fn gravity(&self) -> Self {
+        Self(self.0.iter().filter(|force| force.mass_exponent() == 0.0).cloned().collect())
     }
 
     /// The smaller primary's share of the mass, if there are two.

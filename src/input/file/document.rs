@@ -76,7 +76,9 @@ impl Document {
                 return Err(Error::new(format!("`{}` repeats `{twin}`", entry.key)).help("keep one of them").at(place));
             }
             let value = match (key.kind, &entry.value) {
-                (Kind::Table(inner), Raw::Table(entries)) => Value::Object(self.check_table(entries, inner, &dotted)?),
+                (Kind::Table(inner) | Kind::ChoiceOr(_, inner), Raw::Table(entries)) => {
+                    Value::Object(self.check_table(entries, inner, &dotted)?)
+                }
                 (kind, raw) => kind.check(raw, &dotted, factor).map_err(|error| error.at(place))?,
             };
             table.insert(name, value);
@@ -136,8 +138,10 @@ fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[Strin
         *slot = Raw::Table(Vec::new());
     }
     match (key.kind, slot) {
-        (Kind::Table(inner), Raw::Table(entries)) => set(entries, inner, &join(path, name), &rest[1..], value),
-        (Kind::Table(_), Raw::Null) => Ok(()),
+        (Kind::Table(inner) | Kind::ChoiceOr(_, inner), Raw::Table(entries)) => {
+            set(entries, inner, &join(path, name), &rest[1..], value)
+        }
+        (Kind::Table(_) | Kind::ChoiceOr(..), Raw::Null) => Ok(()),
         _ => {
             Err(Error::new(format!("`{}` is not a table, so it has no key `{}`", join(path, name), excerpt(&rest[1]))))
         }
@@ -172,7 +176,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn table(&self, stem: &str) -> Section<'a> {
-        let keys = if let Kind::Table(keys) = self.key(stem).kind { keys } else { &[] };
+        let keys = self.key(stem).kind.keys().unwrap_or_default();
         let table = self.entry(stem).and_then(|entry| entry.1.as_object());
         Section { document: self.document, path: join(&self.path, stem), keys, table }
     }

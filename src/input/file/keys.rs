@@ -1,8 +1,11 @@
 //! Every key of a problem file.
 
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
-use super::schema::Kind::{Choice, Date, Flag, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window, Windows};
+use super::schema::Kind::{
+    Choice, ChoiceOr, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window, Windows,
+};
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
+use crate::astro::bodies::BODIES;
 use crate::mission::limits::{MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES};
 use std::f64::consts::PI;
 
@@ -33,9 +36,41 @@ const CENTRAL_BODY: &[Key] = &[
     key("name", PLAIN, Text, "the Sun, a planet or the Moon; gives the gravitational parameter and the radius"),
     key("gm_km3_s2", PLAIN, Number(Positive), "the gravitational parameter"),
     key("radius", LENGTH, Number(Positive), "the equatorial radius, to which J2 refers"),
-    key("j2", PLAIN, Number(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis"),
+    key("j2", PLAIN, FlagOr(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis; true for the body's own"),
+    key("j3", PLAIN, FlagOr(Within(-1.0, 1.0)), "the third zonal harmonic; true for the body's own"),
+    key("j4", PLAIN, FlagOr(Within(-1.0, 1.0)), "the fourth zonal harmonic; true for the body's own"),
+    key("third_bodies", PLAIN, Texts(BODIES.len()), "the Sun, the Moon or planets, whose pull acts too; needs a date"),
+    key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, or an exponential one"),
     key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
     key("kernel", PLAIN, Texts(MAX_KERNELS), "an SPK kernel or a list of them, from which named bodies then come"),
+    key("ephemerides", PLAIN, Table(&EPHEMERIDES), "tables of the third bodies, as a kernel gives them"),
+    SOURCE_NOTES,
+];
+
+const SOURCE_NOTES: Key = key(
+    "source_notes",
+    PLAIN,
+    Texts(MAX_SOURCE_NOTES),
+    "what reading the file or the kernel showed; a stored problem keeps it here",
+);
+const EPHEMERIS: Key =
+    key("ephemeris", PLAIN, Rows(7), "rows of TDB seconds since J2000, position in km and velocity in km/s");
+
+/// A key for each built-in body.
+const EPHEMERIDES: [Key; BODIES.len()] = {
+    let (mut keys, mut index) = ([EPHEMERIS; BODIES.len()], 0);
+    while index < keys.len() {
+        keys[index].stem = BODIES[index].name;
+        index += 1;
+    }
+    keys
+};
+
+#[rustfmt::skip]
+const ATMOSPHERE: &[Key] = &[
+    key("density_kg_m3", PLAIN, Number(Positive), "the density at one altitude"),
+    key("altitude", LENGTH, Number(Any), "that altitude, above the sphere of the body's radius"),
+    key("scale_height", LENGTH, Number(Positive), "the height over which the density falls by a factor of e"),
 ];
 
 #[rustfmt::skip]
@@ -60,6 +95,8 @@ const SPACECRAFT: &[Key] = &[
     key("array_power_w", PLAIN, Number(Positive), "the power of the solar array at 1 au"),
     key("max_engine_power_w", PLAIN, Number(Positive), "the most that the engine takes; by default what it gets at 1 au"),
     key("bus_power_w", PLAIN, Number(NotNegative), "the power that the rest of the spacecraft takes first"),
+    key("drag_area_m2", PLAIN, Number(Positive), "the area that meets the air"),
+    key("drag_coefficient", PLAIN, Number(Positive), "the drag coefficient; 2.2 by default"),
 ];
 
 #[rustfmt::skip]
@@ -72,9 +109,12 @@ const END: &[Key] = &[
     key("body", PLAIN, Text, "a planet, the object to take from the file or the kernel, or the primary that is circled"),
     key("altitude", LENGTH, Number(Positive), "in a three-body problem: the height of a circular orbit above `body`"),
     key("retrograde", PLAIN, Flag, "whether that orbit runs against the primaries' motion"),
-    key("file", PLAIN, Text, "a Horizons table, an SBDB export, MPC orbit lines or a CCSDS OPM or OEM"),
-    key("ephemeris", PLAIN, Rows(7), "rows of TDB seconds since J2000, position in km and velocity in km/s"),
-    key("source_notes", PLAIN, Texts(MAX_SOURCE_NOTES), "what reading the file or the kernel showed; a stored problem keeps it here"),
+    key("file", PLAIN, Text, "a Horizons table, an SBDB export, MPC orbit lines, a TLE, or a CCSDS OPM, OEM or OMM"),
+    EPHEMERIS,
+    key("sgp4", PLAIN, Table(SGP4), "the elements of a TLE or an OMM, which SGP4 carries to the date"),
+    SOURCE_NOTES,
+    key("mean", PLAIN, Flag, "whether the elements are mean ones under the zonal harmonics; by default they osculate"),
+    key("two_body", PLAIN, Flag, "whether a body given by one state feels only the central point mass"),
     key("epoch", PLAIN, Window, "the date of this end, or a window [first, last]; UTC unless it ends in a time scale"),
     key("max_excess_speed", SPEED, Number(NotNegative), "the greatest speed against the end, in any direction"),
     key("flyby", PLAIN, Flag, "whether only the position must be met, at arrival"),
@@ -83,13 +123,31 @@ const END: &[Key] = &[
 #[rustfmt::skip]
 const KEPLERIAN: &[Key] = &[
     key("a", LENGTH, Number(Any), "the semi-major axis, negative for a hyperbola"),
+    key("altitude", LENGTH, Number(Any), "the semi-major axis less the body's radius"),
+    key("c3_km2_s2", PLAIN, Number(Any), "twice the specific energy: zero or more for an escape"),
+    key("periapsis_altitude", LENGTH, Number(Any), "the least height above the body's radius"),
+    key("apoapsis_altitude", LENGTH, Number(Any), "the greatest height above the body's radius"),
     key("e", PLAIN, Number(NotNegative), "the eccentricity"),
     key("i", ANGLE, Number(Within(0.0, PI)), "the inclination"),
     key("raan", ANGLE, Number(Any), "the longitude of the ascending node"),
+    key("sun_synchronous", PLAIN, Flag, "whether the inclination is that at which the node follows the Sun"),
+    key("ltan", &[("_hours", 1.0)], Number(Within(0.0, 24.0)), "the mean local time of the ascending node, in place of its longitude"),
     key("argp", ANGLE, Number(Any), "the argument of periapsis"),
     key("true_anomaly", ANGLE, Number(Any), "the true anomaly"),
     key("mean_anomaly", ANGLE, Number(Any), "the mean anomaly, in place of the true one"),
-    key("epoch", PLAIN, Date, "when the anomaly holds; the end is then a body that moves along this orbit"),
+    key("epoch", PLAIN, Date, "when the elements hold; the end is then a moving body, or without an anomaly a precessing plane"),
+];
+
+#[rustfmt::skip]
+const SGP4: &[Key] = &[
+    key("epoch", PLAIN, Date, "when the elements hold"),
+    key("mean_motion_rev_day", PLAIN, Number(Within(1e-3, 20.0)), "the mean motion"),
+    key("e", PLAIN, Number(Within(0.0, 1.0)), "the eccentricity"),
+    key("i", ANGLE, Number(Within(0.0, PI)), "the inclination, in TEME"),
+    key("raan", ANGLE, Number(Any), "the right ascension of the ascending node"),
+    key("argp", ANGLE, Number(Any), "the argument of perigee"),
+    key("mean_anomaly", ANGLE, Number(Any), "the mean anomaly"),
+    key("bstar", PLAIN, Number(Any), "the drag term, in inverse Earth radii"),
 ];
 
 #[rustfmt::skip]

@@ -36,6 +36,8 @@ pub enum Kind {
     Flag,
     Choice(&'static [&'static str]),
     Number(Domain),
+    /// A number, or true for the usual one.
+    FlagOr(Domain),
     Numbers(usize, Domain),
     /// One number, or a list of so many.
     OneOr(usize, Domain),
@@ -47,6 +49,8 @@ pub enum Kind {
     /// A list of pairs of dates.
     Windows,
     Table(&'static [Key]),
+    /// One of some names, or a table.
+    ChoiceOr(&'static [&'static str], &'static [Key]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +102,11 @@ impl Domain {
 }
 
 impl Kind {
+    /// The keys of a kind that can be a table.
+    pub fn keys(self) -> Option<&'static [Key]> {
+        if let Self::Table(keys) | Self::ChoiceOr(_, keys) = self { Some(keys) } else { None }
+    }
+
     /// The value in its standard form. Tables are the document's concern.
     pub(super) fn check(self, raw: &Raw, name: &str, factor: f64) -> Result<Value, Error> {
         match (self, raw) {
@@ -119,8 +128,8 @@ impl Kind {
             (Self::Rows(count), Raw::List(items)) if items.iter().all(|item| matches!(item, Raw::List(_))) => {
                 items.iter().map(|item| Self::Numbers(count, Domain::Any).check(item, name, factor)).collect()
             }
-            (Self::Flag, Raw::Flag(flag)) => Ok(json!(flag)),
-            (Self::Choice(choices), Raw::Text(text)) => {
+            (Self::Flag | Self::FlagOr(_), Raw::Flag(flag)) => Ok(json!(flag)),
+            (Self::Choice(choices) | Self::ChoiceOr(choices, _), Raw::Text(text)) => {
                 let word = text.trim().to_lowercase().replace(['_', ' '], "-");
                 let unknown =
                     || Error::new(format!("`{name}` cannot be \"{}\"", excerpt(text))).suggest(&word, choices);
@@ -129,9 +138,8 @@ impl Kind {
             (Self::Numbers(count, domain) | Self::OneOr(count, domain), Raw::List(items)) if items.len() == count => {
                 items.iter().map(|item| domain.check(item, name, factor)).collect()
             }
-            (Self::Number(domain), _) | (Self::OneOr(_, domain), Raw::Number(_) | Raw::Text(_)) => {
-                domain.check(raw, name, factor)
-            }
+            (Self::Number(domain) | Self::FlagOr(domain), _)
+            | (Self::OneOr(_, domain), Raw::Number(_) | Raw::Text(_)) => domain.check(raw, name, factor),
             _ => Err(Error::new(format!("`{name}` must be {}, not {}", self.describe(), raw.describe()))),
         }
     }
@@ -150,6 +158,8 @@ impl Kind {
             Self::Window => "a date or a list of two".into(),
             Self::Windows => "a list of pairs of dates".into(),
             Self::Table(_) => "a table".into(),
+            Self::FlagOr(_) => "a number, true or false".into(),
+            Self::ChoiceOr(choices, _) => format!("{} or a table", choices.join(", ")),
         }
     }
 }

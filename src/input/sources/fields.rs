@@ -28,6 +28,11 @@ pub fn rounding(field: &str) -> f64 {
     0.5 * 10f64.powf(exponent.parse::<f64>().unwrap_or(0.0) - decimals as f64)
 }
 
+/// A text or a number of JSON as a field; empty for anything else.
+pub fn json_text(value: &serde_json::Value) -> String {
+    value.as_str().map_or_else(|| if value.is_number() { value.to_string() } else { String::new() }, str::to_owned)
+}
+
 pub fn column_name(name: &str) -> String {
     name.trim().trim_matches('"').trim().to_lowercase().replace(['.', ' ', '-'], "_")
 }

@@ -3,6 +3,7 @@
 
 mod ccsds;
 mod detect;
+mod element_sets;
 pub mod fields;
 mod horizons;
 mod mpc;
@@ -10,3 +11,4 @@ mod record;
 pub mod resolve;
 mod sbdb;
 mod spk;
+mod tle;

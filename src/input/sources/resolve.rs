@@ -1,6 +1,6 @@
 //! Puts into a document what its files and kernels say of its bodies.
 
-use super::detect;
+use super::detect::{self, Source};
 use super::record::Record;
 use super::spk::sample::Sampler;
 use crate::astro::ephemeris::Entry;
@@ -11,18 +11,20 @@ use crate::input::centre::read_centre;
 use crate::input::file::document::{Document, Section};
 use crate::input::file::keys::END_TABLES;
 use crate::input::file::text::read_file;
+use crate::input::forces::{carried_epochs, third_bodies};
+use crate::input::satellite;
 use crate::input::times::Times;
 use crate::mission::centre::Centre;
-use crate::mission::end::DEPARTURE;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_CATALOGUE_BYTES;
 use serde_json::{Value, json};
 use std::path::Path;
 
 /// The keys that an end is given from its file or kernel.
-const RESOLVED_KEYS: [&str; 2] = ["ephemeris", "source_notes"];
+const RESOLVED_KEYS: [&str; 3] = ["ephemeris", "sgp4", "source_notes"];
 
 /// The values of those keys; null where there is none.
-type Resolved = [Value; 2];
+type Resolved = [Value; 3];
 
 /// Whether an end takes its states from a file or a kernel.
 fn is_external(root: &Section, end: &Section) -> bool {
@@ -31,7 +33,7 @@ fn is_external(root: &Section, end: &Section) -> bool {
 
 /// Whether its source has been read. A planet that the kernel lacks is left with only the note that says so.
 fn is_resolved(end: &Section) -> bool {
-    end.has("ephemeris") || !end.has("file") && end.has("source_notes")
+    end.has("ephemeris") || end.has("sgp4") || !end.has("file") && end.has("source_notes")
 }
 
 fn has_dates(root: &Section) -> bool {
@@ -57,15 +59,27 @@ pub fn forget_outdated(document: &mut Document, before: &Document) {
     let ((old, new), demands) = ((before.to_json(), document.to_json()), demands(before).zip(demands(document)));
     for (side, stem) in END_TABLES.into_iter().enumerate() {
         let is_same = |table: &str, key: &str| old[table][key] == new[table][key];
-        let is_single =
-            old[stem]["file"].is_string() && old[stem]["ephemeris"].as_array().is_some_and(|rows| rows.len() == 1);
+        let is_single = old[stem]["sgp4"].is_object()
+            || old[stem]["file"].is_string() && old[stem]["ephemeris"].as_array().is_some_and(|rows| rows.len() == 1);
         let holds = [(stem, "file"), (stem, "body"), ("central_body", "kernel")]
             .iter()
             .all(|(table, key)| is_same(table, key))
             && demands.as_ref().is_some_and(|(old, new)| old.0 == new.0 && (is_single || old.1[side] == new.1[side]));
-        if is_external(&before.root(), &before.root().table(stem)) && is_same(stem, "ephemeris") && !holds {
+        if is_external(&before.root(), &before.root().table(stem))
+            && is_same(stem, "ephemeris")
+            && is_same(stem, "sgp4")
+            && !holds
+        {
             RESOLVED_KEYS.iter().for_each(|key| document.insert(stem, key, Value::Null));
         }
+    }
+    let is_same = |key: &str| old["central_body"][key] == new["central_body"][key];
+    let holds = demands.is_some_and(|(old, new)| old == new)
+        && is_same("kernel")
+        && is_same("third_bodies")
+        && carried_epochs(&before.root()) == carried_epochs(&document.root());
+    if before.root().table("central_body").has("kernel") && is_same("ephemerides") && !holds {
+        ["ephemerides", "source_notes"].iter().for_each(|key| document.insert("central_body", key, Value::Null));
     }
 }
 
@@ -80,28 +94,44 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
             Some(path) => {
                 let within = |error: Error| error.at(path.display().to_string());
                 let text = read_file(&path, MAX_CATALOGUE_BYTES).map_err(within)?;
-                let record = detect::read(&text, end.text("body")).map_err(within)?;
-                if record.is_ready && side == DEPARTURE && !has_dates(&root) {
-                    document.insert(stem, "epoch", json!(time::format(record.entries[0].0, Scale::Tdb, 6)));
+                let source = detect::read(&text, end.text("body")).map_err(within)?;
+                if let Some(epoch) = source.ready_epoch().filter(|_| side == DEPARTURE && !has_dates(&root)) {
+                    document.insert(stem, "epoch", json!(time::format(epoch, Scale::Tdb, 6)));
                 }
-                from_record(&record, &document.root(), side).map_err(within)?
+                match source {
+                    Source::States(record) => from_record(&record, &document.root(), side).map_err(within)?,
+                    Source::Satellite(chosen) => [Value::Null, satellite::to_table(&chosen.set), listed(&chosen.notes)],
+                }
             }
             None => from_kernel(&root, side, folder)?,
         };
         RESOLVED_KEYS.iter().zip(resolved).for_each(|(key, value)| document.insert(stem, key, value));
     }
+    let table = document.root().table("central_body");
+    if table.has("kernel") && table.has("third_bodies") && !table.has("ephemerides") {
+        let (ephemerides, notes) = third_body_tables(&document.root(), folder)?;
+        document.insert("central_body", "ephemerides", ephemerides);
+        document.insert("central_body", "source_notes", listed(&notes));
+    }
     Ok(())
 }
 
+fn rows(entries: &[Entry]) -> Value {
+    entries.iter().map(|(epoch, state)| json!([&[*epoch][..], state].concat())).collect()
+}
+
+fn listed(notes: &[String]) -> Value {
+    if notes.is_empty() { Value::Null } else { json!(notes) }
+}
+
 fn resolved(entries: &[Entry], notes: &[String]) -> Resolved {
-    let rows = entries.iter().map(|(epoch, state)| json!([&[*epoch][..], state].concat())).collect();
-    [if entries.is_empty() { Value::Null } else { rows }, if notes.is_empty() { Value::Null } else { json!(notes) }]
+    [if entries.is_empty() { Value::Null } else { rows(entries) }, Value::Null, listed(notes)]
 }
 
 /// Zonal harmonics act about the frame's third axis, which is the body's only in the right frame. Numbers that the
 /// user gives may be meant so, but those of a file are not.
 fn check_axis(root: &Section, centre: &Centre) -> Result<(), Error> {
-    if centre.j2 != 0.0 && centre.is_planet_or_moon() && !centre.has_polar_frame() {
+    if centre.has_axis() && centre.is_planet_or_moon() && !centre.has_polar_frame() {
         let complaint = format!("has its z axis off the pole of {}, about which J2 acts", centre.label());
         return Err(root.table("central_body").invalid("frame", &complaint).help("use \"body-equator\""));
     }
@@ -142,8 +172,38 @@ fn from_kernel(root: &Section, side: usize, folder: &Path) -> Result<Resolved, E
         return Ok(resolved(&[], &[note]));
     }
     let tie = sampler.tie(&end, "body", name)?;
-    let is_open = times.schedule.span(side)[1].is_infinite();
-    let last = if is_open { tie.open_end(origin + times.schedule.departure[1])? } else { tie.span[1] };
-    times.confine(&end, side, [tie.span[0], last], "the kernel")?;
+    tie.confine(&mut times, &end, side)?;
     Ok(resolved(&tie.entries(&end, times.schedule.span(side).map(|time| origin + time))?, &tie.notes))
+}
+
+/// The states of each third body that the kernel holds, over the whole flight, and the notes on them.
+fn third_body_tables(root: &Section, folder: &Path) -> Result<(Value, Vec<String>), Error> {
+    let (table, (times, centre)) = (root.table("central_body"), setting(root)?);
+    let (origin, sampler) = (times.origin_for(&table, "third_bodies")?, Sampler::open(table.clone(), &centre, folder)?);
+    let (mut tables, mut notes) = (json!({}), Vec::new());
+    for body in third_bodies(root, &centre)? {
+        if !sampler.holds(body.name) && centre.known.is_some() {
+            notes.push(format!("The kernel lacks {}, which comes from the built-in model.", body.name));
+            continue;
+        }
+        let (tie, mut times) = (sampler.tie(&table, "third_bodies", body.name)?, times);
+        for side in [DEPARTURE, ARRIVAL] {
+            tie.confine(&mut times, &root.table(END_TABLES[side]), side)?;
+        }
+        let flight = [origin + times.schedule.departure[0], origin + times.schedule.span(ARRIVAL)[1]];
+        let hull = |span: [f64; 2], epoch: f64| [span[0].min(epoch), span[1].max(epoch)];
+        let span = carried_epochs(root).into_iter().fold(flight, hull);
+        if let Some(epoch) = carried_epochs(root).into_iter().find(|epoch| !(tie.span[0]..=tie.span[1]).contains(epoch))
+        {
+            let complaint = format!(
+                "must be known on {}, from which an end is carried, and the kernel does not reach there",
+                time::day(epoch)
+            );
+            return Err(table.invalid("third_bodies", &complaint));
+        }
+        tables[body.name] = rows(&tie.entries(&table, tie.widened(span)?)?);
+        notes.extend(tie.notes);
+    }
+    notes.dedup();
+    Ok((tables, notes))
 }

@@ -1,6 +1,6 @@
 //! JPL's Small-Body Database: a table from its query tool, or JSON from either of its APIs.
 
-use super::fields::{choose, column_name, delimited, number, rounding};
+use super::fields::{choose, column_name, delimited, json_text, number, rounding};
 use super::record::{Phase, Record};
 use crate::astro::AU_KM;
 use crate::astro::time::{self, Scale};
@@ -124,12 +124,9 @@ pub fn read_table(text: &str, wanted: Option<&str>) -> Option<Result<Record, Err
 }
 
 pub fn read_json(json: &Value, wanted: Option<&str>) -> Result<Record, Error> {
-    let text = |value: &Value| {
-        value.as_str().map_or_else(|| if value.is_number() { value.to_string() } else { String::new() }, str::to_owned)
-    };
     if let Some((names, rows)) = json["fields"].as_array().zip(json["data"].as_array()) {
         let fields = |row: &Value| {
-            Fields::new(names.iter().filter_map(Value::as_str).zip(row.as_array().into_iter().flatten().map(text)))
+            Fields::new(names.iter().filter_map(Value::as_str).zip(row.as_array().into_iter().flatten().map(json_text)))
                 .named()
         };
         return choose(rows.iter().map(fields), wanted)?.record();
@@ -141,11 +138,12 @@ pub fn read_json(json: &Value, wanted: Option<&str>) -> Result<Record, Error> {
     let elements = json["orbit"]["elements"]
         .as_array()
         .ok_or_else(|| Error::new("the JSON is not from the SBDB: it has no `orbit.elements`"))?;
-    let elements = elements.iter().filter_map(|element| Some((element["name"].as_str()?, text(&element["value"]))));
+    let elements =
+        elements.iter().filter_map(|element| Some((element["name"].as_str()?, json_text(&element["value"]))));
     let facts = ["object", "orbit"]
         .iter()
         .filter_map(|key| json[key].as_object())
         .flatten()
-        .map(|(key, value)| (key.as_str(), text(value)));
+        .map(|(key, value)| (key.as_str(), json_text(value)));
     choose([Fields::new(elements.chain(facts)).named()], wanted)?.record()
 }

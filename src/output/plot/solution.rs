@@ -5,8 +5,9 @@ use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure};
 use crate::astro::DAY_S;
 use crate::astro::kepler::Elements;
-use crate::mission::Objective;
-use crate::numerics::vector::{angle_between, join, norm, sub};
+use crate::mission::{Mission, Objective};
+use crate::numerics::vector::{angle_between, norm, sub};
+use crate::output::elements;
 use crate::output::scene::{Scene, length_unit};
 use crate::scvx::record::Iteration;
 use crate::solve::solution::Solution;
@@ -16,6 +17,10 @@ use std::f64::consts::TAU;
 /// Beyond so many revolutions, a history that swings in every revolution is shown for about a few of them, halfway.
 const LEGIBLE_REVOLUTIONS: f64 = 25.0;
 const SHOWN_REVOLUTIONS: f64 = 6.0;
+/// Mean elements change slowly, so this many points draw them.
+const MEAN_POINTS: usize = 2000;
+/// Beyond this the semi-major axis would dwarf the rest of its figure.
+const CLOSED_ECCENTRICITY: f64 = 0.98;
 
 /// The parts of a scene in the order of drawing, each with its name, colour and style.
 pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 3]])> {
@@ -55,7 +60,6 @@ fn against_time(title: &str, series: impl IntoIterator<Item = Series>) -> Chart 
 }
 
 pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
-    let units = &solution.problem.mission.units;
     let curve = |name: &str, colour: usize, value: &dyn Fn(&Sample) -> f64| {
         Series::new(
             name,
@@ -84,14 +88,6 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         });
         excerpt(series)
     };
-    let elements = |sample: &Sample| Elements::of(&units.canonical(&join(&sample.position_km, &sample.velocity_km_s)));
-    let (unit, unit_km) = length_unit(units.length_km);
-    let is_closed = samples.iter().all(|sample| elements(sample).eccentricity < 0.98);
-    let size = |sample: &Sample| {
-        let Elements { semi_latus, eccentricity, .. } = elements(sample);
-        semi_latus * units.length_km / unit_km / if is_closed { 1.0 - eccentricity * eccentricity } else { 1.0 }
-    };
-    let size_name = if is_closed { "Semi-major axis" } else { "Semi-latus rectum" };
     let single = |name, title: &str, axis: &str, value: &dyn Fn(&Sample) -> f64| {
         against_time(axis, [curve("", 0, value)]).figure(name, title)
     };
@@ -111,17 +107,45 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         single("mass", "Mass", "mass (kg)", &|sample| sample.mass_kg),
     ]);
     // Elements mean nothing between two primaries.
-    if !solution.problem.mission.model.has_elements() {
-        return figures;
+    if solution.problem.mission.model.has_elements() {
+        figures.extend(element_histories(&solution.problem.mission, samples));
     }
-    figures.extend([
-        single("size", size_name, &format!("{} ({unit})", size_name.to_lowercase()), &size),
-        single("eccentricity", "Eccentricity", "eccentricity", &|sample| elements(sample).eccentricity),
-        single("inclination", "Inclination", "inclination (degrees)", &|sample| {
-            elements(sample).inclination.to_degrees()
-        }),
-    ]);
     figures
+}
+
+/// The osculating elements, and about a flattened body the mean ones.
+fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
+    let day = |sample: &Sample| sample.time_s / DAY_S;
+    let osculating: Vec<_> =
+        samples.iter().map(|sample| (day(sample), elements::osculating(mission, sample))).collect();
+    let thinned = samples.iter().step_by(samples.len().div_ceil(MEAN_POINTS).max(1)).chain(samples.last());
+    let mean: Vec<_> = thinned.filter_map(|sample| Some((day(sample), elements::mean(mission, sample)?))).collect();
+    let figure = |name, title: &str, axis: &str, value: &dyn Fn(&Elements) -> f64| {
+        let series = |name: &str, colour: usize, points: &[(f64, Elements)]| {
+            Series::new(
+                name,
+                COLOURS[colour],
+                Style::Line,
+                points.iter().map(|(day, elements)| [*day, value(elements)]),
+            )
+        };
+        let both = match mean.is_empty() {
+            true => vec![series("", 0, &osculating)],
+            false => vec![series("osculating", 0, &osculating), series("mean", 1, &mean)],
+        };
+        against_time(axis, both).figure(name, title)
+    };
+    let (unit, unit_km) = length_unit(mission.units.length_km);
+    let is_closed = osculating.iter().all(|point| point.1.eccentricity < CLOSED_ECCENTRICITY);
+    let size = |&Elements { semi_latus, eccentricity, .. }: &Elements| {
+        semi_latus * mission.units.length_km / unit_km / if is_closed { 1.0 - eccentricity * eccentricity } else { 1.0 }
+    };
+    let size_name = if is_closed { "Semi-major axis" } else { "Semi-latus rectum" };
+    vec![
+        figure("size", size_name, &format!("{} ({unit})", size_name.to_lowercase()), &size),
+        figure("eccentricity", "Eccentricity", "eccentricity", &|elements| elements.eccentricity),
+        figure("inclination", "Inclination", "inclination (degrees)", &|elements| elements.inclination.to_degrees()),
+    ]
 }
 
 /// The middle day of each revolution, and the mean throttle in it.

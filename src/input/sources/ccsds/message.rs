@@ -1,5 +1,6 @@
 //! A message as a list of keys and values, from key-value notation or from XML.
 
+use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use crate::input::sources::fields::number;
 
@@ -56,6 +57,13 @@ impl Message {
         } else {
             Err(Error::new(format!("the {} gives {key} in {}, not in {unit}", self.kind, excerpt(stated))))
         }
+    }
+
+    pub fn scale(&self) -> Result<Scale, Error> {
+        let (kind, system) = (self.kind, self.get("TIME_SYSTEM")?);
+        Scale::named(system).ok_or_else(|| {
+            Error::new(format!("the {kind}'s time system {} is not one of UTC, TAI, TT, TDB and GPS", excerpt(system)))
+        })
     }
 
     /// The names of the message's object.

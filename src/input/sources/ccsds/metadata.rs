@@ -24,10 +24,7 @@ enum Axes {
 
 impl Metadata {
     pub fn read(message: &Message) -> Result<Self, Error> {
-        let (kind, system) = (message.kind, message.get("TIME_SYSTEM")?);
-        let scale = Scale::named(system).ok_or_else(|| {
-            Error::new(format!("the {kind}'s time system {} is not one of UTC, TAI, TT, TDB and GPS", excerpt(system)))
-        })?;
+        let (kind, scale) = (message.kind, message.scale()?);
         let centre = message.get("CENTER_NAME")?.to_lowercase().replace('_', " ").replace("barycentre", "barycenter");
         let centre = if centre == "ssb" { BARYCENTRE.to_owned() } else { centre };
         let frame = message.get("REF_FRAME")?.to_uppercase();

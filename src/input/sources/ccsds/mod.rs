@@ -3,4 +3,5 @@
 pub mod message;
 mod metadata;
 pub mod oem;
+pub mod omm;
 pub mod opm;

@@ -8,6 +8,7 @@ use crate::astro::frame::Reference;
 use crate::astro::{DAY_S, planets};
 use crate::error::{Error, excerpt};
 use crate::input::file::document::Section;
+use crate::input::times::Times;
 use crate::mission::centre::Centre;
 use crate::mission::limits::MAX_KERNEL_SAMPLES;
 use crate::numerics::vector::{norm, split};
@@ -122,9 +123,20 @@ impl Tie<'_> {
         (STEP_ANGLE * norm(&position) / norm(&velocity)).min(MAX_STEP_S)
     }
 
-    /// The last epoch that is sampled for a range of dates that starts at `first` and has no end.
-    pub fn open_end(&self, first: f64) -> Result<f64, Error> {
-        Ok(self.span[1].min(first + OPEN_STEPS * self.step(&self.entry(first)?)))
+    /// Refuses an end that can lie outside the kernel, and closes a range of flight times that is open.
+    pub fn confine(&self, times: &mut Times, end: &Section, side: usize) -> Result<(), Error> {
+        let mut valid = self.span;
+        if times.schedule.span(side)[1].is_infinite() {
+            let first = times.origin.unwrap_or(0.0) + times.schedule.departure[1];
+            valid[1] = valid[1].min(first + OPEN_STEPS * self.step(&self.entry(first)?));
+        }
+        times.confine(end, side, valid, "the kernel")
+    }
+
+    /// A span with a radian of the body's orbit on either side, for series that are fitted across its ends.
+    pub fn widened(&self, [first, last]: [f64; 2]) -> Result<[f64; 2], Error> {
+        let margin = self.step(&self.entry(first)?) / STEP_ANGLE;
+        Ok([first - margin, last + margin])
     }
 
     /// States from one epoch to another, closer together where the body turns faster.

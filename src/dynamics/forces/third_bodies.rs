@@ -1,0 +1,61 @@
+//! The pull of other bodies on the spacecraft, less their pull on the centre.
+
+use super::force::{Force, Situation, compactly};
+use crate::dynamics::chart::Chart;
+use crate::numerics::chebyshev::Piecewise;
+use crate::numerics::dual::Jet;
+use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::{add, dot, resolve, scale, sub};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct ThirdBody {
+    pub gm: f64,
+    /// Its position about the centre in the problem's frame, over the mission's time.
+    pub path: Arc<Piecewise>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ThirdBodies(pub Vec<ThirdBody>);
+
+/// A function of the time alone, with its first two derivatives.
+type InTime = Jet<Jet<f64, 1>, 1>;
+
+/// The pull of a point mass at `gap`.
+fn attraction<T: Real>(gm: f64, gap: &[T; 3]) -> [T; 3] {
+    let square = dot(gap, gap);
+    scale(gap, (square * square.sqrt()).recip() * gm)
+}
+
+impl ThirdBodies {
+    /// The sum of the pulls at a position. What depends on the time alone is worked out in the small scalar `S`.
+    fn sum<S: Real, T: Real>(&self, at: &Situation<T>, position: &[T; 3], time: S, lift: impl Fn(S) -> T) -> [T; 3] {
+        let (mut on_spacecraft, mut on_centre) = (constants(&[0.0; 3]), constants(&[0.0; 3]));
+        for body in &self.0 {
+            let place = resolve(&at.frame.0.each_ref().map(constants), &body.path.at(time));
+            on_centre = add(&on_centre, &attraction(body.gm, &place));
+            on_spacecraft = add(&on_spacecraft, &attraction(body.gm, &sub(&place.map(&lift), position)));
+        }
+        sub(&on_spacecraft, &on_centre.map(&lift))
+    }
+
+    #[inline(never)]
+    fn pull<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+        let ((position, axes), now) = (C::pose(at.x), at.time.value());
+        if const { size_of::<T>() == size_of::<f64>() } {
+            return resolve(&axes, &self.sum(at, &position, now, T::constant));
+        }
+        let delay = at.time - now;
+        let series = |x: InTime| delay * (delay * (0.5 * x.slope[0].slope[0]) + x.value.slope[0]) + x.value.value;
+        resolve(&axes, &self.sum(at, &position, InTime::variable(Jet::variable(now, 0), 0), series))
+    }
+}
+
+impl Force for ThirdBodies {
+    const IS_STEADY: bool = false;
+
+    #[inline(always)]
+    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+        if const { C::IS_ROTATING } { constants(&[0.0; 3]) } else { compactly(at, |at| self.pull::<C, _>(at)) }
+    }
+}

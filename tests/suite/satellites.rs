@@ -1,0 +1,104 @@
+//! TLEs and OMMs of one made-up satellite. Python's sgp4 and skyfield check the states in `tests/external`.
+
+use crate::sources::{as_xml, notes};
+use crate::support::*;
+use ionarc::{Error, Method, Problem, Solution};
+
+const TLE: &str = "1 90001U 26001A   26079.50000000  .00001000  00000-0  12000-3 0  9995\n\
+                   2 90001  53.0500  20.0000 0003000  90.0000 270.0000 15.20000000  1007\n";
+#[rustfmt::skip]
+const FIELDS: [(&str, &str); 10] = [
+    ("OBJECT_NAME", "SAMPLE"), ("NORAD_CAT_ID", "90001"), ("EPOCH", "2026-03-20T12:00:00"), ("MEAN_MOTION", "15.2"),
+    ("ECCENTRICITY", ".0003"), ("INCLINATION", "53.05"), ("RA_OF_ASC_NODE", "20"), ("ARG_OF_PERICENTER", "90"),
+    ("MEAN_ANOMALY", "270"), ("BSTAR", ".12E-3"),
+];
+
+fn kvn() -> String {
+    let fields = FIELDS.map(|(key, value)| format!("{key} = {value}\n")).concat();
+    format!(
+        "CCSDS_OMM_VERS = 2.0\nCENTER_NAME = EARTH\nREF_FRAME = TEME\nTIME_SYSTEM = UTC\nMEAN_ELEMENT_THEORY = SGP4\n{fields}"
+    )
+}
+
+fn table() -> String {
+    format!("{}\n{}\n", FIELDS.map(|field| field.0).join(","), FIELDS.map(|field| field.1).join(","))
+}
+
+/// The satellite in every kind of file.
+pub fn samples() -> [String; 7] {
+    let other = table().lines().nth(1).unwrap().replace("SAMPLE", "OTHER").replace("90001", "90002");
+    [
+        TLE.into(),
+        format!("0 SAMPLE (A)\r\n{TLE}\nDAMAGED\n{}", TLE.replace("90001", "90002")),
+        kvn() + &kvn().replace("90001", "7"),
+        as_xml(&kvn()).replace("<body>", "<body><metadata/>"),
+        table() + &other,
+        table().replace(',', ";").replace('.', ","),
+        format!("[{}]", serde_json::Value::from_iter(FIELDS)),
+    ]
+}
+
+pub fn load(text: &str, changes: Changes) -> Result<Problem, Error> {
+    let problem = "central_body = { name = 'earth', j2 = true, frame = 'equatorial' }\n\
+                   spacecraft = { mass_kg = 260, thrust_n = 2, isp_s = 1600 }\ndeparture = { file = 'sat.txt', body = 90001 }\n\
+                   arrival = { keplerian = { altitude_km = 520, e = 0 }, mean = true }\ntransfer.time_of_flight_hours = 3";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("sat.txt"), text).unwrap();
+    std::fs::write(folder.path().join("problem.toml"), problem).unwrap();
+    Problem::open(folder.path().join("problem.toml"), changes)
+}
+
+fn departure(problem: Result<Problem, Error>) -> serde_json::Value {
+    serde_json::to_value(problem.unwrap()).unwrap()["departure"].clone()
+}
+
+#[test]
+fn every_kind_of_file_gives_the_same_elements_and_the_date() {
+    let expected = departure(load(TLE, &[]));
+    assert_eq!(expected["sgp4"]["epoch"], "2026-03-20T12:00:00.000000 UTC");
+    for text in samples() {
+        let read = departure(load(&text, &[]));
+        assert_eq!(read["epoch"], expected["epoch"]);
+        for (key, value) in expected["sgp4"].as_object().unwrap() {
+            let (ours, theirs) = (value.as_f64().unwrap_or(0.0), read["sgp4"][key].as_f64().unwrap_or(0.0));
+            approx::assert_relative_eq!(ours, theirs, max_relative = 1e-14);
+        }
+    }
+    assert_eq!(departure(load(&samples()[1], &[("departure.body", "sample")]))["sgp4"], expected["sgp4"]);
+}
+
+#[test]
+fn a_satellite_keeps_up_with_its_own_tle_for_little_and_flies_again_without_it() {
+    let solution = solve_by(Method::Auto, &load(TLE, &[("arrival", "{ file = 'sat.txt' }")]).unwrap());
+    // SGP4 and the integrated orbit part by some hundred metres in two revolutions.
+    assert!(flight(&Solution::from_json(&solution.to_json()).unwrap()).delta_v_km_s < 5e-4);
+}
+
+#[test]
+fn what_makes_a_tle_doubtful_is_noted() {
+    let noted = |text: &str, changes: Changes| notes(&load(text, changes).unwrap());
+    assert_eq!(noted(TLE, &[]), "");
+    assert!(noted(TLE, &[("departure.epoch", "2026-04-19T12:00:00")]).contains("are 30 days from the date"));
+    assert!(noted(TLE, &[("central_body.j2", "")]).contains("j2 = true"));
+    assert!(noted(TLE, &[("central_body.frame", "")]).contains("0.15 degrees"));
+    assert!(noted(&(kvn() + &kvn().replace("03-20", "03-21")), &[]).contains("the latest, of 2026-03-21"));
+}
+
+#[test]
+fn a_damaged_or_foreign_element_set_is_refused_with_its_cause() {
+    let cases: [(_, Changes, _); 9] = [
+        (TLE.replace("53.05", "54.05"), &[], "line 2 of the TLE has the checksum"),
+        (TLE.replace("  ", " "), &[], "69 columns"),
+        (TLE.lines().next().unwrap().into(), &[], "both lines of a TLE"),
+        (TLE.into(), &[("central_body", "{ name = 'mars' }")], "satellite of the Earth"),
+        (samples()[4].clone(), &[("departure.body", "")], "several objects"),
+        (table().replace("53.05", "53,05"), &[], "under no column"),
+        (kvn().replace("= SGP4", "= DSST"), &[], "only SGP4"),
+        (kvn().replace("15.2", "15.2 [rad/s]"), &[], "not in rev/day"),
+        (kvn().replace(".12E-3", ".1"), &[("departure.epoch", "2027-01-01")], "may have decayed"),
+    ];
+    for (text, changes, cause) in cases {
+        let message = load(&text, changes).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
