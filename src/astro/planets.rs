@@ -53,6 +53,10 @@ impl Planet {
         Self::named(if *body == MOON { EARTH.name } else { body.name })
     }
 
+    pub fn mean_distance_au(self) -> f64 {
+        TABLE[self.0].1[0]
+    }
+
     /// The elements, with the mean anomaly in place of the true one.
     fn mean_elements(self, epoch: f64) -> Elements {
         let (_, start, change) = TABLE[self.0];

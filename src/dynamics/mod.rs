@@ -3,6 +3,7 @@
 //! Every coordinate set is control-affine, x' = A(x) + B(x) a, and a [`Chart`] gives that sum. Whatever else a
 //! method needs (B itself, Jacobians, costate equations) is taken from it by automatic differentiation.
 
+pub mod array;
 mod cartesian;
 mod chart;
 pub mod coast;
@@ -16,6 +17,7 @@ pub mod rotating;
 mod spherical;
 #[cfg(test)]
 mod tests;
+pub mod thrusters;
 
 pub use cartesian::Cartesian;
 pub use chart::{ANGLE, Chart};

@@ -1,8 +1,10 @@
 //! The Hamiltonian, over any coordinate set, and the equations that follow from it by differentiation.
 //!
 //! ```text
-//! H = lambda . A(x) - T gain(S),    S = |B^T lambda| / m + lambda_m - w,    thrust along -B^T lambda
+//! H = lambda . A(x) - T gain(S),    S = |B^T lambda| / m + (lambda_m - w) phi,    thrust along -B^T lambda
 //! ```
+//!
+//! phi is the engine's flow factor, which is one unless its exhaust speed follows the distance.
 //!
 //! Costates are scaled to be of order one: the cost is the impulse, the integral of the thrust (w = 1), or the
 //! flight time times the engine's rating (w = 0). For the minimum fuel they are thus the papers' costates times
@@ -75,8 +77,15 @@ fn leverage<C: Chart, T: Real, P: Pattern>(x: &[T; 6], costates: &[T; 6]) -> [T;
 }
 
 #[inline(always)]
-fn switching_of<T: Real>(mission: &Mission, leverage_size: T, point: &Point<T>) -> T {
-    leverage_size / point[MASS] + point[MASS_COSTATE] - f64::from(mission.objective == Objective::MinFuel)
+fn switching_of<T: Real>(mission: &Mission, leverage_size: T, flow_factor: Option<T>, point: &Point<T>) -> T {
+    let price = mass_price(mission, point);
+    leverage_size / point[MASS] + if let Some(factor) = flow_factor { price * factor } else { price }
+}
+
+/// lambda_m - w.
+#[inline(always)]
+fn mass_price<T: Real>(mission: &Mission, point: &Point<T>) -> T {
+    point[MASS_COSTATE] - f64::from(mission.objective == Objective::MinFuel)
 }
 
 #[inline(always)]
@@ -113,21 +122,36 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
         }
         if throttle != Throttle::Off {
             let (size, inverse_mass) = (norm(&leverage), point[MASS].recip());
-            let switching = switching_of(formulation.mission, size, point);
+            let mut switching = switching_of(formulation.mission, size, None, point);
+            let mut flow_factor = None;
             let mut limit = T::constant(engine.rating);
             if !engine.is_constant() {
                 let radius = C::place(&variables).radius;
                 let thrust =
                     engine.thrust(Dual::<T, 2, Bits>::variable(radius.value, 0), Dual::variable(point[MASS], 1));
+                let mut by_radius = zero;
+                if engine.exhaust_speed_varies() {
+                    let factor = engine.flow_factor(Dual::<T, 2, Bits>::variable(radius.value, 0));
+                    flow_factor = Some(factor.value);
+                    switching = switching_of(formulation.mission, size, flow_factor, point);
+                    by_radius = thrust.value
+                        * throttle.setting(switching)
+                        * mass_price(formulation.mission, point)
+                        * factor.slope[0];
+                }
                 let gain = throttle.gain(switching);
+                by_radius = by_radius + thrust.slope[0] * gain;
                 for i in 0..6 {
-                    slopes[i] = slopes[i] - thrust.slope[0] * gain * radius.slope[i];
+                    slopes[i] = slopes[i] - by_radius * radius.slope[i];
                 }
                 (limit, mass_slope) = (thrust.value, mass_slope - thrust.slope[1] * gain);
             }
             flow = limit * throttle.setting(switching);
             acceleration = add(&acceleration, &scale(&leverage, -flow * inverse_mass / size));
             mass_slope = mass_slope + flow * size * inverse_mass * inverse_mass;
+            if let Some(factor) = flow_factor {
+                flow = flow * factor;
+            }
         }
     }
     let rates = C::rates(&variables, &lifted(&acceleration));
@@ -181,13 +205,19 @@ pub fn primer<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> [T
 
 /// S: the engine is on where it is positive.
 pub fn switching<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
-    switching_of(formulation.mission, norm(&primer(formulation, at, point)), point)
+    let engine = &formulation.mission.engine;
+    let flow_factor = engine.exhaust_speed_varies().then(|| engine.flow_factor(radius(formulation, at, point)));
+    switching_of(formulation.mission, norm(&primer(formulation, at, point)), flow_factor, point)
+}
+
+#[inline(never)]
+fn radius<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
+    formulation.coordinates.radius(&formulation.independent.swap(at, &part(point, 0)).1)
 }
 
 /// The greatest thrust at a point.
 pub fn thrust_limit<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
-    let radius = formulation.coordinates.radius(&formulation.independent.swap(at, &part(point, 0)).1);
-    formulation.mission.engine.thrust(radius, point[MASS])
+    formulation.mission.engine.thrust(radius(formulation, at, point), point[MASS])
 }
 
 /// H, without the constant that a minimum-time cost adds.

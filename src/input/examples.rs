@@ -17,6 +17,7 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "gto-geo-spiral",
     "gto-geo-eclipses",
     "earth-mars-2033",
+    "earth-mars-nstar",
     "cubesat-2000-sg344",
     "halo-l2-l1",
     "leo-moon"

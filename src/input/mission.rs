@@ -6,6 +6,7 @@ use super::engine::read_engine;
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
 use super::forces::{read_forces, refuse_drag};
+use super::launcher::read_launcher;
 use super::three_body::System;
 use super::times::Times;
 use crate::astro::bodies::SUN;
@@ -46,7 +47,12 @@ pub fn check_tables(root: &Section) -> Result<(), Error> {
 
 pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     let (spacecraft, transfer) = (root.table("spacecraft"), root.table("transfer"));
-    let (mass_kg, mut times) = (spacecraft.required("mass")?, Times::read(root)?);
+    let (launcher, mut times) = (read_launcher(root)?, Times::read(root)?);
+    let mass_kg = match &launcher {
+        // What it lifts at the greatest C3, so that any excess speed can be had.
+        Some(launcher) => launcher.most_kg(launcher.max_excess_speed_km_s.powi(2)),
+        None => spacecraft.required("mass")?,
+    };
     let Setting { units, centre, model, forces, ends, minimum_radii } = match root.has("three_body") {
         true => read_two_primaries(root, mass_kg)?,
         false => read_central_body(root, &mut times, mass_kg)?,
@@ -60,7 +66,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         units,
         model,
         forces,
-        engine: read_engine(&spacecraft, &centre, &units)?,
+        engine: read_engine(root, &centre, &units)?,
         objective: root.get("objective").unwrap_or(Objective::MinFuel),
         ends,
         forced_coasts: ForcedCoasts { shadow: read_shadow(&transfer, &centre, &mut times, units)?, coasts },
@@ -71,6 +77,12 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         revolutions: transfer.get("revolutions"),
         centre,
     };
+    if let Some(launcher) = launcher {
+        if matches!(mission.ends[DEPARTURE].condition, BoundaryCondition::Orbit(_)) {
+            return Err(root.table("departure").error("has free elements, so a launcher cannot leave from it"));
+        }
+        mission.ends[DEPARTURE].excess_speed = launcher.max_excess_speed_km_s / units.speed_km_s();
+    }
     if mission.dry_mass > 1.0 {
         return Err(spacecraft.invalid("dry_mass", "is above the mass at departure"));
     }

@@ -20,3 +20,7 @@ pub const MAX_KERNEL_SAMPLES: usize = 20_000;
 pub const MAX_SOURCE_NOTES: usize = 20;
 /// The revolutions over which a body is integrated from its own epoch to the departure.
 pub const MAX_CARRIED_REVOLUTIONS: usize = 20_000;
+/// The thrusters of an engine, the rows of its throttle table, and the coefficients of a polynomial.
+pub const MAX_THRUSTERS: usize = 32;
+pub const MAX_THROTTLE_ROWS: usize = 500;
+pub const MAX_COEFFICIENTS: usize = 12;

@@ -1,5 +1,7 @@
 //! Polynomial interpolation of a three-vector.
 
+use super::real::Real;
+
 /// The polynomial through given points, in Newton's form.
 #[derive(Clone, Debug)]
 pub struct Polynomial {
@@ -36,3 +38,16 @@ impl Polynomial {
 pub fn chebyshev_point(index: usize, count: usize) -> f64 {
     0.5 - 0.5 * (std::f64::consts::PI * index as f64 / (count - 1) as f64).cos()
 }
+
+/// The sum of the rising powers of `x`, with these coefficients.
+pub fn power_series<T: Real>(coefficients: &[f64], x: T) -> T {
+    coefficients.iter().rev().fold(T::constant(0.0), |sum, &coefficient| sum * x + coefficient)
+}
+
+/// Gauss's four places and weights on the interval from 0 to 1, which integrate a polynomial of degree 7 exactly.
+pub const GAUSS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_9),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_1),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_1),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_9),
+];

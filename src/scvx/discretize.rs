@@ -88,6 +88,9 @@ fn rates_in<C: Chart, T: Real>(formulation: &Formulation, at: T, state: &[T; 7],
     let acceleration = [control[0] * engine.rating, control[1] * engine.rating, control[2] * engine.rating];
     let (rates, pace) = formulation.independent.pace(&forces.rates::<C, T>(&situation, &acceleration));
     let mut all = [control[SIZE] * pace * span * (-engine.rating / engine.exhaust_speed); 7];
+    if engine.exhaust_speed_varies() {
+        all[LOG_MASS] = all[LOG_MASS] * engine.flow_factor(C::place(&x).radius);
+    }
     for i in 0..6 {
         all[i] = rates[i] * span;
     }

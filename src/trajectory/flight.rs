@@ -56,7 +56,8 @@ impl Steering {
         let [a, b, c, d, e, f] = mission.forces.cartesian_rates(&at, &scale(&thrust, 1.0 / flown[MASS]));
         let (position, velocity) = split(&state);
         let turning = norm(&cross(&position, &velocity)) / dot(&position, &position);
-        [a, b, c, d, e, f, -norm(&thrust) / mission.engine.exhaust_speed, turning]
+        let flow = norm(&thrust) * mission.engine.flow_factor(norm(&position)) / mission.engine.exhaust_speed;
+        [a, b, c, d, e, f, -flow, turning]
     }
 }
 

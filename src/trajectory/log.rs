@@ -4,6 +4,7 @@ use super::control::Drive;
 use super::flight::{MASS, Step};
 use super::verdict::Burn;
 use crate::mission::{MinimumRadius, Mission};
+use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
 use crate::numerics::vector::{dot, norm, sub};
@@ -49,14 +50,15 @@ impl<'a> Log<'a> {
     }
 
     fn note_burn(&mut self, step: &Step) {
-        let is_burning = step.steering.drive != Drive::Coast;
+        let has_power = |flown: &[f64; 8]| self.mission.engine.has_power(norm(&part(flown, 0)));
+        let is_burning = step.steering.drive != Drive::Coast && (has_power(&step.before.1) || has_power(&step.after.1));
         let [start_days, end_days] = [step.before.0, step.after.0].map(|time| self.mission.units.days(time));
         if is_burning && !self.was_burning {
             self.burns.push(Burn { start_days, end_days, delta_v_km_s: 0.0 });
         }
         if let Some(burn) = self.burns.last_mut().filter(|_| is_burning) {
             burn.end_days = end_days;
-            burn.delta_v_km_s += delta_v_km_s(self.mission, step.before.1[MASS], step.after.1[MASS]);
+            burn.delta_v_km_s += step_delta_v_km_s(self.mission, step);
         }
         self.was_burning = is_burning;
     }
@@ -88,6 +90,19 @@ fn depth_below(sphere: &MinimumRadius, step: &Step) -> f64 {
         lowest = lowest.min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, 24).1);
     }
     1.0 - lowest / sphere.radius
+}
+
+/// By the rocket equation, or where the exhaust speed varies by Gauss's rule on the acceleration.
+fn step_delta_v_km_s(mission: &Mission, step: &Step) -> f64 {
+    if !mission.engine.exhaust_speed_varies() {
+        return delta_v_km_s(mission, step.before.1[MASS], step.after.1[MASS]);
+    }
+    let (inside, span) = ((step.inside)(), step.after.0 - step.before.0);
+    let term = |(place, weight): (f64, f64)| {
+        let (time, flown) = (step.before.0 + place * span, inside.state(step.before.0 + place * span));
+        weight * norm(&step.steering.thrust(mission, time, &flown)) / flown[MASS]
+    };
+    GAUSS.into_iter().map(term).sum::<f64>() * span * mission.units.speed_km_s()
 }
 
 pub fn delta_v_km_s(mission: &Mission, mass_before: f64, mass_after: f64) -> f64 {

@@ -64,7 +64,14 @@ pub struct Flight {
 impl Flight {
     /// What the problem minimizes: the delta-v in km/s, or the days.
     pub(crate) fn objective(&self, mission: &Mission) -> f64 {
-        if mission.objective == Objective::MinTime { self.time_of_flight_days } else { self.delta_v_km_s }
+        match mission.objective {
+            Objective::MinTime => self.time_of_flight_days,
+            // Where the exhaust speed varies, it is the delta-v that would leave as much mass at the rated one.
+            _ if mission.engine.exhaust_speed_varies() => {
+                delta_v_km_s(mission, mission.units.mass_kg, self.final_mass_kg)
+            }
+            Objective::MinFuel => self.delta_v_km_s,
+        }
     }
 
     /// The share by which this flight has less final mass than another, or for the minimum time takes longer.
@@ -114,7 +121,10 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
     let flight = Flight {
         final_mass_kg: end[MASS] * units.mass_kg,
         propellant_kg: (1.0 - end[MASS]) * units.mass_kg,
-        delta_v_km_s: delta_v_km_s(mission, 1.0, end[MASS]),
+        delta_v_km_s: match mission.engine.exhaust_speed_varies() {
+            true => log.burns.iter().map(|burn| burn.delta_v_km_s).sum(),
+            false => delta_v_km_s(mission, 1.0, end[MASS]),
+        },
         time_of_flight_days: units.days(duration),
         revolutions: end[SWEPT] / TAU,
         miss: miss(mission, ARRIVAL, &part(&end, 0), delay + duration),

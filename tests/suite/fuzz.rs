@@ -4,7 +4,7 @@
 
 use crate::stored::{FOLDER, fixtures};
 use crate::support::*;
-use crate::{kernels, satellites, sources};
+use crate::{engines, kernels, satellites, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -99,6 +99,11 @@ proptest! {
     #[test]
     fn satellites(text in select(satellites::samples().to_vec()), damage in damage()) {
         is_plain(satellites::load(&damaged(&text, &damage), &[]).and_then(use_problem))?;
+    }
+
+    #[test]
+    fn throttle_tables(text in select(engines::TABLES.to_vec()), damage in damage()) {
+        is_plain(engines::with_table(&damaged(text, &damage)).and_then(use_problem))?;
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod command_line;
+mod engines;
 mod exports;
 mod forces;
 mod frames;

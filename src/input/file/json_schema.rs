@@ -48,6 +48,9 @@ fn value(kind: Kind, factor: f64) -> Value {
         }
         Kind::Number(domain) => number(domain, factor),
         Kind::Numbers(count, domain) => list(count, number(domain, factor)),
+        Kind::Coefficients(most) => {
+            json!({ "type": "array", "items": number(Domain::Any, factor), "minItems": 1, "maxItems": most })
+        }
         Kind::OneOr(count, domain) => json!({ "anyOf": [number(domain, factor), list(count, number(domain, factor))] }),
         Kind::Rows(count) => json!({ "type": "array", "items": list(count, number(Domain::Any, factor)) }),
         Kind::Window => json!({ "anyOf": [text, list(2, text.clone())] }),

@@ -2,11 +2,14 @@
 
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
 use super::schema::Kind::{
-    Choice, ChoiceOr, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window, Windows,
+    Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window,
+    Windows,
 };
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
 use crate::astro::bodies::BODIES;
-use crate::mission::limits::{MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES};
+use crate::mission::limits::{
+    MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_THRUSTERS,
+};
 use std::f64::consts::PI;
 
 /// The tables of the departure and of the arrival.
@@ -23,6 +26,8 @@ pub const PROBLEM: &[Key] = &[
     key("central_body", PLAIN, Table(CENTRAL_BODY), "the body that is orbited"),
     key("three_body", PLAIN, Table(THREE_BODY), "two primaries on circular orbits, in place of a central body"),
     key("spacecraft", PLAIN, Table(SPACECRAFT), "the mass and the engine"),
+    key("launcher", PLAIN, Table(LAUNCHER), "the mass that is lifted for a C3; the spacecraft's own mass is then a cap"),
+    key("engine", PLAIN, Table(ENGINE), "thrusters whose thrust and flow follow the power, in place of a thrust and a specific impulse"),
     key("departure", PLAIN, Table(END), "where the transfer starts"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
@@ -93,10 +98,29 @@ const SPACECRAFT: &[Key] = &[
     key("duty_cycle", PLAIN, Number(Within(1e-6, 1.0)), "the share of the limit that may be used"),
     key("solar_electric", PLAIN, Flag, "whether the thrust, given at 1 au, falls with the power of sunlight"),
     key("array_power_w", PLAIN, Number(Positive), "the power of the solar array at 1 au"),
+    key("array_curve", PLAIN, Numbers(5, Any), "g0 to g4 of the array's share (g0 + g1/r + g2/r^2) / (1 + g3 r + g4 r^2) / r^2, with r in au"),
     key("max_engine_power_w", PLAIN, Number(Positive), "the most that the engine takes; by default what it gets at 1 au"),
     key("bus_power_w", PLAIN, Number(NotNegative), "the power that the rest of the spacecraft takes first"),
     key("drag_area_m2", PLAIN, Number(Positive), "the area that meets the air"),
     key("drag_coefficient", PLAIN, Number(Positive), "the drag coefficient; 2.2 by default"),
+];
+
+#[rustfmt::skip]
+const LAUNCHER: &[Key] = &[
+    key("name", PLAIN, Text, "a built-in launcher, such as vulcan-vc2"),
+    key("mass", MASS, Coefficients(MAX_COEFFICIENTS), "the mass that it lifts, in rising powers of C3 in km^2/s^2"),
+    key("max_c3_km2_s2", PLAIN, Number(NotNegative), "the greatest C3 for which that holds"),
+];
+
+#[rustfmt::skip]
+const ENGINE: &[Key] = &[
+    key("name", PLAIN, Text, "a built-in thruster, such as nstar"),
+    key("table", PLAIN, Text, "a CSV file of the power, the thrust, and the flow or the specific impulse"),
+    key("rows", PLAIN, Rows(3), "a throttle table as rows of kW, mN and mg/s"),
+    key("power_kw", PLAIN, Numbers(2, Positive), "the least and the greatest power of one thruster; below the least it is off"),
+    key("thrust_mn", PLAIN, Coefficients(MAX_COEFFICIENTS), "the thrust of one thruster, in rising powers of kW"),
+    key("flow_mg_s", PLAIN, Coefficients(MAX_COEFFICIENTS), "its flow, in rising powers of kW"),
+    key("count", PLAIN, Number(Whole(1, MAX_THRUSTERS)), "the thrusters; the power is shared evenly among as many as give the most thrust"),
 ];
 
 #[rustfmt::skip]

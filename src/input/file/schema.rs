@@ -39,6 +39,8 @@ pub enum Kind {
     /// A number, or true for the usual one.
     FlagOr(Domain),
     Numbers(usize, Domain),
+    /// A list of one number or more, up to so many.
+    Coefficients(usize),
     /// One number, or a list of so many.
     OneOr(usize, Domain),
     /// A list of lists of so many numbers.
@@ -138,6 +140,9 @@ impl Kind {
             (Self::Numbers(count, domain) | Self::OneOr(count, domain), Raw::List(items)) if items.len() == count => {
                 items.iter().map(|item| domain.check(item, name, factor)).collect()
             }
+            (Self::Coefficients(most), Raw::List(items)) if (1..=most).contains(&items.len()) => {
+                items.iter().map(|item| Domain::Any.check(item, name, factor)).collect()
+            }
             (Self::Number(domain) | Self::FlagOr(domain), _)
             | (Self::OneOr(_, domain), Raw::Number(_) | Raw::Text(_)) => domain.check(raw, name, factor),
             _ => Err(Error::new(format!("`{name}` must be {}, not {}", self.describe(), raw.describe()))),
@@ -152,6 +157,7 @@ impl Kind {
             Self::Choice(choices) => format!("one of {}", choices.join(", ")),
             Self::Number(_) => "a number".into(),
             Self::Numbers(count, _) => format!("a list of {count} numbers"),
+            Self::Coefficients(most) => format!("a list of 1 to {most} numbers"),
             Self::OneOr(count, _) => format!("a number or a list of {count}"),
             Self::Rows(count) => format!("a list of lists of {count} numbers"),
             Self::Date => "a date".into(),

@@ -39,10 +39,18 @@ pub fn column_name(name: &str) -> String {
 
 /// The header and the rows of a table that has the `needed` columns, whatever its delimiter and the lines above it.
 pub fn delimited(text: &str, needed: &[&str]) -> Option<(csv::StringRecord, impl Iterator<Item = csv::StringRecord>)> {
+    delimited_where(text, |headings| {
+        needed.iter().all(|name| headings.iter().any(|heading| column_name(heading) == *name))
+    })
+}
+
+/// The same for the first line whose fields are taken for headings.
+pub fn delimited_where(
+    text: &str,
+    are_headings: impl Fn(&[&str]) -> bool,
+) -> Option<(csv::StringRecord, impl Iterator<Item = csv::StringRecord>)> {
     const MAX_PREAMBLE: usize = 50;
-    let is_header = |line: &str, delimiter: u8| {
-        needed.iter().all(|name| line.split(char::from(delimiter)).any(|column| column_name(column) == *name))
-    };
+    let is_header = |line: &str, delimiter: u8| are_headings(&line.split(char::from(delimiter)).collect::<Vec<_>>());
     let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(offset, _)| offset + 1));
     let (start, delimiter) = starts
         .zip(text.lines())

@@ -11,4 +11,5 @@ mod record;
 pub mod resolve;
 mod sbdb;
 mod spk;
+mod throttle;
 mod tle;

@@ -1,8 +1,9 @@
-//! Puts into a document what its files and kernels say of its bodies.
+//! Puts into a document what its files and kernels say of its bodies and of its engine.
 
 use super::detect::{self, Source};
 use super::record::Record;
 use super::spk::sample::Sampler;
+use super::throttle;
 use crate::astro::ephemeris::Entry;
 use crate::astro::planets::Planet;
 use crate::astro::time::{self, Scale};
@@ -16,7 +17,7 @@ use crate::input::satellite;
 use crate::input::times::Times;
 use crate::mission::centre::Centre;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::mission::limits::MAX_CATALOGUE_BYTES;
+use crate::mission::limits::{MAX_CATALOGUE_BYTES, MAX_PROBLEM_BYTES};
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -73,6 +74,9 @@ pub fn forget_outdated(document: &mut Document, before: &Document) {
             RESOLVED_KEYS.iter().for_each(|key| document.insert(stem, key, Value::Null));
         }
     }
+    if old["engine"]["table"] != new["engine"]["table"] && old["engine"]["rows"] == new["engine"]["rows"] {
+        document.insert("engine", "rows", Value::Null);
+    }
     let is_same = |key: &str| old["central_body"][key] == new["central_body"][key];
     let holds = demands.is_some_and(|(old, new)| old == new)
         && is_same("kernel")
@@ -106,6 +110,11 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
             None => from_kernel(&root, side, folder)?,
         };
         RESOLVED_KEYS.iter().zip(resolved).for_each(|(key, value)| document.insert(stem, key, value));
+    }
+    let engine = document.root().table("engine");
+    if let Some(path) = engine.text("table").filter(|_| !engine.has("rows")).map(|file| folder.join(file)) {
+        let rows = read_file(&path, MAX_PROBLEM_BYTES).and_then(|text| throttle::read(&text));
+        document.insert("engine", "rows", json!(rows.map_err(|error| error.at(path.display().to_string()))?));
     }
     let table = document.root().table("central_body");
     if table.has("kernel") && table.has("third_bodies") && !table.has("ephemerides") {

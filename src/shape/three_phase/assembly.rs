@@ -129,7 +129,7 @@ fn join(formulation: &Formulation, options: &ShapeOptions, joints: &[Point; 2], 
     let mission = Mission {
         ends: states.map(|state| End { condition: BoundaryCondition::State(state), excess_speed: 0.0 }),
         schedule: Schedule::new([0.0; 2], [duration; 2], Schedule::ANY_TIME, 0.0)?,
-        engine: Engine { rating, ..whole.engine },
+        engine: Engine { rating, ..whole.engine.clone() },
         ..whole.clone()
     };
     let coasts = [Coast::new(&whole.forces, states[0], duration), Coast::new(&whole.forces, states[1], -duration)];

@@ -41,7 +41,10 @@ const STEPS_PER_ARC: usize = 4;
 /// What drives a leg.
 #[derive(Clone, Copy)]
 pub struct Drive {
-    engine: Engine,
+    /// The engine's, and whether its limit is on the thrust rather than on the acceleration.
+    rating: f64,
+    exhaust_speed: f64,
+    limits_thrust: bool,
     /// One from the departure, and minus one from the arrival, where both the time and the thrust are reversed.
     pub sense: f64,
     throttle: f64,
@@ -53,18 +56,27 @@ pub struct Drive {
 impl Drive {
     pub fn new(mission: &Mission, side: usize, throttle: f64, mass: f64) -> Self {
         let (circle, sense) = (mission.ends[side].circle(), if side == DEPARTURE { 1.0 } else { -1.0 });
-        Self { engine: mission.engine, sense, throttle: circle.map_or(0.0, |_| throttle), circle, mass }
+        let Engine { rating, exhaust_speed, .. } = mission.engine;
+        Self {
+            rating,
+            exhaust_speed,
+            limits_thrust: mission.engine.is_constant(),
+            sense,
+            throttle: circle.map_or(0.0, |_| throttle),
+            circle,
+            mass,
+        }
     }
 
     pub fn acceleration(&self, point: &Point) -> [f64; 3] {
         let (velocity, mass) = (part(point, 3), point[MASS]);
-        let size = self.sense * self.throttle * self.engine.thrust(1.0, mass) / mass;
+        let size = self.sense * self.throttle * self.rating / if self.limits_thrust { mass } else { 1.0 };
         if size == 0.0 { [0.0; 3] } else { scale(&velocity, size / norm(&velocity)) }
     }
 
     /// The velocity change from the start of the leg to a point.
     pub fn delta_v(&self, point: &Point) -> f64 {
-        self.engine.exhaust_speed * (self.mass / point[MASS]).ln().abs()
+        self.exhaust_speed * (self.mass / point[MASS]).ln().abs()
     }
 
     /// Whether the leg may end at a state, and whether it must.
@@ -112,7 +124,7 @@ impl Leg {
         let rate = |_, point: &Point| {
             let push = drive.acceleration(point);
             let [a, b, c, d, e, f] = mission.forces.steady_rates(&part(point, 0), &push);
-            [a, b, c, d, e, f, -norm(&push) * point[MASS] / drive.engine.exhaust_speed].map(|rate| rate * drive.sense)
+            [a, b, c, d, e, f, -norm(&push) * point[MASS] / drive.exhaust_speed].map(|rate| rate * drive.sense)
         };
         let [x, y, z, u, v, w] = mission.ends[side].state(&[phase], 0.0);
         let accuracy = Accuracy {

@@ -1,0 +1,49 @@
+//! Reads `[launcher]`.
+
+use super::file::document::Section;
+use super::hardware::named_launcher;
+use super::thrusters::positive_series;
+use crate::error::Error;
+use crate::numerics::polynomial::power_series;
+
+pub struct Launcher {
+    /// The mass that it lifts, in rising powers of C3 in km^2/s^2.
+    pub mass_kg: Vec<f64>,
+    /// The departure's own limit, or the end of the curve if that comes first.
+    pub max_excess_speed_km_s: f64,
+    /// The spacecraft's `mass_kg`; infinite without one.
+    pub cap_kg: f64,
+}
+
+impl Launcher {
+    /// The greatest mass at departure, at a C3.
+    pub fn most_kg(&self, c3_km2_s2: f64) -> f64 {
+        power_series(&self.mass_kg, c3_km2_s2).min(self.cap_kg)
+    }
+}
+
+pub fn read_launcher(root: &Section) -> Result<Option<Launcher>, Error> {
+    let (table, departure) = (root.table("launcher"), root.table("departure"));
+    if !root.has("launcher") {
+        return Ok(None);
+    }
+    root.one_of(&["three_body", "launcher"])?;
+    let named = (table.exactly_one_of(&["name", "mass"])? == "name").then(|| named_launcher(&table)).transpose()?;
+    let limits = [
+        departure.number("max_excess_speed"),
+        table.number("max_c3_km2_s2").map(f64::sqrt),
+        named.map(|named| named.0.sqrt()),
+    ];
+    let max_excess_speed_km_s = limits.into_iter().flatten().reduce(f64::min).ok_or_else(|| {
+        table.error("needs the end of its curve").help("give `max_c3_km2_s2`, or `departure.max_excess_speed_km_s`")
+    })?;
+    let mass_kg = match named {
+        Some((_, terms)) => terms.to_vec(),
+        None => positive_series(&table, "mass", [0.0, max_excess_speed_km_s.powi(2)], "km^2/s^2")?,
+    };
+    Ok(Some(Launcher {
+        mass_kg,
+        max_excess_speed_km_s,
+        cap_kg: root.table("spacecraft").number("mass").unwrap_or(f64::INFINITY),
+    }))
+}
