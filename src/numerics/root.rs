@@ -44,6 +44,13 @@ pub fn minimum(mut function: impl FnMut(f64) -> f64, mut low: f64, mut high: f64
     if left.1 < right.1 { left } else { right }
 }
 
+/// Whether a function with these values and rates at the ends of a step may go below zero within it.
+pub fn may_cross([(first, first_rate), (last, last_rate)]: [(f64, f64); 2], size: f64) -> bool {
+    // A cubic lies within the hull of its four Bezier points; the true function is given half as much room again.
+    let hull = [first, first + 0.5 * size * first_rate, last - 0.5 * size * last_rate, last];
+    hull.iter().any(|&value| value <= 0.0) && !(first_rate > 0.0 && last_rate > 0.0 && last > first.abs())
+}
+
 /// The first point of an interval at which `margin`, which starts at zero or above, goes below zero.
 pub fn first_crossing(margin: impl Fn(f64) -> f64, start: f64, end: f64) -> Option<f64> {
     let probe = |at: f64| (at, margin(at));
@@ -51,8 +58,9 @@ pub fn first_crossing(margin: impl Fn(f64) -> f64, start: f64, end: f64) -> Opti
     for i in 0..=SCAN {
         let (before, here, after) = (samples[i.saturating_sub(1)], samples[i], samples[(i + 1).min(SCAN)]);
         // A short dip can hide between samples, but only near the lowest of three.
+        let three = &samples[i.clamp(1, SCAN - 1) - 1..][..3];
         let is_dip = here.1 <= before.1.min(after.1)
-            && here.1 < 0.5 * (before.1.max(after.1) - here.1)
+            && here.1 < 0.5 * (three[0].1.max(three[2].1) - here.1)
             && (i > 0 || here.1 > 1e-9);
         let below = match here.1 < 0.0 && i > 0 {
             true => here,
@@ -82,6 +90,14 @@ pub fn sampled_peak(samples: &[f64]) -> f64 {
 mod tests {
     use super::*;
     use approx::assert_abs_diff_eq;
+
+    #[test]
+    fn a_shallow_dip_is_found_wherever_it_lies_among_the_samples() {
+        for middle in (1..100).map(|hundredth| f64::from(hundredth) / 100.0) {
+            let found = first_crossing(|x| (x - middle).powi(2) - 1e-6, 0.0, 1.0);
+            assert_abs_diff_eq!(found.unwrap(), middle - 1e-3, epsilon = 1e-12);
+        }
+    }
 
     #[test]
     fn finds_roots_minima_and_peaks() {
