@@ -14,6 +14,7 @@ pub mod forces;
 mod heading;
 mod momentum;
 pub mod rotating;
+pub mod short_periodic;
 mod spherical;
 #[cfg(test)]
 mod tests;

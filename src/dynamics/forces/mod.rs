@@ -85,6 +85,11 @@ impl Forces {
         self.0.iter().find_map(|force| if let AnyForce::Primaries(pair) = force { Some(pair.mass_ratio) } else { None })
     }
 
+    /// J2 times the square of the body's radius, or zero.
+    pub fn oblateness(&self) -> f64 {
+        self.0.iter().map(|force| if let AnyForce::J2(j2) = force { j2.strength } else { 0.0 }).sum()
+    }
+
     /// The sum of the accelerations, in the control axes of the chart that `at` is given in.
     #[inline(always)]
     pub fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
