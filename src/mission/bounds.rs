@@ -1,5 +1,6 @@
 //! The ranges of the parameters that an end of a transfer leaves to the optimizer.
 
+use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::real::Real;
 
 /// The range of one parameter, or of a few together.
@@ -22,6 +23,22 @@ impl Bounds {
     /// Each range with the index of its first parameter.
     pub fn indexed(bounds: &[Self]) -> impl Iterator<Item = (usize, Self)> {
         bounds.iter().scan(0, |next, range| Some((std::mem::replace(next, *next + range.dimensions()), *range)))
+    }
+
+    /// Keeps parameters within their ranges in a cone program, whose variables from `steps` on are their changes.
+    pub fn constrain(bounds: &[Self], parameters: &[f64], program: &mut ConeProgram, steps: usize) {
+        for (first, range) in Self::indexed(bounds) {
+            match range {
+                Self::Interval(least, most) => {
+                    program.within(&[(steps + first, 1.0)], least - parameters[first], most - parameters[first])
+                }
+                Self::Ball { dimensions, radius } => {
+                    let parts =
+                        (first..first + dimensions).map(|index| (Some((steps + index, 1.0)), parameters[index]));
+                    program.cone([(None, radius)].into_iter().chain(parts));
+                }
+            }
+        }
     }
 
     /// Moves the parameters to the nearest point within their ranges.

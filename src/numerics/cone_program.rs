@@ -89,6 +89,15 @@ impl ConeProgram {
         self.row(Cone::NotNegative, terms, bound)
     }
 
+    /// Adds `least <= terms <= most`, as far as the bounds are finite and the terms not all zero.
+    pub fn within(&mut self, terms: &[(usize, f64)], least: f64, most: f64) {
+        for (sign, bound) in [(1.0, most), (-1.0, -least)] {
+            if bound.is_finite() && terms.iter().any(|term| term.1 != 0.0) {
+                self.at_most(terms.iter().map(|&(variable, factor)| (variable, sign * factor)), bound);
+            }
+        }
+    }
+
     /// Adds that the first of these sums, each of terms and a constant, is at least the norm of the others.
     pub fn cone<T: IntoIterator<Item = (usize, f64)>>(&mut self, sums: impl IntoIterator<Item = (T, f64)>) {
         let negated = |terms: T| terms.into_iter().map(|(variable, factor)| (variable, -factor));
