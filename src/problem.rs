@@ -73,6 +73,17 @@ impl Problem {
         self.with(&overrides.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect::<Vec<_>>())
     }
 
+    /// The same transfer in the minimum time, with no bound on it.
+    pub(crate) fn in_minimum_time(&self) -> Result<Self, Error> {
+        self.with(&[("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")])
+    }
+
+    /// Whether the user has bounded the flight time. Otherwise any bound is that of an ephemeris.
+    pub(crate) fn states_longest_time(&self) -> bool {
+        let root = self.document.root();
+        root.table("transfer").has("time_of_flight") || root.table("arrival").has("epoch")
+    }
+
     /// The JSON Schema of problem files, for editors.
     pub fn schema() -> String {
         format!("{:#}\n", file::json_schema::of_problem())

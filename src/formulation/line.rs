@@ -35,7 +35,11 @@ impl Line {
     pub fn new(formulation: &Formulation, boundary: &BoundaryParameters) -> Self {
         let ends = [DEPARTURE, ARRIVAL]
             .map(|side| formulation.in_elements().timed_end(side, &boundary.parameters, boundary.longitudes[side]));
-        Self { ends: ends.map(|end| end.1), times: ends.map(|end| end.0), delay: 0.0, bulge: 0.0 }
+        Self::between(ends.map(|end| end.1), ends.map(|end| end.0))
+    }
+
+    pub fn between(ends: [[f64; 6]; 2], times: [f64; 2]) -> Self {
+        Self { ends, times, delay: 0.0, bulge: 0.0 }
     }
 
     /// The line bent so that coasting along it takes about the flight time: first by changing the orbit earlier or

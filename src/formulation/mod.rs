@@ -6,12 +6,20 @@ pub mod line;
 pub mod options;
 
 use crate::astro::frame::{Frame, unwrap_near};
-use crate::dynamics::{ANGLE, Coordinates};
+use crate::dynamics::forces::Situation;
+use crate::dynamics::{ANGLE, Coordinates, Equinoctial};
 use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::Real;
+use crate::numerics::vector::norm;
 use serde::Deserialize;
 use std::f64::consts::TAU;
+
+/// The most by which a longitude may miss the one that its phase was turned for. Beyond an asymptote it is off by pi.
+const PHASE_RIPPLE: f64 = 0.1;
+/// The corrections that remove the ripple, down to this.
+const PHASE_CORRECTIONS: usize = 4;
+const PHASE_ROUNDING: f64 = 1e-9;
 
 /// The independent variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -114,6 +122,25 @@ impl<'a> Formulation<'a> {
         BoundaryParameters { longitudes: [longitude(DEPARTURE), longitude(ARRIVAL)], parameters }
     }
 
+    /// The boundary parameters with the free phase of one end turned so that they sweep an angle, unless the phase does
+    /// not exist on an open orbit.
+    pub fn swept(&self, mut boundary: BoundaryParameters, side: usize, sweep: f64) -> Option<BoundaryParameters> {
+        let wanted = boundary.longitudes[1 - side] + if side == ARRIVAL { sweep } else { -sweep };
+        let phase = self.mission.parameters_of(side).end - 1;
+        // The longitude is the phase plus a constant of the plane, but for the ripple of mean elements.
+        boundary.parameters[phase] += (wanted - boundary.longitudes[side]).rem_euclid(TAU);
+        boundary.longitudes[side] = wanted;
+        let mut boundary = self.place(boundary.parameters, boundary.longitudes);
+        for _ in 0..PHASE_CORRECTIONS {
+            // Each correction leaves a share of about J2 of the ripple.
+            if (PHASE_ROUNDING..PHASE_RIPPLE).contains(&(wanted - boundary.longitudes[side]).abs()) {
+                boundary.parameters[phase] += wanted - boundary.longitudes[side];
+                boundary = self.place(boundary.parameters, boundary.longitudes);
+            }
+        }
+        ((boundary.longitudes[side] - wanted).abs() < PHASE_RIPPLE).then_some(boundary)
+    }
+
     /// The true longitude of a Cartesian state of the working frame that comes a little after one at `before`.
     pub fn longitude_after(&self, state: &[f64; 6], before: f64) -> f64 {
         if !self.mission.model.has_elements() {
@@ -121,6 +148,20 @@ impl<'a> Formulation<'a> {
             return unwrap_near(state[1].atan2(state[0]), before);
         }
         self.in_elements().coordinates_of(state, before + 1.0)[ANGLE]
+    }
+
+    /// The acceleration that the forces give at an end besides that of one central body, if there is one.
+    pub fn disturbance(&self, boundary: &BoundaryParameters, side: usize) -> f64 {
+        if !self.mission.model.has_elements() {
+            return 0.0;
+        }
+        let (time, x) = self.in_elements().timed_end(side, &boundary.parameters, boundary.longitudes[side]);
+        norm(&self.mission.forces.acceleration::<Equinoctial, f64>(&Situation {
+            time,
+            x: &x,
+            mass: 1.0,
+            frame: &self.frame,
+        }))
     }
 
     /// The time and the Cartesian state in the working frame.

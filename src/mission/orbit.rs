@@ -68,6 +68,11 @@ impl Orbit {
         self.size.semi_latus(|| e, e * e)
     }
 
+    /// The radius of the periapsis of a closed orbit at its highest, if that is bounded.
+    pub fn highest_periapsis(&self) -> Option<f64> {
+        Some(self.semi_latus()? / (1.0 + self.eccentricity.unwrap_or(0.0))).filter(|&radius| radius > 0.0)
+    }
+
     /// The greatest distance from the centre that it allows.
     pub fn farthest(&self) -> f64 {
         match (self.size, self.eccentricity) {
