@@ -437,7 +437,9 @@ impl<'a> Subproblem<'a> {
         // That of z is summed afresh, node by node, from the price of the thrust bound. A node stands for the half
         // segments on both sides of it, so half of its own price lies ahead of it.
         let last = costates.len() - 1;
-        let mut ahead = self.scaling.per_log_mass;
+        let limits = self.limits.iter().zip(&self.model.limits);
+        let dry_mass: f64 = limits.map(|(row, limit)| -answer.sensitivity(row.0) * limit.gradient[LOG_MASS]).sum();
+        let mut ahead = self.scaling.per_log_mass + dry_mass;
         for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
             let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
             let share_ahead = if index == 0 { 1.0 } else { 0.5 * f64::from(index < last) };
