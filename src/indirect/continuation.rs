@@ -1,153 +1,131 @@
-//! From a smooth throttle down to bang-bang, by steps that grow when they succeed and back off when they fail.
+//! From a smooth throttle down to bang-bang, and from a wide band of grazing passes down to a narrow one, by steps that
+//! grow when they succeed and back off when they fail.
 
-use super::Shooter;
-use super::conditions::Conditions;
-use super::extremal::Extremal;
-use super::propagate::Law;
+use super::active_set;
+use super::division::Structure;
+use super::newton::{Newton, Patience, Root};
+use super::reference::Reference;
+use super::settle::recentred;
 use super::shooting::Shooting;
-use super::starts::Unknowns;
-use crate::formulation::BoundaryParameters;
-use crate::formulation::options::Differentiation;
-use crate::mission::Objective;
-use crate::numerics::dogleg::{self, Budget, Root};
-use crate::numerics::integrator::Accuracy;
-use crate::numerics::matrix::Factors;
+use super::throttle::Law;
+use crate::numerics::dogleg::Equations;
 use nalgebra::DVector;
 
-/// The residual that a stage of the continuation must reach, and the integration tolerance that goes with it.
-pub const STAGE_RESIDUAL: f64 = 1e-6;
-/// A smooth stage only leads to the next.
-const SMOOTH_RESIDUAL: f64 = 1e-4;
-const STAGE_ACCURACY: f64 = 1e-8;
-/// The steps that a shot may take for each radian, which bounds the time that a diverging start can cost.
-const STEPS_PER_RADIAN: f64 = 60.0;
-/// From this smoothing on, the bang-bang problem is tried after every stage.
+/// The bang-bang problem is tried once the smoothing is below the first, and the share of the impulse that is given at
+/// part throttle below the second. Where S hardly varies, a small smoothing can still leave the throttle halfway.
 const NEAR_BANG_BANG: f64 = 0.02;
-const LEAST_SMOOTHING: f64 = 1e-8;
-const MAX_STAGES: usize = 40;
+const PARTIAL_THROTTLE: f64 = 0.25;
+/// S varies by a few times the smoothing where the throttle turns, and the springs must outweigh that within a radian.
+const STIFFNESS_PER_SMOOTHING: f64 = 10.0;
+const LEAST_SMOOTHING: f64 = 1e-6;
+/// The factor of the first step, and those of the longest and of the shortest.
+const FIRST_FACTOR: f64 = 0.2;
+const FACTORS: [f64; 2] = [0.05, 0.9];
+/// The powers to which the factor is raised after an easy step, and after a failed one.
+const LENGTHENING: f64 = 1.4;
+const SHORTENING: f64 = 0.4;
+/// A step is easy if it takes no more Jacobians than this.
+const EASY: usize = 5;
+/// The share of a step over which the tangent of the path is differenced.
+const TANGENT_STEP: f64 = 1e-3;
 
-/// How hard to try on one problem.
-#[derive(Clone, Copy, Debug)]
-pub enum Patience {
-    /// The start should be inside Newton's basin; leave at once if it is not.
-    Glance,
-    Stage,
-    /// The start is a blind draw.
-    Search,
+/// The steepness below which a pass counts as grazing the shadow: at first, and in an extremal. One as flat as the
+/// second reaches about 1e-4 radians into it, which is the error of the Sun's direction.
+pub const FIRST_GRAZING: f64 = 0.25;
+pub const GRAZING: f64 = 0.02;
+
+/// The steps of one continuation, each a factor on its parameter.
+pub struct Steps(f64);
+
+impl Steps {
+    pub fn new() -> Self {
+        Self(FIRST_FACTOR)
+    }
+
+    /// The root at a lower value of the parameter that `set` puts into the equations, unless no step leads to one.
+    fn next<'a>(
+        &mut self,
+        newton: &mut Newton,
+        root: &Root<'a>,
+        [now, last]: [f64; 2],
+        set: impl Fn(&mut Shooting, f64),
+    ) -> Option<Root<'a>> {
+        while self.0 < FACTORS[1] && !newton.is_spent() {
+            let next = (now * self.0).max(last);
+            let mut system = following(root);
+            set(&mut system, next);
+            let x = predict(root, |system| set(system, now + TANGENT_STEP * (next - now)));
+            if let Some(found) = newton.stage(system, x, Patience::Stage) {
+                self.0 = if found.jacobians <= EASY { self.0.powf(LENGTHENING).max(FACTORS[0]) } else { self.0 };
+                return Some(found);
+            }
+            self.0 = (next / now).powf(SHORTENING);
+        }
+        None
+    }
+
+    /// The root with less smoothing, down to `last`.
+    pub fn sharper<'a>(&mut self, newton: &mut Newton, root: &Root<'a>, last: f64) -> Option<Root<'a>> {
+        let Law::Smooth(law, now) = root.system.law else { return None };
+        let set = |system: &mut Shooting, smoothing: f64| system.law = Law::Smooth(law, smoothing);
+        (now > last.max(LEAST_SMOOTHING)).then(|| self.next(newton, root, [now, last], set))?
+    }
 }
 
-/// One attempt: a division into arcs, and the count of its work.
-pub struct Continuation<'a> {
-    pub shooter: &'a Shooter<'a>,
-    pub boundary: &'a BoundaryParameters,
-    pub joints: Vec<f64>,
-    pub unknowns: Unknowns,
-    pub phase_size: f64,
-    pub iterations: usize,
-    /// The dates that are held until the last step. Where an end coasts along with its body the cost does not depend
-    /// on its date at all, and the equations that would fix it are singular.
-    pub held: Vec<(usize, f64)>,
+/// The equations of the next step. The springs follow the parameters, which so go downhill along the way.
+fn following<'a>(root: &Root<'a>) -> Shooting<'a> {
+    recentred(&root.system, &root.x, None)
 }
 
-impl Continuation<'_> {
-    pub fn shooting(&self, law: Law, tolerance: f64) -> Shooting<'_> {
-        let Shooter { formulation, options, .. } = self.shooter;
-        let angle = self.boundary.sweep().abs() / (self.joints.len() + 1) as f64;
-        // A difference quotient magnifies the integration's error.
-        let tolerance =
-            if options.jacobian == Differentiation::FiniteDifference { tolerance.min(1e-12) } else { tolerance };
-        Shooting {
-            conditions: Conditions { formulation, longitudes: self.boundary.longitudes, law, held: &self.held },
-            joints: &self.joints,
-            unknowns: self.unknowns,
-            phase_size: self.phase_size,
-            accuracy: Accuracy { tolerance, max_steps: (STEPS_PER_RADIAN * (angle + 10.0)) as usize },
-            differentiation: options.jacobian,
+/// The unknowns after a whole step, along the tangent that the share of it made by `nudge` shows.
+fn predict(root: &Root, nudge: impl Fn(&mut Shooting)) -> DVector<f64> {
+    let mut nudged = root.system.clone();
+    nudge(&mut nudged);
+    let tangent = || {
+        let change = nudged.residual(&root.x)?.0 - root.system.residuals(&root.x, &root.shots);
+        root.factors.as_ref()?.solve(&change)
+    };
+    tangent().map_or_else(|| root.x.clone(), |tangent| &root.x - tangent / TANGENT_STEP)
+}
+
+/// Whether a smooth root shows its burns well enough for the bang-bang problem to be tried.
+pub fn is_near_bang_bang(root: &Root) -> bool {
+    root.system.law.smoothing() <= NEAR_BANG_BANG && partial_throttle(root) < PARTIAL_THROTTLE
+}
+
+/// The bang-bang root with its switches tied to the burns of a smooth one.
+pub fn bang_bang<'a>(newton: &mut Newton, root: &Root<'a>) -> Option<Root<'a>> {
+    let reference = Reference::of_root(root);
+    let springs = reference.switch_springs(STIFFNESS_PER_SMOOTHING * root.system.law.smoothing());
+    let are_joints = springs.are_joints;
+    let model = Shooting { law: Law::BangBang, switch_springs: Some(springs), ..following(root) };
+    match are_joints {
+        true => active_set::solve(newton, model, &reference, &Structure::of(&root.system, &root.x), Patience::Stage),
+        false => newton.stage(model, root.x.clone(), Patience::Stage),
+    }
+}
+
+/// How far the throttle is from off or full, against the mean throttle.
+fn partial_throttle(root: &Root) -> f64 {
+    let stations = Reference::of_root(root).stations;
+    let mean = |of: fn(f64) -> f64| {
+        stations.windows(2).map(|pair| (pair[1].at - pair[0].at) * of(pair[0].throttle)).sum::<f64>()
+    };
+    mean(|throttle| throttle.min(1.0 - throttle)) / mean(|throttle| throttle)
+}
+
+/// Narrows the band of grazing passes, as far as it goes.
+pub fn narrow_grazing<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
+    let mut steps = Steps::new();
+    while root.system.grazing > GRAZING {
+        if !root.system.is_grazing(&root.shots) {
+            root.system.grazing = GRAZING;
+            break;
+        }
+        match steps.next(newton, &root, [root.system.grazing, GRAZING], |system, grazing| system.grazing = grazing) {
+            Some(next) => root = next,
+            None => break,
         }
     }
-
-    pub fn law(&self, smoothing: f64) -> Law {
-        if smoothing > 0.0 { Law::Smooth(self.shooter.options.smoothing, smoothing) } else { Law::BangBang }
-    }
-
-    pub fn run(
-        &mut self,
-        smoothing: f64,
-        accuracy: f64,
-        x: DVector<f64>,
-        factors: Option<Factors>,
-        budget: Budget,
-    ) -> Root {
-        let (watch, revolutions, done) = (self.shooter.watch, self.boundary.revolutions(), self.iterations);
-        let root = dogleg::solve(&self.shooting(self.law(smoothing), accuracy), x, factors, budget, || {
-            watch.proceed("indirect", revolutions, done)
-        });
-        self.iterations += root.jacobians;
-        root
-    }
-
-    /// Solves the problem of one smoothing parameter, roughly.
-    pub fn stage(&mut self, smoothing: f64, x: DVector<f64>, patience: Patience) -> Option<Root> {
-        let (first_radius, max_jacobians, max_rejections) = match patience {
-            Patience::Glance => (1.0, 8, 3),
-            Patience::Stage => (1.0, 25, 12),
-            Patience::Search => (0.3, 80, 50),
-        };
-        let tolerance = if smoothing > 0.0 { SMOOTH_RESIDUAL } else { STAGE_RESIDUAL };
-        let budget = Budget {
-            tolerance,
-            first_radius: first_radius * ((self.joints.len() + 1) as f64).sqrt(),
-            max_jacobians,
-            max_rejections,
-        };
-        Some(self.run(smoothing, STAGE_ACCURACY, x, None, budget)).filter(|root| root.residual <= tolerance)
-    }
-
-    /// Goes on from a root at `smoothing` to the last smoothing of the options. `is_wanted` sees each extremal.
-    pub fn descend(
-        &mut self,
-        mut smoothing: f64,
-        mut root: Root,
-        is_wanted: &dyn Fn(&Extremal) -> bool,
-    ) -> Option<Extremal> {
-        let last = self.shooter.options.last_smoothing;
-        if smoothing <= last || self.shooter.formulation.mission.objective == Objective::MinTime {
-            return self.polish(smoothing, root);
-        }
-        let (mut factor, mut earlier, mut is_new): (f64, Option<(f64, DVector<f64>)>, _) = (0.2, None, true);
-        let mut best = None;
-        for _ in 0..MAX_STAGES {
-            let predict = |next: f64| match &earlier {
-                Some((before, x)) => &root.x + (&root.x - x) * (0.5 * (smoothing - next) / (before - smoothing)),
-                None => root.x.clone(),
-            };
-            if is_new && last == 0.0 && smoothing <= NEAR_BANG_BANG {
-                let extremal = self.stage(0.0, predict(0.0), Patience::Glance).and_then(|root| self.polish(0.0, root));
-                let is_same =
-                    |old: &Extremal, new: &Extremal| (old.objective - new.objective).abs() < 1e-8 * new.objective;
-                if extremal
-                    .as_ref()
-                    .is_some_and(|new| is_wanted(new) || best.as_ref().is_some_and(|old| is_same(old, new)))
-                {
-                    return extremal;
-                }
-                best = extremal.or(best);
-            }
-            let next = (smoothing * factor).max(last);
-            if next < LEAST_SMOOTHING || factor > 0.9 || self.shooter.watch.is_over() {
-                break;
-            }
-            let found = self.stage(next, predict(next), Patience::Stage);
-            is_new = found.is_some();
-            match found {
-                Some(found) if next == last => return self.polish(last, found),
-                Some(found) => {
-                    factor = if found.jacobians <= 5 { factor.powf(1.4).max(0.05) } else { factor };
-                    earlier = Some((std::mem::replace(&mut smoothing, next), std::mem::replace(&mut root, found).x));
-                }
-                None => factor = factor.powf(0.4),
-            }
-        }
-        best
-    }
+    root
 }

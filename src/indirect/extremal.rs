@@ -1,19 +1,20 @@
 //! A root of the shooting equations: its control, and the check of Pontryagin's conditions along it.
 
-use super::hamiltonian::{
-    COSTATES, MASS, MASS_COSTATE, Point, costate_unit, hamiltonian, primer, switching, thrust_limit,
-};
-use super::propagate::{Law, Stride, shoot};
+use super::continuation::GRAZING;
+use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit};
+use super::joint::{Joint, MULTIPLIER};
+use super::newton::Root;
+use super::propagate::{Propagator, Shot};
 use super::shooting::Shooting;
-use super::throttle::Throttle;
+use super::springs::Spring;
+use super::survey::Survey;
+use crate::dynamics::ANGLE;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::end::ARRIVAL;
-use crate::numerics::integrator::{Diverged, Interpolant};
+use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, largest, part};
-use crate::numerics::vector::{norm, scale};
-use crate::trajectory::control::{Drive, Trajectory};
-use crate::trajectory::recorder::Recorder;
+use crate::trajectory::control::Trajectory;
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
@@ -21,8 +22,6 @@ use serde::{Deserialize, Serialize};
 const RESIDUAL_TOLERANCE: f64 = 1e-8;
 const HAMILTONIAN_TOLERANCE: f64 = 1e-6;
 const SWITCHING_TOLERANCE: f64 = 1e-6;
-/// The points of each step at which the throttle is compared with the switching function.
-const CHECKS: usize = 4;
 
 /// What the shooter found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,7 +34,7 @@ pub struct IndirectReport {
     pub costates: [f64; 7],
     /// The largest boundary, transversality or continuity residual.
     pub residual: f64,
-    /// The largest change of the Hamiltonian along the way, against the size of its terms.
+    /// The largest change of the Hamiltonian along the way that time does not account for, against the size of its terms.
     pub hamiltonian_drift: f64,
     /// The most by which the switching function has the wrong sign for the throttle.
     pub switching_error: f64,
@@ -56,90 +55,96 @@ pub struct Extremal {
     /// The canonical delta-v or flight time.
     pub objective: f64,
     pub trajectory: Trajectory,
-    /// Whether it is an extremal only for its own dates, which could not be set free.
-    pub has_held_dates: bool,
+    /// The derivative of the objective by the count, in radians, with the ripple of the last revolution averaged out.
+    pub count_slope: f64,
+    /// The part of the residual that is not that of the parameters' transversality.
+    state_residual: f64,
+    /// The most by which a minimum radius pulls, where it can only push.
+    pull: f64,
+    /// The steepness up to which the costates' jumps at the shadow were faded, if any was.
+    faded: f64,
 }
 
 impl Extremal {
-    pub fn new(shooting: &Shooting, x: &DVector<f64>, residual: f64, iterations: usize) -> Result<Self, Diverged> {
-        let (formulation, law) = (shooting.conditions.formulation, shooting.conditions.law);
-        let (mission, arcs) = (formulation.mission, shooting.arcs(x));
-        let boundary = formulation.place(shooting.parameters(x).to_vec(), shooting.conditions.longitudes);
-        let times = mission.schedule.times(&boundary.parameters);
-        let mut survey = Survey {
-            formulation,
-            departure: times[0],
-            recorder: Recorder::new(formulation, &boundary),
-            energies: Vec::new(),
-            term: 0.0,
-            wrong: 0.0,
-            curve: Vec::new(),
-        };
-        let mut mass = 1.0;
-        for &(span, start) in &arcs {
-            mass = shoot(
-                formulation,
-                law,
-                span,
-                start,
-                shooting.accuracy,
+    pub fn new(Root { system, x, .. }: &Root, iterations: usize) -> Result<Self, Diverged> {
+        let (formulation, arcs, propagator) =
+            (system.conditions.formulation, system.arcs(x), system.propagator(system.parameters(x)));
+        let (mission, boundary) = (formulation.mission, system.boundary(x));
+        let (times, mut survey) = (propagator.ends, Survey::new(formulation, &boundary));
+        let mut shots = Vec::new();
+        for arc in &arcs {
+            shots.push(Propagator { law: arc.law, ..propagator }.shoot(
+                arc.span,
+                arc.start,
                 Some(&mut |stride, inside| survey.note(stride, inside)),
-            )?
-            .end[MASS];
+            )?);
         }
+        let (mass, [state_residual, residual]) = (shots[shots.len() - 1].end[MASS], residuals(system, x, &shots));
         let report = IndirectReport {
             final_mass_kg: mass * mission.units.mass_kg,
-            costates: physical_costates(formulation, arcs[0].0[0], &arcs[0].1),
+            costates: physical_costates(formulation, arcs[0].span[0], &arcs[0].start),
             residual,
-            hamiltonian_drift: largest(survey.energies.iter().map(|energy| energy - survey.energies[0])) / survey.term,
+            hamiltonian_drift: survey.hamiltonian_drift(),
             switching_error: survey.wrong,
-            smoothing: if let (Law::Smooth(_, parameter), Objective::MinFuel) = (law, mission.objective) {
-                parameter
-            } else {
-                0.0
-            },
+            smoothing: system.law.smoothing(),
             iterations,
             arcs: arcs.len(),
-            switching_function: survey.curve,
+            switching_function: std::mem::take(&mut survey.curve),
         };
-        let objective = if mission.objective == Objective::MinFuel {
-            -mission.engine.exhaust_speed * mass.ln()
-        } else {
-            times[ARRIVAL] - times[0]
+        if !report.costates.iter().chain([&report.hamiltonian_drift, &report.switching_error]).all(|x| x.is_finite()) {
+            return Err(Diverged);
+        }
+        let (objective, per_cost) = match mission.objective {
+            Objective::MinFuel => (-mission.engine.exhaust_speed * mass.ln(), mass.recip()),
+            Objective::MinTime => (times[ARRIVAL] - times[0], mission.engine.rating.recip()),
         };
-        let is_finite =
-            report.costates.iter().chain([&report.hamiltonian_drift, &report.switching_error]).all(|x| x.is_finite());
-        is_finite
-            .then(|| Self {
-                report,
-                boundary,
-                objective,
-                has_held_dates: false,
-                trajectory: survey.recorder.finish(times[ARRIVAL]),
-            })
-            .ok_or(Diverged)
+        let touches = system.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Touch(_)));
+        Ok(Self {
+            report,
+            boundary,
+            objective,
+            count_slope: -survey.mean_phase_costate() * per_cost,
+            state_residual,
+            pull: touches.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
+            faded: if system.is_grazing(&shots) { system.grazing } else { 0.0 },
+            trajectory: survey.finish(times[ARRIVAL]),
+        })
     }
 
     /// The first of Pontryagin's conditions that fails, if any does.
     pub fn flaw(&self) -> Option<String> {
         let report = &self.report;
         let checks = [
+            ("the boundary residual", self.state_residual, RESIDUAL_TOLERANCE),
+            ("the smoothing of the throttle", report.smoothing, 0.0),
             (
-                if self.has_held_dates {
-                    "it is optimal for its dates, but their transversality residual"
-                } else {
-                    "the boundary residual"
-                },
+                "it is optimal for its dates and free elements, but their transversality residual",
                 report.residual,
                 RESIDUAL_TOLERANCE,
             ),
             ("the drift of the Hamiltonian", report.hamiltonian_drift, HAMILTONIAN_TOLERANCE),
             ("the throttle's disagreement with the switching function", report.switching_error, SWITCHING_TOLERANCE),
-            ("the smoothing of the throttle", report.smoothing, 0.0),
+            ("the pull of a minimum radius", self.pull, RESIDUAL_TOLERANCE),
+            ("the steepness of a pass that was taken to graze the shadow", self.faded, GRAZING),
         ];
         let (what, value, limit) = checks.into_iter().find(|(_, value, limit)| exceeds(*value, *limit))?;
         Some(format!("{what} is {value:.1e}, above {limit:.0e}"))
     }
+}
+
+/// The largest residual with no springs, without and with those of the parameters. Each is in canonical units, but
+/// that of the fast state is a share of its range.
+fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
+    let mut free = system.clone();
+    free.conditions.springs.fill(Spring::NONE);
+    let mut residuals = free.residuals(x, shots);
+    let unit = |i: usize| if i == ANGLE { system.sizes[0] } else { system.sizes[i] };
+    (0..6).for_each(|i| residuals[i] *= unit(i));
+    system.indexed_joints().for_each(|(_, range)| (0..14).for_each(|i| residuals[range.start + i] *= unit(i)));
+    let parameters = 7..7 + free.conditions.springs.len();
+    let states =
+        residuals.iter().enumerate().filter(|(row, _)| !parameters.contains(row)).map(|(_, residual)| *residual);
+    [largest(states), largest(residuals.iter().copied())]
 }
 
 fn physical_costates(formulation: &Formulation, at: f64, point: &Point<f64>) -> [f64; 7] {
@@ -154,63 +159,4 @@ fn physical_costates(formulation: &Formulation, at: f64, point: &Point<f64>) -> 
         3..6 => cartesian[i] * unit / units.speed_km_s(),
         _ => point[MASS_COSTATE] * mission.engine.exhaust_speed * unit / units.mass_kg,
     })
-}
-
-/// What is gathered along the extremal.
-struct Survey<'a> {
-    formulation: &'a Formulation<'a>,
-    departure: f64,
-    recorder: Recorder<'a>,
-    energies: Vec<f64>,
-    /// The size of the largest term of the Hamiltonian.
-    term: f64,
-    wrong: f64,
-    curve: Vec<[f64; 2]>,
-}
-
-impl Survey<'_> {
-    fn note(&mut self, &Stride { span: [from, to], throttle }: &Stride, inside: &Interpolant<14>) {
-        let formulation = self.formulation;
-        let locate = |at: f64, point: &Point<f64>| formulation.independent.swap(at, &part(point, 0));
-        for check in usize::from(!self.curve.is_empty())..=CHECKS {
-            let at = from + (to - from) * check as f64 / CHECKS as f64;
-            let point = inside.state(at);
-            let value = switching(formulation, at, &point);
-            let wrong = match throttle {
-                Throttle::Off => value.max(0.0),
-                Throttle::Full => (-value).max(0.0),
-                Throttle::Smooth(..) => 0.0,
-            };
-            self.wrong = largest([self.wrong, wrong]);
-            if check % 2 == 0 {
-                self.curve.push([formulation.mission.units.days(locate(at, &point).0 - self.departure), value]);
-            }
-        }
-        let end = inside.state(to);
-        let energy = hamiltonian(formulation, throttle, to, &end);
-        self.energies.push(energy);
-        self.term = largest([
-            self.term,
-            energy,
-            formulation.mission.engine.rating * norm(&primer(formulation, to, &end)),
-            1e-3,
-        ]);
-        if throttle == Throttle::Off {
-            return self.recorder.coast(locate(to, &end).0);
-        }
-        self.recorder.burn(
-            if throttle == Throttle::Full { Drive::FullThrust } else { Drive::Acceleration },
-            [from, to],
-            |at| {
-                let point = inside.state(at);
-                let ((time, x), primer) = (locate(at, &point), primer(formulation, at, &point));
-                if throttle == Throttle::Full {
-                    return (time, x, primer);
-                }
-                let push = thrust_limit(formulation, at, &point) * throttle.setting(switching(formulation, at, &point))
-                    / point[MASS];
-                (time, x, scale(&primer, push / norm(&primer)))
-            },
-        );
-    }
 }

@@ -15,7 +15,7 @@ use crate::dynamics::forces::Situation;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, MomentumEccentricity, Rotating, Spherical};
 use crate::formulation::Formulation;
 use crate::mission::{Mission, Objective};
-use crate::numerics::dual::{Bits, Dual, Outlined, Pattern};
+use crate::numerics::dual::{Bits, Dual, Jet, Outlined, Pattern};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{add, norm, scale};
 
@@ -185,6 +185,11 @@ fn dispatched<C: Chart, T: Real>(formulation: &Formulation, throttle: Throttle, 
 /// The rates of the states and costates by the independent variable.
 pub fn field<T: Real>(formulation: &Formulation, throttle: Throttle, at: f64, point: &Point<T>) -> Point<T> {
     with_shooting_chart!(formulation.coordinates, C => dispatched::<C, T>(formulation, throttle, at, point))
+}
+
+/// A point with its rates as its derivatives.
+pub fn moving(point: &Point<f64>, rates: &Point<f64>) -> Point<Jet<f64, 1>> {
+    std::array::from_fn(|i| Jet::variable(0.0, 0) * rates[i] + point[i])
 }
 
 /// The primer vector, which points along the best thrust, in the chart's control axes.

@@ -1,18 +1,26 @@
 //! One shot, for benchmarks.
 
-use super::Shooter;
+use super::division::{Structure, divide};
 use super::hamiltonian::COSTATES;
-use super::propagate::Law;
+use super::reference::Reference;
+use super::sensitivity::transition;
+use super::shooter::Shooter;
+use super::shooting::Shooting;
 use crate::numerics::dogleg::Equations;
 use crate::trajectory::initial_guess::InitialGuess;
+use nalgebra::DVector;
 use std::hint::black_box;
 
 type FlatShot<'a> = &'a dyn Fn() -> [Vec<f64>; 2];
 
 impl Shooter<'_> {
+    fn single_shooting(&self, initial: &InitialGuess) -> Option<(Shooting<'_>, DVector<f64>)> {
+        let reference = Reference::of_guess(&self.formulation, initial);
+        divide(&self.equations_for(&reference, 1, 0.0), &reference, &Structure { arcs: 1, touches: Vec::new() })
+    }
+
     pub fn visit_kernels(&self, initial: &InitialGuess, visit: &mut dyn FnMut(&str, &dyn Fn())) {
-        let (continuation, x) = self.divide(initial, 1);
-        let shooting = continuation.shooting(Law::BangBang, 1e-8);
+        let Some((shooting, x)) = self.single_shooting(initial) else { return };
         visit("shot", &|| drop(black_box(shooting.residual(&x))));
         if let Some((residual, shots)) = shooting.residual(&x) {
             visit("shot-jacobian", &|| drop(black_box(shooting.jacobian(&x, &residual, &shots))));
@@ -22,16 +30,16 @@ impl Shooter<'_> {
     /// Shows `visit` the first point of a shot followed by the edges of its arcs, and a closure that gives its last
     /// point and the derivatives of that by the first costates.
     pub fn visit_flat_shot(&self, initial: &InitialGuess, visit: &mut dyn FnMut(Vec<f64>, FlatShot)) {
-        let (continuation, x) = self.divide(initial, 1);
-        let shooting = continuation.shooting(Law::BangBang, 1e-8);
+        let Some((shooting, x)) = self.single_shooting(initial) else { return };
+        let shooting = Shooting { tolerance: 1e-8, ..shooting };
         let fly = || shooting.residual(&x).and_then(|(_, mut shots)| shots.pop());
         let Some(shot) = fly() else { return };
         let arcs = shot.strides.chunk_by(|a, b| a.throttle == b.throttle);
         let edges = arcs.map(|arc| arc[0].span[0]).chain(shot.strides.last().map(|last| last.span[1]));
-        visit(shot.start.into_iter().chain(edges).collect(), &|| {
+        visit(shot.first().start.into_iter().chain(edges).collect(), &|| {
             let Some(shot) = fly() else { return Default::default() };
-            let slopes = shot.sensitivities(&self.formulation, COSTATES);
-            [shot.end.to_vec(), slopes.iter().flat_map(|row| &row[..7]).copied().collect()]
+            let slopes = transition(&shooting.propagator(&initial.boundary.parameters), &shot, true);
+            [shot.end.to_vec(), slopes.fixed_view::<14, 7>(0, COSTATES).transpose().iter().copied().collect()]
         });
     }
 }

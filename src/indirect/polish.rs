@@ -1,103 +1,57 @@
-//! From a rough root to an extremal: full accuracy, free dates, and a free phase that lies in a trough.
+//! From a rough root to an extremal: its parameters settled, its grazing passes resolved, and full accuracy.
 
-use super::continuation::{Continuation, Patience, STAGE_RESIDUAL};
-use super::extremal::{Extremal, IndirectReport};
+use super::continuation::narrow_grazing;
+use super::extremal::Extremal;
+use super::newton::{Newton, Root, STAGE_RESIDUAL};
+use super::settle::{at_rest, is_settled, settle, steepest};
+use super::shooting::Shooting;
+use super::throttle::Law;
 use crate::dynamics::Coordinates;
-use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::numerics::dogleg::{Budget, Equations, Root};
-use nalgebra::DVector;
-
-/// The steps in which a phase is walked down from a crest, in radians, and the most of them.
-const WALK_STEP: f64 = 0.3;
-const MAX_WALK_STEPS: usize = 10;
+use crate::numerics::dogleg::Budget;
 
 /// An error in a Cartesian state disturbs the orbit far more than one in its elements.
 const CARTESIAN_SHARE: f64 = 0.03;
+/// The last residual, as a multiple of the integration's tolerance, and the least that rounding lets one reach.
+const RESIDUAL_PER_TOLERANCE: f64 = 10.0;
+const LEAST_RESIDUAL: f64 = 3e-12;
+/// A rough root is deep inside Newton's basin, so a step that fails has met the integration's noise.
+const FINAL_BUDGET: Budget =
+    Budget { tolerance: 0.0, first_radius: 1.0, max_jacobians: 5, max_rejections: 1, max_stalls: 1 };
+/// Short burns can trade places at almost no cost, and a step along such a valley first raises the residual.
+const VALLEY_BUDGET: Budget = Budget { max_jacobians: 10, max_rejections: 3, max_stalls: 4, ..FINAL_BUDGET };
+/// Along a flat direction the springs are moved at full accuracy too, so many times, until the slope is well inside
+/// the bound of the verdict.
+const LAST_MOVES: usize = 6;
+const FLAT: f64 = 3e-9;
 
-impl Continuation<'_> {
-    fn full_accuracy(&self) -> f64 {
-        let formulation = &self.shooter.formulation;
-        let tolerance = formulation.mission.model.tolerances(self.boundary.sweep()).shooting;
-        if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE * tolerance } else { tolerance }
+/// The extremal, and the rough root that it came from.
+pub fn polish<'a>(newton: &mut Newton, root: Root<'a>) -> (Option<Extremal>, Root<'a>) {
+    let mut root = settle(newton, root);
+    if root.system.conditions.formulation.mission.forced_coasts.shadow.is_some() {
+        root = narrow_grazing(newton, root);
+        root = settle(newton, root);
     }
+    (sharpen(newton, &mut root), root)
+}
 
-    fn final_budget(&self) -> Budget {
-        Budget {
-            tolerance: (10.0 * self.full_accuracy()).max(3e-12),
-            first_radius: 1.0,
-            max_jacobians: 5,
-            max_rejections: 1,
+/// The extremal of these equations as they stand.
+pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
+    let formulation = root.system.conditions.formulation;
+    let share = if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE } else { 1.0 };
+    let tolerance = share * formulation.mission.model.tolerances(root.system.boundary(&root.x).sweep()).shooting;
+    let system = if is_settled(root) { at_rest(root) } else { root.system.clone() };
+    let residual = (RESIDUAL_PER_TOLERANCE * tolerance).max(LEAST_RESIDUAL) / system.sizes[0];
+    let budget = Budget {
+        tolerance: residual,
+        ..if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET }
+    };
+    let mut exact = newton.run(Shooting { tolerance, ..system }, root.x.clone(), root.factors.take(), budget);
+    for _ in 0..LAST_MOVES {
+        if exact.is_found() && is_settled(&exact) && steepest(&exact) > FLAT {
+            exact = newton.run(at_rest(&exact), exact.x, exact.factors, budget);
         }
     }
-
-    fn sharpen(&mut self, smoothing: f64, root: Root) -> Root {
-        self.run(smoothing, self.full_accuracy(), root.x, root.factors, self.final_budget())
-    }
-
-    fn extremal(&self, smoothing: f64, root: &Root) -> Option<Extremal> {
-        let shooting = self.shooting(self.law(smoothing), self.full_accuracy());
-        (root.residual <= STAGE_RESIDUAL)
-            .then(|| Extremal::new(&shooting, &root.x, root.residual, self.iterations).ok())
-            .flatten()
-    }
-
-    pub fn polish(&mut self, smoothing: f64, root: Root) -> Option<Extremal> {
-        let root = self.sharpen(smoothing, root);
-        let found = self.extremal(smoothing, &root)?;
-        let is_better = |other: &Extremal| other.flaw().is_none() && other.objective <= found.objective * (1.0 + 1e-9);
-        if self.held.is_empty() {
-            let trough = self.crest(&root).and_then(|phase| self.walk_down(smoothing, root.x, phase));
-            return Some(trough.filter(is_better).unwrap_or(found));
-        }
-        let (held, accuracy, budget) = (std::mem::take(&mut self.held), self.full_accuracy(), self.final_budget());
-        let unheld =
-            self.run(smoothing, accuracy, root.x.clone(), None, Budget { max_jacobians: 0, ..budget }).residual;
-        let released = self.run(
-            smoothing,
-            accuracy,
-            root.x,
-            None,
-            Budget { first_radius: 0.3, max_jacobians: 15, max_rejections: 8, ..budget },
-        );
-        let better = self.extremal(smoothing, &released).filter(is_better);
-        self.held = held;
-        better.or(Some(Extremal {
-            report: IndirectReport { residual: unheld, ..found.report },
-            has_held_dates: true,
-            ..found
-        }))
-    }
-
-    /// A free phase along which the cost curves downward. Its residual is the cost's slope, so the diagonal of the
-    /// inverse Jacobian is one over that curvature.
-    fn crest(&self, root: &Root) -> Option<usize> {
-        let mission = self.shooter.formulation.mission;
-        let mut phases = [ARRIVAL, DEPARTURE]
-            .into_iter()
-            .filter(|&side| mission.ends[side].has_free_phase())
-            .map(|side| mission.parameters_of(side).end - 1);
-        phases.find(|&phase| {
-            let unit = DVector::from_fn(root.x.len(), |row, _| f64::from(row == 7 + phase));
-            root.factors
-                .as_ref()
-                .and_then(|factors| factors.solve(&unit))
-                .is_some_and(|response| response[7 + phase] < 0.0)
-        })
-    }
-
-    /// Moves a phase from a crest, towards where the start had it, until the cost rises again, and lets it settle.
-    fn walk_down(&mut self, smoothing: f64, mut x: DVector<f64>, phase: usize) -> Option<Extremal> {
-        let step = WALK_STEP.copysign(self.boundary.parameters[phase] - x[7 + phase]);
-        for _ in 0..MAX_WALK_STEPS {
-            self.held = vec![(phase, x[7 + phase] + step)];
-            let root = self.stage(smoothing, x, Patience::Stage);
-            self.held.clear();
-            x = root?.x;
-            if self.shooting(self.law(smoothing), self.full_accuracy()).residual(&x)?.0[7 + phase] * step > 0.0 {
-                let root = self.stage(smoothing, x, Patience::Stage).map(|root| self.sharpen(smoothing, root))?;
-                return self.extremal(smoothing, &root);
-            }
-        }
-        None
-    }
+    let is_found = exact.residual * exact.system.sizes[0] <= STAGE_RESIDUAL;
+    (is_found && exact.system.release_normal(&mut exact.x, &exact.shots) > 0.0)
+        .then(|| Extremal::new(&exact, newton.iterations).ok())?
 }

@@ -1,78 +1,226 @@
 //! The shooting equations, over one arc or many.
 //!
-//! The unknowns are the seven costates at departure, the free parameters, and the whole point at each joint between
-//! arcs. The equations are the boundary conditions, and continuity at each joint.
+//! The unknowns are the seven costates at departure, the free parameters, and those of each joint between arcs. The
+//! equations are the boundary conditions, and those of each joint.
 
-use super::conditions::Conditions;
+use super::burns::{SwitchSprings, spring_term};
+use super::conditions::{Conditions, Outcome};
+use super::edges::arrive_at_edge;
 use super::hamiltonian::{COSTATES, Point};
-use super::propagate::{LANES, Shot, shoot};
+use super::joint::{Joint, PLACE};
+use super::propagate::{Propagator, Shot};
+use super::sensitivity::{Change, DATES, end_rates, transition};
+use super::springs::Spring;
 use super::starts::Unknowns;
-use crate::dynamics::ANGLE;
-use crate::formulation::IndependentVariable;
+use super::throttle::{Law, Throttle};
+use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Differentiation;
-use crate::mission::end::ARRIVAL;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dogleg::Equations;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Accuracy;
 use crate::numerics::matrix::Matrix;
-use crate::numerics::real::part;
-use nalgebra::{DVector, SMatrix, SVector};
+use crate::numerics::real::{Real, constants, part};
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// The step of a finite difference, near the square root of the integration's error.
 const DIFFERENCE_STEP: f64 = 1e-7;
+/// A difference quotient magnifies the integration's error, which therefore stays below this.
+const DIFFERENCE_TOLERANCE: f64 = 1e-12;
+/// Fewer arcs than this are not worth another thread.
 const ARCS_PER_TASK: usize = 4;
+/// The steps that a shot may take for each radian, and the radians that a short one is allowed besides. They bound the
+/// time that a diverging start can cost.
+const STEPS_PER_RADIAN: f64 = 60.0;
+const SPARE_RADIANS: f64 = 10.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Shooting<'a> {
     pub conditions: Conditions<'a>,
-    /// The independent variable at each joint.
-    pub joints: &'a [f64],
+    pub law: Law,
+    pub switch_springs: Option<SwitchSprings>,
+    pub joints: Vec<Joint>,
+    /// The arcs into which fixed joints would cut the whole, if none gave way to one that moves.
+    pub fixed_arcs: usize,
     /// How the first seven unknowns stand for the costates.
     pub unknowns: Unknowns,
-    /// The size of the fast state (time or longitude), by which its unknowns and residuals are divided.
-    pub phase_size: f64,
-    pub accuracy: Accuracy,
+    /// For the minimum time: a covector on the first six unknowns that must give one. It takes the place of the condition
+    /// on the flight time, which only scales the costates, and makes them huge where the last thrust does little.
+    pub normal: Option<[f64; 6]>,
+    /// The size of each component of a point, by which its unknowns and residuals are divided.
+    pub sizes: Point<f64>,
+    /// Of the integration.
+    pub tolerance: f64,
+    /// The steepness below which a pass only grazes the shadow.
+    pub grazing: f64,
     pub differentiation: Differentiation,
+}
+
+#[derive(Clone, Copy)]
+pub struct Arc {
+    pub span: [f64; 2],
+    pub start: Point<f64>,
+    pub law: Law,
 }
 
 impl Shooting<'_> {
     /// The number of unknowns before those of the joints.
-    fn head(&self, x: &DVector<f64>) -> usize {
-        x.len() - 14 * self.joints.len()
+    fn head(&self) -> usize {
+        7 + self.conditions.springs.len()
+    }
+
+    /// Each joint, with the range of its unknowns and of its equations.
+    pub fn indexed_joints(&self) -> impl Iterator<Item = (Joint, Range<usize>)> {
+        self.joints.iter().scan(self.head(), |next, &joint| {
+            *next += joint.unknowns();
+            Some((joint, *next - joint.unknowns()..*next))
+        })
     }
 
     pub fn parameters<'x>(&self, x: &'x DVector<f64>) -> &'x [f64] {
-        &x.as_slice()[7..self.head(x)]
+        &x.as_slice()[7..self.head()]
     }
 
-    /// The size of one component of a point.
-    pub fn size(&self, component: usize) -> f64 {
-        let formulation = self.conditions.formulation;
-        if component == ANGLE
-            && (formulation.independent == IndependentVariable::Longitude || formulation.coordinates.has_angle())
-        {
-            self.phase_size
-        } else {
-            1.0
+    pub fn boundary(&self, x: &DVector<f64>) -> BoundaryParameters {
+        self.conditions.formulation.place(self.parameters(x).to_vec(), self.conditions.longitudes)
+    }
+
+    fn costates<T: Real>(&self, head: &[T]) -> [T; 7] {
+        let costates = self.unknowns.costates(&part(head, 0));
+        std::array::from_fn(|i| costates[i] * self.sizes[COSTATES + i])
+    }
+
+    pub fn propagator(&self, parameters: &[f64]) -> Propagator<'_> {
+        let Conditions { formulation, longitudes, cut, .. } = self.conditions;
+        let angle = (longitudes[ARRIVAL] - longitudes[DEPARTURE]).abs() / self.fixed_arcs as f64;
+        let tolerance = match self.differentiation {
+            Differentiation::Stm => self.tolerance,
+            Differentiation::FiniteDifference => self.tolerance.min(DIFFERENCE_TOLERANCE),
+        };
+        let accuracy = Accuracy { tolerance, max_steps: (STEPS_PER_RADIAN * (angle + SPARE_RADIANS)) as usize };
+        let ends = formulation.mission.schedule.times(parameters);
+        Propagator {
+            formulation,
+            law: self.law,
+            switch_springs: self.located_springs(),
+            accuracy,
+            ends,
+            cut,
+            grazing: self.grazing,
         }
     }
 
-    /// The span and the first point of each arc.
-    pub fn arcs(&self, x: &DVector<f64>) -> Vec<([f64; 2], Point<f64>)> {
-        let (first, start) = self.conditions.start(&self.unknowns.costates(&part(x.as_slice(), 0)), self.parameters(x));
+    fn located_springs(&self) -> Option<&SwitchSprings> {
+        self.switch_springs.as_ref().filter(|springs| !springs.are_joints)
+    }
+
+    pub fn first_law(&self) -> Law {
+        let held = self.switch_springs.as_ref().filter(|springs| springs.are_joints);
+        held.map_or(self.law, |springs| Law::Held(springs.starts_on()))
+    }
+
+    /// The places of the switches that are joints.
+    pub fn switch_places(&self, x: &DVector<f64>) -> Vec<f64> {
+        let switches = self.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Switch { .. }));
+        switches.map(|(_, range)| x[range.start + PLACE]).collect()
+    }
+
+    pub fn arcs(&self, x: &DVector<f64>) -> Vec<Arc> {
+        let (first, start) = self.conditions.start(&self.costates(x.as_slice()), self.parameters(x));
         let last = self.conditions.end(ARRIVAL, self.parameters(x)).0;
-        let edges: Vec<_> = [first].into_iter().chain(self.joints.iter().copied()).chain([last]).collect();
-        let joints =
-            x.as_slice()[self.head(x)..].chunks(14).map(|joint| std::array::from_fn(|i| joint[i] * self.size(i)));
-        edges.windows(2).map(|pair| [pair[0], pair[1]]).zip([start].into_iter().chain(joints)).collect()
+        let mut arcs = vec![Arc { span: [first, last], start, law: self.first_law() }];
+        for (index, (joint, range)) in self.indexed_joints().enumerate() {
+            let (at, start) = joint.locate(&x.as_slice()[range], &self.sizes);
+            arcs[index].span[1] = at;
+            arcs.push(Arc { span: [at, last], start, law: joint.law_after(arcs[index].law) });
+        }
+        arcs
     }
 
-    fn each_arc<A: Sync, R: Send>(arcs: &[A], work: impl Fn(usize, &A) -> R + Send + Sync) -> Vec<R> {
-        if arcs.len() < 2 * ARCS_PER_TASK {
-            return arcs.iter().enumerate().map(|(index, arc)| work(index, arc)).collect();
+    fn outcome<T: Real>(&self, shots: &[Shot]) -> Outcome<T> {
+        let (last, ends) = (&shots[shots.len() - 1], [shots[0].first(), shots[shots.len() - 1].last()]);
+        let throttles = [DEPARTURE, ARRIVAL].map(|side| match ends[side].throttle {
+            Throttle::Off if self.conditions.cut[side] && ends[side].is_clear => Throttle::Full,
+            throttle => throttle,
+        });
+        let prices = [DEPARTURE, ARRIVAL].map(|side| shots.iter().map(|shot| shot.prices[side]).sum());
+        let springs = self.located_springs();
+        let biases = [(DEPARTURE, ends[DEPARTURE].span[0]), (ARRIVAL, ends[ARRIVAL].span[1])].map(|(side, at)| {
+            if ends[side].is_clear && !self.conditions.cut[side] {
+                spring_term(springs, throttles[side], at)
+            } else {
+                0.0
+            }
+        });
+        Outcome {
+            end: constants(&last.end),
+            throttles,
+            lit_share: T::constant(1.0),
+            biases,
+            prices: constants(&prices),
         }
-        arcs.par_iter().with_min_len(ARCS_PER_TASK).enumerate().map(|(index, arc)| work(index, arc)).collect()
+    }
+
+    fn boundary_residuals<T: Real>(&self, head: &[T], outcome: &Outcome<T>) -> Vec<T> {
+        let (mut outcome, formulation) = (*outcome, self.conditions.formulation);
+        if outcome.throttles[ARRIVAL] != Throttle::Off && formulation.mission.forced_coasts.shadow.is_some() {
+            let at = self.conditions.end(ARRIVAL, &head[7..]).0;
+            outcome.lit_share =
+                arrive_at_edge(formulation, outcome.throttles[ARRIVAL], self.grazing, at, &mut outcome.end);
+        }
+        let mut residuals = self.conditions.residuals(&self.costates(head), &head[7..], &outcome);
+        (0..6).for_each(|i| residuals[i] = residuals[i] * self.sizes[i].recip());
+        if let Some(normal) = self.normal {
+            residuals[self.duration_row()] = (0..6).fold(T::constant(-1.0), |sum, i| sum + head[i] * normal[i]);
+        }
+        residuals
+    }
+
+    /// The residuals that the shots from these unknowns leave.
+    pub fn residuals(&self, x: &DVector<f64>, shots: &[Shot]) -> DVector<f64> {
+        let mut residuals = self.boundary_residuals(&x.as_slice()[..self.head()], &self.outcome(shots));
+        for ((joint, range), shot) in self.indexed_joints().zip(shots) {
+            residuals.extend(joint.residuals(
+                self.conditions.formulation,
+                &x.as_slice()[range],
+                &self.sizes,
+                &shot.end,
+            ));
+        }
+        DVector::from_vec(residuals)
+    }
+
+    fn duration_row(&self) -> usize {
+        7 + self.conditions.formulation.mission.parameters_of(DEPARTURE).start - 1
+    }
+
+    /// Scales the costates so that the condition on the flight time holds in place of the normal. Gives the factor, which
+    /// is positive for a minimum.
+    pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) -> f64 {
+        if self.normal.take().is_none() {
+            return 1.0;
+        }
+        let mut free = self.clone();
+        free.conditions.springs.fill(Spring::NONE);
+        let factor = (1.0
+            - free.residuals(x, shots)[self.duration_row()] / self.conditions.formulation.mission.engine.rating)
+            .recip();
+        let of_joints = self
+            .indexed_joints()
+            .flat_map(|(_, range)| range.clone().skip(COSTATES).filter(move |&index| index != range.start + PLACE));
+        (0..7).chain(of_joints).for_each(|index| x[index] *= factor);
+        factor
+    }
+
+    /// Whether the band of grazing passes bears on these shots at all.
+    pub fn is_grazing(&self, shots: &[Shot]) -> bool {
+        let last = &shots[shots.len() - 1];
+        let (stride, formulation) = (last.last(), self.conditions.formulation);
+        let is_at_edge =
+            || arrive_at_edge(formulation, stride.throttle, self.grazing, stride.span[1], &mut last.end.clone()) < 1.0;
+        shots.iter().any(|shot| shot.flattest < self.grazing) || stride.throttle != Throttle::Off && is_at_edge()
     }
 
     fn by_differences(&self, x: &DVector<f64>, residual: &DVector<f64>) -> Option<Matrix> {
@@ -86,83 +234,103 @@ impl Shooting<'_> {
         Some(matrix)
     }
 
-    /// The state transition matrix of an arc. Of a fixed departure only the costates' columns are needed.
-    fn transition(&self, shot: &Shot, costates_only: bool) -> SMatrix<f64, 14, 14> {
-        let mut matrix = SMatrix::zeros();
-        for first in [0, COSTATES].into_iter().skip(usize::from(costates_only)) {
-            let columns = shot.sensitivities(self.conditions.formulation, first);
-            for column in first..(first + LANES).min(14) {
-                (0..14).for_each(|row| matrix[(row, column)] = columns[row][column - first]);
-            }
+    /// The derivatives of the boundary residuals by the last point and by the prices.
+    fn by_outcome(&self, x: &DVector<f64>, shots: &[Shot]) -> DMatrix<f64> {
+        let (head, mut matrix) = (seeded(&x.as_slice()[..self.head()], None), DMatrix::zeros(self.head(), 16));
+        let has_prices = !self.conditions.formulation.mission.forced_coasts.coasts.is_empty();
+        for column in 0..if has_prices { 16 } else { DATES } {
+            let mut outcome = self.outcome::<Jet<f64, 1>>(shots);
+            outcome.end.iter_mut().chain(&mut outcome.prices).skip(column).take(1).for_each(|x| x.slope[0] = 1.0);
+            let residuals = self.boundary_residuals(&head, &outcome);
+            residuals.iter().enumerate().for_each(|(row, residual)| matrix[(row, column)] = residual.slope[0]);
         }
         matrix
     }
 
-    /// The derivatives of the boundary residuals along a change of the leading unknowns and of the last point.
-    fn boundary_slopes(&self, head: &[Jet<f64, 1>], end: &Point<f64>, end_change: &SVector<f64, 14>) -> Vec<f64> {
-        let end = std::array::from_fn(|i| Jet::variable(0.0, 0) * end_change[i] + end[i]);
-        let residuals = self.conditions.residuals(&self.unknowns.costates(&part(head, 0)), &head[7..], &end);
-        residuals
-            .iter()
-            .enumerate()
-            .map(|(row, residual)| residual.slope[0] / if row < 6 { self.size(row) } else { 1.0 })
-            .collect()
-    }
-
     fn by_transition(&self, x: &DVector<f64>, shots: &[Shot]) -> Matrix {
-        let (head, last, formulation) = (self.head(x), shots.len() - 1, self.conditions.formulation);
-        let is_fixed = formulation.mission.parameters_of(0).end == 0;
-        let transitions = Self::each_arc(shots, |index, shot| self.transition(shot, index == 0 && is_fixed));
-        let (mut matrix, at_rest): (_, Vec<_>) =
-            (Matrix::zeros(x.len()), x.as_slice()[..head].iter().map(|&x| Jet::lift(x)).collect());
-        // Puts in one column: that of an unknown which moves the end of `arc` by `change`.
-        let add_column = |matrix: &mut Matrix, column: usize, arc: usize, change: SVector<f64, 14>| match arc == last {
-            true => {
-                let slopes = self.boundary_slopes(&at_rest, &shots[last].end, &change);
-                slopes.iter().enumerate().for_each(|(row, slope)| matrix.add(row, column, *slope));
+        let (head, last, formulation) = (self.head(), shots.len() - 1, self.conditions.formulation);
+        let (propagator, mission) = (self.propagator(self.parameters(x)), formulation.mission);
+        let is_fixed = mission.parameters_of(DEPARTURE).end == 0;
+        let transitions = each_arc(shots, |index, shot| transition(&propagator, shot, index == 0 && is_fixed));
+        let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
+        let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
+        let mut matrix = Matrix::zeros(x.len());
+        // Adds what follows from an unknown that moves the end of an arc, and its prices, by `change`.
+        let spread = |matrix: &mut Matrix, column: usize, arc: usize, mut change: Change| {
+            if let Some((_, rows)) = joints.get(arc) {
+                (0..14)
+                    .for_each(|i| matrix.add(rows.start + i, column, std::mem::take(&mut change[i]) / self.sizes[i]));
             }
-            false => (0..14).for_each(|row| matrix.add(head + 14 * arc + row, column, change[row] / self.size(row))),
+            if change != Change::zeros() {
+                (&by_outcome * change).iter().enumerate().for_each(|(row, slope)| matrix.add(row, column, *slope));
+            }
         };
-        let rates = [shots[0].end_rates(formulation)[0], shots[last].end_rates(formulation)[1]].map(SVector::from);
+        let (outcome, [first_rates, last_rates]) = (self.outcome(shots), [rates(0)[0], rates(last)[1]]);
         for column in 0..head {
-            let mut moved = at_rest.clone();
-            moved[column].slope[0] = 1.0;
-            let (at, start) = self.conditions.start(&self.unknowns.costates(&part(&moved, 0)), &moved[7..]);
-            let change = SVector::from(start.map(|component| component.slope[0])) - rates[0] * at.slope[0];
-            add_column(&mut matrix, column, 0, transitions[0] * change);
-            if head > 7 {
-                let lengthening = rates[1] * self.conditions.end(ARRIVAL, &moved[7..]).0.slope[0];
-                let slopes = self.boundary_slopes(&moved, &shots[last].end, &lengthening);
-                slopes.iter().enumerate().for_each(|(row, slope)| matrix.add(row, column, *slope));
+            let moved = seeded(&x.as_slice()[..head], Some(column));
+            let (at, start) = self.conditions.start(&self.costates(&moved), &moved[7..]);
+            let change =
+                Change::from_fn(|row, _| start.get(row).map_or(0.0, |x| x.slope[0])) - first_rates * at.slope[0];
+            spread(&mut matrix, column, 0, transitions[0] * change);
+            if head == 7 {
+                continue;
             }
+            spread(&mut matrix, column, last, last_rates * self.conditions.end(ARRIVAL, &moved[7..]).0.slope[0]);
+            let dates = mission.schedule.times(&moved[7..]).map(|time| time.slope[0]);
+            for (arc, transition) in transitions.iter().enumerate().filter(|_| dates != [0.0; 2]) {
+                spread(
+                    &mut matrix,
+                    column,
+                    arc,
+                    transition.column(DATES) * dates[0] + transition.column(DATES + 1) * dates[1],
+                );
+            }
+            let residuals = self.boundary_residuals(&moved, &outcome);
+            residuals.iter().enumerate().for_each(|(row, residual)| matrix.add(row, column, residual.slope[0]));
         }
-        for arc in 1..=last {
-            for component in 0..14 {
-                let column = head + 14 * (arc - 1) + component;
-                matrix.add(column, column, -1.0);
-                add_column(&mut matrix, column, arc, transitions[arc].column(component) * self.size(component));
+        for (index, (joint, range)) in joints.iter().enumerate() {
+            for (own, column) in range.clone().enumerate() {
+                if own < PLACE {
+                    spread(&mut matrix, column, index + 1, transitions[index + 1].column(own) * self.sizes[own]);
+                } else if own == PLACE {
+                    spread(&mut matrix, column, index, rates(index)[1]);
+                    spread(&mut matrix, column, index + 1, -transitions[index + 1] * rates(index + 1)[0]);
+                }
+                if let Joint::Fixed(_) = joint {
+                    matrix.add(column, column, -1.0);
+                    continue;
+                }
+                let moved = seeded(&x.as_slice()[range.clone()], Some(own));
+                let residuals = joint.residuals(formulation, &moved, &self.sizes, &shots[index].end);
+                range.clone().zip(residuals).for_each(|(row, residual)| matrix.add(row, column, residual.slope[0]));
             }
         }
         matrix
     }
 }
 
+/// The numbers as duals, with one of them the variable.
+fn seeded(numbers: &[f64], variable: Option<usize>) -> Vec<Jet<f64, 1>> {
+    let dual = |(index, &x): (usize, &f64)| if Some(index) == variable { Jet::variable(x, 0) } else { Jet::lift(x) };
+    numbers.iter().enumerate().map(dual).collect()
+}
+
+fn each_arc<A: Sync, R: Send>(arcs: &[A], work: impl Fn(usize, &A) -> R + Send + Sync) -> Vec<R> {
+    if arcs.len() < 2 * ARCS_PER_TASK {
+        return arcs.iter().enumerate().map(|(index, arc)| work(index, arc)).collect();
+    }
+    arcs.par_iter().with_min_len(ARCS_PER_TASK).enumerate().map(|(index, arc)| work(index, arc)).collect()
+}
+
 impl Equations for Shooting<'_> {
     type Work = Vec<Shot>;
 
     fn residual(&self, x: &DVector<f64>) -> Option<(DVector<f64>, Vec<Shot>)> {
-        let Conditions { formulation, law, .. } = self.conditions;
-        let shots = Self::each_arc(&self.arcs(x), |_, &(span, start)| {
-            shoot(formulation, law, span, start, self.accuracy, None).ok()
-        });
+        let (propagator, arcs) = (self.propagator(self.parameters(x)), self.arcs(x));
+        let shots =
+            each_arc(&arcs, |_, arc| Propagator { law: arc.law, ..propagator }.shoot(arc.span, arc.start, None).ok());
         let shots: Vec<_> = shots.into_iter().collect::<Option<_>>()?;
-        let mut residuals =
-            self.conditions.residuals(&shots[0].start[COSTATES..], self.parameters(x), &shots[shots.len() - 1].end);
-        residuals[ANGLE] /= self.size(ANGLE);
-        for pair in shots.windows(2) {
-            residuals.extend((0..14).map(|i| (pair[0].end[i] - pair[1].start[i]) / self.size(i)));
-        }
-        Some((DVector::from_vec(residuals), shots))
+        Some((self.residuals(x, &shots), shots))
     }
 
     fn jacobian(&self, x: &DVector<f64>, residual: &DVector<f64>, shots: &Vec<Shot>) -> Option<Matrix> {

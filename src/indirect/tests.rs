@@ -1,8 +1,9 @@
 //! The state and costate equations, their sensitivities, and the costate mapping.
 
-use super::hamiltonian::{Point, hamiltonian, switching};
-use super::propagate::{Law, Shot, shoot};
-use super::throttle::Throttle;
+use super::hamiltonian::{Point, hamiltonian};
+use super::propagate::{Propagator, Shot};
+use super::sensitivity::transition;
+use super::throttle::{Law, Throttle};
 use crate::astro::AU_KM;
 use crate::dynamics::Coordinates;
 use crate::formulation::options::Smoothing;
@@ -24,8 +25,13 @@ fn problems() -> [Problem; 3] {
         .map(|(name, changes)| Problem::open(name, changes).unwrap())
 }
 
+fn propagator<'a>(formulation: &'a Formulation<'a>, law: Law) -> Propagator<'a> {
+    let (ends, cut) = ([0.0, 1e3], [false; 2]);
+    Propagator { formulation, law, switch_springs: None, accuracy: ACCURACY, ends, cut, grazing: 0.02 }
+}
+
 fn shot(formulation: &Formulation, law: Law, start: Point<f64>) -> Shot {
-    shoot(formulation, law, [0.0, 8.0], start, ACCURACY, None).unwrap()
+    propagator(formulation, law).shoot([0.0, 8.0], start, None).unwrap()
 }
 
 #[test]
@@ -39,7 +45,7 @@ fn the_hamiltonian_is_constant_under_every_law_and_engine() {
             Law::Smooth(Smoothing::Log, 0.1),
         ] {
             let energy = |at: f64, point: &Point<f64>| {
-                hamiltonian(&formulation, law.throttle(&formulation, switching(&formulation, at, point)), at, point)
+                hamiltonian(&formulation, law.throttle(propagator(&formulation, law).switching(at, point)), at, point)
             };
             assert_abs_diff_eq!(energy(8.0, &shot(&formulation, law, START).end), energy(0.0, &START), epsilon = 1e-10);
         }
@@ -54,8 +60,7 @@ fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic()
         let nominal = shot(&formulation, Law::BangBang, START);
         let switches = nominal.strides.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
         assert!(switches >= 2 && nominal.strides.iter().any(|stride| stride.throttle == Throttle::Full));
-        let halves = [0, 7].map(|first| nominal.sensitivities(&formulation, first));
-        let matrix = SMatrix::<f64, 14, 14>::from_fn(|row, column| halves[column / 7][row][column % 7]);
+        let matrix = transition(&propagator(&formulation, Law::BangBang), &nominal, false).fixed_resize::<14, 14>(0.0);
         for column in 0..14 {
             let [above, below] = [1e-6, -1e-6].map(|step| {
                 shot(&formulation, Law::BangBang, std::array::from_fn(|i| START[i] + step * f64::from(i == column))).end

@@ -11,6 +11,33 @@ pub enum Throttle {
     Smooth(Smoothing, f64),
 }
 
+/// The rule that gives the throttle along an arc, wherever the engine may be on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Law {
+    BangBang,
+    Smooth(Smoothing, f64),
+    /// For the minimum time, where the switching function is never negative.
+    Full,
+    /// On or off, between switches whose places are unknowns.
+    Held(bool),
+}
+
+impl Law {
+    /// The throttle at a point with this value of the switching function.
+    pub fn throttle(self, switching: f64) -> Throttle {
+        match self {
+            Self::Smooth(law, parameter) => Throttle::Smooth(law, parameter),
+            Self::BangBang if switching > 0.0 => Throttle::Full,
+            Self::Full | Self::Held(true) => Throttle::Full,
+            Self::BangBang | Self::Held(false) => Throttle::Off,
+        }
+    }
+
+    pub fn smoothing(self) -> f64 {
+        if let Self::Smooth(_, parameter) = self { parameter } else { 0.0 }
+    }
+}
+
 /// The width w for which a law is the logistic function of S / w.
 ///
 /// The extended logarithm is printed with base 10 (Taheri 2016, 18), which makes it a tanh of another width.

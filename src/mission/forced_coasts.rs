@@ -1,7 +1,8 @@
 //! Where and when the engine must be off: in the central body's shadow, and in forced coasts.
 
 use super::track::Track;
-use crate::numerics::vector::{angle_between, norm, scale, split, sub};
+use crate::numerics::real::Real;
+use crate::numerics::vector::{add, cross, dot, norm, split};
 
 /// A margin in time counts this many times as much as one in angle, so that one guard band suits both.
 const PER_TIME: f64 = 100.0;
@@ -15,6 +16,35 @@ pub struct Shadow {
     pub sun_radius: f64,
 }
 
+impl Shadow {
+    /// The cone at one time, which also serves for times close to it.
+    pub fn cone(&self, time: f64) -> Cone {
+        Cone { time, body: self.body.at(time), body_radius: self.body_radius, sun_radius: self.sun_radius }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cone {
+    time: f64,
+    body: [f64; 6],
+    body_radius: f64,
+    sun_radius: f64,
+}
+
+impl Cone {
+    /// The angle between the discs of the body and of the Sun, seen from a position in the problem's frame.
+    pub fn margin<T: Real>(&self, time: T, position: &[T; 3]) -> T {
+        let (place, velocity) = split(&self.body);
+        let from_sun = add(position, &std::array::from_fn(|i| (time - self.time) * velocity[i] + place[i]));
+        let disc = |radius: f64, from: &[T; 3]| match dot(from, from) - radius * radius {
+            square if square.value() > 0.0 => T::constant(radius).atan2(square.sqrt()),
+            _ => T::constant(std::f64::consts::FRAC_PI_2),
+        };
+        let between = norm(&cross(&from_sun, position)).atan2(dot(&from_sun, position));
+        between - disc(self.sun_radius, &from_sun) - disc(self.body_radius, position)
+    }
+}
+
 /// The time that a coast's span counts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor {
@@ -22,6 +52,18 @@ pub enum Anchor {
     Arrival,
     /// The mission's time zero.
     Calendar,
+}
+
+impl Anchor {
+    /// Its time, for these times of departure and arrival.
+    pub fn time(self, ends: [f64; 2]) -> f64 {
+        self.side().map_or(0.0, |side| ends[side])
+    }
+
+    /// The end that it is, if it is one.
+    pub fn side(self) -> Option<usize> {
+        (self != Self::Calendar).then_some(self as usize)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -39,15 +81,10 @@ impl ForcedCoasts {
     /// the problem's frame. It changes by about one in a radian of orbit, or faster.
     pub fn margin(&self, time: f64, position: &[f64; 3], ends: [f64; 2]) -> f64 {
         let outside = |&(anchor, [from, to]): &(Anchor, [f64; 2])| {
-            let since = time - [ends[0], ends[1], 0.0][anchor as usize];
+            let since = time - anchor.time(ends);
             PER_TIME * (from - since).max(since - to)
         };
-        let light = self.shadow.iter().map(|shadow| {
-            let to_body = scale(position, -1.0);
-            let to_sun = sub(&to_body, &split(&shadow.body.at(time)).0);
-            let disc = |radius: f64, toward: &[f64; 3]| (radius / norm(toward)).min(1.0).asin();
-            angle_between(&to_sun, &to_body) - disc(shadow.sun_radius, &to_sun) - disc(shadow.body_radius, &to_body)
-        });
+        let light = self.shadow.iter().map(|shadow| shadow.cone(time).margin(time, position));
         self.coasts.iter().map(outside).chain(light).fold(f64::MAX, f64::min)
     }
 }

@@ -72,6 +72,11 @@ impl Mission {
         self.model.frame_name().unwrap_or(self.centre.frame.name())
     }
 
+    /// The end whose phase is free, if one is; the arrival if both are.
+    pub fn free_side(&self) -> Option<usize> {
+        [ARRIVAL, DEPARTURE].into_iter().find(|&side| self.ends[side].has_free_phase())
+    }
+
     pub fn bounds(&self) -> Vec<Bounds> {
         [self.schedule.bounds(), self.ends[DEPARTURE].bounds(), self.ends[ARRIVAL].bounds()].concat()
     }

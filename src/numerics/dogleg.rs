@@ -29,13 +29,17 @@ pub struct Budget {
     pub max_jacobians: usize,
     /// The most steps that may be rejected.
     pub max_rejections: usize,
+    /// The most Jacobians in a row that may fail to halve the least residual so far.
+    pub max_stalls: usize,
 }
 
 /// The best point found.
-pub struct Root {
+pub struct Root<W> {
     pub x: DVector<f64>,
     /// The largest residual there.
     pub residual: f64,
+    /// What the evaluation there kept, unless the start had no residual.
+    pub work: Option<W>,
     pub jacobians: usize,
     /// The factors of the last Jacobian, for starting a nearby problem.
     pub factors: Option<Factors>,
@@ -69,17 +73,18 @@ fn dogleg_step(newton: Option<&DVector<f64>>, cauchy: &DVector<f64>, radius: f64
 }
 
 /// Looks for a root from `start`, with the factors of a nearby problem if there are any, while `proceed` says so.
-pub fn solve(
-    equations: &impl Equations,
+pub fn solve<E: Equations>(
+    equations: &E,
     start: DVector<f64>,
     mut factors: Option<Factors>,
     budget: Budget,
     mut proceed: impl FnMut() -> bool,
-) -> Root {
+) -> Root<E::Work> {
     let Some(mut point) = Point::new(equations, start.clone()) else {
-        return Root { x: start, residual: f64::INFINITY, jacobians: 0, factors: None };
+        return Root { x: start, residual: f64::INFINITY, work: None, jacobians: 0, factors: None };
     };
     let (mut radius, mut jacobians, mut rejections, mut try_chord) = (budget.first_radius, 0, 0, true);
+    let (mut least, mut stalls) = (f64::INFINITY, 0);
     'search: while largest(point.residual.iter().copied()) > budget.tolerance && proceed() {
         let size = point.residual.norm();
         if std::mem::take(&mut try_chord) {
@@ -93,7 +98,8 @@ pub fn solve(
                 continue;
             }
         }
-        if jacobians == budget.max_jacobians {
+        (least, stalls) = if size < 0.5 * least { (size, 0) } else { (least, stalls + 1) };
+        if jacobians == budget.max_jacobians || stalls > budget.max_stalls {
             break;
         }
         let Some(jacobian) = equations.jacobian(&point.x, &point.residual, &point.work) else { break };
@@ -135,7 +141,7 @@ pub fn solve(
             }
         }
     }
-    Root { residual: largest(point.residual.iter().copied()), x: point.x, jacobians, factors }
+    Root { residual: largest(point.residual.iter().copied()), x: point.x, work: Some(point.work), jacobians, factors }
 }
 
 #[cfg(test)]
@@ -166,7 +172,8 @@ mod tests {
         }
     }
 
-    const BUDGET: Budget = Budget { tolerance: 1e-12, first_radius: 0.5, max_jacobians: 50, max_rejections: 50 };
+    const BUDGET: Budget =
+        Budget { tolerance: 1e-12, first_radius: 0.5, max_jacobians: 50, max_rejections: 50, max_stalls: 50 };
 
     #[test]
     fn finds_the_root_of_dense_and_sparse_systems() {

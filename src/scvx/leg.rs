@@ -22,7 +22,6 @@ pub struct Leg<'a> {
     stiffness: Stiffness,
     /// From the last subproblem.
     pub costates: Vec<State>,
-    pub limit_price: f64,
 }
 
 impl<'a> Leg<'a> {
@@ -37,7 +36,7 @@ impl<'a> Leg<'a> {
         let ripple = if penalty.is_condensed() { Stiffness::ripple(model.iterate.boundary.revolutions()) } else { 0.0 };
         let (stiffness, costates) =
             (Stiffness::new(model.ends.len(), ripple), vec![State::zeros(); model.iterate.nodes.len()]);
-        let mut leg = Self { formulation, penalty, scaling, model, stiffness, costates, limit_price: 0.0 };
+        let mut leg = Self { formulation, penalty, scaling, model, stiffness, costates };
         leg.follow_forced_coasts(0.0, fidelity)?;
         Ok(leg)
     }
@@ -101,6 +100,6 @@ impl<'a> Leg<'a> {
         if self.penalty.is_condensed() {
             self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
-        (self.costates, self.limit_price) = (proposal.costates, proposal.limit_price);
+        self.costates = proposal.costates;
     }
 }

@@ -44,8 +44,12 @@ impl Scvx<'_> {
     /// Converges in full, refines the mesh if the options say so, and proves the result.
     pub fn finish(&mut self) -> Result<Proven, String> {
         let tolerance = self.transcription.setup.options.tolerance.unwrap_or(ANSWER_SHARE * self.mesh_tolerance());
-        let max_iterations =
-            if self.burns_up_to_a_forced_coast() { FORCED_COAST_ITERATIONS } else { ANSWER_ITERATIONS };
+        let max_iterations = if self.transcription.legs.iter().any(|leg| super::forced_coasts::is_active(leg.iterate()))
+        {
+            FORCED_COAST_ITERATIONS
+        } else {
+            ANSWER_ITERATIONS
+        };
         let goal = Goal { max_iterations, ..Goal::within(tolerance) };
         self.refine_to(self.mesh_tolerance(), goal);
         if !self.has_converged(tolerance) {

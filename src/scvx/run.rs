@@ -1,19 +1,17 @@
 //! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
 
 use super::algorithm::{Algorithm, Goal, Outcome, Steps};
+use super::export;
 use super::iterate::{Iterate, LOG_MASS, SIZE};
 use super::record::{Effort, ScvxReport};
 use super::setup::Setup;
 use super::transcription::Transcription;
 use super::variant::Strategy;
-use super::{export, forced_coasts};
 use crate::formulation::BoundaryParameters;
 use crate::formulation::options::RatioBaseline;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::initial_guess::InitialGuess;
 
-/// A limit whose scaled multiplier is above this shapes the answer. Clarabel leaves less on one that is slack.
-const ACTIVE_PRICE: f64 = 1e-2;
 /// What the merit may be off by through the integrator's and Clarabel's errors.
 const MERIT_ERROR: f64 = 1e-6;
 
@@ -68,21 +66,6 @@ impl<'a> Scvx<'a> {
     /// Whether so much virtual control is left that no finer mesh or higher price would remove it.
     pub fn is_hopeless(&self) -> bool {
         self.algorithm.convergence.is_hopeless()
-    }
-
-    /// The limit that shapes this answer and that the shooter does not model, if there is one.
-    pub fn active_limit(&self) -> Option<&'static str> {
-        let Transcription { setup, legs, .. } = &self.transcription;
-        match setup.formulation.mission.forced_coasts.shadow {
-            _ if legs.iter().any(|leg| leg.limit_price > ACTIVE_PRICE) => Some("the minimum radius or the dry mass"),
-            _ if !self.burns_up_to_a_forced_coast() => None,
-            Some(_) => Some("the shadow"),
-            None => Some("a forced coast"),
-        }
-    }
-
-    pub(super) fn burns_up_to_a_forced_coast(&self) -> bool {
-        self.transcription.legs.iter().any(|leg| forced_coasts::is_active(leg.iterate()))
     }
 
     /// The canonical delta-v or flight time, with the price of any virtual control.

@@ -15,8 +15,9 @@ const BASE_SWEEP: f64 = 10.0;
 const FINEST_TOLERANCE: f64 = 1e-13;
 /// The errors of all of SCvx's segments add up to the miss.
 const CLOSING_TOLERANCE: f64 = 1e-12;
-/// In slow elements an arc stays nearly linear over a couple of revolutions.
+/// In slow elements an arc stays nearly linear over a couple of revolutions, or over a small share of a long spiral.
 const ARCS_PER_REVOLUTION: f64 = 0.5;
+const MAX_ARCS: usize = 32;
 /// Orbits whose normals add up to less than this are opposed, and have no plane between them.
 const OPPOSED: f64 = 1e-6;
 
@@ -68,7 +69,7 @@ impl Model for CentralBody {
     }
 
     fn shooting_arcs(&self, revolutions: f64, _: usize) -> usize {
-        (ARCS_PER_REVOLUTION * revolutions) as usize
+        ((ARCS_PER_REVOLUTION * revolutions) as usize).min(MAX_ARCS)
     }
 
     fn typical_delta_v(&self) -> Option<f64> {

@@ -1,0 +1,128 @@
+//! Divides a reference trajectory into arcs, which gives the joints of the shooting equations and their first unknowns.
+
+use super::hamiltonian::{COSTATES, Point};
+use super::joint::{Joint, MULTIPLIER};
+use super::propagate::{Propagator, Stride};
+use super::reference::{Reference, Station};
+use super::shooting::Shooting;
+use super::surface::Surface;
+use super::throttle::Law;
+use crate::numerics::integrator::Interpolant;
+use crate::numerics::real::part;
+use crate::numerics::root::minimum;
+use nalgebra::DVector;
+
+/// The passes of the search for a lowest point, which find its height to 1e-8 of the dip.
+const GOLDEN_PASSES: usize = 20;
+/// A fixed joint keeps this share of the usual spacing away from joints that move.
+const JOINT_ROOM: f64 = 0.4;
+
+/// What is known of an extremal beforehand.
+#[derive(Clone, Debug)]
+pub struct Structure {
+    pub arcs: usize,
+    /// Where the path touches each minimum radius, and the multiplier there.
+    pub touches: Vec<Touch>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Touch {
+    pub sphere: usize,
+    pub at: f64,
+    pub multiplier: f64,
+}
+
+impl Structure {
+    /// That of some equations at their unknowns.
+    pub fn of(system: &Shooting, x: &DVector<f64>) -> Self {
+        let arcs = system.arcs(x);
+        let touches = system.indexed_joints().zip(&arcs).filter_map(|((joint, range), arc)| match joint {
+            Joint::Touch(sphere) => Some(Touch { sphere, at: arc.span[1], multiplier: x[range.start + MULTIPLIER] }),
+            _ => None,
+        });
+        Self { arcs: system.fixed_arcs, touches: touches.collect() }
+    }
+}
+
+/// The places at which a reference comes lower than the share `height` above a minimum radius.
+pub fn touches(propagator: &Propagator, reference: &Reference, height: f64) -> Vec<Touch> {
+    let (formulation, mut touches) = (propagator.formulation, Vec::new());
+    for (sphere, &radius) in formulation.mission.minimum_radii.iter().enumerate() {
+        let level = |at: f64, point: &Point<f64>| {
+            let (time, x) = formulation.independent.swap(at, &part(point, 0));
+            Surface::Sphere(radius).level(formulation, time, &x) / radius.radius
+        };
+        let levels: Vec<_> = reference.stations.iter().map(|station| level(station.at, &station.point)).collect();
+        for (three, stations) in levels.windows(3).zip(reference.stations.windows(3)) {
+            // Between stations a path dips by less than it rises to those on both sides.
+            if !(three[1] < three[0] && three[1] <= three[2] && 3.0 * three[1] - three[0] - three[2] < height) {
+                continue;
+            }
+            let mut lowest = (stations[1].at, three[1]);
+            let mut look = |stride: &Stride, inside: &Interpolant<14>| {
+                let here = minimum(|at| level(at, &inside.state(at)), stride.span[0], stride.span[1], GOLDEN_PASSES);
+                lowest = if here.1 < lowest.1 { here } else { lowest };
+            };
+            for pair in stations.windows(2) {
+                // What could not be flown is no lower than what could.
+                let _ = propagator.shoot([pair[0].at, pair[1].at], pair[0].point, Some(&mut look));
+            }
+            touches.extend((lowest.1 < height).then_some(Touch { sphere, at: lowest.0, multiplier: 0.0 }));
+        }
+    }
+    touches
+}
+
+/// Equations like `model` for a reference with this structure, and their first unknowns.
+pub fn divide<'a>(
+    model: &Shooting<'a>,
+    reference: &Reference,
+    structure: &Structure,
+) -> Option<(Shooting<'a>, DVector<f64>)> {
+    let stations = &reference.stations;
+    let mut system = Shooting { joints: Vec::new(), fixed_arcs: structure.arcs, ..model.clone() };
+    system.conditions.longitudes = reference.boundary.longitudes;
+    let costates = (COSTATES..14).map(|i| stations[0].point[i] / system.sizes[i]);
+    let mut x: Vec<_> = costates.chain(reference.boundary.parameters.iter().copied()).collect();
+    let mut joints =
+        Vec::from_iter(structure.touches.iter().map(|touch| (touch.at, Joint::Touch(touch.sphere), touch.multiplier)));
+    let springs = model.switch_springs.iter().filter(|springs| springs.are_joints);
+    joints.extend(springs.flat_map(|springs| {
+        springs
+            .places()
+            .map(|(rest, turns_on)| (rest, Joint::Switch { turns_on, rest, stiffness: springs.stiffness }, 0.0))
+    }));
+    let (segments, moving) = (stations.len() - 1, joints.len());
+    let arcs = structure.arcs.min(segments);
+    let place = |arc: usize| {
+        let index = arc * segments / arcs;
+        let room = index..(index + segments / arcs / 2).min(segments);
+        stations[room.filter(|_| arc > 0).find(|&index| reference.is_plain(index)).unwrap_or(index)].at
+    };
+    for arc in 1..arcs {
+        let room = JOINT_ROOM * (place(arc + 1) - place(arc)).min(place(arc) - place(arc - 1));
+        if room > 0.0 && joints[..moving].iter().all(|joint| (joint.0 - place(arc)).abs() > room) {
+            joints.push((place(arc), Joint::Fixed(place(arc)), 0.0));
+        }
+    }
+    joints.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let propagator = model.propagator(&reference.boundary.parameters);
+    let (mut law, mut known, idle) = (model.first_law(), (stations[0].at, stations[0].point), reference.idle());
+    for (at, joint, multiplier) in joints {
+        // A rough solver smears a short burn over its nodes, so only those that agree with a held arc are flown from.
+        let agrees = |station: &&Station| match law {
+            Law::Held(false) => station.throttle <= idle,
+            Law::Held(true) => station.throttle >= 1.0 - idle,
+            _ => true,
+        };
+        let [since, until] = [known.0, at].map(|place| stations.partition_point(|station| station.at <= place));
+        let nearest = stations.get(since..until)?.iter().rev().find(agrees);
+        let (from, start) = nearest.map_or(known, |station| (station.at, station.point));
+        let point =
+            if from < at { Propagator { law, ..propagator }.shoot([from, at], start, None).ok()?.end } else { start };
+        (law, known) = (joint.law_after(law), (at, point));
+        x.extend((0..14).map(|i| point[i] / system.sizes[i]).chain([at, multiplier]).take(joint.unknowns()));
+        system.joints.push(joint);
+    }
+    Some((system, DVector::from_vec(x)))
+}

@@ -1,0 +1,210 @@
+//! The states and costates along a rough trajectory, from which the shooting equations take their first unknowns.
+
+use super::burns::{Cell, SwitchSprings};
+use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit, switching};
+use super::newton::Root;
+use super::propagate::Stride;
+use crate::formulation::{BoundaryParameters, Formulation};
+use crate::mission::Objective;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::forced_coasts::Anchor;
+use crate::numerics::real::part;
+use crate::numerics::vector::norm;
+use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
+
+/// A throttle below this share of the highest is a rough solver's way of saying zero.
+const IDLE: f64 = 0.01;
+/// SCvx stops the engine a little outside a forced coast, but within this margin.
+const CLEAR_MARGIN: f64 = 1e-3;
+/// Dates that the schedule moves by less than this are ones that it allows.
+const SAME_DATE: f64 = 1e-9;
+/// A wrong sign of S at an end that is smaller than this is rounding.
+const WRONG_END: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    pub at: f64,
+    pub point: Point<f64>,
+    pub throttle: f64,
+    /// Whether the engine may be on.
+    pub is_clear: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub boundary: BoundaryParameters,
+    pub stations: Vec<Station>,
+    /// Whether each throttle holds up to the next station, rather than blending into that of the next.
+    is_stepped: bool,
+    /// The places and heights of the peaks of S that have the wrong sign, the highest first.
+    peaks: Vec<(f64, f64)>,
+    /// The ends at which S has the wrong sign, and more so than at the nearest switch.
+    wrong_ends: [bool; 2],
+}
+
+impl Reference {
+    pub fn of_guess(formulation: &Formulation, guess: &InitialGuess) -> Self {
+        let (engine, unit) = (&formulation.mission.engine, costate_unit(formulation.mission));
+        let ends = formulation.mission.schedule.times(&guess.boundary.parameters);
+        let station = |waypoint: &Waypoint| {
+            let x = formulation.coordinates_of(&waypoint.state, waypoint.longitude);
+            let ((at, state), mut point) = (formulation.independent.swap(waypoint.time, &x), [waypoint.mass; 14]);
+            point[..MASS].copy_from_slice(&state);
+            let costates = formulation.coordinates.costates_of_cartesian(&x, &part(&waypoint.costates, 0));
+            point[COSTATES..MASS_COSTATE].copy_from_slice(&costates.map(|costate| costate * unit));
+            point[MASS_COSTATE] = waypoint.costates[6] * unit / engine.exhaust_speed;
+            let position = formulation.frame.vector_to_parent(&part(&waypoint.state, 0));
+            let is_clear = formulation.mission.forced_coasts.margin(waypoint.time, &position, ends) > CLEAR_MARGIN;
+            let limit = engine.thrust(norm(&part(&waypoint.state, 0)), waypoint.mass);
+            Station { at, point, throttle: (norm(&waypoint.acceleration) * waypoint.mass / limit).min(1.0), is_clear }
+        };
+        Self {
+            boundary: guess.boundary.clone(),
+            stations: guess.waypoints.iter().map(station).collect(),
+            is_stepped: false,
+            peaks: Vec::new(),
+            wrong_ends: [false; 2],
+        }
+    }
+
+    /// The steps of the shots of a root that was found.
+    pub fn of_root(Root { system, x, shots, .. }: &Root) -> Self {
+        let formulation = system.conditions.formulation;
+        let station = |&Stride { span: [at, _], start: point, throttle, is_clear, .. }: &Stride| Station {
+            at,
+            point,
+            throttle: throttle.setting(switching(formulation, at, &point)),
+            is_clear,
+        };
+        let mut stations: Vec<_> = shots.iter().flat_map(|shot| &shot.strides).map(station).collect();
+        let mut peaks = Vec::from_iter(shots.iter().flat_map(|shot| &shot.strides).filter_map(|stride| stride.peak));
+        peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let last = &shots[shots.len() - 1];
+        stations.push(Station { at: last.last().span[1], point: last.end, ..station(last.last()) });
+        let is_stepped = system.law.smoothing() == 0.0;
+        let is_wrong = |inward: &mut dyn Iterator<Item = &Station>| {
+            let wrong = |station: &Station, throttle: f64| {
+                switching(formulation, station.at, &station.point) * (1.0 - 2.0 * throttle)
+            };
+            let Some(end) = inward.next() else { return false };
+            let mut others = inward.filter(|station| station.throttle != end.throttle);
+            wrong(end, end.throttle) > others.next().map_or(0.0, |switch| wrong(switch, end.throttle)).max(WRONG_END)
+        };
+        let ends = [is_wrong(&mut stations.iter()), is_wrong(&mut stations.iter().rev())];
+        let wrong_ends = [DEPARTURE, ARRIVAL].map(|side| is_stepped && ends[side] && !system.conditions.cut[side]);
+        Self { boundary: system.boundary(x), stations, is_stepped, peaks, wrong_ends }
+    }
+
+    pub fn span(&self) -> [f64; 2] {
+        [self.stations[0].at, self.stations[self.stations.len() - 1].at]
+    }
+
+    /// Whether an inner station is clear of any edge or switch, across which the equations of a joint would jump.
+    pub fn is_plain(&self, index: usize) -> bool {
+        let [before, here] = [index - 1, index].map(|index| &self.stations[index]);
+        let is_level = !self.is_stepped || before.throttle == here.throttle;
+        is_level
+            && before.is_clear == here.is_clear
+            && (self.is_stepped || self.stations[index + 1].is_clear == here.is_clear)
+    }
+
+    /// The throttle below which a station coasts.
+    pub fn idle(&self) -> f64 {
+        IDLE * self.stations.iter().map(|station| station.throttle).fold(0.0, f64::max)
+    }
+
+    /// Springs at rest at its burns. Through a forced coast, the engine is taken to do as it does on the nearer side.
+    pub fn switch_springs(&self, stiffness: f64) -> SwitchSprings {
+        let (stations, [first, last]) = (&self.stations, self.span());
+        let mut throttles: Vec<_> = stations.iter().map(|station| station.throttle).collect();
+        let mut start = 0usize;
+        for run in stations.chunk_by(|a, b| a.is_clear == b.is_clear) {
+            let sides = [start.checked_sub(1), Some(start + run.len()).filter(|&index| index < stations.len())];
+            for offset in (0..run.len()).filter(|_| !run[0].is_clear) {
+                let nearer = usize::from(2 * offset >= run.len());
+                throttles[start + offset] =
+                    sides[nearer].or(sides[1 - nearer]).map_or(0.0, |index| stations[index].throttle);
+            }
+            start += run.len();
+        }
+        let cell = |index: usize| Cell {
+            span: [stations[index].at, stations[index + 1].at],
+            throttle: throttles[index].midpoint(throttles[index + usize::from(!self.is_stepped)]),
+        };
+        let cells: Vec<_> = (0..stations.len() - 1).map(cell).filter(|cell| cell.span[0] < cell.span[1]).collect();
+        let mut springs =
+            SwitchSprings::new(&cells, self.idle(), (last - first) / self.boundary.sweep().abs(), stiffness);
+        springs.are_joints &= stations.iter().all(|station| station.is_clear);
+        for side in [DEPARTURE, ARRIVAL] {
+            if springs.are_joints && self.wrong_ends[side] {
+                springs = springs.with_end_seed(side, self.span()[side]);
+            }
+        }
+        springs.with_seeds(self.peaks.iter().map(|peak| peak.0))
+    }
+
+    pub fn final_mass(&self) -> f64 {
+        self.stations[self.stations.len() - 1].point[MASS]
+    }
+
+    /// The propellant, or the flight time.
+    pub fn cost(&self, formulation: &Formulation) -> f64 {
+        let [departure, arrival] = formulation.mission.schedule.times(&self.boundary.parameters);
+        if formulation.mission.objective == Objective::MinTime { arrival - departure } else { 1.0 - self.final_mass() }
+    }
+
+    /// The most by which S has the wrong sign at a station, for the throttle on either side of it.
+    pub fn switching_error(&self, formulation: &Formulation) -> f64 {
+        let wrong = |pair: &[Station]| {
+            let values = [pair[0], pair[1]].map(|station| switching(formulation, station.at, &station.point));
+            values.map(|value| value * (1.0 - 2.0 * pair[0].throttle)).into_iter().fold(0.0, f64::max)
+        };
+        self.stations
+            .windows(2)
+            .filter(|pair| pair[0].is_clear)
+            .map(wrong)
+            .chain(self.peaks.iter().map(|peak| peak.1))
+            .fold(0.0, f64::max)
+    }
+
+    /// The root mean square of S at the switches.
+    pub fn pull_at_switches(&self, formulation: &Formulation) -> f64 {
+        let switches = self
+            .stations
+            .windows(2)
+            .filter(|pair| pair[0].is_clear && pair[1].is_clear && pair[0].throttle != pair[1].throttle);
+        let squares = Vec::from_iter(switches.map(|pair| switching(formulation, pair[1].at, &pair[1].point).powi(2)));
+        (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
+    }
+
+    /// Cuts off the coast beside the body at one end, as far as the schedule allows.
+    pub fn cut_coast(&mut self, formulation: &Formulation, side: usize) {
+        let (mission, idle) = (formulation.mission, self.idle());
+        let time = |station: &Station| formulation.independent.swap(station.at, &part(&station.point, 0)).0;
+        let mut inward = self.stations.clone();
+        if side == ARRIVAL {
+            inward.reverse();
+        }
+        let Some(burning) = inward.iter().position(|station| station.throttle > idle) else { return };
+        let anchor = if side == DEPARTURE { Anchor::Departure } else { Anchor::Arrival };
+        let adjoining =
+            mission.forced_coasts.coasts.iter().filter(|coast| coast.0 == anchor && coast.1[side].is_infinite());
+        let forced = adjoining.map(|coast| coast.1[1 - side].abs()).fold(0.0, f64::max);
+        let moved = |index: usize| {
+            let mut times = mission.schedule.times(&self.boundary.parameters);
+            times[side] = time(&inward[index]);
+            let dates = mission.schedule.parameters_like(times);
+            let is_allowed = mission.schedule.times(&dates).iter().zip(times).all(|(a, b)| (a - b).abs() < SAME_DATE);
+            (is_allowed && (times[side] - time(&inward[burning])).abs() >= forced).then_some((index, dates))
+        };
+        let Some((count, dates)) = (1..burning).rev().find_map(moved) else { return };
+        self.stations.drain(if side == DEPARTURE { 0..count } else { inward.len() - count..inward.len() });
+        let mut boundary = self.boundary.clone();
+        boundary.parameters[..dates.len()].copy_from_slice(&dates);
+        for station in &inward[..=count] {
+            let state = formulation.cartesian(station.at, &part(&station.point, 0)).1;
+            boundary.longitudes[side] = formulation.in_elements().coordinates_of(&state, boundary.longitudes[side])[5];
+        }
+        self.boundary = formulation.place(boundary.parameters, boundary.longitudes);
+    }
+}

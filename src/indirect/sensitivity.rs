@@ -1,0 +1,146 @@
+//! The state transition matrix of a shot, integrated over the steps that its values chose.
+//!
+//! At each event the matrix jumps. A change of the start delays the event, and for that long the old rates act in
+//! place of the new. Whatever jumps at the event itself is differentiated there.
+
+use super::edges::{Edge, jump, shadow_surface};
+use super::hamiltonian::{COSTATES, Point, field, switching};
+use super::propagate::{Event, Propagator, Shot, Stride};
+use super::throttle::Throttle;
+use crate::numerics::dual::Jet;
+use crate::numerics::integrator::quick_step;
+use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
+use crate::numerics::real::{Real, part, values};
+use nalgebra::{SMatrix, SVector};
+use std::ops::Range;
+
+/// A change of a point, and then of the dates of departure and arrival, or of their prices.
+pub type Change = SVector<f64, 16>;
+pub type Transition = SMatrix<f64, 16, 16>;
+pub const DATES: usize = 14;
+const LANES: usize = 8;
+
+/// The derivatives of the end and the prices by the start and the dates. With `costates_only`, no other column is filled.
+pub fn transition(propagator: &Propagator, shot: &Shot, costates_only: bool) -> Transition {
+    let mut matrix = Transition::zeros();
+    for &first in if costates_only { &[COSTATES][..] } else { &[0, LANES] } {
+        matrix.fixed_columns_mut::<LANES>(first).copy_from(&widest(Columns { propagator, shot, first }));
+    }
+    matrix
+}
+
+/// The rates at the start and at the end of a shot.
+pub fn end_rates(propagator: &Propagator, shot: &Shot) -> [Change; 2] {
+    let (first, last) = (shot.first(), shot.last());
+    [(first.throttle, first.span[0], &first.start), (last.throttle, last.span[1], &shot.end)].map(
+        |(throttle, at, point)| {
+            let rates = field(propagator.formulation, throttle, at, point);
+            Change::from_fn(|row, _| rates.get(row).copied().unwrap_or(0.0))
+        },
+    )
+}
+
+struct Columns<'a> {
+    propagator: &'a Propagator<'a>,
+    shot: &'a Shot,
+    first: usize,
+}
+
+impl Packable for Columns<'_> {
+    type Output = SMatrix<f64, 16, LANES>;
+
+    fn run<Q: Quad>(self) -> Self::Output {
+        let Self { propagator, shot, first } = self;
+        if const { Q::IS_USUAL } {
+            let end = carry(propagator, shot, |index| Packed::<Pair<Q>>::variable(0.0, index.wrapping_sub(first)));
+            return SMatrix::from_fn(|row, lane| end[row].slope(lane));
+        }
+        // Column by column is slower, but for the few processors that need it, it spares a third of the build.
+        let column =
+            |lane| carry(propagator, shot, |index| Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == first + lane));
+        SMatrix::from(std::array::from_fn(|lane| column(lane).map(|end| end.slope[0])))
+    }
+}
+
+/// The end and the prices of a shot, with the derivatives that `seed` gives to the start and the dates.
+fn carry<T: Real>(propagator: &Propagator, shot: &Shot, seed: impl Fn(usize) -> T) -> [T; 16] {
+    let mut carried = Carried {
+        point: std::array::from_fn(&seed),
+        dates: [DATES, DATES + 1].map(&seed),
+        prices: [T::constant(0.0); 2],
+    };
+    let mut before = Throttle::Off;
+    for stride in &shot.strides {
+        // The values are those of the shot, which are the more exact. Only the costates jump at an event.
+        let restore = |point: &mut Point<T>, rows: Range<usize>| {
+            rows.for_each(|i| point[i] = point[i] - point[i].value() + stride.start[i])
+        };
+        if let Some(event) = stride.event {
+            restore(&mut carried.point, 0..COSTATES);
+            carried.cross(propagator, event, before, stride);
+        }
+        restore(&mut carried.point, 0..DATES);
+        let rate = |at, point: &Point<_>| field(propagator.formulation, stride.throttle, at, point);
+        carried.point = quick_step(&rate, stride.span[0], &carried.point, stride.span[1] - stride.span[0]);
+        before = stride.throttle;
+    }
+    std::array::from_fn(|row| carried.point.get(row).copied().unwrap_or_else(|| carried.prices[row - DATES]))
+}
+
+struct Carried<T> {
+    point: Point<T>,
+    dates: [T; 2],
+    prices: [T; 2],
+}
+
+impl<T: Real> Carried<T> {
+    fn cross(&mut self, propagator: &Propagator, event: Event, before: Throttle, stride: &Stride) {
+        let (formulation, at, here) = (propagator.formulation, stride.span[0], values(&self.point));
+        if event == Event::Edge(Edge::Shadow, Throttle::Off) && propagator.thrust_term(Throttle::Off, at, &here) == 0.0
+        {
+            return;
+        }
+        let (old, new) =
+            (field(formulation, before, at, &here), field(formulation, stride.throttle, at, &stride.start));
+        let (fixed, pace) = (T::constant(at), formulation.independent.swap(1.0, &part(&old, 0)).0);
+        let shadow = matches!(event, Event::Edge(Edge::Shadow, _)).then(|| shadow_surface(formulation, at, &here));
+        let shadow = shadow.flatten().map(|surface| surface.expansion(formulation, at, &here));
+        let (level, rate) = match (event, &shadow) {
+            (_, Some(shadow)) => (shadow.at(formulation, fixed, &self.point).level, shadow.centre.rate * pace),
+            (Event::Edge(Edge::Coast(edge), _), _) => {
+                let time = formulation.independent.swap(fixed, &part(&self.point, 0)).0;
+                (edge.side.map_or(time, |side| time - self.dates[side]), pace)
+            }
+            _ => {
+                let stiffening = propagator
+                    .switch_springs
+                    .map_or(0.0, |springs| springs.bias(Jet::<f64, 1>::variable(at, 0)).slope[0]);
+                (
+                    switching(formulation, fixed, &self.point),
+                    propagator.switching_and_rate(at, &here, &old).1 + stiffening,
+                )
+            }
+        };
+        let delay = (level - level.value()) * -rate.recip();
+        (0..14).for_each(|i| self.point[i] = self.point[i] + delay * old[i]);
+        match (event, shadow) {
+            (Event::Edge(_, lit), Some(shadow)) => {
+                let local = shadow.at(formulation, delay + at, &self.point);
+                jump(
+                    formulation,
+                    propagator.thrust_term(lit, delay + at, &self.point),
+                    propagator.grazing,
+                    &local,
+                    delay + at,
+                    &mut self.point,
+                );
+            }
+            (Event::Edge(Edge::Coast(edge), lit), _) if let Some(side) = edge.side => {
+                self.prices[side] = self.prices[side] + propagator.price(edge, lit, delay + at, &self.point);
+            }
+            (Event::Switch, _) => propagator.switch(stride.throttle, delay + at, &mut self.point),
+            _ => {}
+        }
+        (0..14).for_each(|i| self.point[i] = self.point[i] - delay * new[i]);
+    }
+}

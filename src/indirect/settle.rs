@@ -1,0 +1,198 @@
+//! Takes the boundary parameters and the switches down to a minimum of the cost, by the proximal-point method.
+
+use super::active_set;
+use super::burns::SwitchSprings;
+use super::division::{Structure, divide};
+use super::joint::Joint;
+use super::newton::{Newton, Patience, Root};
+use super::reference::Reference;
+use super::shooting::Shooting;
+use crate::numerics::real::largest;
+use nalgebra::DVector;
+
+/// Springs this slack leave plain Newton steps, and a flat direction still regular.
+const SLACK: f64 = 1e-6;
+/// Springs on the switches that are this slack hide no sign of S that would count.
+const LIMP: f64 = 1e-9;
+/// The stiffness after a failed step at the least, and the one at which to give up.
+const FIRM: f64 = 0.3;
+const RIGID: f64 = 1e3;
+/// The factors on the stiffness after a step that fails, and after one that does not.
+const STIFFENING: f64 = 5.0;
+const SLACKENING: f64 = 0.1;
+/// The slope, against the natural curvature, that the last Newton steps can remove.
+const SETTLED: f64 = 3e-6;
+/// The most by which S may have the wrong sign for the last Newton steps to remove it.
+const SETTLED_SWITCHES: f64 = 3e-7;
+/// The springs are kept so stiff that S moves the usual switch by no more than this share of the mean burn, or of a radian.
+const LONGEST_MOVE: f64 = 0.5;
+/// The stiffness of the parameters' springs, for each unit of that of the switches.
+const PARAMETERS_PER_SWITCH: f64 = 3.0;
+/// The slackening after a failure. It quickens again with each step that takes no more Jacobians than `EASY_STEP`.
+const CAUTIOUS_SLACKENING: f64 = 0.6;
+const EASY_STEP: usize = 3;
+/// The share of the cost by which the residuals of rough roots can make a step down look like one up.
+const COST_NOISE: f64 = 2e-5;
+const MAX_STEPS: usize = 30;
+const MAX_SWITCH_STEPS: usize = 100;
+/// The longest step of a parameter. Beyond it a phase may have passed a crest.
+const MAX_STEP: f64 = 1.6;
+/// A step this short may be all that the residual of a rough root asks for, whatever the slope.
+const NOISY_STEP: f64 = 1e-3;
+/// The arcs are laid out anew when an end has moved by this share of its arc.
+const END_DRIFT: f64 = 0.3;
+
+/// The equations with their springs at rest at `x`, and with this stiffness if one is given.
+pub fn recentred<'a>(system: &Shooting<'a>, x: &DVector<f64>, stiffness: Option<f64>) -> Shooting<'a> {
+    let mut moved = system.clone();
+    moved.conditions.longitudes = system.boundary(x).longitudes;
+    for (spring, &rest) in moved.conditions.springs.iter_mut().zip(system.parameters(x)) {
+        spring.rest = rest;
+        spring.stiffness = stiffness.filter(|_| spring.stiffness > 0.0).unwrap_or(spring.stiffness);
+    }
+    moved
+}
+
+/// The same with the switches' springs at rest at `x` too.
+pub fn at_rest<'a>(root: &Root<'a>) -> Shooting<'a> {
+    let mut system = recentred(&root.system, &root.x, None);
+    let places = root.system.switch_places(&root.x);
+    let rests = system
+        .joints
+        .iter_mut()
+        .filter_map(|joint| if let Joint::Switch { rest, .. } = joint { Some(rest) } else { None });
+    rests.zip(&places).for_each(|(rest, place)| *rest = *place);
+    let moved = |springs: &SwitchSprings| match springs.are_joints {
+        true => springs.at(springs.starts_on(), places),
+        false => Reference::of_root(root).switch_springs(springs.stiffness).located(),
+    };
+    system.switch_springs = root.system.switch_springs.as_ref().map(moved);
+    system
+}
+
+/// The slopes of the cost at a root, each against its natural curvature.
+fn slopes(root: &Root) -> Vec<f64> {
+    let springs = root.system.conditions.springs.iter();
+    springs.zip(root.system.parameters(&root.x)).map(|(spring, &parameter)| spring.pull(parameter)).collect()
+}
+
+pub fn is_settled(root: &Root) -> bool {
+    slopes(root).iter().all(|slope| slope.abs() < SETTLED)
+}
+
+/// The greatest slope of the cost by a parameter, in the units of the verdict.
+pub fn steepest(root: &Root) -> f64 {
+    largest(slopes(root).iter().zip(&root.system.conditions.springs).map(|(slope, spring)| slope * spring.natural))
+}
+
+/// Whether the cost falls from one root to the next, by the mean of its slopes at both.
+fn descends(from: &Root, to: &Root) -> bool {
+    let steps: Vec<_> =
+        to.system.parameters(&to.x).iter().zip(from.system.parameters(&from.x)).map(|(a, b)| a - b).collect();
+    let (before, after, springs) = (slopes(from), slopes(to), &to.system.conditions.springs);
+    let change = |i: usize| springs[i].natural * (before[i] + after[i]) * steps[i];
+    let is_short = |i: usize| steps[i].abs() < MAX_STEP || springs[i].stiffness == 0.0;
+    let is_noise = (0..steps.len()).all(|i| steps[i].abs() < NOISY_STEP || springs[i].stiffness == 0.0);
+    is_noise || (0..steps.len()).all(is_short) && (0..steps.len()).map(change).sum::<f64>() <= 0.0
+}
+
+/// Gives the lowest root that was reached, which need not be settled.
+pub fn settle<'a>(newton: &mut Newton, root: Root<'a>) -> Root<'a> {
+    match root.system.switch_springs.as_ref().map(|springs| springs.stiffness) {
+        Some(stiffness) => settle_switches(newton, root, stiffness),
+        None => settle_parameters(newton, root),
+    }
+}
+
+/// The equations and the unknowns from which the next step starts.
+struct Layout<'a> {
+    system: Shooting<'a>,
+    x: DVector<f64>,
+    /// The lengths of the first and of the last arc when the joints were laid out.
+    lengths: [f64; 2],
+}
+
+impl<'a> Layout<'a> {
+    fn of(root: &Root<'a>) -> Self {
+        Self { system: root.system.clone(), x: root.x.clone(), lengths: end_arcs(&root.system, &root.x) }
+    }
+
+    /// Goes on to a root, with new joints if an end has moved far against its arc.
+    fn follow(&mut self, root: &Root<'a>) {
+        (self.system, self.x) = (root.system.clone(), root.x.clone());
+        if root.system.switch_places(&root.x).is_empty()
+            && end_arcs(&self.system, &self.x)
+                .iter()
+                .zip(self.lengths)
+                .any(|(now, then)| (now / then - 1.0).abs() > END_DRIFT)
+        {
+            let structure = Structure::of(&root.system, &root.x);
+            if let Some((system, x)) = divide(&root.system, &Reference::of_root(root), &structure) {
+                *self = Self { lengths: end_arcs(&system, &x), system, x };
+            }
+        }
+    }
+}
+
+fn settle_parameters<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
+    let (mut stiffness, mut layout) = (SLACK, Layout::of(&root));
+    for _ in 0..MAX_STEPS {
+        if is_settled(&root) || stiffness > RIGID || newton.is_spent() {
+            break;
+        }
+        let system = recentred(&layout.system, &layout.x, Some(stiffness));
+        match newton.stage(system, layout.x.clone(), Patience::Glance).filter(|next| descends(&root, next)) {
+            Some(next) => {
+                (stiffness, root) = ((SLACKENING * stiffness).max(SLACK), next);
+                layout.follow(&root);
+            }
+            None => stiffness = (STIFFENING * stiffness).max(FIRM),
+        }
+    }
+    root
+}
+
+/// The springs of the parameters slacken along with those of the switches.
+fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f64) -> Root<'a> {
+    let (mut layout, mut slackening) = (Layout::of(&root), SLACKENING);
+    let (formulation, mut reference) = (root.system.conditions.formulation, Reference::of_root(&root));
+    stiffness *= slackening;
+    for _ in 0..MAX_SWITCH_STEPS {
+        let error = reference.switching_error(formulation);
+        if error < SETTLED_SWITCHES && is_settled(&root) || !(LIMP..RIGID).contains(&stiffness) || newton.is_spent() {
+            break;
+        }
+        let springs = reference.switch_springs(stiffness);
+        let (has_joints, reach) =
+            (springs.are_joints, if springs.are_joints { 1.0 } else { springs.mean_burn().min(1.0) });
+        stiffness = stiffness.max(reference.pull_at_switches(formulation) / (LONGEST_MOVE * reach));
+        let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
+        system.switch_springs = Some(springs.with_stiffness(stiffness));
+        let next = match has_joints || !system.switch_places(&layout.x).is_empty() {
+            true => {
+                active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)
+            }
+            false => newton.stage(system, layout.x.clone(), Patience::Glance),
+        };
+        let next = next.map(|next| (Reference::of_root(&next), next));
+        let bound = reference.cost(formulation) * (1.0 + COST_NOISE);
+        match next.filter(|(reached, _)| reached.cost(formulation) < bound) {
+            Some((reached, next)) => {
+                slackening = if next.jacobians <= EASY_STEP {
+                    (slackening * slackening).max(SLACKENING)
+                } else {
+                    slackening.sqrt()
+                };
+                (reference, root, stiffness) = (reached, next, slackening * stiffness);
+                layout.follow(&root);
+            }
+            None => (stiffness, slackening) = (STIFFENING * stiffness, CAUTIOUS_SLACKENING),
+        }
+    }
+    root
+}
+
+fn end_arcs(system: &Shooting, x: &DVector<f64>) -> [f64; 2] {
+    let arcs = system.arcs(x);
+    [arcs[0], arcs[arcs.len() - 1]].map(|arc| arc.span[1] - arc.span[0])
+}

@@ -1,0 +1,76 @@
+//! Proximal terms on the boundary parameters.
+//!
+//! The cost can be flat in a date, or ripple in a phase, and its slope then has no isolated root, or has one on every
+//! crest. So each parameter is tied by a spring to where it was, which gives one root close by. Moving the springs
+//! along and slackening them then goes downhill, to a minimum.
+
+use crate::dynamics::ANGLE;
+use crate::formulation::{BoundaryParameters, Formulation};
+use crate::mission::Objective;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::numerics::dual::Jet;
+use crate::numerics::vector::split;
+
+/// The first stiffness of each kind of parameter, against its natural curvature. A smooth throttle favours a longer
+/// flight, so dates are all but held. A phase starts in its trough, and must give way where the flight time is
+/// all but tied to the count. An excess velocity needs
+/// one only where it is not used in full.
+const DATE_STIFFNESS: f64 = 100.0;
+const PHASE_STIFFNESS: f64 = 0.3;
+const ELEMENT_STIFFNESS: f64 = 0.1;
+const EXCESS_STIFFNESS: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spring {
+    pub rest: f64,
+    /// The size that the curvature of the cost along this parameter usually has.
+    pub natural: f64,
+    /// As a multiple of that.
+    pub stiffness: f64,
+}
+
+impl Spring {
+    /// Leaves the true condition, unscaled.
+    pub const NONE: Self = Self { rest: 0.0, natural: 1.0, stiffness: 0.0 };
+
+    /// The slope of the cost that it balances, against the natural curvature.
+    pub fn pull(&self, parameter: f64) -> f64 {
+        self.stiffness * (self.rest - parameter)
+    }
+}
+
+/// Springs at rest at these parameters, for a transfer of about this delta-v.
+pub fn first_springs(formulation: &Formulation, boundary: &BoundaryParameters, delta_v: f64) -> Vec<Spring> {
+    let mission = formulation.mission;
+    let (dates, rating) = (mission.parameters_of(DEPARTURE).start, mission.engine.rating.min(1.0));
+    let mut kinds = vec![(rating, DATE_STIFFNESS); dates];
+    if mission.objective == Objective::MinTime {
+        // The condition on the flight time is what gives the costates their size.
+        kinds.iter_mut().rev().enumerate().for_each(|(back, kind)| kind.1 = PHASE_STIFFNESS * f64::from(back > 0));
+    }
+    for side in [DEPARTURE, ARRIVAL] {
+        let (end, range) = (&mission.ends[side], mission.parameters_of(side));
+        let ripple = ripple(formulation, boundary, side);
+        kinds.extend(range.clone().map(|index| match index {
+            _ if end.excess_speed > 0.0 && index < range.start + 3 => (1.0, EXCESS_STIFFNESS),
+            _ if end.has_free_phase() && index + 1 == range.end => (ripple, PHASE_STIFFNESS),
+            _ => (rating + leverage(formulation, boundary, side, index).powi(2) / delta_v, ELEMENT_STIFFNESS),
+        }));
+    }
+    let spring = |(&rest, (natural, stiffness))| Spring { rest, natural, stiffness };
+    boundary.parameters.iter().zip(kinds).map(spring).collect()
+}
+
+/// The delta-v that the engine and the other forces give in a radian of an end's orbit.
+fn ripple(formulation: &Formulation, boundary: &BoundaryParameters, side: usize) -> f64 {
+    let (mission, position) = (formulation.mission, split(&formulation.mission.end(side, &boundary.parameters).0).0);
+    ((mission.engine.rating + formulation.disturbance(boundary, side)) / mission.model.orbital_rate(&position)).min(1.0)
+}
+
+/// How much a parameter changes the slow elements of its end. A change across the transfer's own adds in squares.
+fn leverage(formulation: &Formulation, boundary: &BoundaryParameters, side: usize, index: usize) -> f64 {
+    let mut parameters = Vec::from_iter(boundary.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)));
+    parameters[index].slope[0] = 1.0;
+    let x = formulation.in_elements().timed_end(side, &parameters, boundary.longitudes[side]).1;
+    x[..ANGLE].iter().fold(0.0, |size, x| size.hypot(x.slope[0]))
+}
