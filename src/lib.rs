@@ -12,6 +12,7 @@
 //! ```
 
 mod astro;
+mod averaged;
 mod dynamics;
 mod error;
 mod formulation;
@@ -49,4 +50,4 @@ pub use study::validation::validate;
 pub use study::{Row, Study};
 pub use trajectory::path::{Path, Sample};
 pub use trajectory::verdict::{Burn, Flight, Miss};
-pub use watch::{Observer, Progress};
+pub use watch::{Estimate, Observer, Progress};

@@ -1,14 +1,40 @@
 //! The caller's hold on a running solve: a deadline, a way to stop it, and reports of progress.
 
-use std::sync::Arc;
+use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+/// The figures of the orbit-averaged transfer. They have not been flown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The velocity change of all burns.
+    pub delta_v_km_s: f64,
+    /// The time from departure to arrival.
+    pub time_of_flight_days: f64,
+    /// The revolutions, with their fraction.
+    pub revolutions: f64,
+}
+
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { delta_v_km_s: delta_v, time_of_flight_days: days, revolutions } = *self;
+        let decimals = |x: f64| (3.0 - x.log10().floor()).clamp(0.0, 9.0) as usize;
+        write!(
+            out,
+            "{delta_v:.*} km/s, {days:.*} days, {revolutions:.1} revolutions",
+            decimals(delta_v),
+            decimals(days)
+        )
+    }
+}
 
 /// What a solve is doing.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The method at work: `scvx`, `indirect` or `shape`.
+    /// The method at work: `averaged`, `scvx`, `indirect` or `shape`.
     pub stage: &'static str,
     /// The turns of the candidate at hand.
     pub revolutions: f64,
@@ -16,6 +42,8 @@ pub struct Progress {
     pub iteration: usize,
     /// In a sweep, the points that are done and those in all.
     pub points: Option<(usize, usize)>,
+    /// What the averaged problem gives, once it has been solved.
+    pub estimate: Option<Estimate>,
 }
 
 /// Called from any thread as a solve goes on. Returning `false` stops it: a solve then gives what it has
@@ -28,6 +56,7 @@ pub(crate) struct Watch {
     time_limit: Duration,
     observer: Option<Observer>,
     stopped: Arc<AtomicBool>,
+    pub estimate: OnceLock<Estimate>,
 }
 
 impl Watch {
@@ -37,16 +66,15 @@ impl Watch {
             time_limit: time_limit.unwrap_or_default(),
             observer,
             stopped,
+            estimate: OnceLock::new(),
         }
     }
 
     /// Reports progress, and says whether to go on.
     pub fn proceed(&self, stage: &'static str, revolutions: f64, iteration: usize) -> bool {
-        if self
-            .observer
-            .as_ref()
-            .is_some_and(|observer| !observer(&Progress { stage, revolutions, iteration, points: None }))
-        {
+        if self.observer.as_ref().is_some_and(|observer| {
+            !observer(&Progress { stage, revolutions, iteration, points: None, estimate: self.estimate.get().copied() })
+        }) {
             self.stopped.store(true, Relaxed);
         }
         !self.is_over()
@@ -73,6 +101,7 @@ impl Watch {
 impl std::fmt::Display for Progress {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.points.iter().try_for_each(|(done, all)| write!(out, "{done} of {all} points; "))?;
-        write!(out, "{}: {:.1} revolutions, iteration {}", self.stage, self.revolutions, self.iteration)
+        write!(out, "{}: {:.1} revolutions, iteration {}", self.stage, self.revolutions, self.iteration)?;
+        self.estimate.iter().try_for_each(|estimate| write!(out, "; estimated, not flown: {estimate}"))
     }
 }

@@ -56,6 +56,14 @@ impl InitialGuess {
             .then_some(Self { boundary, waypoints })
     }
 
+    /// The initial guess along these waypoints, with each end as near to its own as the mission allows.
+    pub fn through(formulation: &Formulation, waypoints: Vec<Waypoint>) -> Self {
+        let (mission, ends) = (formulation.mission, [waypoints[0], waypoints[waypoints.len() - 1]]);
+        let [first, last] = ends.map(|end| formulation.frame.state_to_parent(&end.state));
+        let parameters = mission.parameters_like(ends.map(|end| end.time), [&first, &last]);
+        Self { boundary: formulation.place(parameters, ends.map(|end| end.longitude)), waypoints }
+    }
+
     pub fn duration(&self) -> f64 {
         self.waypoints[self.waypoints.len() - 1].time - self.waypoints[0].time
     }
