@@ -16,7 +16,8 @@ const NEEDED: usize = 7;
 impl Guess {
     /// The trajectory of a solution.
     pub fn of(solution: &Solution) -> Result<Self, Error> {
-        Ok(Self(solution.path()?.samples().iter().map(Sample::columns).collect()))
+        let rows = solution.path()?.samples().iter().map(Sample::columns).collect();
+        Ok(Self { rows, trajectory: solution.trajectory.clone().map(Into::into) })
     }
 
     /// Reads a `result.json`, the folder that holds one, or a CSV file with the columns of `trajectory.csv`.
@@ -51,6 +52,6 @@ impl Guess {
         let numbered = |(index, record): (usize, _)| {
             row(&record).map_err(|error| error.within(&format!("row {} of the guess", index + 1)))
         };
-        records.enumerate().map(numbered).collect::<Result<_, _>>().map(Self)
+        records.enumerate().map(numbered).collect::<Result<_, _>>().map(|rows| Self { rows, trajectory: None })
     }
 }

@@ -129,7 +129,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let class = match solution.status {
         Status::Optimal => "good",
         Status::Feasible => "fair",
-        Status::NotFound => "bad",
+        Status::NotFound | Status::Estimate => "bad",
     };
     let why =
         solution.reason.as_deref().unwrap_or("It flies, and meets Pontryagin's necessary conditions: a local optimum.");

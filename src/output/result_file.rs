@@ -115,7 +115,7 @@ impl Solution {
         let solution: Self = serde_json::from_str(text)
             .map_err(|cause| Error::new(format!("the result is damaged or of another kind: {cause}")))?;
         match (&solution.flight, &solution.trajectory, solution.status) {
-            (None, None, Status::NotFound) => Ok(solution),
+            (None, None, Status::NotFound | Status::Estimate) => Ok(solution),
             (Some(_), Some(trajectory), Status::Optimal | Status::Feasible) => {
                 trajectory.check_form()?;
                 Ok(solution)

@@ -88,7 +88,9 @@ impl Solution {
             let (days, revolutions, delta_v) = (significant(phase.days, 4), phase.revolutions, phase.delta_v_km_s);
             (label, format!("{days} days, {revolutions:.1} revolutions, {delta_v:.4} km/s in the shape"))
         });
-        shape
+        let estimate = self.estimate.iter().map(|estimate| ("estimate", format!("{estimate}, averaged and not flown")));
+        estimate
+            .chain(shape)
             .chain(phases)
             .chain(scvx)
             .chain(index)

@@ -6,6 +6,8 @@ use super::shaped;
 use crate::error::Error;
 use crate::formulation::line::Line;
 use crate::formulation::options::{Guess, Start};
+use crate::mission::Mission;
+use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::model::Route;
 use crate::problem::Problem;
@@ -13,6 +15,8 @@ use crate::shape::three_phase;
 
 /// An orbit about a primary turns about so many times faster than the primaries do.
 const ORBITS_PER_PRIMARIES_PERIOD: f64 = 30.0;
+/// The share by which rounding may put a periapsis below a minimum radius that it was given as.
+const SAME_RADIUS: f64 = 1e-12;
 
 /// Refuses what no run could finish, and settings that contradict the method.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
@@ -31,6 +35,7 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         ));
         return Err(error.help("check the units of the flight time and of the thrust, and the central body"));
     }
+    check_periapsis(&problem.mission)?;
     if settings.method == Method::Shape || problem.scvx.guess == Some(Guess::Shape) {
         shaped::check(problem, &formulation, revolutions)?;
     }
@@ -42,6 +47,25 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         (Method::Auto, Some(start)) if start != Start::Duals => {
             Err(Error::new("`indirect.start` asks for drawn costates, but the method `auto` starts from SCvx's duals")
                 .help("use the method `indirect`"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a closed target orbit that no choice of its free elements keeps above the minimum radius.
+fn check_periapsis(mission: &Mission) -> Result<(), Error> {
+    let Some((sphere, BoundaryCondition::Orbit(orbit))) =
+        mission.minimum_radii.first().map(|sphere| (sphere, &mission.ends[ARRIVAL].condition))
+    else {
+        return Ok(());
+    };
+    match orbit.highest_periapsis() {
+        Some(periapsis) if periapsis < sphere.radius * (1.0 - SAME_RADIUS) => {
+            let [found, least] = [periapsis, sphere.radius].map(|radius| radius * mission.units.length_km);
+            let error = Error::new(format!(
+                "the target's periapsis is {found:.3} km from the centre, below the minimum radius of {least:.3} km"
+            ));
+            Err(error.help("raise the periapsis, or lower `transfer.min_radius_km` if the orbit is meant to end there"))
         }
         _ => Ok(()),
     }

@@ -16,9 +16,6 @@ use std::ops::RangeInclusive;
 const LEAST_SWEEP: f64 = 1e-9;
 /// The least sweep at which a free phase starts.
 const LEAST_FREE_SWEEP: f64 = 0.3;
-/// The most by which the longitude of mean elements ripples about a giant planet, and the corrections that remove it.
-const RIPPLE: f64 = 0.1;
-const PHASE_CORRECTIONS: usize = 4;
 
 pub struct Counts<'a> {
     formulation: Formulation<'a>,
@@ -26,6 +23,8 @@ pub struct Counts<'a> {
     foot: BoundaryParameters,
     first_sweep: f64,
     spacing: f64,
+    /// Whether its parameters come from a solution, so that its flight time is better than a line's.
+    is_fitted: bool,
     /// The end whose phase is turned to give a sweep.
     free_side: Option<usize>,
     /// The count whose natural flight time is nearest to the one expected.
@@ -36,14 +35,18 @@ pub struct Counts<'a> {
 impl<'a> Counts<'a> {
     /// The ladder for a departure and an arrival near these times.
     pub fn new(formulation: &Formulation<'a>, times: [f64; 2]) -> Self {
+        Self::from_foot(formulation, formulation.place(formulation.mission.first_parameters(times), [0.0; 2]), None)
+    }
+
+    fn from_foot(formulation: &Formulation<'a>, mut foot: BoundaryParameters, sweep: Option<f64>) -> Self {
         let mission = formulation.mission;
-        let mut foot = formulation.place(mission.first_parameters(times), [0.0; 2]);
         if !mission.model.has_elements() {
             return Self {
                 formulation: *formulation,
                 first_sweep: foot.sweep(),
                 foot,
                 spacing: TAU,
+                is_fitted: false,
                 free_side: None,
                 likeliest: 0,
                 indices: 0..=0,
@@ -53,8 +56,8 @@ impl<'a> Counts<'a> {
         foot.longitudes[ARRIVAL] = foot.longitudes[DEPARTURE] + angle;
         let line = Line::new(formulation, &foot);
         let duration = line.times[1] - line.times[0];
-        let expected = (TAU * duration / line.mean_period()).min(2.0 * TAU * MAX_REVOLUTIONS as f64);
-        let free_side = [ARRIVAL, DEPARTURE].into_iter().find(|&side| mission.ends[side].has_free_phase());
+        let expected = sweep.unwrap_or(TAU * duration / line.mean_period()).min(2.0 * TAU * MAX_REVOLUTIONS as f64);
+        let free_side = mission.free_side();
         let (spacing, first_sweep) = match free_side {
             Some(_) => (PI, LEAST_FREE_SWEEP + (expected - LEAST_FREE_SWEEP).max(0.0) % PI),
             None => (TAU, angle),
@@ -66,8 +69,16 @@ impl<'a> Counts<'a> {
             Some(count) => index_of(TAU * count as f64)..=index_of(TAU * (count + 1) as f64) - 1,
             None => lowest..=index_of(TAU * (MAX_REVOLUTIONS + 1) as f64) - 1,
         };
-        let mut counts =
-            Self { formulation: *formulation, foot, first_sweep, spacing, free_side, likeliest: 0, indices };
+        let mut counts = Self {
+            formulation: *formulation,
+            foot,
+            first_sweep,
+            spacing,
+            is_fitted: false,
+            free_side,
+            likeliest: 0,
+            indices,
+        };
         let nearest = counts.index_near(expected / TAU);
         // Within a few revolutions it matters where on the orbit the spacecraft is slow.
         let mismatch = |index: &usize| {
@@ -84,6 +95,11 @@ impl<'a> Counts<'a> {
     /// The ladder for the earliest departure and the expected flight time.
     pub fn usual(formulation: &Formulation<'a>) -> Self {
         Self::new(formulation, [0.0, Self::expected_duration(formulation)])
+    }
+
+    /// The counts around that of some boundary parameters, with all else as those have it.
+    pub fn like(formulation: &Formulation<'a>, boundary: &BoundaryParameters) -> Self {
+        Self { is_fitted: true, ..Self::from_foot(formulation, boundary.clone(), Some(boundary.sweep())) }
     }
 
     /// The value of `transfer.revolutions` that admits a trajectory which was flown with so many revolutions.
@@ -120,6 +136,7 @@ impl<'a> Counts<'a> {
     pub fn boundary(&self, index: usize) -> Option<BoundaryParameters> {
         let (mut boundary, schedule) = (self.swept(index)?, &self.formulation.mission.schedule);
         if !schedule.is_fixed()
+            && !self.is_fitted
             && self.formulation.mission.model.has_elements()
             && !self.formulation.mission.ends.iter().any(|end| end.moves())
         {
@@ -136,19 +153,6 @@ impl<'a> Counts<'a> {
             boundary.longitudes[ARRIVAL] = boundary.longitudes[DEPARTURE] + sweep;
             return (sweep > LEAST_SWEEP).then_some(boundary);
         };
-        let wanted = boundary.longitudes[1 - side] + if side == ARRIVAL { sweep } else { -sweep };
-        let phase = self.formulation.mission.parameters_of(side).end - 1;
-        // The longitude is the phase plus a constant of the plane.
-        boundary.parameters[phase] += (wanted - boundary.longitudes[side]).rem_euclid(TAU);
-        boundary.longitudes[side] = wanted;
-        let mut boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
-        // Mean elements add a ripple of the order of J2, and each correction leaves that share of it.
-        for _ in 0..PHASE_CORRECTIONS {
-            if (LEAST_SWEEP..RIPPLE).contains(&(wanted - boundary.longitudes[side]).abs()) {
-                boundary.parameters[phase] += wanted - boundary.longitudes[side];
-                boundary = self.formulation.place(boundary.parameters, boundary.longitudes);
-            }
-        }
-        ((boundary.longitudes[side] - wanted).abs() < 1e-6).then_some(boundary)
+        self.formulation.swept(boundary, side, sweep)
     }
 }

@@ -62,20 +62,32 @@ impl<'a> Direct<'a> {
     /// SCvx on an altered copy of the problem, in the same frame. The shooter stays that of the original.
     pub fn on<'b>(&'b self, problem: &'b Problem) -> Direct<'b> {
         let formulation = Formulation { mission: &problem.mission, ..self.setup.formulation };
-        Direct { problem, setup: Setup { formulation, options: &problem.scvx, ..self.setup }, ..*self }
+        Direct { problem, setup: Setup { formulation, ..self.setup }, ..*self }
     }
 
     pub fn with_options<'b>(&'b self, options: &'b ScvxOptions) -> Direct<'b> {
-        Direct { setup: Setup { options, ..self.setup }, ..*self }
+        let formulation = Formulation {
+            coordinates: options.coordinates,
+            independent: options.independent,
+            ..self.setup.formulation
+        };
+        Direct { setup: Setup { formulation, options, ..self.setup }, ..*self }
     }
 
     /// The first iterate that follows an initial guess, with its ends where the guess has them.
     pub fn following(&self, initial: &InitialGuess) -> Iterate {
-        let (formulation, points) = (&self.setup.formulation, &initial.waypoints);
-        let ends = [&points[0].state, &points[points.len() - 1].state];
-        let boundary =
-            formulation.place(formulation.mission.parameters_like([0.0, initial.duration()], ends), [0.0; 2]);
-        from_guess(formulation, &boundary, self.spacing(), initial)
+        let formulation = &self.setup.formulation;
+        from_guess(
+            formulation,
+            &InitialGuess::through(formulation, initial.waypoints.clone()).boundary,
+            self.spacing(),
+            initial,
+        )
+    }
+
+    /// Converges roughly from a trajectory with the same boundary parameters.
+    pub fn resume(&self, initial: &InitialGuess) -> Option<Scvx<'a>> {
+        self.explore(from_guess(&self.setup.formulation, &initial.boundary, self.spacing(), initial), f64::INFINITY)
     }
 
     /// Adds runs from starts, batch by batch so that each can give up against the best before it. Best first.

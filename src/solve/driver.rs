@@ -1,8 +1,9 @@
-//! Tries the sources of initial guesses in order, until one leads to a trajectory that flies.
+//! Tries the sources of initial guesses in order, keeps the best trajectory, and records each attempt.
 
 use super::attempt::Attempt;
 use super::direct::Direct;
-use super::finish::conclude;
+use super::estimate;
+use super::finish::{OUT_OF_REACH, conclude};
 use super::guess::SOURCES;
 use super::guess::source::{Context, Source, Starts};
 use super::objective::objective_of;
@@ -13,28 +14,43 @@ use crate::problem::Problem;
 use crate::watch::Watch;
 use std::time::Instant;
 
+/// An optimum is preferred to a trajectory that only flies, unless that is better by more than this share.
+const STATUS_WORTH: f64 = 1e-6;
+
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
-    let context = Context { warm_start, seed: settings.seed };
-    let mut best = Solution::not_found(problem, settings.method, "no source of initial guesses applies".into());
+    let averaged = estimate::is_wanted(problem).then(|| estimate::solve(problem, watch)).flatten();
+    let mut best = Solution::not_found(problem, settings.method, OUT_OF_REACH.into());
     let mut attempts = Vec::new();
-    for source in SOURCES.iter().filter(|source| source.applies(problem, &context)) {
+    for source in SOURCES {
+        let (averaged, method, seed) = (averaged.as_ref(), settings.method, settings.seed);
+        let context =
+            Context { warm_start, averaged, method, seed, status: best.status, objective: objective_of(&best) };
+        // Once the time is up, a source gives only what has already been flown.
+        let has_time = !watch.is_over() || warm_start.is_some_and(|start| start.flown.is_some());
+        if !(has_time && source.applies(problem, &context)) {
+            continue;
+        }
         let (solution, attempt) = attempt(*source, &Direct::new(problem, settings, watch), &context);
-        if attempts.is_empty() || objective_of(&solution) < objective_of(&best) {
-            best = solution;
-        }
         attempts.push(attempt);
-        if best.flight.is_some() || watch.is_over() {
-            break;
-        }
+        best = better(best, solution);
     }
     Solution { attempts, ..best }
+}
+
+/// Of two that do not fly, the first that says more than that the ends were out of reach.
+fn better(old: Solution, new: Solution) -> Solution {
+    let cost = |solution: &Solution| {
+        objective_of(solution) * (1.0 - STATUS_WORTH * f64::from(solution.status == Status::Optimal))
+    };
+    let says_nothing = old.reason.as_deref() == Some(OUT_OF_REACH) && (old.scvx.is_none() || new.reason != old.reason);
+    if cost(&new) < cost(&old) || says_nothing { new } else { old }
 }
 
 fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution, Attempt) {
     let (began, options) = (Instant::now(), source.options(direct.problem));
     let direct = direct.with_options(&options);
     let starts = source.starts(&direct, context);
-    let count = starts.runs.len();
+    let count = starts.shot.as_ref().map_or(starts.runs.len(), |shot| shot.candidates.len());
     let solution = finish(&direct, source.name(), starts);
     let attempt = Attempt {
         source: source.name().into(),
@@ -48,18 +64,21 @@ fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution
 
 /// The best trajectory that the starts lead to.
 fn finish(direct: &Direct, name: &str, starts: Starts) -> Solution {
+    if let Some(shot) = starts.shot {
+        return shot;
+    }
     let method = if starts.are_unfinished { Method::Scvx } else { direct.method };
     let mut best = conclude(&Direct { method, ..*direct }, starts.runs);
     if starts.are_unfinished && best.status == Status::Feasible {
         best.reason = Some("SCvx was still gaining when it stopped; with this result as the guess it goes on".into());
     }
     if let Some(fallback) = starts.fallback {
-        let (shape, candidates) = (fallback.shape, fallback.candidates.clone());
+        let shaped = fallback.shape.map(|shape| (Some(shape), fallback.candidates.clone()));
         if objective_of(&fallback) < objective_of(&best) {
             let why = best.reason.filter(|_| best.flight.is_none()).unwrap_or("SCvx did not improve on it".into());
             best = Solution { reason: Some(format!("this is the {name}: {why}")), scvx: best.scvx, ..fallback };
         }
-        (best.shape, best.candidates) = (shape, candidates);
+        shaped.into_iter().for_each(|shaped| (best.shape, best.candidates) = shaped);
     }
     Solution { method: direct.method, ..best }
 }

@@ -1,22 +1,26 @@
 //! From rough runs to a solution: pick the finalists, shoot from their duals, and fall back on SCvx alone.
 
 use super::direct::{Direct, MAX_FINALISTS, near, score};
-use super::guess::revolutions::search_counts;
 use super::objective::{in_user_units, objective_of};
 use super::settings::Method;
+use super::shoot::shoot;
 use super::solution::{Candidate, Solution, Timing};
-use crate::indirect::extremal::Extremal;
 use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};
-use crate::trajectory::verdict::prove;
 use rayon::prelude::*;
 
 /// The reason given when virtual control is left at every revolution count.
-pub const OUT_OF_REACH: &str = "the engine cannot meet the ends";
+pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
 /// Counts within this share of the best, once the mesh's loss is allowed for, are all finished before one is chosen.
 const CLOSE: f64 = 0.01;
+/// Neighbouring counts differ less the higher they are, so that share halves by so many revolutions.
+const CLOSE_REVOLUTIONS: f64 = 10.0 / 3.0;
 /// The mesh losses to which SCvx is refined, one after the other, when the shooter fails from its duals.
 const RETRY_LOSSES: [f64; 2] = [3e-4, 5e-5];
+/// The times that the price of virtual control is raised, the factor of each, and the tolerance of the runs between.
+const PENALTY_RAISES: usize = 3;
+const PENALTY_GROWTH: f64 = 5.0;
+const FEASIBILITY_TOLERANCE: f64 = 1e-4;
 
 /// The solution that rough runs lead to.
 pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
@@ -29,15 +33,6 @@ pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
         solution.timing.clarabel += run.effort().clarabel;
     }
     Solution { candidates, ..solution }
-}
-
-/// The shooter's solution from the best rough run, if it comes with no second try.
-pub fn ready_optimum(direct: &Direct) -> Option<Solution> {
-    let (mut run, mut shooting) = (search_counts(direct, None).into_iter().next()?, 0.0);
-    let solution = finish_by_shooting(direct, &mut run, &[], &mut shooting).ok()?;
-    let (discretization, clarabel) = (run.effort().discretization, run.effort().clarabel);
-    let timing = Timing { discretization, clarabel, shooting, total: 0.0 };
-    Some(Solution { scvx: Some(run.report()), timing, ..solution })
 }
 
 fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
@@ -72,9 +67,7 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
         }
         rest = others;
     }
-    failure.unwrap_or_else(|| {
-        Solution::not_found(direct.problem, direct.method, "no first guess could be integrated".into())
-    })
+    failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
 }
 
 /// Takes one run to a trajectory that flies: the shooter's if it is optimal, otherwise SCvx's own.
@@ -85,11 +78,7 @@ fn finish(direct: &Direct, run: &mut Scvx) -> Solution {
         true if direct.method == Method::Scvx => {
             finish_alone(direct, run, "the optimality conditions were not checked".into())
         }
-        true if let Some(limit) = run.active_limit() => {
-            finish_alone(direct, run, format!("{limit} shapes the answer, and the shooter does not model it"))
-        }
-        true => finish_by_shooting(direct, run, &RETRY_LOSSES, &mut shooting)
-            .unwrap_or_else(|doubt| finish_alone(direct, run, doubt)),
+        true => finish_by_shooting(direct, run, &mut shooting).unwrap_or_else(|doubt| finish_alone(direct, run, doubt)),
     };
     solution.timing.shooting = shooting;
     let mut report = run.report();
@@ -101,15 +90,22 @@ fn finish(direct: &Direct, run: &mut Scvx) -> Solution {
 
 /// A transfer near the engine's limit may need a finer mesh, and a higher price on virtual control.
 fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
-    let goal = Goal::within(1e-4);
-    for _ in 0..3 {
-        if run.is_feasible() || run.is_hopeless() && run.converge(goal) != Outcome::Converged && run.is_hopeless() {
+    let goal = Goal::within(FEASIBILITY_TOLERANCE);
+    for _ in 0..PENALTY_RAISES {
+        if run.is_feasible() {
             break;
+        }
+        // A rough run may look hopeless only because it was stopped early.
+        if run.is_hopeless() {
+            let outcome = run.converge(goal);
+            if outcome != Outcome::Converged && run.is_hopeless() {
+                break;
+            }
         }
         if direct.setup.options.refine {
             let _ = run.refine(run.mesh_tolerance());
         }
-        run.raise_penalty(5.0);
+        run.raise_penalty(PENALTY_GROWTH);
         run.converge(goal);
     }
     run.is_feasible()
@@ -124,57 +120,25 @@ fn finish_alone(direct: &Direct, run: &mut Scvx, doubt: String) -> Solution {
     }
 }
 
-/// The optimal solution from the duals of `run`, or why there is none.
-fn finish_by_shooting(direct: &Direct, run: &mut Scvx, losses: &[f64], seconds: &mut f64) -> Result<Solution, String> {
-    let mut doubt = String::new();
-    for retry in 0..=losses.len() {
-        if retry > 0 && !run.sharpen(losses[retry - 1]) {
+/// The shooter's solution from the duals of `run`, or why there is none. While it is not optimal, the duals are
+/// improved on finer meshes.
+fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, String> {
+    let mut outcome = Err("the shooter did not converge from SCvx's duals".to_owned());
+    for retry in 0..=RETRY_LOSSES.len() {
+        let has_new_duals = retry == 0 || run.sharpen(RETRY_LOSSES[retry - 1]);
+        if !has_new_duals || !run.is_feasible() || direct.setup.watch.is_over() {
             break;
         }
-        if !run.is_feasible() || direct.setup.watch.is_over() {
-            break;
+        match timed(seconds, || shoot(direct, &run.as_guess(), run.objective_bound())) {
+            Some(Ok(shot)) if shot.is_final => return Ok(shot.solution),
+            Some(Ok(shot)) if !outcome.as_ref().is_ok_and(|old| objective_of(old) < objective_of(&shot.solution)) => {
+                outcome = Ok(shot.solution)
+            }
+            Some(Err(fault)) if outcome.is_err() => outcome = Err(fault),
+            _ => {}
         }
-        // A smoothing that was asked for, or dates that stay held, lower the status but are no reason to go on.
-        let is_usable = |extremal: &Extremal| {
-            extremal.report.smoothing > 0.0 || extremal.has_held_dates && objection(direct, run, extremal).is_none()
-        };
-        let fault_of = |extremal: &Extremal| extremal.flaw().or_else(|| objection(direct, run, extremal));
-        let attempt = timed(seconds, || {
-            direct.shooter.refine(&run.as_guess(), &|extremal| fault_of(extremal).is_none() || is_usable(extremal))
-        });
-        let Some(extremal) = attempt.extremal else { continue };
-        let objection = fault_of(&extremal);
-        let is_usable = is_usable(&extremal);
-        doubt = match (prove(&direct.problem.mission, extremal.trajectory), objection) {
-            (Ok(proven), objection) if objection.is_none() || is_usable => {
-                return Ok(Solution {
-                    indirect: Some(extremal.report),
-                    ..Solution::found(direct.problem, direct.method, proven, objection)
-                });
-            }
-            (_, Some(objection)) => format!("the shooter's extremal was refused: {objection}"),
-            (fault, None) => {
-                return Err(format!(
-                    "a limit is active that the shooter does not model: without it, {}",
-                    fault.err().unwrap_or_default()
-                ));
-            }
-        };
     }
-    Err(if doubt.is_empty() { "the shooter did not converge from SCvx's duals".into() } else { doubt })
-}
-
-/// Why an extremal is not the optimum that SCvx was heading for.
-fn objection(direct: &Direct, run: &Scvx, extremal: &Extremal) -> Option<String> {
-    let mission = &direct.problem.mission;
-    if extremal.objective > run.objective_bound() {
-        let [found, bound] = [extremal.objective, run.objective()].map(|objective| in_user_units(mission, objective));
-        return Some(format!("it costs {found:.7}, more than SCvx's {bound:.7}"));
-    }
-    let revolutions = extremal.boundary.revolutions();
-    let is_other_count =
-        mission.revolutions.is_some_and(|count| !(-1e-9..1.0 + 1e-9).contains(&(revolutions - count as f64)));
-    is_other_count.then(|| format!("it makes {revolutions:.3} revolutions"))
+    outcome
 }
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.
@@ -186,7 +150,8 @@ fn gather_finalists(runs: &mut [Scvx]) -> usize {
         return 1;
     }
     let estimates: Vec<_> = runs[..rivals].iter().map(Scvx::extrapolated_objective).collect();
-    let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + CLOSE / (1.0 + 0.3 * revolutions));
+    let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min)
+        * (1.0 + CLOSE / (1.0 + revolutions / CLOSE_REVOLUTIONS));
     let mut count = 1;
     for index in (1..rivals).filter(|&index| estimates[index] <= bar).take(MAX_FINALISTS - 1) {
         runs.swap(count, index);

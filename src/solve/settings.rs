@@ -26,6 +26,8 @@ pub enum Method {
     Indirect,
     /// A Fourier-series shape: a quick estimate, which flies if it keeps the limits.
     Shape,
+    /// The orbit-averaged problem alone: an estimate for many revolutions, which is not flown.
+    Averaged,
 }
 
 impl Method {
@@ -42,7 +44,7 @@ impl std::str::FromStr for Method {
         let known = serde_json::from_value(name.trim().to_lowercase().into());
         known.map_err(|_| {
             Error::new(format!("unknown method `{}`", excerpt(name)))
-                .suggest(name, &["auto", "scvx", "indirect", "shape"])
+                .suggest(name, &["auto", "scvx", "indirect", "shape", "averaged"])
         })
     }
 }

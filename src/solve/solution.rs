@@ -10,6 +10,7 @@ use crate::shape::ShapeReport;
 use crate::trajectory::control::Trajectory;
 use crate::trajectory::path::Path;
 use crate::trajectory::verdict::{Flight, Proven, judge};
+use crate::watch::Estimate;
 use serde::{Deserialize, Serialize};
 
 /// The relative difference that a stored figure may have from the one flown again, on another machine.
@@ -26,6 +27,8 @@ pub enum Status {
     Feasible,
     /// No trajectory that flies was found.
     NotFound,
+    /// Only an estimate was asked for. Nothing has been flown.
+    Estimate,
 }
 
 impl std::fmt::Display for Status {
@@ -34,6 +37,7 @@ impl std::fmt::Display for Status {
             Self::Optimal => "optimal",
             Self::Feasible => "feasible",
             Self::NotFound => "not-found",
+            Self::Estimate => "estimate",
         })
     }
 }
@@ -78,6 +82,9 @@ pub struct Solution {
     /// The figures of the trajectory as it was flown again, unless none was found.
     #[serde(flatten)]
     pub flight: Option<Flight>,
+    /// The unflown figures of the orbit-averaged problem, where it was solved.
+    #[serde(default)]
+    pub estimate: Option<Estimate>,
     /// Where the time went.
     #[serde(rename = "timing_s")]
     pub timing: Timing,
@@ -118,6 +125,7 @@ impl Solution {
             notes: problem.notes.clone(),
             method,
             flight: None,
+            estimate: None,
             timing: Timing::default(),
             problem: problem.clone(),
             candidates: Vec::new(),
@@ -145,7 +153,7 @@ impl Solution {
         let trajectory = self
             .trajectory
             .as_ref()
-            .ok_or_else(|| Error::new("the result holds no trajectory: its status is not-found"))?;
+            .ok_or_else(|| Error::new(format!("the result holds no trajectory: its status is {}", self.status)))?;
         Path::fly(&self.problem.mission, trajectory)
     }
 

@@ -19,7 +19,7 @@ fn under_an_acceleration_limit_delta_v_is_the_time_of_burning() {
 }
 
 #[test]
-fn an_active_minimum_radius_is_kept_between_nodes_and_is_not_called_optimal() {
+fn an_active_minimum_radius_is_kept_between_nodes() {
     let lowest = |solution: &ionarc::Solution| {
         let path = solution.path().unwrap();
         (0..20_000)
@@ -29,8 +29,8 @@ fn an_active_minimum_radius_is_kept_between_nodes_and_is_not_called_optimal() {
     let free = solve_by(Method::Auto, &open("earth-mars", &[]));
     let minimum_km = lowest(&free).midpoint(norm(free.path().unwrap().at(0.0).unwrap().position_km));
     let held = solve_by(Method::Auto, &open("earth-mars", &[("transfer.min_radius_km", &minimum_km.to_string())]));
-    assert!(flight(&held).final_mass_kg < MARS_KG && (1.0..1.001).contains(&(lowest(&held) / minimum_km)));
-    assert!(held.status == Status::Feasible && held.reason.unwrap().contains("minimum radius"));
+    assert!(flight(&held).final_mass_kg < MARS_KG && (1.0 - 1e-9..1.001).contains(&(lowest(&held) / minimum_km)));
+    assert_is_the_limit_of_scvx(&held);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn the_engine_is_off_in_forced_coasts() {
         "{burns:?}"
     );
     assert!(burns.iter().all(|burn| burn.end_days <= 100.0 || burn.start_days >= 110.0));
-    assert!(solution.status == Status::Feasible && solution.reason.unwrap().contains("forced coast"));
+    assert_is_the_limit_of_scvx(&solution);
 }
 
 #[test]

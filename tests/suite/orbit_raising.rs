@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use approx::assert_relative_eq;
-use ionarc::{Method, Problem, Status};
+use ionarc::{Method, Problem};
 
 const CIRCLE: &str = "a_km = 20000, e = 0, i_deg = 0, true_anomaly_deg = 0";
 
@@ -67,11 +67,7 @@ fn the_engine_is_off_in_the_shadow() {
         [("spacecraft.thrust_mn", "680"), ("transfer.time_of_flight_days", "20"), ("departure.epoch", "2030-03-12")];
     let solution = solve_by(Method::Auto, &open("gto-geo-eclipses", &changes));
     assert!(flight(&solution).revolutions > 20.0);
-    assert!(
-        solution.status == Status::Feasible && solution.reason.as_ref().unwrap().contains("shadow"),
-        "{:?}",
-        solution.reason
-    );
+    assert_is_the_limit_of_scvx(&solution);
     let (path, mut dark) = (solution.path().unwrap(), 0);
     for sample in (0..20 * 4320).map(|step| path.at(20.0 * f64::from(step)).unwrap()) {
         // The almanac's low-precision Sun, brought back from the equinox of date, and a cylinder for the shadow.

@@ -39,6 +39,15 @@ pub fn optimum(problem: &Problem) -> Flight {
     flight(&solution)
 }
 
+/// Checks that a solution is optimal, and that SCvx alone, which knows none of its conditions, comes close but no higher.
+#[track_caller]
+pub fn assert_is_the_limit_of_scvx(solution: &Solution) {
+    assert_eq!(solution.status, Status::Optimal, "{:?}", solution.reason);
+    let direct = flight(&solve_by(Method::Scvx, &solution.problem));
+    let loss = 1.0 - direct.final_mass_kg / flight(solution).final_mass_kg;
+    assert!((-1e-8..2e-4).contains(&loss), "{loss}");
+}
+
 /// A 1000 kg spacecraft about the Earth, between two ends given as the insides of `keplerian` tables.
 pub fn about_earth(thrust_n: f64, departure: &str, arrival: &str, transfer: &str) -> Problem {
     let text = format!(

@@ -10,7 +10,7 @@ use std::time::Duration;
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Start with: ionarc solve earth-mars\nExit status: 0 a trajectory that flies, 1 none found, 2 bad input."
+    after_help = "Start with: ionarc solve earth-mars\nExit status: 0 a trajectory that flies (or the estimate asked for), 1 none found, 2 bad input."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -23,7 +23,7 @@ pub enum Command {
     Solve {
         /// A TOML or JSON file, - for standard input, or the name of a bundled problem
         problem: PathBuf,
-        /// auto (SCvx, then the indirect check), scvx, indirect or shape
+        /// auto (SCvx, then the indirect check), scvx, indirect, shape, or averaged (an unflown estimate)
         #[arg(long, default_value = "auto")]
         method: Method,
         /// Start from an earlier result, or from a CSV file with the columns of trajectory.csv
@@ -59,7 +59,7 @@ pub enum Command {
         /// A key and its values, numbers or dates; a flight time may start at min, the least there is
         #[arg(long, required = true, value_name = "KEY=FROM..TO:COUNT")]
         vary: Vec<String>,
-        /// auto (SCvx, then the indirect check), scvx, indirect or shape
+        /// auto (SCvx, then the indirect check), scvx, indirect, shape, or averaged (an unflown estimate)
         #[arg(long, default_value = "auto")]
         method: Method,
         /// Start each point from nothing, rather than from its neighbour

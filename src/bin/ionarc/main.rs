@@ -7,7 +7,7 @@ mod signals;
 
 use arguments::{Arguments, Command, Output, Run, TableOutput};
 use clap::{CommandFactory, Parser};
-use ionarc::{ExportOptions, Method, Problem, Settings, Solution, Study, SweepPlan};
+use ionarc::{ExportOptions, Method, Problem, Settings, Solution, Status, Study, SweepPlan};
 use signals::uninterrupted;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -45,10 +45,12 @@ fn run(command: Command) -> Outcome {
             let saved = output.out.iter().try_for_each(|folder| uninterrupted(|| solution.save(folder)));
             print(&if output.json { solution.to_json() } else { solution.to_string() })?;
             saved?;
-            if let Some(reason) = solution.reason.as_ref().filter(|_| output.json && solution.flight.is_none()) {
+            if let Some(reason) =
+                solution.reason.as_ref().filter(|_| output.json && solution.status == Status::NotFound)
+            {
                 note(&format!("not found: {reason}\n"));
             }
-            Ok(solution.flight.is_some())
+            Ok(solution.status != Status::NotFound)
         }
         Command::Validate { problem, tolerance, run, output } => {
             let problem = run.open(&problem)?;

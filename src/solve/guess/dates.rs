@@ -20,8 +20,8 @@ impl Source for Dates {
         "survey of dates"
     }
 
-    fn applies(&self, problem: &Problem, _: &Context) -> bool {
-        survey::is_needed(&problem.mission)
+    fn applies(&self, problem: &Problem, context: &Context) -> bool {
+        !context.has_flown() && survey::is_needed(&problem.mission)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

@@ -1,13 +1,31 @@
 //! The sources of initial guesses, a file for each.
 
+mod averaged;
 mod dates;
-mod miniature;
+mod given;
+mod more_thrust;
+mod more_time;
 mod multi_start;
+mod other_coordinates;
 mod passages;
-pub mod revolutions;
+mod revolutions;
+mod rough;
 pub mod source;
 mod spirals;
+mod tangential;
+mod wider_counts;
 
-/// In the order in which they are tried.
-pub const SOURCES: &[&dyn source::Source] =
-    &[&revolutions::Revolutions, &dates::Dates, &passages::Passages, &spirals::Spirals];
+/// In the order in which they are tried. Each says itself whether it is still wanted after those before.
+pub const SOURCES: &[&dyn source::Source] = &[
+    &averaged::AveragedDuals,
+    &tangential::Tangential,
+    &revolutions::Revolutions,
+    &dates::Dates,
+    &passages::Passages,
+    &spirals::Spirals,
+    &more_time::MoreTime,
+    &more_thrust::MoreThrust,
+    &other_coordinates::OtherCoordinates,
+    &wider_counts::WiderCounts,
+    &given::Given,
+];

@@ -20,8 +20,8 @@ impl Source for Passages {
         "blends of coasts"
     }
 
-    fn applies(&self, problem: &Problem, _: &Context) -> bool {
-        problem.mission.model.route() == Route::Passage
+    fn applies(&self, problem: &Problem, context: &Context) -> bool {
+        !context.has_flown() && problem.mission.model.route() == Route::Passage
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

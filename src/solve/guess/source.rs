@@ -1,10 +1,12 @@
 //! What a source of initial guesses is asked, and what it gives.
 
+use crate::averaged::Averaged;
 use crate::formulation::options::ScvxOptions;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
-use crate::solve::solution::Solution;
+use crate::solve::settings::Method;
+use crate::solve::solution::{Solution, Status};
 use crate::solve::warm_start::WarmStart;
 
 /// What is known before a source is tried.
@@ -12,7 +14,18 @@ use crate::solve::warm_start::WarmStart;
 pub struct Context<'a> {
     /// A trajectory from the user, or from a neighbour in a sweep.
     pub warm_start: Option<&'a WarmStart>,
+    pub averaged: Option<&'a Averaged<'a>>,
+    pub method: Method,
     pub seed: u64,
+    /// The best status and objective that the sources before have reached.
+    pub status: Status,
+    pub objective: f64,
+}
+
+impl Context<'_> {
+    pub fn has_flown(&self) -> bool {
+        self.status != Status::NotFound
+    }
 }
 
 /// The starts of one source.
@@ -22,6 +35,8 @@ pub struct Starts<'a> {
     pub runs: Vec<Scvx<'a>>,
     /// Whether the runs ended with their budget, so that their duals cannot start the shooter.
     pub are_unfinished: bool,
+    /// What the shooter made of initial guesses that came with their own costates, in place of runs.
+    pub shot: Option<Solution>,
     /// An initial guess that is a trajectory in its own right, and stands unless a run beats it.
     pub fallback: Option<Solution>,
 }

@@ -33,8 +33,8 @@ impl Source for Spirals {
         "shape"
     }
 
-    fn applies(&self, problem: &Problem, _: &Context) -> bool {
-        problem.mission.model.route() == Route::Spirals
+    fn applies(&self, problem: &Problem, context: &Context) -> bool {
+        !context.has_flown() && problem.mission.model.route() == Route::Spirals
     }
 
     fn options(&self, problem: &Problem) -> ScvxOptions {
@@ -60,6 +60,6 @@ impl Source for Spirals {
         runs.truncate(1);
         let outcome = runs.first_mut().map(|run| run.converge(Goal::within(CONVERGED)));
         let are_unfinished = outcome == Some(Outcome::Unfinished);
-        Starts { runs, are_unfinished, fallback: Some(shaped::conclude(problem, &shapes)) }
+        Starts { runs, are_unfinished, shot: None, fallback: Some(shaped::conclude(problem, &shapes)) }
     }
 }

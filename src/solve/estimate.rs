@@ -1,0 +1,64 @@
+//! The orbit-averaged transfer, which is solved first wherever it says something.
+
+use super::counts::Counts;
+use super::finish::OUT_OF_REACH;
+use super::settings::Method;
+use super::solution::{Solution, Status};
+use super::survey;
+use crate::averaged::Averaged;
+use crate::error::Error;
+use crate::mission::Objective;
+use crate::problem::Problem;
+use crate::watch::Watch;
+
+/// From so many revolutions on, averaging is good enough to start the shooter, and the full mesh is slow.
+pub const MANY_REVOLUTIONS: f64 = 25.0;
+/// For the minimum time geometry says little of the count, so the averaged problem is asked from so many on.
+const FEW_REVOLUTIONS: f64 = 2.0;
+
+/// Whether a solve begins with the averaged problem.
+pub fn is_wanted(problem: &Problem) -> bool {
+    let mission = &problem.mission;
+    if !mission.model.has_elements() || problem.scvx.guess.is_some() {
+        return false;
+    }
+    let (counts, is_open) =
+        (Counts::usual(&problem.formulation()), mission.revolutions.is_none() && !survey::is_needed(mission));
+    let least = if is_open && mission.objective == Objective::MinTime { FEW_REVOLUTIONS } else { MANY_REVOLUTIONS };
+    counts.revolutions(counts.likeliest) >= least
+}
+
+/// The averaged problem, unless an end is no closed orbit. If it has a solution, progress shows that from then on.
+pub fn solve<'a>(problem: &'a Problem, watch: &'a Watch) -> Option<Averaged<'a>> {
+    let formulation = problem.formulation();
+    let plain = Averaged::solve(&formulation, watch, Counts::expected_duration(&formulation))?;
+    // Over a few revolutions the ripple is no small correction.
+    let corrected = (plain.is_feasible && plain.revolutions() >= MANY_REVOLUTIONS).then(|| plain.corrected());
+    let averaged = corrected.flatten().filter(|corrected| corrected.is_feasible).unwrap_or(plain);
+    if averaged.is_feasible {
+        watch.estimate.get_or_init(|| averaged.estimate());
+    }
+    Some(averaged)
+}
+
+/// The estimate and nothing else: `--method averaged`.
+pub fn alone(problem: &Problem, watch: &Watch) -> Result<Solution, Error> {
+    let refusal = || {
+        Error::new("the method `averaged` needs closed orbits about one body at both ends")
+            .help("use the method `auto`")
+    };
+    let averaged = problem.mission.model.has_elements().then(|| solve(problem, watch)).flatten();
+    let not_found = Solution::not_found(problem, Method::Averaged, OUT_OF_REACH.into());
+    match averaged {
+        Some(averaged) if averaged.is_feasible => {
+            let mut notes = not_found.notes.clone();
+            if averaged.revolutions() < MANY_REVOLUTIONS {
+                notes.push(format!("Averaging is rough over as few as {:.1} revolutions.", averaged.revolutions()));
+            }
+            let reason = Some("these figures are of the orbit-averaged problem, and have not been flown".into());
+            Ok(Solution { status: Status::Estimate, reason, notes, ..not_found })
+        }
+        None if !watch.is_over() => Err(refusal()),
+        _ => Ok(not_found),
+    }
+}

@@ -1,0 +1,84 @@
+//! What a solution says besides its figures: why none was found, and notes on one that was.
+
+use super::check::check;
+use super::driver;
+use super::estimate::{self, MANY_REVOLUTIONS};
+use super::finish::OUT_OF_REACH;
+use super::settings::{Method, Settings};
+use super::solution::{Solution, Status};
+use crate::mission::end::ARRIVAL;
+use crate::problem::Problem;
+use crate::watch::Watch;
+use std::time::Duration;
+
+/// The search for the minimum time only words a reason, so it gets this long, and as long again as the solve took.
+const EXPLANATION_TIME: Duration = Duration::from_secs(10);
+/// A coast beside the target is worth a note if it is this share of the flight.
+const LONG_WAIT: f64 = 0.01;
+
+/// Says so if the solve was cut short, and if the spacecraft is at its target before the flight time is over.
+pub fn annotate(solution: &mut Solution, watch: &Watch) {
+    if watch.is_over() {
+        let cause = if watch.was_stopped() { "the solve was stopped" } else { "the time limit was reached" };
+        match solution.status {
+            Status::Optimal => {
+                solution.notes.push(format!("The search was cut short, as {cause}: a better optimum may exist."))
+            }
+            _ => solution.reason = Some(cause.into()),
+        }
+    }
+    let is_beside_body = solution.problem.mission.ends[ARRIVAL].is_rendezvous();
+    let flight = solution.flight.as_ref().filter(|_| is_beside_body);
+    let arrived = flight.and_then(|flight| Some((flight.burns.last()?.end_days, flight.time_of_flight_days)));
+    if let Some((day, _)) = arrived.filter(|(day, whole)| whole - day > LONG_WAIT * whole) {
+        solution
+            .notes
+            .push(format!("The spacecraft is at its target from day {day:.1}, and only coasts beside it after that."));
+    }
+}
+
+/// Puts what is known in place of a reason that says only that the ends were not met.
+pub fn explain(solution: &mut Solution, settings: &Settings, spent: Duration) {
+    if solution.reason.as_deref() != Some(OUT_OF_REACH) {
+        return;
+    }
+    let (problem, mission) = (&solution.problem, &solution.problem.mission);
+    let longest = mission.units.days(mission.schedule.durations(mission.schedule.departure[0])[1]);
+    let longest = Some(longest).filter(|days| days.is_finite() && problem.states_longest_time());
+    let within = longest.map_or(String::new(), |longest| format!(" in {}", days(longest)));
+    let count = mission.revolutions.map_or(String::new(), |count| format!(" with {count} whole revolutions"));
+    let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(spent));
+    let settings = Settings { time_limit: Some(left.min(EXPLANATION_TIME + spent)), ..settings.clone() };
+    let tried = match solution.attempts.iter().map(|attempt| attempt.source.as_str()).collect::<Vec<_>>() {
+        sources if sources.is_empty() => "the averaged problem has no solution".to_owned(),
+        sources => format!("the initial guesses tried were: {}", sources.join(", ")),
+    };
+    let known = longest.and_then(|_| minimum_time(problem, &settings)).unwrap_or(tried);
+    solution.reason = Some(format!("no transfer found{within}{count}; {known}"));
+}
+
+/// What is known of the minimum time.
+fn minimum_time(problem: &Problem, settings: &Settings) -> Option<String> {
+    let fastest = problem.in_minimum_time().ok().filter(|fastest| check(fastest, settings).is_ok())?;
+    let watch = settings.watch();
+    let is_estimated = settings.method == Method::Averaged;
+    let averaged = (is_estimated || estimate::is_wanted(&fastest)).then(|| estimate::solve(&fastest, &watch)).flatten();
+    match averaged
+        .filter(|averaged| averaged.is_feasible && (is_estimated || averaged.revolutions() >= MANY_REVOLUTIONS))
+    {
+        Some(averaged) => Some(format!(
+            "by the averaged problem the engine needs about {}",
+            days(averaged.estimate().time_of_flight_days)
+        )),
+        None if is_estimated => None,
+        None => {
+            let flight = driver::solve(&fastest, settings, &watch, None).flight?;
+            Some(format!("the fastest found takes {}", days(flight.time_of_flight_days)))
+        }
+    }
+}
+
+/// To four digits.
+fn days(days: f64) -> String {
+    format!("{days:.*} days", (3.0 - days.log10().floor()).max(0.0) as usize)
+}
