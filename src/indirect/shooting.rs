@@ -13,8 +13,9 @@ use super::sensitivity::{Change, DATES, end_rates, transition};
 use super::springs::Spring;
 use super::starts::Unknowns;
 use super::throttle::{Law, Throttle};
-use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Differentiation;
+use crate::formulation::{BoundaryParameters, Formulation};
+use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dogleg::Equations;
 use crate::numerics::dual::Jet;
@@ -29,6 +30,8 @@ use std::ops::Range;
 const DIFFERENCE_STEP: f64 = 1e-7;
 /// A difference quotient magnifies the integration's error, which therefore stays below this.
 const DIFFERENCE_TOLERANCE: f64 = 1e-12;
+/// Up to so many revolutions, the transition matrix is that of all forces.
+const EXACT_REVOLUTIONS: f64 = 25.0;
 /// Fewer arcs than this are not worth another thread.
 const ARCS_PER_TASK: usize = 4;
 /// The steps that a shot may take for each radian, and the radians that a short one is allowed besides. They bound the
@@ -251,7 +254,13 @@ impl Shooting<'_> {
         let (head, last, formulation) = (self.head(), shots.len() - 1, self.conditions.formulation);
         let (propagator, mission) = (self.propagator(self.parameters(x)), formulation.mission);
         let is_fixed = mission.parameters_of(DEPARTURE).end == 0;
-        let transitions = each_arc(shots, |index, shot| transition(&propagator, shot, index == 0 && is_fixed));
+        // Second derivatives of the faint forces would take most of the time, and a long spiral cannot afford that.
+        let is_long = self.boundary(x).revolutions() > EXACT_REVOLUTIONS;
+        let plain =
+            mission.forces.without_faint().filter(|_| is_long).map(|forces| Mission { forces, ..mission.clone() });
+        let formulation_of_steps = Formulation { mission: plain.as_ref().unwrap_or(mission), ..*formulation };
+        let stepper = Propagator { formulation: &formulation_of_steps, ..propagator };
+        let transitions = each_arc(shots, |index, shot| transition(&stepper, shot, index == 0 && is_fixed));
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
         let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
         let mut matrix = Matrix::zeros(x.len());

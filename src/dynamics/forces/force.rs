@@ -35,6 +35,8 @@ pub trait Force {
     const MASS_EXPONENT: f64 = 0.0;
     /// Whether it is the same at every time.
     const IS_STEADY: bool = true;
+    /// Whether it bends neighbouring paths so nearly alike that Newton's method converges without its derivatives.
+    const IS_FAINT: bool = false;
 
     /// The acceleration, in the control axes of the chart that `at` is given in.
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3];

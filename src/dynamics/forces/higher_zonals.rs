@@ -29,6 +29,8 @@ impl HigherZonals {
 }
 
 impl Force for HigherZonals {
+    const IS_FAINT: bool = true;
+
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
         if const { C::IS_ROTATING } { constants(&[0.0; 3]) } else { compactly(at, |at| self.pull::<C, _>(at)) }

@@ -46,6 +46,12 @@ macro_rules! kinds {
                 }
             }
 
+            fn is_faint(&self) -> bool {
+                match self {
+                    $(Self::$kind(_) => $kind::IS_FAINT),*
+                }
+            }
+
             fn is_steady(&self) -> bool {
                 match self {
                     $(Self::$kind(_) => $kind::IS_STEADY),*
@@ -73,6 +79,12 @@ impl Forces {
     #[inline(always)]
     pub fn depend_on_mass(&self) -> bool {
         self.0.iter().any(|force| force.mass_exponent() != 0.0)
+    }
+
+    /// Without the faint ones, if there are any.
+    pub fn without_faint(&self) -> Option<Self> {
+        let strong = Vec::from_iter(self.0.iter().filter(|force| !force.is_faint()).cloned());
+        (strong.len() < self.0.len()).then_some(Self(strong))
     }
 
     /// Those that act alike on every body: all but drag.

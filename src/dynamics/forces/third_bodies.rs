@@ -53,6 +53,7 @@ impl ThirdBodies {
 
 impl Force for ThirdBodies {
     const IS_STEADY: bool = false;
+    const IS_FAINT: bool = true;
 
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
