@@ -5,8 +5,8 @@ use super::newton::{Newton, Patience, Root};
 use super::reference::Reference;
 use super::shooting::Shooting;
 
-/// The arcs that one solve may drop.
-const MAX_DROPS: usize = 8;
+/// The times that one solve may drop arcs.
+const MAX_DROPS: usize = 5;
 
 pub fn solve<'a>(
     newton: &mut Newton,

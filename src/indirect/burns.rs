@@ -23,6 +23,8 @@ use crate::numerics::real::{Real, values};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+/// The first stiffness, for each radian. It outweighs the error of S that duals leave.
+pub const SWITCH_STIFFNESS: f64 = 0.3;
 /// A burn with less than this share of the impulse of the greatest is left out, until S asks for it.
 const FAINT: f64 = 5e-3;
 /// A dip of the throttle below this share of the peak before it parts two burns.
@@ -113,14 +115,18 @@ impl SwitchSprings {
         self.switches.first() == Some(&f64::NEG_INFINITY)
     }
 
-    /// Without the first arc that has less than no length when the switches are at `moved` and the flight has this span.
+    /// Without the arcs that have less than no length when the switches are at `moved` and the flight has this span.
     pub fn without_inverted(&self, moved: &[f64], span: [f64; 2]) -> Option<Self> {
-        let edges = [&span[..1], moved, &span[1..]].concat();
-        let shortest = |a: &usize, b: &usize| (edges[a + 1] - edges[*a]).total_cmp(&(edges[b + 1] - edges[*b]));
-        let arc = (0..=moved.len()).min_by(shortest).filter(|&arc| edges[arc + 1] < edges[arc] && !moved.is_empty())?;
-        let mut places = Vec::from_iter(self.places().map(|switch| switch.0));
-        places.drain(arc.saturating_sub(1)..(arc + 1).min(moved.len()));
-        Some(self.at(self.starts_on() != (arc == 0), places))
+        let (mut kept, mut starts_on) = (Vec::<(f64, f64)>::new(), self.starts_on());
+        for (&place, (rest, _)) in moved.iter().zip(self.places()) {
+            match kept.last() {
+                Some(before) if place < before.0 => drop(kept.pop()),
+                None if place < span[0] => starts_on = !starts_on,
+                _ => kept.push((place, rest)),
+            }
+        }
+        kept.retain(|switch| switch.0 <= span[1]);
+        (kept.len() < moved.len()).then(|| self.at(starts_on, kept.iter().map(|switch| switch.1).collect()))
     }
 
     /// With an arc of no length at one end, from which one can grow.

@@ -23,7 +23,7 @@ const SLACKENING: f64 = 0.1;
 /// The slope, against the natural curvature, that the last Newton steps can remove.
 const SETTLED: f64 = 3e-6;
 /// The most by which S may have the wrong sign for the last Newton steps to remove it.
-const SETTLED_SWITCHES: f64 = 3e-7;
+const SETTLED_SWITCHES: f64 = 6e-7;
 /// The springs are kept so stiff that S moves the usual switch by no more than this share of the mean burn, or of a radian.
 const LONGEST_MOVE: f64 = 0.5;
 /// The stiffness of the parameters' springs, for each unit of that of the switches.
