@@ -12,6 +12,7 @@ mod conditions;
 mod continuation;
 mod division;
 mod edges;
+mod escort;
 pub mod extremal;
 mod hamiltonian;
 mod joint;

@@ -40,7 +40,9 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let share = if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE } else { 1.0 };
     let tolerance = share * formulation.mission.model.tolerances(root.system.boundary(&root.x).sweep()).shooting;
     let system = if is_settled(root) { at_rest(root) } else { root.system.clone() };
-    let residual = (RESIDUAL_PER_TOLERANCE * tolerance).max(LEAST_RESIDUAL) / system.sizes[0];
+    let residual = (RESIDUAL_PER_TOLERANCE * tolerance).max(LEAST_RESIDUAL);
+    // The states' rows are magnified by their size, but those of slopes and switches are not.
+    let residual = (residual / system.sizes[0]).min(residual.max(FLAT));
     let budget = Budget {
         tolerance: residual,
         ..if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET }

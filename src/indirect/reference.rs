@@ -7,7 +7,6 @@ use super::propagate::Stride;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::mission::forced_coasts::Anchor;
 use crate::numerics::real::part;
 use crate::numerics::vector::norm;
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
@@ -16,8 +15,6 @@ use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 const IDLE: f64 = 0.01;
 /// SCvx stops the engine a little outside a forced coast, but within this margin.
 const CLEAR_MARGIN: f64 = 1e-3;
-/// Dates that the schedule moves by less than this are ones that it allows.
-const SAME_DATE: f64 = 1e-9;
 /// A wrong sign of S at an end that is smaller than this is rounding.
 const WRONG_END: f64 = 1e-7;
 
@@ -37,7 +34,7 @@ pub struct Reference {
     /// Whether each throttle holds up to the next station, rather than blending into that of the next.
     is_stepped: bool,
     /// The places and heights of the peaks of S that have the wrong sign, the highest first.
-    peaks: Vec<(f64, f64)>,
+    pub peaks: Vec<(f64, f64)>,
     /// The ends at which S has the wrong sign, and more so than at the nearest switch.
     wrong_ends: [bool; 2],
 }
@@ -175,36 +172,5 @@ impl Reference {
             .filter(|pair| pair[0].is_clear && pair[1].is_clear && pair[0].throttle != pair[1].throttle);
         let squares = Vec::from_iter(switches.map(|pair| switching(formulation, pair[1].at, &pair[1].point).powi(2)));
         (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
-    }
-
-    /// Cuts off the coast beside the body at one end, as far as the schedule allows.
-    pub fn cut_coast(&mut self, formulation: &Formulation, side: usize) {
-        let (mission, idle) = (formulation.mission, self.idle());
-        let time = |station: &Station| formulation.independent.swap(station.at, &part(&station.point, 0)).0;
-        let mut inward = self.stations.clone();
-        if side == ARRIVAL {
-            inward.reverse();
-        }
-        let Some(burning) = inward.iter().position(|station| station.throttle > idle) else { return };
-        let anchor = if side == DEPARTURE { Anchor::Departure } else { Anchor::Arrival };
-        let adjoining =
-            mission.forced_coasts.coasts.iter().filter(|coast| coast.0 == anchor && coast.1[side].is_infinite());
-        let forced = adjoining.map(|coast| coast.1[1 - side].abs()).fold(0.0, f64::max);
-        let moved = |index: usize| {
-            let mut times = mission.schedule.times(&self.boundary.parameters);
-            times[side] = time(&inward[index]);
-            let dates = mission.schedule.parameters_like(times);
-            let is_allowed = mission.schedule.times(&dates).iter().zip(times).all(|(a, b)| (a - b).abs() < SAME_DATE);
-            (is_allowed && (times[side] - time(&inward[burning])).abs() >= forced).then_some((index, dates))
-        };
-        let Some((count, dates)) = (1..burning).rev().find_map(moved) else { return };
-        self.stations.drain(if side == DEPARTURE { 0..count } else { inward.len() - count..inward.len() });
-        let mut boundary = self.boundary.clone();
-        boundary.parameters[..dates.len()].copy_from_slice(&dates);
-        for station in &inward[..=count] {
-            let state = formulation.cartesian(station.at, &part(&station.point, 0)).1;
-            boundary.longitudes[side] = formulation.in_elements().coordinates_of(&state, boundary.longitudes[side])[5];
-        }
-        self.boundary = formulation.place(boundary.parameters, boundary.longitudes);
     }
 }

@@ -1,6 +1,8 @@
 //! From the costates of a reference trajectory to an extremal, by ever more patient ways.
 
 use super::active_set;
+use super::burns::SWITCH_STIFFNESS;
+use super::conditions::Conditions;
 use super::continuation::{Steps, bang_bang, is_near_bang_bang};
 use super::division::{Structure, Touch, touches};
 use super::extremal::Extremal;
@@ -8,7 +10,11 @@ use super::newton::{Newton, Patience, Root};
 use super::polish::{polish, sharpen};
 use super::reference::Reference;
 use super::settle::at_rest;
+use super::shooting::Shooting;
+use super::springs::first_springs;
+use super::throttle::Law;
 use crate::formulation::options::IndirectOptions;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 
 /// The times that the points that touch a minimum radius may be revised.
 const MAX_REVISIONS: usize = 12;
@@ -31,7 +37,8 @@ impl Refinement<'_> {
 
     fn keep(&mut self, new: Option<Extremal>) {
         let Some(new) = new else { return };
-        if self.best.as_ref().is_none_or(|old| new.objective < old.objective) || (self.is_wanted)(&new) {
+        let rank = |extremal: &Extremal| (!(self.is_wanted)(extremal), extremal.objective);
+        if self.best.as_ref().is_none_or(|old| rank(&new) < rank(old)) {
             self.best = Some(new);
         }
     }
@@ -71,8 +78,26 @@ impl Refinement<'_> {
             });
             match revised {
                 Some(revised) => root = revised,
-                None => return self.keep(extremal),
+                None => {
+                    self.keep(extremal);
+                    return self.look_beyond(&rough);
+                }
             }
+        }
+    }
+
+    /// Tries a burn in the coast that was cut off at an end, where S asks for one.
+    fn look_beyond(&mut self, root: &Root) {
+        let (Conditions { formulation, cut, .. }, structure) =
+            (&root.system.conditions, Structure::of(&root.system, &root.x));
+        for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| cut[side] && root.system.law == Law::BangBang) {
+            let Some(longer) = Reference::of_root(root).with_escort(formulation, side) else { continue };
+            let mut model =
+                Shooting { switch_springs: Some(longer.switch_springs(SWITCH_STIFFNESS)), ..root.system.clone() };
+            model.conditions.springs = first_springs(formulation, &longer.boundary, 1.0 - longer.final_mass());
+            let found = active_set::solve(&mut self.newton, model, &longer, &structure, Patience::Stage);
+            let new = found.and_then(|found| polish(&mut self.newton, found).0);
+            self.keep(new);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The two ways into the shooter: from the costates of an initial guess, and from drawn ones.
 
 use super::active_set;
+use super::burns::SWITCH_STIFFNESS;
 use super::conditions::Conditions;
 use super::continuation::FIRST_GRAZING;
 use super::division::{Structure, touches};
@@ -29,6 +30,8 @@ use nalgebra::DVector;
 const ENTRIES: [f64; 3] = [0.01, 0.1, 1.0];
 /// Beyond so many revolutions single shooting is too sensitive to be worth a try.
 const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
+/// Below so many, both springs and smoothing are tried.
+const BOTH_WAYS_REVOLUTIONS: f64 = 10.0;
 /// The least number of arcs of multiple shooting.
 const LEAST_ARCS: usize = 4;
 /// The tolerance of the integration until the last steps; and the most that it may be of what the thrust does in a radian.
@@ -39,8 +42,6 @@ const SIZE_PER_DELTA_V: f64 = 10.0;
 const ELEMENT_SIZES: [f64; 2] = [1e-3, 1.0];
 /// The fast angle's costate, times this angle, changes the other costates by about their own size.
 const PHASE_COSTATE_SWEEP: f64 = 30.0;
-/// The first stiffness of the switches' springs, for each radian. It outweighs the error of S that duals leave.
-const SWITCH_STIFFNESS: f64 = 0.3;
 /// A reference whose mass is within this share of the dry mass, or whose path is within it of a minimum radius, may be
 /// held by it.
 const NEAR_LIMIT: f64 = 1e-3;
@@ -199,7 +200,7 @@ impl Shooter<'_> {
     fn refine_as_stated(&self, initial: &InitialGuess, is_wanted: &dyn Fn(&Extremal) -> bool) -> Attempt {
         let mut reference = Reference::of_guess(&self.formulation, initial);
         for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| self.cut_ends()[side]) {
-            reference.cut_coast(&self.formulation, side);
+            reference.cut_escort(&self.formulation, side);
         }
         let tied = Shooting {
             switch_springs: Some(reference.switch_springs(SWITCH_STIFFNESS)),
@@ -208,10 +209,13 @@ impl Shooter<'_> {
         let touches = touches(&tied.propagator(&reference.boundary.parameters), &reference, NEAR_LIMIT);
         let (ways, many) = self.ways(&reference);
         let (mut refinement, mut has_descended) = (self.refinement(reference.boundary.revolutions(), is_wanted), false);
+        // Springs lead to the nearest optimum, and smoothing often to another. A short transfer can afford both.
+        let mut wants_another = false;
         for way in ways {
             match way {
-                _ if refinement.is_done() => break,
+                _ if !std::mem::take(&mut wants_another) && refinement.is_done() => break,
                 Way::Burns => {
+                    wants_another = reference.boundary.revolutions() < BOTH_WAYS_REVOLUTIONS;
                     let mut model = self.equations_for(&reference, many, 0.0);
                     model.switch_springs = Some(reference.switch_springs(SWITCH_STIFFNESS));
                     let structure = Structure { arcs: many, touches: touches.clone() };

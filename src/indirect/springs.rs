@@ -61,10 +61,12 @@ pub fn first_springs(formulation: &Formulation, boundary: &BoundaryParameters, d
     boundary.parameters.iter().zip(kinds).map(spring).collect()
 }
 
-/// The delta-v that the engine and the other forces give in a radian of an end's orbit.
+/// The delta-v that the engine and the other forces give in a radian of an end's orbit. Mean elements follow the ripple of
+/// those forces, and so do not feel it.
 fn ripple(formulation: &Formulation, boundary: &BoundaryParameters, side: usize) -> f64 {
     let (mission, position) = (formulation.mission, split(&formulation.mission.end(side, &boundary.parameters).0).0);
-    ((mission.engine.rating + formulation.disturbance(boundary, side)) / mission.model.orbital_rate(&position)).min(1.0)
+    let disturbance = if mission.ends[side].is_mean() { 0.0 } else { formulation.disturbance(boundary, side) };
+    ((mission.engine.rating + disturbance) / mission.model.orbital_rate(&position)).min(1.0)
 }
 
 /// How much a parameter changes the slow elements of its end. A change across the transfer's own adds in squares.

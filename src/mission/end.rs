@@ -55,6 +55,11 @@ impl End {
         matches!(self.condition, BoundaryCondition::Body(_))
     }
 
+    /// Whether it is an orbit in mean elements.
+    pub fn is_mean(&self) -> bool {
+        matches!(&self.condition, BoundaryCondition::Orbit(orbit) if orbit.mean.is_some())
+    }
+
     /// Whether it is a body whose velocity must be met too, so that a coast from it or to it stays beside it.
     pub fn is_rendezvous(&self) -> bool {
         self.moves() && self.excess_speed == 0.0
