@@ -19,7 +19,7 @@ fn to_mars(engine: &str, changes: Changes) -> Result<Problem, Error> {
 pub const TABLES: [&str; 3] = [
     "power_kw,thrust_mn,flow_mg_s\n1,40,2\n2,90,3\n",
     "My thruster\r\nLevel;Input Power (W);Thrust [N];Mass flow (kg/s);Thrust/Power (mN/kW)\r\n=TH1;1000;0,04;2e-6;40\r\n<b>;2000;0,09;3e-6;45\r\n",
-    "Power (kW)\tThrust (mN)\tIsp (s)\n1\t40\t2039.43242595586\n2\t90\t3059.14863893379\n",
+    "Power (kW)\tThrust (m N)\tIsp (s)\n1\t40\t2039.43242595586\n2\t90\t3059.14863893379\n",
 ];
 
 pub fn with_table(text: &str) -> Result<Problem, Error> {
@@ -133,6 +133,8 @@ fn an_engine_that_cannot_be_is_refused_with_its_cause() {
         (to_mars("name = 'nstar'", &[("spacecraft.array_curve", "[1, 0, 0, -2, 0]")]), "an infinite one"),
         (with_table("power,thrust_mn,isp_s\n1,2,3\n"), "\"power\" ends in no unit"),
         (with_table("power_w,thrust_mn,isp_s\n\"2,500\",20.5,3000\n"), "may group thousands"),
+        (with_table("power_w;thrust_mn;isp_s\n2.500;20,5;3000\n"), "may group thousands"),
+        (with_table(&(TABLES[1].to_owned() + "Total;3000;0,13;5e-6;85\n")), "sums up other rows"),
         (with_table(&TABLES[0].replace("90", "n/a")), "in row 2 of the throttle table"),
         (with_table(&TABLES[0].replace("90", "-90")), "in row 2 that is not above zero"),
         (with_table(&(TABLES[0].to_owned() + &"1,2,3\n".repeat(500))), "limit of 500 rows"),

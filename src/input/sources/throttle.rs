@@ -8,8 +8,8 @@ use crate::mission::limits::MAX_THROTTLE_ROWS;
 /// The words by which a column is known, and the units that its heading may end in, with their factors.
 struct Quantity(&'static [&'static str], &'static [(&'static str, f64)]);
 
-const POWER: Quantity = Quantity(&["power"], &[("kw", 1.0), ("w", 1e-3)]);
-const THRUST: Quantity = Quantity(&["thrust"], &[("mn", 1.0), ("n", 1e3)]);
+const POWER: Quantity = Quantity(&["power"], &[("kw", 1.0), ("k w", 1.0), ("w", 1e-3)]);
+const THRUST: Quantity = Quantity(&["thrust"], &[("mn", 1.0), ("m n", 1.0), ("n", 1e3)]);
 const FLOW: Quantity = Quantity(&["flow", "mdot"], &[("mg s", 1.0), ("g s", 1e3), ("kg s", 1e6)]);
 const IMPULSE: Quantity = Quantity(&["isp", "impulse"], &[("s", 1.0), ("sec", 1.0), ("isp", 1.0)]);
 
@@ -49,6 +49,8 @@ impl Quantity {
     }
 }
 
+/// The labels of a spreadsheet's last rows, which are no throttle points.
+const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "average", "mean"];
 const HEADER: &str = "name the columns power_kw or power_w, thrust_mn or thrust_n, and flow_mg_s or isp_s";
 
 /// Rows of kW, mN and mg/s.
@@ -69,6 +71,11 @@ pub fn read(text: &str) -> Result<Vec<[f64; 3]>, Error> {
         if record.iter().skip(header.len()).any(|field| !field.trim().is_empty()) {
             return Err(Error::new("there are more fields than in the header")
                 .help("with decimal commas, separate the columns by semicolons"));
+        }
+        if let Some(label) = record.iter().find(|field| words(field).split(' ').any(|word| SUMMARIES.contains(&word))) {
+            return Err(
+                Error::new(format!("\"{}\" sums up other rows", excerpt(label))).help("keep only throttle points")
+            );
         }
         let [power, thrust, third] = columns.map(|column| {
             let (place, factor) = column.ok_or_else(incomplete)?;
@@ -96,23 +103,22 @@ pub fn read(text: &str) -> Result<Vec<[f64; 3]>, Error> {
     Ok(rows)
 }
 
-/// A number, unless it is like "2,500" in a file whose other numbers do not show the comma to be a decimal one. Watts
-/// and seconds are often grouped so.
+/// A number, unless it is like "2,500" or "2.500" and the file's other numbers do not show that mark to be the decimal
+/// one. Watts and seconds are often grouped so.
 fn unambiguous(field: &str, name: &str, text: &str) -> Result<f64, Error> {
-    let may_be_grouped = |field: &str| {
-        field.trim().trim_matches('"').split_once(',').is_some_and(|(whole, rest)| {
+    let may_be_grouped = |field: &str, mark: char| {
+        field.trim().trim_matches('"').split_once(mark).is_some_and(|(whole, rest)| {
             matches!(whole.parse(), Ok(1..=999u16)) && rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit())
         })
     };
-    let has_decimal_comma = |field: &str| {
-        field.matches(',').count() == 1 && !field.contains('.') && !may_be_grouped(field) && number(field, name).is_ok()
-    };
-    if may_be_grouped(field) && !text.split([';', '\t', '|', '"', '\n']).any(has_decimal_comma) {
-        return Err(Error::new(format!(
-            "`{name}` is \"{}\", whose comma may group thousands or be a decimal one",
-            field.trim()
-        ))
-        .help("write numbers with a decimal point and no commas"));
+    let is_decimal =
+        |field: &str| field.matches(',').count() == 1 && !field.contains('.') && !may_be_grouped(field, ',');
+    let has_decimal_commas =
+        || text.split([';', '\t', '|', '"', '\n']).any(|field| is_decimal(field) && number(field, name).is_ok());
+    if may_be_grouped(field, ',') && !has_decimal_commas() || may_be_grouped(field, '.') && has_decimal_commas() {
+        let error =
+            Error::new(format!("`{name}` is \"{}\", whose mark may group thousands or be a decimal one", field.trim()));
+        return Err(error.help("write numbers with a decimal point and no commas"));
     }
     number(field, name)
 }
