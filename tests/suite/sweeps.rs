@@ -66,3 +66,12 @@ fn bad_grids_are_refused_at_once() {
         assert!(run.code == 2 && run.error.contains(cause), "{}", run.error);
     }
 }
+
+#[test]
+fn a_resumed_sweep_does_not_solve_the_minimum_time_again() {
+    let (folder, mut plan, mut settings) = (tempfile::tempdir().unwrap(), SweepPlan::default(), settings(Method::Auto));
+    (plan.vary, plan.folder) = (vec!["transfer.time_of_flight_days=min..400:3".into()], Some(folder.path().into()));
+    let first = ionarc::sweep(&open("earth-mars", &[]), &plan, &settings).unwrap();
+    settings.observer = Some(std::sync::Arc::new(|progress| panic!("it is at work again: {progress}")));
+    assert_eq!(ionarc::sweep(&open("earth-mars", &[]), &plan, &settings).unwrap(), first);
+}

@@ -24,18 +24,7 @@ impl Journal {
             move |cause: std::io::Error| Error::io(action, &path, &cause)
         };
         std::fs::create_dir_all(folder).map_err(cannot("make the folder of"))?;
-        let (mut points, mut whole_bytes) = (Vec::new(), 0);
-        for entry in folder.read_dir().map_err(cannot("list the folder of"))? {
-            let other = entry.map_err(cannot("list the folder of"))?.path();
-            if other
-                .file_name()
-                .and_then(|name| name.to_str())
-                .is_some_and(|name| name.starts_with("points") && name.ends_with(".jsonl"))
-            {
-                let bytes = read(&other, identity, &mut points)?;
-                whole_bytes = if other == path { bytes } else { whole_bytes };
-            }
-        }
+        let (points, whole_bytes) = read_folder(folder, &path, identity)?;
         let file = OpenOptions::new().create(true).append(true).open(&path).map_err(cannot("open"))?;
         if let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
             return Err(Error::new(format!("another sweep is writing {}", path.display())));
@@ -46,6 +35,11 @@ impl Journal {
             journal.append(identity)?;
         }
         Ok((journal, points))
+    }
+
+    /// The points that a folder holds, if it exists. Nothing is written.
+    pub fn recorded(folder: &Path, identity: &Value) -> Result<Vec<Point>, Error> {
+        if folder.is_dir() { Ok(read_folder(folder, folder, identity)?.0) } else { Ok(Vec::new()) }
     }
 
     pub fn append(&self, record: &impl serde::Serialize) -> Result<(), Error> {
@@ -62,6 +56,21 @@ impl Drop for Journal {
         // Closing is not enough: a worker process that was forked meanwhile shares the lock.
         let _ = self.file.unlock();
     }
+}
+
+/// The points of all files in a folder, and the length of the whole lines of the file `own`.
+fn read_folder(folder: &Path, own: &Path, identity: &Value) -> Result<(Vec<Point>, u64), Error> {
+    let cannot = |cause: std::io::Error| Error::io("list the folder", folder, &cause);
+    let (mut points, mut whole_bytes) = (Vec::new(), 0);
+    for entry in folder.read_dir().map_err(cannot)? {
+        let path = entry.map_err(cannot)?.path();
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        if name.starts_with("points") && name.ends_with(".jsonl") {
+            let bytes = read(&path, identity, &mut points)?;
+            whole_bytes = if path == own { bytes } else { whole_bytes };
+        }
+    }
+    Ok((points, whole_bytes))
 }
 
 /// Adds the points of a file, and gives the length of its whole lines. A last line that a kill cut short is left.

@@ -20,7 +20,7 @@ use grid::Grid;
 use journal::Journal;
 use point::{Point, SAME};
 use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::collections::hash_map::{Entry, HashMap};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -64,6 +64,15 @@ pub fn sweep(problem: &Problem, plan: &SweepPlan, settings: &Settings) -> Result
     })
 }
 
+/// The first point of an axis that starts at the minimum time: from the plan's folder, or else solved.
+fn fastest_point(problem: &Problem, plan: &SweepPlan, identity: &Value, settings: &Settings) -> Result<Point, Error> {
+    let recorded = plan.folder.as_ref().map(|folder| Journal::recorded(folder, identity)).transpose()?;
+    match recorded.into_iter().flatten().find(|point| (point.index, point.round) == (0, 0)) {
+        Some(point) => Ok(point),
+        None => Ok(Point::new(0, 0, settings.method, Ok(&whole(settings, || fastest(problem, settings))??))),
+    }
+}
+
 /// What is known of a sweep. It says what to solve next, and leaves it to others to do so.
 pub struct Sweep {
     problem: Problem,
@@ -92,21 +101,21 @@ impl Sweep {
         if plan.shard.is_some_and(|(part, parts)| !(1..=parts).contains(&part)) {
             return Err(Error::new("a shard is I/N, with I from 1 to N"));
         }
+        let method = settings.method;
+        let identity = json!({
+            "problem": problem, "vary": plan.vary, "independent": plan.independent, "method": method, "seed": settings.seed,
+        });
         let fastest =
-            grid.0[0].starts_at_minimum_time.then(|| whole(settings, || fastest(problem, settings))?).transpose()?;
-        if let Some(solution) = &fastest {
+            grid.0[0].starts_at_minimum_time.then(|| fastest_point(problem, plan, &identity, settings)).transpose()?;
+        if let Some(point) = &fastest {
             let none = || Error::new("the axis starts at the minimum time, but no transfer was found");
-            grid.0[0].start_at(solution.flight.as_ref().ok_or_else(none)?.time_of_flight_days)?;
+            grid.0[0].start_at(point.row.number("time_of_flight_days").ok_or_else(none)?)?;
         }
         // A slip in a key fails at every corner; a grid may well reach beyond what can be posed at some.
         let width = grid.0[grid.0.len() - 1].count;
         let corners = [0, width - 1, grid.len() - width, grid.len() - 1]
             .map(|point| crate::solve::check(&problem.changed(&grid.changes(point))?, settings));
         corners.into_iter().reduce(|first, next| next.or(first)).transpose()?;
-        let method = settings.method;
-        let identity = json!({
-            "problem": problem, "vary": plan.vary, "independent": plan.independent, "method": method, "seed": settings.seed,
-        });
         let name = plan.shard.map_or("points".into(), |(part, parts)| format!("points-{part}-of-{parts}"));
         let (journal, points) =
             plan.folder.as_ref().map(|folder| Journal::open(folder, &name, &identity)).transpose()?.unzip();
@@ -122,7 +131,7 @@ impl Sweep {
             known: Mutex::new(known),
             done,
         };
-        fastest.iter().try_for_each(|fastest| sweep.record(Point::new(0, 0, method, Ok(fastest))))?;
+        fastest.into_iter().try_for_each(|point| sweep.record(point))?;
         Ok(sweep)
     }
 
