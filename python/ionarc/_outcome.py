@@ -2,7 +2,6 @@
 
 import html
 import json
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from . import _native
@@ -14,11 +13,6 @@ Native = TypeVar("Native", _native.Solution, _native.Study)
 class Outcome(Generic[Native]):
     def __init__(self, native: Native) -> None:
         self._native: Native = native
-
-    @cached_property
-    def _content(self) -> dict[str, Any]:
-        # The control of a long spiral would take tens of megabytes as Python lists.
-        return {key: value for key, value in self.to_dict().items() if key != "trajectory"}
 
     def to_dict(self) -> dict[str, Any]:
         """All that the command prints with ``--json``."""

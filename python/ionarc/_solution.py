@@ -1,9 +1,10 @@
 """The outcome of a solve."""
 
 import datetime
+import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +48,10 @@ class Solution(Outcome[_native.Solution]):
 
     `print` gives the command's summary, and a notebook shows the report.
     """
+
+    @cached_property
+    def _content(self) -> dict[str, Any]:
+        return cast(dict[str, Any], json.loads(self._native.figures()))
 
     def _figure(self, key: str) -> float:
         return float("nan" if self._content[key] is None else self._content[key])

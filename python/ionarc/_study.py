@@ -15,6 +15,10 @@ Row = dict[str, Any]
 class Study(Outcome[_native.Study]):
     """A table. `print` gives it as the command does, and a notebook shows the report."""
 
+    @cached_property
+    def _content(self) -> dict[str, Any]:
+        return self.to_dict()
+
     @property
     def title(self) -> str:
         """What was studied."""

@@ -55,6 +55,10 @@ impl Solution {
         py.detach(|| self.solution.to_json())
     }
 
+    fn figures(&self, py: Python) -> String {
+        py.detach(|| internal::figures_json(&self.solution))
+    }
+
     fn to_html(&self, py: Python) -> PyResult<String> {
         py.detach(|| self.solution.to_html()).map_err(raise)
     }

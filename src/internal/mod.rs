@@ -21,6 +21,11 @@ pub fn folder_of(problem: &Problem) -> &Path {
     &problem.folder
 }
 
+/// The text of `result.json`, less what is long.
+pub fn figures_json(solution: &Solution) -> String {
+    solution.figures_json()
+}
+
 /// Refuses at once what a solve would.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     crate::solve::check(problem, settings)

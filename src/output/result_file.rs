@@ -107,6 +107,11 @@ impl Solution {
         json::render(&Stored { format_version: FORMAT_VERSION, solution: self, reference: self.reference(), absent })
     }
 
+    /// The same less the control and the methods' histories, which for a long spiral take megabytes.
+    pub(crate) fn figures_json(&self) -> String {
+        Self { trajectory: None, scvx: None, indirect: None, ..self.clone() }.to_json()
+    }
+
     /// Reads the text of a `result.json`. Use [`Solution::verify`] to learn whether it is true.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         if check_version(text)?.is_some() {
