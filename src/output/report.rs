@@ -51,7 +51,10 @@ impl Page<'_> {
         let mut figures: Vec<_> = self
             .figures
             .iter()
-            .map(|figure| format!("<figure><figcaption>{}</figcaption>{}</figure>", escape(&figure.title), figure.svg))
+            .map(|figure| {
+                let class = if figure.is_wide { " class=\"wide\"" } else { "" };
+                format!("<figure{class}><figcaption>{}</figcaption>{}</figure>", escape(&figure.title), figure.svg)
+            })
             .collect();
         if self.scene.is_some() {
             figures.insert(1, "<figure><figcaption>Drag to turn</figcaption><canvas id=\"view\" tabindex=\"0\" aria-label=\"The trajectory in three dimensions\"></canvas></figure>".into());

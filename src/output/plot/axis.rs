@@ -3,6 +3,10 @@
 use super::{label, upright_label};
 use crate::astro::{DAY_S, time};
 
+/// The room of a tick along each axis, and the share of so many ticks that fit when each is a whole date.
+const TICK_ROOM: [f64; 2] = [64.0, 36.0];
+const DAY_TICKS: f64 = 0.58;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spacing {
     Linear,
@@ -66,7 +70,7 @@ impl Axis {
         let power = 10f64.powf(rough.log10().floor());
         let step = power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= rough).unwrap_or(10.0);
         match self.spacing {
-            Spacing::Dates => self.date_ticks(),
+            Spacing::Dates => self.date_ticks(count),
             Spacing::Logarithmic if most - least > 2.5 => multiples(step.max(1.0))
                 .map(|exponent| (10f64.powf(exponent), number(10f64.powf(exponent), 10f64.powf(exponent))))
                 .collect(),
@@ -86,23 +90,24 @@ impl Axis {
     }
 
     /// Ticks on the first of a month or of a year, or over a short span on whole days.
-    fn date_ticks(&self) -> Vec<(f64, String)> {
+    fn date_ticks(&self, count: f64) -> Vec<(f64, String)> {
         let [least, most] = self.range;
         let (days, text) = ((most - least) / DAY_S, |reading: f64, length: usize| {
             time::calendar(reading, 0).chars().take(length).collect::<String>()
         });
         if days < 100.0 {
-            let readings = (0..6)
-                .map(|index| ((least / DAY_S + 0.5).ceil() - 0.5 + f64::from(index) * (days / 3.5).ceil()) * DAY_S);
+            let readings = (0..count as i32).map(|index| {
+                ((least / DAY_S + 0.5).ceil() - 0.5 + f64::from(index) * (days / (DAY_TICKS * count)).ceil()) * DAY_S
+            });
             return readings.filter(|&reading| reading <= most).map(|reading| (reading, text(reading, 10))).collect();
         }
         let step = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600]
             .into_iter()
-            .find(|&months| months as f64 * 30.4 * 5.5 > days)
+            .find(|&months| months as f64 * 30.4 * (count - 0.5) > days)
             .unwrap_or(12_000);
         let first = (24_000.0 + 12.0 * least / (365.25 * DAY_S)) as i64 / step - 1;
-        let readings =
-            (first..first + 9).filter_map(|index| time::from_calendar(index * step / 12, index * step % 12 + 1, 1.0));
+        let readings = (first..first + count as i64 + 3)
+            .filter_map(|index| time::from_calendar(index * step / 12, index * step % 12 + 1, 1.0));
         readings
             .filter(|reading| (least..=most).contains(reading))
             .map(|reading| (reading, text(reading, if step < 12 { 7 } else { 4 })))
@@ -140,12 +145,14 @@ impl Frame<'_> {
     pub fn draw(&self) -> String {
         let [[left, bottom], [right, top]] = self.corners;
         let (mut grid, mut texts) = (String::new(), String::new());
-        for (value, text) in self.axes[0].ticks(6.0) {
+        for (value, text) in self.axes[0].ticks(((right - left) / TICK_ROOM[0]).max(6.0).floor()) {
             let x = self.place([value, 1.0])[0];
             grid += &format!("M{x:.1} {top}V{}", bottom + 4.0);
             texts += &label([x, bottom + 18.0], "middle", &text);
         }
-        for (value, text) in self.axes[1].ticks(((bottom - top) / 36.0).min(8.0)) {
+        for (value, text) in
+            self.axes[1].ticks(((bottom - top) / TICK_ROOM[1]).min(if right > super::WIDTH { 12.0 } else { 8.0 }))
+        {
             let y = self.place([1.0, value])[1];
             grid += &format!("M{} {y:.1}H{right}", left - 4.0);
             texts += &label([left - 7.0, y + 4.5], "end", &text);

@@ -1,85 +1,226 @@
-//! A filled map of a value over a grid, such as a porkchop.
+//! A contour map of a value over a grid, such as a porkchop. Each point tells its figures to a pointer that rests on it.
 
 use super::axis::{Axis, Frame};
-use super::{Figure, WIDTH, label, upright_label};
+use super::contour::{Corner, above};
+use super::{Figure, WIDE, escape, label, upright_label};
 use crate::numerics::vector::blend;
+use crate::output::table::significant;
 
 /// Points along the viridis colour scale, from the best value to the worst.
 const SCALE: [[f64; 3]; 5] =
     [[253.0, 231.0, 37.0], [94.0, 201.0, 98.0], [33.0, 145.0, 140.0], [59.0, 82.0, 139.0], [68.0, 1.0, 84.0]];
-const BANDS: usize = 16;
-/// The scale ends at this quantile, so that a few costly points do not wash out the valley.
-const TOP_QUANTILE: f64 = 0.9;
 const MISSING: &str = "#e4e4e4";
+/// The most contours. They end at this quantile, so that a few costly points do not wash out the valley.
+const LEVELS: f64 = 16.0;
+const TOP_QUANTILE: f64 = 0.9;
+/// The edges of the map: the top, the bottom and the right.
+const EDGES: [f64; 3] = [32.0, 540.0, WIDE - 104.0];
+/// A contour's label stays so far from the others, and a third of that from the edges.
+const LABEL_ROOM: f64 = 60.0;
+const LABELS_PER_LEVEL: usize = 2;
+/// A grid of more points gives only every few of them a text, and one of fewer than the second shows them as dots.
+const MAX_HINTS: usize = 20_000;
+const MAX_DOTS: usize = 2_500;
 
-fn colour(share: f64) -> String {
-    let place = ((share * BANDS as f64).floor().clamp(0.0, BANDS as f64 - 1.0) + 0.5) / BANDS as f64 * 4.0;
-    let [red, green, blue] =
-        blend(&SCALE[place as usize], &SCALE[place as usize + 1], place.fract()).map(|part| part as u8);
-    format!("#{red:02x}{green:02x}{blue:02x}")
+/// One point of the grid.
+pub struct Point {
+    pub place: [f64; 2],
+    pub value: Option<f64>,
+    /// The lines that a pointer brings up.
+    pub hint: Vec<String>,
 }
 
-fn rectangle([left, bottom]: [f64; 2], [right, top]: [f64; 2], fill: &str) -> String {
+/// The points in the figure's coordinates, by column and row.
+struct Grid<'a> {
+    lines: [Vec<f64>; 2],
+    points: std::collections::BTreeMap<[usize; 2], &'a Point>,
+}
+
+impl<'a> Grid<'a> {
+    fn new(points: &'a [Point], frame: &Frame) -> Self {
+        let places: Vec<_> = points.iter().map(|point| frame.place(point.place)).collect();
+        let lines = [0, 1].map(|i| {
+            let mut line: Vec<_> = places.iter().map(|place| place[i]).collect();
+            line.sort_by(f64::total_cmp);
+            line.dedup();
+            line
+        });
+        let index = |place: &[f64; 2]| [0, 1].map(|i| lines[i].partition_point(|&line| line < place[i]));
+        Self { points: places.iter().map(index).zip(points).collect(), lines }
+    }
+
+    fn place(&self, index: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|i| self.lines[i][index[i]])
+    }
+
+    /// The outline of what is nearer to a point than to any other.
+    fn tile(&self, index: [usize; 2], frame: &Frame) -> String {
+        let [[left, right], [top, bottom]] = [0, 1].map(|i| {
+            let (line, edges) = (&self.lines[i], frame.corners.map(|corner| corner[i]));
+            let halfway = |other: Option<usize>| Some(line.get(other?)?.midpoint(line[index[i]]));
+            [halfway(index[i].checked_sub(1)).unwrap_or(edges[i]), halfway(Some(index[i] + 1)).unwrap_or(edges[1 - i])]
+        });
+        format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}Z")
+    }
+
+    /// The cells of which at least three corners have a value.
+    fn cells(&self) -> Vec<Vec<Corner>> {
+        let corner = |index: [usize; 2]| {
+            Some((self.points.get(&index)?.value?, index)).map(|(value, index)| (self.place(index), value))
+        };
+        let cell = |&[x, y]: &[usize; 2]| {
+            [[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]].into_iter().filter_map(corner).collect()
+        };
+        self.points.keys().map(cell).filter(|cell: &Vec<_>| cell.len() > 2).collect()
+    }
+}
+
+/// The values of the contours, each with its text. Band k lies above k of them.
+struct Levels(Vec<(f64, String)>);
+
+impl Levels {
+    fn new(mut bar: Axis, sorted: &[f64]) -> Self {
+        bar.fit(sorted.iter().copied().take((TOP_QUANTILE * sorted.len() as f64) as usize + 2), 0.0);
+        Self(
+            bar.ticks(LEVELS)
+                .into_iter()
+                .filter(|level| sorted.first().is_some_and(|&least| level.0 > least))
+                .collect(),
+        )
+    }
+
+    fn band(&self, value: f64) -> usize {
+        self.0.partition_point(|level| level.0 <= value)
+    }
+
+    fn fill(&self, band: usize, path: &str, extra: &str) -> String {
+        let place = (band as f64 + 0.3) / (self.0.len() as f64 + 0.6) * (SCALE.len() - 1) as f64;
+        let [red, green, blue] =
+            blend(&SCALE[place as usize], &SCALE[place as usize + 1], place.fract()).map(|part| part as u8);
+        if path.is_empty() {
+            String::new()
+        } else {
+            format!("<path d=\"{path}\" fill=\"#{red:02x}{green:02x}{blue:02x}\"{extra}/>")
+        }
+    }
+}
+
+const CRISP: &str = " shape-rendering=\"crispEdges\"";
+
+fn path(points: &[[f64; 2]]) -> String {
+    let steps =
+        points.iter().enumerate().map(|(index, [x, y])| format!("{}{x:.1} {y:.1}", if index == 0 { 'M' } else { ' ' }));
+    steps.collect()
+}
+
+/// Each point's tile in its own band. It shows where no contour crosses, and beside points that were not found.
+fn tiles(grid: &Grid, frame: &Frame, levels: &Levels) -> String {
+    let (mut bands, mut missing) = (vec![String::new(); levels.0.len() + 1], String::new());
+    for (&index, point) in &grid.points {
+        *point.value.map_or(&mut missing, |value| &mut bands[levels.band(value)]) += &grid.tile(index, frame);
+    }
+    let found = bands.iter().enumerate().map(|(band, tiles)| levels.fill(band, tiles, CRISP));
+    format!("<path d=\"{missing}\" fill=\"{MISSING}\"{CRISP}/>{}", found.collect::<String>())
+}
+
+/// The filled bands of the cells that a contour crosses, the contours, and their labels clear of the `marks`.
+fn contours(grid: &Grid, frame: &Frame, levels: &Levels, mut marks: Vec<[f64; 2]>) -> String {
+    let (mut bands, mut lines) = (vec![String::new(); levels.0.len() + 1], vec![Vec::new(); levels.0.len()]);
+    for cell in grid.cells() {
+        let touched = cell.iter().map(|corner| levels.band(corner.1));
+        let (lowest, highest) = (touched.clone().min().unwrap_or(0), touched.max().unwrap_or(0));
+        for band in (lowest..=highest).filter(|_| lowest < highest || cell.len() < 4) {
+            let (outline, pieces) = above(&cell, if band == lowest { f64::NEG_INFINITY } else { levels.0[band - 1].0 });
+            bands[band] += &(path(&outline) + "Z");
+            pieces.into_iter().for_each(|piece| lines[band - 1].push(piece));
+        }
+    }
+    let fills: String = bands.iter().enumerate().map(|(band, outlines)| levels.fill(band, outlines, CRISP)).collect();
+    let strokes: String = lines.iter().flatten().map(|piece| path(piece)).collect();
+    let mut labels = String::new();
+    for (pieces, (_, text)) in (0..LABELS_PER_LEVEL).flat_map(|_| lines.iter().zip(&levels.0)) {
+        let room = |place: &[f64; 2]| {
+            let to_edges = frame.corners.iter().flat_map(|corner| [0, 1].map(|i| 3.0 * (place[i] - corner[i]).abs()));
+            marks
+                .iter()
+                .map(|mark| (mark[0] - place[0]).hypot(mark[1] - place[1]))
+                .chain(to_edges)
+                .fold(f64::MAX, f64::min)
+        };
+        let middles = pieces.iter().map(|piece| blend(&piece[0], &piece[1], 0.5));
+        if let Some([x, y]) =
+            middles.max_by(|a, b| room(a).total_cmp(&room(b))).filter(|place| room(place) > LABEL_ROOM)
+        {
+            labels += &label([x, y + 4.0], "middle", text);
+            marks.push([x, y]);
+        }
+    }
     format!(
-        "<path d=\"M{left:.1} {bottom:.1}H{right:.1}V{top:.1}H{left:.1}Z\" fill=\"{fill}\" shape-rendering=\"crispEdges\"/>"
+        "{fills}<path d=\"{strokes}\" fill=\"none\" stroke=\"#000\" stroke-opacity=\".55\" stroke-width=\".8\"/>\
+         <g font-size=\"12\" stroke=\"#fff\" stroke-width=\"3\" stroke-linejoin=\"round\" paint-order=\"stroke\">{labels}</g>"
     )
 }
 
-/// The map of `cells`, each a point with its value if it has one. The least is ringed.
-pub fn figure(
-    name: &'static str,
-    title: &str,
-    mut axes: [Axis; 2],
-    mut bar: Axis,
-    cells: &[([f64; 2], Option<f64>)],
-) -> Figure {
-    let halves = [0, 1].map(|i| {
-        let mut places: Vec<_> = cells.iter().map(|cell| cell.0[i]).collect();
-        places.sort_by(f64::total_cmp);
-        places.dedup();
-        let half = places
-            .first()
-            .zip(places.last())
-            .filter(|_| places.len() > 1)
-            .map_or(0.5, |(first, last)| 0.5 * (last - first) / (places.len() - 1) as f64);
-        axes[i].fit(places.iter().flat_map(|place| [place - half, place + half]), 0.0);
-        half
-    });
-    let mut values: Vec<_> = cells.iter().filter_map(|cell| cell.1).collect();
-    values.sort_by(f64::total_cmp);
-    bar.fit(values.iter().copied().take((TOP_QUANTILE * values.len() as f64) as usize + 2), 0.0);
-    let (top, bottom, right) = (28.0, 338.0, WIDTH - 92.0);
-    let frame = Frame { axes: &axes, corners: [[Frame::MARGINS[0], bottom], [right, top]] };
-    let mut body = frame.draw();
-    for &([x, y], value) in cells {
-        let fill = value.map_or(MISSING.into(), |value| colour(bar.share(value)));
-        body +=
-            &rectangle(frame.place([x - halves[0], y - halves[1]]), frame.place([x + halves[0], y + halves[1]]), &fill);
-    }
-    let ring = |[x, y]: [f64; 2]| {
-        format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\" fill=\"none\" stroke=\"#000\" stroke-width=\"1.6\"/>")
+/// A dot at each point, and over it a tile that cannot be seen and holds its hint.
+fn hints(grid: &Grid, frame: &Frame) -> String {
+    let dotted = grid.points.keys().filter(|_| grid.points.len() <= MAX_DOTS);
+    let dots: String = dotted.map(|&index| path(&[grid.place(index)]) + "h0").collect();
+    let hint = |(&index, point): (&[usize; 2], &&Point)| {
+        let lines: Vec<_> = point.hint.iter().map(|line| escape(line)).collect();
+        format!("<path d=\"{}\"><title>{}</title></path>", grid.tile(index, frame), lines.join("\n"))
     };
-    if let Some(best) = cells.iter().find(|cell| cell.1.is_some() && cell.1 == values.first().copied()) {
-        body += &(ring(frame.place(best.0))
-            + &ring([82.0, 13.0])
-            + &label([93.0, 17.5], "start", &format!("least, {:.4}", values[0])));
+    format!(
+        "<path d=\"{dots}\" stroke=\"#000\" stroke-opacity=\".3\" stroke-width=\"2\" stroke-linecap=\"round\"/>\
+         <g class=\"hints\" fill=\"none\" pointer-events=\"all\">{}</g>",
+        grid.points.iter().step_by(grid.points.len().div_ceil(MAX_HINTS).max(1)).map(hint).collect::<String>()
+    )
+}
+
+fn colour_bar(levels: &Levels, title: &str) -> String {
+    let [top, bottom, right] = EDGES;
+    let height = |band: usize| bottom + (top - bottom) * band as f64 / (levels.0.len() + 1) as f64;
+    let swatch = |band: usize| {
+        levels.fill(band, &format!("M{} {:.1}h16V{:.1}h-16Z", right + 12.0, height(band), height(band + 1)), CRISP)
+    };
+    let texts = levels
+        .0
+        .iter()
+        .enumerate()
+        .map(|(below, level)| label([right + 33.0, height(below + 1) + 4.5], "start", &level.1));
+    (0..=levels.0.len()).map(swatch).chain(texts).collect::<String>()
+        + &upright_label([WIDE - 8.0, top.midpoint(bottom)], title)
+}
+
+fn ring([x, y]: [f64; 2]) -> String {
+    format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\" fill=\"#fff\" stroke=\"#000\" stroke-width=\"1.8\"/>")
+}
+
+/// The map of a grid's points, of which the least is ringed. The first two lines of a hint say where its point is.
+pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, points: &[Point]) -> Figure {
+    (0..2).for_each(|i| axes[i].fit(points.iter().map(|point| point.place[i]), 0.0));
+    let mut values: Vec<_> = points.iter().filter_map(|point| point.value).collect();
+    values.sort_by(f64::total_cmp);
+    let ([top, bottom, right], left) = (EDGES, Frame::MARGINS[0]);
+    let frame = Frame { axes: &axes, corners: [[left, bottom], [right, top]] };
+    let (grid, levels) = (Grid::new(points, &frame), Levels::new(bar.clone(), &values));
+    let best = points.iter().find(|point| point.value.is_some() && point.value == values.first().copied());
+    let marks = best.map(|best| frame.place(best.place));
+    let mut body =
+        frame.draw() + &tiles(&grid, &frame, &levels) + &contours(&grid, &frame, &levels, Vec::from_iter(marks));
+    if let Some((best, mark)) = best.zip(marks) {
+        let place = best.hint.iter().take(2).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let text = format!("least, {}, at {place}", significant(values[0], 5));
+        body += &[
+            ring(mark),
+            ring([left + 6.0, 15.0]),
+            label([left + 17.0, 19.5], "start", &text),
+            colour_bar(&levels, &bar.title),
+        ]
+        .concat();
     }
-    if values.len() < cells.len() {
-        body += &(rectangle([230.0, 19.0], [242.0, 7.0], MISSING) + &label([248.0, 17.5], "start", "none found"));
+    if values.len() < points.len() {
+        body += &format!("<path d=\"M{} 9h12v12h-12Z\" fill=\"{MISSING}\"/>", right - 84.0);
+        body += &label([right, 19.5], "end", "none found");
     }
-    let height = |share: f64| bottom + share * (top - bottom);
-    for band in (0..BANDS).map(|band| band as f64 / BANDS as f64) {
-        body += &rectangle(
-            [right + 10.0, height(band)],
-            [right + 24.0, height(band + 1.0 / BANDS as f64)],
-            &colour(band + 1e-6),
-        );
-    }
-    body.extend(
-        bar.ticks(7.0)
-            .iter()
-            .map(|(value, text)| label([right + 28.0, height(bar.share(*value)) + 4.5], "start", text)),
-    );
-    body += &upright_label([WIDTH - 8.0, height(0.5)], &format!("{}; top band and above", bar.title));
-    Figure::new(name, title, bottom + Frame::MARGINS[1], &body)
+    Figure::sized(name, title, [WIDE, bottom + Frame::MARGINS[1]], &(body + &hints(&grid, &frame)))
 }

@@ -2,6 +2,7 @@
 
 pub mod axis;
 pub mod chart;
+mod contour;
 pub mod map;
 pub mod nonlinearity;
 pub mod solution;
@@ -11,24 +12,31 @@ use crate::error::printable;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 pub const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999999"];
+/// Of a figure that shares its row of a page with another, and of one that has it alone.
 pub const WIDTH: f64 = 480.0;
+pub const WIDE: f64 = 960.0;
 
 pub struct Figure {
     /// The stem of its file.
     pub name: &'static str,
     pub title: String,
     pub svg: String,
+    pub is_wide: bool,
 }
 
 impl Figure {
     fn new(name: &'static str, title: &str, height: f64, body: &str) -> Self {
+        Self::sized(name, title, [WIDTH, height], body)
+    }
+
+    fn sized(name: &'static str, title: &str, [width, height]: [f64; 2], body: &str) -> Self {
         let svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" role=\"img\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
              font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#222\"><title>{}</title>\
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{body}</svg>\n",
             escape(title)
         );
-        Self { name, title: title.into(), svg }
+        Self { name, title: title.into(), svg, is_wide: width > WIDTH }
     }
 }
 

@@ -4,6 +4,7 @@ use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure, map};
 use crate::astro::time;
+use crate::output::table::significant;
 use crate::study::ranking::over_the_best;
 use crate::study::{Kind, Row, Study};
 use serde_json::Value;
@@ -62,6 +63,19 @@ fn gap(rows: &[Row]) -> Figure {
         .figure("gap", "Gap against node count")
 }
 
+/// A point of a map in words: where it is, and then what was found there.
+fn hint(row: &Row, axes: [&str; 2]) -> Vec<String> {
+    let line = |key: &str| {
+        let number = || Some(significant(row.number(key)?, 6).parse::<f64>().ok()?.to_string());
+        let shown = row.text(key).map(|text| text.replace("T00:00:00", "")).or_else(number)?;
+        Some(format!("{}: {shown}", key_axis(key).title.replace("delta v", "delta-v")))
+    };
+    let has_flight_time = axes.iter().any(|key| key.starts_with("transfer.time_of_flight"));
+    let found = ["status", "delta_v_km_s", "final_mass_kg", "time_of_flight_days", "revolutions", "reason"];
+    let found = found.into_iter().filter(|&key| !(has_flight_time && key == "time_of_flight_days"));
+    axes.into_iter().chain(found).filter_map(line).collect()
+}
+
 fn sweep(study: &Study) -> Vec<Figure> {
     let keys: Vec<_> =
         study.summary.0.get("axes").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect();
@@ -71,17 +85,19 @@ fn sweep(study: &Study) -> Vec<Figure> {
         if is_min_time { ("time_of_flight_days", "time of flight (days)") } else { ("delta_v_km_s", DELTA_V) };
     match keys[..] {
         [x, y] => {
-            let cells: Vec<_> = rows
-                .iter()
-                .map(|row| ([value(row, x), value(row, y)], row.number(measure)))
-                .filter(|cell| cell.0.iter().all(|x| x.is_finite()))
-                .collect();
+            let point = |row: &Row| map::Point {
+                place: [value(row, x), value(row, y)],
+                value: row.number(measure),
+                hint: hint(row, [x, y]),
+            };
+            let points: Vec<_> =
+                rows.iter().map(point).filter(|point| point.place.iter().all(|x| x.is_finite())).collect();
             figures.push(map::figure(
                 "map",
                 "Cost over the grid",
                 [key_axis(x), key_axis(y)],
                 Axis::linear(title),
-                &cells,
+                &points,
             ));
         }
         [x] if !x.starts_with("transfer.time_of_flight") => {
