@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub type Entry = (f64, [f64; 6]);
 
 /// A body that a model moves.
-pub trait Motion: std::fmt::Debug + Send + Sync {
+pub trait Motion: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
     fn state(&self, epoch: f64) -> [f64; 6];
 }
 

@@ -2,6 +2,7 @@
 
 use super::real::Real;
 use std::f64::consts::PI;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::OnceLock;
 
 /// The sum of a series, by Clenshaw's recurrence.
@@ -20,16 +21,19 @@ const KEPT_PIECES: usize = 4096;
 
 type Piece = [[f64; TERMS]; 3];
 
+pub trait Curve: Fn(f64) -> [f64; 3] + Send + Sync + UnwindSafe + RefUnwindSafe {}
+impl<F: Fn(f64) -> [f64; 3] + Send + Sync + UnwindSafe + RefUnwindSafe> Curve for F {}
+
 /// A costly curve in space as series on even pieces, each of which is fitted when it is first needed.
 pub struct Piecewise {
-    curve: Box<dyn Fn(f64) -> [f64; 3] + Send + Sync>,
+    curve: Box<dyn Curve>,
     start: f64,
     length: f64,
     pieces: Vec<OnceLock<Box<Piece>>>,
 }
 
 impl Piecewise {
-    pub fn new(curve: impl Fn(f64) -> [f64; 3] + Send + Sync + 'static, start: f64, length: f64) -> Self {
+    pub fn new(curve: impl Curve + 'static, start: f64, length: f64) -> Self {
         Self { curve: Box::new(curve), start, length, pieces: vec![OnceLock::new(); KEPT_PIECES] }
     }
 

@@ -19,6 +19,7 @@ mod orbit_raising;
 mod problem_files;
 mod properties;
 mod published;
+mod released;
 mod satellites;
 mod scvx;
 mod shapes;

@@ -25,7 +25,7 @@ pub struct Tolerances {
     pub control: f64,
 }
 
-pub trait Model: std::fmt::Debug + Send + Sync {
+pub trait Model: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
     fn route(&self) -> Route;
 
     /// The name of the frame, unless it is the inertial one that the problem states.
