@@ -63,15 +63,11 @@ impl<'a> Grid<'a> {
         format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}Z")
     }
 
-    /// The cells of which at least three corners have a value.
-    fn cells(&self) -> Vec<Vec<Corner>> {
-        let corner = |index: [usize; 2]| {
-            Some((self.points.get(&index)?.value?, index)).map(|(value, index)| (self.place(index), value))
-        };
-        let cell = |&[x, y]: &[usize; 2]| {
-            [[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]].into_iter().filter_map(corner).collect()
-        };
-        self.points.keys().map(cell).filter(|cell: &Vec<_>| cell.len() > 2).collect()
+    /// The corners of a cell that have a value, if at least three do.
+    fn cell(&self, [x, y]: [usize; 2]) -> Option<Vec<Corner>> {
+        let corner = |index: [usize; 2]| self.points.get(&index)?.value.map(|value| (self.place(index), value));
+        let corners: Vec<_> = [[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]].into_iter().filter_map(corner).collect();
+        (corners.len() > 2).then_some(corners)
     }
 }
 
@@ -93,19 +89,17 @@ impl Levels {
         self.0.partition_point(|level| level.0 <= value)
     }
 
-    fn fill(&self, band: usize, path: &str, extra: &str) -> String {
+    fn fill(&self, band: usize, path: &str) -> String {
         let place = (band as f64 + 0.3) / (self.0.len() as f64 + 0.6) * (SCALE.len() - 1) as f64;
         let [red, green, blue] =
             blend(&SCALE[place as usize], &SCALE[place as usize + 1], place.fract()).map(|part| part as u8);
         if path.is_empty() {
             String::new()
         } else {
-            format!("<path d=\"{path}\" fill=\"#{red:02x}{green:02x}{blue:02x}\"{extra}/>")
+            format!("<path d=\"{path}\" fill=\"#{red:02x}{green:02x}{blue:02x}\" shape-rendering=\"crispEdges\"/>")
         }
     }
 }
-
-const CRISP: &str = " shape-rendering=\"crispEdges\"";
 
 fn path(points: &[[f64; 2]]) -> String {
     let steps =
@@ -113,29 +107,34 @@ fn path(points: &[[f64; 2]]) -> String {
     steps.collect()
 }
 
-/// Each point's tile in its own band. It shows where no contour crosses, and beside points that were not found.
-fn tiles(grid: &Grid, frame: &Frame, levels: &Levels) -> String {
-    let (mut bands, mut missing) = (vec![String::new(); levels.0.len() + 1], String::new());
-    for (&index, point) in &grid.points {
-        *point.value.map_or(&mut missing, |value| &mut bands[levels.band(value)]) += &grid.tile(index, frame);
-    }
-    let found = bands.iter().enumerate().map(|(band, tiles)| levels.fill(band, tiles, CRISP));
-    format!("<path d=\"{missing}\" fill=\"{MISSING}\"{CRISP}/>{}", found.collect::<String>())
+/// The ground on which nothing was found, and the tiles of the points that are in no cell.
+fn ground(grid: &Grid, frame: &Frame, levels: &Levels) -> String {
+    let [[left, bottom], [right, top]] = frame.corners;
+    let is_alone = |[x, y]: [usize; 2]| {
+        let firsts =
+            [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[back, up]| Some([x.checked_sub(back)?, y.checked_sub(up)?]));
+        firsts.into_iter().flatten().all(|first| grid.cell(first).is_none())
+    };
+    let tile = |(&index, point): (&[usize; 2], &&Point)| {
+        Some(levels.fill(levels.band(point.value.filter(|_| is_alone(index))?), &grid.tile(index, frame)))
+    };
+    format!("<path d=\"M{left} {top}H{right}V{bottom}H{left}Z\" fill=\"{MISSING}\"/>")
+        + &grid.points.iter().filter_map(tile).collect::<String>()
 }
 
-/// The filled bands of the cells that a contour crosses, the contours, and their labels clear of the `marks`.
+/// The filled bands of the cells, the contours, and their labels clear of the `marks`.
 fn contours(grid: &Grid, frame: &Frame, levels: &Levels, mut marks: Vec<[f64; 2]>) -> String {
     let (mut bands, mut lines) = (vec![String::new(); levels.0.len() + 1], vec![Vec::new(); levels.0.len()]);
-    for cell in grid.cells() {
+    for cell in grid.points.keys().filter_map(|&first| grid.cell(first)) {
         let touched = cell.iter().map(|corner| levels.band(corner.1));
         let (lowest, highest) = (touched.clone().min().unwrap_or(0), touched.max().unwrap_or(0));
-        for band in (lowest..=highest).filter(|_| lowest < highest || cell.len() < 4) {
+        for band in lowest..=highest {
             let (outline, pieces) = above(&cell, if band == lowest { f64::NEG_INFINITY } else { levels.0[band - 1].0 });
             bands[band] += &(path(&outline) + "Z");
             pieces.into_iter().for_each(|piece| lines[band - 1].push(piece));
         }
     }
-    let fills: String = bands.iter().enumerate().map(|(band, outlines)| levels.fill(band, outlines, CRISP)).collect();
+    let fills: String = bands.iter().enumerate().map(|(band, outlines)| levels.fill(band, outlines)).collect();
     let strokes: String = lines.iter().flatten().map(|piece| path(piece)).collect();
     let mut labels = String::new();
     for (pieces, (_, text)) in (0..LABELS_PER_LEVEL).flat_map(|_| lines.iter().zip(&levels.0)) {
@@ -180,7 +179,7 @@ fn colour_bar(levels: &Levels, title: &str) -> String {
     let [top, bottom, right] = EDGES;
     let height = |band: usize| bottom + (top - bottom) * band as f64 / (levels.0.len() + 1) as f64;
     let swatch = |band: usize| {
-        levels.fill(band, &format!("M{} {:.1}h16V{:.1}h-16Z", right + 12.0, height(band), height(band + 1)), CRISP)
+        levels.fill(band, &format!("M{} {:.1}h16V{:.1}h-16Z", right + 12.0, height(band), height(band + 1)))
     };
     let texts = levels
         .0
@@ -206,7 +205,7 @@ pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, p
     let best = points.iter().find(|point| point.value.is_some() && point.value == values.first().copied());
     let marks = best.map(|best| frame.place(best.place));
     let mut body =
-        frame.draw() + &tiles(&grid, &frame, &levels) + &contours(&grid, &frame, &levels, Vec::from_iter(marks));
+        frame.draw() + &ground(&grid, &frame, &levels) + &contours(&grid, &frame, &levels, Vec::from_iter(marks));
     if let Some((best, mark)) = best.zip(marks) {
         let place = best.hint.iter().take(2).map(String::as_str).collect::<Vec<_>>().join(", ");
         let text = format!("least, {}, at {place}", significant(values[0], 5));

@@ -99,6 +99,15 @@ fn sweep(study: &Study) -> Vec<Figure> {
                 Axis::linear(title),
                 &points,
             ));
+            let least = |column: &[map::Point]| {
+                [column[0].place[0], column.iter().filter_map(|point| point.value).fold(f64::NAN, f64::min)]
+            };
+            let columns = points.chunk_by(|a, b| a.place[0] == b.place[0]).map(least);
+            let series = Series::new("", COLOURS[0], Style::LineWithDots, columns);
+            figures.push(
+                Chart::new(key_axis(x), Axis::linear(title), [series])
+                    .figure("least", "Least cost along the first axis"),
+            );
         }
         [x] if !x.starts_with("transfer.time_of_flight") => {
             let series = Series::new(
