@@ -105,11 +105,12 @@ impl<'a, T: Real> Averager<'a, T> {
     /// The rates that a control at one of those points gives.
     pub fn pushed(&self, mean: &Mean<T>, (x, weight): &([T; 6], T), control: &[f64; 4]) -> Mean<T> {
         let acceleration = [0, 1, 2].map(|i| *weight * (self.efficiency * control[i]));
-        mean_rates_of(
-            mean,
-            &slow_rates(x, &acceleration),
-            *weight * (-control[SIZE] / self.formulation.mission.engine.exhaust_speed),
-        )
+        let engine = &self.formulation.mission.engine;
+        let mut flow = *weight * (-control[SIZE] / engine.exhaust_speed);
+        if engine.exhaust_speed_varies() {
+            flow = flow * engine.flow_factor(Equinoctial::place(x).radius);
+        }
+        mean_rates_of(mean, &slow_rates(x, &acceleration), flow)
     }
 
     /// The rates with the engine off.

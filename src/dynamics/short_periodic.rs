@@ -9,17 +9,12 @@ use super::equinoctial::Equinoctial;
 use super::forces::{Forces, Situation};
 use crate::astro::frame::unwrap_near;
 use crate::astro::kepler::true_from_mean;
+use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::Real;
 use std::f64::consts::TAU;
 
 /// The panels of a revolution, and Gauss's four-point rule on each. J2's fifth harmonic is then good to 3e-5.
 const PANELS: usize = 8;
-const GAUSS: [(f64, f64); 4] = [
-    (0.069_431_844_202_973_71, 0.173_927_422_568_726_9),
-    (0.330_009_478_207_571_87, 0.326_072_577_431_273_1),
-    (0.669_990_521_792_428_1, 0.326_072_577_431_273_1),
-    (0.930_568_155_797_026_3, 0.173_927_422_568_726_9),
-];
 
 /// sqrt(1 - e^2).
 pub fn roundness<T: Real>(x: &[T; 6]) -> T {
