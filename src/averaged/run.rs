@@ -21,6 +21,9 @@ use std::sync::Arc;
 
 /// Averaging itself is off by more than this, but the duals must be good enough to start the shooter.
 const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 30, rival: f64::INFINITY };
+/// The times that a run goes on from a saddle, and the share of the tolerance at which it takes the first step.
+const SADDLE_STEPS: usize = 8;
+const SADDLE_SHARE: f64 = 0.1;
 /// The problem is nearly linear, so the first steps need hardly be held back.
 const FIRST_STEP_WEIGHT: f64 = 0.03;
 /// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
@@ -57,6 +60,14 @@ impl<'a> Averaged<'a> {
     fn converge(mut problem: Transcription<'a>) -> Option<Self> {
         let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight: FIRST_STEP_WEIGHT }), Steps::LineSearch);
         algorithm.run(&mut problem, GOAL);
+        // A circular spiral can be a saddle, from which the first steps towards an eccentric one gain next to nothing.
+        for _ in 0..SADDLE_STEPS {
+            if !algorithm.convergence.is_leaving_a_saddle() {
+                break;
+            }
+            algorithm.run(&mut problem, Goal { max_iterations: 1, tolerance: SADDLE_SHARE * GOAL.tolerance, ..GOAL });
+            algorithm.run(&mut problem, GOAL);
+        }
         let (merit, is_feasible) = (algorithm.convergence.merit, algorithm.convergence.is_feasible());
         merit.is_finite().then_some(Self { problem, merit, is_feasible })
     }

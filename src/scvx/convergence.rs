@@ -43,6 +43,8 @@ pub struct Convergence {
     pub gain_left: f64,
     /// How far the last telling ratio was from one.
     model_error: f64,
+    /// The ratio of the last step, if its gain was no rounding.
+    last_ratio: f64,
     has_line_search: bool,
     has_stepped: bool,
     /// The merit that a tolerance is a share of, if it is not the run's own.
@@ -60,6 +62,7 @@ impl Convergence {
             last_gain: f64::INFINITY,
             gain_left: f64::INFINITY,
             model_error: 0.0,
+            last_ratio: 1.0,
             has_line_search,
             has_stepped: false,
             absolute_unit: None,
@@ -84,6 +87,7 @@ impl Convergence {
         let predicted =
             if self.stops_at_a_loss && self.has_stepped { trial.predicted.max(0.0) } else { trial.predicted.abs() };
         let gain = predicted * step_weight.clamp(1.0, MAX_DAMPING);
+        self.last_ratio = if trial.predicted > precision { trial.ratio() } else { 1.0 };
         if trial.predicted > SAFETY * precision {
             self.model_error = (trial.ratio() - 1.0).abs();
         }
@@ -115,6 +119,11 @@ impl Convergence {
 
     pub fn is_curved(&self) -> bool {
         self.model_error > CURVED
+    }
+
+    /// Whether the last step gained much more than was foretold, as it does where the cost curves down.
+    pub fn is_leaving_a_saddle(&self) -> bool {
+        self.last_ratio > 1.0 + CURVED
     }
 
     /// Whether the merit stays above a rival's even if it goes on falling several times as far as it just moved.
