@@ -5,6 +5,7 @@ use super::settings::{Method, Settings};
 use crate::formulation::options::{Guess, ScvxOptions};
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
+use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::scvx::guess::{Spacing, from_guess, from_line};
 use crate::scvx::iterate::Iterate;
@@ -112,6 +113,11 @@ impl<'a> Direct<'a> {
         }
     }
 
+    /// Between two primaries the cost has long valleys, which the shooter goes down far faster than SCvx does.
+    pub fn leaves_valleys_to_the_shooter(&self) -> bool {
+        self.method == Method::Auto && self.problem.mission.model.route() == Route::Passage
+    }
+
     pub fn spacing(&self) -> Spacing {
         self.setup.options.nodes.map_or(Spacing::Natural, Spacing::Even)
     }
@@ -120,7 +126,8 @@ impl<'a> Direct<'a> {
     pub fn explore(&self, guess: Iterate, rival: f64) -> Option<Scvx<'a>> {
         let revolutions = guess.boundary.revolutions();
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
-        let max_iterations = SEARCH_ITERATIONS * if self.problem.mission.model.is_unstable() { 2 } else { 1 };
+        let (is_unstable, is_shot) = (self.problem.mission.model.is_unstable(), self.leaves_valleys_to_the_shooter());
+        let max_iterations = SEARCH_ITERATIONS * if is_unstable && !is_shot { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
         let tolerance = stated
             .unwrap_or(SEARCH_TOLERANCE / (1.0 + revolutions.min(TOLERANCE_REVOLUTIONS[1]) / TOLERANCE_REVOLUTIONS[0]));
@@ -128,6 +135,7 @@ impl<'a> Direct<'a> {
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()
             && stated.is_none()
+            && !is_shot
             && revolutions < SPIRAL_REVOLUTIONS
             && run.objective() < goal.rival
         {

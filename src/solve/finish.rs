@@ -3,7 +3,7 @@
 use super::direct::{Direct, MAX_FINALISTS, near, score};
 use super::objective::{in_user_units, objective_of};
 use super::settings::Method;
-use super::shoot::shoot;
+use super::shoot::{Refusal, shoot};
 use super::solution::{Candidate, Solution, Timing};
 use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};
@@ -15,6 +15,9 @@ pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
 const CLOSE: f64 = 0.01;
 /// Neighbouring counts differ less the higher they are, so that share halves by so many revolutions.
 const CLOSE_REVOLUTIONS: f64 = 10.0 / 3.0;
+/// The factor by which the cost can fall along a valley, and the valleys that are gone down together.
+const VALLEY_DEPTH: f64 = 2.0;
+const MAX_VALLEYS: usize = 4;
 /// The mesh losses to which SCvx is refined, one after the other, when the shooter fails from its duals.
 const RETRY_LOSSES: [f64; 2] = [3e-4, 5e-5];
 /// The times that the price of virtual control is raised, the factor of each, and the tolerance of the runs between.
@@ -48,14 +51,17 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     let mut failure = None;
     for _ in 0..MAX_FINALISTS {
         let Some(leader) = rest.first().map(score) else { break };
-        let count = gather_finalists(rest);
+        let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_finalists(rest) };
         let (finalists, others) = rest.split_at_mut(count);
-        let finished = |run: &mut Scvx| finish(direct, run);
-        let solutions: Vec<_> = if count == 1 {
+        let finished = |run: &mut Scvx| finish(direct, run, count == 1 || !direct.leaves_valleys_to_the_shooter());
+        let mut solutions: Vec<_> = if count == 1 {
             finalists.iter_mut().map(finished).collect()
         } else {
             finalists.par_iter_mut().map(finished).collect()
         };
+        if count > 1 && direct.leaves_valleys_to_the_shooter() && solutions.iter().all(|own| own.flight.is_none()) {
+            solutions.push(finish(direct, &mut finalists[0], true));
+        }
         let shooting = solutions.iter().map(|solution| solution.timing.shooting).sum();
         let best = solutions.into_iter().min_by(|a, b| objective_of(a).total_cmp(&objective_of(b)));
         match best.map(|best| Solution { timing: Timing { shooting, ..best.timing }, ..best }) {
@@ -70,15 +76,21 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
 }
 
-/// Takes one run to a trajectory that flies: the shooter's if it is optimal, otherwise SCvx's own.
-fn finish(direct: &Direct, run: &mut Scvx) -> Solution {
+/// Takes one run to a trajectory that flies: the shooter's if it is optimal, otherwise SCvx's own if it may.
+fn finish(direct: &Direct, run: &mut Scvx, may_go_alone: bool) -> Solution {
     let mut shooting = 0.0;
     let mut solution = match make_feasible(direct, run) {
         false => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
         true if direct.method == Method::Scvx => {
             finish_alone(direct, run, "the optimality conditions were not checked".into())
         }
-        true => finish_by_shooting(direct, run, &mut shooting).unwrap_or_else(|doubt| finish_alone(direct, run, doubt)),
+        true => match finish_by_shooting(direct, run, &mut shooting) {
+            Ok(solution) => solution,
+            Err(refusal) if refusal.is_unflyable || !may_go_alone => {
+                Solution::not_found(direct.problem, direct.method, refusal.reason)
+            }
+            Err(refusal) => finish_alone(direct, run, refusal.reason),
+        },
     };
     solution.timing.shooting = shooting;
     let mut report = run.report();
@@ -122,9 +134,11 @@ fn finish_alone(direct: &Direct, run: &mut Scvx, doubt: String) -> Solution {
 
 /// The shooter's solution from the duals of `run`, or why there is none. While it is not optimal, the duals are
 /// improved on finer meshes.
-fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, String> {
-    let mut outcome = Err("the shooter did not converge from SCvx's duals".to_owned());
-    for retry in 0..=RETRY_LOSSES.len() {
+fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, Refusal> {
+    let mut outcome =
+        Err(Refusal { reason: "the shooter did not converge from SCvx's duals".into(), is_unflyable: false });
+    let retries = if direct.leaves_valleys_to_the_shooter() { 0 } else { RETRY_LOSSES.len() };
+    for retry in 0..=retries {
         let has_new_duals = retry == 0 || run.sharpen(RETRY_LOSSES[retry - 1]);
         if !has_new_duals || !run.is_feasible() || direct.setup.watch.is_over() {
             break;
@@ -134,11 +148,18 @@ fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Res
             Some(Ok(shot)) if !outcome.as_ref().is_ok_and(|old| objective_of(old) < objective_of(&shot.solution)) => {
                 outcome = Ok(shot.solution)
             }
-            Some(Err(fault)) if outcome.is_err() => outcome = Err(fault),
+            Some(Err(refusal)) if outcome.is_err() && refusal.is_unflyable => return Err(refusal),
+            Some(Err(refusal)) if outcome.is_err() => outcome = Err(refusal),
             _ => {}
         }
     }
     outcome
+}
+
+/// Counts the runs that could end lowest, when each is only at the top of its valley.
+fn count_valleys(runs: &[Scvx]) -> usize {
+    let is_rival = |run: &&Scvx| run.is_feasible() && run.objective() < VALLEY_DEPTH * runs[0].objective();
+    runs.iter().take(MAX_VALLEYS).take_while(is_rival).count().max(1)
 }
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.

@@ -6,7 +6,7 @@ use super::solution::Solution;
 use crate::formulation::BoundaryParameters;
 use crate::indirect::extremal::Extremal;
 use crate::trajectory::initial_guess::InitialGuess;
-use crate::trajectory::verdict::prove;
+use crate::trajectory::trim::prove_trimmed;
 
 /// The revolutions by which rounding may carry an extremal out of a count that was given.
 const COUNT_ROUNDING: f64 = 1e-9;
@@ -22,8 +22,15 @@ pub struct Shot {
     pub boundary: BoundaryParameters,
 }
 
+/// Why an extremal is no answer.
+pub struct Refusal {
+    pub reason: String,
+    /// Whether it is exact, and so unstable that rounding alone makes it miss. No method can fly it then.
+    pub is_unflyable: bool,
+}
+
 /// Shoots for an extremal whose objective is at most `bound`. Gives nothing if the shooter met none at all.
-pub fn shoot(direct: &Direct, initial: &InitialGuess, bound: f64) -> Option<Result<Shot, String>> {
+pub fn shoot(direct: &Direct, initial: &InitialGuess, bound: f64) -> Option<Result<Shot, Refusal>> {
     // A smoothing that was asked for lowers the status, but is no reason to go on.
     let is_as_asked = |extremal: &Extremal| {
         extremal.report.smoothing > 0.0 && extremal.report.smoothing <= direct.shooter.options.last_smoothing
@@ -33,12 +40,17 @@ pub fn shoot(direct: &Direct, initial: &InitialGuess, bound: f64) -> Option<Resu
     };
     let extremal = direct.shooter.refine(initial, &is_wanted).extremal?;
     if let Some(objection) = objection(direct, &extremal, bound).filter(|_| !is_as_asked(&extremal)) {
-        return Some(Err(format!("the shooter's extremal was refused: {objection}")));
+        return Some(Err(Refusal {
+            reason: format!("the shooter's extremal was refused: {objection}"),
+            is_unflyable: false,
+        }));
     }
     let (is_final, doubt) = (is_wanted(&extremal), extremal.flaw());
     let Extremal { report, boundary, objective, count_slope, trajectory, .. } = extremal;
-    let proven = prove(&direct.problem.mission, trajectory);
-    Some(proven.map_err(|fault| format!("the shooter's extremal does not fly: {fault}")).map(|proven| Shot {
+    let proven = prove_trimmed(&direct.problem.mission, trajectory);
+    let is_unflyable = is_final && direct.problem.mission.model.is_unstable();
+    let refusal = |fault| Refusal { reason: format!("the shooter's extremal does not fly: {fault}"), is_unflyable };
+    Some(proven.map_err(refusal).map(|proven| Shot {
         solution: Solution { indirect: Some(report), ..Solution::found(direct.problem, direct.method, proven, doubt) },
         is_final,
         objective,

@@ -6,4 +6,5 @@ pub mod initial_guess;
 mod log;
 pub mod path;
 pub mod recorder;
+pub mod trim;
 pub mod verdict;

@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
         let estimate = Some(in_user_units(&self.direct.problem.mission, objective));
         self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate });
         let shot = timed(&mut self.seconds, || shoot(self.direct, &count.as_guess(&boundary), f64::INFINITY))?;
-        let shot = shot.map_err(|fault| self.fault = Some(fault)).ok()?;
+        let shot = shot.map_err(|refusal| self.fault = Some(refusal.reason)).ok()?;
         let found = shot.is_final.then_some((shot.boundary.revolutions(), shot.count_slope));
         let rank = |shot: &Shot| (!shot.is_final, shot.objective);
         if self.best.as_ref().is_none_or(|best| rank(&shot) < rank(&best.0)) {

@@ -1,0 +1,83 @@
+//! Corrects a control against its own flight.
+//!
+//! Along an unstable arc, the rounding at the joints of an exact extremal can grow into a miss. Turning the thrust of a
+//! few burns by less than Pontryagin's conditions can tell removes it.
+
+use super::control::{Drive, Trajectory};
+use super::flight::fly;
+use super::verdict::{Proven, prove};
+use crate::mission::Mission;
+use crate::mission::end::ARRIVAL;
+use crate::numerics::real::part;
+use crate::numerics::vector::norm;
+use nalgebra::{DMatrix, DVector};
+
+/// The stretches of burning whose thrust is turned, each as a whole.
+const STRETCHES: usize = 8;
+/// A greater miss is no rounding. A turn by this angle raises the Hamiltonian by half its square, within the verdict's bound.
+const MAX_MISS: f64 = 1e-3;
+const MAX_TURN: f64 = 1e-3;
+/// A trial turn starts at this, and grows by this factor until it moves the end by that factor times the miss.
+const FIRST_TURN: f64 = 1e-12;
+const GROWTH: f64 = 30.0;
+/// Changes of the end below this share of the miss are the flight's own noise.
+const NOISE: f64 = 1e-2;
+const PASSES: usize = 3;
+
+/// Proves a trajectory, after trimming it if it only just misses.
+pub fn prove_trimmed(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String> {
+    prove(mission, trajectory.clone()).or_else(|fault| trimmed(mission, &trajectory).ok_or(fault))
+}
+
+fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
+    let miss = |turns: &DVector<f64>| {
+        let (duration, end) = fly(mission, &turned(trajectory, turns), |_| ()).ok()?;
+        let target =
+            mission.ends[ARRIVAL].nearest(&part(&end, 0), trajectory.delay_s / mission.units.time_s + duration);
+        Some(DVector::from_fn(6, |i, _| end[i] - target[i]))
+    };
+    let mut turns = DVector::zeros(3 * STRETCHES);
+    let first = miss(&turns).filter(|miss| miss.norm() < MAX_MISS)?;
+    let (mut sizes, mut changes) = (turns.clone(), DMatrix::zeros(6, turns.len()));
+    for knob in 0..turns.len() {
+        let mut trial = DVector::zeros(turns.len());
+        trial[knob] = FIRST_TURN;
+        while trial[knob] < MAX_TURN && changes.column(knob).norm() < GROWTH * first.norm() {
+            changes.set_column(knob, &(miss(&trial)? - &first));
+            (sizes[knob], trial[knob]) = (trial[knob], GROWTH * trial[knob]);
+        }
+    }
+    // Any change stirs the rounding after it anew, so the earliest stretches are left alone one after the other.
+    let mut left = first.clone();
+    for first_knob in (0..turns.len()).step_by(3) {
+        changes.columns_mut(0, first_knob).fill(0.0);
+        let factors = changes.clone().try_svd(true, true, f64::EPSILON, 1000)?;
+        for _ in 0..PASSES {
+            let mut step = factors.solve(&left, NOISE * first.norm()).ok()?.component_mul(&sizes);
+            step.rows_mut(0, first_knob).fill(0.0);
+            let next = &turns - step;
+            let Some(smaller) = miss(&next).filter(|miss| miss.norm() < left.norm() && next.amax() < MAX_TURN) else {
+                break;
+            };
+            (turns, left) = (next, smaller);
+        }
+        if let Ok(proven) = prove(mission, turned(trajectory, &turns)) {
+            return Some(proven);
+        }
+    }
+    None
+}
+
+/// With three components added to the direction in each stretch.
+fn turned(trajectory: &Trajectory, turns: &DVector<f64>) -> Trajectory {
+    let mut turned = trajectory.clone();
+    let mut burns = Vec::from_iter(turned.arcs.iter_mut().filter(|arc| arc.drive == Drive::FullThrust));
+    let count = burns.len();
+    for (index, arc) in burns.iter_mut().enumerate() {
+        for vector in &mut arc.vectors {
+            let size = norm(vector);
+            (0..3).for_each(|axis| vector[axis] += size * turns[3 * (index * STRETCHES / count) + axis]);
+        }
+    }
+    turned
+}
