@@ -7,6 +7,8 @@ use super::reference::{Reference, Station};
 use super::shooting::Shooting;
 use super::surface::Surface;
 use super::throttle::Law;
+use crate::formulation::Formulation;
+use crate::mission::model::Route;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::part;
 use crate::numerics::root::minimum;
@@ -16,6 +18,8 @@ use nalgebra::DVector;
 const GOLDEN_PASSES: usize = 20;
 /// A fixed joint keeps this share of the usual spacing away from joints that move.
 const JOINT_ROOM: f64 = 0.4;
+/// A pass is close where an orbit would turn by this angle in the time of one arc.
+const CLOSE_PASS: f64 = 3.0;
 
 /// What is known of an extremal beforehand.
 #[derive(Clone, Debug)]
@@ -73,6 +77,30 @@ pub fn touches(propagator: &Propagator, reference: &Reference, height: f64) -> V
     touches
 }
 
+/// The ends, and between them the places of the joints that would give so many arcs.
+fn fixed_places(formulation: &Formulation, reference: &Reference, arcs: usize) -> Vec<f64> {
+    let (stations, [first, last]) = (&reference.stations, reference.span());
+    let (segments, arcs) = (stations.len() - 1, arcs.min(stations.len() - 1));
+    let is_passage = formulation.mission.model.route() == Route::Passage;
+    let start = |arc: usize| match is_passage {
+        true => stations.partition_point(|station| station.at < first + (last - first) * arc as f64 / arcs as f64),
+        false => arc * segments / arcs,
+    };
+    let rate = |index: usize| formulation.mission.model.orbital_rate(&part(&stations[index].point, 0));
+    let inner = (1..arcs).filter_map(|arc| {
+        let mut room = (start(arc).max(1)..start(arc).midpoint(start(arc + 1)).min(segments))
+            .filter(|&index| reference.is_plain(index));
+        match is_passage {
+            // In a close pass, a state at a fixed time is far from linear in anything that makes the pass earlier.
+            true => room
+                .min_by(|&a, &b| rate(a).total_cmp(&rate(b)))
+                .filter(|&index| rate(index) * (last - first) < CLOSE_PASS * arcs as f64),
+            false => room.next().or(Some(start(arc))),
+        }
+    });
+    [first].into_iter().chain(inner.map(|index| stations[index].at)).chain([last]).collect()
+}
+
 /// Equations like `model` for a reference with this structure, and their first unknowns.
 pub fn divide<'a>(
     model: &Shooting<'a>,
@@ -92,17 +120,11 @@ pub fn divide<'a>(
             .places()
             .map(|(rest, turns_on)| (rest, Joint::Switch { turns_on, rest, stiffness: springs.stiffness }, 0.0))
     }));
-    let (segments, moving) = (stations.len() - 1, joints.len());
-    let arcs = structure.arcs.min(segments);
-    let place = |arc: usize| {
-        let index = arc * segments / arcs;
-        let room = index..(index + segments / arcs / 2).min(segments);
-        stations[room.filter(|_| arc > 0).find(|&index| reference.is_plain(index)).unwrap_or(index)].at
-    };
-    for arc in 1..arcs {
-        let room = JOINT_ROOM * (place(arc + 1) - place(arc)).min(place(arc) - place(arc - 1));
-        if room > 0.0 && joints[..moving].iter().all(|joint| (joint.0 - place(arc)).abs() > room) {
-            joints.push((place(arc), Joint::Fixed(place(arc)), 0.0));
+    let (moving, places) = (joints.len(), fixed_places(model.conditions.formulation, reference, structure.arcs));
+    for three in places.windows(3) {
+        let room = JOINT_ROOM * (three[2] - three[1]).min(three[1] - three[0]);
+        if room > 0.0 && joints[..moving].iter().all(|joint| (joint.0 - three[1]).abs() > room) {
+            joints.push((three[1], Joint::Fixed(three[1]), 0.0));
         }
     }
     joints.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -124,5 +146,7 @@ pub fn divide<'a>(
         x.extend((0..14).map(|i| point[i] / system.sizes[i]).chain([at, multiplier]).take(joint.unknowns()));
         system.joints.push(joint);
     }
-    Some((system, DVector::from_vec(x)))
+    let x = DVector::from_vec(x);
+    system.tether_rests = system.tether_rests.map(|_| x.clone());
+    Some((system, x))
 }

@@ -115,7 +115,7 @@ impl Extremal {
     pub fn flaw(&self) -> Option<String> {
         let report = &self.report;
         let checks = [
-            ("the boundary residual", self.state_residual, RESIDUAL_TOLERANCE),
+            ("the residual of the boundary and continuity conditions", self.state_residual, RESIDUAL_TOLERANCE),
             ("the smoothing of the throttle", report.smoothing, 0.0),
             (
                 "it is optimal for its dates and free elements, but their transversality residual",
@@ -135,7 +135,7 @@ impl Extremal {
 /// The largest residual with no springs, without and with those of the parameters. Each is in canonical units, but
 /// that of the fast state is a share of its range.
 fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
-    let mut free = system.clone();
+    let mut free = Shooting { tether_rests: None, ..system.clone() };
     free.conditions.springs.fill(Spring::NONE);
     let mut residuals = free.residuals(x, shots);
     let unit = |i: usize| if i == ANGLE { system.sizes[0] } else { system.sizes[i] };

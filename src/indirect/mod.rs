@@ -33,6 +33,7 @@ mod surface;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod tethers;
 mod throttle;
 
 pub use shooter::Shooter;

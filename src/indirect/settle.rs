@@ -28,8 +28,8 @@ const SETTLED_SWITCHES: f64 = 6e-7;
 const LONGEST_MOVE: f64 = 0.5;
 /// The stiffness of the parameters' springs, for each unit of that of the switches.
 const PARAMETERS_PER_SWITCH: f64 = 3.0;
-/// The slackening after a failure. It quickens again with each step that takes no more Jacobians than `EASY_STEP`.
-const CAUTIOUS_SLACKENING: f64 = 0.6;
+/// The slackening after a failure or a hard step. It quickens again with each step that takes no more Jacobians than `EASY_STEP`.
+const CAUTIOUS_SLACKENING: f64 = 0.65;
 const EASY_STEP: usize = 3;
 /// The share of the cost by which the residuals of rough roots can make a step down look like one up.
 const COST_NOISE: f64 = 2e-5;
@@ -56,6 +56,7 @@ pub fn recentred<'a>(system: &Shooting<'a>, x: &DVector<f64>, stiffness: Option<
 /// The same with the switches' springs at rest at `x` too.
 pub fn at_rest<'a>(root: &Root<'a>) -> Shooting<'a> {
     let mut system = recentred(&root.system, &root.x, None);
+    system.tether_rests = system.tether_rests.map(|_| root.x.clone());
     let places = root.system.switch_places(&root.x);
     let rests = system
         .joints
@@ -76,13 +77,23 @@ fn slopes(root: &Root) -> Vec<f64> {
     springs.zip(root.system.parameters(&root.x)).map(|(spring, &parameter)| spring.pull(parameter)).collect()
 }
 
+fn tether_pulls(root: &Root) -> impl Iterator<Item = f64> {
+    root.system.tether_pulls(&root.x).map(|(_, pull)| pull)
+}
+
 pub fn is_settled(root: &Root) -> bool {
-    slopes(root).iter().all(|slope| slope.abs() < SETTLED)
+    slopes(root).into_iter().chain(tether_pulls(root)).all(|slope| slope.abs() < SETTLED)
 }
 
 /// The greatest slope of the cost by a parameter, in the units of the verdict.
 pub fn steepest(root: &Root) -> f64 {
-    largest(slopes(root).iter().zip(&root.system.conditions.springs).map(|(slope, spring)| slope * spring.natural))
+    largest(
+        slopes(root)
+            .iter()
+            .zip(&root.system.conditions.springs)
+            .map(|(slope, spring)| slope * spring.natural)
+            .chain(tether_pulls(root)),
+    )
 }
 
 /// Whether the cost falls from one root to the next, by the mean of its slopes at both.
@@ -168,7 +179,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         stiffness = stiffness.max(reference.pull_at_switches(formulation) / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         system.switch_springs = Some(springs.with_stiffness(stiffness));
-        let next = match has_joints || !system.switch_places(&layout.x).is_empty() {
+        let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {
             true => {
                 active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)
             }
@@ -181,7 +192,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
                 slackening = if next.jacobians <= EASY_STEP {
                     (slackening * slackening).max(SLACKENING)
                 } else {
-                    slackening.sqrt()
+                    slackening.sqrt().min(CAUTIOUS_SLACKENING)
                 };
                 (reference, root, stiffness) = (reached, next, slackening * stiffness);
                 layout.follow(&root);

@@ -28,6 +28,8 @@ use nalgebra::DVector;
 
 /// The smoothings at which to enter the continuation from the duals, in the order that they are tried.
 const ENTRIES: [f64; 3] = [0.01, 0.1, 1.0];
+/// The stiffnesses with which to enter a tethered path, likewise.
+const TETHERS: [f64; 2] = [SWITCH_STIFFNESS, 30.0 * SWITCH_STIFFNESS];
 /// Beyond so many revolutions single shooting is too sensitive to be worth a try.
 const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
 /// Below so many, both springs and smoothing are tried.
@@ -66,6 +68,8 @@ enum Way {
     Located(usize, f64, Patience),
     /// Bang-bang, with the switches tied to the burns of the reference.
     Burns,
+    /// The same with tethers on the path, and this stiffness.
+    Tethered(f64),
 }
 
 impl Shooter<'_> {
@@ -90,6 +94,7 @@ impl Shooter<'_> {
             },
             law: Law::BangBang,
             switch_springs: None,
+            tether_rests: None,
             joints: Vec::new(),
             fixed_arcs: 1,
             unknowns: Unknowns::Costates,
@@ -169,8 +174,12 @@ impl Shooter<'_> {
         }
         let is_exact = options.last_smoothing == 0.0;
         let mut ways = Vec::from_iter((is_exact && quick == 1).then_some(Way::Located(quick, 0.0, Patience::Glance)));
-        ways.extend(is_exact.then_some(Way::Burns));
+        let (is_unstable, tethered) =
+            (mission.model.is_unstable(), TETHERS.into_iter().filter(|_| is_exact).map(Way::Tethered));
+        ways.extend(tethered.clone().filter(|_| is_unstable));
+        ways.extend((is_exact && !is_unstable).then_some(Way::Burns));
         ways.extend(ENTRIES.map(|smoothing| Way::Located(patient, smoothing, Patience::Stage)));
+        ways.extend(tethered.take(1).filter(|_| quick == 1));
         (ways, patient)
     }
 
@@ -214,11 +223,15 @@ impl Shooter<'_> {
         for way in ways {
             match way {
                 _ if !std::mem::take(&mut wants_another) && refinement.is_done() => break,
-                Way::Burns => {
-                    wants_another = reference.boundary.revolutions() < BOTH_WAYS_REVOLUTIONS;
+                Way::Burns | Way::Tethered(_) => {
+                    wants_another =
+                        matches!(way, Way::Burns) && reference.boundary.revolutions() < BOTH_WAYS_REVOLUTIONS;
                     let mut model = self.equations_for(&reference, many, 0.0);
-                    model.switch_springs = Some(reference.switch_springs(SWITCH_STIFFNESS));
+                    let tether = if let Way::Tethered(stiffness) = way { Some(stiffness) } else { None };
+                    model.switch_springs = Some(reference.switch_springs(tether.unwrap_or(SWITCH_STIFFNESS)));
+                    model.tether_rests = tether.map(|_| DVector::default());
                     let structure = Structure { arcs: many, touches: touches.clone() };
+
                     let root =
                         active_set::solve(&mut refinement.newton, model, &reference, &structure, Patience::Stage);
                     root.into_iter().for_each(|root| refinement.descend(root));

@@ -44,6 +44,8 @@ pub struct Shooting<'a> {
     pub conditions: Conditions<'a>,
     pub law: Law,
     pub switch_springs: Option<SwitchSprings>,
+    /// The unknowns at which the `tethers` are at rest, if there are any.
+    pub tether_rests: Option<DVector<f64>>,
     pub joints: Vec<Joint>,
     /// The arcs into which fixed joints would cut the whole, if none gave way to one that moves.
     pub fixed_arcs: usize,
@@ -192,6 +194,7 @@ impl Shooting<'_> {
                 &shot.end,
             ));
         }
+        self.tether_pulls(x).for_each(|(row, pull)| residuals[row] += pull);
         DVector::from_vec(residuals)
     }
 
@@ -264,6 +267,7 @@ impl Shooting<'_> {
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
         let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
         let mut matrix = Matrix::zeros(x.len());
+        self.tethers().for_each(|(column, row, slope)| matrix.add(row, column, slope));
         // Adds what follows from an unknown that moves the end of an arc, and its prices, by `change`.
         let spread = |matrix: &mut Matrix, column: usize, arc: usize, mut change: Change| {
             if let Some((_, rows)) = joints.get(arc) {

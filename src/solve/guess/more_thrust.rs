@@ -2,9 +2,12 @@
 
 use super::rough::{is_second_try_due, rough_runs};
 use super::source::{Context, Source, Starts};
+use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
+use crate::solve::settings::Method;
+use crate::solve::solution::Status;
 use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;
 
@@ -22,7 +25,11 @@ impl Source for MoreThrust {
     }
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
-        is_second_try_due(problem, context)
+        // Between two primaries, a stronger engine also leads into valleys that no blend of coasts does.
+        let is_unsettled = problem.mission.model.route() == Route::Passage
+            && context.method == Method::Auto
+            && context.status == Status::Feasible;
+        is_unsettled || is_second_try_due(problem, context)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

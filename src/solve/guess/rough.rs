@@ -9,6 +9,7 @@ use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::counts::Counts;
 use crate::solve::direct::{Direct, score};
+use crate::solve::solution::Status;
 
 /// A second try solves many problems, so it is for transfers of no more revolutions than this.
 const MAX_REVOLUTIONS: f64 = 60.0;
@@ -22,7 +23,7 @@ pub fn is_second_try_due(problem: &Problem, context: &Context) -> bool {
 
 /// The runs from the usual starts of a problem, best first.
 pub fn rough_runs<'a>(direct: &Direct<'a>, context: &Context) -> Vec<Scvx<'a>> {
-    let cold = Context { warm_start: None, averaged: None, ..*context };
+    let cold = Context { warm_start: None, averaged: None, status: Status::NotFound, ..*context };
     let usual: [&dyn Source; 3] = [&Revolutions, &Dates, &Passages];
     let source = usual.into_iter().find(|source| source.applies(direct.problem, &cold));
     let mut runs = source.map(|source| source.starts(direct, &cold).runs).unwrap_or_default();
