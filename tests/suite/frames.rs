@@ -47,6 +47,10 @@ fn an_orbit_in_the_equator_of_mars_stays_there_and_is_exported_in_eme2000() {
         let position = Vector3::from_iterator(row.split(' ').skip(1).take(3).map(|x| x.parse::<f64>().unwrap()));
         assert!(position.normalize().dot(&pole()).abs() < 1e-5, "{row}");
     }
+    for row in stored.export(ExportFormat::Csv, &ExportOptions::default()).unwrap().lines().skip(1) {
+        let direction = Vector3::from_iterator(row.split(',').skip(5).take(3).map(|x| x.parse::<f64>().unwrap()));
+        assert!(row.ends_with("EME2000") && direction.dot(&pole()).abs() < 1e-3, "{row}");
+    }
 }
 
 #[test]

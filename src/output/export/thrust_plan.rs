@@ -2,6 +2,7 @@
 
 use super::{ExportOptions, Source};
 use crate::astro::DAY_S;
+use crate::astro::frame::{Frame, Reference};
 use crate::astro::time::{self, Scale};
 use crate::error::Error;
 use crate::numerics::vector::{norm, unit};
@@ -19,6 +20,12 @@ impl Solution {
         let source = Source::new(self, options)?;
         let longest_s = source.burns.iter().map(|burn| (burn.end_days - burn.start_days) * DAY_S).fold(0.0, f64::max);
         let step_s = options.step_s.unwrap_or(longest_s / PLAN_STEPS);
+        // Another tool does not know a body's equator of this date.
+        let mission = &self.problem.mission;
+        let (axes, frame) = match mission.centre.frame {
+            Reference::BodyEquator(axes) => (axes, Reference::Equatorial.name()),
+            _ => (Frame::PARENT, mission.frame_name()),
+        };
         let rows = source.burns.iter().enumerate().flat_map(|(index, burn)| {
             let ([start, end], source) = ([burn.start_days, burn.end_days].map(|days| days * DAY_S), &source);
             let steps = (1..((end - start) / step_s - 1e-6).ceil() as usize)
@@ -32,7 +39,7 @@ impl Solution {
                 let angles = inside.steering_deg().unwrap_or([f64::NAN; 2]);
                 let numbers = [
                     &[time_s, norm(&inside.thrust_n)][..],
-                    &unit(&inside.thrust_n),
+                    &axes.vector_to_parent(&unit(&inside.thrust_n)),
                     &angles,
                     &[source.at(time_s).mass_kg],
                 ]
@@ -40,7 +47,7 @@ impl Solution {
                 let cells = [Cell::Count(index + 1), Cell::text(event), date]
                     .into_iter()
                     .chain(numbers.into_iter().map(|number| Cell::number(number, 17)));
-                cells.chain([Cell::text(self.problem.mission.frame_name())]).collect()
+                cells.chain([Cell::text(frame)]).collect()
             })
         });
         let header = [
