@@ -16,6 +16,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "gto-geo-j2",
     "gto-geo-spiral",
     "gto-geo-eclipses",
+    "leo-shell",
+    "leo-disposal",
     "earth-mars-2033",
     "earth-mars-nstar",
     "cubesat-2000-sg344",
