@@ -24,7 +24,7 @@ from . import _native
 from ._native import Error
 from ._problem import Problem, example, examples
 from ._rule import Rule, Trial
-from ._solution import Burn, Solution, States
+from ._solution import Burn, Estimate, Solution, States
 from ._solve import solve, solve_many
 from ._stored import load
 from ._studies import bench_shooting, bench_trust_region, sweep, validate
@@ -34,6 +34,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Burn",
     "Error",
+    "Estimate",
     "Problem",
     "Rule",
     "Solution",
@@ -52,5 +53,5 @@ __all__ = [
 ]
 
 # Pickles then hold the public names, and not those of the private modules.
-for _kind in (Burn, Problem, Rule, Solution, States, Study, Trial):
+for _kind in (Burn, Estimate, Problem, Rule, Solution, States, Study, Trial):
     _kind.__module__ = __name__

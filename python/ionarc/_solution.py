@@ -15,7 +15,7 @@ from ._outcome import Outcome
 from ._problem import Problem
 
 Array = NDArray[np.float64]
-Status = Literal["optimal", "feasible", "not-found"]
+Status = Literal["optimal", "feasible", "not-found", "estimate"]
 
 
 class Burn(NamedTuple):
@@ -24,6 +24,14 @@ class Burn(NamedTuple):
     start_days: float
     end_days: float
     delta_v_km_s: float
+
+
+class Estimate(NamedTuple):
+    """The figures of the orbit-averaged transfer. They have not been flown."""
+
+    delta_v_km_s: float
+    time_of_flight_days: float
+    revolutions: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +66,10 @@ class Solution(Outcome[_native.Solution]):
 
     @property
     def status(self) -> Status:
-        """The verdict: "optimal" flies and is a local optimum, "feasible" flies, and "not-found" has no trajectory."""
+        """The verdict: "optimal" flies and is a local optimum, and "feasible" flies.
+
+        "not-found" has no trajectory, and nor has "estimate", which the method "averaged" gives.
+        """
         return cast(Status, self._content["status"])
 
     @property
@@ -70,6 +81,12 @@ class Solution(Outcome[_native.Solution]):
     def notes(self) -> list[str]:
         """Sentences that the user should read, though the answer stands."""
         return list(self._content["notes"])
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """The orbit-averaged figures, if that problem was solved."""
+        figures = self._content.get("estimate")
+        return Estimate(*(figures[field] for field in Estimate._fields)) if figures else None
 
     @property
     def problem(self) -> Problem:

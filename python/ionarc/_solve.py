@@ -11,7 +11,7 @@ from ._problem import Problem, Source, several
 from ._rule import OwnRule, calls
 from ._solution import Solution
 
-Method = Literal["auto", "scvx", "indirect", "shape"]
+Method = Literal["auto", "scvx", "indirect", "shape", "averaged"]
 
 
 def solve(
@@ -28,7 +28,8 @@ def solve(
     """Finds the best trajectory, flies it again and checks it for optimality.
 
     The method "auto" is SCvx and then the indirect check. No `guess` is needed; it may be a solution, a stored one or
-    a CSV file. Bad input raises `Error`, and a transfer that is not found has the status "not-found".
+    a CSV file. "averaged" gives only the unflown `estimate` of a spiral.
+    Bad input raises `Error`, and a transfer that is not found has the status "not-found".
     `trust_region` is a `Rule` of your own, or a callable that gives the next radius from the last one and a `Trial`.
     """
     start = guess._native if isinstance(guess, Solution) else guess

@@ -14,6 +14,16 @@ impl Row {
         self.0.get(key)?.as_f64()
     }
 
+    /// A sweep's figure as flown, or the averaged estimate of it in a row that has only that.
+    pub(crate) fn figure(&self, key: &str) -> Option<f64> {
+        let estimated = match key {
+            "delta_v_km_s" => "estimate_km_s",
+            "time_of_flight_days" => "estimate_days",
+            _ => key,
+        };
+        self.number(if self.text("status") == Some("estimate") { estimated } else { key })
+    }
+
     /// The text in a column, unless it is empty.
     pub fn text(&self, key: &str) -> Option<&str> {
         self.0.get(key)?.as_str()

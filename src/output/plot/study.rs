@@ -22,7 +22,7 @@ pub fn figures(study: &Study) -> Vec<Figure> {
 
 /// A number, or a date as its clock's reading.
 fn value(row: &Row, key: &str) -> f64 {
-    row.number(key).or_else(|| Some(time::parse_reading(row.text(key)?).ok()?.0)).unwrap_or(f64::NAN)
+    row.figure(key).or_else(|| Some(time::parse_reading(row.text(key)?).ok()?.0)).unwrap_or(f64::NAN)
 }
 
 /// The axis of a problem's key, with the unit that ends its name put in brackets.
@@ -66,7 +66,7 @@ fn gap(rows: &[Row]) -> Figure {
 /// A point of a map in words: where it is, and then what was found there.
 fn hint(row: &Row, axes: [&str; 2]) -> Vec<String> {
     let line = |key: &str| {
-        let number = || Some(significant(row.number(key)?, 6).parse::<f64>().ok()?.to_string());
+        let number = || Some(significant(row.figure(key)?, 6).parse::<f64>().ok()?.to_string());
         let shown = row.text(key).map(|text| text.replace("T00:00:00", "")).or_else(number)?;
         Some(format!("{}: {shown}", key_axis(key).title.replace("delta v", "delta-v")))
     };
@@ -81,13 +81,17 @@ fn sweep(study: &Study) -> Vec<Figure> {
         study.summary.0.get("axes").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect();
     let (rows, mut figures) = (&study.rows, Vec::new());
     let is_min_time = study.summary.text("objective") == Some("min-time");
-    let (measure, title) =
-        if is_min_time { ("time_of_flight_days", "time of flight (days)") } else { ("delta_v_km_s", DELTA_V) };
+    let label = if rows.iter().any(|row| row.text("status") == Some("estimate")) { "estimated " } else { "" };
+    let delta_v = format!("{label}{DELTA_V}");
+    let (measure, title) = match is_min_time {
+        true => ("time_of_flight_days", &format!("{label}time of flight (days)")),
+        false => ("delta_v_km_s", &delta_v),
+    };
     match keys[..] {
         [x, y] => {
             let point = |row: &Row| map::Point {
                 place: [value(row, x), value(row, y)],
-                value: row.number(measure),
+                value: row.figure(measure),
                 hint: hint(row, [x, y]),
             };
             let points: Vec<_> =
@@ -134,7 +138,7 @@ fn sweep(study: &Study) -> Vec<Figure> {
         Series::new("non-dominated", COLOURS[0], Style::LineWithDots, points(true)),
     ];
     figures.push(
-        Chart::new(Axis::linear("time of flight (days)"), Axis::linear(DELTA_V), series)
+        Chart::new(Axis::linear("time of flight (days)"), Axis::linear(&delta_v), series)
             .figure("front", "Pareto front"),
     );
     figures

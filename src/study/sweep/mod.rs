@@ -109,7 +109,7 @@ impl Sweep {
             grid.0[0].starts_at_minimum_time.then(|| fastest_point(problem, plan, &identity, settings)).transpose()?;
         if let Some(point) = &fastest {
             let none = || Error::new("the axis starts at the minimum time, but no transfer was found");
-            grid.0[0].start_at(point.row.number("time_of_flight_days").ok_or_else(none)?)?;
+            grid.0[0].start_at(point.row.figure("time_of_flight_days").ok_or_else(none)?)?;
         }
         // A slip in a key fails at every corner; a grid may well reach beyond what can be posed at some.
         let width = grid.0[grid.0.len() - 1].count;

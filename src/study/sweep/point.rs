@@ -40,10 +40,15 @@ impl Point {
             .with("revolutions", flight.map(|flight| flight.revolutions))
             .with("non_dominated", false)
             .with("reason", outcome.map_or_else(Some, |solution| solution.reason.clone()));
+        let estimate = solution.and_then(|solution| solution.estimate);
         let row = match method {
             Method::Shape => {
                 row.with("estimate_km_s", solution.and_then(|solution| solution.shape).map(|shape| shape.delta_v_km_s))
             }
+            Method::Averaged => row
+                .with("estimate_km_s", estimate.map(|estimate| estimate.delta_v_km_s))
+                .with("estimate_days", estimate.map(|estimate| estimate.time_of_flight_days))
+                .with("estimate_revolutions", estimate.map(|estimate| estimate.revolutions)),
             _ => row,
         };
         let seed = solution

@@ -10,7 +10,7 @@ pub fn study(problem: &Problem, grid: &Grid, shard: Option<(usize, usize)>, poin
     let label = |point: &Point| grid.values(point.index).into_iter().map(|(key, value)| (key.to_owned(), value));
     let mut rows: Vec<_> = points.iter().map(|point| Row(label(point).chain(point.row.0.clone()).collect())).collect();
     mark_front(&mut rows);
-    let found = points.iter().filter(|point| point.objective.is_some()).count();
+    let found = points.iter().filter(|point| point.row.figure("delta_v_km_s").is_some()).count();
     let mut summary = Row::default()
         .with("points", points.len())
         .with("found", found)
@@ -25,7 +25,7 @@ pub fn study(problem: &Problem, grid: &Grid, shard: Option<(usize, usize)>, poin
 
 /// Marks the rows that no other beats in both flight time and delta-v.
 fn mark_front(rows: &mut [Row]) {
-    let pair = |row: &Row| row.number("time_of_flight_days").zip(row.number("delta_v_km_s"));
+    let pair = |row: &Row| row.figure("time_of_flight_days").zip(row.figure("delta_v_km_s"));
     // Times that differ only by rounding are equal.
     let mut order: Vec<_> = rows
         .iter()
