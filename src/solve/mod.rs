@@ -13,7 +13,7 @@ mod cold_start;
 pub mod counts;
 pub mod direct;
 mod driver;
-mod estimate;
+pub mod estimate;
 mod explain;
 mod finish;
 mod guess;
@@ -23,7 +23,7 @@ pub mod settings;
 mod shaped;
 mod shoot;
 pub mod solution;
-mod survey;
+pub mod survey;
 pub mod warm_start;
 
 pub use check::check;

@@ -2,6 +2,7 @@
 
 use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
 use crate::error::Error;
+use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Start;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
@@ -9,7 +10,11 @@ use crate::scvx::record::timed;
 use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::solve::settings::{Method, Settings};
-use crate::trajectory::verdict::prove;
+use crate::solve::solution::Solution;
+use crate::solve::warm_start::Guess;
+use crate::solve::{estimate, survey};
+use crate::trajectory::initial_guess::InitialGuess;
+use crate::trajectory::trim::prove_trimmed;
 use rayon::prelude::*;
 
 /// A run is at the best optimum if its objective is within this share of it.
@@ -50,7 +55,7 @@ pub fn bench_shooting(problems: &[Problem], plan: &ShootingPlan, settings: &Sett
     settings.install(|settings| compare(problems, plan, settings))
 }
 
-fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Result<Study, Error> {
+fn compare<'p>(problems: &[Problem], plan: &'p ShootingPlan, settings: &Settings) -> Result<Study, Error> {
     let lists = [&plan.coordinates, &plan.smoothing, &plan.jacobian, &plan.start];
     check_runs(&[&lists.map(Vec::len)[..], &[problems.len(), plan.runs]].concat())?;
     let combinations = lists.iter().fold(vec![vec![]], |heads: Vec<Vec<&str>>, list| {
@@ -58,6 +63,12 @@ fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Re
     });
     let (mut rows, mut details) = (Vec::new(), Vec::new());
     for problem in problems {
+        // Between two primaries there is one set of coordinates, whichever the plan lists.
+        let own = |values: &Vec<&'p str>| match problem.mission.model.has_elements() {
+            true => Some(values.clone()),
+            false => (values[0] == plan.coordinates[0]).then(|| [&["cartesian"], &values[1..]].concat()),
+        };
+        let combinations = Vec::from_iter(combinations.iter().filter_map(own));
         let keys = KEYS.map(|key| format!("indirect.{key}"));
         let vary = |values: &Vec<&str>| {
             problem.with(&keys.iter().map(String::as_str).zip(values.iter().copied()).collect::<Vec<_>>())
@@ -67,10 +78,9 @@ fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Re
             &problem.with(&[("indirect.start", "")])?,
             &Settings { method: Method::Auto, ..settings.clone() },
         )?;
-        let revolutions = reference.flight.as_ref().map(|flight| flight.revolutions);
         let groups = varied
             .iter()
-            .map(|problem| runs(problem, revolutions, plan.runs, settings))
+            .map(|problem| runs(problem, &reference, plan.runs, settings))
             .collect::<Result<Vec<_>, _>>()?;
         let objectives = groups.iter().flatten().filter_map(|run| run.number("objective"));
         let best = objectives.fold(crate::solve::objective_of(&reference), f64::min);
@@ -105,8 +115,31 @@ fn compare(problems: &[Problem], plan: &ShootingPlan, settings: &Settings) -> Re
     Ok(Study { kind: Kind::Shooting, title: "Shooting benchmark".into(), passed, summary, rows, details })
 }
 
+/// The reference's path, where lines between the ends do not lead to its dates, its valley or its count.
+fn path_of(reference: &Solution) -> Option<InitialGuess> {
+    let mission = &reference.problem.mission;
+    let is_plain = mission.model.has_elements() && !survey::is_needed(mission) && reference.estimate.is_none();
+    let guess = Guess::of(reference).ok().filter(|_| !is_plain)?;
+    Some(guess.warm_start(&reference.problem).ok()?.initial)
+}
+
+/// The duals that the default method would shoot from: the averaged problem's on a long spiral, and otherwise SCvx's.
+fn duals(direct: &Direct, boundary: &BoundaryParameters, path: Option<&InitialGuess>) -> Option<InitialGuess> {
+    if path.is_some()
+        && boundary.revolutions() >= estimate::MANY_REVOLUTIONS
+        && direct.problem.mission.model.has_elements()
+    {
+        let averaged = estimate::solve(direct.problem, direct.setup.watch)?.with_count(boundary.clone(), false)?;
+        return Some(averaged.as_guess(&averaged.ends().0));
+    }
+    let cold = || direct.explore(direct.first_guess(boundary), f64::INFINITY);
+    path.map_or_else(cold, |path| direct.resume(path)).map(|run| run.as_guess())
+}
+
 /// The runs of one combination. The duals are not drawn, so they get one.
-fn runs(problem: &Problem, revolutions: Option<f64>, count: usize, settings: &Settings) -> Result<Vec<Row>, Error> {
+fn runs(problem: &Problem, reference: &Solution, count: usize, settings: &Settings) -> Result<Vec<Row>, Error> {
+    let revolutions = reference.flight.as_ref().map(|flight| flight.revolutions);
+    let path = path_of(reference);
     let start = problem.indirect.start.unwrap_or(Start::Duals);
     let run = |draw: usize| {
         let watch = settings.watch();
@@ -114,18 +147,22 @@ fn runs(problem: &Problem, revolutions: Option<f64>, count: usize, settings: &Se
         let counts = Counts::usual(&direct.setup.formulation);
         let mut seconds = 0.0;
         let attempt = timed(&mut seconds, || {
-            let boundary =
-                counts.boundary(revolutions.map_or(counts.likeliest, |revolutions| counts.index_near(revolutions)))?;
+            let usual = || counts.boundary(revolutions.map_or(counts.likeliest, |own| counts.index_near(own)));
+            let boundary = path.as_ref().map(|path| path.boundary.clone()).or_else(usual)?;
             if start != Start::Duals {
                 return Some(direct.shooter.search(&boundary, start, &mut Random::new(settings.seed, draw as u64)));
             }
-            let run = direct.explore(direct.first_guess(&boundary), f64::INFINITY)?;
-            Some(direct.shooter.refine(&run.as_guess(), &|extremal| extremal.flaw().is_none()))
+            Some(
+                direct
+                    .shooter
+                    .refine(&duals(&direct, &boundary, path.as_ref())?, &|extremal| extremal.flaw().is_none()),
+            )
         });
         let (iterations, extremal) = attempt.map_or((0, None), |attempt| (attempt.iterations, attempt.extremal));
         let extremal = extremal.filter(|extremal| extremal.report.smoothing > 0.0 || extremal.flaw().is_none());
-        let flight =
-            extremal.and_then(|extremal| prove(&problem.mission, extremal.trajectory).ok()).map(|proven| proven.flight);
+        let flight = extremal
+            .and_then(|extremal| prove_trimmed(&problem.mission, extremal.trajectory).ok())
+            .map(|proven| proven.flight);
         Row::default()
             .with("run", draw)
             .with("converged", flight.is_some())
