@@ -28,19 +28,19 @@ fn first_cost(changes: Changes) -> f64 {
 #[test]
 fn the_dionysus_preset_converges_with_and_without_the_index() {
     let mut plan = TrustRegionPlan::default();
-    (plan.variants, plan.nodes) = (vec!["tensor-index".into(), "ratio".into()], vec![300]);
+    plan.variants = vec!["tensor-index".into(), "ratio".into()];
     let problem = open("earth-dionysus", &[("scvx.preset", "thesis-dionysus")]);
     let study = ionarc::bench_trust_region(&[problem], &plan, &settings(Method::Auto)).unwrap();
     for run in &study.details {
-        assert!(run.flag("converged") && run.number("iterations") < Some(60.0), "{study}");
-        assert!((0.0..0.1).contains(&run.number("gap").unwrap()));
+        assert!(run.flag("converged") && run.number("iterations") < Some(32.0), "{study}");
+        assert!((0.0..3e-3).contains(&run.number("gap").unwrap()));
     }
+    assert_ne!(study.details[0].number("final_mass_kg"), study.details[1].number("final_mass_kg"));
 }
 
 #[test]
 fn the_index_changes_the_iterates_on_the_box_on_the_step_weight_and_on_the_mesh() {
     let pairs = [
-        (("scvx.trust_region", "ratio"), ("scvx.trust_region", "tensor-index")),
         (("scvx.trust_region", "ratio"), ("scvx.trust_region", "relative-index")),
         (("scvx.trust_region", "proximal"), ("scvx.trust_region", "proximal-index")),
         (("scvx.mesh", "geometry"), ("scvx.mesh", "index")),
