@@ -49,5 +49,6 @@ pub use study::trust_region::{TrustRegionPlan, bench_trust_region};
 pub use study::validation::validate;
 pub use study::{Row, Study};
 pub use trajectory::path::{Path, Sample};
+pub use trajectory::stops::StopReport;
 pub use trajectory::verdict::{Burn, Flight, Miss};
 pub use watch::{Estimate, Observer, Progress};

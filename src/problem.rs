@@ -2,6 +2,7 @@
 
 use crate::error::{Error, excerpt};
 use crate::formulation::Formulation;
+use crate::formulation::legs::Legs;
 use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
 use crate::input::examples::EXAMPLES;
 use crate::input::file;
@@ -25,6 +26,8 @@ pub struct Problem {
     pub(crate) mission: Mission,
     /// What reading it showed that the user should know. Every solution starts with these.
     pub(crate) notes: Vec<String>,
+    /// Those of a tour.
+    pub(crate) legs: Option<Legs>,
     pub(crate) scvx: ScvxOptions,
     pub(crate) indirect: IndirectOptions,
     pub(crate) shape: ShapeOptions,
@@ -115,6 +118,7 @@ impl Problem {
         Ok(Self {
             document,
             folder: std::path::absolute(folder.join(".")).unwrap_or_default(),
+            legs: Legs::of(&mission),
             mission,
             notes: Vec::new(),
             scvx,

@@ -24,7 +24,7 @@ from . import _native
 from ._native import Error
 from ._problem import Problem, example, examples
 from ._rule import Rule, Trial
-from ._solution import Burn, Estimate, Solution, States
+from ._solution import Burn, Estimate, Solution, States, Stop
 from ._solve import solve, solve_many
 from ._stored import load
 from ._studies import bench_shooting, bench_trust_region, sweep, validate
@@ -39,6 +39,7 @@ __all__ = [
     "Rule",
     "Solution",
     "States",
+    "Stop",
     "Study",
     "Trial",
     "bench_shooting",
@@ -53,5 +54,5 @@ __all__ = [
 ]
 
 # Pickles then hold the public names, and not those of the private modules.
-for _kind in (Burn, Estimate, Problem, Rule, Solution, States, Study, Trial):
+for _kind in (Burn, Estimate, Problem, Rule, Solution, States, Stop, Study, Trial):
     _kind.__module__ = __name__

@@ -35,6 +35,26 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Stop:
+    """A stop of a tour as it was flown. Days count from the departure, and epochs are in TDB."""
+
+    body: str | None
+    kind: Literal["rendezvous", "flyby", "gravity-assist"]
+    arrival_days: float
+    departure_days: float
+    arrival_epoch: str
+    departure_epoch: str
+    arrival_mass_kg: float
+    departure_mass_kg: float
+    miss: dict[str, float]
+    excess_in_km_s: Array
+    excess_out_km_s: Array
+    turn_deg: float | None
+    periapsis_km: float | None
+    altitude_km: float | None
+
+
+@dataclass(frozen=True, eq=False)
 class States:
     """The spacecraft at some times, in the problem's frame. Vectors have a last axis of three."""
 
@@ -122,6 +142,18 @@ class Solution(Outcome[_native.Solution]):
     def burns(self) -> list[Burn]:
         """The burns, in order."""
         return [Burn(*(burn[field] for field in Burn._fields)) for burn in self._content["burns"] or []]
+
+    @property
+    def stops(self) -> list[Stop]:
+        """The stops of a tour, in order."""
+        vectors = ("excess_in_km_s", "excess_out_km_s")
+        return [Stop(**stop | {key: np.array(stop[key]) for key in vectors}) for stop in self._content.get("stops", [])]
+
+    @property
+    def launch_mass_kg(self) -> float | None:
+        """The mass at departure, where a launcher left it to be chosen."""
+        mass: float | None = self._content.get("launch_mass_kg")
+        return mass
 
     @cached_property
     def states(self) -> States:

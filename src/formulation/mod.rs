@@ -2,7 +2,9 @@
 //!
 //! Marching in longitude, the fast angle is the independent variable and time takes its place among the six states.
 
+pub mod legs;
 pub mod line;
+pub mod link;
 pub mod options;
 
 use crate::astro::frame::{Frame, unwrap_near};

@@ -25,6 +25,10 @@ pub struct Conditions<'a> {
     pub cut: [bool; 2],
     /// Whether the dry mass may be what limits the minimum time.
     pub has_dry_mass: bool,
+    /// Whether this is a leg of a tour, whose last parameter is the mass that it starts with. The tour has its own
+    /// conditions on the parameters, so the residual of each is the plain slope of the cost, and that of the mass is the
+    /// mass at the end.
+    pub is_linked: bool,
 }
 
 /// What the shots give to the conditions.
@@ -53,6 +57,9 @@ impl Conditions<'_> {
         let mut point = [T::constant(1.0); 14];
         point[..MASS].copy_from_slice(&state);
         point[COSTATES..].copy_from_slice(costates);
+        if self.is_linked {
+            point[MASS] = parameters[parameters.len() - 1];
+        }
         (at, point)
     }
 
@@ -91,6 +98,9 @@ impl Conditions<'_> {
         if !parameters.is_empty() {
             let (start_at, start) = self.start(costates, parameters);
             let slopes = self.cost_slopes(parameters, [(start_at, &start), (at, end)], outcome);
+            if self.is_linked {
+                return [&residuals, &slopes[..slopes.len() - 1], &[end[MASS]]].concat();
+            }
             let step = |((&parameter, slope), spring): ((&T, T), &Spring)| {
                 let force = slope * spring.natural.recip() + (parameter - spring.rest) * spring.stiffness;
                 parameter - force * (1.0 + spring.stiffness).recip()

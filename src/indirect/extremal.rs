@@ -10,8 +10,8 @@ use super::springs::Spring;
 use super::survey::Survey;
 use crate::dynamics::ANGLE;
 use crate::formulation::{BoundaryParameters, Formulation};
-use crate::mission::Objective;
 use crate::mission::end::ARRIVAL;
+use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, largest, part};
 use crate::trajectory::control::Trajectory;
@@ -109,6 +109,39 @@ impl Extremal {
             faded: if system.is_grazing(&shots) { system.grazing } else { 0.0 },
             trajectory: survey.finish(times[ARRIVAL]),
         })
+    }
+
+    /// The extremal of a tour that starts with this mass, from those of its legs and the tour's own two residuals.
+    pub(super) fn joined(mission: &Mission, legs: Vec<Self>, mass: f64, [state_residual, residual]: [f64; 2]) -> Self {
+        let (first, worst) = (&legs[0], |of: fn(&Self) -> f64| largest(legs.iter().map(of)));
+        let curve = |leg: &Self| {
+            let days = mission.units.days((leg.trajectory.delay_s - first.trajectory.delay_s) / mission.units.time_s);
+            Vec::from_iter(leg.report.switching_function.iter().map(|&[day, value]| [days + day, value]))
+        };
+        let report = IndirectReport {
+            final_mass_kg: legs[legs.len() - 1].report.final_mass_kg,
+            residual,
+            hamiltonian_drift: worst(|leg| leg.report.hamiltonian_drift),
+            switching_error: worst(|leg| leg.report.switching_error),
+            arcs: legs.iter().map(|leg| leg.report.arcs).sum(),
+            switching_function: legs.iter().flat_map(curve).collect(),
+            ..first.report
+        };
+        let launch = mission.tour.as_ref().and_then(|tour| tour.launch.as_ref());
+        let kept = report.final_mass_kg / (mission.unspent_mass() * mission.units.mass_kg);
+        Self {
+            report,
+            boundary: first.boundary.clone(),
+            objective: -mission.engine.exhaust_speed * kept.ln(),
+            count_slope: 0.0,
+            state_residual,
+            pull: worst(|leg| leg.pull),
+            faded: worst(|leg| leg.faded),
+            trajectory: Trajectory::joined(
+                legs.into_iter().map(|leg| leg.trajectory).collect(),
+                launch.map(|_| mass * mission.units.mass_kg),
+            ),
+        }
     }
 
     /// The first of Pontryagin's conditions that fails, if any does.

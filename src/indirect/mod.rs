@@ -3,6 +3,7 @@
 //! From the bottom up: `hamiltonian` and `edges` give the equations along a path, `propagate` and `sensitivity` fly
 //! them, `shooting` sets the arcs against `conditions` and each `joint`, and `newton` solves that. `continuation`,
 //! `settle` and `burns` lead from one root to the next, in the order that `refine` and `shooter` choose.
+//! `tour_equations` joins the equations of several legs, and `tour` leads those to a root.
 
 mod active_set;
 mod burns;
@@ -35,5 +36,7 @@ mod survey;
 mod tests;
 mod tethers;
 mod throttle;
+mod tour;
+mod tour_equations;
 
 pub use shooter::Shooter;

@@ -91,6 +91,7 @@ impl Shooter<'_> {
                 springs,
                 cut: self.cut_ends(),
                 has_dry_mass: false,
+                is_linked: false,
             },
             law: Law::BangBang,
             switch_springs: None,

@@ -256,7 +256,7 @@ impl Shooting<'_> {
     fn by_transition(&self, x: &DVector<f64>, shots: &[Shot]) -> Matrix {
         let (head, last, formulation) = (self.head(), shots.len() - 1, self.conditions.formulation);
         let (propagator, mission) = (self.propagator(self.parameters(x)), formulation.mission);
-        let is_fixed = mission.parameters_of(DEPARTURE).end == 0;
+        let is_fixed = mission.parameters_of(DEPARTURE).end == 0 && !self.conditions.is_linked;
         // Second derivatives of the faint forces would take most of the time, and a long spiral cannot afford that.
         let is_long = self.boundary(x).revolutions() > EXACT_REVOLUTIONS;
         let plain =

@@ -22,5 +22,9 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "earth-mars-nstar",
     "cubesat-2000-sg344",
     "halo-l2-l1",
-    "leo-moon"
+    "leo-moon",
+    "earth-mars-jupiter",
+    "earth-venus-mercury",
+    "five-asteroids",
+    "bennu-sample-return"
 ];

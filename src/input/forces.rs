@@ -1,5 +1,6 @@
 //! Reads the forces about a central body: its zonal harmonics, third bodies, and drag.
 
+use super::calendar::places;
 use super::end::{carried_epoch, entries};
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
@@ -61,7 +62,7 @@ pub fn third_bodies(root: &Section, centre: &Centre) -> Result<Vec<&'static Body
 
 /// The epochs from which ends are carried, at which the third bodies must be known too.
 pub fn carried_epochs(root: &Section) -> Vec<f64> {
-    END_TABLES.iter().filter_map(|stem| carried_epoch(&root.table(stem))).collect()
+    places(root).filter_map(|(stop, side)| carried_epoch(&root.at_stop(stop).table(END_TABLES[side]))).collect()
 }
 
 fn read_third_bodies(

@@ -4,7 +4,12 @@ use super::file::document::Section;
 use super::hardware::named_launcher;
 use super::thrusters::positive_series;
 use crate::error::Error;
+use crate::mission::tour::Launch;
+use crate::mission::units::Units;
 use crate::numerics::polynomial::power_series;
+
+/// The points of the curve among which its top is taken. That is only a unit, and nearly always at no excess speed.
+const SAMPLES: usize = 16;
 
 pub struct Launcher {
     /// The mass that it lifts, in rising powers of C3 in km^2/s^2.
@@ -16,9 +21,17 @@ pub struct Launcher {
 }
 
 impl Launcher {
-    /// The greatest mass at departure, at a C3.
-    pub fn most_kg(&self, c3_km2_s2: f64) -> f64 {
-        power_series(&self.mass_kg, c3_km2_s2).min(self.cap_kg)
+    /// The greatest mass at departure, at any C3.
+    pub fn most_kg(&self) -> f64 {
+        let lifted = |sample: usize| {
+            power_series(&self.mass_kg, self.max_excess_speed_km_s.powi(2) * sample as f64 / SAMPLES as f64)
+        };
+        (0..=SAMPLES).map(lifted).fold(0.0, f64::max).min(self.cap_kg)
+    }
+
+    pub fn canonical(&self, units: &Units) -> Launch {
+        let term = |(power, kg): (i32, &f64)| kg * units.speed_km_s().powi(2 * power) / units.mass_kg;
+        Launch { capacity: (0..).zip(&self.mass_kg).map(term).collect(), cap: self.cap_kg / units.mass_kg }
     }
 }
 

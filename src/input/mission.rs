@@ -9,6 +9,7 @@ use super::forces::{read_forces, refuse_drag};
 use super::launcher::read_launcher;
 use super::three_body::System;
 use super::times::Times;
+use super::tour::read_tour;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
@@ -49,8 +50,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     let (spacecraft, transfer) = (root.table("spacecraft"), root.table("transfer"));
     let (launcher, mut times) = (read_launcher(root)?, Times::read(root)?);
     let mass_kg = match &launcher {
-        // What it lifts at the greatest C3, so that any excess speed can be had.
-        Some(launcher) => launcher.most_kg(launcher.max_excess_speed_km_s.powi(2)),
+        Some(launcher) => launcher.most_kg(),
         None => spacecraft.required("mass")?,
     };
     let Setting { units, centre, model, forces, ends, minimum_radii } = match root.has("three_body") {
@@ -76,15 +76,18 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         dry_mass: spacecraft.number("dry_mass").unwrap_or(0.0) / units.mass_kg,
         revolutions: transfer.get("revolutions"),
         centre,
+        tour: None,
     };
-    if let Some(launcher) = launcher {
+    if let Some(launcher) = &launcher {
         if matches!(mission.ends[DEPARTURE].condition, BoundaryCondition::Orbit(_)) {
             return Err(root.table("departure").error("has free elements, so a launcher cannot leave from it"));
         }
         mission.ends[DEPARTURE].excess_speed = launcher.max_excess_speed_km_s / units.speed_km_s();
     }
-    if mission.dry_mass > 1.0 {
-        return Err(spacecraft.invalid("dry_mass", "is above the mass at departure"));
+    mission.tour = read_tour(root, &mission, launcher.as_ref())?.map(Arc::new);
+    if mission.dry_mass > mission.unspent_mass() {
+        let changes = if mission.unspent_mass() == 1.0 { "" } else { " with the changes at the stops" };
+        return Err(spacecraft.invalid("dry_mass", &format!("is above the mass at departure{changes}")));
     }
     if mission.schedule.duration[1] < 1e-9 {
         return Err(transfer

@@ -1,5 +1,6 @@
 //! Reading a problem's file, and the files that it names, into a validated mission and the methods' options.
 
+mod calendar;
 pub mod centre;
 pub mod changed_defaults;
 mod elements;
@@ -18,3 +19,4 @@ pub mod sources;
 mod three_body;
 mod thrusters;
 mod times;
+mod tour;

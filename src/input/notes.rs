@@ -1,6 +1,7 @@
 //! What a user should know of a problem that can be solved as it stands: where its bodies are known poorly, and where
 //! it may not say what was meant.
 
+use super::calendar::{places, schedule_to};
 use super::end::carried_epoch;
 use super::file::document::Section;
 use super::file::keys::END_TABLES;
@@ -36,18 +37,23 @@ pub fn read_notes(root: &Section, mission: &Mission) -> Result<Vec<String>, Erro
         [other_equator(root, mission), osculating(root, mission), of_satellites(root, mission)].into_iter().flatten(),
     );
     notes.extend(drag_excess(mission).map(|excess| format!("The orbit cannot be held: {excess}.")));
-    for (side, stem) in END_TABLES.into_iter().enumerate() {
-        let (table, origin) = (root.table(stem), mission.origin.unwrap_or(0.0));
-        let epochs = mission.schedule.span(side).map(|time| origin + time * mission.units.time_s);
+    for (stop, side) in places(root) {
+        let (table, origin) = (root.at_stop(stop).table(END_TABLES[side]), mission.origin.unwrap_or(0.0));
+        let (schedule, track) = match (stop.zip(mission.tour.as_ref()), &mission.ends[side].condition) {
+            (Some((stop, tour)), _) => (schedule_to(&tour.calendar, Some(stop)), Some(&tour.stops[stop].track)),
+            (None, BoundaryCondition::Body(track)) => (mission.schedule, Some(track)),
+            (None, _) => (mission.schedule, None),
+        };
+        let epochs = schedule.span(side).map(|time| origin + time * mission.units.time_s);
         let mut own: Vec<_> = table.texts("source_notes").into_iter().map(str::to_owned).collect();
         own.extend(carried_epoch(&table).and_then(|epoch| old_state(mission, epoch, epochs)));
         own.extend(table.table("sgp4").epochs("epoch").and_then(|[epoch, _]| old_element_set(epoch, epochs)));
-        if let BoundaryCondition::Body(track) = &mission.ends[side].condition
+        if let Some(track) = track
             && let Ephemeris::Table(entries, gm_km3_s2) = &*track.ephemeris
         {
             own.extend(sparse_rows(&table, entries, *gm_km3_s2, epochs)?);
         }
-        notes.extend(own.iter().map(|note| format!("[{stem}] {note}")));
+        notes.extend(own.iter().map(|note| format!("[{}] {note}", table.path())));
     }
     Ok(notes)
 }

@@ -1,14 +1,12 @@
 //! Reads the epochs, the flight time and the forced coasts.
 
+use super::calendar::{SLACK_S, read_calendar, schedule_to};
 use super::file::document::Section;
 use crate::astro::time::day;
 use crate::error::Error;
 use crate::mission::Objective;
 use crate::mission::forced_coasts::Anchor;
 use crate::mission::schedule::Schedule;
-
-/// Two epochs and a flight time that are all fixed may disagree by so many seconds, as leap seconds make them.
-const SLACK_S: f64 = 5.0;
 
 /// The schedule in seconds, and the epoch that it counts from if the problem has dates.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +17,9 @@ pub struct Times {
 
 impl Times {
     pub fn read(root: &Section) -> Result<Self, Error> {
+        if let Some((calendar, origin)) = read_calendar(root)? {
+            return Ok(Self { schedule: schedule_to(&calendar, root.stop()), origin });
+        }
         let (transfer, tables) = (root.table("transfer"), [root.table("departure"), root.table("arrival")]);
         let [departure, arrival] = tables.each_ref().map(|table| table.epochs("epoch"));
         for (table, window) in tables.iter().zip([departure, arrival]) {

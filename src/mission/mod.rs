@@ -3,6 +3,7 @@
 //! Whatever the ends leave free is one vector of parameters: the schedule's, then the departure's, then the arrival's.
 
 pub mod bounds;
+pub mod calendar;
 pub mod centre;
 pub mod circle;
 pub mod drag_excess;
@@ -13,6 +14,8 @@ pub mod model;
 pub mod orbit;
 pub mod propagated;
 pub mod schedule;
+pub mod stop;
+pub mod tour;
 pub mod track;
 pub mod units;
 
@@ -65,11 +68,22 @@ pub struct Mission {
     pub minimum_radii: Vec<MinimumRadius>,
     pub dry_mass: f64,
     pub revolutions: Option<usize>,
+    /// With stops or a launcher, the ends and the schedule above are those of the whole tour.
+    pub tour: Option<Arc<tour::Tour>>,
 }
 
 impl Mission {
     pub fn frame_name(&self) -> &'static str {
         self.model.frame_name().unwrap_or(self.centre.frame.name())
+    }
+
+    pub fn stops(&self) -> &[stop::Stop] {
+        self.tour.as_ref().map_or(&[], |tour| &tour.stops)
+    }
+
+    /// The final mass from which the cost is measured.
+    pub fn unspent_mass(&self) -> f64 {
+        self.tour.as_ref().map_or(1.0, |tour| tour.unspent_mass())
     }
 
     /// The end whose phase is free, if one is; the arrival if both are.

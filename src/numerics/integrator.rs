@@ -168,16 +168,11 @@ impl<const N: usize> Integrator<f64, N> {
         for stage in RESULT + 1..16 {
             slopes[stage] = rate(start + ABSCISSAE[stage] * size, &combine(&before, &slopes, STAGES[stage], size));
         }
-        let mut terms = [before; 8];
-        for i in 0..N {
-            terms[1][i] = self.state[i] - before[i];
-            terms[2][i] = size * slopes[0][i] - terms[1][i];
-            terms[3][i] = terms[1][i] - size * slopes[RESULT][i] - terms[2][i];
-        }
-        for (term, row) in terms[4..].iter_mut().zip(INTERPOLANT) {
+        let mut inside = Interpolant::cubic([start, self.at], [before, self.state], [slopes[0], slopes[RESULT]]);
+        for (term, row) in inside.terms[4..].iter_mut().zip(INTERPOLANT) {
             *term = combine(&[0.0; N], &slopes, row, size);
         }
-        Interpolant { start, end: self.at, terms }
+        inside
     }
 }
 
@@ -190,6 +185,17 @@ pub struct Interpolant<const N: usize> {
 }
 
 impl<const N: usize> Interpolant<N> {
+    /// The cubic with these states and rates at its two ends.
+    pub fn cubic([start, end]: [f64; 2], [before, after]: [[f64; N]; 2], rates: [[f64; N]; 2]) -> Self {
+        let (size, mut terms) = (end - start, [[0.0; N]; 8]);
+        for i in 0..N {
+            (terms[0][i], terms[1][i]) = (before[i], after[i] - before[i]);
+            terms[2][i] = size * rates[0][i] - terms[1][i];
+            terms[3][i] = terms[1][i] - size * rates[1][i] - terms[2][i];
+        }
+        Self { start, end, terms }
+    }
+
     pub fn state(&self, at: f64) -> [f64; N] {
         let fraction = (at - self.start) / (self.end - self.start);
         let mut state = self.terms[7];

@@ -33,6 +33,11 @@ impl Matrix {
         }
     }
 
+    /// The row, the column and the value of each entry.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.entries.iter().map(|entry| (entry.row, entry.col, entry.val))
+    }
+
     pub fn times(&self, vector: &DVector<f64>) -> DVector<f64> {
         let mut product = DVector::zeros(self.size);
         self.entries.iter().for_each(|entry| product[entry.row] += entry.val * vector[entry.col]);

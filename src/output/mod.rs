@@ -10,6 +10,7 @@ mod readable;
 mod report;
 mod result_file;
 mod scene;
+mod stops;
 mod stored;
 mod study;
 mod summary;

@@ -3,6 +3,7 @@
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
+use super::stops::stop_table;
 use super::summary::{burn_table, figures};
 use super::table::Table;
 use crate::numerics::vector::{norm, sub};
@@ -136,7 +137,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     };
     let why =
         solution.reason.as_deref().unwrap_or("It flies, and meets Pontryagin's necessary conditions: a local optimum.");
-    let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory.delay_s));
+    let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
     let flown = scene.iter().flat_map(|scene| {
         plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
     });
@@ -158,6 +159,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         figures: flown.chain(plot::solution::convergence(solution)).chain(nonlinearity).collect(),
         tables: elements
             .into_iter()
+            .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
             .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
             .collect(),
         scene,

@@ -7,7 +7,9 @@ use crate::dynamics::rotating::{libration_points, primaries, reach};
 use crate::mission::Mission;
 use crate::mission::circle::Circle;
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
+use crate::trajectory::control::Trajectory;
 use crate::trajectory::path::Sample;
+use crate::trajectory::stops::stopovers;
 use std::f64::consts::{PI, TAU};
 
 const ARROWS: f64 = 70.0;
@@ -31,6 +33,9 @@ pub struct Scene {
     pub coasts: Vec<[f64; 3]>,
     pub burns: Vec<[f64; 3]>,
     pub orbits: [Vec<[f64; 3]>; 2],
+    /// Those of a tour's stops, each once; and where the spacecraft reaches and leaves them.
+    pub stop_orbits: Vec<[f64; 3]>,
+    pub stops: Vec<[f64; 3]>,
     /// Tails and heads in turn.
     pub arrows: Vec<[f64; 3]>,
     pub ends: [[f64; 3]; 2],
@@ -54,8 +59,9 @@ pub fn length_unit(size_km: f64) -> (&'static str, f64) {
 }
 
 impl Scene {
-    /// The scene of a flight's samples, of which there are at least two, that leaves at the mission's time `delay_s`.
-    pub fn new(mission: &Mission, samples: &[Sample], delay_s: f64) -> Self {
+    /// The scene of a flight's samples, of which there are at least two.
+    pub fn new(mission: &Mission, samples: &[Sample], trajectory: &Trajectory) -> Self {
+        let delay_s = trajectory.delay_s;
         let middle = |axis: usize| {
             let places = samples.iter().map(|sample| sample.position_km[axis]);
             places.clone().fold(f64::INFINITY, f64::min).midpoint(places.fold(f64::NEG_INFINITY, f64::max))
@@ -88,6 +94,17 @@ impl Scene {
             }
         }
         let (ends, units) = ([&samples[0], &samples[samples.len() - 1]], &mission.units);
+        let orbit = |state: &[f64; 6]| -> Vec<[f64; 3]> {
+            let elements = Elements::of(state);
+            let point = |index: usize| {
+                let true_anomaly = TAU * index as f64 / ORBIT_POINTS as f64 - PI;
+                let position_km = split(&units.physical(&Elements { true_anomaly, ..elements }.state())).0;
+                let is_shown =
+                    elements.eccentricity * true_anomaly.cos() > -1.0 && norm(&position_km) < ORBIT_REACH * reach_km;
+                if is_shown { place(&position_km) } else { BREAK }
+            };
+            (0..=ORBIT_POINTS).map(point).collect()
+        };
         let orbits = [0, 1].map(|side| {
             let flown = units.canonical(&join(&ends[side].position_km, &ends[side].velocity_km_s));
             if !mission.model.has_elements() {
@@ -102,17 +119,18 @@ impl Scene {
                     .map(|position| place(&scale(position, units.length_km)))
                     .collect();
             }
-            let elements =
-                Elements::of(&mission.ends[side].resting(&flown, (delay_s + ends[side].time_s) / units.time_s));
-            let point = |index: usize| {
-                let true_anomaly = TAU * index as f64 / ORBIT_POINTS as f64 - PI;
-                let position_km = split(&units.physical(&Elements { true_anomaly, ..elements }.state())).0;
-                let is_shown =
-                    elements.eccentricity * true_anomaly.cos() > -1.0 && norm(&position_km) < ORBIT_REACH * reach_km;
-                if is_shown { place(&position_km) } else { BREAK }
-            };
-            (0..=ORBIT_POINTS).map(point).collect()
+            orbit(&mission.ends[side].resting(&flown, (delay_s + ends[side].time_s) / units.time_s))
         });
+        let (mut stop_orbits, mut stops, mut drawn) = (Vec::new(), Vec::new(), Vec::new());
+        for (stop, stopover) in stopovers(mission, trajectory) {
+            let states =
+                [stopover.arrival_s, stopover.departure_s].map(|own| stop.track.at((delay_s + own) / units.time_s));
+            stops.extend(states.map(|state| place(&split(&units.physical(&state)).0)));
+            if stop.name.is_none() || !drawn.contains(&&stop.name) {
+                stop_orbits.extend(orbit(&states[0]).into_iter().chain([BREAK]));
+                drawn.push(&stop.name);
+            }
+        }
         let [coasts, burns] = lines;
         let nearby = |points: &[[f64; 3]]| {
             let points_km = points.iter().map(|point| scale(point, units.length_km));
@@ -135,7 +153,21 @@ impl Scene {
             (place(&[circle.centre * units.length_km, 0.0, 0.0]), radius * units.length_km / unit_km)
         };
         let close_ups = [0, 1].map(|side| mission.ends[side].circle().map(close_up));
-        Self { unit, coasts, burns, orbits, arrows, ends, bodies, libration_points, close_ups, centre, is_rotating }
+        Self {
+            unit,
+            coasts,
+            burns,
+            orbits,
+            stop_orbits,
+            stops,
+            arrows,
+            ends,
+            bodies,
+            libration_points,
+            close_ups,
+            centre,
+            is_rotating,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A solution in a few lines, for people.
 
 use super::elements::{element_table, has_mean_elements};
+use super::stops::stop_table;
 use super::table::{Cell, Table, significant};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
@@ -15,14 +16,16 @@ const LISTED_BURNS: usize = 16;
 
 /// The figures of a flight, each with its label.
 pub fn figures(flight: &Flight) -> Vec<(&'static str, String)> {
-    vec![
+    let launch = flight.launch_mass_kg.map(|mass_kg| ("launch mass", format!("{} kg", significant(mass_kg, 9))));
+    let always = [
         ("final mass", format!("{} kg", significant(flight.final_mass_kg, 9))),
         ("propellant", format!("{} kg", significant(flight.propellant_kg, 7))),
         ("delta-v", format!("{} km/s", significant(flight.delta_v_km_s, 7))),
         ("flight time", format!("{} days", significant(flight.time_of_flight_days, 7))),
         ("revolutions", format!("{:.3}", flight.revolutions)),
         ("miss", format!("{:.1e} km, {:.1e} km/s, flown again", flight.miss.position_km, flight.miss.velocity_km_s)),
-    ]
+    ];
+    launch.into_iter().chain(always).collect()
 }
 
 pub fn burn_table(burns: &[Burn]) -> Table {
@@ -166,6 +169,9 @@ impl fmt::Display for Solution {
         if let Some(Ok(path)) = has_mean_elements(&self.problem.mission).then(|| self.path()) {
             let ends = [0.0, path.duration_s()].map(|time_s| path.nearest(time_s));
             write!(out, "\n{}", element_table(&self.problem.mission, ends.each_ref()).to_text())?;
+        }
+        if !flight.stops.is_empty() {
+            write!(out, "\n{}", stop_table(&flight.stops).to_text())?;
         }
         let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
         if burns.rows.is_empty() {

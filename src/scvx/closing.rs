@@ -112,7 +112,7 @@ impl Scvx<'_> {
         // The headroom covers what the bounds change by in so short a step.
         solved.proposals.iter_mut().for_each(|proposal| proposal.step.bounds.clear());
         self.algorithm.convergence.predict(prediction.merit, prediction.virtual_control);
-        let next = transcription.advanced(solved.proposals.iter().map(|proposal| &proposal.step), 1.0);
+        let next = transcription.advanced(&solved.proposals, 1.0);
         transcription.relinearize(next.clone(), accuracy)?;
         let unjudged = Judgement { region, trial: Trial { predicted: 0.0, actual: 0.0 }, step_taken: 1.0 };
         transcription.record(prediction.merit, prediction.virtual_control, &unjudged);

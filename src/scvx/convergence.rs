@@ -106,7 +106,8 @@ impl Convergence {
     }
 
     pub fn is_stationary(&self, tolerance: f64) -> bool {
-        self.gain_left <= tolerance * self.absolute_unit.unwrap_or(self.merit.abs().max(LEAST_MERIT))
+        self.has_stepped
+            && self.gain_left <= tolerance * self.absolute_unit.unwrap_or(self.merit.abs().max(LEAST_MERIT))
     }
 
     pub fn is_feasible(&self) -> bool {

@@ -32,10 +32,16 @@ pub fn trajectory(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]
 }
 
 /// The duals of the subproblem are the costates, once turned from its cost to the objective and from z to the mass.
-pub fn as_guess(formulation: &Formulation, iterate: &Iterate, costates: &[State], scaling: &Scaling) -> InitialGuess {
+pub fn as_guess(
+    formulation: &Formulation,
+    iterate: &Iterate,
+    costates: &[State],
+    scaling: &Scaling,
+    final_mass: f64,
+) -> InitialGuess {
     let mission = formulation.mission;
     let (unit, spent_mass) = match mission.objective {
-        Objective::MinFuel => (-iterate.last().state[LOG_MASS].exp() / scaling.per_log_mass, 1.0),
+        Objective::MinFuel => (-final_mass / scaling.per_log_mass, 1.0),
         Objective::MinTime => (1.0 / scaling.per_time, 0.0),
     };
     let mut longitude = iterate.boundary.longitudes[0];

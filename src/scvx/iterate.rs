@@ -96,6 +96,10 @@ impl Iterate {
         &self.nodes[self.nodes.len() - 1]
     }
 
+    pub fn duration(&self, formulation: &Formulation) -> f64 {
+        self.last().time(formulation) - self.nodes[0].time(formulation)
+    }
+
     /// The length of mesh that follows an end.
     pub fn following_span(&self, independent: IndependentVariable) -> f64 {
         let whole = self.last().at - self.nodes[0].at;

@@ -22,6 +22,7 @@ pub struct Leg<'a> {
     stiffness: Stiffness,
     /// From the last subproblem.
     pub costates: Vec<State>,
+    pub virtual_control: f64,
 }
 
 impl<'a> Leg<'a> {
@@ -36,7 +37,7 @@ impl<'a> Leg<'a> {
         let ripple = if penalty.is_condensed() { Stiffness::ripple(model.iterate.boundary.revolutions()) } else { 0.0 };
         let (stiffness, costates) =
             (Stiffness::new(model.ends.len(), ripple), vec![State::zeros(); model.iterate.nodes.len()]);
-        let mut leg = Self { formulation, penalty, scaling, model, stiffness, costates };
+        let mut leg = Self { formulation, penalty, scaling, model, stiffness, costates, virtual_control: 0.0 };
         leg.follow_forced_coasts(0.0, fidelity)?;
         Ok(leg)
     }

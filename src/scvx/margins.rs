@@ -30,7 +30,7 @@ pub fn pin_coasts(iterate: &mut Iterate) {
 /// Sets each node's allowance and dip from the path as traced, with this share of the limit to spare.
 pub fn tighten(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
     let mut overshoots = vec![0.0f64; iterate.nodes.len()];
-    let mut true_log_mass = 0.0;
+    let mut true_log_mass = iterate.nodes[0].state[LOG_MASS];
     for (index, trace) in traces.iter().enumerate() {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
         let (ceilings, offset) =

@@ -7,6 +7,7 @@ pub mod algorithm;
 pub mod blend;
 mod closing;
 pub mod convergence;
+mod coupling;
 pub mod discretize;
 mod export;
 mod first_mesh;

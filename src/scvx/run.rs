@@ -2,12 +2,14 @@
 
 use super::algorithm::{Algorithm, Goal, Outcome, Steps};
 use super::export;
-use super::iterate::{Iterate, LOG_MASS, SIZE};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE};
+use super::leg::Leg;
 use super::record::{Effort, ScvxReport};
 use super::setup::Setup;
 use super::transcription::Transcription;
 use super::variant::Strategy;
 use crate::formulation::BoundaryParameters;
+use crate::formulation::legs::Legs;
 use crate::formulation::options::RatioBaseline;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::initial_guess::InitialGuess;
@@ -27,6 +29,12 @@ impl<'a> Scvx<'a> {
         Ok(Self::of(Transcription::new(setup, guess, &strategy)?, strategy))
     }
 
+    /// A run on a tour, from a guess for each leg that has the mass with which it starts.
+    pub fn on_tour(setup: Setup<'a>, tour: &'a Legs, guesses: Vec<Iterate>) -> Result<Self, Diverged> {
+        let strategy = Strategy::new(&setup);
+        Ok(Self::of(Transcription::on_tour(setup, tour, guesses, &strategy)?, strategy))
+    }
+
     fn of(transcription: Transcription<'a>, Strategy { rule, penalty, .. }: Strategy) -> Self {
         let (options, reach) = (transcription.setup.options, transcription.scaling().reach);
         let mut algorithm = Algorithm::new(rule, if penalty.is_condensed() { Steps::LineSearch } else { Steps::Whole });
@@ -43,7 +51,7 @@ impl<'a> Scvx<'a> {
         self.algorithm.run(&mut self.transcription, Goal { max_iterations, rival, ..goal })
     }
 
-    pub(super) fn has_converged(&self, tolerance: f64) -> bool {
+    pub fn has_converged(&self, tolerance: f64) -> bool {
         self.algorithm.has_converged(&self.transcription, tolerance)
     }
 
@@ -92,9 +100,29 @@ impl<'a> Scvx<'a> {
         self.transcription.effort
     }
 
+    /// The first leg, which but for a tour is the only one, with its costates.
     pub fn as_guess(&self) -> InitialGuess {
-        let leg = &self.transcription.legs[0];
-        export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling)
+        self.leg_as_guess(&self.transcription.legs[0])
+    }
+
+    pub fn legs_as_guesses(&self) -> Vec<InitialGuess> {
+        self.transcription.legs.iter().map(|leg| self.leg_as_guess(leg)).collect()
+    }
+
+    fn leg_as_guess(&self, leg: &Leg) -> InitialGuess {
+        let final_mass = self.transcription.last_leg().iterate().last().state[LOG_MASS].exp();
+        export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling, final_mass)
+    }
+
+    /// Those of all legs.
+    pub fn revolutions(&self) -> f64 {
+        self.transcription.revolutions()
+    }
+
+    /// The leg that needs most virtual control.
+    pub fn hardest_leg(&self) -> usize {
+        let legs = self.transcription.legs.iter().enumerate();
+        legs.max_by(|a, b| a.1.virtual_control.total_cmp(&b.1.virtual_control)).map_or(0, |leg| leg.0)
     }
 
     pub fn report(&self) -> ScvxReport {
@@ -103,14 +131,21 @@ impl<'a> Scvx<'a> {
             (&setup.formulation.mission.units, legs[0].iterate().nodes[0].time(&legs[0].formulation));
         let nodes = || legs.iter().flat_map(|leg| leg.iterate().nodes.iter().map(move |node| (&leg.formulation, node)));
         let gaps = nodes().map(|(own, node)| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(own));
-        let throttle =
-            nodes().map(|(own, node)| [units.days(node.time(own) - departure), node.control[SIZE] / node.ceiling(own)]);
+        let mut throttle: Vec<[f64; 2]> = Vec::new();
+        for leg in legs {
+            let (own, nodes) = (&leg.formulation, &leg.iterate().nodes);
+            let day = |node: &Node| units.days(node.time(own) - departure);
+            // The engine is off between legs.
+            let stay = throttle.last().map(|last| [[last[0], 0.0], [day(&nodes[0]).max(last[0]), 0.0]]);
+            throttle.extend(stay.into_iter().flatten());
+            throttle.extend(nodes.iter().map(|node| [day(node), node.control[SIZE] / node.ceiling(own)]));
+        }
         ScvxReport {
             final_mass_kg: self.transcription.last_leg().iterate().last().state[LOG_MASS].exp() * units.mass_kg,
             nodes: self.transcription.nodes(),
             iterations: history.len(),
             relaxation_gap: gaps.fold(0.0, f64::max),
-            throttle: throttle.collect(),
+            throttle,
             history: history.clone(),
             nonlinearity: index_log.report(),
         }

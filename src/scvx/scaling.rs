@@ -13,6 +13,8 @@ use nalgebra::SMatrix;
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// A transfer between ends that are the same is still given this much reach, to divide by.
 const LEAST_REACH: f64 = 1e-6;
+/// The guess of a tour may need no thrust at all, and still move its dates and its assists by about this much.
+const LEAST_TOUR_REACH: f64 = 1e-2;
 
 /// The variables of the subproblem at one state.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,9 @@ pub struct Scaling {
     /// The cost per unit of the final z, and per unit of flight time.
     pub per_log_mass: f64,
     pub per_time: f64,
+    /// Whether the first mass is a variable, as in every leg of a tour; and whether the final one counts in the cost.
+    pub has_free_mass: bool,
+    pub is_last_leg: bool,
 }
 
 impl Scaling {
@@ -42,8 +47,32 @@ impl Scaling {
         let mission = formulation.mission;
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
-        let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
+        let duration = iterate.duration(formulation);
         let reach = delta_v.min(mission.engine.rating * duration).clamp(LEAST_REACH, 1.0);
+        Self::with_reach(formulation, iterate, options, reach, duration)
+    }
+
+    /// Those of a tour's legs, which share the unit of the cost and the reach of the whole tour.
+    pub fn of_legs(legs: &[(Formulation, Iterate)], options: &ScvxOptions) -> Vec<Self> {
+        let reach =
+            legs.iter().map(|(formulation, iterate)| Self::new(formulation, iterate, options).reach).sum::<f64>();
+        let flight_time = legs.iter().map(|(formulation, iterate)| iterate.duration(formulation)).sum();
+        let scaling = |(index, (formulation, iterate)): (usize, &(Formulation, Iterate))| Self {
+            has_free_mass: true,
+            is_last_leg: index + 1 == legs.len(),
+            ..Self::with_reach(formulation, iterate, options, reach.clamp(LEAST_TOUR_REACH, 1.0), flight_time)
+        };
+        legs.iter().enumerate().map(scaling).collect()
+    }
+
+    fn with_reach(
+        formulation: &Formulation,
+        iterate: &Iterate,
+        options: &ScvxOptions,
+        reach: f64,
+        flight_time: f64,
+    ) -> Self {
+        let (mission, duration) = (formulation.mission, iterate.duration(formulation));
         let mut sizes = [1.0; 6];
         // Over a long flight a small change of orbit gives a large one of phase.
         match formulation.independent {
@@ -60,7 +89,7 @@ impl Scaling {
         let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * reach });
         let (per_log_mass, per_time) = match mission.objective {
             Objective::MinFuel => (-1.0 / log_mass, 0.0),
-            Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / duration),
+            Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / flight_time),
         };
         Self {
             sizes,
@@ -69,7 +98,14 @@ impl Scaling {
             parameters: parameter_sizes(formulation, iterate, duration),
             per_log_mass,
             per_time,
+            has_free_mass: false,
+            is_last_leg: true,
         }
+    }
+
+    /// The cost per unit of this leg's own final z.
+    pub fn per_final_log_mass(&self) -> f64 {
+        if self.is_last_leg { self.per_log_mass } else { 0.0 }
     }
 
     pub fn basis(&self, formulation: &Formulation, state: &State) -> Basis {
@@ -82,8 +118,7 @@ impl Scaling {
 
     /// The cost that the nodes claim, defects aside.
     pub fn cost(&self, formulation: &Formulation, iterate: &Iterate) -> f64 {
-        let duration = iterate.last().time(formulation) - iterate.nodes[0].time(formulation);
-        self.per_log_mass * iterate.last().state[LOG_MASS] + self.per_time * duration
+        self.per_final_log_mass() * iterate.last().state[LOG_MASS] + self.per_time * iterate.duration(formulation)
     }
 
     /// The objective itself (delta-v, or flight time) per unit of cost.

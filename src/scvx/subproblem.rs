@@ -76,6 +76,15 @@ pub struct Proposal {
     pub binding: Vec<(usize, usize)>,
 }
 
+/// The variables by which a leg is joined to others.
+#[derive(Clone, Copy)]
+pub struct Variables {
+    /// That of the change of its first parameter.
+    pub parameters: usize,
+    /// Those of the scaled change of z at its two ends.
+    pub log_masses: [usize; 2],
+}
+
 /// The thrust bound of one node.
 #[derive(Clone, Copy)]
 struct Bound {
@@ -155,11 +164,15 @@ impl<'a> Subproblem<'a> {
         self.checkpoints[self.checkpoints.len() - 1].1 + LOG_MASS
     }
 
+    pub fn variables(&self) -> Variables {
+        Variables { parameters: self.parameters, log_masses: [self.checkpoints[0].1 + LOG_MASS, self.final_log_mass()] }
+    }
+
     fn cost_terms(&self) -> Vec<(usize, f64)> {
         let lengthening = |(index, ends): (usize, &[EndSlope; 2])| {
             (self.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
         };
-        let fuel = (self.final_log_mass(), self.scaling.per_log_mass * self.scaling.states[LOG_MASS]);
+        let fuel = (self.final_log_mass(), self.scaling.per_final_log_mass() * self.scaling.states[LOG_MASS]);
         self.model.ends.iter().enumerate().map(lengthening).chain([fuel]).collect()
     }
 
@@ -170,7 +183,8 @@ impl<'a> Subproblem<'a> {
     }
 
     fn add_ends(&self, program: &mut ConeProgram) {
-        for (side, (checkpoint, rows)) in [(0, 7), (self.checkpoints.len() - 1, 6)].into_iter().enumerate() {
+        let first_rows = if self.scaling.has_free_mass { 6 } else { 7 };
+        for (side, (checkpoint, rows)) in [(0, first_rows), (self.checkpoints.len() - 1, 6)].into_iter().enumerate() {
             let (first, inverse) = (self.checkpoints[checkpoint].1, self.bases[checkpoint].inverse);
             for row in 0..rows {
                 let slopes = self.model.ends.iter().map(|ends| -inverse.row(row).tr_dot(&ends[side].state));
@@ -181,7 +195,8 @@ impl<'a> Subproblem<'a> {
 
     fn add_dynamics(&mut self, program: &mut ConeProgram, penalty: &Penalty) {
         let model = self.model;
-        let (mut by_control, is_free) = (Vec::new(), self.formulation.mission.parameters_of(0).end > 0);
+        let is_free = self.formulation.mission.parameters_of(0).end > 0 || self.scaling.has_free_mass;
+        let mut by_control = Vec::new();
         for block in 0..self.checkpoints.len() - 1 {
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
@@ -439,7 +454,7 @@ impl<'a> Subproblem<'a> {
         let last = costates.len() - 1;
         let limits = self.limits.iter().zip(&self.model.limits);
         let dry_mass: f64 = limits.map(|(row, limit)| -answer.sensitivity(row.0) * limit.gradient[LOG_MASS]).sum();
-        let mut ahead = self.scaling.per_log_mass + dry_mass;
+        let mut ahead = self.scaling.per_final_log_mass() + dry_mass;
         for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
             let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
             let share_ahead = if index == 0 { 1.0 } else { 0.5 * f64::from(index < last) };

@@ -2,8 +2,9 @@
 
 use super::algorithm::{Convexifiable, FAILURE_COST, Judgement, Prediction};
 use super::discretize::Fidelity;
+use super::first_mesh::as_asked;
 use super::index_log::IndexLog;
-use super::iterate::{Iterate, Step};
+use super::iterate::{Iterate, LOG_MASS};
 use super::leg::Leg;
 use super::merit::Baseline;
 use super::model::Model;
@@ -11,10 +12,12 @@ use super::nonlinearity::indices;
 use super::record::{Effort, Iteration, timed};
 use super::scaling::Scaling;
 use super::setup::Setup;
-use super::subproblem::Proposal;
+use super::subproblem::{Proposal, Subproblem};
 use super::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegionRule};
 use super::variant::Strategy;
-use super::{export, mesh};
+use super::{coupling, export, mesh};
+use crate::formulation::Formulation;
+use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
 use crate::mission::Objective;
 use crate::numerics::cone_program::{ConeProgram, Unsolved};
@@ -44,6 +47,8 @@ pub struct Solved {
 pub struct Transcription<'a> {
     pub setup: Setup<'a>,
     pub legs: Vec<Leg<'a>>,
+    /// What joins them, unless there is one with a given mass.
+    tour: Option<&'a Legs>,
     /// The rule that may shape the region by segment and state.
     pub rule: Option<Arc<dyn TrustRegionRule>>,
     pub linearization: Linearization,
@@ -60,16 +65,46 @@ pub struct Transcription<'a> {
 
 impl<'a> Transcription<'a> {
     pub fn new(setup: Setup<'a>, guess: Iterate, strategy: &Strategy) -> Result<Self, Diverged> {
-        let (linearization, mut effort) = (setup.options.linearization, Effort::default());
         let scaling = Scaling::new(&setup.formulation, &guess, setup.options);
-        let leg = timed(&mut effort.discretization, || {
-            let guess = super::first_mesh::as_asked(&setup.formulation, guess, setup.options, &scaling.sizes);
-            let fidelity = Fidelity { tolerance: GUESS_ACCURACY, linearization };
-            Leg::new(setup.formulation, guess, scaling, strategy.penalty.clone(), fidelity)
-        })?;
+        Self::of_legs(setup, None, vec![((setup.formulation, guess), scaling)], strategy)
+    }
+
+    pub fn on_tour(
+        setup: Setup<'a>,
+        tour: &'a Legs,
+        mut guesses: Vec<Iterate>,
+        strategy: &Strategy,
+    ) -> Result<Self, Diverged> {
+        let formulations: Vec<_> =
+            tour.missions.iter().map(|mission| Formulation { mission, ..setup.formulation }).collect();
+        coupling::restore(tour, &setup.formulation, &mut guesses);
+        let legs: Vec<_> = formulations.into_iter().zip(guesses).collect();
+        let scalings = Scaling::of_legs(&legs, setup.options);
+        Self::of_legs(setup, Some(tour), legs.into_iter().zip(scalings).collect(), strategy)
+    }
+
+    fn of_legs(
+        setup: Setup<'a>,
+        tour: Option<&'a Legs>,
+        guesses: Vec<((Formulation<'a>, Iterate), Scaling)>,
+        strategy: &Strategy,
+    ) -> Result<Self, Diverged> {
+        let (linearization, mut effort) = (setup.options.linearization, Effort::default());
+        let leg = |((formulation, guess), scaling): ((Formulation<'a>, Iterate), Scaling)| {
+            let guess = as_asked(&formulation, guess, setup.options, &scaling.sizes);
+            Leg::new(
+                formulation,
+                guess,
+                scaling,
+                strategy.penalty.clone(),
+                Fidelity { tolerance: GUESS_ACCURACY, linearization },
+            )
+        };
+        let legs = timed(&mut effort.discretization, || guesses.into_iter().map(leg).collect::<Result<_, _>>())?;
         Ok(Self {
             setup,
-            legs: vec![leg],
+            legs,
+            tour,
             rule: Some(strategy.rule.clone()),
             linearization,
             last_trial: None,
@@ -116,18 +151,45 @@ impl<'a> Transcription<'a> {
     }
 
     /// The iterates after a fraction of each leg's step.
-    pub fn advanced<'s>(&self, steps: impl Iterator<Item = &'s Step>, fraction: f64) -> Vec<Iterate> {
-        self.legs
-            .iter()
-            .zip(steps)
-            .map(|(leg, step)| leg.iterate().advanced(&leg.formulation, step, fraction))
-            .collect()
+    pub fn advanced(&self, proposals: &[Proposal], fraction: f64) -> Vec<Iterate> {
+        let advanced = |(leg, own): (&Leg, &Proposal)| leg.iterate().advanced(&leg.formulation, &own.step, fraction);
+        let mut iterates: Vec<_> = self.legs.iter().zip(proposals).map(advanced).collect();
+        if let Some(tour) = self.tour {
+            iterates[0].nodes[0].state[LOG_MASS] += fraction * proposals[0].step.states[0][LOG_MASS];
+            coupling::restore(tour, &self.setup.formulation, &mut iterates);
+        }
+        iterates
     }
 
     /// The control of the references, ready to be flown.
     pub fn trajectory(&self, accuracy: f64) -> Result<Trajectory, Diverged> {
-        let leg = &self.legs[0];
-        Ok(export::trajectory(&leg.formulation, leg.iterate(), &leg.trace(accuracy)?))
+        let own = |leg: &Leg| Ok(export::trajectory(&leg.formulation, leg.iterate(), &leg.trace(accuracy)?));
+        let mass_kg =
+            self.legs[0].iterate().nodes[0].state[LOG_MASS].exp() * self.setup.formulation.mission.units.mass_kg;
+        let launch = self.tour.and_then(|tour| tour.tour.launch.as_ref());
+        Ok(Trajectory::joined(self.legs.iter().map(own).collect::<Result<_, _>>()?, launch.map(|_| mass_kg)))
+    }
+
+    /// The part of a tour's cost that belongs to no leg: its stays, and what makes it zero when no mass is spent.
+    fn shared_cost<'i>(&self, iterates: impl Iterator<Item = &'i Iterate> + Clone) -> f64 {
+        let (Some(tour), scaling) = (self.tour, self.scaling()) else { return 0.0 };
+        let stays = coupling::stays(tour, &coupling::parameters_of(iterates));
+        scaling.per_time * stays - scaling.per_log_mass * self.setup.formulation.mission.unspent_mass().ln()
+    }
+
+    /// The merit before the steps of these proposals, and what they promise.
+    fn baseline(&mut self, proposals: &[Proposal]) -> Baseline {
+        let own: Vec<_> = self.legs.iter().zip(proposals).map(|(leg, own)| leg.merit(own).baseline()).collect();
+        self.legs.iter_mut().zip(&own).for_each(|(leg, own)| leg.virtual_control = own.prediction.virtual_control);
+        let mut baseline: Baseline = own.into_iter().sum();
+        if self.tour.is_some() {
+            baseline.linear += self.shared_cost(self.legs.iter().map(Leg::iterate));
+            baseline.prediction.merit += self.shared_cost(self.advanced(proposals, 1.0).iter());
+        }
+        if let Some(merit) = self.last_trial {
+            baseline.linear = merit - baseline.square;
+        }
+        baseline
     }
 
     /// The share of the final mass that the mesh may lose.
@@ -150,8 +212,15 @@ impl<'a> Transcription<'a> {
         (factors, nonlinearity.into_last_read())
     }
 
-    fn merit_of<'m>(&self, proposals: &[Proposal], models: impl Iterator<Item = &'m Model>) -> f64 {
-        self.legs.iter().zip(proposals).zip(models).map(|((leg, proposal), model)| leg.merit(proposal).of(model)).sum()
+    fn merit_of<'m>(&self, proposals: &[Proposal], models: impl Iterator<Item = &'m Model> + Clone) -> f64 {
+        let shared = self.shared_cost(models.clone().map(|model| &model.iterate));
+        self.legs
+            .iter()
+            .zip(proposals)
+            .zip(models)
+            .map(|((leg, proposal), model)| leg.merit(proposal).of(model))
+            .sum::<f64>()
+            + shared
     }
 
     /// Adds an iteration that left the reference with this merit to the history.
@@ -198,25 +267,31 @@ impl Convexifiable for Transcription<'_> {
             timed(&mut effort.discretization, || self.legs.iter().map(|leg| self.factors(leg)).unzip());
         let subproblems: Vec<_> =
             self.legs.iter().zip(&factors).map(|(leg, own)| leg.add_to(&mut program, region, radius, own)).collect();
+        if let Some(tour) = self.tour {
+            coupling::add(
+                &mut program,
+                tour,
+                &self.legs,
+                &Vec::from_iter(subproblems.iter().map(Subproblem::variables)),
+            );
+        }
         let answer = timed(&mut effort.clarabel, || program.solve(precision, self.setup.watch.seconds_left()));
         self.work += self.nodes() * if answer.is_ok() { 1 } else { FAILURE_COST };
         self.effort = effort;
         let answer = answer?;
-        let proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
+        let mut proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
+        coupling::hand_back_costates(&self.legs, &mut proposals);
         if self.mesh == 0 {
             self.index_log.note(&self.legs, &indices, &factors, &proposals);
         }
-        let mut baseline: Baseline = self.legs.iter().zip(&proposals).map(|(leg, own)| leg.merit(own).baseline()).sum();
-        if let Some(merit) = self.last_trial {
-            baseline.linear = merit - baseline.square;
-        }
+        let baseline = self.baseline(&proposals);
         Ok((Solved { proposals, baseline }, baseline.prediction))
     }
 
     fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Vec<Model>>) {
         let [finest, loosest] = TRIAL_ACCURACY;
         let fidelity = self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().reach).clamp(finest, loosest));
-        let iterates = self.advanced(solved.proposals.iter().map(|proposal| &proposal.step), fraction);
+        let iterates = self.advanced(&solved.proposals, fraction);
         let models: Option<Vec<_>> = timed(&mut self.effort.discretization, || {
             self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
         });

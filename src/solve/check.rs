@@ -20,6 +20,7 @@ const SAME_RADIUS: f64 = 1e-12;
 
 /// Refuses what no run could finish, and settings that contradict the method.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
+    super::tour::check(problem, settings)?;
     let mission = &problem.mission;
     let formulation = problem.formulation();
     let duration = Counts::expected_duration(&formulation);

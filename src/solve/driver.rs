@@ -52,14 +52,19 @@ fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution
     let starts = source.starts(&direct, context);
     let count = starts.shot.as_ref().map_or(starts.runs.len(), |shot| shot.candidates.len());
     let solution = finish(&direct, source.name(), starts);
-    let attempt = Attempt {
-        source: source.name().into(),
-        starts: count,
-        outcome: solution.reason.iter().fold(solution.status.to_string(), |status, why| format!("{status}: {why}")),
-        objective: Some(objective_of(&solution)).filter(|objective| objective.is_finite()),
-        seconds: began.elapsed().as_secs_f64(),
-    };
+    let attempt = record(source.name(), count, &solution, began);
     (solution, attempt)
+}
+
+/// What came of so many starts from a source.
+pub fn record(source: &str, starts: usize, solution: &Solution, began: Instant) -> Attempt {
+    Attempt {
+        source: source.into(),
+        starts,
+        outcome: solution.reason.iter().fold(solution.status.to_string(), |status, why| format!("{status}: {why}")),
+        objective: Some(objective_of(solution)).filter(|objective| objective.is_finite()),
+        seconds: began.elapsed().as_secs_f64(),
+    }
 }
 
 /// The best trajectory that the starts lead to.

@@ -3,7 +3,7 @@
 use super::direct::{Direct, MAX_FINALISTS, near, score};
 use super::objective::{in_user_units, objective_of};
 use super::settings::Method;
-use super::shoot::{Refusal, shoot};
+use super::shoot::{Refusal, shoot_legs};
 use super::solution::{Candidate, Solution, Timing};
 use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};
@@ -40,7 +40,7 @@ pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
 
 fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
     Candidate {
-        revolutions: run.boundary().revolutions(),
+        revolutions: run.revolutions(),
         estimate: run.is_feasible().then(|| in_user_units(&direct.problem.mission, run.objective())),
     }
 }
@@ -143,7 +143,7 @@ fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Res
         if !has_new_duals || !run.is_feasible() || direct.setup.watch.is_over() {
             break;
         }
-        match timed(seconds, || shoot(direct, &run.as_guess(), run.objective_bound())) {
+        match timed(seconds, || shoot_legs(direct, &run.legs_as_guesses(), run.objective_bound())) {
             Some(Ok(shot)) if shot.is_final => return Ok(shot.solution),
             Some(Ok(shot)) if !outcome.as_ref().is_ok_and(|old| objective_of(old) < objective_of(&shot.solution)) => {
                 outcome = Ok(shot.solution)

@@ -24,6 +24,7 @@ mod shaped;
 mod shoot;
 pub mod solution;
 pub mod survey;
+mod tour;
 pub mod warm_start;
 
 pub use check::check;
@@ -63,6 +64,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
     let (start, watch) = (Instant::now(), &settings.watch());
     check(problem, settings)?;
     let mut solution = match settings.method {
+        _ if let Some(legs) = &problem.legs => tour::solve(problem, legs, settings, watch, warm_start),
         Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
         Method::Averaged => estimate::alone(problem, watch)?,

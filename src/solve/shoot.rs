@@ -31,6 +31,11 @@ pub struct Refusal {
 
 /// Shoots for an extremal whose objective is at most `bound`. Gives nothing if the shooter met none at all.
 pub fn shoot(direct: &Direct, initial: &InitialGuess, bound: f64) -> Option<Result<Shot, Refusal>> {
+    shoot_legs(direct, std::slice::from_ref(initial), bound)
+}
+
+/// The same from a guess for each leg.
+pub fn shoot_legs(direct: &Direct, legs: &[InitialGuess], bound: f64) -> Option<Result<Shot, Refusal>> {
     // A smoothing that was asked for lowers the status, but is no reason to go on.
     let is_as_asked = |extremal: &Extremal| {
         extremal.report.smoothing > 0.0 && extremal.report.smoothing <= direct.shooter.options.last_smoothing
@@ -38,7 +43,10 @@ pub fn shoot(direct: &Direct, initial: &InitialGuess, bound: f64) -> Option<Resu
     let is_wanted = |extremal: &Extremal| {
         is_as_asked(extremal) || extremal.flaw().is_none() && objection(direct, extremal, bound).is_none()
     };
-    let extremal = direct.shooter.refine(initial, &is_wanted).extremal?;
+    let extremal = match &direct.problem.legs {
+        Some(tour) => direct.shooter.refine_tour(tour, legs, &is_wanted).extremal?,
+        None => direct.shooter.refine(&legs[0], &is_wanted).extremal?,
+    };
     if let Some(objection) = objection(direct, &extremal, bound).filter(|_| !is_as_asked(&extremal)) {
         return Some(Err(Refusal {
             reason: format!("the shooter's extremal was refused: {objection}"),

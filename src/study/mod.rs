@@ -64,6 +64,16 @@ fn share(rows: &[Row], key: &str) -> f64 {
     rows.iter().filter(|row| row.flag(key)).count() as f64 / rows.len() as f64
 }
 
+/// Refuses a tour, since a benchmark runs a method from the starts that it has for one leg.
+fn check_single_legs(problems: &[Problem]) -> Result<(), Error> {
+    match problems.iter().find(|problem| problem.legs.is_some()) {
+        Some(tour) => {
+            Err(Error::new(format!("a benchmark takes single legs, and `{}` has stops or a launcher", tour.name())))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Refuses a plan of no runs, or of so many that it must be a slip.
 fn check_runs(factors: &[usize]) -> Result<(), Error> {
     match factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) {

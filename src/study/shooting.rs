@@ -1,6 +1,6 @@
 //! How often the shooter converges from seeded starts, by coordinates, smoothing, Jacobian and start.
 
-use super::{Kind, Row, Study, check_runs, median, share, solve_whole, whole};
+use super::{Kind, Row, Study, check_runs, check_single_legs, median, share, solve_whole, whole};
 use crate::error::Error;
 use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Start;
@@ -57,6 +57,7 @@ pub fn bench_shooting(problems: &[Problem], plan: &ShootingPlan, settings: &Sett
 
 fn compare<'p>(problems: &[Problem], plan: &'p ShootingPlan, settings: &Settings) -> Result<Study, Error> {
     let lists = [&plan.coordinates, &plan.smoothing, &plan.jacobian, &plan.start];
+    check_single_legs(problems)?;
     check_runs(&[&lists.map(Vec::len)[..], &[problems.len(), plan.runs]].concat())?;
     let combinations = lists.iter().fold(vec![vec![]], |heads: Vec<Vec<&str>>, list| {
         heads.iter().flat_map(|head| list.iter().map(move |value| [&head[..], &[value.as_str()]].concat())).collect()

@@ -1,6 +1,6 @@
 //! The trust-region variants compared on the same meshes and guesses, against the indirect optimum.
 
-use super::{Kind, Row, Study, check_runs, median, ranking, share, solve_whole, suite, whole};
+use super::{Kind, Row, Study, check_runs, check_single_legs, median, ranking, share, solve_whole, suite, whole};
 use crate::error::Error;
 use crate::formulation::IndependentVariable;
 use crate::formulation::options::{Guess, ScvxOptions};
@@ -71,6 +71,7 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
     let (independents, meshes) =
         (or_usual(plan.independent_variable.clone()), or_usual(plan.nodes.iter().map(usize::to_string).collect()));
     let guesses = plan.perturbations.saturating_add(1);
+    check_single_legs(problems)?;
     check_runs(&[problems.len(), variants.len(), independents.len(), meshes.len(), guesses])?;
     if !(0.0..=0.5).contains(&plan.perturbation_size) {
         return Err(Error::new(format!(

@@ -46,6 +46,19 @@ pub struct Trajectory {
     pub velocity_km_s: [f64; 3],
     pub axes: Axes,
     pub arcs: Vec<Arc>,
+    /// The mass at departure, where a launcher leaves it to be chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub launch_mass_kg: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stops: Vec<Stopover>,
+}
+
+/// When a trajectory is at a stop, in seconds since departure, and the velocity with which it goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stopover {
+    pub arrival_s: f64,
+    pub departure_s: f64,
+    pub velocity_km_s: [f64; 3],
 }
 
 impl Trajectory {

@@ -3,6 +3,7 @@
 //! It shares neither states nor coordinates with the method that found the control.
 
 use super::control::{Arc, Axes, Drive, Trajectory};
+use super::stops::{on_body, stay_step, stopovers};
 use crate::astro::frame::{Frame, orbit_axes};
 use crate::dynamics::forces::Situation;
 use crate::mission::Mission;
@@ -11,6 +12,7 @@ use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::polynomial::Polynomial;
 use crate::numerics::real::part;
 use crate::numerics::vector::{along, cross, dot, join, norm, scale, split};
+use std::f64::consts::TAU;
 
 /// Position, velocity, mass, and the angle swept about the centre.
 pub type Flown = [f64; 8];
@@ -20,6 +22,9 @@ pub const SWEPT: usize = 7;
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-14, max_steps: 1000 * MAX_REVOLUTIONS };
 /// The steps that an arc may take, and so many more for each radian. Beyond that the control is noise.
 const ARC_STEPS: [f64; 2] = [1e5, 200.0];
+
+/// A stay that would take the flight beyond this is a damaged time.
+const MAX_STAY_REVOLUTIONS: f64 = 2.0 * MAX_REVOLUTIONS as f64;
 
 /// The control of one arc, ready to be evaluated. Its times count from departure.
 #[derive(Clone, Debug)]
@@ -77,13 +82,40 @@ pub fn start_of(mission: &Mission, trajectory: &Trajectory) -> [f64; 6] {
     mission.units.canonical(&join(&trajectory.position_km, &trajectory.velocity_km_s))
 }
 
+pub fn first_mass(mission: &Mission, trajectory: &Trajectory) -> f64 {
+    trajectory.launch_mass_kg.map_or(1.0, |mass_kg| mass_kg / mission.units.mass_kg)
+}
+
 /// Flies a well-formed trajectory, shows each step to `visit`, and gives the last time and state.
 pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&Step)) -> Result<(f64, Flown), Diverged> {
     let [x, y, z, u, v, w] = start_of(mission, trajectory);
-    let mut integrator = Integrator::new(0.0, [x, y, z, u, v, w, 1.0, 0.0], 0.05, ACCURACY);
+    let mut integrator = Integrator::new(0.0, [x, y, z, u, v, w, first_mass(mission, trajectory), 0.0], 0.05, ACCURACY);
     let delay = trajectory.delay_s / mission.units.time_s;
+    let mut stops = stopovers(mission, trajectory).peekable();
     for arc in &trajectory.arcs {
         let steering = Steering::new(mission, trajectory.axes, arc);
+        if let Some((stop, stopover)) = stops.next_if(|stop| stop.1.arrival_s == arc.time_s[0]) {
+            let (mut time, mut state) = (integrator.at, on_body(&stop.track, delay + integrator.at, &integrator.state));
+            state[MASS] += stop.mass_change;
+            while time < steering.span[1] && stopover.departure_s > stopover.arrival_s {
+                let (before, (after, inside)) =
+                    ((time, state), stay_step(&stop.track, delay, (time, state), steering.span[1]));
+                if !(inside.end > time && after[SWEPT] < TAU * MAX_STAY_REVOLUTIONS) {
+                    return Err(Diverged);
+                }
+                (time, state) = (inside.end, after);
+                let opens_arc = before.0 <= steering.span[0];
+                visit(&Step {
+                    steering: &steering,
+                    opens_arc,
+                    before,
+                    after: (time, state),
+                    inside: &|| inside.clone(),
+                });
+            }
+            state[3..6].copy_from_slice(&scale(&stopover.velocity_km_s, mission.units.speed_km_s().recip()));
+            integrator.restart(time, state);
+        }
         let rate = |time: f64, flown: &Flown| steering.rates(mission, delay, time, flown);
         integrator.restart(integrator.at, integrator.state);
         let (mut steps, swept_before) = (0.0, integrator.state[SWEPT]);

@@ -3,8 +3,11 @@
 pub mod control;
 pub mod flight;
 pub mod initial_guess;
+mod join;
 mod log;
+mod miss;
 pub mod path;
 pub mod recorder;
+pub mod stops;
 pub mod trim;
 pub mod verdict;

@@ -73,6 +73,8 @@ pub struct Path {
     arcs: Vec<Steering>,
     /// Each step of the flight, with the index of its arc.
     steps: Vec<(usize, Interpolant<8>)>,
+    /// The times at which it reaches or leaves a stop, where its state may jump.
+    pub(crate) stops_s: Vec<f64>,
 }
 
 impl Path {
@@ -86,7 +88,19 @@ impl Path {
         if flown.is_err() || steps.is_empty() {
             return Err(Error::new("the trajectory cannot be flown to its end"));
         }
-        Ok(Self { mission: mission.clone(), arcs, steps })
+        let stops_s = trajectory.stops.iter().flat_map(|stop| [stop.arrival_s, stop.departure_s]).collect();
+        Ok(Self { mission: mission.clone(), arcs, steps, stops_s })
+    }
+
+    fn is_at_stop(&self, time: f64) -> bool {
+        self.stops_s.iter().any(|seconds| seconds / self.mission.units.time_s == time)
+    }
+
+    /// Like [`Self::nearest`], but at a switch or a stop, what holds just before it.
+    pub(crate) fn reaching(&self, time_s: f64) -> Sample {
+        let time = time_s / self.mission.units.time_s;
+        let index = self.steps.partition_point(|step| step.1.end < time).min(self.steps.len() - 1);
+        Sample { time_s, ..self.sample(index, time) }
     }
 
     /// The time from departure to arrival.
@@ -94,7 +108,7 @@ impl Path {
         self.steps[self.steps.len() - 1].1.end * self.mission.units.time_s
     }
 
-    /// The spacecraft at a time since departure, or `None` outside the flight. At a switch, the later thrust.
+    /// The spacecraft at a time since departure, or `None` outside the flight. At a switch or a stop, what holds after it.
     pub fn at(&self, time_s: f64) -> Option<Sample> {
         (0.0..=self.duration_s() * (1.0 + 1e-12)).contains(&time_s).then(|| self.nearest(time_s))
     }
@@ -108,7 +122,7 @@ impl Path {
         }
     }
 
-    /// Samples dense enough to interpolate the thrust linearly. A switch is two samples with the same time.
+    /// Samples dense enough to interpolate the thrust linearly. A switch or a stop is two samples with the same time.
     pub fn samples(&self) -> Vec<Sample> {
         let mut rows: Vec<Sample> = Vec::new();
         let jump = 1e-9 * self.mission.engine.rating * self.mission.units.force_n();
@@ -117,6 +131,7 @@ impl Path {
             let switches = |last: &Sample| {
                 let drives = [*arc, self.steps[index - 1].0].map(|arc| self.arcs[arc].drive == Drive::Coast);
                 drives[0] != drives[1]
+                    || self.is_at_stop(step.start)
                     || norm(&sub(&last.thrust_n, &first.thrust_n)) > jump.max(1e-6 * norm(&first.thrust_n))
             };
             if rows.last().is_none_or(switches) {

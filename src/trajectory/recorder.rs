@@ -37,6 +37,8 @@ impl<'a> Recorder<'a> {
             velocity_km_s,
             axes: if is_local { Axes::Rtn } else { Axes::Frame },
             arcs: Vec::new(),
+            launch_mass_kg: None,
+            stops: Vec::new(),
         };
         let tolerance = formulation.mission.model.tolerances(boundary.sweep()).control;
         Self { formulation: *formulation, trajectory, departure_time, tolerance }

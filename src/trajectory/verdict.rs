@@ -1,12 +1,14 @@
 //! Whether a trajectory flies: it must leave from and arrive at what the problem asks, and keep every limit.
 
 use super::control::Trajectory;
-use super::flight::{MASS, SWEPT, fly, start_of};
+use super::flight::{MASS, SWEPT, first_mass, fly, start_of};
 use super::log::{Log, delta_v_km_s};
+pub use super::miss::Miss;
+use super::stops::{StopReport, check_stops, stopovers};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::{Mission, Objective};
 use crate::numerics::real::{exceeds, largest, part};
-use crate::numerics::vector::{norm, split, sub};
+use crate::numerics::vector::{dot, norm, split, sub};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -14,18 +16,8 @@ use std::f64::consts::TAU;
 pub const MISS_TOLERANCE: f64 = 1e-6;
 /// The share by which rounding may carry a trajectory over a limit.
 const LIMIT_TOLERANCE: f64 = 1e-8;
-
-/// How far the flown trajectory ends from its target.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Miss {
-    /// The distance.
-    pub position_km: f64,
-    /// The relative speed.
-    pub velocity_km_s: f64,
-    /// The larger of the two, as a share of the target's radius or speed.
-    pub relative: f64,
-}
+/// The share of the flight time by which rounding may carry a date out of its range.
+const SCHEDULE_TOLERANCE: f64 = 1e-10;
 
 /// A stretch in which the engine is on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,18 +51,24 @@ pub struct Flight {
     pub peak_throttle: f64,
     /// The burns, in order.
     pub burns: Vec<Burn>,
+    /// The mass at departure, where a launcher left it to be chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub launch_mass_kg: Option<f64>,
+    /// The stops of a tour, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stops: Vec<StopReport>,
 }
 
 impl Flight {
-    /// What the problem minimizes: the delta-v in km/s, or the days.
+    /// What the problem minimizes: the delta-v in km/s, or the days. In a tour, or where the exhaust speed varies, the
+    /// delta-v is no measure of the final mass. It is then the one that would leave as much at the rated exhaust speed.
     pub(crate) fn objective(&self, mission: &Mission) -> f64 {
         match mission.objective {
             Objective::MinTime => self.time_of_flight_days,
-            // Where the exhaust speed varies, it is the delta-v that would leave as much mass at the rated one.
-            _ if mission.engine.exhaust_speed_varies() => {
-                delta_v_km_s(mission, mission.units.mass_kg, self.final_mass_kg)
+            Objective::MinFuel if mission.tour.is_none() && !mission.engine.exhaust_speed_varies() => self.delta_v_km_s,
+            Objective::MinFuel => {
+                delta_v_km_s(mission, mission.unspent_mass() * mission.units.mass_kg, self.final_mass_kg)
             }
-            Objective::MinFuel => self.delta_v_km_s,
         }
     }
 
@@ -107,12 +105,19 @@ pub fn prove(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String
 }
 
 pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
-    if let Err(error) = trajectory.check_form() {
-        return Verdict { flight: None, faults: vec![error.to_string()] };
+    let form = trajectory.check_form().map_err(|error| error.to_string());
+    if let Err(fault) = form.and_then(|()| check_stops(mission, trajectory)) {
+        return Verdict { flight: None, faults: vec![fault] };
     }
     let ends = [0.0, trajectory.duration_s()].map(|seconds| (trajectory.delay_s + seconds) / mission.units.time_s);
     let mut log = Log::new(mission, ends);
-    let Ok((duration, end)) = fly(mission, trajectory, |step| log.note(step)) else {
+    let (mut ahead, mut stops) = (stopovers(mission, trajectory).peekable(), Vec::new());
+    let flown = fly(mission, trajectory, |step| {
+        log.note(step);
+        let reached = ahead.next_if(|stop| step.after.0 >= stop.1.arrival_s / mission.units.time_s);
+        stops.extend(reached.map(|(stop, own)| StopReport::new(mission, trajectory.delay_s, stop, own, &step.after.1)));
+    });
+    let Ok((duration, end)) = flown else {
         return Verdict { flight: None, faults: vec!["it cannot be flown to its end".into()] };
     };
     let units = &mission.units;
@@ -120,8 +125,8 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
     let start_miss = miss(mission, DEPARTURE, &start_of(mission, trajectory), delay);
     let flight = Flight {
         final_mass_kg: end[MASS] * units.mass_kg,
-        propellant_kg: (1.0 - end[MASS]) * units.mass_kg,
-        delta_v_km_s: match mission.engine.exhaust_speed_varies() {
+        propellant_kg: (first_mass(mission, trajectory) + (mission.unspent_mass() - 1.0) - end[MASS]) * units.mass_kg,
+        delta_v_km_s: match mission.tour.is_some() || mission.engine.exhaust_speed_varies() {
             true => log.burns.iter().map(|burn| burn.delta_v_km_s).sum(),
             false => delta_v_km_s(mission, 1.0, end[MASS]),
         },
@@ -130,19 +135,23 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         miss: miss(mission, ARRIVAL, &part(&end, 0), delay + duration),
         peak_throttle: log.peak_throttle,
         burns: log.burns,
+        launch_mass_kg: trajectory.launch_mass_kg,
+        stops,
     };
     let allowed_times = mission.schedule.times(&mission.schedule.parameters_like([delay, delay + duration]));
     let lateness = largest([allowed_times[0] - delay, allowed_times[1] - delay - duration]) / duration;
     let checks = [
         ("misses the departure", start_miss.relative, LIMIT_TOLERANCE),
         ("misses the arrival", flight.miss.relative, MISS_TOLERANCE),
-        ("is off its schedule", lateness, 1e-10),
+        ("is off its schedule", lateness, SCHEDULE_TOLERANCE),
         ("exceeds the thrust limit", flight.peak_throttle - 1.0, LIMIT_TOLERANCE),
         ("passes below the minimum radius", log.depth, LIMIT_TOLERANCE),
         ("burns in the shadow or a forced coast", log.trespass, 0.0),
     ];
     let mut faults: Vec<_> = checks
-        .iter()
+        .into_iter()
+        .map(|(what, value, limit)| (what.to_owned(), value, limit))
+        .chain(tour_checks(mission, trajectory, &flight))
         .filter(|(_, value, limit)| exceeds(*value, *limit))
         .map(|(what, value, limit)| format!("it {what} by a relative {value:.1e}, where {limit:.0e} is allowed"))
         .collect();
@@ -151,6 +160,35 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         faults.push(format!("it arrives with {:.6} kg, below the dry mass of {dry_kg:.6} kg", flight.final_mass_kg));
     }
     Verdict { flight: Some(flight), faults }
+}
+
+/// The checks of the mass at departure and of a tour's stops and dates, each with its value and its limit.
+fn tour_checks(mission: &Mission, trajectory: &Trajectory, flight: &Flight) -> Vec<(String, f64, f64)> {
+    let (units, mass) = (&mission.units, first_mass(mission, trajectory));
+    let overweight = match mission.tour.as_ref().and_then(|tour| tour.launch.as_ref()) {
+        Some(launch) => {
+            let start = start_of(mission, trajectory);
+            let resting = mission.ends[DEPARTURE].resting(&start, trajectory.delay_s / units.time_s);
+            let excess = sub(&split(&start).1, &split(&resting).1);
+            mass - launch.most(dot(&excess, &excess))
+        }
+        None => (mass - 1.0).abs(),
+    };
+    let mut checks = vec![("leaves with another mass than it can".to_owned(), overweight, LIMIT_TOLERANCE)];
+    let Some(tour) = &mission.tour else { return checks };
+    let misses = flight.stops.iter().enumerate();
+    checks
+        .extend(misses.map(|(index, stop)| (format!("misses stop {}", index + 1), stop.miss.relative, MISS_TOLERANCE)));
+    let stays = trajectory.stops.iter().flat_map(|stop| [stop.arrival_s, stop.departure_s]);
+    let seconds = [-trajectory.delay_s, 0.0].into_iter().chain(stays).chain([trajectory.duration_s()]);
+    let times: Vec<_> = seconds.map(|seconds| (trajectory.delay_s + seconds) / units.time_s).collect();
+    let lateness = largest(tour.calendar.nearest(&times).iter().zip(&times).map(|(allowed, own)| allowed - own));
+    checks.push((
+        "is off its legs' dates".into(),
+        lateness * units.time_s / trajectory.duration_s(),
+        SCHEDULE_TOLERANCE,
+    ));
+    checks
 }
 
 fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {

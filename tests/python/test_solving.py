@@ -171,3 +171,10 @@ def test_the_example_ranks_its_catalogue():
     masses = [float(line[32:42]) for line in lines]
     assert len(masses) == 5 and masses == sorted(masses, reverse=True) and 400 < masses[-1] < masses[0] < 1000
     assert lines[0].startswith("Sample Arjuna") and lines[-1].startswith("Sample steep orbit")
+
+
+def test_a_tour_gives_its_stops():
+    solution = ionarc.solve("earth-mars-jupiter")
+    (stop,) = solution.stops
+    assert (stop.kind, solution.launch_mass_kg) == ("gravity-assist", None)
+    assert np.linalg.norm(stop.excess_in_km_s) == pytest.approx(np.linalg.norm(stop.excess_out_km_s), rel=1e-6)

@@ -149,11 +149,13 @@ fn an_engine_that_cannot_be_is_refused_with_its_cause() {
 fn a_launcher_lifts_what_its_curve_says_at_the_excess_speed() {
     let launched =
         |changes: Changes| Problem::open("earth-mars-2033", &[&[("spacecraft.mass_kg", "")], changes].concat());
-    let solution = solve_by(
-        Method::Auto,
-        &launched(&[("launcher.name", "Falcon 9 drone ship"), ("departure.max_excess_speed_km_s", "1")]).unwrap(),
-    );
-    assert_relative_eq!(solution.path().unwrap().samples()[0].mass_kg, 3303.33 - 109.0, max_relative = 1e-6);
+    let [strong, weak] = [("0.2", "2"), ("1", "0.3")].map(|(speed, thrust)| {
+        let ends = [("departure.max_excess_speed_km_s", speed), ("spacecraft.thrust_n", thrust)];
+        let problem = launched(&[("launcher.name", "Falcon 9 drone ship"), ends[0], ends[1]]).unwrap();
+        optimum(&problem).launch_mass_kg.unwrap()
+    });
+    assert_relative_eq!(strong, 3303.33 - 109.0 * 0.2 * 0.2, max_relative = 1e-6);
+    assert!(weak < 3303.33 - 109.0, "a weak engine brings more mass if it leaves with less than {weak}");
     let cases: [(Changes, _); 3] = [
         (&[("launcher.mass_kg", "[3000, -65]")], "the end of its curve"),
         (&[("launcher", "{ mass_kg = [3000, -65], max_c3_km2_s2 = 50 }")], "must be above zero"),

@@ -29,3 +29,4 @@ mod stored;
 mod support;
 mod sweeps;
 mod three_body;
+mod tours;

@@ -31,9 +31,14 @@ impl Document {
         Value::Object(self.root.clone())
     }
 
-    /// Puts a value in its standard form into a top-level table; null removes the key.
+    /// Puts a value in its standard form into the table at a dotted path; null removes the key.
     pub fn insert(&mut self, table: &str, key: &str, value: Value) {
-        if let Some(table) = self.root.get_mut(table).and_then(Value::as_object_mut) {
+        let (name, number) = table.split_once('.').map_or((table, None), |(name, number)| (name, numbered(number)));
+        let table = self
+            .root
+            .get_mut(name)
+            .and_then(|own| if let Some(index) = number { own.get_mut(index) } else { Some(own) });
+        if let Some(table) = table.and_then(Value::as_object_mut) {
             if value.is_null() {
                 table.shift_remove(key)
             } else {
@@ -43,7 +48,7 @@ impl Document {
     }
 
     pub fn root(&self) -> Section<'_> {
-        Section { document: self, path: String::new(), keys: PROBLEM, table: Some(&self.root) }
+        Section { document: self, path: String::new(), keys: PROBLEM, table: Some(&self.root), stop: None }
     }
 
     fn check(raw: Raw, file: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
@@ -79,11 +84,28 @@ impl Document {
                 (Kind::Table(inner) | Kind::ChoiceOr(_, inner), Raw::Table(entries)) => {
                     Value::Object(self.check_table(entries, inner, &dotted)?)
                 }
+                (Kind::Tables(most, inner), Raw::List(items)) if items.len() <= most => {
+                    self.check_tables(items, inner, &dotted)?
+                }
                 (kind, raw) => kind.check(raw, &dotted, factor).map_err(|error| error.at(place))?,
             };
             table.insert(name, value);
         }
         Ok(table)
+    }
+
+    fn check_tables(&mut self, items: &[Raw], keys: &'static [Key], path: &str) -> Result<Value, Error> {
+        let check = |(index, item): (usize, &Raw)| {
+            let own = format!("{path}.{}", index + 1);
+            let Raw::Table(entries) = item else {
+                return Err(
+                    Error::new(format!("`{own}` must be a table, not {}", item.describe())).at(self.place(path))
+                );
+            };
+            self.positions.extend(entries.first().and_then(|first| Some((own.clone(), first.position?))));
+            self.check_table(entries, keys, &own).map(Value::Object)
+        };
+        items.iter().enumerate().map(check).collect()
     }
 
     fn place(&self, dotted: &str) -> String {
@@ -97,6 +119,11 @@ fn in_base_units<const N: usize>(value: &Value, factor: f64) -> [f64; N] {
         Value::String(date) => time::parse(date, Scale::Utc).unwrap_or(f64::NAN),
         number => number.as_f64().unwrap_or(f64::NAN) * factor,
     })
+}
+
+/// The index of the table that has this number in its list.
+fn numbered(number: &str) -> Option<usize> {
+    number.parse::<usize>().ok()?.checked_sub(1)
 }
 
 fn normal_key(key: &str) -> String {
@@ -142,6 +169,20 @@ fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[Strin
             set(entries, inner, &join(path, name), &rest[1..], value)
         }
         (Kind::Table(_) | Kind::ChoiceOr(..), Raw::Null) => Ok(()),
+        (Kind::Tables(_, inner), slot) => {
+            let (items, path) = (if let Raw::List(items) = slot { &mut items[..] } else { &mut [] }, join(path, name));
+            let count = items.len();
+            match numbered(&rest[1]).and_then(|index| items.get_mut(index)) {
+                Some(Raw::Table(entries)) if rest.len() > 2 => {
+                    set(entries, inner, &join(&path, &rest[1]), &rest[2..], value)
+                }
+                _ => Err(Error::new(format!(
+                    "`{path}.{}` names no key of the {count} {path}",
+                    excerpt(&rest[1..].join("."))
+                ))
+                .help(format!("they are numbered from 1, as in `{path}.1.epoch`"))),
+            }
+        }
         _ => {
             Err(Error::new(format!("`{}` is not a table, so it has no key `{}`", join(path, name), excerpt(&rest[1]))))
         }
@@ -155,6 +196,8 @@ pub struct Section<'a> {
     path: String,
     keys: &'static [Key],
     table: Option<&'a Map<String, Value>>,
+    /// In the root, the stop that stands in for the arrival.
+    stop: Option<usize>,
 }
 
 impl<'a> Section<'a> {
@@ -176,9 +219,43 @@ impl<'a> Section<'a> {
     }
 
     pub fn table(&self, stem: &str) -> Section<'a> {
+        if let Some(stop) = self.stop.filter(|_| stem == "arrival") {
+            return self.tables("stops").swap_remove(stop);
+        }
         let keys = self.key(stem).kind.keys().unwrap_or_default();
         let table = self.entry(stem).and_then(|entry| entry.1.as_object());
-        Section { document: self.document, path: join(&self.path, stem), keys, table }
+        Section { document: self.document, path: join(&self.path, stem), keys, table, stop: None }
+    }
+
+    /// The tables of a list; none if it is not given.
+    pub fn tables(&self, stem: &str) -> Vec<Section<'a>> {
+        let (Kind::Tables(_, keys), Some((_, Value::Array(items), _))) = (self.key(stem).kind, self.entry(stem)) else {
+            return Vec::new();
+        };
+        let own = |(index, item): (usize, &'a Value)| {
+            let path = format!("{}.{}", join(&self.path, stem), index + 1);
+            Section { document: self.document, path, keys, table: item.as_object(), stop: None }
+        };
+        items.iter().enumerate().map(own).collect()
+    }
+
+    /// The root with a stop as its arrival, so that whatever reads an end can read the stop.
+    pub fn at_stop(&self, stop: Option<usize>) -> Section<'a> {
+        Section { stop, ..self.clone() }
+    }
+
+    pub fn stop(&self) -> Option<usize> {
+        self.stop
+    }
+
+    /// The dotted path of the table.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The value of a key as it is stored.
+    pub fn value(&self, stem: &str) -> Option<&'a Value> {
+        Some(self.entry(stem)?.1)
     }
 
     pub fn text(&self, stem: &str) -> Option<&'a str> {

@@ -2,13 +2,14 @@
 
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
 use super::schema::Kind::{
-    Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Text, Texts, Window,
-    Windows,
+    Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Tables, Text, Texts,
+    Window, Windows,
 };
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
 use crate::astro::bodies::BODIES;
 use crate::mission::limits::{
-    MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_THRUSTERS,
+    MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS,
+    MAX_THRUSTERS,
 };
 use std::f64::consts::PI;
 
@@ -29,6 +30,7 @@ pub const PROBLEM: &[Key] = &[
     key("launcher", PLAIN, Table(LAUNCHER), "the mass that is lifted for a C3; the spacecraft's own mass is then a cap"),
     key("engine", PLAIN, Table(ENGINE), "thrusters whose thrust and flow follow the power, in place of a thrust and a specific impulse"),
     key("departure", PLAIN, Table(END), "where the transfer starts"),
+    key("stops", PLAIN, Tables(MAX_STOPS, &STOP), "the bodies that are visited on the way, in order"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
     key("scvx", PLAIN, Table(SCVX), "settings of successive convexification"),
@@ -141,8 +143,29 @@ const END: &[Key] = &[
     key("two_body", PLAIN, Flag, "whether a body given by one state feels only the central point mass"),
     key("epoch", PLAIN, Window, "the date of this end, or a window [first, last]; UTC unless it ends in a time scale"),
     key("max_excess_speed", SPEED, Number(NotNegative), "the greatest speed against the end, in any direction"),
-    key("flyby", PLAIN, Flag, "whether only the position must be met, at arrival"),
+    key("flyby", PLAIN, Flag, "whether only the position must be met, at a stop or at arrival"),
+    key("leg", DURATION, OneOr(2, NotNegative), "in a tour: the time of the leg that ends here, or its range [least, most]"),
 ];
+
+/// A stop takes the keys of an end, and these.
+#[rustfmt::skip]
+const VISIT: &[Key] = &[
+    key("gravity_assist", PLAIN, Flag, "whether the body turns the velocity, at once and with no thrust"),
+    key("gm_km3_s2", PLAIN, Number(Positive), "its gravitational parameter; by default its own"),
+    key("min_radius", LENGTH, Number(Positive), "the least distance of the assist from its centre; by default its radius"),
+    key("min_altitude", LENGTH, Number(NotNegative), "the same, above its surface"),
+    key("stay", DURATION, OneOr(2, NotNegative), "the time that is spent with it in a rendezvous, or its range [least, most]"),
+    key("mass_change", MASS, Number(Any), "the mass that is picked up there; below zero, dropped"),
+];
+
+const STOP: [Key; END.len() + VISIT.len()] = {
+    let (mut keys, mut index) = ([END[0]; END.len() + VISIT.len()], 0);
+    while index < keys.len() {
+        keys[index] = if index < END.len() { END[index] } else { VISIT[index - END.len()] };
+        index += 1;
+    }
+    keys
+};
 
 #[rustfmt::skip]
 const KEPLERIAN: &[Key] = &[

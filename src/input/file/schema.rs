@@ -51,6 +51,8 @@ pub enum Kind {
     /// A list of pairs of dates.
     Windows,
     Table(&'static [Key]),
+    /// A list of at most so many tables, which are numbered from 1.
+    Tables(usize, &'static [Key]),
     /// One of some names, or a table.
     ChoiceOr(&'static [&'static str], &'static [Key]),
 }
@@ -164,6 +166,7 @@ impl Kind {
             Self::Window => "a date or a list of two".into(),
             Self::Windows => "a list of pairs of dates".into(),
             Self::Table(_) => "a table".into(),
+            Self::Tables(most, _) => format!("a list of at most {most} tables, each headed in double brackets"),
             Self::FlagOr(_) => "a number, true or false".into(),
             Self::ChoiceOr(choices, _) => format!("{} or a table", choices.join(", ")),
         }

@@ -8,6 +8,7 @@ use crate::astro::ephemeris::Entry;
 use crate::astro::planets::Planet;
 use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt};
+use crate::input::calendar::places;
 use crate::input::centre::read_centre;
 use crate::input::file::document::{Document, Section};
 use crate::input::file::keys::END_TABLES;
@@ -38,7 +39,7 @@ fn is_resolved(end: &Section) -> bool {
 }
 
 fn has_dates(root: &Section) -> bool {
-    END_TABLES.iter().any(|stem| root.table(stem).has("epoch"))
+    places(root).any(|(stop, side)| root.at_stop(stop).table(END_TABLES[side]).has("epoch"))
 }
 
 /// The origin of the problem's clock, and its centre.
@@ -48,8 +49,8 @@ fn setting(root: &Section) -> Result<(Times, Centre), Error> {
 }
 
 /// The centre, and the first and the last epoch that each end can have.
-fn demands(document: &Document) -> Option<(Centre, [[f64; 2]; 2])> {
-    let (times, centre) = setting(&document.root()).ok()?;
+fn demands(root: &Section) -> Option<(Centre, [[f64; 2]; 2])> {
+    let (times, centre) = setting(root).ok()?;
     let origin = times.origin?;
     Some((centre, [0, 1].map(|side| times.schedule.span(side).map(|time| origin + time))))
 }
@@ -57,26 +58,29 @@ fn demands(document: &Document) -> Option<(Centre, [[f64; 2]; 2])> {
 /// Takes from a changed document what `resolve` gave the one `before` and no longer holds, so that it is read again.
 /// States hold for the same object in the same frame: a file's single state at any date, and others at the same dates.
 pub fn forget_outdated(document: &mut Document, before: &Document) {
-    let ((old, new), demands) = ((before.to_json(), document.to_json()), demands(before).zip(demands(document)));
-    for (side, stem) in END_TABLES.into_iter().enumerate() {
-        let is_same = |table: &str, key: &str| old[table][key] == new[table][key];
-        let is_single = old[stem]["sgp4"].is_object()
-            || old[stem]["file"].is_string() && old[stem]["ephemeris"].as_array().is_some_and(|rows| rows.len() == 1);
-        let holds = [(stem, "file"), (stem, "body"), ("central_body", "kernel")]
-            .iter()
-            .all(|(table, key)| is_same(table, key))
-            && demands.as_ref().is_some_and(|(old, new)| old.0 == new.0 && (is_single || old.1[side] == new.1[side]));
-        if is_external(&before.root(), &before.root().table(stem))
-            && is_same(stem, "ephemeris")
-            && is_same(stem, "sgp4")
-            && !holds
-        {
-            RESOLVED_KEYS.iter().for_each(|key| document.insert(stem, key, Value::Null));
+    let (old, new) = (before.to_json(), document.to_json());
+    let count = document.root().tables("stops").len();
+    for (stop, side) in places(&before.root()).filter(|place| place.0.is_none_or(|stop| stop < count)) {
+        let (old_root, new_root) = (before.root().at_stop(stop), document.root().at_stop(stop));
+        let (old_end, new_end) = (old_root.table(END_TABLES[side]), new_root.table(END_TABLES[side]));
+        let is_same = |key: &str| old_end.value(key) == new_end.value(key);
+        if !(is_external(&old_root, &old_end) && is_same("ephemeris") && is_same("sgp4")) {
+            continue;
+        }
+        let is_single = old_end.has("sgp4") || old_end.has("file") && old_end.rows::<7>("ephemeris").len() == 1;
+        let demands = demands(&old_root).zip(demands(&new_root));
+        let holds = is_same("file")
+            && is_same("body")
+            && old["central_body"]["kernel"] == new["central_body"]["kernel"]
+            && demands.is_some_and(|(old, new)| old.0 == new.0 && (is_single || old.1[side] == new.1[side]));
+        if !holds {
+            RESOLVED_KEYS.iter().for_each(|key| document.insert(old_end.path(), key, Value::Null));
         }
     }
     if old["engine"]["table"] != new["engine"]["table"] && old["engine"]["rows"] == new["engine"]["rows"] {
         document.insert("engine", "rows", Value::Null);
     }
+    let demands = demands(&before.root()).zip(demands(&document.root()));
     let is_same = |key: &str| old["central_body"][key] == new["central_body"][key];
     let holds = demands.is_some_and(|(old, new)| old == new)
         && is_same("kernel")
@@ -89,8 +93,10 @@ pub fn forget_outdated(document: &mut Document, before: &Document) {
 
 /// Gives each end that names a file or a kernel its states, unless it has them. Paths count from `folder`.
 pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
-    for (side, stem) in END_TABLES.into_iter().enumerate() {
-        let (root, end) = (document.root(), document.root().table(stem));
+    for (stop, side) in places(&document.root()) {
+        let root = document.root().at_stop(stop);
+        let end = root.table(END_TABLES[side]);
+        let stem = &end.path().to_owned();
         if !is_external(&root, &end) || root.has("three_body") || is_resolved(&end) {
             continue;
         }
@@ -103,7 +109,9 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
                     document.insert(stem, "epoch", json!(time::format(epoch, Scale::Tdb, 6)));
                 }
                 match source {
-                    Source::States(record) => from_record(&record, &document.root(), side).map_err(within)?,
+                    Source::States(record) => {
+                        from_record(&record, &document.root().at_stop(stop), side).map_err(within)?
+                    }
                     Source::Satellite(chosen) => [Value::Null, satellite::to_table(&chosen.set), listed(&chosen.notes)],
                 }
             }

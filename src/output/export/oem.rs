@@ -39,6 +39,11 @@ impl Solution {
             .chain(switches.filter(|&time_s| time_s < duration_s - LEAST_ARC_S))
             .chain([duration_s])
             .collect();
+        // The state jumps at a stop, so an edge that is merged with one must lie exactly on it.
+        let stops_s = &source.path.stops_s;
+        edges.retain(|edge| stops_s.iter().all(|stop| (edge - stop).abs() >= LEAST_ARC_S));
+        edges.extend(stops_s);
+        edges.sort_by(f64::total_cmp);
         edges.dedup_by(|later, earlier| *later - *earlier < LEAST_ARC_S);
         for pair in edges.windows(2) {
             let date = |time_s: f64| time::calendar(scale.reading(epoch + time_s), 6);
@@ -52,7 +57,8 @@ impl Solution {
                 date(pair[0]),
                 date(pair[1]),
             );
-            for sample in source.segment_times(pair[0], pair[1]).into_iter().map(|time_s| source.at(time_s)) {
+            let within = |time_s: f64| if time_s < pair[1] { source.at(time_s) } else { source.path.reaching(time_s) };
+            for sample in source.segment_times(pair[0], pair[1]).into_iter().map(within) {
                 let state =
                     centre.frame.convert(&join(&sample.position_km, &sample.velocity_km_s), Reference::Equatorial);
                 text +=

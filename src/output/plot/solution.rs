@@ -29,9 +29,11 @@ pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 
         ("thrust", COLOURS[1], Style::Line, &scene.burns),
         ("departure orbit", COLOURS[2], Style::Dashes, &scene.orbits[0]),
         ("arrival orbit", COLOURS[6], Style::Dashes, &scene.orbits[1]),
+        ("stops' orbits", COLOURS[7], Style::Dashes, &scene.stop_orbits),
         ("", "#7a2e00", Style::Arrows, &scene.arrows),
         ("", COLOURS[2], Style::Dots, &scene.ends[..1]),
         ("", COLOURS[6], Style::Dots, &scene.ends[1..]),
+        ("stop", COLOURS[3], Style::Dots, &scene.stops),
         (if scene.is_rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
         ("libration point", COLOURS[3], Style::Dots, &scene.libration_points),
     ]

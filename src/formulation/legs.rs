@@ -1,0 +1,186 @@
+//! A tour as the methods see it: a plain mission for each leg, and the links between their parameters.
+//!
+//! The parameters of a tour are those of each leg in turn, and then the mass at departure.
+
+use super::link::Link;
+use crate::mission::Mission;
+use crate::mission::bounds::Bounds;
+use crate::mission::calendar::{ORIGIN, Span, end_of, start_of};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
+use crate::mission::forced_coasts::Anchor;
+use crate::mission::schedule::Schedule;
+use crate::mission::stop::{Stop, Visit};
+use crate::mission::tour::Tour;
+use crate::numerics::dual::Jet;
+use crate::numerics::real::part;
+use crate::numerics::vector::dot;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A range of times that is narrower than this is one time, but for rounding.
+const FIXED: f64 = 1e-11;
+
+#[derive(Clone, Debug)]
+pub struct Legs {
+    pub tour: Arc<Tour>,
+    pub missions: Vec<Mission>,
+    /// The index of each leg's first parameter, and then that of the mass.
+    offsets: Vec<usize>,
+    pub links: Vec<Link>,
+}
+
+impl Legs {
+    /// Those of a mission that is a tour.
+    pub fn of(whole: &Mission) -> Option<Self> {
+        let tour = whole.tour.as_ref()?;
+        let missions: Vec<_> = (0..=tour.stops.len()).map(|leg| mission_of(whole, tour, leg)).collect();
+        let mut offsets = vec![0];
+        missions.iter().for_each(|leg| offsets.push(offsets[offsets.len() - 1] + leg.parameters_of(ARRIVAL).end));
+        let mut legs = Self { tour: tour.clone(), missions, offsets, links: Vec::new() };
+        let dates = tour.calendar.spans.iter().flat_map(|span| legs.date_links(span));
+        let visits = (0..tour.stops.len()).flat_map(|stop| legs.visit_links(stop));
+        legs.links = dates.chain(visits).chain(legs.launch_links()).collect();
+        Some(legs)
+    }
+
+    /// Where the parameters of a leg lie among those of the tour.
+    pub fn range(&self, leg: usize) -> Range<usize> {
+        self.offsets[leg]..self.offsets[leg + 1]
+    }
+
+    /// The index of the mass at departure.
+    pub fn mass(&self) -> usize {
+        self.offsets[self.missions.len()]
+    }
+
+    /// The index of the excess velocity at one end of a leg, if it has one.
+    pub fn excess(&self, leg: usize, side: usize) -> Option<usize> {
+        let mission = &self.missions[leg];
+        (mission.ends[side].excess_speed > 0.0).then(|| self.offsets[leg] + mission.parameters_of(side).start)
+    }
+
+    /// The time of each event of the calendar.
+    pub fn times(&self, parameters: &[f64]) -> Vec<f64> {
+        let own =
+            self.missions.iter().enumerate().flat_map(|(leg, own)| own.schedule.times(&parameters[self.range(leg)]));
+        [0.0].into_iter().chain(own).collect()
+    }
+
+    /// The time from one event to another, as terms in the parameters and a constant.
+    pub fn time_between(&self, events: [usize; 2]) -> (Vec<(usize, f64)>, f64) {
+        let (mut terms, mut constant) = (BTreeMap::new(), 0.0);
+        for (event, sign) in events.into_iter().zip([-1.0, 1.0]).filter(|&(event, _)| event != ORIGIN) {
+            let (leg, side) = ((event - 1) / 2, (event - 1) % 2);
+            let time = self.missions[leg].schedule.times(&[0, 1].map(|lane| Jet::<f64, 2>::variable(0.0, lane)))[side];
+            constant += sign * time.value;
+            (0..2).for_each(|lane| *terms.entry(self.offsets[leg] + lane).or_insert(0.0) += sign * time.slope[lane]);
+        }
+        (terms.into_iter().filter(|term| term.1 != 0.0).collect(), constant)
+    }
+
+    fn date_links(&self, span: &Span) -> Vec<Link> {
+        let (terms, constant) = self.time_between(span.events);
+        if terms.is_empty() { Vec::new() } else { within(terms, span.range.map(|time| time - constant)) }
+    }
+
+    fn visit_links(&self, stop: usize) -> Vec<Link> {
+        let Some((incoming, outgoing)) = self.excess(stop, ARRIVAL).zip(self.excess(stop + 1, DEPARTURE)) else {
+            return Vec::new();
+        };
+        match self.tour.stops[stop].visit {
+            Visit::GravityAssist(assist) => {
+                vec![Link::Speed { incoming, outgoing }, Link::Turn { incoming, outgoing, assist }]
+            }
+            _ => (0..3).flat_map(|i| within(vec![(outgoing + i, 1.0), (incoming + i, -1.0)], [0.0; 2])).collect(),
+        }
+    }
+
+    fn launch_links(&self) -> Vec<Link> {
+        let (mass, excess) = (self.mass(), self.excess(0, DEPARTURE));
+        let Some(launch) = self.tour.launch.clone() else { return within(vec![(mass, 1.0)], [1.0; 2]) };
+        let cap = within(vec![(mass, 1.0)], [f64::NEG_INFINITY, launch.cap]);
+        [Link::Lift { mass, excess, launch }].into_iter().chain(cap).collect()
+    }
+
+    /// The ranges that the ends of the legs put on their own parameters, as links.
+    pub fn end_links(&self) -> Vec<Link> {
+        let of_end = |(leg, side): (usize, usize)| {
+            let (mission, mut links) = (&self.missions[leg], Vec::new());
+            for (index, range) in Bounds::indexed(&mission.ends[side].bounds()) {
+                let first = self.offsets[leg] + mission.parameters_of(side).start + index;
+                match range {
+                    Bounds::Interval(least, most) => links.extend(within(vec![(first, 1.0)], [least, most])),
+                    Bounds::Ball { dimensions, radius } => links.push(Link::Ball { first, dimensions, radius }),
+                }
+            }
+            links
+        };
+        (0..self.missions.len()).flat_map(|leg| [(leg, DEPARTURE), (leg, ARRIVAL)]).flat_map(of_end).collect()
+    }
+
+    /// Moves parameters that nearly keep the links so that they do: the dates in turn, each outgoing excess velocity,
+    /// and the mass.
+    pub fn restore(&self, parameters: &mut [f64]) {
+        let times = self.tour.calendar.nearest(&self.times(parameters));
+        for (leg, mission) in self.missions.iter().enumerate() {
+            let own = mission.schedule.parameters_like([times[start_of(leg)], times[end_of(leg)]]);
+            parameters[self.offsets[leg]..][..own.len()].copy_from_slice(&own);
+        }
+        for (index, stop) in self.tour.stops.iter().enumerate() {
+            if let Some((incoming, outgoing)) = self.excess(index, ARRIVAL).zip(self.excess(index + 1, DEPARTURE)) {
+                let allowed = stop.outgoing(&part(parameters, incoming), &part(parameters, outgoing));
+                parameters[outgoing..outgoing + 3].copy_from_slice(&allowed);
+            }
+        }
+        let excess = self.excess(0, DEPARTURE).map_or([0.0; 3], |first| part(parameters, first));
+        let mass = &mut parameters[self.mass()];
+        *mass = self.tour.launch.as_ref().map_or(1.0, |launch| launch.most(dot(&excess, &excess)).min(*mass));
+    }
+}
+
+/// The links that keep a sum of terms within a range.
+fn within(terms: Vec<(usize, f64)>, [least, most]: [f64; 2]) -> Vec<Link> {
+    if most - least < FIXED {
+        return vec![Link::Linear { terms, constant: -most, is_equality: true }];
+    }
+    let side = |(sign, bound): (f64, f64)| Link::Linear {
+        terms: terms.iter().map(|&(index, factor)| (index, sign * factor)).collect(),
+        constant: -sign * bound,
+        is_equality: false,
+    };
+    [(-1.0, least), (1.0, most)].into_iter().filter(|side| side.1.is_finite()).map(side).collect()
+}
+
+/// One leg as a mission. A date that is not fixed has more room than the links leave it, so that only they bind.
+fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
+    let (calendar, is_last) = (&tour.calendar, leg == tour.stops.len());
+    let at =
+        |stop: &Stop, excess_speed: f64| End { condition: BoundaryCondition::Body(stop.track.clone()), excess_speed };
+    let leaving = |stop: &Stop| at(stop, if stop.visit == Visit::Rendezvous { 0.0 } else { f64::INFINITY });
+    let ends = [
+        leg.checked_sub(1).map_or(whole.ends[DEPARTURE].clone(), |stop| leaving(&tour.stops[stop])),
+        tour.stops.get(leg).map_or(whole.ends[ARRIVAL].clone(), |stop| at(stop, stop.excess_speed)),
+    ];
+    let roomy = |[least, most]: [f64; 2], below: f64| {
+        if most - least < FIXED { [most; 2] } else { [least - below, most + 1.0] }
+    };
+    let duration = calendar.range(start_of(leg), end_of(leg));
+    let schedule = Schedule {
+        departure: roomy(calendar.range(ORIGIN, start_of(leg)), 1.0),
+        duration: roomy(duration, 0.5 * duration[0]),
+        arrival: Schedule::ANY_TIME,
+    };
+    let mut forced_coasts = whole.forced_coasts.clone();
+    let [first, last] = calendar.range(ORIGIN, start_of(0));
+    for coast in forced_coasts.coasts.iter_mut().filter(|coast| coast.0 == Anchor::Departure && last - first < FIXED) {
+        *coast = (Anchor::Calendar, coast.1.map(|time| first + time));
+    }
+    forced_coasts.coasts.retain(|coast| match coast.0 {
+        Anchor::Departure => leg == 0,
+        Anchor::Arrival => is_last,
+        Anchor::Calendar => true,
+    });
+    let dry_mass = if is_last { whole.dry_mass } else { 0.0 };
+    Mission { ends, schedule, forced_coasts, dry_mass, tour: None, ..whole.clone() }
+}

@@ -1,0 +1,81 @@
+//! The conditions that tie the free parameters of a tour's legs to each other.
+
+use crate::mission::stop::Assist;
+use crate::mission::tour::Launch;
+use crate::numerics::dual::Jet;
+use crate::numerics::real::Real;
+use crate::numerics::vector::{dot, norm, sub};
+
+/// A function of some parameters that must be zero or at most zero. An excess velocity is named by the index of its
+/// first component.
+#[derive(Clone, Debug)]
+pub enum Link {
+    /// A sum of terms and a constant: for dates, for a flyby, and for the range of one parameter.
+    Linear { terms: Vec<(usize, f64)>, constant: f64, is_equality: bool },
+    /// Some parameters in a row lie within a radius.
+    Ball { first: usize, dimensions: usize, radius: f64 },
+    /// A gravity assist keeps the excess speed,
+    Speed { incoming: usize, outgoing: usize },
+    /// and changes the velocity by no more than the chord of its greatest turn.
+    Turn { incoming: usize, outgoing: usize, assist: Assist },
+    /// The launcher lifts the mass.
+    Lift { mass: usize, excess: Option<usize>, launch: Launch },
+}
+
+impl Link {
+    pub fn is_equality(&self) -> bool {
+        matches!(self, Self::Linear { is_equality: true, .. } | Self::Speed { .. })
+    }
+
+    /// The parameters that it depends on.
+    pub fn parameters(&self) -> Vec<usize> {
+        match *self {
+            Self::Linear { ref terms, .. } => terms.iter().map(|term| term.0).collect(),
+            Self::Ball { first, dimensions, .. } => (first..first + dimensions).collect(),
+            Self::Speed { incoming, outgoing } | Self::Turn { incoming, outgoing, .. } => {
+                (incoming..incoming + 3).chain(outgoing..outgoing + 3).collect()
+            }
+            Self::Lift { mass, excess, .. } => {
+                excess.into_iter().flat_map(|first| first..first + 3).chain([mass]).collect()
+            }
+        }
+    }
+
+    fn value_of<T: Real>(&self, x: impl Fn(usize) -> T) -> T {
+        let vector = |first: usize| [x(first), x(first + 1), x(first + 2)];
+        match *self {
+            Self::Linear { ref terms, constant, .. } => {
+                terms.iter().fold(T::constant(constant), |sum, &(index, factor)| sum + x(index) * factor)
+            }
+            Self::Ball { first, dimensions, radius } => {
+                (first..first + dimensions).fold(T::constant(-radius * radius), |sum, i| sum + x(i) * x(i))
+                    * (0.5 / radius)
+            }
+            Self::Speed { incoming, outgoing } => norm(&vector(outgoing)) - norm(&vector(incoming)),
+            Self::Turn { incoming, outgoing, assist } => {
+                norm(&sub(&vector(outgoing), &vector(incoming))) - chord(&assist, &vector(incoming))
+            }
+            Self::Lift { mass, excess, ref launch } => {
+                x(mass) - launch.capacity(excess.map_or(T::constant(0.0), |first| dot(&vector(first), &vector(first))))
+            }
+        }
+    }
+
+    pub fn value(&self, parameters: &[f64]) -> f64 {
+        self.value_of(|index| parameters[index])
+    }
+
+    /// The derivative by each parameter that it depends on. At the tip of a cone, zero.
+    pub fn gradient(&self, parameters: &[f64]) -> Vec<(usize, f64)> {
+        let slope = |moved: usize| {
+            let seeded = |index: usize| Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == moved) + parameters[index];
+            Some(self.value_of(seeded).slope[0]).filter(|slope| slope.is_finite()).unwrap_or(0.0)
+        };
+        self.parameters().into_iter().map(|index| (index, slope(index))).collect()
+    }
+}
+
+/// The greatest change of velocity that an assist gives.
+pub fn chord<T: Real>(assist: &Assist, incoming: &[T; 3]) -> T {
+    norm(incoming) * assist.half_turn_sine(dot(incoming, incoming)) * 2.0
+}

@@ -1,0 +1,103 @@
+//! Rough runs of SCvx on a tour: from the leaders of the search, and from a trajectory that is given.
+
+use super::following::following;
+use super::search::{Plan, Search, Sketch};
+use crate::formulation::Formulation;
+use crate::formulation::legs::Legs;
+use crate::formulation::options::Guess;
+use crate::mission::end::DEPARTURE;
+use crate::scvx::guess::from_line;
+use crate::scvx::iterate::{Iterate, LOG_MASS};
+use crate::scvx::{Goal, Scvx};
+use crate::solve::direct::{Direct, score};
+use crate::solve::warm_start::WarmStart;
+use rayon::prelude::*;
+
+/// The leaders that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
+const LEADER_REVOLUTIONS: f64 = 300.0;
+const LEADERS: [f64; 2] = [4.0, 32.0];
+/// Every leader gets a few iterations, which tell most of what it will reach. Then the best few go on together, and
+/// the next few only while none is feasible. The numbers are fixed, so that the answer does not depend on the threads.
+const FIRST_ITERATIONS: usize = 7;
+const LATER_ITERATIONS: usize = 30;
+const BATCH: usize = 6;
+/// The tolerance at which they are compared. Dates and assists make long valleys, so it is finer than for one leg.
+const TOLERANCE: f64 = 3e-4;
+/// A leader whose estimate is above so many times that of the first, and this much more log-mass, is kept in reserve.
+const RESERVE: [f64; 2] = [2.0, 0.06];
+/// The share of the objective by which a run may trail the best and owe it all to the coarse mesh.
+const COARSE_LOSS: f64 = 0.02;
+/// Runs whose objectives and revolutions are this close have found the same optimum.
+const SAME_OPTIMUM: f64 = 1e-3;
+
+/// Rough runs, best first; or the leg for which the search found no path.
+pub fn runs<'a>(direct: &Direct<'a>, legs: &'a Legs, warm_start: Option<&WarmStart>) -> Result<Vec<Scvx<'a>>, usize> {
+    let given = warm_start.and_then(|start| following(direct, legs, &start.initial));
+    let mut runs = Vec::from_iter(given.and_then(|guesses| Scvx::on_tour(direct.setup, legs, guesses).ok()));
+    runs.iter_mut().for_each(|run| converge(direct, run, LATER_ITERATIONS, f64::INFINITY));
+    let search = Search::new(legs, direct.setup.formulation.frame);
+    let plans = match search.leaders(LEADERS[1] as usize, direct.setup.watch) {
+        Err(leg) if runs.is_empty() => return Err(leg),
+        plans => plans.unwrap_or_default(),
+    };
+    if let Some(first) = plans.first() {
+        let plans = &plans
+            [..plans.len().min((LEADER_REVOLUTIONS / first.revolutions()).clamp(LEADERS[0], LEADERS[1]) as usize)];
+        let bar = RESERVE[0] * search.score(first) + RESERVE[1];
+        let (likely, reserve) = plans.split_at(plans.partition_point(|plan| search.score(plan) <= bar));
+        race(direct, legs, likely, &mut runs);
+        if !runs.iter().any(Scvx::is_feasible) {
+            race(direct, legs, &reserve[..reserve.len().min(BATCH)], &mut runs);
+        }
+    }
+    runs.sort_by(|a, b| score(a).compare(&score(b)));
+    runs.dedup_by(|run, better| {
+        let ratios = [run.objective() / better.objective(), run.revolutions() / better.revolutions()];
+        ratios.iter().all(|ratio| (ratio - 1.0).abs() < SAME_OPTIMUM)
+    });
+    Ok(runs)
+}
+
+/// Adds a run from each plan, and takes the best of them further.
+fn race<'a>(direct: &Direct<'a>, legs: &'a Legs, plans: &[Plan], runs: &mut Vec<Scvx<'a>>) {
+    let start = |plan: &Plan| {
+        let guesses = plan.legs.iter().enumerate().map(|(leg, sketch)| on_line(direct, legs, leg, sketch)).collect();
+        let mut run = Scvx::on_tour(direct.setup, legs, guesses).ok().filter(|_| !direct.setup.watch.is_over())?;
+        converge(direct, &mut run, FIRST_ITERATIONS, f64::INFINITY);
+        Some(run)
+    };
+    let mut started: Vec<_> = plans.par_iter().filter_map(start).collect();
+    started.sort_by(|a, b| a.objective().total_cmp(&b.objective()));
+    let (mut best, mut finished) = (f64::INFINITY, 0);
+    for batch in started.chunks_mut(BATCH) {
+        let feasible =
+            |runs: &[Scvx]| runs.iter().filter(|run| run.is_feasible()).map(Scvx::objective).reduce(f64::min);
+        best = best.min(feasible(batch).unwrap_or(best));
+        batch.par_iter_mut().for_each(|run| converge(direct, run, LATER_ITERATIONS, best * (1.0 + COARSE_LOSS)));
+        finished += batch.len();
+        if feasible(batch).is_some() {
+            break;
+        }
+    }
+    runs.extend(started.into_iter().take(finished));
+}
+
+fn converge(direct: &Direct, run: &mut Scvx, max_iterations: usize, rival: f64) {
+    let tolerance = direct.setup.options.tolerance.unwrap_or(TOLERANCE);
+    if !run.has_converged(tolerance) {
+        run.converge(Goal { tolerance, max_iterations, rival });
+    }
+}
+
+/// The first iterate of a leg that the search has sketched.
+fn on_line(direct: &Direct, legs: &Legs, leg: usize, sketch: &Sketch) -> Iterate {
+    let formulation = Formulation { mission: &legs.missions[leg], ..direct.setup.formulation };
+    let first = formulation.place(sketch.parameters.clone(), [0.0; 2]).longitudes[DEPARTURE];
+    let boundary = formulation.place(sketch.parameters.clone(), [first, first + sketch.estimate.sweep]);
+    let mut iterate = from_line(&formulation, &boundary, direct.spacing(), Guess::TimedLine, None);
+    let ([start, end], last) = (sketch.masses.map(f64::ln), iterate.nodes.len() - 1);
+    for (index, node) in iterate.nodes.iter_mut().enumerate() {
+        node.state[LOG_MASS] = start + (end - start) * index as f64 / last as f64;
+    }
+    iterate
+}
