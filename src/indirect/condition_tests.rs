@@ -16,6 +16,8 @@ use nalgebra::DVector;
 
 const COSTATES: [f64; 7] = [0.9, 0.5, -0.3, 0.3, -0.1, 0.02, 0.05];
 const STEP: f64 = 1e-6;
+/// The transition matrix is of a lower order than the shot, and holds the orbit's rate fixed in the fade of a graze.
+const AGREEMENT: f64 = 5e-5;
 
 /// Checks three arcs over 9 radians from arbitrary costates, after `adapt`, and gives the events along them.
 fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shooting, &Reference)) -> Vec<Event> {
@@ -44,7 +46,7 @@ fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shoot
         let [above, below] = [STEP, -STEP].map(|step| system.residual(&(&x + step * &unit)).unwrap().0);
         let difference = (above - below) / (2.0 * STEP);
         let error = jacobian.times(&unit) - &difference;
-        assert!(error.amax() < 1e-5 * difference.amax().max(1.0), "column {column}: {error} of {difference}");
+        assert!(error.amax() < AGREEMENT * difference.amax().max(1.0), "column {column}: {error} of {difference}");
     }
     shots.iter().flat_map(|shot| &shot.strides).filter_map(|stride| stride.event).collect()
 }

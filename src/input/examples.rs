@@ -15,6 +15,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "gto-geo",
     "gto-geo-j2",
     "gto-geo-spiral",
+    "leo-geo",
+    "petropoulos-a",
     "gto-geo-eclipses",
     "leo-shell",
     "leo-disposal",

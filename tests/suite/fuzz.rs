@@ -77,7 +77,8 @@ fn use_problem(problem: Problem) -> Result<(), Error> {
 }
 
 fn problem_files() -> Vec<String> {
-    let bundled = Problem::examples().filter(|name| !["gto-geo-spiral", "gto-geo-eclipses", "leo-moon"].contains(name));
+    let bundled = Problem::examples()
+        .filter(|name| !["gto-geo-spiral", "gto-geo-eclipses", "leo-moon", "leo-geo", "petropoulos-a"].contains(name));
     let texts = bundled.map(|name| Problem::example_text(name).unwrap().to_owned()).chain(fixtures("problem-"));
     let bare = |text: String| text.lines().map(|line| line.split('#').next().unwrap().to_owned() + "\n").collect();
     texts.map(bare).collect()

@@ -96,3 +96,45 @@ fn solar_electric_thrust_follows_the_power() {
         assert!((0.999..1.0 + 1e-9).contains(&(norm(sample.thrust_n) / available)));
     }
 }
+
+#[test]
+fn the_price_of_a_dry_mass_is_the_slope_of_the_least_time() {
+    let with_tank = |dry_kg: f64| {
+        let dry_kg = dry_kg.to_string();
+        let changes =
+            [("objective", "min-time"), ("transfer.time_of_flight_days", ""), ("spacecraft.dry_mass_kg", &dry_kg[..])];
+        open("earth-mars", &changes)
+    };
+    let seconds = |problem: &ionarc::Problem| 86_400.0 * optimum(problem).time_of_flight_days;
+    let (problem, solution) = (with_tank(560.0), solve_by(Method::Auto, &with_tank(560.0)));
+    approx::assert_abs_diff_eq!(flight(&solution).final_mass_kg, 560.0, epsilon = 1e-4);
+    // A kilogram more at departure is a kilogram more to burn, and to push.
+    let [lighter, heavier] =
+        ["999.9", "1000.1"].map(|kg| seconds(&problem.with(&[("spacecraft.mass_kg", kg)]).unwrap()));
+    assert_relative_eq!(solution.indirect.unwrap().costates[6], (heavier - lighter) / 0.2, max_relative = 1e-3);
+}
+
+#[test]
+fn the_costates_before_a_touch_or_a_shadow_are_the_slopes_of_the_optimum() {
+    let shadow =
+        [("transfer.eclipses", "true"), ("departure.epoch", "2030-03-12"), ("transfer.time_of_flight_days", "7")];
+    let floor = [("transfer.min_radius_km", "1.44e8")];
+    for (name, limit, step_km) in [("gto-geo", &shadow[..], 0.1), ("earth-mars", &floor, 1e3)] {
+        let solution = solve_by(Method::Auto, &open(name, limit));
+        let (start, count) =
+            (solution.path().unwrap().at(0.0).unwrap(), flight(&solution).revolutions.floor().to_string());
+        let free = optimum(&open(name, if name == "gto-geo" { &shadow[2..] } else { &[] }));
+        assert!(flight(&solution).final_mass_kg < free.final_mass_kg - 1e-3);
+        let propellant = |shift_km: f64| {
+            let mut keys = serde_json::to_value(&solution.problem).unwrap();
+            let ([x, y, z], epoch) = (start.position_km, keys["departure"].get("epoch").cloned());
+            keys["departure"] =
+                serde_json::json!({ "position_km": [x + shift_km, y, z], "velocity_km_s": start.velocity_km_s });
+            epoch.into_iter().for_each(|epoch| keys["departure"]["epoch"] = epoch);
+            let moved: ionarc::Problem = keys.to_string().parse().unwrap();
+            optimum(&moved.with(&[("transfer.revolutions", &count)]).unwrap()).propellant_kg
+        };
+        let slope = (propellant(step_km) - propellant(-step_km)) / (2.0 * step_km);
+        assert_relative_eq!(solution.indirect.as_ref().unwrap().costates[0], slope, max_relative = 2e-3);
+    }
+}

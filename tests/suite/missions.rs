@@ -109,6 +109,6 @@ fn excess_speed_is_used_in_full_and_a_flyby_costs_least() {
 
 #[test]
 fn the_cubesat_reaches_its_asteroid_with_no_guess() {
-    let flight = flight(&solve_by(Method::Auto, &open("cubesat-2000-sg344", &[])));
+    let flight = optimum(&open("cubesat-2000-sg344", &[]));
     assert!(flight.time_of_flight_days <= 1095.75 && (0.7..0.81).contains(&flight.delta_v_km_s), "{flight:?}");
 }
