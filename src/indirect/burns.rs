@@ -31,8 +31,6 @@ const FAINT: f64 = 5e-3;
 const DIP: f64 = 0.5;
 /// A stretch at part throttle is cut into burns with coasts of at most this angle between them.
 const LONGEST_COAST: f64 = PI;
-/// A peak of S nearer than this to a switch is reached by moving that switch.
-const SEED_ROOM: f64 = 0.2;
 /// So many burns or fewer, of a mean angle below this, have their switches at joints.
 const FEW_BURNS: usize = 60;
 const SHORT_BURN: f64 = 1.5;
@@ -143,10 +141,11 @@ impl SwitchSprings {
         Self { switches: switches.into(), ..*self }
     }
 
-    /// With an arc of no length at these places, from which one can grow. The likeliest come first.
-    pub fn with_seeds(self, places: impl Iterator<Item = f64>) -> Self {
+    /// With an arc of no length at these places, from which one can grow. The likeliest come first, and each
+    /// has the room that it needs from the nearest switch.
+    pub fn with_seeds(self, places: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut switches = self.switches.to_vec();
-        let places = places.filter(|&at| self.bias(at).abs() > SEED_ROOM * self.stiffness);
+        let places = places.filter(|&(at, room)| self.bias(at).abs() > room * self.stiffness).map(|seed| seed.0);
         switches.extend(places.take(if self.are_joints { JOINT_SEEDS } else { usize::MAX }).flat_map(|at| [at; 2]));
         switches.sort_by(f64::total_cmp);
         Self { switches: switches.into(), ..self }

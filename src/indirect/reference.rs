@@ -17,6 +17,10 @@ const IDLE: f64 = 0.01;
 const CLEAR_MARGIN: f64 = 1e-3;
 /// A wrong sign of S at an end that is smaller than this is rounding.
 const WRONG_END: f64 = 1e-7;
+/// The distance from a switch within which a peak of S is near it, and the multiple of the usual S at a switch by which
+/// it stands apart from it all the same.
+const SEED_ROOM: f64 = 0.2;
+const APART: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
@@ -37,6 +41,8 @@ pub struct Reference {
     pub peaks: Vec<(f64, f64)>,
     /// The ends at which S has the wrong sign, and more so than at the nearest switch.
     wrong_ends: [bool; 2],
+    /// The root mean square of S at the switches.
+    pub pull: f64,
 }
 
 impl Reference {
@@ -61,6 +67,7 @@ impl Reference {
             is_stepped: false,
             peaks: Vec::new(),
             wrong_ends: [false; 2],
+            pull: 0.0,
         }
     }
 
@@ -75,6 +82,7 @@ impl Reference {
         };
         let mut stations: Vec<_> = shots.iter().flat_map(|shot| &shot.strides).map(station).collect();
         let mut peaks = Vec::from_iter(shots.iter().flat_map(|shot| &shot.strides).filter_map(|stride| stride.peak));
+        peaks.extend(wrong_edges(formulation, &stations).into_iter().filter(|_| system.law.smoothing() == 0.0));
         peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
         let last = &shots[shots.len() - 1];
         stations.push(Station { at: last.last().span[1], point: last.end, ..station(last.last()) });
@@ -83,13 +91,14 @@ impl Reference {
             let wrong = |station: &Station, throttle: f64| {
                 switching(formulation, station.at, &station.point) * (1.0 - 2.0 * throttle)
             };
-            let Some(end) = inward.next() else { return false };
+            let Some(end) = inward.next().filter(|end| end.is_clear) else { return false };
             let mut others = inward.filter(|station| station.throttle != end.throttle);
             wrong(end, end.throttle) > others.next().map_or(0.0, |switch| wrong(switch, end.throttle)).max(WRONG_END)
         };
         let ends = [is_wrong(&mut stations.iter()), is_wrong(&mut stations.iter().rev())];
         let wrong_ends = [DEPARTURE, ARRIVAL].map(|side| is_stepped && ends[side] && !system.conditions.cut[side]);
-        Self { boundary: system.boundary(x), stations, is_stepped, peaks, wrong_ends }
+        let pull = pull_at_switches(formulation, &stations);
+        Self { boundary: system.boundary(x), stations, is_stepped, peaks, wrong_ends, pull }
     }
 
     pub fn span(&self) -> [f64; 2] {
@@ -133,11 +142,13 @@ impl Reference {
             SwitchSprings::new(&cells, self.idle(), (last - first) / self.boundary.sweep().abs(), stiffness);
         springs.are_joints &= stations.iter().all(|station| station.is_clear);
         for side in [DEPARTURE, ARRIVAL] {
-            if springs.are_joints && self.wrong_ends[side] {
+            if self.wrong_ends[side] {
                 springs = springs.with_end_seed(side, self.span()[side]);
             }
         }
-        springs.with_seeds(self.peaks.iter().map(|peak| peak.0))
+        // A peak near a switch is reached by moving that switch, unless S comes back to zero between the two.
+        let seed = |&(at, height): &(f64, f64)| (at, if height > APART * self.pull { 0.0 } else { SEED_ROOM });
+        springs.with_seeds(self.peaks.iter().map(seed))
     }
 
     pub fn final_mass(&self) -> f64 {
@@ -163,14 +174,24 @@ impl Reference {
             .chain(self.peaks.iter().map(|peak| peak.1))
             .fold(0.0, f64::max)
     }
+}
 
-    /// The root mean square of S at the switches.
-    pub fn pull_at_switches(&self, formulation: &Formulation) -> f64 {
-        let switches = self
-            .stations
-            .windows(2)
-            .filter(|pair| pair[0].is_clear && pair[1].is_clear && pair[0].throttle != pair[1].throttle);
-        let squares = Vec::from_iter(switches.map(|pair| switching(formulation, pair[1].at, &pair[1].point).powi(2)));
-        (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
-    }
+fn pull_at_switches(formulation: &Formulation, stations: &[Station]) -> f64 {
+    let switches =
+        stations.windows(2).filter(|pair| pair[0].is_clear && pair[1].is_clear && pair[0].throttle != pair[1].throttle);
+    let squares = Vec::from_iter(switches.map(|pair| switching(formulation, pair[1].at, &pair[1].point).powi(2)));
+    (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
+}
+
+/// The edges of forced coasts towards which S goes further the wrong way, and by how much. Each is like a peak.
+fn wrong_edges(formulation: &Formulation, stations: &[Station]) -> Vec<(f64, f64)> {
+    let wrong =
+        |station: &Station, throttle: f64| switching(formulation, station.at, &station.point) * (1.0 - 2.0 * throttle);
+    let at_edge = |three: &[Station]| {
+        let (lit, throttle) =
+            if three[0].is_clear { (&three[0], three[0].throttle) } else { (&three[2], three[1].throttle) };
+        let height = wrong(&three[1], throttle);
+        (height > wrong(lit, throttle).max(WRONG_END)).then_some((three[1].at, height))
+    };
+    stations.windows(3).filter(|three| three[0].is_clear != three[1].is_clear).filter_map(at_edge).collect()
 }

@@ -176,7 +176,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         let springs = reference.switch_springs(stiffness);
         let (has_joints, reach) =
             (springs.are_joints, if springs.are_joints { 1.0 } else { springs.mean_burn().min(1.0) });
-        stiffness = stiffness.max(reference.pull_at_switches(formulation) / (LONGEST_MOVE * reach));
+        stiffness = stiffness.max(reference.pull / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         system.switch_springs = Some(springs.with_stiffness(stiffness));
         let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {
