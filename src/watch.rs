@@ -5,6 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+/// The shares of a time limit that SCvx and the shooter keep for making a trajectory fly.
+const LATE_SHARE: f64 = 0.4;
+const LAST_SHARE: f64 = 0.2;
+
 /// The figures of the orbit-averaged transfer. They have not been flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -90,7 +94,16 @@ impl Watch {
 
     /// Whether what is left of the time should go into making a trajectory fly, rather than into improving it.
     pub fn is_late(&self) -> bool {
-        self.seconds_left() < 0.4 * self.time_limit.as_secs_f64() || self.was_stopped()
+        self.has_less_left(LATE_SHARE)
+    }
+
+    /// The same for the shooter, whose last steps are quick.
+    pub fn is_nearly_over(&self) -> bool {
+        self.has_less_left(LAST_SHARE)
+    }
+
+    fn has_less_left(&self, share: f64) -> bool {
+        self.seconds_left() < share * self.time_limit.as_secs_f64() || self.is_over()
     }
 
     pub fn seconds_left(&self) -> f64 {

@@ -70,9 +70,10 @@ impl<'a> Newton<'a> {
         Self { watch, revolutions, iterations: 0 }
     }
 
-    /// Whether the time or the work is spent.
+    /// Whether the work is spent, or so much of the time that what is at hand must be finished.
     pub fn is_spent(&self) -> bool {
-        self.watch.is_over() || self.iterations as f64 > (WORK / self.revolutions).clamp(JACOBIANS[0], JACOBIANS[1])
+        self.watch.is_nearly_over()
+            || self.iterations as f64 > (WORK / self.revolutions).clamp(JACOBIANS[0], JACOBIANS[1])
     }
 
     pub fn run<'s>(
