@@ -8,13 +8,18 @@ use super::survey;
 use crate::averaged::Averaged;
 use crate::error::Error;
 use crate::mission::Objective;
+use crate::numerics::real::part;
+use crate::numerics::vector::norm;
 use crate::problem::Problem;
 use crate::watch::Watch;
+use std::f64::consts::TAU;
 
 /// From so many revolutions on, averaging is good enough to start the shooter, and the full mesh is slow.
 pub const MANY_REVOLUTIONS: f64 = 25.0;
 /// For the minimum time geometry says little of the count, so the averaged problem is asked from so many on.
 const FEW_REVOLUTIONS: f64 = 2.0;
+/// A long climb makes no more than the revolutions of its lower orbit in the same time, over this.
+const LINGERING: f64 = 1.6;
 
 /// Whether a solve begins with the averaged problem.
 pub fn is_wanted(problem: &Problem) -> bool {
@@ -25,7 +30,12 @@ pub fn is_wanted(problem: &Problem) -> bool {
     let (counts, is_open) =
         (Counts::usual(&problem.formulation()), mission.revolutions.is_none() && !survey::is_needed(mission));
     let least = if is_open && mission.objective == Objective::MinTime { FEW_REVOLUTIONS } else { MANY_REVOLUTIONS };
-    counts.revolutions(counts.likeliest) >= least
+    // A spiral that lingers on the lower orbit makes far more revolutions than a line between the ends does.
+    let rates = mission
+        .typical_states()
+        .map(|state| (2.0 / norm(&part(&state, 0)) - norm(&part(&state, 3)).powi(2)).max(0.0).powf(1.5));
+    let most = rates[0].max(rates[1]) * Counts::expected_duration(&problem.formulation()) / TAU;
+    counts.revolutions(counts.likeliest) >= least || is_open && most >= LINGERING * MANY_REVOLUTIONS
 }
 
 /// The averaged problem, unless an end is no closed orbit. If it has a solution, progress shows that from then on.
