@@ -19,7 +19,7 @@ const MAX_THRUST_TO_GRAVITY: f64 = 0.1;
 const COUNT_MOVES: [f64; 2] = [0.005, 0.05];
 const MAX_MOVES: usize = 5;
 /// A move is made only if it promises this share of the objective.
-const LEAST_GAIN: f64 = 2e-5;
+const LEAST_GAIN: f64 = 4e-5;
 /// The averaged problem tells counts apart that differ by the cost of this many revolutions.
 const CLEAR_LOSS: f64 = 0.1;
 /// The counts at which the shooter may fail before the full mesh takes over, and the revolutions within which two are one.
