@@ -2,12 +2,24 @@
 
 use super::control::Drive;
 use super::flight::{MASS, Step};
-use super::verdict::Burn;
 use crate::mission::{MinimumRadius, Mission};
 use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
 use crate::numerics::vector::{dot, norm, sub};
+use serde::{Deserialize, Serialize};
+
+/// A stretch in which the engine is on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Burn {
+    /// The start, in days since departure.
+    pub start_days: f64,
+    /// The end, in days since departure.
+    pub end_days: f64,
+    /// The velocity change that it gives.
+    pub delta_v_km_s: f64,
+}
 
 /// The intervals into which a step is cut to find the peak of the throttle.
 const THROTTLE_SAMPLES: usize = 8;

@@ -2,6 +2,7 @@
 
 use super::control::Trajectory;
 use super::flight::{MASS, SWEPT, first_mass, fly, start_of};
+pub use super::log::Burn;
 use super::log::{Log, delta_v_km_s};
 pub use super::miss::Miss;
 use super::stops::{StopReport, check_stops, stopovers};
@@ -18,18 +19,6 @@ pub const MISS_TOLERANCE: f64 = 1e-6;
 const LIMIT_TOLERANCE: f64 = 1e-8;
 /// The share of the flight time by which rounding may carry a date out of its range.
 const SCHEDULE_TOLERANCE: f64 = 1e-10;
-
-/// A stretch in which the engine is on.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Burn {
-    /// The start, in days since departure.
-    pub start_days: f64,
-    /// The end, in days since departure.
-    pub end_days: f64,
-    /// The velocity change that it gives.
-    pub delta_v_km_s: f64,
-}
 
 /// What flying a trajectory showed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

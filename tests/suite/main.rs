@@ -9,6 +9,7 @@ mod frames;
 mod fuzz;
 mod geometry;
 mod kernels;
+mod layout;
 mod limits;
 #[cfg(target_os = "linux")]
 mod mishaps;

@@ -63,7 +63,7 @@ fn an_averaged_sweep_gives_a_falling_front_in_columns_of_its_own() {
 
 #[test]
 fn an_escape_costs_less_than_the_orbits_speed_by_the_known_share() {
-    // Battin's approximation for a thrust along the velocity: the speed times 1 - 0.79 (thrust / gravity)^(1/4).
+    // The textbook approximation for a thrust along the velocity: the speed times 1 - 0.79 (thrust / gravity)^(1/4).
     let (radius_km, thrust_n) = (20_000.0f64, 4.0);
     let flight = optimum(&fastest(thrust_n, "a_km = 20000, e = 0, i_deg = 0", "c3_km2_s2 = 0"));
     let ratio = 1e-6 * thrust_n * radius_km * radius_km / GM;
