@@ -3,6 +3,7 @@
 use crate::support::*;
 use ionarc::{Problem, Solution, Study};
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::fs;
 
 pub const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1");
@@ -68,4 +69,35 @@ fn a_sweep_takes_over_its_stored_points() {
     let run = ionarc(folder.path(), &["sweep", &problem, "--vary=spacecraft.thrust_n=0.5..0.7:3", "--out=.", "--json"]);
     assert!(is_kept(&json(&fixtures("study-sweep")[0]), &json(&run.out)), "{}", run.error);
     assert_eq!(fs::read_to_string(folder.path().join("points.jsonl")).unwrap(), points);
+}
+
+/// The description of each key of a schema, and whether a problem uses the key. Keys that differ only in their unit or
+/// in the end that they belong to have one description.
+fn keys_used(schema: &Value, problem: &Value, found: &mut BTreeMap<String, bool>) {
+    let forms = schema["anyOf"].as_array().into_iter().flatten().chain([schema, &schema["items"]]);
+    for (name, key) in forms.filter_map(|form| form["properties"].as_object()).flatten() {
+        for table in problem.as_array().map_or(std::slice::from_ref(problem), Vec::as_slice) {
+            *found.entry(key["description"].to_string()).or_default() |= !table[name].is_null();
+            keys_used(key, &table[name], found);
+        }
+    }
+}
+
+#[test]
+fn every_key_since_the_first_release_is_in_a_stored_file() {
+    let (schema, mut found) = (json(&Problem::schema()), BTreeMap::new());
+    let problems =
+        fixtures("problem-").into_iter().map(|text| serde_json::to_value(text.parse::<Problem>().unwrap()).unwrap());
+    for problem in problems.chain(fixtures("result-").iter().map(|text| json(text)["problem"].clone())) {
+        keys_used(&schema, &problem, &mut found);
+    }
+    for path in
+        include_str!("../released/keys.txt").lines().filter_map(|line| line.split(' ').next()).chain(["$schema"])
+    {
+        found.remove(
+            &path.split('.').fold(&schema, |table, name| &table["properties"][name])["description"].to_string(),
+        );
+    }
+    found.retain(|_, is_used| !*is_used);
+    assert!(found.is_empty(), "{found:#?}");
 }
