@@ -1,65 +1,13 @@
 //! What other tools read: a CCSDS orbit ephemeris message, and a thrust plan.
 
 mod oem;
+mod source;
 mod thrust_plan;
 
-use crate::astro::time::{self, Scale};
+pub use source::ExportOptions;
+
 use crate::error::{Error, excerpt};
 use crate::solve::solution::Solution;
-use crate::trajectory::path::{Path, Sample};
-use crate::trajectory::verdict::Burn;
-
-const MAX_ROWS: f64 = 2e6;
-/// An arc shorter than this has too few distinct microseconds, and goes with its neighbour.
-const LEAST_ARC_S: f64 = 1e-3;
-
-/// How to export a trajectory.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ExportOptions {
-    /// The time between rows. By default it follows the orbit in an ephemeris, and the longest burn in a plan.
-    pub step_s: Option<f64>,
-    /// The date of departure, for a problem that has no dates.
-    pub epoch: Option<String>,
-    /// The version of an OEM: "2.0" by default, or "1.0".
-    pub oem_version: Option<String>,
-    /// The time scale of an OEM: "TDB" by default, or "UTC", "TAI", "TT" or "GPS".
-    pub time_scale: Option<String>,
-}
-
-/// A trajectory that has just been verified, and what an export needs of it.
-struct Source<'a> {
-    path: Path,
-    burns: Vec<Burn>,
-    epoch: Option<f64>,
-    options: &'a ExportOptions,
-}
-
-impl<'a> Source<'a> {
-    fn new(solution: &Solution, options: &'a ExportOptions) -> Result<Self, Error> {
-        let (path, burns) = (solution.path()?, solution.verified()?.burns);
-        if let Some(step_s) =
-            options.step_s.filter(|&step_s| !(step_s >= LEAST_ARC_S && path.duration_s() / step_s <= MAX_ROWS))
-        {
-            return Err(Error::new(format!(
-                "a step of {step_s} s is below {LEAST_ARC_S} s, or gives more than {MAX_ROWS} rows"
-            )));
-        }
-        let epoch = match (solution.epochs(), &options.epoch) {
-            (Some(_), Some(_)) => {
-                return Err(Error::new("the problem has dates of its own, so the export takes no epoch"));
-            }
-            (own, given) => {
-                given.as_ref().map(|date| time::parse(date, Scale::Utc)).transpose()?.or(own.map(|epochs| epochs[0]))
-            }
-        };
-        Ok(Self { path, burns, epoch, options })
-    }
-
-    fn at(&self, time_s: f64) -> Sample {
-        self.path.nearest(time_s)
-    }
-}
 
 /// The kinds of export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

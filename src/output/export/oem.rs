@@ -1,6 +1,6 @@
 //! A CCSDS orbit ephemeris message.
 
-use super::{ExportOptions, LEAST_ARC_S, Source};
+use super::source::{ExportOptions, LEAST_ARC_S, Source};
 use crate::astro::DAY_S;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};

@@ -1,6 +1,6 @@
 //! The burns as a table of times and directions.
 
-use super::{ExportOptions, Source};
+use super::source::{ExportOptions, Source};
 use crate::astro::DAY_S;
 use crate::astro::frame::{Frame, Reference};
 use crate::astro::time::{self, Scale};

@@ -1,0 +1,59 @@
+//! What both exports start from: their options, and a trajectory that has just been verified.
+
+use crate::astro::time::{self, Scale};
+use crate::error::Error;
+use crate::solve::solution::Solution;
+use crate::trajectory::path::{Path, Sample};
+use crate::trajectory::verdict::Burn;
+
+const MAX_ROWS: f64 = 2e6;
+/// An arc shorter than this has too few distinct microseconds, and goes with its neighbour.
+pub const LEAST_ARC_S: f64 = 1e-3;
+
+/// How to export a trajectory.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The time between rows. By default it follows the orbit in an ephemeris, and the longest burn in a plan.
+    pub step_s: Option<f64>,
+    /// The date of departure, for a problem that has no dates.
+    pub epoch: Option<String>,
+    /// The version of an OEM: "2.0" by default, or "1.0".
+    pub oem_version: Option<String>,
+    /// The time scale of an OEM: "TDB" by default, or "UTC", "TAI", "TT" or "GPS".
+    pub time_scale: Option<String>,
+}
+
+/// A trajectory that has just been verified, and what an export needs of it.
+pub struct Source<'a> {
+    pub path: Path,
+    pub burns: Vec<Burn>,
+    pub epoch: Option<f64>,
+    pub options: &'a ExportOptions,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(solution: &Solution, options: &'a ExportOptions) -> Result<Self, Error> {
+        let (path, burns) = (solution.path()?, solution.verified()?.burns);
+        if let Some(step_s) =
+            options.step_s.filter(|&step_s| !(step_s >= LEAST_ARC_S && path.duration_s() / step_s <= MAX_ROWS))
+        {
+            return Err(Error::new(format!(
+                "a step of {step_s} s is below {LEAST_ARC_S} s, or gives more than {MAX_ROWS} rows"
+            )));
+        }
+        let epoch = match (solution.epochs(), &options.epoch) {
+            (Some(_), Some(_)) => {
+                return Err(Error::new("the problem has dates of its own, so the export takes no epoch"));
+            }
+            (own, given) => {
+                given.as_ref().map(|date| time::parse(date, Scale::Utc)).transpose()?.or(own.map(|epochs| epochs[0]))
+            }
+        };
+        Ok(Self { path, burns, epoch, options })
+    }
+
+    pub fn at(&self, time_s: f64) -> Sample {
+        self.path.nearest(time_s)
+    }
+}
