@@ -60,3 +60,20 @@ fn the_thrust_plan_has_each_switch_and_angles_that_match_its_directions() {
         );
     }
 }
+
+#[test]
+fn text_from_a_file_stays_text() {
+    const HOSTILE: &str = "</p><script>alert(1)</script>\u{1b}[2J";
+    let is_harmless = |text: &str| text.contains("alert(1)") && !text.contains('\u{1b}');
+    let named = format!("{HOSTILE}\n{}", crate::satellites::samples()[0]);
+    let unknown = crate::satellites::load(&named, &[("departure.body", "other")]).unwrap_err();
+    let unread = crate::engines::with_table(&format!("power_kw,thrust_mn,isp_s\n1,{HOSTILE},3\n")).unwrap_err();
+    assert!(is_harmless(&unknown.to_string()) && is_harmless(&unread.to_string()));
+    let quoted = serde_json::to_string(HOSTILE).unwrap();
+    let solution = solve_by(
+        Method::Auto,
+        &crate::satellites::load(&named, &[("departure.body", &quoted), ("arrival.source_notes", &quoted)]).unwrap(),
+    );
+    let page = solution.to_html().unwrap();
+    assert!(is_harmless(&solution.to_string()) && is_harmless(&page) && !page.contains("<script>alert"));
+}

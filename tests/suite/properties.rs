@@ -153,3 +153,40 @@ proptest! {
         prop_assert!(strong >= weak * (1.0 - 1e-8), "{strong} against {weak} at {factor} for {}", transfer.plain());
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    /// Zonal harmonics and air that turns with the Earth are the same at every longitude.
+    #[test]
+    fn a_low_orbit_costs_the_same_at_any_node(
+        (inclination, node) in (5.0..175.0, 0.0..360.0),
+        (size, rise) in (prop::sample::select(vec!["e = 0, altitude_km", "apoapsis_altitude_km", "altitude_km"]), 5.0..40.0),
+    ) {
+        let cost = |node: f64| {
+            let changes = [
+                ("central_body", "{ name = 'earth', j2 = true, j3 = true, j4 = true, atmosphere = 'standard' }"),
+                ("spacecraft.drag_area_m2", "10"),
+                ("departure.mean", "true"),
+                ("arrival.mean", "true"),
+                ("departure.keplerian.i_deg", &format!("{inclination}")),
+                ("departure.keplerian.raan_deg", &node.to_string()),
+            ];
+            let problem = crate::operators::low_orbit(&format!("{size} = {}", 500.0 + rise), &changes).unwrap();
+            flight(&Solution::from_json(&solve_by(Method::Auto, &problem).to_json()).unwrap()).delta_v_km_s
+        };
+        prop_assert!((cost(node) / cost(0.0) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn any_thrusters_on_any_array_end_in_a_reason_or_a_trajectory_that_flies(
+        name in prop::sample::select(vec!["nstar", "xips-25", "bpt-4000-high-isp", "next-c-high-thrust", "aeps", "pps-5000"]),
+        (count, kilowatts, kg_per_kw) in (1..4, 4.0..20.0, 50.0..130.0),
+    ) {
+        let spacecraft = format!("{{ mass_kg = {}, array_power_w = {} }}", kilowatts * kg_per_kw, 1e3 * kilowatts);
+        let changes = [("spacecraft", &*spacecraft), ("engine.name", name), ("engine.count", &format!("{count}"))];
+        let solution = solve_by(Method::Auto, &open("earth-mars-2033", &changes));
+        let stored = Solution::from_json(&solution.to_json()).unwrap();
+        prop_assert!(if stored.status == Status::NotFound { stored.reason.is_some() } else { stored.verify().flies }, "{}", stored);
+    }
+}
