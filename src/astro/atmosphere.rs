@@ -45,6 +45,7 @@ impl Atmosphere {
         Self(STANDARD.iter().enumerate().map(piece).collect())
     }
 
+    #[inline(always)]
     pub fn density_kg_m3<T: Real>(&self, altitude_km: T) -> T {
         let (base_km, terms) = self.0[self.0.partition_point(|piece| piece.0 <= altitude_km.value()).saturating_sub(1)];
         let above = altitude_km - base_km;

@@ -65,6 +65,7 @@ pub fn nodal_axes<T: Real>(inclination: T, node: T) -> [[T; 3]; 2] {
 }
 
 /// The axes of an orbit's plane from the equinoctial elements h and k.
+#[inline(always)]
 pub fn equinoctial_axes<T: Real>(h: T, k: T) -> [[T; 3]; 2] {
     let (inverse, skew, product) = ((h * h + k * k + 1.0).recip(), h * h - k * k, h * k * 2.0);
     [scale(&[skew + 1.0, product, k * -2.0], inverse), scale(&[product, -skew + 1.0, h * 2.0], inverse)]

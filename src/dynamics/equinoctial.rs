@@ -62,6 +62,7 @@ impl Chart for Equinoctial {
         orbit_axes(state)
     }
 
+    #[inline(always)]
     fn pose<T: Real>(x: &[T; 6]) -> ([T; 3], [[T; 3]; 3]) {
         let ((sin, cos), [first, second]) = (x[5].sin_cos(), equinoctial_axes(x[3], x[4]));
         let radial = add(&scale(&first, cos), &scale(&second, sin));
@@ -69,6 +70,7 @@ impl Chart for Equinoctial {
         (scale(&radial, x[0] / (x[1] * cos + x[2] * sin + 1.0)), [radial, transverse, cross(&first, &second)])
     }
 
+    #[inline(always)]
     fn velocity<T: Real>(x: &[T; 6]) -> [T; 3] {
         let ((sin, cos), speed) = (x[5].sin_cos(), x[0].sqrt().recip());
         [(x[1] * sin - x[2] * cos) * speed, (x[1] * cos + x[2] * sin + 1.0) * speed, T::constant(0.0)]

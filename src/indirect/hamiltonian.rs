@@ -110,7 +110,7 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
             frame: &formulation.frame,
         };
         for force in &forces.0 {
-            let pull = force.acceleration::<C, _>(&situation);
+            let pull = force.gradient::<C, T, P>(&situation);
             let work = crate::numerics::vector::dot(&lifted(&leverage), &pull);
             acceleration = add(&acceleration, &[pull[0].value, pull[1].value, pull[2].value]);
             for i in 0..6 {

@@ -1,9 +1,9 @@
 //! Drag in an atmosphere that turns with the body: `-density Cd A / (2 m) |wind| wind`.
 
-use super::force::{Force, Situation, compactly};
+use super::force::{Force, Situation};
 use crate::astro::atmosphere::Atmosphere;
 use crate::dynamics::chart::Chart;
-use crate::numerics::real::{Real, constants};
+use crate::numerics::real::Real;
 use crate::numerics::vector::{cross, norm, scale, sub};
 
 #[derive(Clone, Debug)]
@@ -18,22 +18,16 @@ pub struct Drag {
     pub spin: f64,
 }
 
-impl Drag {
-    #[inline(never)]
-    fn pull<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+impl Force for Drag {
+    const MASS_EXPONENT: f64 = -1.0;
+    const IS_RARE: bool = true;
+
+    #[inline(always)]
+    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
         let place = C::place(at.x);
         let air = scale(&cross(&place.pole, &place.outward), place.radius * (self.spin * at.north()));
         let wind = sub(&air, &C::velocity(at.x));
         let density = self.atmosphere.density_kg_m3(place.radius * self.length_km - self.radius_km);
         scale(&wind, density * norm(&wind) / at.mass * self.strength)
-    }
-}
-
-impl Force for Drag {
-    const MASS_EXPONENT: f64 = -1.0;
-
-    #[inline(always)]
-    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        if const { C::IS_ROTATING } { constants(&[0.0; 3]) } else { compactly(at, |at| self.pull::<C, _>(at)) }
     }
 }

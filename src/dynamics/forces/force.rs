@@ -3,7 +3,8 @@
 use crate::astro::frame::Frame;
 use crate::dynamics::chart::Chart;
 use crate::numerics::compact::Compact;
-use crate::numerics::real::Real;
+use crate::numerics::dual::{Dual, Pattern};
+use crate::numerics::real::{Real, constants};
 
 /// The spacecraft at one instant.
 #[derive(Clone, Copy)]
@@ -37,19 +38,62 @@ pub trait Force {
     const IS_STEADY: bool = true;
     /// Whether it bends neighbouring paths so nearly alike that Newton's method converges without its derivatives.
     const IS_FAINT: bool = false;
+    /// Whether most problems lack it, so that its code is kept out of theirs, and short.
+    const IS_RARE: bool = false;
 
     /// The acceleration, in the control axes of the chart that `at` is given in.
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3];
 }
 
-/// Evaluates a force's formula over the compact form of its scalar.
+/// A force's acceleration: in line, or for a rare one by a call that takes it over the compact form of the scalar.
 #[inline(always)]
-pub fn compactly<T: Real>(
-    at: &Situation<T>,
-    formula: impl FnOnce(&Situation<Compact<T>>) -> [Compact<T>; 3],
-) -> [T; 3] {
+pub fn evaluate<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T; 3] {
+    if const { !F::IS_RARE } {
+        return force.acceleration::<C, T>(at);
+    }
+    if const { C::IS_ROTATING } {
+        return constants(&[0.0; 3]);
+    }
     let [a, b, c, d, e, f] = *at.x;
     let x = [Compact(a), Compact(b), Compact(c), Compact(d), Compact(e), Compact(f)];
-    let [x, y, z] = formula(&Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame });
+    let [x, y, z] =
+        apart::<F, C, _>(force, &Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame });
     [x.0, y.0, z.0]
+}
+
+#[inline(never)]
+fn apart<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T; 3] {
+    force.acceleration::<C, T>(at)
+}
+
+/// The same where the six coordinates are the variables, and nothing else varies.
+///
+/// Over plain numbers, that is where the shooter's time goes. A rare force then has one function in which the variables
+/// are made anew, so that the compiler knows which derivatives are zero.
+#[inline(always)]
+pub fn evaluate_in_variables<F: Force, C: Chart, T: Real, P: Pattern>(
+    force: &F,
+    at: &Situation<Dual<T, 6, P>>,
+) -> [Dual<T, 6, P>; 3] {
+    #[inline(never)]
+    fn anew<F: Force, C: Chart, T: Real, P: Pattern>(
+        force: &F,
+        [time, mass]: [T; 2],
+        x: [T; 6],
+        frame: &Frame,
+    ) -> [Dual<T, 6, P>; 3] {
+        force.acceleration::<C, _>(&Situation {
+            time: Dual::lift(time),
+            x: &Dual::six_variables(&x),
+            mass: Dual::lift(mass),
+            frame,
+        })
+    }
+    if const { F::IS_RARE && C::IS_HOT && size_of::<T>() == size_of::<f64>() } {
+        let [a, b, c, d, e, f] = at.x;
+        let x = [a.value, b.value, c.value, d.value, e.value, f.value];
+        anew::<F, C, T, P>(force, [at.time.value, at.mass.value], x, at.frame)
+    } else {
+        evaluate::<F, C, _>(force, at)
+    }
 }

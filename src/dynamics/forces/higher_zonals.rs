@@ -2,9 +2,9 @@
 //!
 //! With s the sine of the latitude, that of degree n gives `Jn R^n / r^(n + 2) (P'[n + 1](s) outward - P'[n](s) pole)`.
 
-use super::force::{Force, Situation, compactly};
+use super::force::{Force, Situation};
 use crate::dynamics::chart::Chart;
-use crate::numerics::real::{Real, constants};
+use crate::numerics::real::Real;
 use crate::numerics::vector::{dot, scale, sub};
 
 /// The body's axis is the third of the problem's frame.
@@ -14,9 +14,12 @@ pub struct HigherZonals {
     pub strengths: [f64; 2],
 }
 
-impl HigherZonals {
-    #[inline(never)]
-    fn pull<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+impl Force for HigherZonals {
+    const IS_FAINT: bool = true;
+    const IS_RARE: bool = true;
+
+    #[inline(always)]
+    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
         let place = C::place(at.x);
         let (sine, inverse) = (dot(&place.outward, &place.pole), place.radius.recip());
         let (square, inverse_square) = (sine * sine, inverse * inverse);
@@ -25,14 +28,5 @@ impl HigherZonals {
         let (third, fourth) = (fifth * (self.strengths[0] * at.north()), fifth * inverse * self.strengths[1]);
         let outward = scale(&place.outward, third * slopes[1] + fourth * slopes[2]);
         sub(&outward, &scale(&place.pole, third * slopes[0] + fourth * slopes[1]))
-    }
-}
-
-impl Force for HigherZonals {
-    const IS_FAINT: bool = true;
-
-    #[inline(always)]
-    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        if const { C::IS_ROTATING } { constants(&[0.0; 3]) } else { compactly(at, |at| self.pull::<C, _>(at)) }
     }
 }

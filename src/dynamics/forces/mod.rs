@@ -17,9 +17,10 @@ pub use third_bodies::{ThirdBodies, ThirdBody};
 use super::cartesian::Cartesian;
 use super::chart::Chart;
 use super::rotating::Rotating;
+use crate::numerics::dual::{Dual, Pattern};
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::add;
-use force::Force;
+use force::{Force, evaluate, evaluate_in_variables};
 
 /// Makes one type of all the kinds. They are generic over the scalar, so they cannot be trait objects.
 macro_rules! kinds {
@@ -34,7 +35,15 @@ macro_rules! kinds {
             #[inline(always)]
             pub fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
                 match self {
-                    $(Self::$kind(force) => force.acceleration::<C, T>(at)),*
+                    $(Self::$kind(force) => evaluate::<_, C, T>(force, at)),*
+                }
+            }
+
+            /// The same with its derivatives, where the coordinates are the six variables and nothing else varies.
+            #[inline(always)]
+            pub fn gradient<C: Chart, T: Real, P: Pattern>(&self, at: &Situation<Dual<T, 6, P>>) -> [Dual<T, 6, P>; 3] {
+                match self {
+                    $(Self::$kind(force) => evaluate_in_variables::<_, C, T, P>(force, at)),*
                 }
             }
 

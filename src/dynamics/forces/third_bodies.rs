@@ -1,6 +1,6 @@
 //! The pull of other bodies on the spacecraft, less their pull on the centre.
 
-use super::force::{Force, Situation, compactly};
+use super::force::{Force, Situation};
 use crate::dynamics::chart::Chart;
 use crate::numerics::chebyshev::Piecewise;
 use crate::numerics::dual::Jet;
@@ -22,6 +22,7 @@ pub struct ThirdBodies(pub Vec<ThirdBody>);
 type InTime = Jet<Jet<f64, 1>, 1>;
 
 /// The pull of a point mass at `gap`.
+#[inline(always)]
 fn attraction<T: Real>(gm: f64, gap: &[T; 3]) -> [T; 3] {
     let square = dot(gap, gap);
     scale(gap, (square * square.sqrt()).recip() * gm)
@@ -29,34 +30,39 @@ fn attraction<T: Real>(gm: f64, gap: &[T; 3]) -> [T; 3] {
 
 impl ThirdBodies {
     /// The sum of the pulls at a position. What depends on the time alone is worked out in the small scalar `S`.
+    #[inline(always)]
     fn sum<S: Real, T: Real>(&self, at: &Situation<T>, position: &[T; 3], time: S, lift: impl Fn(S) -> T) -> [T; 3] {
         let (mut on_spacecraft, mut on_centre) = (constants(&[0.0; 3]), constants(&[0.0; 3]));
         for body in &self.0 {
             let place = resolve(&at.frame.0.each_ref().map(constants), &body.path.at(time));
+            let gap = sub(&[lift(place[0]), lift(place[1]), lift(place[2])], position);
             on_centre = add(&on_centre, &attraction(body.gm, &place));
-            on_spacecraft = add(&on_spacecraft, &attraction(body.gm, &sub(&place.map(&lift), position)));
+            on_spacecraft = add(&on_spacecraft, &attraction(body.gm, &gap));
         }
-        sub(&on_spacecraft, &on_centre.map(&lift))
+        sub(&on_spacecraft, &[lift(on_centre[0]), lift(on_centre[1]), lift(on_centre[2])])
     }
 
+    /// The same where the time has derivatives, through its series of second order.
     #[inline(never)]
-    fn pull<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        let ((position, axes), now) = (C::pose(at.x), at.time.value());
-        if const { size_of::<T>() == size_of::<f64>() } {
-            return resolve(&axes, &self.sum(at, &position, now, T::constant));
-        }
-        let delay = at.time - now;
+    fn sum_in_time<T: Real>(&self, at: &Situation<T>, position: [T; 3]) -> [T; 3] {
+        let (now, delay) = (at.time.value(), at.time - at.time.value());
         let series = |x: InTime| delay * (delay * (0.5 * x.slope[0].slope[0]) + x.value.slope[0]) + x.value.value;
-        resolve(&axes, &self.sum(at, &position, InTime::variable(Jet::variable(now, 0), 0), series))
+        self.sum(at, &position, InTime::variable(Jet::variable(now, 0), 0), series)
     }
 }
 
 impl Force for ThirdBodies {
     const IS_STEADY: bool = false;
     const IS_FAINT: bool = true;
+    const IS_RARE: bool = true;
 
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        if const { C::IS_ROTATING } { constants(&[0.0; 3]) } else { compactly(at, |at| self.pull::<C, _>(at)) }
+        let ((position, axes), now) = (C::pose(at.x), at.time.value());
+        let sum = match (at.time - now).energy() {
+            0.0 => self.sum(at, &position, now, T::constant),
+            _ => self.sum_in_time(at, position),
+        };
+        resolve(&axes, &sum)
     }
 }
