@@ -1,6 +1,7 @@
 //! The sources of initial guesses, a file for each.
 
 mod averaged;
+mod count_search;
 mod dates;
 mod given;
 mod more_thrust;

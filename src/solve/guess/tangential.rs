@@ -3,7 +3,7 @@
 //! The last revolutions of an escape cannot be averaged, and a line of elements knows nothing of their count. Along the
 //! velocity the energy changes fastest, which is within a few in a hundred of the optimum.
 
-use super::revolutions::search_counts;
+use super::count_search::search_counts;
 use super::source::{Context, Source, Starts};
 use crate::dynamics::forces::Situation;
 use crate::dynamics::{ANGLE, Chart, Equinoctial};
@@ -11,19 +11,26 @@ use crate::formulation::Formulation;
 use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_REVOLUTIONS;
-use crate::numerics::integrator::{Accuracy, Integrator};
+use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 use crate::numerics::real::part;
 use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::{along, norm, scale, unit};
 use crate::problem::Problem;
 use crate::solve::direct::{Direct, SPIRAL_REVOLUTIONS};
+use crate::solve::solution::Solution;
 use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
+use crate::trajectory::control::Drive;
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
+use crate::trajectory::recorder::Recorder;
+use crate::trajectory::verdict::prove;
 
 /// An orbit counts as open from this eccentricity on.
 const OPEN: f64 = 0.97;
-const ACCURACY: Accuracy = Accuracy { tolerance: 1e-8, max_steps: 100 * MAX_REVOLUTIONS };
+/// Of the integration, for a guess and for a control that must fly.
+const GUESS_TOLERANCE: f64 = 1e-8;
+const FLIGHT_TOLERANCE: f64 = 1e-13;
+const MAX_STEPS: usize = 100 * MAX_REVOLUTIONS;
 /// The longest step, in radians, so that the waypoints follow the orbit.
 const STEP_ANGLE: f64 = 0.3;
 /// With fewer revolutions the transfer is no spiral.
@@ -63,7 +70,7 @@ impl Source for Tangential {
         if start.revolutions < SPIRAL_REVOLUTIONS {
             runs.extend(search_counts(direct, None));
         }
-        runs.into()
+        Starts { runs, fallback: as_flown(direct), ..Starts::default() }
     }
 }
 
@@ -76,7 +83,7 @@ fn ends(formulation: &Formulation) -> [[f64; 6]; 2] {
 }
 
 /// The end that is a closed orbit, if the other is not.
-fn closed_side(formulation: &Formulation) -> Option<usize> {
+pub fn closed_side(formulation: &Formulation) -> Option<usize> {
     let [leaves, reaches] = ends(formulation).map(|x| x[1].hypot(x[2]) < OPEN);
     (leaves != reaches).then_some(usize::from(reaches))
 }
@@ -87,63 +94,100 @@ fn energy(x: &[f64]) -> f64 {
 
 fn guess(formulation: &Formulation) -> Option<InitialGuess> {
     let (mission, side) = (formulation.mission, closed_side(formulation)?);
-    let (schedule, fastest) = (&mission.schedule, spiral(formulation, side, 1.0)?);
+    let (schedule, fastest) = (&mission.schedule, Spiral { formulation, side, throttle: 1.0 }.waypoints()?);
     let longest = schedule.durations(schedule.departure[0])[1];
     let throttle = (fastest[fastest.len() - 1].time - fastest[0].time) / (TIME_SHARE * longest);
     let waypoints = if mission.objective == Objective::MinFuel && throttle < 1.0 {
-        spiral(formulation, side, throttle)?
+        Spiral { formulation, side, throttle }.waypoints()?
     } else {
         fastest
     };
     Some(InitialGuess::through(formulation, waypoints))
 }
 
-/// The spiral from the closed orbit to the energy of the open one: forward from a departure, backward from an arrival.
-fn spiral(formulation: &Formulation, side: usize, throttle: f64) -> Option<Vec<Waypoint>> {
-    let (mission, ends) = (formulation.mission, ends(formulation));
-    let (sign, goal) = (if side == DEPARTURE { 1.0 } else { -1.0 }, energy(&ends[1 - side]));
-    let push = |y: &[f64; 7]| {
-        let (sin, cos) = y[ANGLE].sin_cos();
-        let velocity = [y[1] * sin - y[2] * cos, 1.0 + y[1] * cos + y[2] * sin, 0.0];
-        scale(
-            &unit(&velocity),
-            sign * throttle * mission.engine.thrust(Equinoctial::place(&part(y, 0)).radius, y[6]) / y[6],
-        )
-    };
-    let rate = |time: f64, y: &[f64; 7]| {
-        let at = Situation { time: sign * time, x: &part(y, 0), mass: y[6], frame: &formulation.frame };
-        let ([a, b, c, d, e, f], size) = (mission.forces.rates::<Equinoctial, f64>(&at, &push(y)), norm(&push(y)));
-        [a, b, c, d, e, f, -size * y[6] / mission.engine.exhaust_speed].map(|rate| sign * rate)
-    };
-    let [a, b, c, d, e, f] = ends[side];
-    let (mut integrator, mut points) =
-        (Integrator::new(0.0, [a, b, c, d, e, f, 1.0], STEP_ANGLE, ACCURACY), Vec::new());
-    while energy(&integrator.state) < goal {
-        points.push((integrator.at, integrator.state));
-        integrator.step_size =
-            integrator.step_size.min(STEP_ANGLE * Equinoctial::place(&part(&integrator.state, 0)).radius.powf(1.5));
-        integrator.step(&rate, f64::MAX).ok()?;
+/// The direction of the velocity, in radial, transverse and normal parts.
+fn ahead(y: &[f64; 7]) -> [f64; 3] {
+    let (sin, cos) = y[ANGLE].sin_cos();
+    unit(&[y[1] * sin - y[2] * cos, 1.0 + y[1] * cos + y[2] * sin, 0.0])
+}
+
+/// From the closed orbit to the energy of the open one: forward from a departure, backward from an arrival.
+struct Spiral<'a> {
+    formulation: &'a Formulation<'a>,
+    side: usize,
+    throttle: f64,
+}
+
+impl Spiral<'_> {
+    fn sign(&self) -> f64 {
+        if self.side == DEPARTURE { 1.0 } else { -1.0 }
     }
-    let last = integrator.interpolant(&rate);
-    let excess = |time: f64| (time, energy(&last.state(time)) - goal);
-    let end =
-        (!points.is_empty()).then(|| bracketed_root(|time| excess(time).1, excess(last.start), excess(last.end)))?;
-    points.push((end, last.state(end)));
-    if side == ARRIVAL {
-        points.reverse();
+
+    fn push(&self, y: &[f64; 7]) -> [f64; 3] {
+        let thrust = self.formulation.mission.engine.thrust(Equinoctial::place(&part(y, 0)).radius, y[6]);
+        scale(&ahead(y), self.sign() * self.throttle * thrust / y[6])
     }
-    let (start, first) = points[0];
-    let waypoint = |(time, y): (f64, [f64; 7])| {
-        let state = Equinoctial::to_cartesian(&part(&y, 0));
-        let acceleration = along(&Equinoctial::control_axes(&state), &push(&y));
-        Waypoint {
-            time: sign * (time - start),
-            longitude: y[ANGLE],
-            state,
-            mass: y[6] / first[6],
-            acceleration,
-            costates: [0.0; 7],
+
+    /// Shows `visit` the span of each step, in the time since the closed orbit, with the elements and the mass along it.
+    fn fly(&self, tolerance: f64, mut visit: impl FnMut([f64; 2], &Interpolant<7>)) -> Option<()> {
+        let (Formulation { mission, frame, .. }, ends) = (self.formulation, ends(self.formulation));
+        let (sign, goal, [a, b, c, d, e, f]) = (self.sign(), energy(&ends[1 - self.side]), ends[self.side]);
+        let rate = |time: f64, y: &[f64; 7]| {
+            let (at, push) = (Situation { time: sign * time, x: &part(y, 0), mass: y[6], frame }, self.push(y));
+            let [a, b, c, d, e, f] = mission.forces.rates::<Equinoctial, f64>(&at, &push);
+            [a, b, c, d, e, f, -norm(&push) * y[6] / mission.engine.exhaust_speed].map(|rate| sign * rate)
+        };
+        let accuracy = Accuracy { tolerance, max_steps: MAX_STEPS };
+        let mut integrator = Integrator::new(0.0, [a, b, c, d, e, f, 1.0], STEP_ANGLE, accuracy);
+        while energy(&integrator.state) < goal {
+            let radius = Equinoctial::place(&part(&integrator.state, 0)).radius;
+            integrator.step_size = integrator.step_size.min(STEP_ANGLE * radius.powf(1.5));
+            integrator.step(&rate, integrator.at + 2.0 * integrator.step_size).ok()?;
+            let step = integrator.interpolant(&rate);
+            let excess = |time: f64| (time, energy(&step.state(time)) - goal);
+            let has_arrived = energy(&integrator.state) >= goal;
+            let root = || bracketed_root(|time| excess(time).1, excess(step.start), excess(step.end));
+            visit([step.start, if has_arrived { root() } else { step.end }], &step);
         }
-    };
-    Some(points.into_iter().map(waypoint).collect())
+        Some(())
+    }
+
+    fn waypoints(&self) -> Option<Vec<Waypoint>> {
+        let mut points = vec![];
+        self.fly(GUESS_TOLERANCE, |span, step| {
+            let times = &span[usize::from(!points.is_empty())..];
+            points.extend(times.iter().map(|&time| (time, step.state(time))));
+        })?;
+        if self.side == ARRIVAL {
+            points.reverse();
+        }
+        let (start, first) = *points.first()?;
+        let waypoint = |(time, y): (f64, [f64; 7])| {
+            let state = Equinoctial::to_cartesian(&part(&y, 0));
+            let acceleration = along(&Equinoctial::control_axes(&state), &self.push(&y));
+            let (time, mass) = (self.sign() * (time - start), y[6] / first[6]);
+            Waypoint { time, longitude: y[ANGLE], state, mass, acceleration, costates: [0.0; 7] }
+        };
+        Some(points.into_iter().map(waypoint).collect())
+    }
+}
+
+/// The spiral at full thrust and a coast after it, which is an answer in itself where only the energy is asked for.
+fn as_flown(direct: &Direct) -> Option<Solution> {
+    let (formulation, mission) = (&direct.setup.formulation.in_elements(), &direct.problem.mission);
+    let departure = mission.schedule.departure[0];
+    let boundary = formulation.place(mission.first_parameters([departure; 2]), [0.0; 2]);
+    let (mut recorder, mut duration) = (Recorder::new(formulation, &boundary), 0.0);
+    let side = closed_side(formulation).filter(|&side| side == DEPARTURE)?;
+    Spiral { formulation, side, throttle: 1.0 }.fly(FLIGHT_TOLERANCE, |span, step| {
+        recorder.burn(Drive::FullThrust, span, |time| {
+            let y = step.state(time);
+            (departure + time, part(&y, 0), ahead(&y))
+        });
+        duration = span[1];
+    })?;
+    let arrival = departure + duration.max(mission.schedule.durations(departure)[0]);
+    recorder.coast(arrival);
+    let proven = prove(mission, recorder.finish(arrival)).ok()?;
+    Some(Solution::found(direct.problem, direct.method, proven, Some("the thrust is along the velocity".into())))
 }
