@@ -18,6 +18,10 @@ use std::ops::ControlFlow;
 /// Each of the hundreds of controls is small, so a looser solution can leave a fifth of the thrust unused.
 const LOOSEST_PRECISION: f64 = 1e-5;
 
+/// The edges of the shadow move unseen, so that a run can go on under a weight this heavy, for a gain this small.
+const STALLED_WEIGHT: f64 = 0.5;
+const STALLED_GAIN: f64 = 1e-3;
+
 pub struct Transcription<'a> {
     pub formulation: Formulation<'a>,
     pub watch: &'a Watch,
@@ -25,6 +29,8 @@ pub struct Transcription<'a> {
     pub model: Model,
     /// From the last subproblem.
     pub costates: Vec<State>,
+    /// Whether steps have become so short that only what the linearization leaves out is still being judged.
+    pub is_stalled: bool,
 }
 
 impl Transcription<'_> {
@@ -58,7 +64,7 @@ impl Convexifiable for Transcription<'_> {
     type Candidate = Model;
 
     fn linearize(&mut self, iteration: usize, _: f64) -> ControlFlow<()> {
-        match self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration) {
+        match !self.is_stalled && self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         }
@@ -82,7 +88,8 @@ impl Convexifiable for Transcription<'_> {
         (Trial { predicted, actual: linear + square - reached.0 - reached.1 }, candidate)
     }
 
-    fn accept(&mut self, proposal: Proposal, kept: Option<Model>, _: &Judgement) {
+    fn accept(&mut self, proposal: Proposal, kept: Option<Model>, judgement: &Judgement) {
+        self.is_stalled = judgement.region.step_weight > STALLED_WEIGHT && judgement.trial.predicted < STALLED_GAIN;
         self.costates = proposal.costates;
         if let Some(model) = kept {
             self.model = model;
