@@ -18,10 +18,10 @@ pub fn solve<'a>(
     for _ in 0..=MAX_DROPS {
         let (system, x) = divide(&model, reference, structure)?;
         let root = newton.attempt(system, x, patience);
-        let arcs = root.system.arcs(&root.x);
-        if arcs.iter().all(|arc| arc.span[0] < arc.span[1]) {
+        if !root.has_inverted_arc() {
             return Some(root).filter(Root::is_found);
         }
+        let arcs = root.system.arcs(&root.x);
         let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
         model.switch_springs = Some(model.switch_springs?.without_inverted(&root.system.switch_places(&root.x), span)?);
     }

@@ -99,7 +99,9 @@ impl SwitchSprings {
         let springs =
             Self { switches: switches.into(), span: [ends[0].span[0], ends[1].span[1]], stiffness, are_joints: false };
         Self {
-            are_joints: springs.switches.len() <= 2 * FEW_BURNS && springs.mean_burn() < SHORT_BURN * per_radian,
+            are_joints: springs.places().next().is_some()
+                && springs.switches.len() <= 2 * FEW_BURNS
+                && springs.mean_burn() < SHORT_BURN * per_radian,
             ..springs
         }
     }

@@ -63,6 +63,8 @@ pub struct Extremal {
     pull: f64,
     /// The steepness up to which the costates' jumps at the shadow were faded, if any was.
     faded: f64,
+    /// Whether the costates are those of the longest flight with this count, and not of the shortest.
+    pub(super) is_reversed: bool,
 }
 
 impl Extremal {
@@ -107,6 +109,7 @@ impl Extremal {
             state_residual,
             pull: touches.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
             faded: if system.is_grazing(&shots) { system.grazing } else { 0.0 },
+            is_reversed: false,
             trajectory: survey.finish(times[ARRIVAL]),
         })
     }
@@ -137,6 +140,7 @@ impl Extremal {
             state_residual,
             pull: worst(|leg| leg.pull),
             faded: worst(|leg| leg.faded),
+            is_reversed: false,
             trajectory: Trajectory::joined(
                 legs.into_iter().map(|leg| leg.trajectory).collect(),
                 launch.map(|_| mass * mission.units.mass_kg),
@@ -147,6 +151,9 @@ impl Extremal {
     /// The first of Pontryagin's conditions that fails, if any does.
     pub fn flaw(&self) -> Option<String> {
         let report = &self.report;
+        if self.is_reversed {
+            return Some("the multiplier of the flight time has the wrong sign".into());
+        }
         let checks = [
             ("the residual of the boundary and continuity conditions", self.state_residual, RESIDUAL_TOLERANCE),
             ("the smoothing of the throttle", report.smoothing, 0.0),

@@ -43,6 +43,10 @@ pub struct Root<'a> {
 }
 
 impl Root<'_> {
+    pub fn has_inverted_arc(&self) -> bool {
+        self.system.arcs(&self.x).iter().any(|arc| arc.span[0] >= arc.span[1])
+    }
+
     pub fn is_found(&self) -> bool {
         self.residual <= stage_residual(&self.system)
     }

@@ -3,7 +3,7 @@
 use super::continuation::narrow_grazing;
 use super::extremal::Extremal;
 use super::newton::{Newton, Root, STAGE_RESIDUAL};
-use super::settle::{at_rest, is_settled, settle, steepest};
+use super::settle::{at_rest, is_settled, settle, slackened, steepest};
 use super::shooting::Shooting;
 use super::throttle::Law;
 use crate::dynamics::Coordinates;
@@ -19,9 +19,10 @@ const FINAL_BUDGET: Budget =
     Budget { tolerance: 0.0, first_radius: 1.0, max_jacobians: 5, max_rejections: 1, max_stalls: 1 };
 /// Short burns can trade places at almost no cost, and a step along such a valley first raises the residual.
 const VALLEY_BUDGET: Budget = Budget { max_jacobians: 10, max_rejections: 3, max_stalls: 4, ..FINAL_BUDGET };
-/// Along a flat direction the springs are moved at full accuracy too, so many times, until the slope is well inside
+/// Along a flat direction the springs are moved at full accuracy too, so many times and each time this much slacker, until the slope is well inside
 /// the bound of the verdict.
-const LAST_MOVES: usize = 6;
+const LAST_MOVES: usize = 16;
+const LAST_SLACKENING: f64 = 0.3;
 const FLAT: f64 = 3e-9;
 
 /// The extremal, and the rough root that it came from.
@@ -48,12 +49,24 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
         ..if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET }
     };
     let mut exact = newton.run(Shooting { tolerance, ..system }, root.x.clone(), root.factors.take(), budget);
+    let mut factor = LAST_SLACKENING;
     for _ in 0..LAST_MOVES {
-        if exact.is_found() && is_settled(&exact) && steepest(&exact) > FLAT {
-            exact = newton.run(at_rest(&exact), exact.x, exact.factors, budget);
+        if !(exact.is_found() && is_settled(&exact) && steepest(&exact) > FLAT) {
+            break;
+        }
+        let next = newton.run(slackened(at_rest(&exact), factor), exact.x.clone(), exact.factors.take(), budget);
+        match next.residual <= residual.max(exact.residual) && !next.has_inverted_arc() && is_settled(&next) {
+            true => (exact, factor) = (next, LAST_SLACKENING),
+            false if factor < 1.0 => factor = 1.0,
+            false => break,
         }
     }
     let is_found = exact.residual * exact.system.sizes[0] <= STAGE_RESIDUAL;
-    (is_found && exact.system.release_normal(&mut exact.x, &exact.shots) > 0.0)
-        .then(|| Extremal::new(&exact, newton.iterations).ok())?
+    is_found.then(|| {
+        let is_reversed = exact.system.normal_factor(&exact.x, &exact.shots) < 0.0;
+        exact.system.release_normal(&mut exact.x, &exact.shots);
+        let mut extremal = Extremal::new(&exact, newton.iterations).ok()?;
+        extremal.is_reversed = is_reversed;
+        Some(extremal)
+    })?
 }

@@ -71,6 +71,11 @@ impl Refinement<'_> {
 
     /// Polishes a root, and revises where it touches a minimum radius until that is right.
     fn finish(&mut self, mut root: Root) {
+        if root.system.normal_factor(&root.x, &root.shots) < 0.0 {
+            // It is no minimum and none is near, but it flies.
+            let flown = sharpen(&mut self.newton, &mut root);
+            return self.keep(flown);
+        }
         for _ in 0..MAX_REVISIONS {
             let (extremal, rough) = polish(&mut self.newton, root);
             let revised = revise_touches(&rough).and_then(|(reference, structure)| {

@@ -26,6 +26,8 @@ const SETTLED: f64 = 3e-6;
 const SETTLED_SWITCHES: f64 = 6e-7;
 /// The springs are kept so stiff that S moves the usual switch by no more than this share of the mean burn, or of a radian.
 const LONGEST_MOVE: f64 = 0.5;
+/// Where switches are joints, this share of the worst S counts as such a pull.
+const SEED_SHARE: f64 = 0.25;
 /// The stiffness of the parameters' springs, for each unit of that of the switches.
 const PARAMETERS_PER_SWITCH: f64 = 3.0;
 /// The slackening after a failure or a hard step. It quickens again with each step that takes no more Jacobians than `EASY_STEP`.
@@ -68,6 +70,18 @@ pub fn at_rest<'a>(root: &Root<'a>) -> Shooting<'a> {
         false => Reference::of_root(root).switch_springs(springs.stiffness).located(),
     };
     system.switch_springs = root.system.switch_springs.as_ref().map(moved);
+    system
+}
+
+/// With the stiffness of every spring multiplied.
+pub fn slackened(mut system: Shooting, factor: f64) -> Shooting {
+    system.conditions.springs.iter_mut().for_each(|spring| spring.stiffness *= factor);
+    system.switch_springs.iter_mut().for_each(|springs| springs.stiffness *= factor);
+    for joint in &mut system.joints {
+        if let Joint::Switch { stiffness, .. } = joint {
+            *stiffness *= factor;
+        }
+    }
     system
 }
 
@@ -176,7 +190,9 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         let springs = reference.switch_springs(stiffness);
         let (has_joints, reach) =
             (springs.are_joints, if springs.are_joints { 1.0 } else { springs.mean_burn().min(1.0) });
-        stiffness = stiffness.max(reference.pull / (LONGEST_MOVE * reach));
+        // A new arc on slack springs can come out with a negative length, by trading it against a free phase.
+        let pull = if has_joints { reference.pull.max(SEED_SHARE * error) } else { reference.pull };
+        stiffness = stiffness.max(pull / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         system.switch_springs = Some(springs.with_stiffness(stiffness));
         let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {

@@ -164,6 +164,8 @@ impl Shooter<'_> {
             None if revolutions <= SINGLE_SHOOTING_REVOLUTIONS && !mission.model.is_unstable() => (1, many),
             _ => (many, many),
         };
+        // The last revolutions of an escape are as far from linear as a pass between two primaries.
+        let is_open = mission.model.has_elements() && reference.reaches_escape(&self.formulation);
         if let Some(first) = options.first_smoothing {
             return (vec![Way::Located(patient, first, Patience::Stage)], patient);
         }
@@ -171,7 +173,11 @@ impl Shooter<'_> {
             // On a long spiral another start costs less than more patience with this one.
             let patiently =
                 (revolutions <= SINGLE_SHOOTING_REVOLUTIONS).then_some(Way::Located(patient, 0.0, Patience::Search));
-            return ([Way::Located(quick, 0.0, Patience::Stage)].into_iter().chain(patiently).collect(), patient);
+            let tethered = TETHERS.map(Way::Tethered).into_iter().filter(|_| is_open);
+            return (
+                [Way::Located(quick, 0.0, Patience::Stage)].into_iter().chain(patiently).chain(tethered).collect(),
+                patient,
+            );
         }
         let is_exact = options.last_smoothing == 0.0;
         let mut ways = Vec::from_iter((is_exact && quick == 1).then_some(Way::Located(quick, 0.0, Patience::Glance)));
@@ -180,7 +186,7 @@ impl Shooter<'_> {
         ways.extend(tethered.clone().filter(|_| is_unstable));
         ways.extend((is_exact && !is_unstable).then_some(Way::Burns));
         ways.extend(ENTRIES.map(|smoothing| Way::Located(patient, smoothing, Patience::Stage)));
-        ways.extend(tethered.take(1).filter(|_| quick == 1));
+        ways.extend(tethered.take(1).filter(|_| quick == 1 || is_open));
         (ways, patient)
     }
 

@@ -202,22 +202,27 @@ impl Shooting<'_> {
         7 + self.conditions.formulation.mission.parameters_of(DEPARTURE).start - 1
     }
 
-    /// Scales the costates so that the condition on the flight time holds in place of the normal. Gives the factor, which
-    /// is positive for a minimum.
-    pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) -> f64 {
-        if self.normal.take().is_none() {
+    /// The factor on the costates at which the condition on the flight time holds. It is negative where the count is too
+    /// low for any transfer near this one to be a minimum.
+    pub fn normal_factor(&self, x: &DVector<f64>, shots: &[Shot]) -> f64 {
+        let mut free = self.clone();
+        if free.normal.take().is_none() {
             return 1.0;
         }
-        let mut free = self.clone();
         free.conditions.springs.fill(Spring::NONE);
-        let factor = (1.0
-            - free.residuals(x, shots)[self.duration_row()] / self.conditions.formulation.mission.engine.rating)
-            .recip();
+        (1.0 - free.residuals(x, shots)[self.duration_row()] / self.conditions.formulation.mission.engine.rating)
+            .recip()
+    }
+
+    /// Scales the costates so that the condition on the flight time holds in place of the normal, if any positive
+    /// factor does that.
+    pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) {
+        let factor = self.normal_factor(x, shots).abs();
+        self.normal = None;
         let of_joints = self
             .indexed_joints()
             .flat_map(|(_, range)| range.clone().skip(COSTATES).filter(move |&index| index != range.start + PLACE));
         (0..7).chain(of_joints).for_each(|index| x[index] *= factor);
-        factor
     }
 
     /// Whether the band of grazing passes bears on these shots at all.

@@ -74,5 +74,7 @@ fn leverage(formulation: &Formulation, boundary: &BoundaryParameters, side: usiz
     let mut parameters = Vec::from_iter(boundary.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)));
     parameters[index].slope[0] = 1.0;
     let x = formulation.in_elements().timed_end(side, &parameters, boundary.longitudes[side]).1;
-    x[..ANGLE].iter().fold(0.0, |size, x| size.hypot(x.slope[0]))
+    // As a delta-v: shares of the orbit's size and shape, times its speed.
+    let semi_latus = x[0].value;
+    x[1..ANGLE].iter().fold(x[0].slope[0] / semi_latus, |size, x| size.hypot(x.slope[0])) / semi_latus.sqrt()
 }

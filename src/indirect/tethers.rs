@@ -19,7 +19,7 @@ impl Shooting<'_> {
         let fixed = self.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Fixed(_)));
         let states = fixed.flat_map(|(_, range)| (0..6).map(move |i| (range.start, i)));
         states.map_while(move |(start, i)| {
-            let slope = -PER_SWITCH * springs?.stiffness * self.sizes[i] / self.sizes[COSTATES + i];
+            let slope = -PER_SWITCH * springs?.stiffness * self.sizes[0] / (self.sizes[i] * self.sizes[COSTATES + i]);
             Some((start + i, start + COSTATES + i, slope))
         })
     }

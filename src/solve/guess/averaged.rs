@@ -25,6 +25,8 @@ const CLEAR_LOSS: f64 = 0.1;
 /// The counts at which the shooter may fail before the full mesh takes over, and the revolutions within which two are one.
 const MAX_FIRST_TRIES: usize = 4;
 const SAME_TROUGH: f64 = 0.05;
+/// Fewer are tried if one flies, though it is no optimum.
+const TRIES_ONCE_FLOWN: usize = 2;
 
 pub struct AveragedDuals;
 
@@ -69,7 +71,7 @@ impl<'a> Search<'a> {
         let mut counts = Vec::from_iter(sweeps.pop().and_then(|sweep| self.at_sweep(sweep, false)));
         // The other counts are solved only once the likeliest has disappointed.
         let bar = self.natural.objective() * (1.0 + CLEAR_LOSS / self.natural.revolutions());
-        while self.best.is_none() && self.candidates.len() < MAX_FIRST_TRIES {
+        while self.candidates.len() < if self.best.is_none() { MAX_FIRST_TRIES } else { TRIES_ONCE_FLOWN } {
             if counts.first().is_none_or(|count| count.objective() > bar) {
                 counts.extend(sweeps.drain(..).filter_map(|sweep| self.at_sweep(sweep, false)));
             }
@@ -84,13 +86,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The averaged transfer held at the next count beyond a sweep, if the count is open.
+    /// The averaged transfer held at a count beyond a sweep by twice as much with each failure, if the count is open.
     fn beyond(&self, sweep: f64) -> Option<Averaged<'a>> {
         let mission = &self.direct.problem.mission;
-        mission
-            .revolutions
-            .is_none()
-            .then(|| self.at_sweep(sweep + if mission.free_side().is_some() { PI } else { TAU }, true))?
+        let spacing = if mission.free_side().is_some() { PI } else { TAU };
+        let doubling = 0.25 * f64::from(1 << self.candidates.len());
+        let step = spacing.max(TAU * (doubling * COUNT_MOVES[0] * sweep / TAU).round());
+        mission.revolutions.is_none().then(|| self.at_sweep(sweep + step, true))?
     }
 
     /// The sweeps at which to start, the likeliest last. A free phase has two troughs in a revolution.
