@@ -3,19 +3,17 @@
 use super::attempt::Attempt;
 use super::direct::Direct;
 use super::estimate;
-use super::finish::{OUT_OF_REACH, conclude};
+use super::finalist::OUT_OF_REACH;
+use super::finish::conclude;
 use super::guess::SOURCES;
 use super::guess::source::{Context, Source, Starts};
-use super::objective::objective_of;
+use super::objective::{objective_of, standing};
 use super::settings::{Method, Settings};
 use super::solution::{Solution, Status};
 use super::warm_start::WarmStart;
 use crate::problem::Problem;
 use crate::watch::Watch;
 use std::time::Instant;
-
-/// An optimum is preferred to a trajectory that only flies, unless that is better by more than this share.
-const STATUS_WORTH: f64 = 1e-6;
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
     let averaged = estimate::is_wanted(problem).then(|| estimate::solve(problem, watch)).flatten();
@@ -39,11 +37,8 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
 
 /// Of two that do not fly, the first that says more than that the ends were out of reach.
 fn better(old: Solution, new: Solution) -> Solution {
-    let cost = |solution: &Solution| {
-        objective_of(solution) * (1.0 - STATUS_WORTH * f64::from(solution.status == Status::Optimal))
-    };
     let says_nothing = old.reason.as_deref() == Some(OUT_OF_REACH) && (old.scvx.is_none() || new.reason != old.reason);
-    if cost(&new) < cost(&old) || says_nothing { new } else { old }
+    if standing(&new) < standing(&old) || says_nothing { new } else { old }
 }
 
 fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution, Attempt) {

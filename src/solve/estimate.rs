@@ -1,7 +1,7 @@
 //! The orbit-averaged transfer, which is solved first wherever it says something.
 
 use super::counts::Counts;
-use super::finish::OUT_OF_REACH;
+use super::finalist::OUT_OF_REACH;
 use super::settings::Method;
 use super::solution::{Solution, Status};
 use super::survey;

@@ -3,7 +3,7 @@
 use super::check::check;
 use super::driver;
 use super::estimate::{self, MANY_REVOLUTIONS};
-use super::finish::OUT_OF_REACH;
+use super::finalist::OUT_OF_REACH;
 use super::settings::{Method, Settings};
 use super::solution::{Solution, Status};
 use crate::mission::end::ARRIVAL;

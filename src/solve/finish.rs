@@ -1,16 +1,12 @@
-//! From rough runs to a solution: pick the finalists, shoot from their duals, and fall back on SCvx alone.
+//! From rough runs to a solution: pick the finalists, finish them, and choose.
 
 use super::direct::{Direct, MAX_FINALISTS, near, score};
-use super::objective::{in_user_units, objective_of};
-use super::settings::Method;
-use super::shoot::{Refusal, shoot_legs};
+use super::finalist::{Finalist, OUT_OF_REACH};
+use super::objective::{in_user_units, standing};
 use super::solution::{Candidate, Solution, Timing};
-use crate::scvx::record::timed;
-use crate::scvx::{Goal, Outcome, Scvx};
+use crate::scvx::Scvx;
 use rayon::prelude::*;
 
-/// The reason given when virtual control is left at every revolution count.
-pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
 /// Counts within this share of the best, once the mesh's loss is allowed for, are all finished before one is chosen.
 const CLOSE: f64 = 0.01;
 /// Neighbouring counts differ less the higher they are, so that share halves by so many revolutions.
@@ -18,12 +14,6 @@ const CLOSE_REVOLUTIONS: f64 = 10.0 / 3.0;
 /// The factor by which the cost can fall along a valley, and the valleys that are gone down together.
 const VALLEY_DEPTH: f64 = 2.0;
 const MAX_VALLEYS: usize = 4;
-/// The mesh losses to which SCvx is refined, one after the other, when the shooter fails from its duals.
-const RETRY_LOSSES: [f64; 2] = [3e-4, 5e-5];
-/// The times that the price of virtual control is raised, the factor of each, and the tolerance of the runs between.
-const PENALTY_RAISES: usize = 3;
-const PENALTY_GROWTH: f64 = 5.0;
-const FEASIBILITY_TOLERANCE: f64 = 1e-4;
 
 /// The solution that rough runs lead to.
 pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
@@ -53,17 +43,9 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
         let Some(leader) = rest.first().map(score) else { break };
         let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_finalists(rest) };
         let (finalists, others) = rest.split_at_mut(count);
-        let finished = |run: &mut Scvx| finish(direct, run, count == 1 || !direct.leaves_valleys_to_the_shooter());
-        let mut solutions: Vec<_> = if count == 1 {
-            finalists.iter_mut().map(finished).collect()
-        } else {
-            finalists.par_iter_mut().map(finished).collect()
-        };
-        if count > 1 && direct.leaves_valleys_to_the_shooter() && solutions.iter().all(|own| own.flight.is_none()) {
-            solutions.push(finish(direct, &mut finalists[0], true));
-        }
+        let solutions = finish_together(direct, finalists);
         let shooting = solutions.iter().map(|solution| solution.timing.shooting).sum();
-        let best = solutions.into_iter().min_by(|a, b| objective_of(a).total_cmp(&objective_of(b)));
+        let best = solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)));
         match best.map(|best| Solution { timing: Timing { shooting, ..best.timing }, ..best }) {
             Some(best) if best.flight.is_some() => return best,
             failed => failure = failure.or(failed),
@@ -76,84 +58,24 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
 }
 
-/// Takes one run to a trajectory that flies: the shooter's if it is optimal, otherwise SCvx's own if it may.
-fn finish(direct: &Direct, run: &mut Scvx, may_go_alone: bool) -> Solution {
-    let mut shooting = 0.0;
-    let mut solution = match make_feasible(direct, run) {
-        false => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
-        true if direct.method == Method::Scvx => {
-            finish_alone(direct, run, "the optimality conditions were not checked".into())
-        }
-        true => match finish_by_shooting(direct, run, &mut shooting) {
-            Ok(solution) => solution,
-            Err(refusal) if refusal.is_unflyable || !may_go_alone => {
-                Solution::not_found(direct.problem, direct.method, refusal.reason)
-            }
-            Err(refusal) => finish_alone(direct, run, refusal.reason),
-        },
+/// Shoots from each finalist once, and then works further on those that could still beat the best optimum.
+fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
+    let mut finalists: Vec<_> = each(runs.iter_mut().collect(), |run| Finalist::new(direct, run));
+    let best_of = |is_counted: fn(&Finalist) -> bool| {
+        finalists.iter().filter(|own| is_counted(own)).map(Finalist::objective).fold(f64::INFINITY, f64::min)
     };
-    solution.timing.shooting = shooting;
-    let mut report = run.report();
-    if let Some(flight) = solution.flight.as_ref().filter(|_| solution.indirect.is_none()) {
-        report.final_mass_kg = flight.final_mass_kg;
-    }
-    Solution { scvx: Some(report), ..solution }
+    let (optimum, flown) = (best_of(|own| own.is_final()), best_of(|_| true));
+    let is_worth_more = |(index, own): &(usize, &mut Finalist)| match direct.leaves_valleys_to_the_shooter() {
+        true => *index == 0 && flown.is_infinite(),
+        false => optimum.is_infinite() || own.prospect() < optimum,
+    };
+    each(finalists.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());
+    finalists.into_iter().map(Finalist::solution).collect()
 }
 
-/// A transfer near the engine's limit may need a finer mesh, and a higher price on virtual control.
-fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
-    let goal = Goal::within(FEASIBILITY_TOLERANCE);
-    for _ in 0..PENALTY_RAISES {
-        if run.is_feasible() {
-            break;
-        }
-        // A rough run may look hopeless only because it was stopped early.
-        if run.is_hopeless() {
-            let outcome = run.converge(goal);
-            if outcome != Outcome::Converged && run.is_hopeless() {
-                break;
-            }
-        }
-        if direct.setup.options.refine {
-            let _ = run.refine(run.mesh_tolerance());
-        }
-        run.raise_penalty(PENALTY_GROWTH);
-        run.converge(goal);
-    }
-    run.is_feasible()
-}
-
-fn finish_alone(direct: &Direct, run: &mut Scvx, doubt: String) -> Solution {
-    match run.finish() {
-        Ok(proven) => Solution::found(direct.problem, direct.method, proven, Some(doubt)),
-        Err(fault) => {
-            Solution::not_found(direct.problem, direct.method, format!("SCvx's trajectory does not fly: {fault}"))
-        }
-    }
-}
-
-/// The shooter's solution from the duals of `run`, or why there is none. While it is not optimal, the duals are
-/// improved on finer meshes.
-fn finish_by_shooting(direct: &Direct, run: &mut Scvx, seconds: &mut f64) -> Result<Solution, Refusal> {
-    let mut outcome =
-        Err(Refusal { reason: "the shooter did not converge from SCvx's duals".into(), is_unflyable: false });
-    let retries = if direct.leaves_valleys_to_the_shooter() { 0 } else { RETRY_LOSSES.len() };
-    for retry in 0..=retries {
-        let has_new_duals = retry == 0 || run.sharpen(RETRY_LOSSES[retry - 1]);
-        if !has_new_duals || !run.is_feasible() || direct.setup.watch.is_over() {
-            break;
-        }
-        match timed(seconds, || shoot_legs(direct, &run.legs_as_guesses(), run.objective_bound())) {
-            Some(Ok(shot)) if shot.is_final => return Ok(shot.solution),
-            Some(Ok(shot)) if !outcome.as_ref().is_ok_and(|old| objective_of(old) < objective_of(&shot.solution)) => {
-                outcome = Ok(shot.solution)
-            }
-            Some(Err(refusal)) if outcome.is_err() && refusal.is_unflyable => return Err(refusal),
-            Some(Err(refusal)) if outcome.is_err() => outcome = Err(refusal),
-            _ => {}
-        }
-    }
-    outcome
+/// In parallel, unless there is one.
+fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+    if items.len() == 1 { items.into_iter().map(work).collect() } else { items.into_par_iter().map(work).collect() }
 }
 
 /// Counts the runs that could end lowest, when each is only at the top of its valley.

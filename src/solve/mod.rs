@@ -15,6 +15,7 @@ pub mod direct;
 mod driver;
 pub mod estimate;
 mod explain;
+mod finalist;
 mod finish;
 mod guess;
 mod objective;

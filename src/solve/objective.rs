@@ -1,7 +1,10 @@
 //! The objective of a solution, for ranking and for people.
 
-use super::solution::Solution;
+use super::solution::{Solution, Status};
 use crate::mission::{Mission, Objective};
+
+/// An optimum is preferred to a trajectory that only flies, unless that is better by more than this share.
+const STATUS_WORTH: f64 = 1e-6;
 
 /// A canonical objective as a delta-v in km/s, or as days.
 pub fn in_user_units(mission: &Mission, objective: f64) -> f64 {
@@ -15,6 +18,11 @@ pub fn in_user_units(mission: &Mission, objective: f64) -> f64 {
 /// The delta-v or the days of a solution as flown; infinite if there is none.
 pub fn objective_of(solution: &Solution) -> f64 {
     solution.flight.as_ref().map_or(f64::INFINITY, |flight| flight.objective(&solution.problem.mission))
+}
+
+/// The objective by which solutions are ranked.
+pub fn standing(solution: &Solution) -> f64 {
+    objective_of(solution) * (1.0 - STATUS_WORTH * f64::from(solution.status == Status::Optimal))
 }
 
 /// The share by which one solution falls short of another, if both fly.

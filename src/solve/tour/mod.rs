@@ -7,7 +7,8 @@ mod starts;
 
 use super::direct::Direct;
 use super::driver::record;
-use super::finish::{OUT_OF_REACH, conclude};
+use super::finalist::OUT_OF_REACH;
+use super::finish::conclude;
 use super::settings::{Method, Settings};
 use super::solution::Solution;
 use super::warm_start::WarmStart;
