@@ -18,14 +18,11 @@ const PARTIAL_THROTTLE: f64 = 0.25;
 /// S varies by a few times the smoothing where the throttle turns, and the springs must outweigh that within a radian.
 const STIFFNESS_PER_SMOOTHING: f64 = 10.0;
 const LEAST_SMOOTHING: f64 = 1e-6;
-/// The factor of the first step, and those of the longest and of the shortest.
-const FIRST_FACTOR: f64 = 0.2;
+/// The factors of the longest and of the shortest step.
 const FACTORS: [f64; 2] = [0.05, 0.9];
 /// The powers to which the factor is raised after an easy step, and after a failed one.
 const LENGTHENING: f64 = 1.4;
 const SHORTENING: f64 = 0.4;
-/// A step is easy if it takes no more Jacobians than this.
-const EASY: usize = 5;
 /// The share of a step over which the tangent of the path is differenced.
 const TANGENT_STEP: f64 = 1e-3;
 
@@ -35,12 +32,17 @@ pub const FIRST_GRAZING: f64 = 0.25;
 pub const GRAZING: f64 = 0.02;
 
 /// The steps of one continuation, each a factor on its parameter.
-pub struct Steps(f64);
+pub struct Steps {
+    factor: f64,
+    /// A step is easy if it takes no more Jacobians than this.
+    easy: usize,
+    patience: Patience,
+}
 
 impl Steps {
-    pub fn new() -> Self {
-        Self(FIRST_FACTOR)
-    }
+    pub const OF_SMOOTHING: Self = Self { factor: 0.2, easy: 5, patience: Patience::Stage };
+    /// A short step takes one Jacobian, and a long one that moves a pass across the band takes ten to fail.
+    const OF_GRAZING: Self = Self { factor: 0.6, easy: 0, patience: Patience::Glance };
 
     /// The root at a lower value of the parameter that `set` puts into the equations, unless no step leads to one.
     fn next<'a>(
@@ -50,16 +52,20 @@ impl Steps {
         [now, last]: [f64; 2],
         set: impl Fn(&mut Shooting, f64),
     ) -> Option<Root<'a>> {
-        while self.0 < FACTORS[1] && !newton.is_spent() {
-            let next = (now * self.0).max(last);
+        while self.factor < FACTORS[1] && !newton.is_spent() {
+            let next = (now * self.factor).max(last);
             let mut system = following(root);
             set(&mut system, next);
             let x = predict(root, |system| set(system, now + TANGENT_STEP * (next - now)));
-            if let Some(found) = newton.stage(system, x, Patience::Stage) {
-                self.0 = if found.jacobians <= EASY { self.0.powf(LENGTHENING).max(FACTORS[0]) } else { self.0 };
+            if let Some(found) = newton.stage(system, x, self.patience) {
+                self.factor = if found.jacobians <= self.easy {
+                    self.factor.powf(LENGTHENING).max(FACTORS[0])
+                } else {
+                    self.factor
+                };
                 return Some(found);
             }
-            self.0 = (next / now).powf(SHORTENING);
+            self.factor = (next / now).powf(SHORTENING);
         }
         None
     }
@@ -116,7 +122,7 @@ fn partial_throttle(root: &Root) -> f64 {
 
 /// Narrows the band of grazing passes, as far as it goes.
 pub fn narrow_grazing<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
-    let mut steps = Steps::new();
+    let mut steps = Steps::OF_GRAZING;
     while root.system.grazing > GRAZING {
         if !root.system.is_grazing(&root.shots) {
             root.system.grazing = GRAZING;

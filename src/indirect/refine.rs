@@ -45,7 +45,7 @@ impl Refinement<'_> {
 
     /// Goes on from a root to the last smoothing of the options. Where the path ends before, its last root is kept.
     pub fn descend(&mut self, mut root: Root) {
-        let (last, mut steps) = (self.options.last_smoothing, Steps::new());
+        let (last, mut steps) = (self.options.last_smoothing, Steps::OF_SMOOTHING);
         while root.system.law.smoothing() > last {
             let is_near = last == 0.0 && is_near_bang_bang(&root);
             if let Some(exact) = is_near.then(|| bang_bang(&mut self.newton, &root)).flatten() {
