@@ -278,28 +278,14 @@ impl<'a> Subproblem<'a> {
 
     /// Keeps a combination of the changes of the parameters within a range.
     fn confine(&self, program: &mut ConeProgram, slopes: &[(usize, f64)], least: f64, most: f64) {
-        for (sign, bound) in [(1.0, most), (-1.0, -least)] {
-            if bound.is_finite() && slopes.iter().any(|slope| slope.1 != 0.0) {
-                program.at_most(slopes.iter().map(|&(index, slope)| (self.parameters + index, sign * slope)), bound);
-            }
-        }
+        let terms = Vec::from_iter(slopes.iter().map(|&(index, slope)| (self.parameters + index, slope)));
+        program.within(&terms, least, most);
     }
 
     fn add_parameter_ranges(&self, program: &mut ConeProgram) {
         let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.formulation.mission);
         let now = &iterate.boundary.parameters;
-        for (first, range) in Bounds::indexed(&mission.bounds()) {
-            match range {
-                Bounds::Interval(least, most) => {
-                    self.confine(program, &[(first, 1.0)], least - now[first], most - now[first])
-                }
-                Bounds::Ball { dimensions, radius } => {
-                    let parts =
-                        (first..first + dimensions).map(|index| (Some((self.parameters + index, 1.0)), now[index]));
-                    program.cone([(None, radius)].into_iter().chain(parts));
-                }
-            }
-        }
+        Bounds::constrain(&mission.bounds(), now, program, self.parameters);
         let slopes = |of: &dyn Fn(&[EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
         let reach = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
         let reach = if self.formulation.independent == IndependentVariable::Longitude {
