@@ -2,11 +2,12 @@
 //!
 //! From the bottom up: `hamiltonian` and `edges` give the equations along a path, `propagate` and `sensitivity` fly
 //! them, `shooting` sets the arcs against `conditions` and each `joint`, and `newton` solves that. `continuation`,
-//! `settle` and `burns` lead from one root to the next, in the order that `refine` and `shooter` choose.
+//! `settle` and `burns` lead from one root to the next, in the order that `refine` and `ways` choose.
 //! `tour_equations` joins the equations of several legs, and `tour` leads those to a root.
 
 mod active_set;
 mod burns;
+mod cold;
 #[cfg(test)]
 mod condition_tests;
 mod conditions;
@@ -16,6 +17,7 @@ mod edges;
 mod escort;
 pub mod extremal;
 mod hamiltonian;
+mod jacobian;
 mod joint;
 mod kernels;
 mod newton;
@@ -38,5 +40,6 @@ mod tethers;
 mod throttle;
 mod tour;
 mod tour_equations;
+mod ways;
 
 pub use shooter::Shooter;

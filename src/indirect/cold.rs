@@ -1,0 +1,53 @@
+//! From drawn costates to an extremal.
+
+use super::conditions::Conditions;
+use super::extremal::Extremal;
+use super::newton::Patience;
+use super::shooter::{Attempt, Shooter};
+use super::shooting::Shooting;
+use super::starts::{self, Unknowns};
+use crate::dynamics::Coordinates;
+use crate::formulation::options::Start;
+use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
+use crate::mission::Objective;
+use crate::mission::end::DEPARTURE;
+use crate::numerics::random::Random;
+use crate::numerics::real::part;
+use nalgebra::DVector;
+
+impl Shooter<'_> {
+    /// Starts from drawn costates, by single shooting.
+    pub fn search(&self, boundary: &BoundaryParameters, start: Start, random: &mut Random) -> Attempt {
+        let (options, mission) = (self.options, self.formulation.mission);
+        let has_dry_mass = mission.objective == Objective::MinTime && mission.dry_mass > 0.0;
+        let law = self.law(options.first_smoothing.unwrap_or(1.0).max(options.last_smoothing), has_dry_mass);
+        // The unmapped transformation belongs to Cartesian coordinates, so its first problem is solved in them.
+        let cartesian = Formulation {
+            coordinates: Coordinates::Cartesian,
+            independent: IndependentVariable::Time,
+            ..self.formulation
+        };
+        let start = if start == Start::Act && !self.formulation.coordinates.has_angle() { Start::Mact } else { start };
+        let first = if start == Start::Act { Shooter { formulation: cartesian, ..*self } } else { *self };
+        let (unknowns, drawn) = starts::draw(&first.formulation, boundary, start, options, random);
+        let is_wanted = |extremal: &Extremal| extremal.flaw().is_none();
+        let mut refinement = self.refinement(boundary.revolutions(), &is_wanted);
+        let [opening, system] = [(&first, unknowns), (self, Unknowns::Costates)].map(|(shooter, unknowns)| {
+            let system = shooter.equations(boundary, 1, 1.0);
+            Shooting { law, unknowns, conditions: Conditions { has_dry_mass, ..system.conditions }, ..system }
+        });
+        let x = DVector::from_vec([&drawn[..], &boundary.parameters].concat());
+        if let Some(mut x) = refinement.newton.stage(opening, x, Patience::Search).map(|root| root.x) {
+            let mut costates = unknowns.costates(&part(x.as_slice(), 0));
+            if start == Start::Act {
+                let state = self.formulation.timed_end(DEPARTURE, &x.as_slice()[7..], boundary.longitudes[DEPARTURE]).1;
+                let mapped = self.formulation.coordinates.costates_of_cartesian(&state, &part(&costates, 0));
+                costates[..6].copy_from_slice(&mapped);
+            }
+            x.as_mut_slice()[..7].copy_from_slice(&costates);
+            let root = refinement.newton.stage(system, x, Patience::Glance);
+            root.into_iter().for_each(|root| refinement.descend(root));
+        }
+        Attempt { extremal: refinement.best, iterations: refinement.newton.iterations }
+    }
+}
