@@ -10,6 +10,7 @@ use crate::input::file::document::Document;
 use crate::input::mission::{check_tables, read_mission};
 use crate::input::notes::read_notes;
 use crate::input::options::{read_indirect, read_scvx, read_shape};
+use crate::input::sources::detach::detach;
 use crate::input::sources::resolve::{forget_outdated, resolve};
 use crate::mission::{Mission, limits};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -85,6 +86,12 @@ impl Problem {
     pub(crate) fn states_longest_time(&self) -> bool {
         let root = self.document.root();
         root.table("transfer").has("time_of_flight") || root.table("arrival").has("epoch")
+    }
+
+    /// The same problem, made so that none of these changes of it needs a file, as far as that can be.
+    pub(crate) fn detached(&self, changes: impl Iterator<Item = Vec<(String, String)>>) -> Self {
+        let document = detach(&self.document, &self.folder, changes);
+        document.and_then(|document| Self::new(document, &self.folder).ok()).unwrap_or_else(|| self.clone())
     }
 
     /// The JSON Schema of problem files, for editors.

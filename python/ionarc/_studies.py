@@ -60,8 +60,9 @@ def sweep(
         study = Study(_native.sweep(native, plan, run))
     else:
         with closing(_native.Sweep(native, plan, run)) as state:
+            base = state.base()
             while isinstance(stage := state.stage(), list):
-                tasks = ((native, task, task_run(run)) for task in stage)
+                tasks = ((base, task, task_run(run)) for task in stage)
                 for_each(executor, _native.perform, tasks, lambda _, points: state.record(points))
         study = Study(stage)
     if out is not None:

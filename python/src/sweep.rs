@@ -40,6 +40,11 @@ impl Sweep {
         run.of(py, |settings| internal::Sweep::new(&problem.0, &plan_of(plan), settings)).map(|sweep| Self(Some(sweep)))
     }
 
+    /// The problem to send with each task.
+    fn base(&self) -> PyResult<Problem> {
+        Ok(Problem(self.open()?.base().clone()))
+    }
+
     /// The tasks to do next, or the study.
     fn stage(&self, py: Python) -> PyResult<Py<PyAny>> {
         let sweep = self.open()?;

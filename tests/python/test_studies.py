@@ -67,6 +67,22 @@ def test_workers_need_no_file_of_elements(tmp_path):
         assert expected.passed and ionarc.sweep(problem, vary=vary, executor=executor).rows == expected.rows
 
 
+def test_workers_need_no_table_of_states(tmp_path):
+    file = tmp_path / "target.oem"
+    file.write_text(ionarc.solve("earth-mars-2033").export("oem"))
+    problem = ionarc.Problem("earth-mars-2033", {"arrival.file": file, "arrival.body": None})
+    vary = "transfer.time_of_flight_days=700..800:3"
+    expected = ionarc.sweep(problem, vary=vary)
+
+    class Remote(ProcessPoolExecutor):
+        def submit(self, work, *arguments):
+            file.unlink(missing_ok=True)
+            return super().submit(work, *arguments)
+
+    with Remote(1) as executor:
+        assert expected.passed and ionarc.sweep(problem, vary=vary, executor=executor).rows == expected.rows
+
+
 def test_a_sweep_goes_on_after_its_executor_failed(local, tmp_path):
     class Failing(ThreadPoolExecutor):
         calls = 0

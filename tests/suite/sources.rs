@@ -54,7 +54,7 @@ pub fn state_at(epoch_s: f64) -> [f64; 6] {
     [r.x, r.y, r.z, v.x, v.y, v.z]
 }
 
-fn oem(epochs_s: &[f64]) -> String {
+pub fn oem(epochs_s: &[f64]) -> String {
     let date = |epoch_s: f64| format!("JD{}", 2_451_545.0 + epoch_s / 86_400.0);
     let row = |&epoch_s: &f64| format!("{} {}\n", date(epoch_s), state_at(epoch_s).map(|x| x.to_string()).join(" "));
     format!(

@@ -75,3 +75,38 @@ fn a_resumed_sweep_does_not_solve_the_minimum_time_again() {
     settings.observer = Some(std::sync::Arc::new(|progress| panic!("it is at work again: {progress}")));
     assert_eq!(ionarc::sweep(&open("earth-mars", &[]), &plan, &settings).unwrap(), first);
 }
+
+#[test]
+fn the_points_of_a_sweep_need_no_file() {
+    use ionarc::internal::{Stage, Sweep};
+    let epochs: Vec<_> = (0..40).map(|row| 1.1e9 + f64::from(row) * 8e5).collect();
+    let sources = [
+        ("arrival.file", crate::sources::oem(&epochs).into_bytes(), ""),
+        ("central_body.kernel", crate::kernels::sample(), "2009999"),
+    ];
+    for (key, bytes, body) in sources {
+        let (file, mut plan, settings) =
+            (tempfile::NamedTempFile::new().unwrap(), SweepPlan::default(), settings(Method::Auto));
+        fs::write(&file, bytes).unwrap();
+        let problem = open(
+            "earth-mars-2033",
+            &[(key, file.path().to_str().unwrap()), ("arrival.body", body), ("spacecraft.thrust_n", "1")],
+        );
+        let alone = flight(&solve_by(Method::Auto, &problem.with(&[("transfer.time_of_flight_days", "800")]).unwrap()));
+        (plan.vary, plan.independent) = (vec!["transfer.time_of_flight_days=800..2000:2".into()], true);
+        let sweep = Sweep::new(&problem, &plan, &settings).unwrap();
+        drop(file);
+        while let Stage::Tasks(tasks) = sweep.stage() {
+            tasks
+                .into_iter()
+                .for_each(|task| task.perform(sweep.base(), &settings, |point| sweep.record(point)).unwrap());
+        }
+        let Stage::Done(study) = sweep.stage() else { unreachable!() };
+        approx::assert_relative_eq!(
+            study.rows[0].number("final_mass_kg").unwrap(),
+            alone.final_mass_kg,
+            max_relative = 1e-8
+        );
+        assert!(study.rows[1].text("reason").unwrap().contains("outside its ephemeris"), "{study}");
+    }
+}

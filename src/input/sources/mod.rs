@@ -2,6 +2,7 @@
 //! document, so that a result flies again without them.
 
 mod ccsds;
+pub mod detach;
 mod detect;
 mod element_sets;
 pub mod fields;

@@ -84,6 +84,13 @@ impl Record {
         Err(error.help("ask for the file again with the problem's central body as its centre"))
     }
 
+    /// The entries from the one before an epoch to the one after another: at least two, if there are two.
+    pub fn around(&self, epochs: [f64; 2]) -> &[Entry] {
+        let [from, to] = epochs.map(|epoch| self.entries.partition_point(|entry| entry.0 < epoch));
+        let last = to.max(1).min(self.entries.len() - 1);
+        &self.entries[from.min(last).saturating_sub(1)..=last]
+    }
+
     /// One of the entries, about the problem's centre and in its frame.
     pub fn convert(&self, &(epoch, state): &Entry, centre: &Centre) -> Result<Entry, Error> {
         let state = self.frame.convert(&state, centre.frame);

@@ -29,7 +29,7 @@ const RESOLVED_KEYS: [&str; 3] = ["ephemeris", "sgp4", "source_notes"];
 type Resolved = [Value; 3];
 
 /// Whether an end takes its states from a file or a kernel.
-fn is_external(root: &Section, end: &Section) -> bool {
+pub fn is_external(root: &Section, end: &Section) -> bool {
     end.has("file") || end.has("body") && root.table("central_body").has("kernel")
 }
 
@@ -49,7 +49,7 @@ fn setting(root: &Section) -> Result<(Times, Centre), Error> {
 }
 
 /// The centre, and the first and the last epoch that each end can have.
-fn demands(root: &Section) -> Option<(Centre, [[f64; 2]; 2])> {
+pub fn demands(root: &Section) -> Option<(Centre, [[f64; 2]; 2])> {
     let (times, centre) = setting(root).ok()?;
     let origin = times.origin?;
     Some((centre, [0, 1].map(|side| times.schedule.span(side).map(|time| origin + time))))
@@ -133,7 +133,7 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-fn rows(entries: &[Entry]) -> Value {
+pub fn rows(entries: &[Entry]) -> Value {
     entries.iter().map(|(epoch, state)| json!([&[*epoch][..], state].concat())).collect()
 }
 
@@ -157,25 +157,20 @@ fn check_axis(root: &Section, centre: &Centre) -> Result<(), Error> {
 
 /// The entries around the dates that an end can have. A table must cover them; a single state is carried to them.
 fn from_record(record: &Record, root: &Section, side: usize) -> Result<Resolved, Error> {
-    let (end, (mut times, centre), mut needed) = (root.table(END_TABLES[side]), setting(root)?, &record.entries[..]);
+    let (end, (mut times, centre)) = (root.table(END_TABLES[side]), setting(root)?);
     record.check_centre(&centre)?;
     check_axis(root, &centre)?;
     let origin = times.origin_for(&end, "file")?;
-    if let [(first, _), .., (last, _)] = *needed {
+    let is_open = times.schedule.span(side)[1].is_infinite();
+    if let [(first, _), .., (last, _)] = record.entries[..] {
         let help = "ask for a table that covers the dates; a table of one row is carried to any date";
         times.confine(&end, side, [first, last], "the file's table").map_err(|error| error.help(help))?;
-        let [from, mut to] =
-            times.schedule.span(side).map(|time| needed.partition_point(|entry| entry.0 < origin + time));
-        if Times::read(root)?.schedule.span(side)[1].is_infinite() {
-            // An open range of flight times ends with the last row that can be used.
-            let usable = needed[from.min(to)..].iter().take_while(|entry| record.convert(entry, &centre).is_ok());
-            to = to.min((from + usable.count()).saturating_sub(1));
-        }
-        let last = to.clamp(1, needed.len() - 1);
-        needed = &needed[from.saturating_sub(1).min(last - 1)..=last];
     }
-    let entries: Vec<_> = needed.iter().map(|entry| record.convert(entry, &centre)).collect::<Result<_, _>>()?;
-    Ok(resolved(&entries, &record.notes))
+    let needed = record.around(times.schedule.span(side).map(|time| origin + time));
+    let converted = needed.iter().map(|entry| record.convert(entry, &centre)).enumerate();
+    // An open range of flight times ends with the last row that can be used.
+    let usable = converted.take_while(|(index, entry)| entry.is_ok() || !is_open || *index < 2);
+    Ok(resolved(&usable.map(|row| row.1).collect::<Result<Vec<_>, _>>()?, &record.notes))
 }
 
 /// The states of an end's body at the dates that the end can have.

@@ -58,7 +58,7 @@ pub fn sweep(problem: &Problem, plan: &SweepPlan, settings: &Settings) -> Result
                 Stage::Tasks(tasks) => tasks
                     .into_par_iter()
                     .with_max_len(1)
-                    .try_for_each(|task| task.perform(problem, &settings, |point| sweep.record(point)))?,
+                    .try_for_each(|task| task.perform(sweep.base(), &settings, |point| sweep.record(point)))?,
             }
         }
     })
@@ -123,7 +123,7 @@ impl Sweep {
             points.into_iter().flatten().map(|point| ((point.index, point.round), point)).collect();
         let done = Arc::new(AtomicUsize::new(known.keys().filter(|key| key.1 == 0).count()));
         let sweep = Self {
-            problem: problem.clone(),
+            problem: problem.detached((0..grid.len()).map(|point| grid.changes(point))),
             grid,
             plan: plan.clone(),
             method,
@@ -133,6 +133,11 @@ impl Sweep {
         };
         fastest.into_iter().try_for_each(|point| sweep.record(point))?;
         Ok(sweep)
+    }
+
+    /// The problem that the tasks change. It holds the states that they need of its files.
+    pub fn base(&self) -> &Problem {
+        &self.problem
     }
 
     /// Keeps a solved point, unless it is known already.

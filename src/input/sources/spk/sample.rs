@@ -123,12 +123,16 @@ impl Tie<'_> {
         (STEP_ANGLE * norm(&position) / norm(&velocity)).min(MAX_STEP_S)
     }
 
+    /// The last epoch that is sampled for a flight with no upper limit that leaves at this one.
+    pub fn open_end(&self, departure: f64) -> Result<f64, Error> {
+        Ok(self.span[1].min(departure + OPEN_STEPS * self.step(&self.entry(departure)?)))
+    }
+
     /// Refuses an end that can lie outside the kernel, and closes a range of flight times that is open.
     pub fn confine(&self, times: &mut Times, end: &Section, side: usize) -> Result<(), Error> {
         let mut valid = self.span;
         if times.schedule.span(side)[1].is_infinite() {
-            let first = times.origin.unwrap_or(0.0) + times.schedule.departure[1];
-            valid[1] = valid[1].min(first + OPEN_STEPS * self.step(&self.entry(first)?));
+            valid[1] = self.open_end(times.origin.unwrap_or(0.0) + times.schedule.departure[1])?;
         }
         times.confine(end, side, valid, "the kernel")
     }
