@@ -41,9 +41,19 @@ struct Header {
     study: Option<String>,
 }
 
+/// Whether JSON fails only at its very end. A cut within a number is reported as a fault of that number.
+fn is_cut_short(text: &str, cause: &serde_json::Error) -> bool {
+    let end = (text.lines().count(), text.lines().last().map_or(0, str::len));
+    cause.is_eof()
+        || cause.is_syntax()
+            && text.starts_with('{')
+            && !text.trim_end().ends_with('}')
+            && (cause.line(), cause.column()) >= end
+}
+
 /// Checks that `text` is whole JSON in a format that this release knows. Gives its kind if it is a study.
 pub fn check_version(text: &str) -> Result<Option<String>, Error> {
-    let header: Header = serde_json::from_str(text).map_err(|cause| match cause.is_eof() {
+    let header: Header = serde_json::from_str(text).map_err(|cause| match is_cut_short(text, &cause) {
         true => Error::new("the result is cut short").help("solve the problem again"),
         false => Error::new(format!("this is not an ionarc result: {cause}"))
             .help("`ionarc solve PROBLEM --out DIR` writes one"),

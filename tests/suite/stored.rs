@@ -101,3 +101,12 @@ fn every_key_since_the_first_release_is_in_a_stored_file() {
     found.retain(|_, is_used| !*is_used);
     assert!(found.is_empty(), "{found:#?}");
 }
+
+#[test]
+fn a_result_is_known_to_be_cut_short_wherever_the_cut_falls() {
+    let text = &fixtures("result-optimal")[0];
+    for length in 1..text.len().min(2000) {
+        let message = Solution::from_json(&text[..length]).unwrap_err().to_string();
+        assert!(message.contains("cut short"), "{length}: {message}");
+    }
+}
