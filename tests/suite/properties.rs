@@ -155,7 +155,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(6))]
+    #![proptest_config(seeded(3))]
 
     /// Zonal harmonics and air that turns with the Earth are the same at every longitude.
     #[test]
