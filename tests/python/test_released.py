@@ -23,7 +23,11 @@ def test_a_released_name_takes_what_it_took(line):
         new = {key: value.replace(annotation=value.empty) for key, value in inspect.signature(found).parameters.items()}
         positional = [parameter.name for parameter in old if parameter.kind == parameter.POSITIONAL_OR_KEYWORD]
         assert list(new)[: len(positional)] == positional
-        assert [new.pop(parameter.name) for parameter in old] == old
+        for parameter in old:
+            # An argument that had to be given may gain a default, and None may come to stand for the old default.
+            kept = new.pop(parameter.name)
+            assert kept.kind == parameter.kind
+            assert parameter.default is parameter.empty or kept.default in (parameter.default, None)
         assert all(parameter.default is not parameter.empty for parameter in new.values())
 
 
