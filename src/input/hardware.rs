@@ -5,8 +5,10 @@ use crate::dynamics::thrusters::Curves;
 use crate::error::{Error, excerpt};
 
 /// The name, the range of power in kW, and the rising powers of that in the thrust in mN and in the flow in mg/s.
+type Fitted = (&'static str, [f64; 2], [&'static [f64]; 2]);
+
 #[rustfmt::skip]
-const POLYNOMIALS: [(&str, [f64; 2], [&[f64]; 2]); 6] = [
+const POLYNOMIALS: [Fitted; 6] = [
     ("nstar", [0.525, 2.6],
         [&[26.337459, -51.694393, 90.486509, -36.720293, 5.145602], &[2.506, -5.3568, 6.2539, -2.5372, 0.36985]]),
     ("xips-25", [0.436, 5.03],

@@ -157,7 +157,7 @@ fn trust_regions(runs: &[Row]) -> Vec<Figure> {
             Series::new(
                 name,
                 COLOURS[index % COLOURS.len()],
-                if (index + index / COLOURS.len()) % 2 == 0 { Style::Line } else { Style::Dashes },
+                if (index + index / COLOURS.len()).is_multiple_of(2) { Style::Line } else { Style::Dashes },
                 points(own),
             )
         };
