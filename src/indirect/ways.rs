@@ -66,9 +66,9 @@ impl Shooter<'_> {
             ways.extend(tethered.into_iter().filter(|_| is_open));
         } else {
             ways.extend((is_exact && quick == 1).then_some(Way::Located(quick, 0.0, Patience::Glance)));
-            ways.extend(if model.is_unstable() { &tethered[..] } else { &[Way::Tied] }.iter().filter(|_| is_exact));
+            let tied = if model.is_unstable() { tethered } else { [Way::Tied, tethered[0]] };
+            ways.extend(tied.into_iter().filter(|_| is_exact));
             ways.extend(ENTRIES.map(|smoothing| Way::Located(patient, smoothing, Patience::Stage)));
-            ways.extend((is_exact && (quick == 1 || is_open)).then_some(tethered[0]));
         }
         (ways, patient)
     }
@@ -110,8 +110,11 @@ impl Shooter<'_> {
             touches(&tied(1, SWITCH_STIFFNESS).propagator(&reference.boundary.parameters), &reference, NEAR_LIMIT);
         let (mut refinement, mut has_descended, mut wants_another) =
             (self.refinement(revolutions, is_wanted), false, false);
+        let mut has_tied = false;
         for way in ways {
             let (model, arcs, patience) = match way {
+                // Tethers are for where the path itself has no root near, as by a saddle.
+                Way::Tethered(_) if has_tied => continue,
                 _ if !wants_another && refinement.is_done() => break,
                 // A smoother entry would only lead down the same path again.
                 Way::Located(..) if has_descended => continue,
@@ -129,6 +132,7 @@ impl Shooter<'_> {
             wants_another = matches!(way, Way::Tied) && revolutions < BOTH_WAYS_REVOLUTIONS;
             let structure = Structure { arcs, touches: touches.clone() };
             if let Some(root) = active_set::solve(&mut refinement.newton, model, &reference, &structure, patience) {
+                has_tied |= matches!(way, Way::Tied);
                 has_descended |= root.system.law.smoothing() > 0.0 && arcs == many;
                 refinement.descend(root);
             }
