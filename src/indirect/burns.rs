@@ -20,12 +20,12 @@ use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::numerics::real::{Real, values};
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 /// The first stiffness, for each radian. It outweighs the error of S that duals leave.
 pub const SWITCH_STIFFNESS: f64 = 0.3;
-/// A burn with less than this share of the impulse of the greatest is left out, until S asks for it.
+/// A burn with less than this share of the impulse of the greatest, or of a revolution, is left out until S asks for it.
 const FAINT: f64 = 5e-3;
 /// A dip of the throttle below this share of the peak before it parts two burns.
 const DIP: f64 = 0.5;
@@ -71,7 +71,7 @@ impl SwitchSprings {
                 (start, peak, deficit) = (index + 1, 0.0, 0.0);
             }
         }
-        let greatest = stretches.iter().map(|stretch| impulse(stretch)).fold(0.0, f64::max);
+        let greatest = stretches.iter().map(|stretch| impulse(stretch)).fold(0.0, f64::max).min(TAU * per_radian);
         let (ends, mut switches) = ([cells[0], cells[cells.len() - 1]], Vec::new());
         for stretch in stretches {
             let (whole, [first, last]) = (impulse(stretch), [stretch[0], stretch[stretch.len() - 1]]);
@@ -211,4 +211,17 @@ pub fn spring_pull<T: Real>(formulation: &Formulation, turns_on: bool, bias: T, 
     }
     let pace = field(formulation, Throttle::Off, at.value(), &values(point))[ANGLE];
     bias * thrust_limit(formulation, at, point) * if turns_on { -pace } else { pace }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_burn_is_kept_beside_one_of_a_hundred_revolutions() {
+        let cell = |from: f64, to: f64, throttle: f64| Cell { span: [from, to], throttle };
+        let cells = [cell(0.0, 600.0, 1.0), cell(600.0, 603.0, 0.0), cell(603.0, 604.0, 0.9), cell(604.0, 606.0, 0.0)];
+        let places = Vec::from_iter(SwitchSprings::new(&cells, 0.01, 1.0, 1.0).places().map(|switch| switch.0));
+        assert!(places.len() == 3 && (places[2] - places[1] - 0.9).abs() < 1e-9, "{places:?}");
+    }
 }
