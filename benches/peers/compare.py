@@ -69,8 +69,9 @@ def run_ionarc(problem: str, revolutions: int | str, repeats: int) -> tuple[floa
 
 
 def compare_optimizers(folder: Path) -> None:
-    print("| problem | ionarc | with the search |", " | ".join(OPTIMIZERS), "| fastest peer / ionarc | with the search |")
-    print("|---" * (len(OPTIMIZERS) + 5) + "|")
+    columns = ["problem", "ionarc", "with the search", *OPTIMIZERS, "fastest peer / ionarc", "with the search"]
+    print("|", " | ".join(columns), "|")
+    print("|---" * len(columns) + "|")
     ratios = []
     for problem, revolutions in REVOLUTIONS.items():
         peers = [run_peer(folder, peer, problem, "final_mass_kg")[0] for peer in OPTIMIZERS]

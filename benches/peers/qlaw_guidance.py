@@ -11,7 +11,6 @@ import time
 
 import numpy as np
 import pyqlaw
-
 from spirals import SPIRALS, Orbit, Spiral
 
 MU_EARTH = 398600.4418  # km^3/s^2
@@ -31,7 +30,7 @@ REPEATS = 3
 def equinoctial(orbit: Orbit) -> np.ndarray:
     tilt = math.radians(max(orbit.i_deg, LEAST_INCLINATION_DEG))
     classical = [orbit.a_km / LENGTH_KM, max(orbit.e, LEAST_ECCENTRICITY), tilt, SMALL_ANGLE, SMALL_ANGLE, 0.0]
-    return pyqlaw.kep2mee_with_a(np.array(classical))
+    return np.asarray(pyqlaw.kep2mee_with_a(np.array(classical)))
 
 
 def fly(spiral: Spiral, days: float) -> tuple[float, float | None]:

@@ -178,3 +178,10 @@ def test_a_tour_gives_its_stops():
     (stop,) = solution.stops
     assert (stop.kind, solution.launch_mass_kg) == ("gravity-assist", None)
     assert np.linalg.norm(stop.excess_in_km_s) == pytest.approx(np.linalg.norm(stop.excess_out_km_s), rel=1e-6)
+
+
+def test_the_averaged_method_gives_an_estimate_and_no_flown_figure():
+    solution = ionarc.solve("petropoulos-a", method="averaged")
+    assert solution.status == "estimate" and np.isnan(solution.delta_v_km_s)
+    assert solution.estimate.time_of_flight_days == pytest.approx(14.44, abs=0.05)
+    assert ionarc.solve("earth-mars").estimate is None
