@@ -65,7 +65,8 @@ impl Shooter<'_> {
             ways.extend(is_short.then_some(Way::Located(patient, 0.0, Patience::Search)));
             ways.extend(tethered.into_iter().filter(|_| is_open));
         } else {
-            ways.extend((is_exact && quick == 1).then_some(Way::Located(quick, 0.0, Patience::Glance)));
+            let may_glance = is_exact && (quick == 1 || is_short && !model.is_unstable());
+            ways.extend(may_glance.then_some(Way::Located(quick, 0.0, Patience::Glance)));
             let tied = if model.is_unstable() { tethered } else { [Way::Tied, tethered[0]] };
             ways.extend(tied.into_iter().filter(|_| is_exact));
             ways.extend(ENTRIES.map(|smoothing| Way::Located(patient, smoothing, Patience::Stage)));
