@@ -134,7 +134,10 @@ mod tests {
                     (thrust.value - most).abs() > 1e-4 || (thrust.value * flow_per_thrust.value - flow).abs() > 1e-5,
                 );
             }
-            assert!((1..2000).contains(&rounded), "{rounded}");
+            // Each change is rounded over its width, and the corner of each count over its reach on both sides.
+            let widths =
+                thrusters.changes.len() as f64 * CHANGE_WIDTH + (1.0 + 2.0 + 3.0) * 2.0 * CORNER_REACH * CORNER_WIDTH;
+            assert!(rounded > 0 && rounded as f64 * 1e-4 < widths * curves.range()[1], "{rounded}");
         }
     }
 }
