@@ -16,7 +16,7 @@ use nalgebra::DVector;
 
 const COSTATES: [f64; 7] = [0.9, 0.5, -0.3, 0.3, -0.1, 0.02, 0.05];
 const STEP: f64 = 1e-6;
-/// The transition matrix is of a lower order than the shot, and holds the orbit's rate fixed in the fade of a graze.
+/// The transition matrix is of a lower order than the shot.
 const AGREEMENT: f64 = 5e-5;
 
 /// Checks three arcs over 9 radians from arbitrary costates, after `adapt`, and gives the events along them.

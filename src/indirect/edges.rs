@@ -135,11 +135,11 @@ fn shadow_level<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> 
 }
 
 /// The angle by which a path moves into the shadow, for each radian of its orbit.
-pub fn steepness<T: Real>(formulation: &Formulation, at: f64, point: &Point<f64>, rate: T) -> T {
+pub fn steepness<T: Real>(formulation: &Formulation, at: T, point: &Point<T>, rate: T) -> T {
     let state = formulation.cartesian(at, &part(point, 0)).1;
     let (position, velocity) = split(&state);
     let turning = norm(&cross(&position, &velocity)) / dot(&position, &position);
-    rate * (rate.value().signum() / turning)
+    rate * rate.value().signum() / turning
 }
 
 /// Makes the costates jump at an edge of the shadow, on whose lit side T gain(S) is `term`.
@@ -148,7 +148,7 @@ pub fn steepness<T: Real>(formulation: &Formulation, at: f64, point: &Point<f64>
 /// method. In truth such a pass touches the shadow, with any multiplier that is not negative. So where the path is
 /// less steep than `grazing`, nu goes smoothly to zero with the depth, and takes on that multiplier.
 pub fn jump<T: Real>(formulation: &Formulation, term: T, grazing: f64, local: &Local<T>, at: T, point: &mut Point<T>) {
-    let share = steepness(formulation, at.value(), &point.map(Real::value), local.rate) * grazing.recip();
+    let share = steepness(formulation, at, point, local.rate) * grazing.recip();
     let fade =
         if share.value() < 1.0 { share * share * share * (share * share * -1.5 + 2.5) } else { T::constant(1.0) };
     let multiplier = term * fade / local.rate * local.rate.value().signum();
