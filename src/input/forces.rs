@@ -46,14 +46,15 @@ pub fn third_bodies(root: &Section, centre: &Centre) -> Result<Vec<&'static Body
         let invalid = |why: &str| table.invalid("third_bodies", &format!("names \"{}\", {why}", excerpt(name)));
         let body = bodies::named(name)
             .ok_or_else(|| invalid("which is not built in").suggest(name, &BODIES.map(|body| body.name)))?;
-        let is_end = |stem: &&str| {
-            !root.table(stem).has("file") && root.table(stem).text("body").and_then(bodies::named) == Some(body)
+        let is_visited = |(stop, side): (Option<usize>, usize)| {
+            let end = root.at_stop(stop).table(END_TABLES[side]);
+            !end.has("file") && end.text("body").and_then(bodies::named) == Some(body)
         };
         if centre.is(body.name) || found.contains(&body) {
             return Err(invalid("whose gravity the problem has already"));
         }
-        if END_TABLES.iter().any(is_end) {
-            return Err(invalid("at whose centre the transfer starts or ends"));
+        if places(root).any(is_visited) {
+            return Err(invalid("at whose centre the transfer starts, stops or ends"));
         }
         found.push(body);
     }

@@ -153,6 +153,8 @@ fn stops_that_make_no_sense_are_refused_with_their_cause() {
         assert!(error.contains(cause), "{error}");
     }
     assert!(mars_and_back().with(&[("stops.0.stay_days", "1")]).unwrap_err().to_string().contains("numbered from 1"));
+    let singular = mars_and_back().with(&[("central_body.third_bodies", "mars")]).unwrap_err().to_string();
+    assert!(singular.contains("at whose centre"), "{singular}");
     assert!(ionarc::solve(&mars_and_back(), &settings(Method::Shape)).is_err());
     assert!(ionarc::bench_trust_region(&[mars_and_back()], &Default::default(), &settings(Method::Auto)).is_err());
 }
