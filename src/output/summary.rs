@@ -40,6 +40,10 @@ pub fn burn_table(burns: &[Burn]) -> Table {
     Table::new(&["burn", "start (days)", "end (days)", "delta-v (km/s)"], burns.iter().enumerate().map(row))
 }
 
+fn iterations(count: usize) -> String {
+    format!("{count} iteration{}", if count == 1 { "" } else { "s" })
+}
+
 fn write_figures(out: &mut fmt::Formatter<'_>, figures: &[(&str, String)]) -> fmt::Result {
     figures.iter().try_for_each(|(label, value)| writeln!(out, "  {label:<12} {value}"))
 }
@@ -68,7 +72,7 @@ impl Solution {
     /// How the solution came about, each fact with its label.
     pub(crate) fn workings(&self) -> Vec<(&'static str, String)> {
         let scvx =
-            self.scvx.iter().map(|scvx| ("SCvx", format!("{} iterations, {} nodes", scvx.iterations, scvx.nodes)));
+            self.scvx.iter().map(|scvx| ("SCvx", format!("{}, {} nodes", iterations(scvx.iterations), scvx.nodes)));
         let index = self.scvx.iter().flat_map(|scvx| &scvx.nonlinearity).map(|index| {
             let [clipped, binding] = index.shares().map(|share| 100.0 * share);
             ("index", format!("{clipped:.0}% of its factors clipped, {binding:.1}% of the box binding"))
@@ -76,7 +80,7 @@ impl Solution {
         let shooter = self
             .indirect
             .iter()
-            .map(|found| ("shooter", format!("{} iterations, residual {:.1e}", found.iterations, found.residual)));
+            .map(|found| ("shooter", format!("{}, residual {:.1e}", iterations(found.iterations), found.residual)));
         let shape = self.shape.iter().map(|shape| {
             let (delta_v, peak) = (significant(shape.delta_v_km_s, 5), significant(shape.peak_acceleration_m_s2, 4));
             (
