@@ -4,6 +4,10 @@
 //! `r - dW/dv, v + dW/dr`, where W is the integral over time of the disturbing potential less its mean (Brouwer 1959).
 //! Here W itself has no mean (Kozai 1959), so mean elements are the averages of the osculating ones over a revolution.
 //! Written in vectors, it has no singularity on a circle or in the equator.
+//!
+//! This defines the mean elements that problems and results state. It is a boundary condition, which a flight must meet
+//! far more closely than the theory's own order, so it is in closed form and is inverted to rounding. Any change to it
+//! moves the ends of stored results. The averaged problem has its own, rougher map in `dynamics::short_periodic`.
 
 use super::kepler::Elements;
 use crate::numerics::compact::Compact;

@@ -1,8 +1,12 @@
-//! Mean elements, to first order in any force, by quadrature over one revolution.
+//! The averaged problem's mean elements: to first order in any force, by quadrature over one revolution.
 //!
 //! The slow elements are p, f, g, h, k and the mean longitude. Where a force changes one at the rate F, with period P,
 //! it is off its mean by the integral of P B1(s) F(t + s P) over s from 0 to 1, B1 being Bernoulli's polynomial. The
 //! mean longitude also gathers the ripple of the mean motion, which takes B2.
+//!
+//! This only feeds estimates and initial guesses, so it must take in third bodies and drag, but its two directions need
+//! not be exact inverses. The mean elements that a problem states are those of `astro::mean_elements`, which knows only
+//! the zonal harmonics.
 
 use super::chart::{ANGLE, Chart};
 use super::equinoctial::Equinoctial;
