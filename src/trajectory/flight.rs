@@ -3,6 +3,7 @@
 //! It shares neither states nor coordinates with the method that found the control.
 
 use super::control::{Arc, Axes, Drive, Trajectory};
+use super::state::{Flown, MASS, SWEPT};
 use super::stops::{on_body, stay_step, stopovers};
 use crate::astro::frame::{Frame, orbit_axes};
 use crate::dynamics::forces::Situation;
@@ -13,11 +14,6 @@ use crate::numerics::polynomial::Polynomial;
 use crate::numerics::real::part;
 use crate::numerics::vector::{along, cross, dot, join, norm, scale, split};
 use std::f64::consts::TAU;
-
-/// Position, velocity, mass, and the angle swept about the centre.
-pub type Flown = [f64; 8];
-pub const MASS: usize = 6;
-pub const SWEPT: usize = 7;
 
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-14, max_steps: 1000 * MAX_REVOLUTIONS };
 /// The steps that an arc may take, and so many more for each radian. Beyond that the control is noise.

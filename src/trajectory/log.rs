@@ -1,7 +1,8 @@
 //! The burns of a flight, and how near it comes to each limit, within its steps too.
 
 use super::control::Drive;
-use super::flight::{MASS, Step};
+use super::flight::Step;
+use super::state::{Flown, MASS};
 use crate::mission::{MinimumRadius, Mission};
 use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::{largest, part};
@@ -62,7 +63,7 @@ impl<'a> Log<'a> {
     }
 
     fn note_burn(&mut self, step: &Step) {
-        let has_power = |flown: &[f64; 8]| self.mission.engine.has_power(norm(&part(flown, 0)));
+        let has_power = |flown: &Flown| self.mission.engine.has_power(norm(&part(flown, 0)));
         let is_burning = step.steering.drive != Drive::Coast && (has_power(&step.before.1) || has_power(&step.after.1));
         let [start_days, end_days] = [step.before.0, step.after.0].map(|time| self.mission.units.days(time));
         if is_burning && !self.was_burning {
@@ -93,7 +94,7 @@ impl<'a> Log<'a> {
 }
 
 fn depth_below(sphere: &MinimumRadius, step: &Step) -> f64 {
-    let offset = |flown: &[f64; 8]| sub(&part(flown, 0), &sphere.centre);
+    let offset = |flown: &Flown| sub(&part(flown, 0), &sphere.centre);
     let [before, after] =
         [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
     let mut lowest = before.0.min(after.0);

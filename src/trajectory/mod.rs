@@ -8,6 +8,7 @@ mod log;
 mod miss;
 pub mod path;
 pub mod recorder;
+mod state;
 pub mod stops;
 pub mod trim;
 pub mod verdict;

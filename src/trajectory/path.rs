@@ -1,7 +1,8 @@
 //! A flown trajectory kept whole, to be read at any time or as a table.
 
 use super::control::{Drive, Trajectory};
-use super::flight::{MASS, Steering, fly};
+use super::flight::{Steering, fly};
+use super::state::MASS;
 use crate::astro::frame::orbit_axes;
 use crate::error::Error;
 use crate::mission::Mission;

@@ -6,6 +6,7 @@
 
 use super::control::{Drive, Stopover, Trajectory};
 use super::miss::Miss;
+use super::state::{Flown, MASS, SWEPT};
 use crate::astro::time::{self, Scale};
 use crate::mission::Mission;
 use crate::mission::stop::{Stop, Visit};
@@ -17,9 +18,6 @@ use serde::{Deserialize, Serialize};
 
 /// The steps of a stay, in radians of orbit. A cubic is then good to 1e-9.
 const STAY_STEP: f64 = 0.02;
-
-/// Position, velocity, mass, and the angle swept about the centre.
-type Flown = [f64; 8];
 
 /// A stop as it was flown.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,8 +83,8 @@ impl StopReport {
             departure_days: units.days(seconds[1] / units.time_s),
             arrival_epoch,
             departure_epoch,
-            arrival_mass_kg: flown[6] * units.mass_kg,
-            departure_mass_kg: (flown[6] + stop.mass_change) * units.mass_kg,
+            arrival_mass_kg: flown[MASS] * units.mass_kg,
+            departure_mass_kg: (flown[MASS] + stop.mass_change) * units.mass_kg,
             miss: Miss {
                 position_km: distance * units.length_km,
                 velocity_km_s: speed * units.speed_km_s(),
@@ -136,7 +134,7 @@ pub fn check_stops(mission: &Mission, trajectory: &Trajectory) -> Result<(), Str
 /// The state on a body at a time, with the mass and the angle swept of `flown`.
 pub fn on_body(track: &Track, time: f64, flown: &Flown) -> Flown {
     let [x, y, z, u, v, w] = track.at(time);
-    [x, y, z, u, v, w, flown[6], flown[7]]
+    [x, y, z, u, v, w, flown[MASS], flown[SWEPT]]
 }
 
 /// One step of a stay, from a state on the body towards `end`. Times count from `delay` on the mission's clock.
@@ -144,7 +142,7 @@ pub fn stay_step(track: &Track, delay: f64, (time, before): (f64, Flown), end: f
     let (position, velocity) = split(&part(&before, 0));
     let until = (time + STAY_STEP * norm(&position) / norm(&velocity)).min(end);
     let mut after = on_body(track, delay + until, &before);
-    after[7] += angle_between(&position, &part(&after, 0));
+    after[SWEPT] += angle_between(&position, &part(&after, 0));
     let rates = |flown: &Flown| {
         let (position, [u, v, w]) = split(&part(flown, 0));
         let ([a, b, c], square) = (scale(&position, -norm(&position).powi(-3)), dot(&position, &position));

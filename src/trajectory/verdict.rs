@@ -1,10 +1,11 @@
 //! Whether a trajectory flies: it must leave from and arrive at what the problem asks, and keep every limit.
 
 use super::control::Trajectory;
-use super::flight::{MASS, SWEPT, first_mass, fly, start_of};
+use super::flight::{first_mass, fly, start_of};
 pub use super::log::Burn;
 use super::log::{Log, delta_v_km_s};
 pub use super::miss::Miss;
+use super::state::{MASS, SWEPT};
 use super::stops::{StopReport, check_stops, stopovers};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::{Mission, Objective};
