@@ -9,6 +9,7 @@ use crate::astro::frame::{Frame, orbit_axes};
 use crate::dynamics::forces::Situation;
 use crate::mission::Mission;
 use crate::mission::limits::MAX_REVOLUTIONS;
+use crate::mission::track::Track;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::polynomial::Polynomial;
 use crate::numerics::real::part;
@@ -16,8 +17,11 @@ use crate::numerics::vector::{along, cross, dot, join, norm, scale, split};
 use std::f64::consts::TAU;
 
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-14, max_steps: 1000 * MAX_REVOLUTIONS };
+/// A small part of a revolution, which the integrator shortens if it must.
+const FIRST_STEP: f64 = 0.05;
 /// The steps that an arc may take, and so many more for each radian. Beyond that the control is noise.
-const ARC_STEPS: [f64; 2] = [1e5, 200.0];
+const STEPS_PER_ARC: f64 = 1e5;
+const STEPS_PER_RADIAN: f64 = 200.0;
 
 /// A stay that would take the flight beyond this is a damaged time.
 const MAX_STAY_REVOLUTIONS: f64 = 2.0 * MAX_REVOLUTIONS as f64;
@@ -85,30 +89,19 @@ pub fn first_mass(mission: &Mission, trajectory: &Trajectory) -> f64 {
 /// Flies a well-formed trajectory, shows each step to `visit`, and gives the last time and state.
 pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&Step)) -> Result<(f64, Flown), Diverged> {
     let [x, y, z, u, v, w] = start_of(mission, trajectory);
-    let mut integrator = Integrator::new(0.0, [x, y, z, u, v, w, first_mass(mission, trajectory), 0.0], 0.05, ACCURACY);
+    let mut integrator =
+        Integrator::new(0.0, [x, y, z, u, v, w, first_mass(mission, trajectory), 0.0], FIRST_STEP, ACCURACY);
     let delay = trajectory.delay_s / mission.units.time_s;
     let mut stops = stopovers(mission, trajectory).peekable();
     for arc in &trajectory.arcs {
         let steering = Steering::new(mission, trajectory.axes, arc);
         if let Some((stop, stopover)) = stops.next_if(|stop| stop.1.arrival_s == arc.time_s[0]) {
-            let (mut time, mut state) = (integrator.at, on_body(&stop.track, delay + integrator.at, &integrator.state));
+            let mut state = on_body(&stop.track, delay + integrator.at, &integrator.state);
             state[MASS] += stop.mass_change;
-            while time < steering.span[1] && stopover.departure_s > stopover.arrival_s {
-                let (before, (after, inside)) =
-                    ((time, state), stay_step(&stop.track, delay, (time, state), steering.span[1]));
-                if !(inside.end > time && after[SWEPT] < TAU * MAX_STAY_REVOLUTIONS) {
-                    return Err(Diverged);
-                }
-                (time, state) = (inside.end, after);
-                let opens_arc = before.0 <= steering.span[0];
-                visit(&Step {
-                    steering: &steering,
-                    opens_arc,
-                    before,
-                    after: (time, state),
-                    inside: &|| inside.clone(),
-                });
-            }
+            let (time, mut state) = match stopover.departure_s > stopover.arrival_s {
+                true => stay(&stop.track, delay, &steering, (integrator.at, state), &mut visit)?,
+                false => (integrator.at, state),
+            };
             state[3..6].copy_from_slice(&scale(&stopover.velocity_km_s, mission.units.speed_km_s().recip()));
             integrator.restart(time, state);
         }
@@ -119,7 +112,7 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
             let before = (integrator.at, integrator.state);
             integrator.step(&rate, steering.span[1])?;
             steps += 1.0;
-            let allowed = ARC_STEPS[0] + ARC_STEPS[1] * (integrator.state[SWEPT] - swept_before);
+            let allowed = STEPS_PER_ARC + STEPS_PER_RADIAN * (integrator.state[SWEPT] - swept_before);
             if integrator.state[MASS] <= 0.0 || steps > allowed {
                 return Err(Diverged);
             }
@@ -134,4 +127,24 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
         }
     }
     Ok((integrator.at, integrator.state))
+}
+
+/// Moves with a body from `now` to the end of the coast `steering`, and gives the time and the state there.
+fn stay(
+    track: &Track,
+    delay: f64,
+    steering: &Steering,
+    mut now: (f64, Flown),
+    visit: &mut impl FnMut(&Step),
+) -> Result<(f64, Flown), Diverged> {
+    while now.0 < steering.span[1] {
+        let (before, (state, inside)) = (now, stay_step(track, delay, now, steering.span[1]));
+        if !(inside.end > before.0 && state[SWEPT] < TAU * MAX_STAY_REVOLUTIONS) {
+            return Err(Diverged);
+        }
+        now = (inside.end, state);
+        let opens_arc = before.0 <= steering.span[0];
+        visit(&Step { steering, opens_arc, before, after: now, inside: &|| inside.clone() });
+    }
+    Ok(now)
 }
