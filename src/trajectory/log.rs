@@ -24,6 +24,11 @@ pub struct Burn {
 
 /// The intervals into which a step is cut to find the peak of the throttle.
 const THROTTLE_SAMPLES: usize = 8;
+/// The steps of the search for a minimum: few where it only sizes a fault, and more where it decides on one.
+const TRESPASS_SEARCH: usize = 8;
+const PERIAPSIS_SEARCH: usize = 24;
+/// A step whose ends are beyond so many minimum radii is too short to dip below one.
+const NEAR_RADII: f64 = 2.0;
 
 /// What is watched along the way.
 pub struct Log<'a> {
@@ -57,7 +62,8 @@ impl<'a> Log<'a> {
             if let Some(entry) = first_crossing(margin, inside.start, inside.end)
                 .or((margin(inside.start) < 0.0).then_some(inside.start))
             {
-                self.trespass = largest([self.trespass, minimum(margin, entry, inside.end, 8).1, f64::EPSILON]);
+                self.trespass =
+                    largest([self.trespass, minimum(margin, entry, inside.end, TRESPASS_SEARCH).1, f64::EPSILON]);
             }
         }
     }
@@ -98,9 +104,11 @@ fn depth_below(sphere: &MinimumRadius, step: &Step) -> f64 {
     let [before, after] =
         [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
     let mut lowest = before.0.min(after.0);
-    if before.1 < 0.0 && after.1 > 0.0 && lowest < 2.0 * sphere.radius {
+    let passes_periapsis = before.1 < 0.0 && after.1 > 0.0;
+    if passes_periapsis && lowest < NEAR_RADII * sphere.radius {
         let inside = (step.inside)();
-        lowest = lowest.min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, 24).1);
+        lowest = lowest
+            .min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, PERIAPSIS_SEARCH).1);
     }
     1.0 - lowest / sphere.radius
 }

@@ -15,6 +15,11 @@ const ROW_ANGLE: f64 = 0.06;
 /// The error of interpolating the thrust linearly between rows, as a share of the thrust there.
 const ROW_THRUST_ERROR: f64 = 3e-4;
 const MAX_HALVINGS: usize = 10;
+/// The thrust jumps between two steps if it changes by more than both these shares: of the rating, and of itself.
+const JUMP_OF_RATING: f64 = 1e-9;
+const JUMP_OF_THRUST: f64 = 1e-6;
+/// The share by which a change of units may put the time of arrival beyond the flight.
+const END_ROUNDING: f64 = 1e-12;
 
 /// The spacecraft at one time, in the problem's frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,7 +116,7 @@ impl Path {
 
     /// The spacecraft at a time since departure, or `None` outside the flight. At a switch or a stop, what holds after it.
     pub fn at(&self, time_s: f64) -> Option<Sample> {
-        (0.0..=self.duration_s() * (1.0 + 1e-12)).contains(&time_s).then(|| self.nearest(time_s))
+        (0.0..=self.duration_s() * (1.0 + END_ROUNDING)).contains(&time_s).then(|| self.nearest(time_s))
     }
 
     /// Like [`Self::at`], for a time that only rounding can put outside the flight.
@@ -126,14 +131,14 @@ impl Path {
     /// Samples dense enough to interpolate the thrust linearly. A switch or a stop is two samples with the same time.
     pub fn samples(&self) -> Vec<Sample> {
         let mut rows: Vec<Sample> = Vec::new();
-        let jump = 1e-9 * self.mission.engine.rating * self.mission.units.force_n();
+        let jump = JUMP_OF_RATING * self.mission.engine.rating * self.mission.units.force_n();
         for (index, (arc, step)) in self.steps.iter().enumerate() {
             let first = self.sample(index, step.start);
             let switches = |last: &Sample| {
                 let drives = [*arc, self.steps[index - 1].0].map(|arc| self.arcs[arc].drive == Drive::Coast);
                 drives[0] != drives[1]
                     || self.is_at_stop(step.start)
-                    || norm(&sub(&last.thrust_n, &first.thrust_n)) > jump.max(1e-6 * norm(&first.thrust_n))
+                    || norm(&sub(&last.thrust_n, &first.thrust_n)) > jump.max(JUMP_OF_THRUST * norm(&first.thrust_n))
             };
             if rows.last().is_none_or(switches) {
                 rows.push(first);

@@ -10,6 +10,8 @@ use crate::numerics::vector::{along, norm, scale, split, sub};
 
 /// The points of an arc's polynomial. Every other one makes the lower-order polynomial that is tried first.
 const POINTS: usize = 9;
+/// The shares of an arc at which the polynomial through all its points is checked. Each lies between two of those.
+const CHECKS: [f64; 2] = [0.22, 0.6];
 const MAX_HALVINGS: usize = 8;
 /// The canonical acceleration that rounding can leave in a control.
 const ROUNDING: f64 = 1e-12;
@@ -99,7 +101,7 @@ impl<'a> Recorder<'a> {
         let fewer: Vec<_> = readings.iter().copied().step_by(2).collect();
         if matches(&fewer, &readings) {
             self.push(drive, &fewer);
-        } else if halvings == 0 || matches(&readings, &[at(0.22), at(0.6)]) {
+        } else if halvings == 0 || matches(&readings, &CHECKS.map(at)) {
             self.push(drive, &readings);
         } else {
             let middle = 0.5 * (from + to);

@@ -23,6 +23,8 @@ const GROWTH: f64 = 30.0;
 /// Changes of the end below this share of the miss are the flight's own noise.
 const NOISE: f64 = 1e-2;
 const PASSES: usize = 3;
+/// Far more than a matrix of six rows needs, unless it holds a NaN.
+const MAX_SVD_ITERATIONS: usize = 1000;
 
 /// Proves a trajectory, after trimming it if it only just misses.
 pub fn prove_trimmed(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String> {
@@ -39,22 +41,22 @@ fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
     let mut turns = DVector::zeros(3 * STRETCHES);
     let first = miss(&turns).filter(|miss| miss.norm() < MAX_MISS)?;
     let (mut sizes, mut changes) = (turns.clone(), DMatrix::zeros(6, turns.len()));
-    for knob in 0..turns.len() {
+    for unknown in 0..turns.len() {
         let mut trial = DVector::zeros(turns.len());
-        trial[knob] = FIRST_TURN;
-        while trial[knob] < MAX_TURN && changes.column(knob).norm() < GROWTH * first.norm() {
-            changes.set_column(knob, &(miss(&trial)? - &first));
-            (sizes[knob], trial[knob]) = (trial[knob], GROWTH * trial[knob]);
+        trial[unknown] = FIRST_TURN;
+        while trial[unknown] < MAX_TURN && changes.column(unknown).norm() < GROWTH * first.norm() {
+            changes.set_column(unknown, &(miss(&trial)? - &first));
+            (sizes[unknown], trial[unknown]) = (trial[unknown], GROWTH * trial[unknown]);
         }
     }
     // Any change stirs the rounding after it anew, so the earliest stretches are left alone one after the other.
     let mut left = first.clone();
-    for first_knob in (0..turns.len()).step_by(3) {
-        changes.columns_mut(0, first_knob).fill(0.0);
-        let factors = changes.clone().try_svd(true, true, f64::EPSILON, 1000)?;
+    for first_unknown in (0..turns.len()).step_by(3) {
+        changes.columns_mut(0, first_unknown).fill(0.0);
+        let factors = changes.clone().try_svd(true, true, f64::EPSILON, MAX_SVD_ITERATIONS)?;
         for _ in 0..PASSES {
             let mut step = factors.solve(&left, NOISE * first.norm()).ok()?.component_mul(&sizes);
-            step.rows_mut(0, first_knob).fill(0.0);
+            step.rows_mut(0, first_unknown).fill(0.0);
             let next = &turns - step;
             let Some(smaller) = miss(&next).filter(|miss| miss.norm() < left.norm() && next.amax() < MAX_TURN) else {
                 break;
