@@ -3,7 +3,8 @@
 use super::keys::PROBLEM;
 use super::schema::{Key, Kind};
 use super::syntax::{Entry, Raw};
-use crate::astro::time::{self, Scale};
+use crate::astro::dates;
+use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -116,7 +117,7 @@ impl Document {
 /// The numbers or dates of a list, or a single one repeated.
 fn in_base_units<const N: usize>(value: &Value, factor: f64) -> [f64; N] {
     std::array::from_fn(|i| match value.get(i).unwrap_or(value) {
-        Value::String(date) => time::parse(date, Scale::Utc).unwrap_or(f64::NAN),
+        Value::String(date) => dates::parse(date, Scale::Utc).unwrap_or(f64::NAN),
         number => number.as_f64().unwrap_or(f64::NAN) * factor,
     })
 }

@@ -1,7 +1,7 @@
 //! The terms in which keys are declared, and the check of a value against its declaration.
 
 use super::syntax::Raw;
-use crate::astro::{AU_KM, DAY_S, time};
+use crate::astro::{AU_KM, DAY_S, dates};
 use crate::error::{Error, excerpt};
 use serde_json::{Value, json};
 
@@ -121,7 +121,7 @@ impl Kind {
             (Self::Text | Self::Texts(_), Raw::Number(number)) => Ok(json!(number.to_string())),
             (Self::Date | Self::Window, Raw::Text(_) | Raw::Number(_)) => {
                 let text = Self::Text.check(raw, name, factor)?;
-                time::parse_reading(text.as_str().unwrap_or_default()).map(|_| text)
+                dates::parse_reading(text.as_str().unwrap_or_default()).map(|_| text)
             }
             (Self::Window, Raw::List(items)) if items.len() == 2 => {
                 items.iter().map(|item| Self::Date.check(item, name, factor)).collect()

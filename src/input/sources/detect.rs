@@ -52,7 +52,7 @@ fn sound(record: Record) -> Result<Source, Error> {
     let is_sound = record
         .entries
         .iter()
-        .all(|(epoch, state)| state.iter().all(|x| x.is_finite()) && epoch.abs() < 80.0 * time::CENTURY_S);
+        .all(|(epoch, state)| state.iter().all(|x| x.is_finite()) && epoch.abs() < time::FARTHEST_EPOCH_S);
     if is_sound {
         Ok(Source::States(record))
     } else {

@@ -2,8 +2,8 @@
 
 use super::fields::{choose, column_name, delimited, json_text, number, rounding};
 use super::record::{Phase, Record};
-use crate::astro::AU_KM;
-use crate::astro::time::{self, Scale};
+use crate::astro::time::Scale;
+use crate::astro::{AU_KM, dates};
 use crate::error::{Error, excerpt, roughly};
 use crate::numerics::vector::{norm, split};
 use serde_json::Value;
@@ -45,9 +45,9 @@ impl Fields {
     /// An epoch from its Julian date, its modified one or its calendar date.
     fn epoch(&self, stem: &str) -> Option<Result<f64, Error>> {
         let days = |name: &str, label: &str| {
-            Some(number(self.get(name)?, name).and_then(|days| time::parse(&format!("{label}{days}"), Scale::Tdb)))
+            Some(number(self.get(name)?, name).and_then(|days| dates::parse(&format!("{label}{days}"), Scale::Tdb)))
         };
-        let date = || self.get(&format!("{stem}_cal")).map(|date| time::parse(&date.replace(',', "."), Scale::Tdb));
+        let date = || self.get(&format!("{stem}_cal")).map(|date| dates::parse(&date.replace(',', "."), Scale::Tdb));
         days(stem, "").or_else(|| days(&format!("{stem}_mjd"), "")).or_else(date)
     }
 

@@ -1,8 +1,9 @@
 //! Two-line elements, with a line of the name above them or without.
 
 use super::element_sets::{Chosen, latest, names};
+use crate::astro::dates;
 use crate::astro::satellite::ElementSet;
-use crate::astro::time::{self, Scale};
+use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 
 /// The columns of a line. Its last is the checksum.
@@ -74,7 +75,7 @@ fn element_set([first, second]: [&str; 2]) -> Result<ElementSet, Error> {
     }
     let angles = [elements.inclination, elements.right_ascension, elements.argument_of_perigee, elements.mean_anomaly];
     Ok(ElementSet {
-        epoch: time::parse(&elements.datetime.to_string(), Scale::Utc)?,
+        epoch: dates::parse(&elements.datetime.to_string(), Scale::Utc)?,
         mean_motion_rev_day: elements.mean_motion,
         eccentricity: elements.eccentricity,
         angles: angles.map(f64::to_radians),

@@ -1,6 +1,7 @@
 //! What both exports start from: their options, and a trajectory that has just been verified.
 
-use crate::astro::time::{self, Scale};
+use crate::astro::dates;
+use crate::astro::time::Scale;
 use crate::error::Error;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::{Path, Sample};
@@ -47,7 +48,7 @@ impl<'a> Source<'a> {
                 return Err(Error::new("the problem has dates of its own, so the export takes no epoch"));
             }
             (own, given) => {
-                given.as_ref().map(|date| time::parse(date, Scale::Utc)).transpose()?.or(own.map(|epochs| epochs[0]))
+                given.as_ref().map(|date| dates::parse(date, Scale::Utc)).transpose()?.or(own.map(|epochs| epochs[0]))
             }
         };
         Ok(Self { path, burns, epoch, options })

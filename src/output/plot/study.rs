@@ -3,7 +3,7 @@
 use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure, map};
-use crate::astro::time;
+use crate::astro::dates;
 use crate::output::table::significant;
 use crate::study::ranking::over_the_best;
 use crate::study::{Kind, Row, Study};
@@ -22,7 +22,7 @@ pub fn figures(study: &Study) -> Vec<Figure> {
 
 /// A number, or a date as its clock's reading.
 fn value(row: &Row, key: &str) -> f64 {
-    row.figure(key).or_else(|| Some(time::parse_reading(row.text(key)?).ok()?.0)).unwrap_or(f64::NAN)
+    row.figure(key).or_else(|| Some(dates::parse_reading(row.text(key)?).ok()?.0)).unwrap_or(f64::NAN)
 }
 
 /// The axis of a problem's key, with the unit that ends its name put in brackets.

@@ -1,5 +1,6 @@
 //! The points of a sweep: one or two axes, each `KEY=FROM..TO:COUNT`.
 
+use crate::astro::dates;
 use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt};
 use crate::study::check_runs;
@@ -46,7 +47,7 @@ impl Axis {
                 .ok_or_else(|| failure("has an end that is not a number"))
         };
         let (from, to, scale) = if key.ends_with(".epoch") {
-            let [(from, scale), (to, other)] = [time::parse_reading(from)?, time::parse_reading(to)?];
+            let [(from, scale), (to, other)] = [dates::parse_reading(from)?, dates::parse_reading(to)?];
             if scale.zip(other).is_some_and(|(scale, other)| scale != other) {
                 return Err(failure("has its ends in two time scales"));
             }

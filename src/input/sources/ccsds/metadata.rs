@@ -3,8 +3,8 @@
 use super::message::Message;
 use crate::astro::bodies::{self, SUN};
 use crate::astro::frame::{Frame, Reference};
-use crate::astro::time::{self, Scale};
-use crate::astro::{earth_frames, orientation};
+use crate::astro::time::Scale;
+use crate::astro::{dates, earth_frames, orientation};
 use crate::error::{Error, excerpt};
 use crate::input::sources::record::BARYCENTRE;
 
@@ -32,7 +32,7 @@ impl Metadata {
             let error = Error::new(format!("the {kind}'s frame {} {cause}", excerpt(&frame)));
             error.help("give the states in EME2000, GCRF or ICRF")
         })?;
-        let frame_epoch = message.optional("REF_FRAME_EPOCH")?.map(|text| time::parse(text, scale)).transpose()?;
+        let frame_epoch = message.optional("REF_FRAME_EPOCH")?.map(|text| dates::parse(text, scale)).transpose()?;
         Ok(Self { centre, scale, axes, frame_epoch })
     }
 

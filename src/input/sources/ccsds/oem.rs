@@ -2,9 +2,9 @@
 
 use super::message::{BARE, Message};
 use super::metadata::Metadata;
+use crate::astro::dates;
 use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
-use crate::astro::time;
 use crate::error::{Error, excerpt};
 use crate::input::sources::fields::choose;
 use crate::input::sources::record::Record;
@@ -49,7 +49,7 @@ fn joined(mut table: Vec<Entry>, segment: Vec<Entry>) -> Vec<Entry> {
 /// The usable states of a segment, of which there is at least one.
 fn rows(segment: &Message, metadata: &Metadata) -> Result<Vec<Entry>, Error> {
     let bound =
-        |key: &str, usual: f64| segment.optional(key)?.map_or(Ok(usual), |text| time::parse(text, metadata.scale));
+        |key: &str, usual: f64| segment.optional(key)?.map_or(Ok(usual), |text| dates::parse(text, metadata.scale));
     let usable = bound("USEABLE_START_TIME", f64::NEG_INFINITY)?..=bound("USEABLE_STOP_TIME", f64::INFINITY)?;
     let lines = segment.all(BARE).take_while(|line| !line.eq_ignore_ascii_case("COVARIANCE_START"));
     let row = |line: &str| {
@@ -61,7 +61,7 @@ fn rows(segment: &Message, metadata: &Metadata) -> Result<Vec<Entry>, Error> {
                 excerpt(line)
             )));
         }
-        let (epoch, mut state) = (time::parse(fields[0], metadata.scale)?, [0.0; 6]);
+        let (epoch, mut state) = (dates::parse(fields[0], metadata.scale)?, [0.0; 6]);
         for (i, key) in ["X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"].into_iter().enumerate() {
             state[i] = segment.in_unit(key, fields[i + 1], if i < 3 { "km" } else { "km/s" })?;
         }

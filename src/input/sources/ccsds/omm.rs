@@ -1,8 +1,9 @@
 //! The orbit mean-elements message for SGP4: in KVN or XML, or in the JSON and CSV of CelesTrak and Space-Track.
 
 use super::message::{BARE, Message};
+use crate::astro::dates;
 use crate::astro::satellite::ElementSet;
-use crate::astro::time::{self, Scale};
+use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use crate::input::sources::element_sets::{Chosen, latest, names};
 use crate::input::sources::fields::{column_name, delimited, json_text};
@@ -75,7 +76,7 @@ fn element_set(message: &Message) -> Result<ElementSet, Error> {
     let [inclination, node, perigee, anomaly] =
         ["INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY"].map(|key| message.quantity(key, "deg"));
     Ok(ElementSet {
-        epoch: time::parse(message.get("EPOCH")?, scale)?,
+        epoch: dates::parse(message.get("EPOCH")?, scale)?,
         mean_motion_rev_day: message.quantity("MEAN_MOTION", "rev/day")?,
         eccentricity: message.quantity("ECCENTRICITY", "")?,
         angles: [inclination?, node?, perigee?, anomaly?].map(f64::to_radians),

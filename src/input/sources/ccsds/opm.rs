@@ -2,8 +2,9 @@
 
 use super::message::Message;
 use super::metadata::Metadata;
+use crate::astro::dates;
 use crate::astro::frame::Reference;
-use crate::astro::time::{self, Scale};
+use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use crate::input::sources::fields::choose;
 use crate::input::sources::record::Record;
@@ -11,7 +12,7 @@ use crate::input::sources::record::Record;
 pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
     choose([(message.names(), ())], wanted)?;
     let metadata = Metadata::read(message)?;
-    let epoch = time::parse(message.get("EPOCH")?, metadata.scale)?;
+    let epoch = dates::parse(message.get("EPOCH")?, metadata.scale)?;
     for manoeuvre in message.parts(|pair| pair.0 == "MAN_EPOCH_IGNITION") {
         check_is_over(&manoeuvre, metadata.scale, epoch)?;
     }
@@ -24,7 +25,7 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
 /// Refuses a manoeuvre that the state does not yet show in full.
 fn check_is_over(manoeuvre: &Message, scale: Scale, epoch: f64) -> Result<(), Error> {
     let date = manoeuvre.get("MAN_EPOCH_IGNITION")?;
-    let ignition = time::parse(date, scale)?;
+    let ignition = dates::parse(date, scale)?;
     let fault = if ignition >= epoch {
         format!("plans a manoeuvre at {}, which would be ignored", excerpt(date))
     } else if ignition + manoeuvre.quantity("MAN_DURATION", "s")? > epoch {
