@@ -1,6 +1,6 @@
 //! Reads the dates of a tour: every `epoch`, `leg_days` and `stay_days`, and the time of flight.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::astro::{DAY_S, time};
 use crate::error::Error;
 use crate::mission::calendar::{Calendar, ORIGIN, end_of, start_of};

@@ -1,6 +1,6 @@
 //! Reads `[central_body]`.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::astro::bodies::{self, SUN};
 use crate::astro::frame::Reference;
 use crate::astro::orientation;

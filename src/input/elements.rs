@@ -1,7 +1,7 @@
 //! Reads an end's `keplerian` or `equinoctial` table.
 
 use super::centre::own_zonals;
-use super::file::document::Section;
+use super::file::section::Section;
 use super::times::Times;
 use crate::astro::kepler::{Elements, true_from_mean};
 use crate::astro::mean_elements::Zonals;

@@ -1,8 +1,8 @@
 //! Reads `[departure]` and `[arrival]`.
 
 use super::elements::ElementReader;
-use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::file::section::Section;
 use super::satellite::read_satellite;
 use super::times::Times;
 use crate::astro::ephemeris::{Entry, Ephemeris};

@@ -1,6 +1,6 @@
 //! Reads the engine, from `[spacecraft]` or from `[engine]`, and the array that feeds it.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use super::thrusters::read_curves;
 use crate::astro::bodies::SUN;
 use crate::astro::planets::Planet;

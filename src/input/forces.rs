@@ -2,8 +2,8 @@
 
 use super::calendar::places;
 use super::end::{carried_epoch, entries};
-use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::file::section::Section;
 use super::times::Times;
 use crate::astro::atmosphere::Atmosphere;
 use crate::astro::bodies::{self, BODIES, Body, EARTH};

@@ -1,6 +1,6 @@
 //! The built-in engines and launchers. Their figures are the public ones in the hardware libraries of NASA's EMTG.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::dynamics::thrusters::Curves;
 use crate::error::{Error, excerpt};
 

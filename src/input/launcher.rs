@@ -1,6 +1,6 @@
 //! Reads `[launcher]`.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use super::hardware::named_launcher;
 use super::thrusters::positive_series;
 use crate::error::Error;

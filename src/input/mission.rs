@@ -3,8 +3,8 @@
 use super::centre::read_centre;
 use super::end::EndReader;
 use super::engine::read_engine;
-use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::file::section::Section;
 use super::forces::{read_forces, refuse_drag};
 use super::launcher::read_launcher;
 use super::three_body::System;

@@ -3,8 +3,8 @@
 
 use super::calendar::{places, schedule_to};
 use super::end::carried_epoch;
-use super::file::document::Section;
 use super::file::keys::END_TABLES;
+use super::file::section::Section;
 use crate::astro::ephemeris::{Entry, Ephemeris, interpolation_error};
 use crate::astro::frame::Reference;
 use crate::astro::kepler::Elements;

@@ -1,6 +1,6 @@
 //! Reads the optional `[scvx]`, `[indirect]` and `[shape]` tables.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::dynamics::Coordinates;
 use crate::error::Error;
 use crate::formulation::IndependentVariable;

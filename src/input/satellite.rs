@@ -1,6 +1,6 @@
 //! Reads an end's `sgp4` table, which a TLE or an OMM fills.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use super::times::Times;
 use crate::astro::DAY_S;
 use crate::astro::bodies::EARTH;

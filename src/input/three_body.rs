@@ -1,6 +1,6 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::astro::bodies;
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};

@@ -1,6 +1,6 @@
 //! Reads the curves of one thruster from `[engine]`.
 
-use super::file::document::Section;
+use super::file::section::Section;
 use super::hardware::named_engine;
 use crate::dynamics::thrusters::Curves;
 use crate::error::Error;

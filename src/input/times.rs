@@ -1,7 +1,7 @@
 //! Reads the epochs, the flight time and the forced coasts.
 
 use super::calendar::{SLACK_S, read_calendar, schedule_to};
-use super::file::document::Section;
+use super::file::section::Section;
 use crate::astro::time::day;
 use crate::error::Error;
 use crate::mission::Objective;

@@ -2,7 +2,7 @@
 
 use super::calendar::{SLACK_S, read_calendar};
 use super::end::EndReader;
-use super::file::document::Section;
+use super::file::section::Section;
 use super::launcher::Launcher;
 use super::times::Times;
 use crate::astro::bodies;

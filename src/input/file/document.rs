@@ -1,10 +1,8 @@
-//! A problem file whose keys and values are known to be well formed, and typed access to it.
+//! A problem file whose keys and values are known to be well formed, with its overrides applied.
 
 use super::keys::PROBLEM;
 use super::schema::{Key, Kind};
 use super::syntax::{Entry, Raw};
-use crate::astro::dates;
-use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -14,7 +12,7 @@ use std::collections::HashMap;
 #[derive(Clone, Debug)]
 pub struct Document {
     file: String,
-    root: Map<String, Value>,
+    pub(super) root: Map<String, Value>,
     /// The line and column of each dotted key.
     positions: HashMap<String, (usize, usize)>,
 }
@@ -46,10 +44,6 @@ impl Document {
                 table.insert(key.to_owned(), value)
             };
         }
-    }
-
-    pub fn root(&self) -> Section<'_> {
-        Section { document: self, path: String::new(), keys: PROBLEM, table: Some(&self.root), stop: None }
     }
 
     fn check(raw: Raw, file: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
@@ -109,17 +103,9 @@ impl Document {
         items.iter().enumerate().map(check).collect()
     }
 
-    fn place(&self, dotted: &str) -> String {
+    pub(super) fn place(&self, dotted: &str) -> String {
         self.positions.get(dotted).map_or(self.file.clone(), |(line, column)| format!("{}:{line}:{column}", self.file))
     }
-}
-
-/// The numbers or dates of a list, or a single one repeated.
-fn in_base_units<const N: usize>(value: &Value, factor: f64) -> [f64; N] {
-    std::array::from_fn(|i| match value.get(i).unwrap_or(value) {
-        Value::String(date) => dates::parse(date, Scale::Utc).unwrap_or(f64::NAN),
-        number => number.as_f64().unwrap_or(f64::NAN) * factor,
-    })
 }
 
 /// The index of the table that has this number in its list.
@@ -131,7 +117,7 @@ fn normal_key(key: &str) -> String {
     key.trim().to_lowercase()
 }
 
-fn join(path: &str, name: &str) -> String {
+pub(super) fn join(path: &str, name: &str) -> String {
     if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") }
 }
 
@@ -187,152 +173,5 @@ fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[Strin
         _ => {
             Err(Error::new(format!("`{}` is not a table, so it has no key `{}`", join(path, name), excerpt(&rest[1]))))
         }
-    }
-}
-
-/// One table of a document, present or not. Keys are asked for by their stem, and numbers come in base units.
-#[derive(Clone)]
-pub struct Section<'a> {
-    document: &'a Document,
-    path: String,
-    keys: &'static [Key],
-    table: Option<&'a Map<String, Value>>,
-    /// In the root, the stop that stands in for the arrival.
-    stop: Option<usize>,
-}
-
-impl<'a> Section<'a> {
-    fn key(&self, stem: &str) -> &'static Key {
-        self.keys.iter().find(|key| key.stem == stem).expect("the code asks only for declared keys")
-    }
-
-    fn entry(&self, stem: &str) -> Option<(String, &'a Value, f64)> {
-        self.key(stem).spellings().find_map(|(name, factor)| self.table?.get(&name).map(|value| (name, value, factor)))
-    }
-
-    pub fn has(&self, stem: &str) -> bool {
-        self.entry(stem).is_some()
-    }
-
-    /// The key as the user spelled it, or in its usual unit.
-    pub fn name(&self, stem: &str) -> String {
-        self.entry(stem).map_or_else(|| format!("{stem}{}", self.key(stem).units[0].0), |entry| entry.0)
-    }
-
-    pub fn table(&self, stem: &str) -> Section<'a> {
-        if let Some(stop) = self.stop.filter(|_| stem == "arrival") {
-            return self.tables("stops").swap_remove(stop);
-        }
-        let keys = self.key(stem).kind.keys().unwrap_or_default();
-        let table = self.entry(stem).and_then(|entry| entry.1.as_object());
-        Section { document: self.document, path: join(&self.path, stem), keys, table, stop: None }
-    }
-
-    /// The tables of a list; none if it is not given.
-    pub fn tables(&self, stem: &str) -> Vec<Section<'a>> {
-        let (Kind::Tables(_, keys), Some((_, Value::Array(items), _))) = (self.key(stem).kind, self.entry(stem)) else {
-            return Vec::new();
-        };
-        let own = |(index, item): (usize, &'a Value)| {
-            let path = format!("{}.{}", join(&self.path, stem), index + 1);
-            Section { document: self.document, path, keys, table: item.as_object(), stop: None }
-        };
-        items.iter().enumerate().map(own).collect()
-    }
-
-    /// The root with a stop as its arrival, so that whatever reads an end can read the stop.
-    pub fn at_stop(&self, stop: Option<usize>) -> Section<'a> {
-        Section { stop, ..self.clone() }
-    }
-
-    pub fn stop(&self) -> Option<usize> {
-        self.stop
-    }
-
-    /// The dotted path of the table.
-    pub fn path(&self) -> &str {
-        &self.path
-    }
-
-    /// The value of a key as it is stored.
-    pub fn value(&self, stem: &str) -> Option<&'a Value> {
-        Some(self.entry(stem)?.1)
-    }
-
-    pub fn text(&self, stem: &str) -> Option<&'a str> {
-        self.entry(stem)?.1.as_str()
-    }
-
-    /// A list of texts, or a single one; empty if it is not given.
-    pub fn texts(&self, stem: &str) -> Vec<&'a str> {
-        match self.entry(stem) {
-            Some((_, Value::Array(items), _)) => items.iter().filter_map(Value::as_str).collect(),
-            _ => self.text(stem).into_iter().collect(),
-        }
-    }
-
-    pub fn number(&self, stem: &str) -> Option<f64> {
-        self.numbers::<1>(stem).map(|[number]| number)
-    }
-
-    /// A list of numbers. Where a single number may stand for the list, it is repeated.
-    pub fn numbers<const N: usize>(&self, stem: &str) -> Option<[f64; N]> {
-        let (_, value, factor) = self.entry(stem)?;
-        Some(in_base_units(value, factor))
-    }
-
-    /// The first and the last epoch of a date or a window.
-    pub fn epochs(&self, stem: &str) -> Option<[f64; 2]> {
-        self.numbers(stem)
-    }
-
-    /// A list of lists of numbers or dates; empty if it is not given.
-    pub fn rows<const N: usize>(&self, stem: &str) -> Vec<[f64; N]> {
-        let Some((_, Value::Array(rows), factor)) = self.entry(stem) else { return Vec::new() };
-        rows.iter().map(|row| in_base_units(row, factor)).collect()
-    }
-
-    /// A value without a unit, as the type that its declaration admits.
-    pub fn get<T: Deserialize<'a>>(&self, stem: &str) -> Option<T> {
-        T::deserialize(self.entry(stem)?.1).ok()
-    }
-
-    pub fn required(&self, stem: &str) -> Result<f64, Error> {
-        self.number(stem).ok_or_else(|| self.missing(stem))
-    }
-
-    /// Which of several keys that exclude each other is given.
-    pub fn one_of(&self, stems: &[&'static str]) -> Result<Option<&'static str>, Error> {
-        let mut given = stems.iter().copied().filter(|stem| self.has(stem));
-        match (given.next(), given.next()) {
-            (Some(first), Some(second)) => Err(self
-                .invalid(second, &format!("cannot be given with `{}`", self.name(first)))
-                .help("keep one of them")),
-            (first, _) => Ok(first),
-        }
-    }
-
-    /// Like [`Self::one_of`], where one is needed.
-    pub fn exactly_one_of(&self, stems: &[&'static str]) -> Result<&'static str, Error> {
-        self.one_of(stems)?.ok_or_else(|| {
-            let names: Vec<_> = stems.iter().map(|stem| format!("`{}`", self.name(stem))).collect();
-            self.error(&format!("needs one of {}", names.join(", ")))
-        })
-    }
-
-    pub fn missing(&self, stem: &str) -> Error {
-        self.error(&format!("needs `{}`", self.name(stem))).help(self.key(stem).help)
-    }
-
-    /// An error about one key; `complaint` continues the sentence that its name begins.
-    pub fn invalid(&self, stem: &str, complaint: &str) -> Error {
-        let dotted = join(&self.path, &self.name(stem));
-        Error::new(format!("`{dotted}` {complaint}")).at(self.document.place(&dotted))
-    }
-
-    /// An error about the table as a whole.
-    pub fn error(&self, complaint: &str) -> Error {
-        let subject = if self.path.is_empty() { "the problem".to_owned() } else { format!("[{}]", self.path) };
-        Error::new(format!("{subject} {complaint}")).at(self.document.place(&self.path))
     }
 }

@@ -4,5 +4,6 @@ pub mod document;
 pub mod json_schema;
 pub mod keys;
 pub mod schema;
+pub mod section;
 pub mod syntax;
 pub mod text;

@@ -7,7 +7,7 @@ use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
 use crate::astro::{DAY_S, planets};
 use crate::error::{Error, excerpt};
-use crate::input::file::document::Section;
+use crate::input::file::section::Section;
 use crate::input::times::Times;
 use crate::mission::centre::Centre;
 use crate::mission::limits::MAX_KERNEL_SAMPLES;
