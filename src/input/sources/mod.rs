@@ -8,6 +8,7 @@ mod element_sets;
 pub mod fields;
 mod horizons;
 mod mpc;
+pub mod outdated;
 mod record;
 pub mod resolve;
 mod sbdb;

@@ -24,7 +24,7 @@ use serde_json::{Value, json};
 use std::path::Path;
 
 /// The keys that an end is given from its file or kernel.
-const RESOLVED_KEYS: [&str; 3] = ["ephemeris", "sgp4", "source_notes"];
+pub const RESOLVED_KEYS: [&str; 3] = ["ephemeris", "sgp4", "source_notes"];
 
 /// The values of those keys; null where there is none.
 type Resolved = [Value; 3];
@@ -54,42 +54,6 @@ pub fn demands(root: &Section) -> Option<(Centre, [[f64; 2]; 2])> {
     let (times, centre) = setting(root).ok()?;
     let origin = times.origin?;
     Some((centre, [0, 1].map(|side| times.schedule.span(side).map(|time| origin + time))))
-}
-
-/// Takes from a changed document what `resolve` gave the one `before` and no longer holds, so that it is read again.
-/// States hold for the same object in the same frame: a file's single state at any date, and others at the same dates.
-pub fn forget_outdated(document: &mut Document, before: &Document) {
-    let (old, new) = (before.to_json(), document.to_json());
-    let count = document.root().tables("stops").len();
-    for (stop, side) in places(&before.root()).filter(|place| place.0.is_none_or(|stop| stop < count)) {
-        let (old_root, new_root) = (before.root().at_stop(stop), document.root().at_stop(stop));
-        let (old_end, new_end) = (old_root.table(END_TABLES[side]), new_root.table(END_TABLES[side]));
-        let is_same = |key: &str| old_end.value(key) == new_end.value(key);
-        if !(is_external(&old_root, &old_end) && is_same("ephemeris") && is_same("sgp4")) {
-            continue;
-        }
-        let is_single = old_end.has("sgp4") || old_end.has("file") && old_end.rows::<7>("ephemeris").len() == 1;
-        let demands = demands(&old_root).zip(demands(&new_root));
-        let holds = is_same("file")
-            && is_same("body")
-            && old["central_body"]["kernel"] == new["central_body"]["kernel"]
-            && demands.is_some_and(|(old, new)| old.0 == new.0 && (is_single || old.1[side] == new.1[side]));
-        if !holds {
-            RESOLVED_KEYS.iter().for_each(|key| document.insert(old_end.path(), key, Value::Null));
-        }
-    }
-    if old["engine"]["table"] != new["engine"]["table"] && old["engine"]["rows"] == new["engine"]["rows"] {
-        document.insert("engine", "rows", Value::Null);
-    }
-    let demands = demands(&before.root()).zip(demands(&document.root()));
-    let is_same = |key: &str| old["central_body"][key] == new["central_body"][key];
-    let holds = demands.is_some_and(|(old, new)| old == new)
-        && is_same("kernel")
-        && is_same("third_bodies")
-        && carried_epochs(&before.root()) == carried_epochs(&document.root());
-    if before.root().table("central_body").has("kernel") && is_same("ephemerides") && !holds {
-        ["ephemerides", "source_notes"].iter().for_each(|key| document.insert("central_body", key, Value::Null));
-    }
 }
 
 /// Gives each end that names a file or a kernel its states, unless it has them. Paths count from `folder`.
