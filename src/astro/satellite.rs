@@ -11,6 +11,9 @@ const DAY_MINUTES: f64 = 1440.0;
 /// SGP4 is not asked beyond this from its epoch: a resonant orbit is integrated there in steps of half a day.
 const REACH_S: f64 = CENTURY_S;
 
+/// From an orbit far beyond the Moon's to one within the Earth.
+pub const MEAN_MOTIONS_REV_DAY: [f64; 2] = [1e-3, 20.0];
+
 /// SGP4's own mean elements.
 #[derive(Clone, Copy, Debug)]
 pub struct ElementSet {

@@ -98,8 +98,13 @@ fn of_satellites(root: &Section, mission: &Mission) -> Option<String> {
     })
 }
 
+/// The time from an epoch to the nearest of an end's `epochs`.
+fn age_s(epoch: f64, epochs: [f64; 2]) -> f64 {
+    (epoch - epoch.max(epochs[0]).min(epochs[1])).abs()
+}
+
 fn old_element_set(epoch: f64, epochs: [f64; 2]) -> Option<String> {
-    let age_s = (epoch - epoch.max(epochs[0]).min(epochs[1])).abs();
+    let age_s = age_s(epoch, epochs);
     (age_s > OLD_ABOUT_PLANET_S).then(|| {
         let (day, days) = (time::day(epoch), age_s / DAY_S);
         format!("Its elements of {day} are {days:.0} days from the date. SGP4's error grows by kilometres a day.")
@@ -133,7 +138,7 @@ fn other_equator(root: &Section, mission: &Mission) -> Option<String> {
 /// A note if a state of this epoch is carried far to the nearest of an end's `epochs`.
 fn old_state(mission: &Mission, epoch: f64, epochs: [f64; 2]) -> Option<String> {
     let (is_solar, day) = (mission.centre.is("sun"), time::day(epoch));
-    let age_s = (epoch - epoch.max(epochs[0]).min(epochs[1])).abs();
+    let age_s = age_s(epoch, epochs);
     if is_solar {
         let years = 100.0 * age_s / CENTURY_S;
         (age_s > OLD_ABOUT_SUN_S).then(|| {

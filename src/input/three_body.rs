@@ -1,7 +1,7 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
 use super::file::section::Section;
-use crate::astro::bodies;
+use crate::astro::bodies::{EARTH, MOON};
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};
 use crate::error::{Error, excerpt};
@@ -31,7 +31,7 @@ pub struct System {
 impl System {
     pub fn read(root: &Section, mass_kg: f64) -> Result<Self, Error> {
         let table = root.table("three_body");
-        let pair = ["earth", "moon"].map(|name| bodies::named(name).copied().unwrap_or(bodies::SUN));
+        let pair = [EARTH, MOON];
         let gm_km3_s2 = pair[0].gm_km3_s2 + pair[1].gm_km3_s2;
         let usual = [pair[1].gm_km3_s2 / gm_km3_s2, EARTH_MOON_KM];
         let given = |stem: &str, usual: f64| {

@@ -2,6 +2,7 @@
 
 use super::calendar::Calendar;
 use super::stop::Stop;
+use crate::numerics::polynomial::power_series;
 use crate::numerics::real::Real;
 
 /// The mass that a launcher lifts.
@@ -15,7 +16,7 @@ pub struct Launch {
 
 impl Launch {
     pub fn capacity<T: Real>(&self, square: T) -> T {
-        self.capacity.iter().rev().fold(T::constant(0.0), |sum, &coefficient| sum * square + coefficient)
+        power_series(&self.capacity, square)
     }
 
     /// The greatest mass at departure, for the square of the excess speed.

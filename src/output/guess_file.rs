@@ -3,7 +3,7 @@
 use super::result_file::locate;
 use crate::error::Error;
 use crate::input::file::text::read_file;
-use crate::input::sources::fields::{column_name, delimited, number};
+use crate::input::sources::fields::{column_name, delimited, number, overflows};
 use crate::mission::limits::MAX_RESULT_BYTES;
 use crate::solve::solution::Solution;
 use crate::solve::warm_start::Guess;
@@ -43,7 +43,7 @@ impl Guess {
             for (index, place) in places.iter().enumerate().filter_map(|(index, place)| Some((index, (*place)?))) {
                 row[index] = number(record.get(place).unwrap_or_default(), Sample::COLUMNS[index])?;
             }
-            if record.iter().skip(header.len()).any(|field| !field.trim().is_empty()) {
+            if overflows(&header, record) {
                 Err(Error::new("there are more fields than in the header"))
             } else {
                 Ok(row)

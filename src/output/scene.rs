@@ -24,7 +24,7 @@ const LANDMARK_REACH: f64 = 1.5;
 const ORBIT_POINTS: usize = 180;
 /// An end's orbit is drawn out to this many times the trajectory's reach.
 const ORBIT_REACH: f64 = 2.0;
-pub const BREAK: [f64; 3] = [f64::NAN; 3];
+const BREAK: [f64; 3] = [f64::NAN; 3];
 
 pub struct Scene {
     /// The name of the unit of length.

@@ -128,7 +128,7 @@ impl Study {
     }
 
     /// The title, and for a validation its verdict.
-    pub(crate) fn headline(&self) -> String {
+    fn headline(&self) -> String {
         match (self.kind, self.passed) {
             (Kind::Validation, true) => format!("{}: the methods agree", printable(&self.title)),
             (Kind::Validation, false) => format!("{}: the methods do not agree", printable(&self.title)),

@@ -7,6 +7,7 @@ use super::schema::Kind::{
 };
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
 use crate::astro::bodies::BODIES;
+use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
 use crate::mission::limits::{
     MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS,
     MAX_THRUSTERS,
@@ -188,7 +189,7 @@ const KEPLERIAN: &[Key] = &[
 #[rustfmt::skip]
 const SGP4: &[Key] = &[
     key("epoch", PLAIN, Date, "when the elements hold"),
-    key("mean_motion_rev_day", PLAIN, Number(Within(1e-3, 20.0)), "the mean motion"),
+    key("mean_motion_rev_day", PLAIN, Number(Within(MEAN_MOTIONS_REV_DAY[0], MEAN_MOTIONS_REV_DAY[1])), "the mean motion"),
     key("e", PLAIN, Number(Within(0.0, 1.0)), "the eccentricity"),
     key("i", ANGLE, Number(Within(0.0, PI)), "the inclination, in TEME"),
     key("raan", ANGLE, Number(Any), "the right ascension of the ascending node"),

@@ -1,7 +1,7 @@
 //! The choice of one satellite's elements from a list of TLEs or OMMs.
 
 use super::fields::choose;
-use crate::astro::satellite::ElementSet;
+use crate::astro::satellite::{ElementSet, MEAN_MOTIONS_REV_DAY};
 use crate::astro::time;
 use crate::error::Error;
 use std::collections::HashMap;
@@ -33,7 +33,7 @@ pub fn latest<T>(
     let (set, count) = (sets[0], sets.len());
     if !((0.0..1.0).contains(&set.eccentricity)
         && (0.0..=PI).contains(&set.angles[0])
-        && (1e-3..=20.0).contains(&set.mean_motion_rev_day))
+        && (MEAN_MOTIONS_REV_DAY[0]..=MEAN_MOTIONS_REV_DAY[1]).contains(&set.mean_motion_rev_day))
     {
         return Err(Error::new("the elements describe no orbit about the Earth"));
     }

@@ -66,6 +66,11 @@ pub fn delimited_where(
     Some((header, reader.into_records().map_while(Result::ok).filter(is_data)))
 }
 
+/// Whether a row has a value under no column, as when commas are both its decimal marks and its delimiters.
+pub fn overflows(header: &csv::StringRecord, row: &csv::StringRecord) -> bool {
+    row.iter().skip(header.len()).any(|field| !field.trim().is_empty())
+}
+
 /// A name without its case, spaces and brackets.
 fn bare(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric() || *c == '-').flat_map(char::to_lowercase).collect()

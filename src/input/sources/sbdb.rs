@@ -1,6 +1,6 @@
 //! JPL's Small-Body Database: a table from its query tool, or JSON from either of its APIs.
 
-use super::fields::{choose, column_name, delimited, json_text, number, rounding};
+use super::fields::{choose, column_name, delimited, json_text, number, overflows, rounding};
 use super::record::{Phase, Record};
 use crate::astro::time::Scale;
 use crate::astro::{AU_KM, dates};
@@ -109,7 +109,7 @@ pub fn read_table(text: &str, wanted: Option<&str>) -> Option<Result<Record, Err
         )
     });
     Some(choose(objects, wanted).and_then(|row| {
-        if row.iter().skip(header.len()).any(|field| !field.trim().is_empty()) {
+        if overflows(&header, &row) {
             let error = Error::new(format!("the body's row has {} fields, and the header {}", row.len(), header.len()));
             return Err(error.help("with decimal commas, separate the columns by semicolons"));
         }

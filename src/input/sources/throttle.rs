@@ -1,6 +1,6 @@
 //! A thruster's throttle table in CSV: the power, the thrust, and the flow or the specific impulse, each with its unit.
 
-use super::fields::{delimited_where, number};
+use super::fields::{delimited_where, number, overflows};
 use crate::astro::STANDARD_GRAVITY_KM_S2;
 use crate::error::{Error, excerpt};
 use crate::mission::limits::MAX_THROTTLE_ROWS;
@@ -68,7 +68,7 @@ pub fn read(text: &str) -> Result<Vec<[f64; 3]>, Error> {
     let third = if flow.is_some() { flow } else { IMPULSE.column(&header)? };
     let columns = [POWER.column(&header)?, THRUST.column(&header)?, third];
     let row = |record: &csv::StringRecord| {
-        if record.iter().skip(header.len()).any(|field| !field.trim().is_empty()) {
+        if overflows(&header, record) {
             return Err(Error::new("there are more fields than in the header")
                 .help("with decimal commas, separate the columns by semicolons"));
         }
