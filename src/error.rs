@@ -3,6 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
+/// The characters of a user's text that are quoted, and those of a word that are compared with the known ones.
+const QUOTED_CHARACTERS: usize = 60;
+const COMPARED_CHARACTERS: usize = 64;
+/// The likeness, from zero to one, from which a word is suggested. One that the user's word begins is given as much.
+const SUGGESTED_LIKENESS: f64 = 0.5;
+
 /// What is wrong, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct Error {
@@ -48,13 +54,14 @@ impl Error {
 
     /// Suggests the known word nearest to `word` in place of any other help, if one is near.
     pub(crate) fn suggest_if_near(self, word: &str, known: &[impl AsRef<str>]) -> Self {
-        let word: String = word.to_lowercase().chars().take(64).collect();
+        let word: String = word.to_lowercase().chars().take(COMPARED_CHARACTERS).collect();
         let likeness = |candidate: &str| {
             let is_completion = word.len() > 2 && candidate.starts_with(&word);
-            strsim::normalized_damerau_levenshtein(&word, candidate) + if is_completion { 0.5 } else { 0.0 }
+            strsim::normalized_damerau_levenshtein(&word, candidate)
+                + if is_completion { SUGGESTED_LIKENESS } else { 0.0 }
         };
         match known.iter().map(AsRef::as_ref).rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-            Some(nearest) if likeness(nearest) >= 0.5 => self.help(format!("did you mean `{nearest}`?")),
+            Some(nearest) if likeness(nearest) >= SUGGESTED_LIKENESS => self.help(format!("did you mean `{nearest}`?")),
             _ => self,
         }
     }
@@ -78,7 +85,7 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// The start of a user's text, for quoting in a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    match text.char_indices().nth(QUOTED_CHARACTERS) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
     }

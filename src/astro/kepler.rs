@@ -5,6 +5,11 @@ use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::{add, cross, dot, join, norm, scale, split, sub, unit};
 use std::f64::consts::{PI, TAU};
 
+/// An inclination or an eccentricity below this is rounding, and gives no node or periapsis.
+const DEGENERATE: f64 = 1e-14;
+/// Far more than Kepler's equation needs, even next to a parabola.
+const MAX_NEWTON_STEPS: usize = 200;
+
 /// A point on a conic, by elements that stay finite on a parabola. Angles are in radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Elements {
@@ -36,11 +41,11 @@ impl Elements {
         let momentum = cross(&position, &velocity);
         let tilt = momentum[0].hypot(momentum[1]);
         let inclination = tilt.atan2(momentum[2]);
-        let node = if tilt > 1e-14 * momentum[2].abs() { momentum[0].atan2(-momentum[1]) } else { 0.0 };
+        let node = if tilt > DEGENERATE * momentum[2].abs() { momentum[0].atan2(-momentum[1]) } else { 0.0 };
         let [first, second] = nodal_axes(inclination, node);
         let angle = |vector: &[f64; 3]| dot(vector, &second).atan2(dot(vector, &first));
         let apse = eccentricity_vector(state);
-        let periapsis = if norm(&apse) > 1e-14 { angle(&apse) } else { 0.0 };
+        let periapsis = if norm(&apse) > DEGENERATE { angle(&apse) } else { 0.0 };
         let true_anomaly = (angle(&position) - periapsis + PI).rem_euclid(TAU) - PI;
         Self {
             semi_latus: dot(&momentum, &momentum),
@@ -87,7 +92,7 @@ pub fn true_from_mean(mean_anomaly: f64, eccentricity: f64) -> f64 {
     let cubic_bound = (6.0 * mean.abs()).cbrt();
     let mut anomaly =
         if e < 1.0 { (mean.abs() + e).min(PI) } else { cubic_bound.min((mean.abs() / (e - 1.0)).asinh()) };
-    for _ in 0..200 {
+    for _ in 0..MAX_NEWTON_STEPS {
         let step = if e < 1.0 {
             (anomaly - e * anomaly.sin() - mean.abs()) / (1.0 - e * anomaly.cos())
         } else {

@@ -8,6 +8,8 @@ use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
 
 const ZONALS: [&str; 3] = ["j2", "j3", "j4"];
+/// A body with no known name is the Sun if its gravitational parameter is within this share of the Sun's.
+const LIKE_THE_SUN: f64 = 1e-3;
 
 /// `origin` is the epoch of the first departure, if the problem has dates.
 pub fn read_centre(table: &Section, origin: Option<f64>) -> Result<Centre, Error> {
@@ -23,7 +25,7 @@ pub fn read_centre(table: &Section, origin: Option<f64>) -> Result<Centre, Error
         (None, None) => return Err(table.error("needs `name` or `gm_km3_s2`")),
     };
     let radius_km = table.number("radius").or(known.map(|body| body.radius_km));
-    let is_solar = known.map_or((gm_km3_s2 / SUN.gm_km3_s2 - 1.0).abs() < 1e-3, |body| body.name == SUN.name);
+    let is_solar = known.map_or((gm_km3_s2 / SUN.gm_km3_s2 - 1.0).abs() < LIKE_THE_SUN, |body| body.name == SUN.name);
     let name = known.map(|body| body.name).or(name).map(str::to_owned);
     let known = known.or(is_solar.then_some(&SUN));
     let (zonals, has_atmosphere) = ([0.0; 3], table.has("atmosphere"));

@@ -22,6 +22,11 @@ use crate::numerics::vector::{cross, dot, join, norm, split, unit};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+/// An orbit is a straight line if its transverse speed is below this share of the circular one.
+const LEAST_TRANSVERSE_SPEED: f64 = 1e-4;
+/// The size of an end is at least this share of its radius, since a nearly straight orbit has no semi-latus rectum.
+const LEAST_SIZE: f64 = 0.1;
+
 pub struct EndReader<'a> {
     pub root: &'a Section<'a>,
     pub centre: &'a Centre,
@@ -86,7 +91,7 @@ impl EndReader<'_> {
             BoundaryCondition::Orbit(orbit) => orbit.semi_latus(),
             _ => {
                 let state = end.resting(&ANY_ORBIT, self.times.schedule.span(side)[0] / self.units.time_s);
-                Some(Elements::of(&state).semi_latus.max(0.1 * norm(&split(&state).0)))
+                Some(Elements::of(&state).semi_latus.max(LEAST_SIZE * norm(&split(&state).0)))
             }
         };
         Ok(size.map(|size| size * self.units.length_km))
@@ -177,7 +182,8 @@ fn cartesian(table: &Section, units: &Units) -> Result<BoundaryCondition, Error>
     }
     let state = units.canonical(&join(&position, &velocity));
     let (position, velocity) = split(&state);
-    if !(norm(&cross(&unit(&position), &velocity)) * norm(&position).sqrt()).ge(&1e-4) {
+    let transverse_speed = norm(&cross(&unit(&position), &velocity)) * norm(&position).sqrt();
+    if !transverse_speed.ge(&LEAST_TRANSVERSE_SPEED) {
         let error =
             table.invalid("velocity", "leaves the orbit without angular momentum: it is a straight fall or climb");
         return Err(error.help("check the velocity's direction, and its unit against the central body"));

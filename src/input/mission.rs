@@ -26,6 +26,13 @@ use crate::mission::{ANY_ORBIT, MinimumRadius, Mission, Objective};
 use crate::numerics::vector::{cross, norm, split, sub};
 use std::sync::Arc;
 
+/// Canonical sizes beyond these come from a wrong unit: a flight time, the ratio of the two ends, and a coordinate.
+const LEAST_DURATION: f64 = 1e-9;
+const SIZE_RATIOS: std::ops::Range<f64> = 1e-8..1e8;
+const MAX_COORDINATE: f64 = 1e8;
+/// The share by which a change of units may put an end that lies on the minimum radius below it.
+const RADIUS_ROUNDING: f64 = 1e-12;
+
 /// What `[central_body]` or `[three_body]` decides.
 struct Setting {
     units: Units,
@@ -89,7 +96,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         let changes = if mission.unspent_mass() == 1.0 { "" } else { " with the changes at the stops" };
         return Err(spacecraft.invalid("dry_mass", &format!("is above the mass at departure{changes}")));
     }
-    if mission.schedule.duration[1] < 1e-9 {
+    if mission.schedule.duration[1] < LEAST_DURATION {
         return Err(transfer
             .invalid("time_of_flight", "is next to nothing against the orbits' periods")
             .help("check its unit"));
@@ -141,7 +148,7 @@ fn choose_units(root: &Section, centre: &Centre, mut times: Times, mass_kg: f64)
         return Err(root.table("departure").table("keplerian").missing("a"));
     };
     let units = Units::new(centre.gm_km3_s2, first.sqrt() * last.sqrt(), mass_kg);
-    if !(units.force_n().is_normal() && (1e-8..1e8).contains(&(first / last))) {
+    if !(units.force_n().is_normal() && SIZE_RATIOS.contains(&(first / last))) {
         return Err(root.error("has sizes too far apart to compute with").help("check the units of the two ends"));
     }
     Ok(units)
@@ -182,7 +189,7 @@ fn refer_free_planes(mission: &mut Mission) {
 fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
     for (side, state) in mission.typical_states().iter().enumerate() {
         let table = root.table(END_TABLES[side]);
-        if !state.iter().all(|x| x.abs() < 1e8) {
+        if !state.iter().all(|x| x.abs() < MAX_COORDINATE) {
             return Err(table.error("has numbers too far apart to compute with").help("check their units"));
         }
         for sphere in &mission.minimum_radii {
@@ -190,7 +197,7 @@ fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
                 BoundaryCondition::Orbit(orbit) => orbit.farthest(),
                 _ => norm(&sub(&split(state).0, &sphere.centre)),
             };
-            if farthest < sphere.radius * (1.0 - 1e-12) {
+            if farthest < sphere.radius * (1.0 - RADIUS_ROUNDING) {
                 let [found, least] = [farthest, sphere.radius].map(|radius| radius * mission.units.length_km);
                 let error = table
                     .error(&format!("is {found:.6e} km from the centre, below the minimum radius of {least:.6e} km"));

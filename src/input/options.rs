@@ -9,6 +9,9 @@ use crate::formulation::options::{
 };
 use crate::mission::Mission;
 
+/// The most starts that are drawn for a revolution count, unless the problem says.
+const STARTS: usize = 24;
+
 pub fn read_scvx(table: &Section, mission: &Mission) -> Result<ScvxOptions, Error> {
     let base = match table.text("preset") {
         Some("thesis-mars") => ScvxOptions::thesis(mission, 30.0, 1e-3, 500.0 / 1000.0),
@@ -67,7 +70,7 @@ pub fn read_indirect(table: &Section, mission: &Mission) -> Result<IndirectOptio
         start: table.get("start"),
         start_scale: table.number("start_scale").unwrap_or(1.0),
         stated_ranges: read_ranges(table)?,
-        starts: table.get("starts").unwrap_or(24),
+        starts: table.get("starts").unwrap_or(STARTS),
     })
 }
 

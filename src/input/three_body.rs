@@ -17,6 +17,8 @@ const EARTH_MOON_KM: f64 = 384_400.0;
 const ALIKE: f64 = 0.01;
 /// The share of a primary's reach within which an orbit about it stays near a circle.
 const CIRCLE_REACH: f64 = 0.3;
+/// A state that is nearer to a primary is at its centre, but for the rounding of the mass ratio.
+const AT_CENTRE: f64 = 1e-9;
 
 pub struct System {
     pub mass_ratio: f64,
@@ -140,7 +142,7 @@ impl System {
         };
         if primaries(self.mass_ratio)
             .iter()
-            .any(|(place, _)| norm(&sub(&[state[0], state[1], state[2]], &[*place, 0.0, 0.0])) < 1e-9)
+            .any(|(place, _)| norm(&sub(&[state[0], state[1], state[2]], &[*place, 0.0, 0.0])) < AT_CENTRE)
         {
             return Err(table.error("is at the centre of a primary"));
         }

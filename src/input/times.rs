@@ -5,8 +5,12 @@ use super::file::section::Section;
 use crate::astro::time::day;
 use crate::error::Error;
 use crate::mission::Objective;
+use crate::mission::end::ARRIVAL;
 use crate::mission::forced_coasts::Anchor;
 use crate::mission::schedule::Schedule;
+
+/// A date in UTC may fall over a minute outside a table that starts on the same date in TDB.
+const TABLE_MARGIN_S: f64 = 100.0;
 
 /// The schedule in seconds, and the epoch that it counts from if the problem has dates.
 #[derive(Clone, Copy, Debug)]
@@ -71,17 +75,15 @@ impl Times {
     /// Refuses an end that can lie outside `valid`, the epochs of its ephemeris. An open range is closed there instead.
     pub fn confine(&mut self, table: &Section, side: usize, valid: [f64; 2], source: &str) -> Result<(), Error> {
         let origin = self.origin.unwrap_or(0.0);
-        if side == 1
+        if side == ARRIVAL
             && self.schedule.span(side)[1].is_infinite()
             && valid[1] > origin + self.schedule.departure[1] + self.schedule.duration[0]
         {
             self.schedule.duration[1] = valid[1] - origin - self.schedule.departure[1];
         }
         let [first, last] = self.schedule.span(side).map(|time| origin + time);
-        // A date in UTC may fall a minute outside a table that starts on the same date in TDB.
-        let Some(outside) =
-            [first, last].into_iter().find(|epoch| !(valid[0] - 100.0..=valid[1] + 100.0).contains(epoch))
-        else {
+        let covered = valid[0] - TABLE_MARGIN_S..=valid[1] + TABLE_MARGIN_S;
+        let Some(outside) = [first, last].into_iter().find(|epoch| !covered.contains(epoch)) else {
             return Ok(());
         };
         Err(table.error(&format!(

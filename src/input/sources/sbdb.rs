@@ -11,6 +11,8 @@ use serde_json::Value;
 const NAMES: [&str; 6] = ["full_name", "fullname", "name", "pdes", "des", "spkid"];
 /// Rounding is noted where it moves the body by this share of its distance, ten times the miss that is allowed.
 const NOTED_ROUNDING: f64 = 1e-5;
+/// From this eccentricity on, the time of perihelion places a body better than a rounded mean anomaly does.
+const NEARLY_PARABOLIC: f64 = 0.9;
 
 /// The fields of one object that have a value, by their column's name.
 struct Fields(Vec<(String, String)>);
@@ -59,7 +61,9 @@ impl Fields {
         let distance =
             || if self.get("q").is_some() { self.number("q") } else { Ok(self.number("a")? * (1.0 - eccentricity)) };
         let phase = match (self.epoch("epoch"), self.epoch("tp")) {
-            (Some(epoch), passage) if passage.is_none() || self.get("ma").is_some() && eccentricity < 0.9 => {
+            (Some(epoch), passage)
+                if passage.is_none() || self.get("ma").is_some() && eccentricity < NEARLY_PARABOLIC =>
+            {
                 let semi_major =
                     if self.get("a").is_some() { self.number("a")? } else { distance()? / (1.0 - eccentricity) };
                 Phase::Mean { semi_major, anomaly: self.number("ma")?, epoch: epoch? }
