@@ -1,6 +1,7 @@
 //! Charts of lines, dots and arrows.
 
-use super::axis::{Axis, Frame};
+use super::axis::Axis;
+use super::frame::Frame;
 use super::{Figure, WIDTH, label};
 
 const RIGHT_MARGIN: f64 = 20.0;

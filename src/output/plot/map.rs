@@ -1,7 +1,8 @@
 //! A contour map of a value over a grid, such as a porkchop. Each point tells its figures to a pointer that rests on it.
 
-use super::axis::{Axis, Frame};
+use super::axis::Axis;
 use super::contour::{Corner, above};
+use super::frame::Frame;
 use super::{Figure, WIDE, escape, label, upright_label};
 use crate::numerics::vector::blend;
 use crate::output::table::significant;

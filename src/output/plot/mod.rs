@@ -3,6 +3,7 @@
 pub mod axis;
 pub mod chart;
 mod contour;
+mod frame;
 pub mod map;
 pub mod nonlinearity;
 pub mod solution;

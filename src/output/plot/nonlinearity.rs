@@ -1,7 +1,8 @@
 //! The nonlinearity index along a flight, and where it can act.
 
-use super::axis::{Axis, Frame, Spacing};
+use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
+use super::frame::Frame;
 use super::{COLOURS, Figure, WIDTH, label};
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::scvx::record::NonlinearityReport;
