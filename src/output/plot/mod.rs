@@ -8,6 +8,8 @@ pub mod map;
 pub mod nonlinearity;
 pub mod solution;
 pub mod study;
+mod sweep;
+mod trust_region;
 
 use crate::error::printable;
 
