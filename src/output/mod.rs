@@ -4,6 +4,7 @@ mod elements;
 pub mod export;
 mod files;
 mod guess_file;
+mod iterations;
 mod json;
 mod plot;
 mod readable;

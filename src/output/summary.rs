@@ -6,7 +6,6 @@ use super::table::{Cell, Table, significant};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
-use crate::solve::attempt::Attempt;
 use crate::solve::solution::{Solution, Verification};
 use crate::trajectory::verdict::{Burn, Flight};
 use std::fmt;
@@ -104,61 +103,6 @@ impl Solution {
             .chain(shooter)
             .chain([("solved in", format!("{} s", significant(self.timing.total, 2)))])
             .collect()
-    }
-
-    /// The sources of initial guesses and the revolution counts that were tried, and SCvx's iterations, as text tables.
-    pub fn iteration_table(&self) -> String {
-        let counts = self
-            .candidates
-            .iter()
-            .map(|tried| vec![Cell::text(format!("{:.3}", tried.revolutions)), Cell::number(tried.estimate, 6)]);
-        let history = self.scvx.iter().flat_map(|scvx| &scvx.history).enumerate().map(|(index, step)| {
-            let sizes = [
-                Some(step.defect),
-                Some(step.virtual_control),
-                step.ratio,
-                step.radius,
-                Some(step.step_weight),
-                Some(step.step_taken),
-            ];
-            let counts = [index + 1, step.mesh, step.nodes].map(Cell::Count);
-            counts
-                .into_iter()
-                .chain([step.cost, step.final_mass_kg].map(|x| Cell::number(x, 8)))
-                .chain(sizes.map(|x| Cell::number(x, 2)))
-                .collect()
-        });
-        let header = [
-            "iteration",
-            "mesh",
-            "nodes",
-            "cost",
-            "mass (kg)",
-            "defect",
-            "virtual",
-            "ratio",
-            "radius",
-            "weight",
-            "taken",
-        ];
-        let history =
-            if self.scvx.is_some() { format!("\n{}", Table::new(&header, history).to_text()) } else { String::new() };
-        self.attempt_table() + &Table::new(&["revolutions", "estimate"], counts).to_text() + &history
-    }
-
-    fn attempt_table(&self) -> String {
-        let row = |attempt: &Attempt| {
-            vec![
-                Cell::text(printable(&attempt.source)),
-                Cell::Count(attempt.starts),
-                Cell::number(attempt.objective, 7),
-                Cell::number(attempt.seconds, 2),
-                Cell::text(printable(&attempt.outcome)),
-            ]
-        };
-        let table =
-            Table::new(&["initial guess", "starts", "objective", "seconds", "outcome"], self.attempts.iter().map(row));
-        if self.attempts.is_empty() { String::new() } else { table.to_text() + "\n" }
     }
 }
 
