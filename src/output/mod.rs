@@ -17,5 +17,6 @@ mod study;
 mod summary;
 mod table;
 mod trajectory_csv;
+mod view;
 
 pub use stored::{Stored, write_report};

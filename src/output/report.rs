@@ -6,18 +6,14 @@ use super::scene::Scene;
 use super::stops::stop_table;
 use super::summary::{burn_table, figures};
 use super::table::Table;
-use crate::numerics::vector::{norm, sub};
+use super::view;
 use crate::solve::solution::{Solution, Status};
 use crate::study::{Kind, Study};
 use crate::trajectory::path::Sample;
-use serde_json::json;
 
 /// A longer table starts folded, and none shows more rows than the second number.
 const OPEN_ROWS: usize = 30;
 const MAX_ROWS: usize = 4000;
-/// The turnable view holds about so many points, in thousandths of the scene's size.
-const VIEW_POINTS: usize = 40_000;
-
 pub const FILE: &str = "report.html";
 
 pub struct Page<'a> {
@@ -60,10 +56,7 @@ impl Page<'_> {
         if self.scene.is_some() {
             figures.insert(1, "<figure><figcaption>Drag to turn</figcaption><canvas id=\"view\" tabindex=\"0\" aria-label=\"The trajectory in three dimensions\"></canvas></figure>".into());
         }
-        let script = self
-            .scene
-            .iter()
-            .map(|scene| format!("<script>{}showView({});</script>", include_str!("report.js"), view(scene)));
+        let script = self.scene.iter().map(view::script);
         format!(
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\
@@ -99,32 +92,6 @@ fn section((title, table): (&str, Table)) -> String {
         "<details{}><summary>{title} ({count})</summary><div class=\"table\"><table>{head}{body}</table></div></details>",
         if count <= OPEN_ROWS { " open" } else { "" }
     )
-}
-
-/// The layers of the turnable view, as JSON that holds no text of the user's.
-fn view(scene: &Scene) -> serde_json::Value {
-    let layers = plot::solution::layers(scene);
-    let size =
-        layers.iter().flat_map(|layer| layer.3).map(|point| norm(&sub(point, &scene.centre))).fold(0.0, f64::max);
-    let length: f64 = [&scene.coasts, &scene.burns]
-        .iter()
-        .flat_map(|line| line.windows(2))
-        .map(|pair| norm(&sub(&pair[1], &pair[0])).max(0.0))
-        .sum();
-    let layer = |&(_, colour, style, points): &(_, _, _, &[[f64; 3]])| {
-        let (mut kept, mut last) = (Vec::new(), [f64::NAN; 3]);
-        for (index, point) in points.iter().enumerate() {
-            let is_inner = points.len() > 4000 && points.get(index + 1).is_some_and(|next| next[0].is_finite());
-            if !(is_inner && norm(&sub(point, &last)) < (length / VIEW_POINTS as f64).min(0.12 * norm(point))) {
-                kept.push(
-                    point[0].is_finite().then(|| sub(point, &scene.centre).map(|x| (1e3 * x / size).round() as i32)),
-                );
-                last = *point;
-            }
-        }
-        json!({ "colour": colour, "style": format!("{style:?}"), "points": kept })
-    };
-    layers.iter().map(layer).collect()
 }
 
 /// The report of a solution, from the samples of its flight.
