@@ -12,7 +12,11 @@ use crate::trajectory::path::Sample;
 use crate::trajectory::stops::stopovers;
 use std::f64::consts::{PI, TAU};
 
+/// The most arrows, and the least length of burn between two of them as a share of the trajectory's reach.
 const ARROWS: f64 = 70.0;
+const ARROW_SPACING: f64 = 0.09;
+/// A lower throttle would give an arrow that is all head.
+const LEAST_ARROW_THROTTLE: f64 = 0.05;
 /// The length of the arrow of full thrust, as a share of the trajectory's reach.
 const ARROW_LENGTH: f64 = 0.13;
 /// The least distance between the tails of two arrows, likewise.
@@ -24,6 +28,8 @@ const LANDMARK_REACH: f64 = 1.5;
 const ORBIT_POINTS: usize = 180;
 /// An end's orbit is drawn out to this many times the trajectory's reach.
 const ORBIT_REACH: f64 = 2.0;
+/// A coast has come back to its start when it is within this share of its last step.
+const RETURN_SHARE: f64 = 0.7;
 const BREAK: [f64; 3] = [f64::NAN; 3];
 
 pub struct Scene {
@@ -61,113 +67,154 @@ pub fn length_unit(size_km: f64) -> (&'static str, f64) {
 impl Scene {
     /// The scene of a flight's samples, of which there are at least two.
     pub fn new(mission: &Mission, samples: &[Sample], trajectory: &Trajectory) -> Self {
-        let delay_s = trajectory.delay_s;
+        let viewport = Viewport::new(mission, samples);
+        let ends = [&samples[0], &samples[samples.len() - 1]];
+        let [coasts, burns] = viewport.arcs(samples);
+        let [stop_orbits, stops] = viewport.stops(trajectory);
+        let [bodies, libration_points] = viewport.landmarks();
+        Self {
+            unit: viewport.unit,
+            coasts,
+            burns,
+            orbits: [0, 1].map(|side| viewport.end_orbit(side, ends[side], trajectory.delay_s)),
+            stop_orbits,
+            stops,
+            arrows: viewport.arrows(samples),
+            ends: ends.map(|end| viewport.place(&end.position_km)),
+            bodies,
+            libration_points,
+            close_ups: mission.ends.each_ref().map(|end| end.circle().map(|circle| viewport.close_up(circle))),
+            centre: viewport.place(&viewport.centre_km),
+            is_rotating: !mission.model.has_elements(),
+        }
+    }
+}
+
+/// The space that a trajectory fills, and the unit in which it is drawn.
+struct Viewport<'a> {
+    mission: &'a Mission,
+    centre_km: [f64; 3],
+    /// The greatest distance from that centre.
+    reach_km: f64,
+    unit: &'static str,
+    unit_km: f64,
+}
+
+fn is_burn(pair: &[Sample]) -> bool {
+    pair[0].throttle + pair[1].throttle > 0.0
+}
+
+impl<'a> Viewport<'a> {
+    fn new(mission: &'a Mission, samples: &[Sample]) -> Self {
         let middle = |axis: usize| {
             let places = samples.iter().map(|sample| sample.position_km[axis]);
             places.clone().fold(f64::INFINITY, f64::min).midpoint(places.fold(f64::NEG_INFINITY, f64::max))
         };
-        let centre_km = if !mission.model.has_elements() { [0, 1, 2].map(middle) } else { [0.0; 3] };
+        let centre_km = if mission.model.has_elements() { [0.0; 3] } else { [0, 1, 2].map(middle) };
         let reach_km = samples.iter().map(|sample| norm(&sub(&sample.position_km, &centre_km))).fold(0.0, f64::max);
         let (unit, unit_km) = length_unit(reach_km);
-        let place = |position_km: &[f64; 3]| scale(position_km, 1.0 / unit_km);
-        let (mut lines, mut arrows) = ([Vec::new(), Vec::new()], Vec::new());
-        let is_burn = |pair: &[Sample]| pair[0].throttle + pair[1].throttle > 0.0;
-        let length = |pair: &[Sample]| norm(&sub(&pair[1].position_km, &pair[0].position_km));
-        let spacing =
-            (samples.windows(2).filter(|pair| is_burn(pair)).map(length).sum::<f64>() / ARROWS).max(0.09 * reach_km);
-        let mut travelled = spacing;
+        Self { mission, centre_km, reach_km, unit, unit_km }
+    }
+
+    fn place(&self, position_km: &[f64; 3]) -> [f64; 3] {
+        scale(position_km, 1.0 / self.unit_km)
+    }
+
+    fn kilometres(&self, position: &[f64; 3]) -> [f64; 3] {
+        scale(position, self.mission.units.length_km)
+    }
+
+    /// The line of the coasts, and that of the burns.
+    fn arcs(&self, samples: &[Sample]) -> [Vec<[f64; 3]>; 2] {
+        let mut lines = [Vec::new(), Vec::new()];
         for pair in samples.windows(2) {
-            let (line, from) = (&mut lines[usize::from(is_burn(pair))], place(&pair[0].position_km));
+            let (line, from) = (&mut lines[usize::from(is_burn(pair))], self.place(&pair[0].position_km));
             if line.last() != Some(&from) {
                 line.extend([BREAK, from]);
             }
-            line.push(place(&pair[1].position_km));
-            travelled += if is_burn(pair) { length(pair) } else { 0.0 };
-            let has_room = |tail: &[f64; 3]| norm(&sub(tail, &from)) > ARROW_ROOM * reach_km / unit_km;
-            if travelled >= spacing && pair[0].throttle > 0.05 && arrows.iter().step_by(2).all(has_room) {
-                let arrow = scale(
-                    &pair[0].thrust_n,
-                    ARROW_LENGTH * reach_km / unit_km * pair[0].throttle / norm(&pair[0].thrust_n),
-                );
+            line.push(self.place(&pair[1].position_km));
+        }
+        lines
+    }
+
+    fn arrows(&self, samples: &[Sample]) -> Vec<[f64; 3]> {
+        let burns = || samples.windows(2).filter(|pair| is_burn(pair));
+        let length = |pair: &[Sample]| norm(&sub(&pair[1].position_km, &pair[0].position_km));
+        let spacing = (burns().map(length).sum::<f64>() / ARROWS).max(ARROW_SPACING * self.reach_km);
+        let (mut arrows, mut travelled, reach) = (Vec::new(), spacing, self.reach_km / self.unit_km);
+        for pair in burns() {
+            let (Sample { thrust_n, throttle, .. }, from) = (pair[0], self.place(&pair[0].position_km));
+            travelled += length(pair);
+            let has_room = |tail: &[f64; 3]| norm(&sub(tail, &from)) > ARROW_ROOM * reach;
+            if travelled >= spacing && throttle > LEAST_ARROW_THROTTLE && arrows.iter().step_by(2).all(has_room) {
+                let arrow = scale(&thrust_n, ARROW_LENGTH * reach * throttle / norm(&thrust_n));
                 arrows.extend([from, add(&from, &arrow)]);
                 travelled = 0.0;
             }
         }
-        let (ends, units) = ([&samples[0], &samples[samples.len() - 1]], &mission.units);
-        let orbit = |state: &[f64; 6]| -> Vec<[f64; 3]> {
-            let elements = Elements::of(state);
-            let point = |index: usize| {
-                let true_anomaly = TAU * index as f64 / ORBIT_POINTS as f64 - PI;
-                let position_km = split(&units.physical(&Elements { true_anomaly, ..elements }.state())).0;
-                let is_shown =
-                    elements.eccentricity * true_anomaly.cos() > -1.0 && norm(&position_km) < ORBIT_REACH * reach_km;
-                if is_shown { place(&position_km) } else { BREAK }
-            };
-            (0..=ORBIT_POINTS).map(point).collect()
-        };
-        let orbits = [0, 1].map(|side| {
-            let flown = units.canonical(&join(&ends[side].position_km, &ends[side].velocity_km_s));
-            if !mission.model.has_elements() {
-                let around = |circle: Circle| {
-                    let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
-                    phases.map(|phase| split(&circle.state(phase)).0).collect()
-                };
-                return mission.ends[side]
-                    .circle()
-                    .map_or_else(|| closing_coast(mission, flown), around)
-                    .iter()
-                    .map(|position| place(&scale(position, units.length_km)))
-                    .collect();
+        arrows
+    }
+
+    /// The conic through a canonical state, as far as it is near the trajectory.
+    fn conic(&self, state: &[f64; 6]) -> Vec<[f64; 3]> {
+        let elements = Elements::of(state);
+        let point = |index: usize| {
+            let true_anomaly = TAU * index as f64 / ORBIT_POINTS as f64 - PI;
+            let position_km = self.kilometres(&split(&Elements { true_anomaly, ..elements }.state()).0);
+            let is_on_branch = elements.eccentricity * true_anomaly.cos() > -1.0;
+            if is_on_branch && norm(&position_km) < ORBIT_REACH * self.reach_km {
+                self.place(&position_km)
+            } else {
+                BREAK
             }
-            orbit(&mission.ends[side].resting(&flown, (delay_s + ends[side].time_s) / units.time_s))
-        });
-        let (mut stop_orbits, mut stops, mut drawn) = (Vec::new(), Vec::new(), Vec::new());
-        for (stop, stopover) in stopovers(mission, trajectory) {
-            let states =
-                [stopover.arrival_s, stopover.departure_s].map(|own| stop.track.at((delay_s + own) / units.time_s));
-            stops.extend(states.map(|state| place(&split(&units.physical(&state)).0)));
+        };
+        (0..=ORBIT_POINTS).map(point).collect()
+    }
+
+    /// The orbit of the end at which the flight has this sample.
+    fn end_orbit(&self, side: usize, sample: &Sample, delay_s: f64) -> Vec<[f64; 3]> {
+        let (end, units) = (&self.mission.ends[side], &self.mission.units);
+        let flown = units.canonical(&join(&sample.position_km, &sample.velocity_km_s));
+        if self.mission.model.has_elements() {
+            return self.conic(&end.resting(&flown, (delay_s + sample.time_s) / units.time_s));
+        }
+        let around = |circle: Circle| {
+            let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
+            phases.map(|phase| split(&circle.state(phase)).0).collect()
+        };
+        let positions = end.circle().map_or_else(|| closing_coast(self.mission, flown), around);
+        positions.iter().map(|position| self.place(&self.kilometres(position))).collect()
+    }
+
+    /// The orbits of a tour's stops, and their places.
+    fn stops(&self, trajectory: &Trajectory) -> [Vec<[f64; 3]>; 2] {
+        let (mut orbits, mut places, mut drawn) = (Vec::new(), Vec::new(), Vec::new());
+        for (stop, stopover) in stopovers(self.mission, trajectory) {
+            let state = |time_s: f64| stop.track.at((trajectory.delay_s + time_s) / self.mission.units.time_s);
+            let states = [stopover.arrival_s, stopover.departure_s].map(state);
+            places.extend(states.map(|state| self.place(&self.kilometres(&split(&state).0))));
             if stop.name.is_none() || !drawn.contains(&&stop.name) {
-                stop_orbits.extend(orbit(&states[0]).into_iter().chain([BREAK]));
+                orbits.extend(self.conic(&states[0]).into_iter().chain([BREAK]));
                 drawn.push(&stop.name);
             }
         }
-        let [coasts, burns] = lines;
+        [orbits, places]
+    }
+
+    /// The bodies, and the libration points.
+    fn landmarks(&self) -> [Vec<[f64; 3]>; 2] {
+        let Some(mass_ratio) = self.mission.forces.mass_ratio() else { return [vec![[0.0; 3]], Vec::new()] };
+        let is_near = |point_km: &[f64; 3]| norm(&sub(point_km, &self.centre_km)) < LANDMARK_REACH * self.reach_km;
         let nearby = |points: &[[f64; 3]]| {
-            let points_km = points.iter().map(|point| scale(point, units.length_km));
-            points_km
-                .filter(|point_km| norm(&sub(point_km, &centre_km)) < LANDMARK_REACH * reach_km)
-                .map(|point_km| place(&point_km))
-                .collect()
+            let points_km = points.iter().map(|point| self.kilometres(point));
+            points_km.filter(is_near).map(|point_km| self.place(&point_km)).collect()
         };
-        let (bodies, libration_points) = match mission.forces.mass_ratio() {
-            Some(mass_ratio) => (
-                nearby(&primaries(mass_ratio).map(|(place, _)| [place, 0.0, 0.0])),
-                nearby(&libration_points(mass_ratio)),
-            ),
-            None => (vec![[0.0; 3]], Vec::new()),
-        };
-        let (ends, centre, is_rotating) =
-            (ends.map(|end| place(&end.position_km)), place(&centre_km), !mission.model.has_elements());
-        let close_up = |circle: Circle| {
-            let radius = (CLOSE_UP_RADII * circle.radius).min(reach(circle.mass));
-            (place(&[circle.centre * units.length_km, 0.0, 0.0]), radius * units.length_km / unit_km)
-        };
-        let close_ups = [0, 1].map(|side| mission.ends[side].circle().map(close_up));
-        Self {
-            unit,
-            coasts,
-            burns,
-            orbits,
-            stop_orbits,
-            stops,
-            arrows,
-            ends,
-            bodies,
-            libration_points,
-            close_ups,
-            centre,
-            is_rotating,
-        }
+        [nearby(&primaries(mass_ratio).map(|(place, _)| [place, 0.0, 0.0])), nearby(&libration_points(mass_ratio))]
+    }
+
+    fn close_up(&self, circle: Circle) -> ([f64; 3], f64) {
+        let radius_km = (CLOSE_UP_RADII * circle.radius).min(reach(circle.mass)) * self.mission.units.length_km;
+        (self.place(&self.kilometres(&[circle.centre, 0.0, 0.0])), radius_km / self.unit_km)
     }
 }
 
@@ -177,7 +224,8 @@ fn closing_coast(mission: &Mission, start: [f64; 6]) -> Vec<[f64; 3]> {
     let points: Vec<_> = (0..=4 * ORBIT_POINTS)
         .map(|index| split(&coast.at(TAU * index as f64 / (4 * ORBIT_POINTS) as f64)).0)
         .collect();
-    let is_back =
-        |&index: &usize| norm(&sub(&points[index], &points[0])) < 0.7 * norm(&sub(&points[index], &points[index - 1]));
+    let is_back = |&index: &usize| {
+        norm(&sub(&points[index], &points[0])) < RETURN_SHARE * norm(&sub(&points[index], &points[index - 1]))
+    };
     points[..=(3..points.len()).find(is_back).unwrap_or(2 * ORBIT_POINTS)].to_vec()
 }
