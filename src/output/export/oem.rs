@@ -11,6 +11,11 @@ use crate::solve::solution::Solution;
 /// The usual step of an ephemeris, in radians of orbit. Interpolation of this degree is then good to about 1e-9.
 const STEP_ANGLE: f64 = 0.04;
 const DEGREE: usize = 7;
+/// A last step may be so much longer than the others, rather than leave a sliver after it.
+const LAST_STEP_STRETCH: f64 = 1.001;
+const UNIX_EPOCH_MJD: f64 = 40_587.0;
+/// A line of KVN has at most 254 characters, with its keyword.
+const MAX_VALUE_CHARACTERS: usize = 200;
 
 impl Solution {
     pub(super) fn to_oem(&self, options: &ExportOptions) -> Result<String, Error> {
@@ -29,23 +34,10 @@ impl Solution {
             Error::new("an OEM names its centre, and the problem does not").help("give `central_body.name`")
         })?;
         let now = std::time::UNIX_EPOCH.elapsed().map_or(0.0, |since| since.as_secs_f64())
-            + time::from_modified_julian_date(40_587.0);
+            + time::from_modified_julian_date(UNIX_EPOCH_MJD);
         let mut text =
             format!("CCSDS_OEM_VERS = {version}\nCREATION_DATE = {}\nORIGINATOR = ionarc\n", time::calendar(now, 0));
-        let duration_s = source.path.duration_s();
-        let switches = source.burns.iter().flat_map(|burn| [burn.start_days, burn.end_days]).map(|days| days * DAY_S);
-        let mut edges: Vec<_> = [0.0]
-            .into_iter()
-            .chain(switches.filter(|&time_s| time_s < duration_s - LEAST_ARC_S))
-            .chain([duration_s])
-            .collect();
-        // The state jumps at a stop, so an edge that is merged with one must lie exactly on it.
-        let stops_s = &source.path.stops_s;
-        edges.retain(|edge| stops_s.iter().all(|stop| (edge - stop).abs() >= LEAST_ARC_S));
-        edges.extend(stops_s);
-        edges.sort_by(f64::total_cmp);
-        edges.dedup_by(|later, earlier| *later - *earlier < LEAST_ARC_S);
-        for pair in edges.windows(2) {
+        for pair in source.segment_edges().windows(2) {
             let date = |time_s: f64| time::calendar(scale.reading(epoch + time_s), 6);
             text += &format!(
                 "\nMETA_START\nCOMMENT {}\nOBJECT_NAME = {}\nOBJECT_ID = UNKNOWN\nCENTER_NAME = {}\nREF_FRAME = EME2000\nTIME_SYSTEM = {}\n\
@@ -84,6 +76,24 @@ fn scale(options: &ExportOptions) -> Result<Scale, Error> {
 }
 
 impl Source<'_> {
+    /// The times at which a segment starts or ends: both ends of the flight, the switches and the stops.
+    fn segment_edges(&self) -> Vec<f64> {
+        let duration_s = self.path.duration_s();
+        let switches = self.burns.iter().flat_map(|burn| [burn.start_days, burn.end_days]).map(|days| days * DAY_S);
+        let mut edges: Vec<_> = [0.0]
+            .into_iter()
+            .chain(switches.filter(|&time_s| time_s < duration_s - LEAST_ARC_S))
+            .chain([duration_s])
+            .collect();
+        // The state jumps at a stop, so an edge that is merged with one must lie exactly on it.
+        let stops_s = &self.path.stops_s;
+        edges.retain(|edge| stops_s.iter().all(|stop| (edge - stop).abs() >= LEAST_ARC_S));
+        edges.extend(stops_s);
+        edges.sort_by(f64::total_cmp);
+        edges.dedup_by(|later, earlier| *later - *earlier < LEAST_ARC_S);
+        edges
+    }
+
     /// The times of one segment of an ephemeris: enough to interpolate, and with no tiny last step.
     fn segment_times(&self, start: f64, end: f64) -> Vec<f64> {
         let (mut times, mut now) = (vec![start], start);
@@ -91,7 +101,7 @@ impl Source<'_> {
             let sample = self.at(now);
             let natural = STEP_ANGLE * norm(&sample.position_km) / norm(&sample.velocity_km_s);
             let step = self.options.step_s.unwrap_or(natural.max(LEAST_ARC_S)).min((end - start) / (DEGREE + 1) as f64);
-            now = if end - now <= 1.001 * step { end } else { now + step.min(0.5 * (end - now)) };
+            now = if end - now <= LAST_STEP_STRETCH * step { end } else { now + step.min(0.5 * (end - now)) };
             times.push(now);
         }
         times
@@ -100,7 +110,10 @@ impl Source<'_> {
 
 /// Text for a keyword's value, which the standard limits to one line of ASCII.
 fn ascii(text: &str) -> String {
-    let plain: String =
-        printable(text).chars().take(200).map(|c| if c.is_ascii() && c != '=' { c } else { '?' }).collect();
+    let plain: String = printable(text)
+        .chars()
+        .take(MAX_VALUE_CHARACTERS)
+        .map(|c| if c.is_ascii() && c != '=' { c } else { '?' })
+        .collect();
     if plain.trim().is_empty() { "UNKNOWN".into() } else { plain.trim().into() }
 }

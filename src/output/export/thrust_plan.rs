@@ -11,6 +11,10 @@ use crate::solve::solution::Solution;
 
 /// The usual steps of a thrust plan in its longest burn.
 const PLAN_STEPS: f64 = 50.0;
+/// A step that falls within this share of one before a burn's end is that end.
+const STEP_ROUNDING: f64 = 1e-6;
+/// At this share inside a burn the thrust has a direction, even where it ramps from nothing.
+const INSET: f64 = 1e-7;
 
 impl Solution {
     pub(super) fn to_thrust_plan(&self, options: &ExportOptions) -> Result<String, Error> {
@@ -28,11 +32,10 @@ impl Solution {
         };
         let rows = source.burns.iter().enumerate().flat_map(|(index, burn)| {
             let ([start, end], source) = ([burn.start_days, burn.end_days].map(|days| days * DAY_S), &source);
-            let steps = (1..((end - start) / step_s - 1e-6).ceil() as usize)
+            let steps = (1..((end - start) / step_s - STEP_ROUNDING).ceil() as usize)
                 .map(move |step| ("steer", start + step as f64 * step_s));
             [("on", start)].into_iter().chain(steps).chain([("off", end)]).map(move |(event, time_s)| {
-                // Just inside the burn the thrust has a direction, even where it ramps from nothing.
-                let inside = source.at(time_s.max(start + 1e-7 * (end - start)).min(end - 1e-7 * (end - start)));
+                let inside = source.at(time_s.max(start + INSET * (end - start)).min(end - INSET * (end - start)));
                 let date = source
                     .epoch
                     .map_or(Cell::Empty, |epoch| Cell::text(time::calendar(Scale::Utc.reading(epoch + time_s), 3)));
