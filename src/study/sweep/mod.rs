@@ -7,6 +7,7 @@
 mod grid;
 mod journal;
 pub mod point;
+mod retry;
 mod table;
 pub mod task;
 
@@ -18,8 +19,9 @@ use crate::solve::settings::{Method, Settings};
 use crate::watch::{Observer, Progress};
 use grid::Grid;
 use journal::Journal;
-use point::{Point, SAME};
+use point::Point;
 use rayon::prelude::*;
+use retry::better_neighbour;
 use serde_json::{Value, json};
 use std::collections::hash_map::{Entry, HashMap};
 use std::ops::Range;
@@ -28,10 +30,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use task::Task;
 
+/// Long enough that most points start from a neighbour, and short enough that a row gives work to several threads.
 const CHAIN_LENGTH: usize = 5;
+/// Each round of second tries carries a better optimum one point further, so these carry it along a whole chain.
 const ROUNDS: usize = 4;
-/// A point is doubted when it is this much worse than the mean of its two neighbours along an axis.
-const KINK: f64 = 0.03;
 
 /// What to sweep, and how.
 #[derive(Clone, Debug, Default)]
@@ -166,7 +168,9 @@ impl Sweep {
             }
             let before = points.clone();
             for index in usize::from(self.grid.0[0].starts_at_minimum_time)..before.len() {
-                let Some(neighbour) = self.better_neighbour(&before, index, round) else { continue };
+                let Some(neighbour) = better_neighbour(&self.problem.mission, &self.grid, &before, index, round) else {
+                    continue;
+                };
                 match known.get(&(index, round)) {
                     Some(point) => points[index] = point,
                     None => {
@@ -198,29 +202,5 @@ impl Sweep {
             Arc::new(move |progress| observer(&Progress { points: Some((done.load(Relaxed), total)), ..*progress }))
         };
         Settings { observer: settings.observer.clone().map(counting), ..settings.clone() }
-    }
-
-    /// The best neighbour with news since the last round, if the neighbours imply that a point could be better.
-    fn better_neighbour(&self, points: &[&Point], index: usize, round: usize) -> Option<usize> {
-        let (cost, mission) = (points[index].cost(), &self.problem.mission);
-        let is_doubted = (0..self.grid.0.len()).any(|axis| {
-            let sides = self.grid.neighbours(index, axis).map(|side| side.map(|other| points[other]));
-            let days = |point: &Point| point.row.number("time_of_flight_days");
-            // A target that stands still can be waited for, so more time never costs more.
-            let can_wait = self.grid.0[axis].is_flight_time() && mission.ends.iter().any(|end| end.has_free_phase());
-            let beats = |other: &&Point| {
-                other.cost() < cost * (1.0 - SAME)
-                    && (cost.is_infinite() || can_wait && days(other) < days(points[index]))
-            };
-            sides.iter().flatten().any(beats)
-                || sides[0].zip(sides[1]).is_some_and(|(before, after)| {
-                    cost > (before.cost().max(after.cost()) * (1.0 + 1e-3))
-                        .min(before.cost().midpoint(after.cost()) * (1.0 + KINK))
-                })
-        });
-        let neighbours = (0..self.grid.0.len()).flat_map(|axis| self.grid.neighbours(index, axis)).flatten();
-        let fresh = neighbours
-            .filter(|&other| is_doubted && points[other].found_in + 1 == round && points[other].objective.is_some());
-        fresh.min_by(|&a, &b| points[a].cost().total_cmp(&points[b].cost()))
     }
 }
