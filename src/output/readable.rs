@@ -1,6 +1,7 @@
 //! The tables of validations and benchmarks as people read them. CSV and JSON keep the keys and the plain numbers.
 
 use super::table::{Cell, Table};
+use crate::study::trust_region::UNCHANGED;
 
 /// The heading of each column whose key does not say it in words.
 const HEADINGS: &[(&str, &str)] = &[
@@ -28,8 +29,6 @@ const UNITS: [(&str, &str); 3] = [("_kg", "kg"), ("_days", "days"), ("_deg", "de
 /// The columns that hold shares, besides those that begin with `converged`; and those that hold medians of counts.
 const SHARES: [&str; 5] = ["accurate", "quick", "at_best", "clipped", "binding"];
 const COUNTS: [&str; 3] = ["iterations", "rejected", "max_iterations"];
-/// What a label says where a plan left the setting as each problem has it.
-const UNCHANGED: &str = "usual";
 
 /// A key in words.
 pub fn heading(key: &str) -> String {

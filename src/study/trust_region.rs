@@ -22,6 +22,10 @@ const OWN_RULE: &str = "own";
 const TOLERANCE: f64 = 1e-6;
 /// Large enough to make the first steps hard, while the orbits of the guess stay closed.
 const SUITE_PERTURBATION: f64 = 0.2;
+/// A larger one can open the orbits of a guess.
+const MAX_PERTURBATION: f64 = 0.5;
+/// What a label says where a plan left the setting as each problem has it.
+pub const UNCHANGED: &str = "usual";
 /// The kinds of problem that are told apart, as the keys of the share of each that converged.
 const FAMILIES: [&str; 3] = ["converged_over_longitude", "converged_over_time", "converged_three_body"];
 const LABELS: [&str; 3] = ["variant", "independent_variable", "mesh"];
@@ -63,48 +67,61 @@ impl TrustRegionPlan {
     }
 }
 
-/// Runs every combination of the plan on each problem, on one mesh, at the revolution count of its optimum.
-pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings: &Settings) -> Result<Study, Error> {
-    let or_usual = |list: Vec<String>| if list.is_empty() { vec![None] } else { list.into_iter().map(Some).collect() };
-    let variants =
-        or_usual(plan.variants.iter().cloned().chain(settings.trust_region.iter().map(|_| OWN_RULE.into())).collect());
-    let (independents, meshes) =
-        (or_usual(plan.independent_variable.clone()), or_usual(plan.nodes.iter().map(usize::to_string).collect()));
-    let guesses = plan.perturbations.saturating_add(1);
-    check_single_legs(problems)?;
-    check_runs(&[problems.len(), variants.len(), independents.len(), meshes.len(), guesses])?;
-    if !(0.0..=0.5).contains(&plan.perturbation_size) {
-        return Err(Error::new(format!(
-            "the size of a perturbation must be from 0 to 0.5, not {}",
-            plan.perturbation_size
-        )));
-    }
-    let mut cases = Vec::new();
-    for (independent, mesh) in
-        independents.iter().flat_map(|independent| meshes.iter().map(move |mesh| (independent, mesh)))
-    {
-        for (variant, (index, problem)) in
-            variants.iter().flat_map(|variant| problems.iter().enumerate().map(move |problem| (variant, problem)))
-        {
-            let named = variant.as_deref().filter(|&name| name != OWN_RULE || settings.trust_region.is_none());
-            let changes = [
-                ("scvx.trust_region", named),
-                ("scvx.independent_variable", independent.as_deref()),
-                ("scvx.nodes", mesh.as_deref()),
-            ];
-            let changes: Vec<_> = changes.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
-            let label = LABELS
-                .iter()
-                .zip([variant, independent, mesh])
-                .fold(Row::default(), |row, (key, value)| row.with(key, value.as_deref().unwrap_or("usual")));
-            cases.push((index, problem.with(&changes)?, label));
+/// One problem under one combination of the plan.
+struct Case {
+    /// Of the problem as it was given.
+    index: usize,
+    problem: Problem,
+    label: Row,
+}
+
+/// The values of each of [`LABELS`] that are compared; `None` leaves a problem's own.
+fn choices(plan: &TrustRegionPlan, settings: &Settings) -> [Vec<Option<String>>; 3] {
+    let own_rule = settings.trust_region.iter().map(|_| OWN_RULE.into());
+    let variants = plan.variants.iter().cloned().chain(own_rule).collect();
+    [variants, plan.independent_variable.clone(), plan.nodes.iter().map(usize::to_string).collect()]
+        .map(|list| if list.is_empty() { vec![None] } else { list.into_iter().map(Some).collect() })
+}
+
+/// All problems under the first combination, then under the next.
+fn cases(problems: &[Problem], choices: &[Vec<Option<String>>; 3], settings: &Settings) -> Result<Vec<Case>, Error> {
+    let ([variants, independents, meshes], mut cases) = (choices, Vec::new());
+    for independent in independents {
+        for mesh in meshes {
+            for variant in variants {
+                let named = variant.as_deref().filter(|&name| name != OWN_RULE || settings.trust_region.is_none());
+                let changes = [
+                    ("scvx.trust_region", named),
+                    ("scvx.independent_variable", independent.as_deref()),
+                    ("scvx.nodes", mesh.as_deref()),
+                ];
+                let changes: Vec<_> = changes.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+                let values = [variant, independent, mesh].map(|value| value.as_deref().unwrap_or(UNCHANGED));
+                let label = LABELS.iter().zip(values).fold(Row::default(), |row, (key, value)| row.with(key, value));
+                for (index, problem) in problems.iter().enumerate() {
+                    cases.push(Case { index, problem: problem.with(&changes)?, label: label.clone() });
+                }
+            }
         }
     }
+    Ok(cases)
+}
+
+/// Runs every combination of the plan on each problem, on one mesh, at the revolution count of its optimum.
+pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings: &Settings) -> Result<Study, Error> {
+    let (choices, guesses) = (choices(plan, settings), plan.perturbations.saturating_add(1));
+    check_single_legs(problems)?;
+    check_runs(&[&choices.each_ref().map(Vec::len)[..], &[problems.len(), guesses]].concat())?;
+    if !(0.0..=MAX_PERTURBATION).contains(&plan.perturbation_size) {
+        let size = plan.perturbation_size;
+        return Err(Error::new(format!("the size of a perturbation must be from 0 to {MAX_PERTURBATION}, not {size}")));
+    }
+    let cases = cases(problems, &choices, settings)?;
     let details = settings.install(|settings| {
         let references =
             problems.par_iter().map(|problem| reference(problem, settings)).collect::<Result<Vec<_>, _>>()?;
         let runs = (0..cases.len() * guesses).into_par_iter().map(|run| {
-            let ((index, problem, label), draw) = (&cases[run / guesses], run % guesses);
+            let (Case { index, problem, label }, draw) = (&cases[run / guesses], run % guesses);
             let rule = settings.trust_region.clone().filter(|_| label.text("variant") == Some(OWN_RULE));
             let disturbance = (draw > 0).then(|| (plan.perturbation_size, Random::new(settings.seed, draw as u64)));
             let row = label
@@ -119,8 +136,8 @@ pub fn bench_trust_region(problems: &[Problem], plan: &TrustRegionPlan, settings
     })?;
     let details = ranking::compared(details);
     let groups = details.chunks(problems.len() * guesses).zip(cases.chunks(problems.len()));
-    let families = |cases: &[(usize, Problem, Row)]| -> Vec<_> {
-        cases.iter().flat_map(|case| std::iter::repeat_n(family(&case.1), guesses)).collect()
+    let families = |cases: &[Case]| -> Vec<_> {
+        cases.iter().flat_map(|case| std::iter::repeat_n(family(&case.problem), guesses)).collect()
     };
     let rows = ranking::ranked(groups.map(|(runs, cases)| summarize(runs, &families(cases))).collect());
     let summary = Row::default().with("problems", problems.len()).with("guesses", guesses).with("seed", settings.seed);
