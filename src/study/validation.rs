@@ -19,6 +19,12 @@ const NODES_PER_REVOLUTION: [f64; 5] = [12.0, 24.0, 48.0, 96.0, 192.0];
 const COSTLY_NODES: usize = 6000;
 /// The share of the tolerance that SCvx's refined mesh may lose.
 const MESH_SHARE: f64 = 0.1;
+/// The range of that loss. Below it the mesh grows without end, and above it the switches cannot be compared.
+const MESH_LOSS: [f64; 2] = [1e-7, 1e-4];
+/// A shorter transfer gets the nodes of so many revolutions.
+const LEAST_REVOLUTIONS: f64 = 2.0;
+/// The engine counts as on above this throttle.
+const ON_THROTTLE: f64 = 0.5;
 
 /// Solves a problem by the shooter and by SCvx, and compares them. It passes if the shooter's answer is optimal and
 /// the final masses (or the minimum times) differ by at most the relative `tolerance`.
@@ -34,7 +40,8 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let is_cold_start = problem.indirect.start.is_some_and(|start| start != Start::Duals);
     let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
     let mut direct = problem.clone();
-    direct.scvx.mesh_tolerance = direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(1e-7, 1e-4)));
+    direct.scvx.mesh_tolerance =
+        direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
     if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {
         direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
@@ -42,7 +49,8 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let is_optimal = indirect.status == Status::Optimal;
     let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
     let revolutions = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
-    let counts = NODES_PER_REVOLUTION.map(|density| ((density * revolutions.max(2.0)) as usize).min(MAX_NODES));
+    let counts =
+        NODES_PER_REVOLUTION.map(|density| ((density * revolutions.max(LEAST_REVOLUTIONS)) as usize).min(MAX_NODES));
     let counts: Vec<_> = counts
         .into_iter()
         .enumerate()
@@ -101,7 +109,7 @@ fn thrust_angles(scvx: &Path, indirect: &Path) -> [f64; 2] {
         if let Some((own, other)) = indirect
             .at(middle)
             .zip(scvx.at(middle))
-            .filter(|(own, other)| own.throttle.min(other.throttle) > 0.5 && span > 0.0)
+            .filter(|(own, other)| own.throttle.min(other.throttle) > ON_THROTTLE && span > 0.0)
         {
             let angle = angle_between(&own.thrust_n, &other.thrust_n).to_degrees();
             (sum, duration, greatest) = (sum + angle * span, duration + span, greatest.max(angle));
@@ -113,7 +121,7 @@ fn thrust_angles(scvx: &Path, indirect: &Path) -> [f64; 2] {
 /// The days on which the throttle passes one half, each with whether it rises.
 fn switches(samples: &[Sample]) -> Vec<(f64, bool)> {
     let crossing = |pair: &[Sample]| {
-        let [before, after] = [pair[0].throttle - 0.5, pair[1].throttle - 0.5];
+        let [before, after] = [pair[0].throttle - ON_THROTTLE, pair[1].throttle - ON_THROTTLE];
         let time_s = pair[0].time_s + (pair[1].time_s - pair[0].time_s) * before / (before - after);
         ((before > 0.0) != (after > 0.0)).then_some((time_s / crate::astro::DAY_S, after > 0.0))
     };
