@@ -75,11 +75,24 @@ pub struct Survey {
     pub throttles: Vec<(f64, f64)>,
 }
 
+impl Survey {
+    /// Whether the shape keeps its limits with enough to spare for the flight.
+    fn has_margin(&self, aim: &Aim) -> bool {
+        (self.peak_throttle < 1.0 - SPARE_THROTTLE || !aim.is_limited) && self.depth < 1.0 - SPARE_RADIUS
+    }
+
+    /// Whether a round that began with the peak throttle `before` has left it too high to come down.
+    fn is_stuck(&self, before: f64, round: usize) -> bool {
+        self.peak_throttle > STUCK_THROTTLES[usize::from(round >= EARLY_ROUNDS)]
+            && self.peak_throttle > STUCK_SHARE * before
+    }
+}
+
 /// The limits at one collocation point, and their multipliers.
 #[derive(Clone, Copy, Default)]
 struct Bounds {
     acceleration: f64,
-    prices: [f64; 2],
+    multipliers: [f64; 2],
 }
 
 pub struct Optimizer<'a> {
@@ -148,9 +161,9 @@ impl<'a> Optimizer<'a> {
     fn point_cost(&self, aim: &Aim, point: usize, output: &[f64; OUTPUTS]) -> (f64, Vector4<f64>, Matrix4<f64>) {
         let push = Vector3::from(part::<_, 3>(output, 0)) / self.unit;
         let (size, rounded) = (push.norm().max(TINY), push.norm().hypot(self.rounding));
-        let (excesses, prices) = (self.excesses(point, output), self.bounds[point].prices);
-        let [thrust, depth] =
-            [0, 1].map(|i| (prices[i] + self.penalty * excesses[i]).max(0.0) * f64::from(i == 1 || aim.is_limited));
+        let (excesses, multipliers) = (self.excesses(point, output), self.bounds[point].multipliers);
+        let [thrust, depth] = [0, 1]
+            .map(|i| (multipliers[i] + self.penalty * excesses[i]).max(0.0) * f64::from(i == 1 || aim.is_limited));
         let mut cost = rounded + 0.5 * (thrust * thrust + depth * depth) / self.penalty;
         let (along, sideways) = (push * push.transpose() / (size * size), 1.0 / rounded + thrust / size);
         let mut gradient = push * sideways;
@@ -224,20 +237,16 @@ impl<'a> Optimizer<'a> {
                 (FIRST_PENALTY * PENALTY_GROWTH.powi(round as i32)).min(MAX_PENALTY),
             );
             self.tighten(&survey, round);
-            self.descend(aim, x, &mut damping, TOLERANCES[usize::from(round + 1 >= ROUNDING.len())]);
+            let is_sharp = round + 1 >= ROUNDING.len();
+            self.descend(aim, x, &mut damping, TOLERANCES[usize::from(is_sharp)]);
             let before = std::mem::replace(&mut survey, self.survey(x)).peak_throttle;
-            let holds =
-                (survey.peak_throttle < 1.0 - SPARE_THROTTLE || !aim.is_limited) && survey.depth < 1.0 - SPARE_RADIUS;
-            let is_stuck = survey.peak_throttle > STUCK_THROTTLES[usize::from(round >= EARLY_ROUNDS)]
-                && survey.peak_throttle > STUCK_SHARE * before
-                && aim.is_limited;
-            if round + 1 >= ROUNDING.len() && (holds || is_stuck) {
+            if is_sharp && (survey.has_margin(aim) || aim.is_limited && survey.is_stuck(before, round)) {
                 break;
             }
             for (point, motion) in self.layout.motions(&self.grid, x).iter().enumerate() {
                 let excesses = self.excesses(point, &self.layout.outputs(motion));
-                self.bounds[point].prices =
-                    [0, 1].map(|i| (self.bounds[point].prices[i] + self.penalty * excesses[i]).max(0.0));
+                self.bounds[point].multipliers =
+                    [0, 1].map(|i| (self.bounds[point].multipliers[i] + self.penalty * excesses[i]).max(0.0));
             }
         }
         survey
