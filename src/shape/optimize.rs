@@ -90,7 +90,7 @@ impl Survey {
 
 /// The limits at one collocation point, and their multipliers.
 #[derive(Clone, Copy, Default)]
-struct Bounds {
+struct Limits {
     acceleration: f64,
     multipliers: [f64; 2],
 }
@@ -102,7 +102,7 @@ pub struct Optimizer<'a> {
     /// The acceleration that counts as one.
     unit: f64,
     minimum_radius: f64,
-    bounds: Vec<Bounds>,
+    bounds: Vec<Limits>,
     rounding: f64,
     penalty: f64,
 }
@@ -119,7 +119,7 @@ impl<'a> Optimizer<'a> {
             fine,
             unit,
             minimum_radius,
-            bounds: vec![Bounds::default(); count],
+            bounds: vec![Limits::default(); count],
             rounding: 1.0,
             penalty: 0.0,
         }
@@ -230,7 +230,7 @@ impl<'a> Optimizer<'a> {
     /// Improves a shape, round by round, until it keeps its limits or clearly cannot.
     pub fn optimize(&mut self, aim: &Aim, x: &mut DVector<f64>) -> Survey {
         let (mut survey, mut damping) = (self.survey(x), 1.0);
-        self.bounds.fill(Bounds::default());
+        self.bounds.fill(Limits::default());
         for round in 0..MAX_ROUNDS {
             (self.rounding, self.penalty) = (
                 ROUNDING[round.min(ROUNDING.len() - 1)],

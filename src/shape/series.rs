@@ -22,14 +22,14 @@ const BENDING_FREQUENCY: f64 = 0.3;
 pub const BOUNDARY_TERMS: usize = 4;
 
 /// A function's value and first two derivatives.
-type Jet = [f64; 3];
+type Derivatives = [f64; 3];
 
-fn mix(parts: &[(f64, Jet)]) -> Jet {
-    [0, 1, 2].map(|order| parts.iter().map(|(weight, jet)| weight * jet[order]).sum())
+fn mix(parts: &[(f64, Derivatives)]) -> Derivatives {
+    [0, 1, 2].map(|order| parts.iter().map(|(weight, term)| weight * term[order]).sum())
 }
 
 /// The functions of F, in the order of the boundary values above, then the free terms.
-fn raw_terms(terms: usize, tau: f64) -> Vec<Jet> {
+fn raw_terms(terms: usize, tau: f64) -> Vec<Derivatives> {
     let wave = |n: usize| {
         let (rate, (sin, cos)) = (n as f64 * PI, (n as f64 * PI * tau).sin_cos());
         ([cos, -rate * sin, -rate * rate * cos], [sin, rate * cos, -rate * rate * sin])
@@ -119,13 +119,13 @@ impl Series {
     }
 
     /// Several coordinates as functions of the scaled time. Each column holds boundary values and then coefficients.
-    pub fn curve(&self, columns: &DMatrix<f64>) -> impl Fn(f64) -> [Jet; 3] + use<> {
+    pub fn curve(&self, columns: &DMatrix<f64>) -> impl Fn(f64) -> [Derivatives; 3] + use<> {
         let (terms, raw_weights) = (self.terms, self.weights.tr_mul(columns));
         move |tau| {
             let raw = raw_terms(terms, tau);
             [0, 1, 2].map(|axis| {
                 [0, 1, 2].map(|order| {
-                    raw.iter().zip(&raw_weights.column(axis)).map(|(jet, weight)| jet[order] * weight).sum()
+                    raw.iter().zip(&raw_weights.column(axis)).map(|(term, weight)| term[order] * weight).sum()
                 })
             })
         }
