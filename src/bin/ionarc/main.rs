@@ -10,6 +10,7 @@ use clap::{CommandFactory, Parser};
 use ionarc::{ExportOptions, Method, Problem, Settings, Solution, Status, Study, SweepPlan};
 use signals::uninterrupted;
 use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Whether the command found what it was asked for, or the bad input that stopped it.
@@ -30,27 +31,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Outcome {
     match command {
         Command::Solve { problem, method, guess, verbose, run, output } => {
-            let problem = run.open(&problem)?;
-            let guess = guess.map(ionarc::Guess::load).transpose()?;
-            let solution = watched(&run, method, &output, |settings| {
-                let mut settings = settings.clone();
-                settings.guess = guess;
-                ionarc::solve(&problem, &settings)
-            })?;
-            match (verbose, output.json) {
-                (true, true) => note(&solution.iteration_table()),
-                (true, false) => print(&(solution.iteration_table() + "\n"))?,
-                (false, _) => {}
-            }
-            let saved = output.out.iter().try_for_each(|folder| uninterrupted(|| solution.save(folder)));
-            print(&if output.json { solution.to_json() } else { solution.to_string() })?;
-            saved?;
-            if let Some(reason) =
-                solution.reason.as_ref().filter(|_| output.json && solution.status == Status::NotFound)
-            {
-                note(&format!("not found: {reason}\n"));
-            }
-            Ok(solution.status != Status::NotFound)
+            solve(&problem, method, guess, verbose, &run, &output)
         }
         Command::Validate { problem, tolerance, run, output } => {
             let problem = run.open(&problem)?;
@@ -108,6 +89,28 @@ fn run(command: Command) -> Outcome {
             Ok(true)
         }
     }
+}
+
+fn solve(problem: &Path, method: Method, guess: Option<PathBuf>, verbose: bool, run: &Run, output: &Output) -> Outcome {
+    let problem = run.open(problem)?;
+    let guess = guess.map(ionarc::Guess::load).transpose()?;
+    let solution = watched(run, method, output, |settings| {
+        let mut settings = settings.clone();
+        settings.guess = guess;
+        ionarc::solve(&problem, &settings)
+    })?;
+    match (verbose, output.json) {
+        (true, true) => note(&solution.iteration_table()),
+        (true, false) => print(&(solution.iteration_table() + "\n"))?,
+        (false, _) => {}
+    }
+    let saved = output.out.iter().try_for_each(|folder| uninterrupted(|| solution.save(folder)));
+    print(&if output.json { solution.to_json() } else { solution.to_string() })?;
+    saved?;
+    if let Some(reason) = solution.reason.as_ref().filter(|_| output.json && solution.status == Status::NotFound) {
+        note(&format!("not found: {reason}\n"));
+    }
+    Ok(solution.status != Status::NotFound)
 }
 
 /// Saves and prints a study.
