@@ -40,7 +40,7 @@ impl std::fmt::Display for Estimate {
 pub struct Progress {
     /// The method at work: `averaged`, `scvx`, `indirect` or `shape`.
     pub stage: &'static str,
-    /// The turns of the candidate at hand.
+    /// The revolutions of the candidate at hand.
     pub revolutions: f64,
     /// The iteration within this stage.
     pub iteration: usize,

@@ -148,7 +148,7 @@ fn print_shapes() -> Outcome {
 
 fn print_lunar() -> Outcome {
     println!(
-        "\n| limit (m/s²) | published days | ours | published turns | ours | shape (km/s) | after SCvx | status | seconds |"
+        "\n| limit (m/s²) | published days | ours | published revolutions | ours | shape (km/s) | after SCvx | status | seconds |"
     );
     println!("|--:|--:|--:|--:|--:|--:|--:|---|--:|");
     let mut shaped = Settings::default();

@@ -135,7 +135,7 @@ class Solution(Outcome[_native.Solution]):
 
     @property
     def revolutions(self) -> float:
-        """The turns swept, with their fraction."""
+        """The revolutions about the centre, with their fraction."""
         return self._figure("revolutions")
 
     @property

@@ -16,10 +16,10 @@ fn plane<T: Real>(h: T, hx: T, hy: T) -> [[T; 3]; 3] {
     let level_square = h * h - hy * hy;
     let (level, hz) = (level_square.sqrt(), (level_square - hx * hx).sqrt());
     let (inverse_level, inverse) = (level.recip(), h.recip());
-    let lean = -hy * inverse * inverse_level;
+    let slant = -hy * inverse * inverse_level;
     [
         [hz * inverse_level, T::constant(0.0), -hx * inverse_level],
-        [hx * lean, level * inverse, hz * lean],
+        [hx * slant, level * inverse, hz * slant],
         scale(&[hx, hy, hz], inverse),
     ]
 }

@@ -28,7 +28,7 @@ pub fn element_table(mission: &Mission, ends: [&Sample; 2]) -> Table {
     let (length_km, radius_km) = (mission.units.length_km, mission.centre.radius_km.unwrap_or(0.0));
     let row = |label: String, Elements { semi_latus, eccentricity: e, inclination, node, .. }: Elements| {
         let semi_major_km = semi_latus * length_km / (1.0 - e * e);
-        // Rounded first, so that a node just short of zero does not read as a whole turn.
+        // Rounded first, so that a node just short of zero does not read as 360 degrees.
         let node_deg = ((1e3 * node.to_degrees()).round() / 1e3).rem_euclid(360.0) + 0.0;
         vec![
             Cell::text(label),

@@ -33,7 +33,7 @@ pub struct Flight {
     pub delta_v_km_s: f64,
     /// The time from departure to arrival.
     pub time_of_flight_days: f64,
-    /// The turns swept about the centre, with their fraction.
+    /// The revolutions about the centre, with their fraction.
     pub revolutions: f64,
     /// The miss at arrival.
     pub miss: Miss,

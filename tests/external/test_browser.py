@@ -42,10 +42,10 @@ def test_a_report_stands_alone(ionarc, tmp_path, browser, kind):
             page.locator("#view").press("ArrowLeft")
             assert page.evaluate("view.toDataURL()") != before
         if kind == "porkchop":
-            tile = page.locator(".hints path").nth(4)
+            tile = page.locator(".tooltips path").nth(4)
             tile.hover()
             assert "departure date: 2032-12-31 UTC\ntime of flight (days): 750\nstatus" in tile.text_content()
-            assert page.evaluate("getComputedStyle(document.querySelector('.hints :hover')).stroke") != "none"
+            assert page.evaluate("getComputedStyle(document.querySelector('.tooltips :hover')).stroke") != "none"
         # No date is broken across lines.
         dates = page.locator("dd, td").filter(has_text=re.compile(r"^\d{4}-\d\d-\d\dT"))
         assert all(date.bounding_box()["height"] < 35 for date in dates.all())

@@ -56,13 +56,13 @@ pub enum Command {
     Sweep {
         /// A TOML or JSON file, - for standard input, or the name of a bundled problem
         problem: PathBuf,
-        /// A key and its values, numbers or dates; a flight time may start at min, the least there is
+        /// A key and its values, numbers or dates; a flight time may start at min, the minimum time
         #[arg(long, required = true, value_name = "KEY=FROM..TO:COUNT")]
         vary: Vec<String>,
         /// auto (SCvx, then the indirect check), scvx, indirect, shape, or averaged (an unflown estimate)
         #[arg(long, default_value = "auto")]
         method: Method,
-        /// Start each point from nothing, rather than from its neighbour
+        /// Give each point a cold start, rather than its neighbour as a guess
         #[arg(long)]
         independent: bool,
         /// Do only part I of N; a last run without it, on the same --out, joins the parts

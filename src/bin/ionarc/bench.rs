@@ -8,7 +8,7 @@ use std::path::PathBuf;
 #[derive(Subcommand)]
 pub enum Bench {
     /// Compare trust-region variants by convergence, iterations, time and the gap to the indirect mass; by default
-    /// on a bundled suite of problems, which takes a few minutes
+    /// on a bundled suite of problems, which takes many minutes
     TrustRegion {
         /// Of proximal, fixed, ratio, tensor-index, sampled-index, penalized, augmented-lagrangian, relative-index,
         /// proximal-index [default: all]

@@ -20,7 +20,7 @@ const EDGES: [f64; 3] = [32.0, 540.0, WIDE - 104.0];
 const LABEL_ROOM: f64 = 60.0;
 const LABELS_PER_LEVEL: usize = 2;
 /// A grid of more points gives only every few of them a text, and one of fewer than the second shows them as dots.
-const MAX_HINTS: usize = 20_000;
+const MAX_TOOLTIPS: usize = 20_000;
 const MAX_DOTS: usize = 2_500;
 
 /// One point of the grid.
@@ -28,7 +28,7 @@ pub struct Point {
     pub place: [f64; 2],
     pub value: Option<f64>,
     /// The lines that a pointer brings up.
-    pub hint: Vec<String>,
+    pub tooltip: Vec<String>,
 }
 
 /// The points in the figure's coordinates, by column and row.
@@ -161,18 +161,18 @@ fn contours(grid: &Grid, frame: &Frame, levels: &Levels, mut marks: Vec<[f64; 2]
     )
 }
 
-/// A dot at each point, and over it a tile that cannot be seen and holds its hint.
-fn hints(grid: &Grid, frame: &Frame) -> String {
+/// A dot at each point, and over it a tile that cannot be seen and holds its tooltip.
+fn tooltips(grid: &Grid, frame: &Frame) -> String {
     let dotted = grid.points.keys().filter(|_| grid.points.len() <= MAX_DOTS);
     let dots: String = dotted.map(|&index| path(&[grid.place(index)]) + "h0").collect();
-    let hint = |(&index, point): (&[usize; 2], &&Point)| {
-        let lines: Vec<_> = point.hint.iter().map(|line| escape(line)).collect();
+    let tooltip = |(&index, point): (&[usize; 2], &&Point)| {
+        let lines: Vec<_> = point.tooltip.iter().map(|line| escape(line)).collect();
         format!("<path d=\"{}\"><title>{}</title></path>", grid.tile(index, frame), lines.join("\n"))
     };
     format!(
         "<path d=\"{dots}\" stroke=\"#000\" stroke-opacity=\".3\" stroke-width=\"2\" stroke-linecap=\"round\"/>\
-         <g class=\"hints\" fill=\"none\" pointer-events=\"all\">{}</g>",
-        grid.points.iter().step_by(grid.points.len().div_ceil(MAX_HINTS).max(1)).map(hint).collect::<String>()
+         <g class=\"tooltips\" fill=\"none\" pointer-events=\"all\">{}</g>",
+        grid.points.iter().step_by(grid.points.len().div_ceil(MAX_TOOLTIPS).max(1)).map(tooltip).collect::<String>()
     )
 }
 
@@ -195,7 +195,7 @@ fn ring([x, y]: [f64; 2]) -> String {
     format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\" fill=\"#fff\" stroke=\"#000\" stroke-width=\"1.8\"/>")
 }
 
-/// The map of a grid's points, of which the least is ringed. The first two lines of a hint say where its point is.
+/// The map of a grid's points, of which the least is ringed. The first two lines of a tooltip say where its point is.
 pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, points: &[Point]) -> Figure {
     (0..2).for_each(|i| axes[i].fit(points.iter().map(|point| point.place[i]), 0.0));
     let mut values: Vec<_> = points.iter().filter_map(|point| point.value).collect();
@@ -208,7 +208,7 @@ pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, p
     let mut body =
         frame.draw() + &ground(&grid, &frame, &levels) + &contours(&grid, &frame, &levels, Vec::from_iter(marks));
     if let Some((best, mark)) = best.zip(marks) {
-        let place = best.hint.iter().take(2).map(String::as_str).collect::<Vec<_>>().join(", ");
+        let place = best.tooltip.iter().take(2).map(String::as_str).collect::<Vec<_>>().join(", ");
         let text = format!("least, {}, at {place}", significant(values[0], 5));
         body += &[
             ring(mark),
@@ -222,5 +222,5 @@ pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, p
         body += &format!("<path d=\"M{} 9h12v12h-12Z\" fill=\"{MISSING}\"/>", right - 84.0);
         body += &label([right, 19.5], "end", "none found");
     }
-    Figure::sized(name, title, [WIDE, bottom + Frame::MARGINS[1]], &(body + &hints(&grid, &frame)))
+    Figure::sized(name, title, [WIDE, bottom + Frame::MARGINS[1]], &(body + &tooltips(&grid, &frame)))
 }

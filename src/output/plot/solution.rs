@@ -115,7 +115,7 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     figures
 }
 
-/// The osculating elements, and about a flattened body the mean ones.
+/// The osculating elements, and under zonal harmonics the mean ones.
 fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
     let day = |sample: &Sample| sample.time_s / DAY_S;
     let osculating: Vec<_> =

@@ -43,7 +43,7 @@ fn key_axis(key: &str) -> Axis {
 }
 
 /// A point of a map in words: where it is, and then what was found there.
-fn hint(row: &Row, axes: [&str; 2]) -> Vec<String> {
+fn tooltip(row: &Row, axes: [&str; 2]) -> Vec<String> {
     let line = |key: &str| {
         let number = || Some(significant(row.figure(key)?, 6).parse::<f64>().ok()?.to_string());
         let shown = row.text(key).map(|text| text.replace("T00:00:00", "")).or_else(number)?;
@@ -86,7 +86,7 @@ fn over_grid(rows: &[Row], keys: [&str; 2], measure: &str, cost: Axis) -> Vec<Fi
     let point = |row: &Row| map::Point {
         place: keys.map(|key| value(row, key)),
         value: row.figure(measure),
-        hint: hint(row, keys),
+        tooltip: tooltip(row, keys),
     };
     let points: Vec<_> = rows.iter().map(point).filter(|point| point.place.iter().all(|x| x.is_finite())).collect();
     let least = |column: &[map::Point]| {

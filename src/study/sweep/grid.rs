@@ -6,8 +6,8 @@ use crate::error::{Error, excerpt};
 use crate::study::check_runs;
 use serde_json::{Value, json};
 
-/// The start of a flight-time axis that stands for the minimum time there is.
-const LEAST_TIME: &str = "min";
+/// The start of a flight-time axis that stands for the minimum time.
+const MINIMUM_TIME: &str = "min";
 const FLIGHT_TIME: &str = "transfer.time_of_flight_";
 
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ impl Axis {
             .ok_or_else(|| failure("needs a whole count above zero"))?;
         let (from, to) = range.split_once("..").ok_or_else(|| failure("has no range"))?;
         let key = key.trim().to_lowercase();
-        let starts_at_minimum_time = from.trim().eq_ignore_ascii_case(LEAST_TIME) && key.starts_with(FLIGHT_TIME);
+        let starts_at_minimum_time = from.trim().eq_ignore_ascii_case(MINIMUM_TIME) && key.starts_with(FLIGHT_TIME);
         let number = |text: &str| {
             text.trim()
                 .parse()

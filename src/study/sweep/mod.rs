@@ -39,9 +39,9 @@ const ROUNDS: usize = 4;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SweepPlan {
-    /// One or two axes, each `KEY=FROM..TO:COUNT`. A flight time may start at `min`, the least there is.
+    /// One or two axes, each `KEY=FROM..TO:COUNT`. A flight time may start at `min`, the minimum time.
     pub vary: Vec<String>,
-    /// Whether each point starts from nothing, rather than from its neighbour.
+    /// Whether each point has a cold start, rather than its neighbour as a guess.
     pub independent: bool,
     /// Do only part I of N, counted from one.
     pub shard: Option<(usize, usize)>,
