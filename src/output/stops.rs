@@ -35,8 +35,5 @@ pub fn stop_table(stops: &[StopReport]) -> Table {
         ]
     };
     let header = HEADER.map(|name| if name == "altitude (km)" && !has_radii { "periapsis (km)" } else { name });
-    let table = Table::new(&header, stops.iter().enumerate().map(row));
-    let empty: Vec<_> =
-        (0..header.len()).filter(|&column| table.rows.iter().all(|row| row[column] == Cell::Empty)).collect();
-    empty.into_iter().fold(table, |table, column| table.without(header[column]))
+    Table::new(&header, stops.iter().enumerate().map(row)).without_empty_columns()
 }

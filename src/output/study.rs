@@ -111,9 +111,12 @@ impl Study {
         self.summary.0.iter().filter_map(|entry| Some((entry.0.as_str(), shown(entry)?))).collect()
     }
 
-    /// Some of the study's rows as people read them. A sweep's columns are the problem's own keys, and stay.
+    /// Some of the study's rows as people read them. A sweep's headings are the problem's own keys, and stay.
     pub(crate) fn shown(&self, rows: &[Row]) -> Table {
-        if self.kind == Kind::Sweep { table(rows) } else { readable(table(rows)) }
+        match self.kind {
+            Kind::Sweep => table(rows).without_empty_columns().with_last("reason"),
+            _ => readable(table(rows)),
+        }
     }
 
     /// The main table on a terminal. That of trust regions leaves its lesser columns to the report.

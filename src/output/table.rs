@@ -79,6 +79,22 @@ impl Table {
         self
     }
 
+    /// Without the columns in which no row has a value.
+    pub fn without_empty_columns(self) -> Self {
+        let is_empty = |column: &usize| self.rows.iter().all(|row| row[*column] == Cell::Empty);
+        let empty: Vec<_> = (0..self.header.len()).filter(is_empty).map(|column| self.header[column].clone()).collect();
+        empty.iter().fold(self, |table, name| table.without(name))
+    }
+
+    /// With this column, if it has it, after all others.
+    pub fn with_last(mut self, name: &str) -> Self {
+        if let Some(column) = self.header.iter().position(|heading| heading == name) {
+            self.header[column..].rotate_left(1);
+            self.rows.iter_mut().for_each(|row| row[column..].rotate_left(1));
+        }
+        self
+    }
+
     /// The table cut down to its first and last rows, if it has more than `most`.
     pub fn abridged(mut self, most: usize) -> Self {
         if self.rows.len() > most {
@@ -117,5 +133,18 @@ impl Table {
             writer.write_record(&record).expect("every row has the header's length, and memory takes every write");
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_are_dropped_and_moved_with_their_cells() {
+        let rows =
+            [vec![Cell::Empty, Cell::text("why"), Cell::Count(1)], vec![Cell::Empty, Cell::Empty, Cell::Count(2)]];
+        let table = Table::new(&["mass", "reason", "estimate"], rows).without_empty_columns().with_last("reason");
+        assert_eq!(table.to_csv(), "estimate,reason\n1,why\n2,\n");
     }
 }
