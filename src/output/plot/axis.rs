@@ -4,6 +4,8 @@ use crate::astro::{DAY_S, time};
 
 /// The share of the usual ticks that fit when each is a whole date.
 const DAY_TICKS: f64 = 0.58;
+/// With a greater step an axis reaches a thousandth in a few ticks, so its smaller ones get no exponent either.
+const FINEST_DECIMAL_STEP: f64 = 1.5e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spacing {
@@ -118,8 +120,21 @@ fn number(value: f64, step: f64) -> String {
     let digits = |size: f64| (size.log10() + 1e-9).floor();
     match value.abs() {
         0.0 => "0".into(),
-        1e-3..1e6 => format!("{value:.*}", (-digits(step)).clamp(0.0, 9.0) as usize),
+        size if size < 1e6 && (size >= 1e-3 || step > FINEST_DECIMAL_STEP) => {
+            format!("{value:.*}", (-digits(step)).clamp(0.0, 9.0) as usize)
+        }
         size => format!("{value:.*e}", (digits(size) - digits(step)).clamp(0.0, 9.0) as usize),
     }
     .replace('-', "\u{2212}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_across_a_thousandth_keeps_one_notation() {
+        let ticks = Axis { range: [0.0, 0.0018], ..Axis::linear("") }.ticks(6.0);
+        assert_eq!(Vec::from_iter(ticks.iter().map(|tick| tick.1.as_str())), ["0", "0.0005", "0.0010", "0.0015"]);
+    }
 }
