@@ -13,7 +13,7 @@ const HEADINGS: &[(&str, &str)] = &[
     ("at_best", "at the best"),
     ("gap", "gap to the optimum"),
     ("max_gap", "largest gap"),
-    ("max_iterations", "most"),
+    ("max_iterations", "most iterations"),
     ("discretization_s", "discretizing (s)"),
     ("clarabel_s", "Clarabel (s)"),
     ("jacobian", "Jacobian"),
