@@ -14,5 +14,6 @@ pub mod polynomial;
 pub mod random;
 pub mod real;
 pub mod root;
+mod sin_cos;
 mod tableau;
 pub mod vector;

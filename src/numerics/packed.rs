@@ -298,7 +298,7 @@ impl<L: Lanes> Real for Packed<L> {
     }
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
-        let (sin, cos) = self.value.sin_cos();
+        let (sin, cos) = Real::sin_cos(self.value);
         (self.chain(sin, cos), self.chain(cos, -sin))
     }
     #[inline(always)]

@@ -70,7 +70,7 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
-        f64::sin_cos(self)
+        super::sin_cos::sin_cos(self)
     }
     #[inline(always)]
     fn atan2(self, x: Self) -> Self {
