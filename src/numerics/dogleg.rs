@@ -58,6 +58,22 @@ impl<W> Point<W> {
     }
 }
 
+/// The whole steps that were taken with one Jacobian, which correct it by Broyden's rank-one updates.
+#[derive(Default)]
+struct Secants(Vec<DVector<f64>>);
+
+impl Secants {
+    /// The next step, from the one that the Jacobian alone would take. This is the recursion of Deuflhard's QNERR.
+    fn next(&self, mut step: DVector<f64>) -> DVector<f64> {
+        let share = |step: &DVector<f64>, of: &DVector<f64>| step.dot(of) / of.norm_squared();
+        for pair in self.0.windows(2) {
+            step += &pair[1] * share(&step, &pair[0]);
+        }
+        let repeated = self.0.last().map_or(0.0, |last| share(&step, last));
+        step / (1.0 - repeated)
+    }
+}
+
 /// The point of the dogleg path at a radius.
 fn dogleg_step(newton: Option<&DVector<f64>>, cauchy: &DVector<f64>, radius: f64) -> DVector<f64> {
     match newton {
@@ -84,16 +100,18 @@ pub fn solve<E: Equations>(
         return Root { x: start, residual: f64::INFINITY, work: None, jacobians: 0, factors: None };
     };
     let (mut radius, mut jacobians, mut rejections, mut try_chord) = (budget.first_radius, 0, 0, true);
-    let (mut least, mut stalls) = (f64::INFINITY, 0);
+    let (mut least, mut stalls, mut secants) = (f64::INFINITY, 0, Secants::default());
     'search: while largest(point.residual.iter().copied()) > budget.tolerance && proceed() {
         let size = point.residual.norm();
         if std::mem::take(&mut try_chord) {
-            let step = factors.as_ref().and_then(|factors| factors.solve(&point.residual));
+            let step =
+                factors.as_ref().and_then(|factors| factors.solve(&point.residual)).map(|step| secants.next(-step));
             if let Some(next) = step
-                .and_then(|step| Point::new(equations, &point.x - step))
+                .and_then(|step| Point::new(equations, &point.x + step))
                 .filter(|next| next.residual.norm() < 0.5 * size)
             {
                 try_chord = next.residual.norm() < 3.0 * CHORD_CONTRACTION * size;
+                secants.0.push(&next.x - &point.x);
                 point = next;
                 continue;
             }
@@ -132,6 +150,7 @@ pub fn solve<E: Equations>(
             };
             if let Some(next) = next.filter(|_| ratio > 0.01) {
                 try_chord = next.residual.norm() < CHORD_CONTRACTION * size;
+                secants = Secants(Vec::from_iter(newton.filter(|newton| *newton == step)));
                 point = next;
                 break;
             }
