@@ -143,7 +143,8 @@ impl ConeProgram {
         let [zeros, not_negative, _] = self.rows.each_ref().map(|rows| rows.bounds.len());
         let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
         cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
-        // Iterative refinement doubles the time, and is needed only for the last digits or a hard problem.
+        // Iterative refinement doubles the time, and equilibration adds a tenth to that of a program that comes scaled.
+        // They are needed only for the last digits or a hard problem.
         for careful in [false, true].into_iter().skip(usize::from(tolerance < UNREFINED_TOLERANCE)) {
             let settings = DefaultSettings {
                 verbose: false,
@@ -154,6 +155,7 @@ impl ConeProgram {
                 tol_feas: tolerance,
                 tol_ktratio: tolerance.max(KAPPA_TAU_TOLERANCE),
                 iterative_refinement_enable: careful,
+                equilibrate_enable: careful,
                 presolve_enable: false,
                 ..DefaultSettings::default()
             };
