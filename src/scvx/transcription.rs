@@ -28,12 +28,12 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// The integrator's tolerance on a guess, whose defects are far larger.
-const GUESS_ACCURACY: f64 = 1e-5;
+const GUESS_ACCURACY: f64 = 1e-3;
 /// Its tolerance where the mesh changes, which must not add defects of its own.
 pub const REMESH_ACCURACY: f64 = 1e-9;
 /// Its tolerance on a trial, as a share of the gain that counts as none; and the range of that.
-const TRIAL_ACCURACY_SHARE: f64 = 1e-2;
-const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-6];
+const TRIAL_ACCURACY_SHARE: f64 = 3e-2;
+const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-3];
 /// The iterations times nodes that a run may spend at the usual tolerance: so many, and so many for each node of its
 /// first mesh. One that needs more is crawling towards a singular orbit, where no mesh is fine enough.
 const WORK: [f64; 2] = [20_000.0, 400.0];
