@@ -47,9 +47,23 @@ pub fn search<T: Send + Sync>(
     doubt: f64,
     attempt: impl Fn(usize, f64, Option<&T>) -> (Score, T) + Sync,
 ) -> Vec<(usize, Score, T)> {
-    let mut tried = BTreeMap::<usize, (Score, T)>::new();
-    let mut next = vec![first];
-    while !next.is_empty() && tried.len() < MAX_TRIES {
+    search_on((first, attempt(first, f64::INFINITY, None)), indices, doubt, attempt)
+}
+
+/// The same, once the first count has been tried.
+pub fn search_on<T: Send + Sync>(
+    (first, outcome): (usize, (Score, T)),
+    indices: RangeInclusive<usize>,
+    doubt: f64,
+    attempt: impl Fn(usize, f64, Option<&T>) -> (Score, T) + Sync,
+) -> Vec<(usize, Score, T)> {
+    let mut tried = BTreeMap::from([(first, outcome)]);
+    while tried.len() < MAX_TRIES {
+        let scores: Vec<_> = tried.iter().map(|(&index, (score, _))| (index, *score)).collect();
+        let next = next_indices(&scores, first, &indices, doubt);
+        if next.is_empty() {
+            break;
+        }
         let feasible = || tried.iter().filter(|(_, (score, _))| score.is_feasible);
         let rival = feasible().map(|(_, (score, _))| score.objective).fold(f64::INFINITY, f64::min);
         let run = |&index: &usize| {
@@ -59,8 +73,6 @@ pub fn search<T: Send + Sync>(
         let found: Vec<_> =
             if next.len() == 1 { next.iter().map(run).collect() } else { next.par_iter().map(run).collect() };
         tried.extend(found);
-        let scores: Vec<_> = tried.iter().map(|(&index, (score, _))| (index, *score)).collect();
-        next = next_indices(&scores, first, &indices, doubt);
     }
     let mut all: Vec<_> = tried.into_iter().map(|(index, (score, work))| (index, score, work)).collect();
     all.sort_by(|a, b| a.1.compare(&b.1));
