@@ -30,7 +30,7 @@ fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shoot
     let parameters = [mission.schedule.parameters_like(times), own.concat()].concat();
     let start = formulation.place(parameters.clone(), [0.0; 2]).longitudes[DEPARTURE];
     let boundary = formulation.place(parameters, [start, start + 9.0]);
-    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch };
+    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, is_patient: true };
     let system = Shooting { tolerance: 1e-13, law: Law::BangBang, ..shooter.equations(&boundary, 1, 1.0) };
     let x = DVector::from_vec([&COSTATES[..], &boundary.parameters].concat());
     let shots = system.residual(&x).unwrap().1;

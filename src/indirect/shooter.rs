@@ -35,6 +35,8 @@ pub struct Shooter<'a> {
     pub formulation: Formulation<'a>,
     pub options: &'a IndirectOptions,
     pub watch: &'a Watch,
+    /// Whether it tries other ways to a root when the quickest fails.
+    pub is_patient: bool,
 }
 
 /// The outcome of one start.

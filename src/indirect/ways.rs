@@ -71,6 +71,7 @@ impl Shooter<'_> {
             ways.extend(tied.into_iter().filter(|_| is_exact));
             ways.extend(ENTRIES.map(|smoothing| Way::Located(patient, smoothing, Patience::Stage)));
         }
+        ways.truncate(if self.is_patient { usize::MAX } else { 1 });
         (ways, patient)
     }
 

@@ -28,12 +28,15 @@ pub enum Spacing {
     Even(usize),
     /// As many as the revolutions call for, and more of them where the orbit is slow.
     Natural,
+    /// The same with every other one left out.
+    Coarse,
 }
 
 impl Spacing {
     pub fn nodes(self, revolutions: f64) -> usize {
         match self {
             Self::Even(nodes) => nodes,
+            Self::Coarse => Self::Natural.nodes(revolutions).div_ceil(2),
             Self::Natural => ((FIRST_REVOLUTIONS_NODES * revolutions.min(FIRST_REVOLUTIONS)
                 + LATER_REVOLUTIONS_NODES * (revolutions - FIRST_REVOLUTIONS).max(0.0))
             .max(LEAST_NODES) as usize

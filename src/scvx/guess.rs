@@ -147,7 +147,7 @@ fn lay_out(
         weights.push(match (spacing, formulation.independent) {
             (Spacing::Even(_), IndependentVariable::Longitude) => 1.0,
             (Spacing::Even(_), IndependentVariable::Time) => duration,
-            (Spacing::Natural, _) => Line::relative_radius(&elements).abs().powf(APOAPSIS_BIAS),
+            (Spacing::Natural | Spacing::Coarse, _) => Line::relative_radius(&elements).abs().powf(APOAPSIS_BIAS),
         });
     }
     let ([start, end], times) = (formulation.mission.schedule.times(&boundary.parameters), Cumulative::of(durations));

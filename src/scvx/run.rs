@@ -119,6 +119,16 @@ impl<'a> Scvx<'a> {
         self.transcription.revolutions()
     }
 
+    /// The share of the flight for which full thrust would give the impulse of the first leg.
+    pub fn duty(&self) -> f64 {
+        let Leg { formulation, model, .. } = &self.transcription.legs[0];
+        let throttle = |node: &Node| node.control[SIZE] / node.ceiling(formulation);
+        let burning = |pair: &[Node]| {
+            throttle(&pair[0]).midpoint(throttle(&pair[1])) * (pair[1].time(formulation) - pair[0].time(formulation))
+        };
+        model.iterate.nodes.windows(2).map(burning).sum::<f64>() / model.iterate.duration(formulation)
+    }
+
     /// The leg that needs most virtual control.
     pub fn hardest_leg(&self) -> usize {
         let legs = self.transcription.legs.iter().enumerate();

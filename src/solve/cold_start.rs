@@ -23,8 +23,12 @@ const USUAL_STARTS: [Start; 2] = [Start::Mact, Start::Random];
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution {
     let (mission, options) = (&problem.mission, &problem.indirect);
-    let shooter =
-        Shooter { formulation: Formulation::new(mission, options.coordinates, options.independent), options, watch };
+    let shooter = Shooter {
+        formulation: Formulation::new(mission, options.coordinates, options.independent),
+        options,
+        watch,
+        is_patient: true,
+    };
     let start = survey::is_needed(mission).then(|| survey::starts(&shooter.formulation, 1).pop()).flatten();
     let counts = start.map_or_else(
         || Counts::usual(&shooter.formulation),

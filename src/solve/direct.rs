@@ -18,8 +18,6 @@ use rayon::prelude::*;
 /// The tolerance at which counts are compared and the shooter is first tried.
 const SEARCH_TOLERANCE: f64 = 1.5e-3;
 const SEARCH_ITERATIONS: usize = 30;
-/// A run that has no other count or date to be compared with need only start the shooter, so it may leave this many times more.
-const ALONE_FACTOR: f64 = 12.0;
 /// Where the cost has flat valleys, the tolerance is cut to this share.
 const CURVED_SHARE: f64 = 0.03;
 /// Beyond so many revolutions, neighbouring counts differ so little that one is the best guess for the next.
@@ -58,7 +56,7 @@ impl<'a> Direct<'a> {
             problem,
             method: settings.method,
             setup,
-            shooter: Shooter { formulation, options: &problem.indirect, watch },
+            shooter: Shooter { formulation, options: &problem.indirect, watch, is_patient: true },
         }
     }
 
@@ -127,17 +125,13 @@ impl<'a> Direct<'a> {
     /// Converges roughly from one guess, unless it falls behind `rival`.
     pub fn explore(&self, guess: Iterate, rival: f64) -> Option<Scvx<'a>> {
         let revolutions = guess.boundary.revolutions();
-        let (mission, is_first) = (&self.problem.mission, rival == f64::INFINITY);
-        let is_alone = self.method == Method::Auto
-            && is_first
-            && mission.revolutions.is_some()
-            && guess.boundary.parameters.is_empty();
+
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
         let (is_unstable, is_shot) = (self.problem.mission.model.is_unstable(), self.leaves_valleys_to_the_shooter());
         let max_iterations = SEARCH_ITERATIONS * if is_unstable && !is_shot { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
         let usual = SEARCH_TOLERANCE / (1.0 + revolutions.min(TOLERANCE_REVOLUTIONS[1]) / TOLERANCE_REVOLUTIONS[0]);
-        let tolerance = stated.unwrap_or(if is_alone { ALONE_FACTOR * usual } else { usual });
+        let tolerance = stated.unwrap_or(usual);
         let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + near(revolutions)) };
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()

@@ -30,7 +30,9 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
         }
         let (solution, attempt) = attempt(*source, &Direct::new(problem, settings, watch), &context);
         attempts.push(attempt);
-        best = better(best, solution);
+        if solution.flight.is_some() || !source.is_a_shortcut() {
+            best = better(best, solution);
+        }
     }
     Solution { attempts, ..best }
 }

@@ -16,11 +16,16 @@ const VALLEY_DEPTH: f64 = 2.0;
 const MAX_VALLEYS: usize = 4;
 
 /// The solution that rough runs lead to.
-pub fn conclude(direct: &Direct, mut runs: Vec<Scvx>) -> Solution {
+pub fn conclude(direct: &Direct, runs: Vec<Scvx>) -> Solution {
+    conclude_by(direct, runs, |runs| finish_best(direct, runs))
+}
+
+/// The solution that `finish` makes of the runs, given best first, with the candidates and the times of them all.
+pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mut [Scvx]) -> Solution) -> Solution {
     runs.sort_by(|a, b| score(a).compare(&score(b)));
     let mut candidates: Vec<_> = runs.iter().map(|run| candidate(direct, run)).collect();
     candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
-    let mut solution = finish_best(direct, &mut runs);
+    let mut solution = finish(&mut runs);
     for run in &runs {
         solution.timing.discretization += run.effort().discretization;
         solution.timing.clarabel += run.effort().clarabel;
@@ -43,10 +48,7 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
         let Some(leader) = rest.first().map(score) else { break };
         let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_finalists(rest) };
         let (finalists, others) = rest.split_at_mut(count);
-        let solutions = finish_together(direct, finalists);
-        let shooting = solutions.iter().map(|solution| solution.timing.shooting).sum();
-        let best = solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)));
-        match best.map(|best| Solution { timing: Timing { shooting, ..best.timing }, ..best }) {
+        match best_of(finish_together(direct, finalists)) {
             Some(best) if best.flight.is_some() => return best,
             failed => failure = failure.or(failed),
         }
@@ -58,13 +60,20 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
 }
 
+/// The best solution, with the time that all took to shoot.
+pub fn best_of(solutions: Vec<Solution>) -> Option<Solution> {
+    let shooting = solutions.iter().map(|solution| solution.timing.shooting).sum();
+    let best = solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)))?;
+    Some(Solution { timing: Timing { shooting, ..best.timing }, ..best })
+}
+
 /// Shoots from each finalist once, and then works further on those that could still beat the best optimum.
 fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
     let mut finalists: Vec<_> = each(runs.iter_mut().collect(), |run| Finalist::new(direct, run));
-    let best_of = |is_counted: fn(&Finalist) -> bool| {
+    let least_of = |is_counted: fn(&Finalist) -> bool| {
         finalists.iter().filter(|own| is_counted(own)).map(Finalist::objective).fold(f64::INFINITY, f64::min)
     };
-    let (optimum, flown) = (best_of(|own| own.is_final()), best_of(|_| true));
+    let (optimum, flown) = (least_of(|own| own.is_final()), least_of(|_| true));
     let is_worth_more = |(index, own): &(usize, &mut Finalist)| match direct.leaves_valleys_to_the_shooter() {
         true => *index == 0 && flown.is_infinite(),
         false => optimum.is_infinite() || own.prospect() < optimum,

@@ -1,6 +1,7 @@
 //! The sources of initial guesses, a file for each.
 
 mod averaged;
+mod coarse_mesh;
 mod count_search;
 mod dates;
 mod given;
@@ -20,6 +21,7 @@ mod wider_counts;
 pub const SOURCES: &[&dyn source::Source] = &[
     &averaged::AveragedDuals,
     &tangential::Tangential,
+    &coarse_mesh::CoarseMesh,
     &revolutions::Revolutions,
     &dates::Dates,
     &passages::Passages,

@@ -53,6 +53,11 @@ pub trait Source: Sync {
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool;
 
+    /// Whether it only saves time, so that its failure says nothing of the problem.
+    fn is_a_shortcut(&self) -> bool {
+        false
+    }
+
     /// The options under which SCvx runs from this source.
     fn options(&self, problem: &Problem) -> ScvxOptions {
         problem.scvx.clone()
