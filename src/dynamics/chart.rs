@@ -28,6 +28,12 @@ pub trait Chart {
     /// The control axes at a Cartesian state.
     fn control_axes<T: Real>(state: &[T; 6]) -> [[T; 3]; 3];
 
+    /// The rates with no acceleration, if they are much simpler.
+    #[inline(always)]
+    fn keplerian_rates<T: Real>(_: &[T; 6]) -> Option<[T; 6]> {
+        None
+    }
+
     /// The position and the control axes, both in the frame.
     fn pose<T: Real>(x: &[T; 6]) -> ([T; 3], [[T; 3]; 3]) {
         let state = Self::to_cartesian(x);

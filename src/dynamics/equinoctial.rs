@@ -33,6 +33,13 @@ impl Chart for Equinoctial {
     }
 
     #[inline(always)]
+    fn keplerian_rates<T: Real>(&[p, f, g, _, _, longitude]: &[T; 6]) -> Option<[T; 6]> {
+        let ((sin, cos), zero) = (longitude.sin_cos(), T::constant(0.0));
+        let w = f * cos + g * sin + 1.0;
+        Some([zero, zero, zero, zero, zero, w * w / (p * p.sqrt())])
+    }
+
+    #[inline(always)]
     fn place<T: Real>(x: &[T; 6]) -> Place<T> {
         let [p, f, g, h, k, longitude] = *x;
         let (sin, cos) = longitude.sin_cos();

@@ -64,6 +64,13 @@ fn weighted<T: Real, const N: usize, P: Pattern>(costates: &[T; 6], rates: &[Dua
     (first + term(costates, rates, 3) + term(costates, rates, 4) + term(costates, rates, 5)).slope
 }
 
+/// The rates, and the gradient of their product with the costates.
+#[inline(always)]
+fn values_and_gradient<T: Real, P: Pattern>(costates: &[T; 6], rates: &[Dual<T, 6, P>; 6]) -> ([T; 6], [T; 6]) {
+    let [a, b, c, d, e, f] = rates;
+    ([a.value, b.value, c.value, d.value, e.value, f.value], weighted(costates, rates))
+}
+
 #[inline(always)]
 fn lifted<T: Real, const N: usize, P: Pattern>(x: &[T; 3]) -> [Dual<T, N, P>; 3] {
     [Dual::lift(x[0]), Dual::lift(x[1]), Dual::lift(x[2])]
@@ -101,7 +108,8 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
     // The acceleration is held while the rates are differentiated: that of the engine because it is optimal, and
     // that of each force because its own slopes are added here.
     let (mut acceleration, mut slopes, mut flow, mut mass_slope) = ([zero; 3], [zero; 6], zero, zero);
-    if throttle != Throttle::Off || !forces.is_empty() {
+    let is_disturbed = throttle != Throttle::Off || !forces.is_empty();
+    if is_disturbed {
         let leverage = leverage::<C, T, P>(&x, &costates);
         let situation = Situation {
             time: Dual::lift(time),
@@ -154,9 +162,10 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
             }
         }
     }
-    let rates = C::rates(&variables, &lifted(&acceleration));
-    let gradient = weighted(&costates, &rates);
-    let values = [rates[0].value, rates[1].value, rates[2].value, rates[3].value, rates[4].value, rates[5].value];
+    let (values, gradient) = match if is_disturbed { None } else { C::keplerian_rates(&variables) } {
+        Some(rates) => values_and_gradient(&costates, &rates),
+        None => values_and_gradient(&costates, &C::rates(&variables, &lifted(&acceleration))),
+    };
     let (values, pace) = formulation.independent.pace(&values);
     let per_mass = pace * (-1.0 / engine.exhaust_speed);
     let mut field = [flow * per_mass; 14];
