@@ -21,6 +21,8 @@ const FINEST_PRECISION: f64 = 1e-8;
 const LOOSEST_WITH_LINE_SEARCH: f64 = 1e-3;
 const LOOSEST_WITHOUT: f64 = 1e-7;
 
+/// A run that is to end far from its optimum may be as loose as this share of its tolerance.
+const ROUGH_SHARE: f64 = 0.3;
 /// A heavy step weight makes any predicted gain small, near the optimum or not. It is allowed for up to this.
 const MAX_DAMPING: f64 = 30.0;
 /// An estimate is trusted only with this factor to spare.
@@ -73,7 +75,8 @@ impl Convergence {
     /// The precision of the next subproblem. Early ones are solved only to a share of the gain that is still to be had.
     pub fn precision(&self, tolerance: f64) -> f64 {
         let gain = (self.gain_left * CONTRACTION).max(tolerance * self.merit.abs().min(1.0));
-        let loosest = if self.has_line_search { LOOSEST_WITH_LINE_SEARCH } else { LOOSEST_WITHOUT };
+        let loosest =
+            if self.has_line_search { LOOSEST_WITH_LINE_SEARCH.max(ROUGH_SHARE * tolerance) } else { LOOSEST_WITHOUT };
         (PRECISION_SHARE * gain).clamp(FINEST_PRECISION, loosest)
     }
 
