@@ -92,7 +92,7 @@ fn slopes(root: &Root) -> Vec<f64> {
 }
 
 fn tether_pulls(root: &Root) -> impl Iterator<Item = f64> {
-    root.system.tether_pulls(&root.x).map(|(_, pull)| pull)
+    root.system.tether_pulls(&root.x, &root.shots).into_iter().map(|(_, pull)| pull)
 }
 
 pub fn is_settled(root: &Root) -> bool {

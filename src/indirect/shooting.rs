@@ -182,7 +182,7 @@ impl Shooting<'_> {
                 &shot.end,
             ));
         }
-        self.tether_pulls(x).for_each(|(row, pull)| residuals[row] += pull);
+        self.tether_pulls(x, shots).into_iter().for_each(|(row, pull)| residuals[row] += pull);
         DVector::from_vec(residuals)
     }
 
