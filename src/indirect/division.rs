@@ -82,10 +82,15 @@ fn fixed_places(formulation: &Formulation, reference: &Reference, arcs: usize) -
     let (stations, [first, last]) = (&reference.stations, reference.span());
     let (segments, arcs) = (stations.len() - 1, arcs.min(stations.len() - 1));
     let is_passage = formulation.mission.model.route() == Route::Passage;
-    let start = |arc: usize| match is_passage {
-        true => stations.partition_point(|station| station.at < first + (last - first) * arc as f64 / arcs as f64),
-        false => arc * segments / arcs,
+    // A revolution far out takes more time, and the engine changes the orbit more in it.
+    let time = |station: &Station| formulation.independent.swap(station.at, &part(&station.point, 0)).0;
+    let (departure, duration) = (time(&stations[0]), time(&stations[segments]) - time(&stations[0]));
+    let share = |(index, station): (usize, &Station)| {
+        let by_time = (time(station) - departure) / duration;
+        if is_passage { by_time } else { by_time.midpoint(index as f64 / segments as f64) }
     };
+    let shares = Vec::from_iter(stations.iter().enumerate().map(share));
+    let start = |arc: usize| shares.partition_point(|&share| share < arc as f64 / arcs as f64);
     let rate = |index: usize| formulation.mission.model.orbital_rate(&part(&stations[index].point, 0));
     let inner = (1..arcs).filter_map(|arc| {
         let mut room = (start(arc).max(1)..start(arc).midpoint(start(arc + 1)).min(segments))

@@ -17,7 +17,7 @@ const FINEST_TOLERANCE: f64 = 1e-13;
 const CLOSING_TOLERANCE: f64 = 1e-12;
 /// In slow elements an arc stays nearly linear over a couple of revolutions, or over a small share of a long spiral.
 const ARCS_PER_REVOLUTION: f64 = 0.5;
-const MAX_ARCS: usize = 32;
+const MAX_ARCS: usize = 128;
 /// Orbits whose normals add up to less than this are opposed, and have no plane between them.
 const OPPOSED: f64 = 1e-6;
 
