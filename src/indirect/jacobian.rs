@@ -56,7 +56,8 @@ impl Shooting<'_> {
             mission.forces.without_faint().filter(|_| is_long).map(|forces| Mission { forces, ..mission.clone() });
         let formulation_of_steps = Formulation { mission: plain.as_ref().unwrap_or(mission), ..*formulation };
         let stepper = Propagator { formulation: &formulation_of_steps, ..propagator };
-        let transitions = each_arc(shots, |index, shot| transition(&stepper, shot, index == 0 && is_fixed));
+        let transitions =
+            each_arc(shots, |index, shot| transition(&stepper, shot, self.derivative_steps, index == 0 && is_fixed));
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
         let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
         let mut matrix = Matrix::zeros(x.len());

@@ -38,7 +38,7 @@ impl Shooter<'_> {
         let edges = arcs.map(|arc| arc[0].span[0]).chain(shot.strides.last().map(|last| last.span[1]));
         visit(shot.first().start.into_iter().chain(edges).collect(), &|| {
             let Some(shot) = fly() else { return Default::default() };
-            let slopes = transition(&shooting.propagator(&initial.boundary.parameters), &shot, true);
+            let slopes = transition(&shooting.propagator(&initial.boundary.parameters), &shot, 1, true);
             [shot.end.to_vec(), slopes.fixed_view::<14, 7>(0, COSTATES).transpose().iter().copied().collect()]
         });
     }

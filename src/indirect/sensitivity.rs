@@ -20,11 +20,12 @@ pub type Transition = SMatrix<f64, 16, 16>;
 pub const DATES: usize = 14;
 const LANES: usize = 8;
 
-/// The derivatives of the end and the prices by the start and the dates. With `costates_only`, no other column is filled.
-pub fn transition(propagator: &Propagator, shot: &Shot, costates_only: bool) -> Transition {
+/// The derivatives of the end and the prices by the start and the dates, in so many steps to a stride. With
+/// `costates_only`, no other column is filled.
+pub fn transition(propagator: &Propagator, shot: &Shot, steps: usize, costates_only: bool) -> Transition {
     let mut matrix = Transition::zeros();
     for &first in if costates_only { &[COSTATES][..] } else { &[0, LANES] } {
-        matrix.fixed_columns_mut::<LANES>(first).copy_from(&widest(Columns { propagator, shot, first }));
+        matrix.fixed_columns_mut::<LANES>(first).copy_from(&widest(Columns { propagator, shot, steps, first }));
     }
     matrix
 }
@@ -43,6 +44,7 @@ pub fn end_rates(propagator: &Propagator, shot: &Shot) -> [Change; 2] {
 struct Columns<'a> {
     propagator: &'a Propagator<'a>,
     shot: &'a Shot,
+    steps: usize,
     first: usize,
 }
 
@@ -50,20 +52,22 @@ impl Packable for Columns<'_> {
     type Output = SMatrix<f64, 16, LANES>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { propagator, shot, first } = self;
+        let Self { propagator, shot, steps, first } = self;
         if const { Q::IS_USUAL } {
-            let end = carry(propagator, shot, |index| Packed::<Pair<Q>>::variable(0.0, index.wrapping_sub(first)));
+            let end =
+                carry(propagator, shot, steps, |index| Packed::<Pair<Q>>::variable(0.0, index.wrapping_sub(first)));
             return SMatrix::from_fn(|row, lane| end[row].slope(lane));
         }
         // Column by column is slower, but for the few processors that need it, it spares a third of the build.
-        let column =
-            |lane| carry(propagator, shot, |index| Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == first + lane));
+        let column = |lane| {
+            carry(propagator, shot, steps, |index| Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == first + lane))
+        };
         SMatrix::from(std::array::from_fn(|lane| column(lane).map(|end| end.slope[0])))
     }
 }
 
 /// The end and the prices of a shot, with the derivatives that `seed` gives to the start and the dates.
-fn carry<T: Real>(propagator: &Propagator, shot: &Shot, seed: impl Fn(usize) -> T) -> [T; 16] {
+fn carry<T: Real>(propagator: &Propagator, shot: &Shot, steps: usize, seed: impl Fn(usize) -> T) -> [T; 16] {
     let mut carried = Carried {
         point: std::array::from_fn(&seed),
         dates: [DATES, DATES + 1].map(&seed),
@@ -81,7 +85,10 @@ fn carry<T: Real>(propagator: &Propagator, shot: &Shot, seed: impl Fn(usize) -> 
         }
         restore(&mut carried.point, 0..DATES);
         let rate = |at, point: &Point<_>| field(propagator.formulation, stride.throttle, at, point);
-        carried.point = quick_step(&rate, stride.span[0], &carried.point, stride.span[1] - stride.span[0]);
+        let size = (stride.span[1] - stride.span[0]) / steps as f64;
+        for step in 0..steps {
+            carried.point = quick_step(&rate, stride.span[0] + size * step as f64, &carried.point, size);
+        }
         before = stride.throttle;
     }
     std::array::from_fn(|row| carried.point.get(row).copied().unwrap_or_else(|| carried.prices[row - DATES]))

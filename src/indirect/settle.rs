@@ -33,6 +33,11 @@ const PARAMETERS_PER_SWITCH: f64 = 3.0;
 /// The slackening after a failure or a hard step. It quickens again with each step that takes no more Jacobians than `EASY_STEP`.
 const CAUTIOUS_SLACKENING: f64 = 0.65;
 const EASY_STEP: usize = 3;
+/// Springs this slack leave a valley so flat that the error of the transition matrix can outweigh its curvature. After a
+/// step there that fails or takes more Jacobians than `HARD_STEP`, the matrix is carried in so many steps to a stride.
+const FLAT_VALLEY: f64 = 0.01;
+const HARD_STEP: usize = 6;
+const FINE_STEPS: usize = 2;
 /// The share of the cost by which the residuals of rough roots can make a step down look like one up.
 const COST_NOISE: f64 = 2e-5;
 const MAX_STEPS: usize = 30;
@@ -181,6 +186,7 @@ fn settle_parameters<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
 fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f64) -> Root<'a> {
     let (mut layout, mut slackening) = (Layout::of(&root), SLACKENING);
     let (formulation, mut reference) = (root.system.conditions.formulation, Reference::of_root(&root));
+    let mut derivative_steps = root.system.derivative_steps;
     stiffness *= slackening;
     for _ in 0..MAX_SWITCH_STEPS {
         let error = reference.switching_error(formulation);
@@ -194,13 +200,16 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         let pull = if has_joints { reference.pull.max(SEED_SHARE * error) } else { reference.pull };
         stiffness = stiffness.max(pull / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
-        system.switch_springs = Some(springs.with_stiffness(stiffness));
+        (system.switch_springs, system.derivative_steps) = (Some(springs.with_stiffness(stiffness)), derivative_steps);
         let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {
             true => {
                 active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)
             }
             false => newton.stage(system, layout.x.clone(), Patience::Glance),
         };
+        if stiffness < FLAT_VALLEY && next.as_ref().is_none_or(|next| next.jacobians > HARD_STEP) {
+            derivative_steps = FINE_STEPS;
+        }
         let next = next.map(|next| (Reference::of_root(&next), next));
         let bound = reference.cost(formulation) * (1.0 + COST_NOISE);
         match next.filter(|(reached, _)| reached.cost(formulation) < bound) {

@@ -77,6 +77,7 @@ impl Shooter<'_> {
             tolerance: STAGE_TOLERANCE,
             grazing: FIRST_GRAZING,
             differentiation: self.options.jacobian,
+            derivative_steps: 1,
         }
     }
 

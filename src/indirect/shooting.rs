@@ -49,6 +49,8 @@ pub struct Shooting<'a> {
     /// The steepness below which a pass only grazes the shadow.
     pub grazing: f64,
     pub differentiation: Differentiation,
+    /// The steps in which the transition matrix is carried over each of a shot.
+    pub derivative_steps: usize,
 }
 
 #[derive(Clone, Copy)]

@@ -60,7 +60,8 @@ fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic()
         let nominal = shot(&formulation, Law::BangBang, START);
         let switches = nominal.strides.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
         assert!(switches >= 2 && nominal.strides.iter().any(|stride| stride.throttle == Throttle::Full));
-        let matrix = transition(&propagator(&formulation, Law::BangBang), &nominal, false).fixed_resize::<14, 14>(0.0);
+        let matrix =
+            transition(&propagator(&formulation, Law::BangBang), &nominal, 1, false).fixed_resize::<14, 14>(0.0);
         for column in 0..14 {
             let [above, below] = [1e-6, -1e-6].map(|step| {
                 shot(&formulation, Law::BangBang, std::array::from_fn(|i| START[i] + step * f64::from(i == column))).end
