@@ -15,14 +15,16 @@ use nalgebra::{DMatrix, DVector};
 /// The stretches of burning whose thrust is turned, each as a whole.
 const STRETCHES: usize = 8;
 /// A greater miss is no rounding. A turn by this angle raises the Hamiltonian by half its square, within the verdict's bound.
-const MAX_MISS: f64 = 1e-3;
+const MAX_MISS: f64 = 0.1;
 const MAX_TURN: f64 = 1e-3;
 /// A trial turn starts at this, and grows by this factor until it moves the end by that factor times the miss.
 const FIRST_TURN: f64 = 1e-12;
 const GROWTH: f64 = 30.0;
-/// Changes of the end below this share of the miss are the flight's own noise.
+/// It stops sooner once it moves the end by this, beyond which that is not linear in it.
+const LINEAR_REACH: f64 = 3e-4;
+/// Changes of the end below this share of the least that a trial aims at are the flight's own noise.
 const NOISE: f64 = 1e-2;
-const PASSES: usize = 3;
+const PASSES: usize = 6;
 /// Far more than a matrix of six rows needs, unless it holds a NaN.
 const MAX_SVD_ITERATIONS: usize = 1000;
 
@@ -40,11 +42,12 @@ fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
     };
     let mut turns = DVector::zeros(3 * STRETCHES);
     let first = miss(&turns).filter(|miss| miss.norm() < MAX_MISS)?;
+    let reach = (GROWTH * first.norm()).min(LINEAR_REACH);
     let (mut sizes, mut changes) = (turns.clone(), DMatrix::zeros(6, turns.len()));
     for unknown in 0..turns.len() {
         let mut trial = DVector::zeros(turns.len());
         trial[unknown] = FIRST_TURN;
-        while trial[unknown] < MAX_TURN && changes.column(unknown).norm() < GROWTH * first.norm() {
+        while trial[unknown] < MAX_TURN && changes.column(unknown).norm() < reach {
             changes.set_column(unknown, &(miss(&trial)? - &first));
             (sizes[unknown], trial[unknown]) = (trial[unknown], GROWTH * trial[unknown]);
         }
@@ -55,7 +58,7 @@ fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
         changes.columns_mut(0, first_unknown).fill(0.0);
         let factors = changes.clone().try_svd(true, true, f64::EPSILON, MAX_SVD_ITERATIONS)?;
         for _ in 0..PASSES {
-            let mut step = factors.solve(&left, NOISE * first.norm()).ok()?.component_mul(&sizes);
+            let mut step = factors.solve(&left, NOISE * reach / GROWTH).ok()?.component_mul(&sizes);
             step.rows_mut(0, first_unknown).fill(0.0);
             let next = &turns - step;
             let Some(smaller) = miss(&next).filter(|miss| miss.norm() < left.norm() && next.amax() < MAX_TURN) else {
