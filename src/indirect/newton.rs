@@ -47,6 +47,11 @@ impl Root<'_> {
         self.system.arcs(&self.x).iter().any(|arc| arc.span[0] >= arc.span[1])
     }
 
+    /// Whether the costates are those of the longest flight with this count, and not of the shortest.
+    pub fn is_reversed(&self) -> bool {
+        self.system.normal_factor(&self.x, &self.shots) < 0.0
+    }
+
     pub fn is_found(&self) -> bool {
         self.residual <= stage_residual(&self.system)
     }

@@ -71,7 +71,7 @@ impl Refinement<'_> {
 
     /// Polishes a root, and revises where it touches a minimum radius until that is right.
     fn finish(&mut self, mut root: Root) {
-        if root.system.normal_factor(&root.x, &root.shots) < 0.0 {
+        if root.is_reversed() {
             // It is no minimum and none is near, but it flies.
             let flown = sharpen(&mut self.newton, &mut root);
             return self.keep(flown);

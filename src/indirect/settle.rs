@@ -46,6 +46,8 @@ const MAX_SWITCH_STEPS: usize = 100;
 const MAX_STEP: f64 = 1.6;
 /// A step this short may be all that the residual of a rough root asks for, whatever the slope.
 const NOISY_STEP: f64 = 1e-3;
+/// A parameter that moves by more than this in a step has not come to rest, however little pulls on it.
+const SLIDING: f64 = 0.01;
 /// The arcs are laid out anew when an end has moved by this share of its arc.
 const END_DRIFT: f64 = 0.3;
 
@@ -115,10 +117,13 @@ pub fn steepest(root: &Root) -> f64 {
     )
 }
 
+fn parameter_steps(from: &Root, to: &Root) -> Vec<f64> {
+    to.system.parameters(&to.x).iter().zip(from.system.parameters(&from.x)).map(|(to, from)| to - from).collect()
+}
+
 /// Whether the cost falls from one root to the next, by the mean of its slopes at both.
 fn descends(from: &Root, to: &Root) -> bool {
-    let steps: Vec<_> =
-        to.system.parameters(&to.x).iter().zip(from.system.parameters(&from.x)).map(|(a, b)| a - b).collect();
+    let steps = parameter_steps(from, to);
     let (before, after, springs) = (slopes(from), slopes(to), &to.system.conditions.springs);
     let change = |i: usize| springs[i].natural * (before[i] + after[i]) * steps[i];
     let is_short = |i: usize| steps[i].abs() < MAX_STEP || springs[i].stiffness == 0.0;
@@ -186,11 +191,12 @@ fn settle_parameters<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
 fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f64) -> Root<'a> {
     let (mut layout, mut slackening) = (Layout::of(&root), SLACKENING);
     let (formulation, mut reference) = (root.system.conditions.formulation, Reference::of_root(&root));
-    let mut derivative_steps = root.system.derivative_steps;
+    let (mut derivative_steps, mut is_sliding) = (root.system.derivative_steps, false);
     stiffness *= slackening;
     for _ in 0..MAX_SWITCH_STEPS {
         let error = reference.switching_error(formulation);
-        if error < SETTLED_SWITCHES && is_settled(&root) || !(LIMP..RIGID).contains(&stiffness) || newton.is_spent() {
+        let is_done = error < SETTLED_SWITCHES && is_settled(&root) && !is_sliding;
+        if is_done || !(LIMP..RIGID).contains(&stiffness) || newton.is_spent() {
             break;
         }
         let springs = reference.switch_springs(stiffness);
@@ -201,6 +207,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         stiffness = stiffness.max(pull / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         (system.switch_springs, system.derivative_steps) = (Some(springs.with_stiffness(stiffness)), derivative_steps);
+
         let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {
             true => {
                 active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)
@@ -212,13 +219,14 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         }
         let next = next.map(|next| (Reference::of_root(&next), next));
         let bound = reference.cost(formulation) * (1.0 + COST_NOISE);
-        match next.filter(|(reached, _)| reached.cost(formulation) < bound) {
+        match next.filter(|(reached, next)| reached.cost(formulation) < bound && !next.is_reversed()) {
             Some((reached, next)) => {
                 slackening = if next.jacobians <= EASY_STEP {
                     (slackening * slackening).max(SLACKENING)
                 } else {
                     slackening.sqrt().min(CAUTIOUS_SLACKENING)
                 };
+                is_sliding = largest(parameter_steps(&root, &next)) > SLIDING;
                 (reference, root, stiffness) = (reached, next, slackening * stiffness);
                 layout.follow(&root);
             }
