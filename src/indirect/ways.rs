@@ -63,7 +63,7 @@ impl Shooter<'_> {
             ways.push(Way::Located(quick, 0.0, Patience::Stage));
             // On a long spiral another start costs less than more patience with this one.
             ways.extend(is_short.then_some(Way::Located(patient, 0.0, Patience::Search)));
-            ways.extend(tethered.into_iter().filter(|_| is_open));
+            ways.extend(tethered.into_iter().take(if is_open { 2 } else { 1 }));
         } else {
             let may_glance = is_exact && (quick == 1 || is_short && !model.is_unstable());
             ways.extend(may_glance.then_some(Way::Located(quick, 0.0, Patience::Glance)));
