@@ -16,7 +16,7 @@ const HELD_SHARE: f64 = 0.1;
 /// Beyond this angle the errors of a rough integration add up to more than that, in proportion.
 const QUIET_SWEEP: f64 = 200.0;
 /// The Jacobians that one start may use, times its revolutions; and the fewest and the most whatever those are.
-const WORK: f64 = 60_000.0;
+const WORK: f64 = 45_000.0;
 const JACOBIANS: [f64; 2] = [60.0, 400.0];
 
 /// How hard to try on one problem.

@@ -25,8 +25,9 @@ const CLEAR_LOSS: f64 = 0.1;
 /// The counts at which the shooter may fail before the full mesh takes over, and the revolutions within which two are one.
 const MAX_FIRST_TRIES: usize = 4;
 const SAME_TROUGH: f64 = 0.05;
-/// Fewer are tried if one flies, though it is no optimum.
+/// Fewer are tried if one flies, though it is no optimum; and no other if its Jacobians times its revolutions exceed this.
 const TRIES_ONCE_FLOWN: usize = 2;
+const COSTLY_TRY: f64 = 20_000.0;
 
 pub struct AveragedDuals;
 
@@ -71,7 +72,7 @@ impl<'a> Search<'a> {
         let mut counts = Vec::from_iter(sweeps.pop().and_then(|sweep| self.at_sweep(sweep, false)));
         // The other counts are solved only once the likeliest has disappointed.
         let bar = self.natural.objective() * (1.0 + CLEAR_LOSS / self.natural.revolutions());
-        while self.candidates.len() < if self.best.is_none() { MAX_FIRST_TRIES } else { TRIES_ONCE_FLOWN } {
+        while self.candidates.len() < self.allowed_tries() {
             if counts.first().is_none_or(|count| count.objective() > bar) {
                 counts.extend(sweeps.drain(..).filter_map(|sweep| self.at_sweep(sweep, false)));
             }
@@ -84,6 +85,12 @@ impl<'a> Search<'a> {
                 return self.descend();
             }
         }
+    }
+
+    fn allowed_tries(&self) -> usize {
+        let Some((flown, _)) = &self.best else { return MAX_FIRST_TRIES };
+        let jacobians = flown.solution.indirect.as_ref().map_or(0, |report| report.iterations);
+        if jacobians as f64 * flown.boundary.revolutions() > COSTLY_TRY { 1 } else { TRIES_ONCE_FLOWN }
     }
 
     /// The averaged transfer held at a count beyond a sweep by twice as much with each failure, if the count is open.
