@@ -1,12 +1,13 @@
 //! Solves equations that are laid out anew on a reference, and drops each arc that comes out with less than no length.
 
+use super::burns::SwitchSprings;
 use super::division::{Structure, divide};
 use super::newton::{Newton, Patience, Root};
 use super::reference::Reference;
 use super::shooting::Shooting;
 
 /// The times that one solve may drop arcs.
-const MAX_DROPS: usize = 5;
+pub const MAX_DROPS: usize = 5;
 
 pub fn solve<'a>(
     newton: &mut Newton,
@@ -21,9 +22,14 @@ pub fn solve<'a>(
         if !root.has_inverted_arc() {
             return Some(root).filter(Root::is_found);
         }
-        let arcs = root.system.arcs(&root.x);
-        let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
-        model.switch_springs = Some(model.switch_springs?.without_inverted(&root.system.switch_places(&root.x), span)?);
+        model.switch_springs = Some(without_inverted_arcs(&root)?);
     }
     None
+}
+
+/// The springs of a root's switches without the arcs that came out with less than no length, if any can be dropped.
+pub fn without_inverted_arcs(Root { system, x, .. }: &Root) -> Option<SwitchSprings> {
+    let arcs = system.arcs(x);
+    let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
+    system.switch_springs.as_ref()?.without_inverted(&system.switch_places(x), span)
 }

@@ -64,11 +64,11 @@ pub struct Extremal {
     /// The steepness up to which the costates' jumps at the shadow were faded, if any was.
     faded: f64,
     /// Whether the costates are those of the longest flight with this count, and not of the shortest.
-    pub(super) is_reversed: bool,
+    is_reversed: bool,
 }
 
 impl Extremal {
-    pub fn new(Root { system, x, .. }: &Root, iterations: usize) -> Result<Self, Diverged> {
+    pub fn new(Root { system, x, .. }: &Root, iterations: usize, is_reversed: bool) -> Result<Self, Diverged> {
         let (formulation, arcs, propagator) =
             (system.conditions.formulation, system.arcs(x), system.propagator(system.parameters(x)));
         let (mission, boundary) = (formulation.mission, system.boundary(x));
@@ -109,7 +109,7 @@ impl Extremal {
             state_residual,
             pull: touches.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
             faded: if system.is_grazing(&shots) { system.grazing } else { 0.0 },
-            is_reversed: false,
+            is_reversed,
             trajectory: survey.finish(times[ARRIVAL]),
         })
     }
@@ -145,6 +145,14 @@ impl Extremal {
                 legs.into_iter().map(|leg| leg.trajectory).collect(),
                 launch.map(|_| mass * mission.units.mass_kg),
             ),
+        }
+    }
+
+    /// Keeps the better in `best`: one that `is_wanted`, and of two alike that of least cost.
+    pub(super) fn keep_in(self, best: &mut Option<Self>, is_wanted: &dyn Fn(&Self) -> bool) {
+        let rank = |extremal: &Self| (!is_wanted(extremal), extremal.objective);
+        if best.as_ref().is_none_or(|old| rank(&self) < rank(old)) {
+            *best = Some(self);
         }
     }
 

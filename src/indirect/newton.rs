@@ -3,7 +3,7 @@
 use super::propagate::Shot;
 use super::shooting::Shooting;
 use super::throttle::Law;
-use crate::numerics::dogleg::{self, Budget};
+use crate::numerics::dogleg::{self, Budget, Equations};
 use crate::numerics::matrix::Factors;
 use crate::watch::Watch;
 use nalgebra::DVector;
@@ -85,6 +85,20 @@ impl<'a> Newton<'a> {
             || self.iterations as f64 > (WORK / self.revolutions).clamp(JACOBIANS[0], JACOBIANS[1])
     }
 
+    /// Looks for a root of any equations, and counts the work.
+    pub fn solve<E: Equations>(
+        &mut self,
+        equations: &E,
+        x: DVector<f64>,
+        factors: Option<Factors>,
+        budget: Budget,
+    ) -> dogleg::Root<E::Work> {
+        let proceed = || self.watch.proceed("indirect", self.revolutions, self.iterations);
+        let root = dogleg::solve(equations, x, factors, budget, proceed);
+        self.iterations += root.jacobians;
+        root
+    }
+
     pub fn run<'s>(
         &mut self,
         system: Shooting<'s>,
@@ -92,10 +106,7 @@ impl<'a> Newton<'a> {
         factors: Option<Factors>,
         budget: Budget,
     ) -> Root<'s> {
-        let proceed = || self.watch.proceed("indirect", self.revolutions, self.iterations);
-        let dogleg::Root { x, residual, work, jacobians, factors } =
-            dogleg::solve(&system, x, factors, budget, proceed);
-        self.iterations += jacobians;
+        let dogleg::Root { x, residual, work, jacobians, factors } = self.solve(&system, x, factors, budget);
         Root { system, x, residual, shots: work.unwrap_or_default(), jacobians, factors }
     }
 

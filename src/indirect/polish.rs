@@ -20,8 +20,8 @@ const FINAL_BUDGET: Budget =
     Budget { tolerance: 0.0, first_radius: 1.0, max_jacobians: 5, max_rejections: 1, max_stalls: 1 };
 /// Short burns can trade places at almost no cost, and a step along such a valley first raises the residual.
 const VALLEY_BUDGET: Budget = Budget { max_jacobians: 10, max_rejections: 3, max_stalls: 4, ..FINAL_BUDGET };
-/// Along a flat direction the springs are moved at full accuracy too, so many times and each time this much slacker, until the slope is well inside
-/// the bound of the verdict.
+/// Along a flat direction the springs are moved at full accuracy too, so many times and each time this much slacker,
+/// until the slope is well inside the bound of the verdict.
 const LAST_MOVES: usize = 16;
 const LAST_SLACKENING: f64 = 0.3;
 const FLAT: f64 = 3e-9;
@@ -64,10 +64,7 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     }
     let is_found = exact.residual * exact.system.sizes[0] <= STAGE_RESIDUAL;
     is_found.then(|| {
-        let is_reversed = exact.system.normal_factor(&exact.x, &exact.shots) < 0.0;
-        exact.system.release_normal(&mut exact.x, &exact.shots);
-        let mut extremal = Extremal::new(&exact, newton.iterations).ok()?;
-        extremal.is_reversed = is_reversed;
-        Some(extremal)
+        let is_reversed = exact.system.release_normal(&mut exact.x, &exact.shots) < 0.0;
+        Extremal::new(&exact, newton.iterations, is_reversed).ok()
     })?
 }

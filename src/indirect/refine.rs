@@ -1,4 +1,4 @@
-//! From the costates of a reference trajectory to an extremal, by ever more patient ways.
+//! From a first root to an extremal: down the smoothing, then with its touches and its ends revised.
 
 use super::active_set;
 use super::burns::SWITCH_STIFFNESS;
@@ -37,10 +37,7 @@ impl Refinement<'_> {
 
     fn keep(&mut self, new: Option<Extremal>) {
         let Some(new) = new else { return };
-        let rank = |extremal: &Extremal| (!(self.is_wanted)(extremal), extremal.objective);
-        if self.best.as_ref().is_none_or(|old| rank(&new) < rank(old)) {
-            self.best = Some(new);
-        }
+        new.keep_in(&mut self.best, self.is_wanted);
     }
 
     /// Goes on from a root to the last smoothing of the options. Where the path ends before, its last root is kept.

@@ -205,14 +205,15 @@ impl Shooting<'_> {
     }
 
     /// Scales the costates so that the condition on the flight time holds in place of the normal, if any positive
-    /// factor does that.
-    pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) {
-        let factor = self.normal_factor(x, shots).abs();
+    /// factor does that. Gives the `normal_factor`.
+    pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) -> f64 {
+        let factor = self.normal_factor(x, shots);
         self.normal = None;
         let of_joints = self
             .indexed_joints()
             .flat_map(|(_, range)| range.clone().skip(COSTATES).filter(move |&index| index != range.start + PLACE));
-        (0..7).chain(of_joints).for_each(|index| x[index] *= factor);
+        (0..7).chain(of_joints).for_each(|index| x[index] *= factor.abs());
+        factor
     }
 
     /// Whether the band of grazing passes bears on these shots at all.

@@ -4,10 +4,11 @@
 //! close by, and are then moved along and slackened until nothing pulls on them. If the duals are too rough for that, a
 //! smooth throttle leads there first.
 
+use super::active_set::{MAX_DROPS, without_inverted_arcs};
 use super::continuation::GRAZING;
 use super::division::{Structure, divide};
 use super::extremal::Extremal;
-use super::newton::Root;
+use super::newton::{Newton, Root};
 use super::reference::Reference;
 use super::settle::at_rest;
 use super::shooter::{Attempt, Shooter};
@@ -42,10 +43,8 @@ const LAST_SMOOTHING: f64 = 0.005;
 const SHARPENING: f64 = 0.4;
 /// A smooth throttle favours a longer flight, so the parameters are all but held meanwhile.
 const SMOOTH_STIFFNESS: f64 = 10.0;
-/// The Jacobians that one tour may use.
-const MAX_JACOBIANS: usize = 300;
-/// The times that one solve may drop arcs that came out with less than no length.
-const MAX_DROPS: usize = 6;
+/// The steps that the springs may take downhill.
+const MAX_STEPS: usize = 150;
 /// The arcs of a leg at the least: a flyby makes what follows it sensitive.
 const LEAST_ARCS: usize = 2;
 /// At full accuracy the springs are moved so many times, until their pull is well inside the bound of the verdict.
@@ -75,8 +74,7 @@ struct Descent<'a> {
     tour: &'a Legs,
     /// The equations of each leg, before they are divided into arcs.
     models: Vec<Shooting<'a>>,
-    revolutions: f64,
-    iterations: usize,
+    newton: Newton<'a>,
 }
 
 impl Shooter<'_> {
@@ -88,18 +86,17 @@ impl Shooter<'_> {
         let legs = shooters.iter().zip(guesses).map(|(shooter, guess)| shooter.linked(guess));
         let (models, references): (Vec<_>, Vec<_>) = legs.unzip();
         let revolutions = guesses.iter().map(|guess| guess.boundary.revolutions()).sum();
-        let (mut descent, mut best) = (Descent { shooter: self, tour, models, revolutions, iterations: 0 }, None);
+        let (mut descent, mut best) =
+            (Descent { shooter: self, tour, models, newton: Newton::new(self.watch, revolutions) }, None);
         for smoothing in [0.0].into_iter().chain(ENTRIES) {
             let root = descent.enter(&references, smoothing);
             let extremal = root.map(|root| descent.settle(root)).and_then(|root| descent.sharpen(root));
-            let order =
-                |a: &Extremal, b: &Extremal| is_wanted(b).cmp(&is_wanted(a)).then(a.objective.total_cmp(&b.objective));
-            best = best.into_iter().chain(extremal).min_by(order);
-            if best.as_ref().is_some_and(is_wanted) || descent.is_spent() {
+            extremal.into_iter().for_each(|extremal| extremal.keep_in(&mut best, is_wanted));
+            if best.as_ref().is_some_and(is_wanted) || descent.newton.is_spent() {
                 break;
             }
         }
-        Attempt { extremal: best, iterations: descent.iterations }
+        Attempt { extremal: best, iterations: descent.newton.iterations }
     }
 
     /// The equations and the reference of one leg, with its first mass as one more parameter.
@@ -115,17 +112,11 @@ impl Shooter<'_> {
 }
 
 impl<'a> Descent<'a> {
-    fn is_spent(&self) -> bool {
-        self.iterations > MAX_JACOBIANS || self.shooter.watch.is_over()
-    }
-
     /// The best point that Newton's method reaches.
     fn run(&mut self, equations: TourEquations<'a>, x: DVector<f64>, budget: Budget) -> Option<TourRoot<'a>> {
         let arcs: usize = equations.legs.iter().map(|system| system.joints.len() + 1).sum();
         let budget = Budget { first_radius: budget.first_radius * (arcs as f64).sqrt(), ..budget };
-        let proceed = || self.shooter.watch.proceed("indirect", self.revolutions, self.iterations);
-        let dogleg::Root { x, residual, work, jacobians, .. } = dogleg::solve(&equations, x, None, budget, proceed);
-        self.iterations += jacobians.max(1);
+        let dogleg::Root { x, residual, work, jacobians, .. } = self.newton.solve(&equations, x, None, budget);
         let leg = |(leg, shots)| {
             let (system, x): (&Shooting, _) = (&equations.legs[leg], equations.own(leg, &x));
             Root { system: system.clone(), x, residual, shots, jacobians, factors: None }
@@ -154,18 +145,12 @@ impl<'a> Descent<'a> {
             let legs = models.iter().zip(references).map(divided).collect::<Option<_>>()?;
             let multipliers = before.map(|root| root.equations.multipliers(&root.x));
             let (equations, x) = TourEquations::new(self.tour, legs, multipliers, stiffness)?;
-            let (root, mut is_in_order) = (self.run(equations, x, STAGE)?, true);
-            for (model, Root { system, x, .. }) in models.iter_mut().zip(&root.legs) {
-                let arcs = system.arcs(x);
-                if arcs.iter().any(|arc| arc.span[0] >= arc.span[1]) {
-                    let (span, springs) =
-                        ([arcs[0].span[0], arcs[arcs.len() - 1].span[1]], model.switch_springs.as_ref()?);
-                    (model.switch_springs, is_in_order) =
-                        (Some(springs.without_inverted(&system.switch_places(x), span)?), false);
-                }
-            }
-            if is_in_order {
+            let root = self.run(equations, x, STAGE)?;
+            if !root.legs.iter().any(Root::has_inverted_arc) {
                 return (root.residual <= STAGE.tolerance).then_some(root);
+            }
+            for (model, leg) in models.iter_mut().zip(&root.legs).filter(|(_, leg)| leg.has_inverted_arc()) {
+                model.switch_springs = Some(without_inverted_arcs(leg)?);
             }
         }
         None
@@ -192,10 +177,10 @@ impl<'a> Descent<'a> {
     fn settle(&mut self, mut root: TourRoot<'a>) -> TourRoot<'a> {
         let final_mass = |references: &[Reference]| references[references.len() - 1].final_mass();
         let (mut references, mut stiffness) = (root.references(), FIRST_STIFFNESS * SLACKENING[0]);
-        while stiffness < RIGID && !self.is_spent() {
+        for _ in 0..MAX_STEPS {
             let legs = self.models.iter().zip(&references);
             let error = largest(legs.map(|(model, reference)| reference.switching_error(model.conditions.formulation)));
-            if error.max(root.equations.pull(&root.x)) < SETTLED {
+            if error.max(root.equations.pull(&root.x)) < SETTLED || stiffness >= RIGID || self.newton.is_spent() {
                 break;
             }
             let least = final_mass(&references) * (1.0 - MASS_NOISE);
@@ -232,7 +217,8 @@ impl<'a> Descent<'a> {
         let x = root.equations.with_parameters(root.x, &parameters);
         let free = root.equations.at_rest(root.equations.legs.clone(), &x);
         let residual = free.residual(&x)?.0;
-        let leg = |(index, leg)| Extremal::new(&Root { x: free.own(index, &x), ..leg }, self.iterations).ok();
+        let leg =
+            |(index, leg)| Extremal::new(&Root { x: free.own(index, &x), ..leg }, self.newton.iterations, false).ok();
         let legs = root.legs.into_iter().enumerate().map(leg).collect::<Option<_>>()?;
         let residuals = [free.state_residual(&residual), residual.amax()];
         Some(Extremal::joined(self.shooter.formulation.mission, legs, parameters[self.tour.mass()], residuals))
