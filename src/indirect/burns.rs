@@ -190,6 +190,12 @@ impl SwitchSprings {
         distance * if is_on { self.stiffness } else { -self.stiffness }
     }
 
+    /// K d for the switch of this index among the `places`, however far from it.
+    pub fn bias_of<T: Real>(&self, index: usize, at: T) -> T {
+        let index = index + usize::from(self.starts_on());
+        (at - self.switches[index]) * if index.is_multiple_of(2) { self.stiffness } else { -self.stiffness }
+    }
+
     /// The next place at which the bias has a corner, where a step must end lest it pass over a short arc.
     pub fn next_corner(&self, at: f64) -> f64 {
         let from = self.switches.partition_point(|&switch| switch <= at).saturating_sub(1);

@@ -121,9 +121,7 @@ pub fn divide<'a>(
         Vec::from_iter(structure.touches.iter().map(|touch| (touch.at, Joint::Touch(touch.sphere), touch.multiplier)));
     let springs = model.switch_springs.iter().filter(|springs| springs.are_joints);
     joints.extend(springs.flat_map(|springs| {
-        springs
-            .places()
-            .map(|(rest, turns_on)| (rest, Joint::Switch { turns_on, rest, stiffness: springs.stiffness }, 0.0))
+        springs.places().enumerate().map(|(index, (rest, turns_on))| (rest, Joint::Switch { turns_on, index }, 0.0))
     }));
     let (moving, places) = (joints.len(), fixed_places(model.conditions.formulation, reference, structure.arcs));
     for three in places.windows(3) {

@@ -108,7 +108,8 @@ impl Shooting<'_> {
                     continue;
                 }
                 let moved = seeded(&x.as_slice()[range.clone()], Some(own));
-                let residuals = joint.residuals(formulation, &moved, &self.sizes, &shots[index].end);
+                let residuals =
+                    joint.residuals(formulation, self.switch_springs.as_ref(), &moved, &self.sizes, &shots[index].end);
                 range.clone().zip(residuals).for_each(|(row, residual)| matrix.add(row, column, residual.slope[0]));
             }
         }

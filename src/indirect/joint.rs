@@ -3,7 +3,7 @@
 //! The unknowns of a joint are the whole point with which the later arc starts, and then its own. Its equations are
 //! continuity, and then one for each of its own unknowns.
 
-use super::burns::spring_pull;
+use super::burns::{SwitchSprings, spring_pull};
 use super::hamiltonian::{COSTATES, Point, switching};
 use super::surface::Surface;
 use super::throttle::Law;
@@ -22,8 +22,8 @@ pub enum Joint {
     /// Where the path touches the minimum radius of this index. Its place is unknown, and so is the multiplier of the
     /// jump in the costates. The path is on the sphere there, and along it.
     Touch(usize),
-    /// Where the engine is turned on or off. Its place is unknown, and S balances its spring there.
-    Switch { turns_on: bool, rest: f64, stiffness: f64 },
+    /// Where the engine is turned on or off. Its place is unknown, and S balances the spring of this index there.
+    Switch { turns_on: bool, index: usize },
 }
 
 impl Joint {
@@ -49,6 +49,7 @@ impl Joint {
     pub fn residuals<T: Real>(
         self,
         formulation: &Formulation,
+        springs: Option<&SwitchSprings>,
         unknowns: &[T],
         sizes: &Point<f64>,
         end: &Point<f64>,
@@ -63,8 +64,8 @@ impl Joint {
             }
             residuals.extend([local.rate, local.level]);
         }
-        if let Self::Switch { turns_on, rest, stiffness } = self {
-            let bias = (at - rest) * if turns_on { stiffness } else { -stiffness };
+        if let (Self::Switch { turns_on, index }, Some(springs)) = (self, springs) {
+            let bias = springs.bias_of(index, at);
             let pull = spring_pull(formulation, turns_on, bias, at, &point);
             residuals[COSTATES + ANGLE] = residuals[COSTATES + ANGLE] + pull * sizes[COSTATES + ANGLE].recip();
             residuals.push(switching(formulation, at, &point) + bias);

@@ -66,14 +66,8 @@ pub fn recentred<'a>(system: &Shooting<'a>, x: &DVector<f64>, stiffness: Option<
 pub fn at_rest<'a>(root: &Root<'a>) -> Shooting<'a> {
     let mut system = recentred(&root.system, &root.x, None);
     system.tether_rests = system.tether_rests.map(|_| root.x.clone());
-    let places = root.system.switch_places(&root.x);
-    let rests = system
-        .joints
-        .iter_mut()
-        .filter_map(|joint| if let Joint::Switch { rest, .. } = joint { Some(rest) } else { None });
-    rests.zip(&places).for_each(|(rest, place)| *rest = *place);
     let moved = |springs: &SwitchSprings| match springs.are_joints {
-        true => springs.at(springs.starts_on(), places),
+        true => springs.at(springs.starts_on(), root.system.switch_places(&root.x)),
         false => Reference::of_root(root).switch_springs(springs.stiffness).located(),
     };
     system.switch_springs = root.system.switch_springs.as_ref().map(moved);
@@ -84,11 +78,6 @@ pub fn at_rest<'a>(root: &Root<'a>) -> Shooting<'a> {
 pub fn slackened(mut system: Shooting, factor: f64) -> Shooting {
     system.conditions.springs.iter_mut().for_each(|spring| spring.stiffness *= factor);
     system.switch_springs.iter_mut().for_each(|springs| springs.stiffness *= factor);
-    for joint in &mut system.joints {
-        if let Joint::Switch { stiffness, .. } = joint {
-            *stiffness *= factor;
-        }
-    }
     system
 }
 
@@ -155,7 +144,7 @@ impl<'a> Layout<'a> {
     /// Goes on to a root, with new joints if an end has moved far against its arc.
     fn follow(&mut self, root: &Root<'a>) {
         (self.system, self.x) = (root.system.clone(), root.x.clone());
-        if root.system.switch_places(&root.x).is_empty()
+        if !is_laid_out_anew(&root.system)
             && end_arcs(&self.system, &self.x)
                 .iter()
                 .zip(self.lengths)
@@ -208,7 +197,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         (system.switch_springs, system.derivative_steps) = (Some(springs.with_stiffness(stiffness)), derivative_steps);
 
-        let next = match has_joints || system.tether_rests.is_some() || !system.switch_places(&layout.x).is_empty() {
+        let next = match has_joints || is_laid_out_anew(&system) {
             true => {
                 active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)
             }
@@ -234,6 +223,11 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         }
     }
     root
+}
+
+/// Whether every step puts the joints elsewhere, as it does those of switches and those with tethers.
+fn is_laid_out_anew(system: &Shooting) -> bool {
+    system.tether_rests.is_some() || system.joints.iter().any(|joint| matches!(joint, Joint::Switch { .. }))
 }
 
 fn end_arcs(system: &Shooting, x: &DVector<f64>) -> [f64; 2] {

@@ -179,6 +179,7 @@ impl Shooting<'_> {
         for ((joint, range), shot) in self.indexed_joints().zip(shots) {
             residuals.extend(joint.residuals(
                 self.conditions.formulation,
+                self.switch_springs.as_ref(),
                 &x.as_slice()[range],
                 &self.sizes,
                 &shot.end,
