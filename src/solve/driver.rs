@@ -5,8 +5,8 @@ use super::direct::Direct;
 use super::estimate;
 use super::finalist::OUT_OF_REACH;
 use super::finish::conclude;
-use super::guess::SOURCES;
 use super::guess::source::{Context, Source, Starts};
+use super::guess::{LOCAL_SOURCES, SOURCES};
 use super::objective::{objective_of, standing};
 use super::settings::{Method, Settings};
 use super::solution::{Solution, Status};
@@ -16,10 +16,11 @@ use crate::watch::Watch;
 use std::time::Instant;
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
-    let averaged = estimate::is_wanted(problem).then(|| estimate::solve(problem, watch)).flatten();
+    let averaged =
+        (!settings.is_local && estimate::is_wanted(problem)).then(|| estimate::solve(problem, watch)).flatten();
     let mut best = Solution::not_found(problem, settings.method, OUT_OF_REACH.into());
     let mut attempts = Vec::new();
-    for source in SOURCES {
+    for source in if settings.is_local { LOCAL_SOURCES } else { SOURCES } {
         let (averaged, method, seed) = (averaged.as_ref(), settings.method, settings.seed);
         let context =
             Context { warm_start, averaged, method, seed, status: best.status, objective: objective_of(&best) };

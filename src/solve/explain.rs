@@ -39,7 +39,7 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
 
 /// Puts what is known in place of a reason that says only that the ends were not met.
 pub fn explain(solution: &mut Solution, settings: &Settings, spent: Duration) {
-    if solution.reason.as_deref() != Some(OUT_OF_REACH) {
+    if solution.reason.as_deref() != Some(OUT_OF_REACH) || settings.is_local {
         return;
     }
     let (problem, mission) = (&solution.problem, &solution.problem.mission);

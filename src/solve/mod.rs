@@ -46,10 +46,12 @@ use warm_start::WarmStart;
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     settings.install(|settings| {
         let start = Instant::now();
-        let warm_start = settings.guess.as_ref().map(|guess| guess.warm_start(problem)).transpose()?;
+        let mut warm_start = settings.guess.as_ref().map(|guess| guess.warm_start(problem)).transpose()?;
         if warm_start.is_some() && !settings.method.takes_guesses() {
             return Err(Error::new("only SCvx starts from a guess").help("use the method `auto` or `scvx`"));
         }
+        // What SCvx makes of the guess is then all that is wanted, even if the guess itself is better.
+        warm_start.iter_mut().filter(|_| settings.is_local).for_each(|start| start.flown = None);
         let mut solution = solve_from(problem, settings, warm_start.as_ref())?;
         explain(&mut solution, settings, start.elapsed());
         if let Some(excess) = drag_excess(&problem.mission).filter(|_| solution.flight.is_none()) {

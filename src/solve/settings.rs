@@ -67,6 +67,8 @@ pub struct Settings {
     pub guess: Option<Guess>,
     /// A rule to use in place of the one that `scvx.trust_region` names.
     pub trust_region: Option<Arc<dyn TrustRegionRule>>,
+    /// Whether SCvx only goes on from the guess to the optimum nearest it, and searches for no other.
+    pub(crate) is_local: bool,
     /// Within a run, whether the observer has stopped it. All of its solves share this.
     pub(crate) stopped: Option<Arc<AtomicBool>>,
 }

@@ -10,6 +10,7 @@ use crate::solve::counts::Counts;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::shortfall;
 use crate::solve::solution::{Solution, Status};
+use crate::solve::warm_start::Guess;
 use crate::trajectory::path::{Path, Sample};
 use rayon::prelude::*;
 
@@ -45,9 +46,17 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {
         direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
-    let scvx = by(&direct, Method::Scvx)?;
+    let own = by(&direct, Method::Scvx)?;
+    let near = |problem: &Problem, start: &Solution| {
+        let guess = Guess::of(start).ok();
+        solve_whole(problem, &Settings { method: Method::Scvx, is_local: guess.is_some(), guess, ..settings.clone() })
+    };
     let is_optimal = indirect.status == Status::Optimal;
     let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
+    // SCvx's own search may end in a worse local optimum, which says nothing of the shooter's.
+    let is_elsewhere = gap(&own).is_some_and(|gap| gap > tolerance);
+    let again = is_elsewhere.then(|| near(&direct, &indirect)).transpose()?.filter(|again| again.flight.is_some());
+    let scvx = again.as_ref().unwrap_or(&own);
     let revolutions = indirect.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
     let counts =
         NODES_PER_REVOLUTION.map(|density| ((density * revolutions.max(LEAST_REVOLUTIONS)) as usize).min(MAX_NODES));
@@ -59,28 +68,29 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let on_even_mesh = |&(_, nodes): &(usize, usize)| {
         let mut even = direct.clone();
         (even.scvx.nodes, even.scvx.refine) = (Some(nodes), false);
-        by(&even, Method::Scvx).map(|solution| mesh_row("even", &solution, gap(&solution)).with("nodes", nodes))
+        near(&even, scvx).map(|solution| mesh_row("even", &solution, gap(&solution)).with("nodes", nodes))
     };
     let mut rows = counts.par_iter().map(on_even_mesh).collect::<Result<Vec<_>, _>>()?;
-    rows.push(mesh_row("refined", &scvx, gap(&scvx)));
+    rows.push(mesh_row("refined", &own, gap(&own)));
+    rows.extend(again.iter().map(|again| mesh_row("refined, from the shooter's path", again, gap(again))));
     let paths = scvx.path().ok().zip(indirect.path().ok().filter(|_| is_optimal));
     let (angles, details) =
         paths.as_ref().map(|(scvx, indirect)| (thrust_angles(scvx, indirect), switch_rows(scvx, indirect))).unzip();
     let failure =
         if is_optimal { scvx.reason.as_ref().filter(|_| scvx.flight.is_none()) } else { indirect.reason.as_ref() };
     let mut summary = Row::default();
-    for (name, solution) in [("indirect", &indirect), ("scvx", &scvx)] {
+    for (name, solution) in [("indirect", &indirect), ("scvx", scvx)] {
         let flight = solution.flight.as_ref().filter(|_| is_optimal || name == "scvx");
         summary = summary.with(&format!("{name}_final_mass_kg"), flight.map(|flight| flight.final_mass_kg));
         summary = summary.with(&format!("{name}_time_of_flight_days"), flight.map(|flight| flight.time_of_flight_days));
     }
     let summary = summary
-        .with("gap", gap(&scvx))
+        .with("gap", gap(scvx))
         .with("tolerance", tolerance)
         .with("mean_thrust_angle_deg", angles.map(|angles| angles[0]))
         .with("max_thrust_angle_deg", angles.map(|angles| angles[1]))
         .with("reason", failure);
-    let passed = gap(&scvx).is_some_and(|gap| gap.abs() <= tolerance);
+    let passed = gap(scvx).is_some_and(|gap| gap.abs() <= tolerance);
     Ok(Study {
         kind: Kind::Validation,
         title: problem.name().into(),

@@ -17,6 +17,9 @@ mod spirals;
 mod tangential;
 mod wider_counts;
 
+/// For a solve that keeps to its guess.
+pub const LOCAL_SOURCES: &[&dyn source::Source] = &[&given::Given];
+
 /// In the order in which they are tried. Each says itself whether it is still wanted after those before.
 pub const SOURCES: &[&dyn source::Source] = &[
     &averaged::AveragedDuals,
