@@ -1,5 +1,6 @@
 //! The problem: read from a file, validated, and scaled to canonical units.
 
+use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt};
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
@@ -16,6 +17,9 @@ use crate::input::sources::resolve::resolve;
 use crate::mission::{Mission, limits};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::{Path, PathBuf};
+
+/// The decimals of the seconds in a date that is written into a problem.
+const DATE_DECIMALS: usize = 6;
 
 /// A transfer to solve, known to be complete and consistent.
 ///
@@ -80,7 +84,15 @@ impl Problem {
 
     /// The same transfer in the minimum time, with no bound on it.
     pub(crate) fn in_minimum_time(&self) -> Result<Self, Error> {
-        self.with(&[("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")])
+        let mut changes = vec![("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
+        // A problem that is dated only at arrival keeps the dates of departure that this gave it.
+        let (mission, is_implied) = (&self.mission, !self.document.root().table("departure").has("epoch"));
+        let window = mission.origin.filter(|_| is_implied).map(|origin| {
+            let date = |delay: f64| time::format(origin + delay * mission.units.time_s, Scale::Tdb, DATE_DECIMALS);
+            format!("{:?}", mission.schedule.departure.map(date))
+        });
+        changes.extend(window.as_deref().map(|window| ("departure.epoch", window)));
+        self.with(&changes)
     }
 
     /// Whether the user has bounded the flight time. Otherwise any bound is that of an ephemeris.
