@@ -6,8 +6,11 @@ use super::estimate::{self, MANY_REVOLUTIONS};
 use super::finalist::OUT_OF_REACH;
 use super::settings::{Method, Settings};
 use super::solution::{Solution, Status};
-use crate::mission::end::ARRIVAL;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::numerics::real::part;
+use crate::numerics::vector::{norm, split, sub};
 use crate::problem::Problem;
+use crate::trajectory::flight::{fly, start_of};
 use crate::watch::Watch;
 use std::time::Duration;
 
@@ -27,6 +30,7 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
             _ => solution.reason = Some(cause.into()),
         }
     }
+    solution.notes.extend(excess_speeds(solution).unwrap_or_default());
     let is_beside_body = solution.problem.mission.ends[ARRIVAL].is_rendezvous();
     let flight = solution.flight.as_ref().filter(|_| is_beside_body);
     let arrived = flight.and_then(|flight| Some((flight.burns.last()?.end_days, flight.time_of_flight_days)));
@@ -35,6 +39,22 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
             .notes
             .push(format!("The spacecraft is at its target from day {day:.1}, and only coasts beside it after that."));
     }
+}
+
+/// The excess speed that was chosen at each end which allows one.
+fn excess_speeds(solution: &Solution) -> Option<Vec<String>> {
+    let (mission, trajectory) = (&solution.problem.mission, solution.trajectory.as_ref()?);
+    let note = |(side, verb): (usize, &str)| {
+        let end = Some(&mission.ends[side]).filter(|end| end.excess_speed > 0.0)?;
+        let (time, state) = match side {
+            DEPARTURE => (0.0, start_of(mission, trajectory)),
+            _ => fly(mission, trajectory, |_| ()).ok().map(|(time, flown)| (time, part(&flown, 0)))?,
+        };
+        let resting = end.resting(&state, trajectory.delay_s / mission.units.time_s + time);
+        let speed = norm(&sub(&split(&state).1, &split(&resting).1)) * mission.units.speed_km_s();
+        Some(format!("It {verb} with an excess speed of {speed:.4} km/s, a C3 of {:.3} km2/s2.", speed * speed))
+    };
+    Some([(DEPARTURE, "leaves"), (ARRIVAL, "arrives")].into_iter().filter_map(note).collect())
 }
 
 /// Puts what is known in place of a reason that says only that the ends were not met.
@@ -46,7 +66,9 @@ pub fn explain(solution: &mut Solution, settings: &Settings, spent: Duration) {
     let longest = mission.units.days(mission.schedule.durations(mission.schedule.departure[0])[1]);
     let longest = Some(longest).filter(|days| days.is_finite() && problem.states_longest_time());
     let within = longest.map_or(String::new(), |longest| format!(" in {}", days(longest)));
-    let count = mission.revolutions.map_or(String::new(), |count| format!(" with {count} whole revolutions"));
+    let count = mission
+        .revolutions
+        .map_or(String::new(), |count| format!(" with {count} whole revolution{}", if count == 1 { "" } else { "s" }));
     let left = settings.time_limit.map_or(Duration::MAX, |limit| limit.saturating_sub(spent));
     let settings = Settings { time_limit: Some(left.min(EXPLANATION_TIME + spent)), ..settings.clone() };
     let tried = match solution.attempts.iter().map(|attempt| attempt.source.as_str()).collect::<Vec<_>>() {

@@ -96,6 +96,10 @@ fn excess_speed_is_used_in_full_and_a_flyby_costs_least() {
         solutions.each_ref().map(|solution| &solution.reason)
     );
     assert!(solutions.iter().map(|solution| flight(solution).final_mass_kg).is_sorted_by(|a, b| a < b));
+    for note in ["leaves with an excess speed of 1.0000 km/s, a C3 of 1.000", "arrives with an excess speed of 0.5000"]
+    {
+        assert!(solutions[2].notes.iter().any(|own| own.contains(note)), "{:?}", solutions[2].notes);
+    }
     let [resting, _, excess, flyby] = solutions
         .map(|solution| solution.path().unwrap())
         .map(|path| [0.0, path.duration_s()].map(|time_s| path.at(time_s).unwrap()));
@@ -111,4 +115,15 @@ fn excess_speed_is_used_in_full_and_a_flyby_costs_least() {
 fn the_cubesat_reaches_its_asteroid_with_no_guess() {
     let flight = optimum(&open("cubesat-2000-sg344", &[]));
     assert!(flight.time_of_flight_days <= 1095.75 && (0.7..0.81).contains(&flight.delta_v_km_s), "{flight:?}");
+}
+
+#[test]
+fn a_problem_dated_only_at_arrival_is_told_the_minimum_time_from_its_departure() {
+    let reason = |dates: Changes| {
+        let hasty = open("earth-mars-2033", &[dates, &[("transfer.time_of_flight_days", "100")]].concat());
+        solve_by(Method::Auto, &hasty).reason.unwrap()
+    };
+    let by_arrival = reason(&[("departure.epoch", ""), ("arrival.epoch", "2033-04-11")]);
+    assert!(by_arrival.contains("the fastest found takes"), "{by_arrival}");
+    assert_eq!(by_arrival, reason(&[]));
 }
