@@ -203,6 +203,19 @@ mod tests {
     }
 
     #[test]
+    fn secants_make_an_old_jacobian_converge_faster_than_linearly() {
+        let (valleys, at) = (Valleys { lift: 0.0 }, |x: f64| DVector::from_element(2, x));
+        let old = valleys.jacobian(&at(1.03), &at(0.0), &()).unwrap().factor();
+        let mut steps = 0;
+        let root = solve(&valleys, at(1.01), old, BUDGET, || {
+            steps += 1;
+            true
+        });
+        // With no secants each step would leave 3%, and seven would be needed.
+        assert!(root.residual < 1e-12 && root.jacobians == 0 && steps <= 5, "{steps}");
+    }
+
+    #[test]
     fn stops_where_there_is_no_root_or_the_jacobian_is_singular() {
         for (size, start) in [(2, 4.0), (200, 4.0), (2, 0.0), (200, 0.0)] {
             let root = solve(&Valleys { lift: 2.0 }, DVector::from_element(size, start), None, BUDGET, || true);

@@ -97,3 +97,20 @@ fn the_thread_count_never_changes_an_answer() {
         assert_eq!(one, three);
     }
 }
+
+#[test]
+fn a_coarse_mesh_starts_a_plain_transfer_and_gives_way_on_an_idle_engine() {
+    let first_attempt = |solution: &ionarc::Solution| {
+        let attempt = &serde_json::from_str::<serde_json::Value>(&solution.to_json()).unwrap()["attempts"][0];
+        (attempt["source"] == "coarse mesh").then(|| attempt["outcome"] == "optimal")
+    };
+    for (thrust, is_plain) in [("0.5", true), ("5", false)] {
+        let solve = |iterations| {
+            let changes = [("spacecraft.thrust_n", thrust), ("scvx.max_iterations", iterations)];
+            solve_by(Method::Auto, &open("gto-geo", &changes))
+        };
+        let (usual, asked) = (solve(""), solve("77"));
+        assert_eq!([&usual, &asked].map(first_attempt), [Some(is_plain), None]);
+        assert!((flight(&usual).final_mass_kg / flight(&asked).final_mass_kg - 1.0).abs() < 1e-8);
+    }
+}

@@ -133,3 +133,17 @@ proptest! {
         prop_assert!(slower.final_mass_kg > least.final_mass_kg);
     }
 }
+
+#[test]
+fn a_very_eccentric_spiral_is_trimmed_until_it_flies() {
+    let problem = r#"
+        objective = "min-time"
+        central_body.name = "earth"
+        spacecraft = { mass_kg = 2000, thrust_n = 2, isp_s = 2000 }
+        departure.keplerian = { a_km = 24505.9, e = 0.725, i_deg = 0.06, raan_deg = 0, argp_deg = 0, true_anomaly_deg = 0 }
+        arrival.keplerian = { a_km = 26500, e = 0.7, i_deg = 116, raan_deg = 180, argp_deg = 270 }
+        transfer.min_radius_km = 6578
+    "#;
+    let days = optimum(&problem.parse().unwrap()).time_of_flight_days;
+    assert!((59.0..59.3).contains(&days), "{days}");
+}
