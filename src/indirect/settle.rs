@@ -14,7 +14,7 @@ use nalgebra::DVector;
 const SLACK: f64 = 1e-6;
 /// Springs on the switches that are this slack hide no sign of S that would count.
 const LIMP: f64 = 1e-9;
-/// The stiffness after a failed step at the least, and the one at which to give up.
+/// The stiffness after a plain Newton step has failed, and the one at which to give up.
 const FIRM: f64 = 0.3;
 const RIGID: f64 = 1e3;
 /// The factors on the stiffness after a step that fails, and after one that does not.
@@ -159,7 +159,7 @@ impl<'a> Layout<'a> {
 }
 
 fn settle_parameters<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
-    let (mut stiffness, mut layout) = (SLACK, Layout::of(&root));
+    let (mut stiffness, mut layout, mut slackening) = (SLACK, Layout::of(&root), SLACKENING);
     for _ in 0..MAX_STEPS {
         if is_settled(&root) || stiffness > RIGID || newton.is_spent() {
             break;
@@ -167,13 +167,20 @@ fn settle_parameters<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
         let system = recentred(&layout.system, &layout.x, Some(stiffness));
         match newton.stage(system, layout.x.clone(), Patience::Glance).filter(|next| descends(&root, next)) {
             Some(next) => {
-                (stiffness, root) = ((SLACKENING * stiffness).max(SLACK), next);
+                slackening = slackening_after(&next, slackening);
+                (stiffness, root) = ((slackening * stiffness).max(SLACK), next);
                 layout.follow(&root);
             }
-            None => stiffness = (STIFFENING * stiffness).max(FIRM),
+            None if stiffness == SLACK => stiffness = FIRM,
+            None => (stiffness, slackening) = (STIFFENING * stiffness, CAUTIOUS_SLACKENING),
         }
     }
     root
+}
+
+/// The factor on the stiffness after a step to this root, from the one before.
+fn slackening_after(root: &Root, last: f64) -> f64 {
+    if root.jacobians <= EASY_STEP { (last * last).max(SLACKENING) } else { last.sqrt().min(CAUTIOUS_SLACKENING) }
 }
 
 /// The springs of the parameters slacken along with those of the switches.
@@ -210,11 +217,7 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         let bound = reference.cost(formulation) * (1.0 + COST_NOISE);
         match next.filter(|(reached, next)| reached.cost(formulation) < bound && !next.is_reversed()) {
             Some((reached, next)) => {
-                slackening = if next.jacobians <= EASY_STEP {
-                    (slackening * slackening).max(SLACKENING)
-                } else {
-                    slackening.sqrt().min(CAUTIOUS_SLACKENING)
-                };
+                slackening = slackening_after(&next, slackening);
                 is_sliding = largest(parameter_steps(&root, &next)) > SLIDING;
                 (reference, root, stiffness) = (reached, next, slackening * stiffness);
                 layout.follow(&root);
