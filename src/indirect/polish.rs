@@ -41,7 +41,8 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let formulation = root.system.conditions.formulation;
     let share = if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE } else { 1.0 };
     let tolerance = share * formulation.mission.model.tolerances(root.system.boundary(&root.x).sweep()).shooting;
-    let system = if is_settled(root) { at_rest(root) } else { root.system.clone() };
+    let was_settled = is_settled(root);
+    let system = if was_settled { at_rest(root) } else { root.system.clone() };
     let residual = (RESIDUAL_PER_TOLERANCE[usize::from(system.joints.is_empty())] * tolerance).max(LEAST_RESIDUAL);
     // The states' rows are magnified by their size, but those of slopes and switches are not.
     let residual = (residual / system.sizes[0]).min(residual.max(FLAT));
@@ -52,11 +53,12 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let mut exact = newton.run(Shooting { tolerance, ..system }, root.x.clone(), root.factors.take(), budget);
     let mut factor = LAST_SLACKENING;
     for _ in 0..LAST_MOVES {
-        if !(exact.is_found() && is_settled(&exact) && steepest(&exact) > FLAT) {
+        if !(exact.is_found() && was_settled && steepest(&exact) > FLAT) {
             break;
         }
         let next = newton.run(slackened(at_rest(&exact), factor), exact.x.clone(), exact.factors.take(), budget);
-        match next.residual <= residual.max(exact.residual) && !next.has_inverted_arc() && is_settled(&next) {
+        let is_flatter = is_settled(&next) || steepest(&next) < steepest(&exact);
+        match next.residual <= residual.max(exact.residual) && !next.has_inverted_arc() && is_flatter {
             true => (exact, factor) = (next, LAST_SLACKENING),
             false if factor < 1.0 => factor = 1.0,
             false => break,
