@@ -99,7 +99,9 @@ impl<'a> Search<'a> {
         let spacing = if mission.free_side().is_some() { PI } else { TAU };
         let doubling = 0.25 * f64::from(1 << self.candidates.len());
         let step = spacing.max(TAU * (doubling * COUNT_MOVES[0] * sweep / TAU).round());
-        mission.revolutions.is_none().then(|| self.at_sweep(sweep + step, true))?
+        // Where the ripple of the forces outweighs the engine, only one of a revolution's two troughs is within reach.
+        let mut sweeps = [step, step + spacing].into_iter().filter(|_| mission.revolutions.is_none());
+        sweeps.find_map(|step| self.at_sweep(sweep + step, true))
     }
 
     /// The sweeps at which to start, the likeliest last. A free phase has two troughs in a revolution.
