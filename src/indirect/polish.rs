@@ -25,6 +25,8 @@ const VALLEY_BUDGET: Budget = Budget { max_jacobians: 10, max_rejections: 3, max
 const LAST_MOVES: usize = 16;
 const LAST_SLACKENING: f64 = 0.3;
 const FLAT: f64 = 3e-9;
+/// A steeper slope is more than those moves can remove.
+const NEARLY_FLAT: f64 = 1e-5;
 
 /// The extremal, and the rough root that it came from.
 pub fn polish<'a>(newton: &mut Newton, root: Root<'a>) -> (Option<Extremal>, Root<'a>) {
@@ -41,8 +43,7 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let formulation = root.system.conditions.formulation;
     let share = if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE } else { 1.0 };
     let tolerance = share * formulation.mission.model.tolerances(root.system.boundary(&root.x).sweep()).shooting;
-    let was_settled = is_settled(root);
-    let system = if was_settled { at_rest(root) } else { root.system.clone() };
+    let system = if is_settled(root) { at_rest(root) } else { root.system.clone() };
     let residual = (RESIDUAL_PER_TOLERANCE[usize::from(system.joints.is_empty())] * tolerance).max(LEAST_RESIDUAL);
     // The states' rows are magnified by their size, but those of slopes and switches are not.
     let residual = (residual / system.sizes[0]).min(residual.max(FLAT));
@@ -53,7 +54,7 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let mut exact = newton.run(Shooting { tolerance, ..system }, root.x.clone(), root.factors.take(), budget);
     let mut factor = LAST_SLACKENING;
     for _ in 0..LAST_MOVES {
-        if !(exact.is_found() && was_settled && steepest(&exact) > FLAT) {
+        if !(exact.is_found() && (FLAT..NEARLY_FLAT).contains(&steepest(&exact))) {
             break;
         }
         let next = newton.run(slackened(at_rest(&exact), factor), exact.x.clone(), exact.factors.take(), budget);
