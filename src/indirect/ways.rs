@@ -112,11 +112,11 @@ impl Shooter<'_> {
             touches(&tied(1, SWITCH_STIFFNESS).propagator(&reference.boundary.parameters), &reference, NEAR_LIMIT);
         let (mut refinement, mut has_descended, mut wants_another) =
             (self.refinement(revolutions, is_wanted), false, false);
-        let mut has_tied = false;
+        let mut has_root = false;
         for way in ways {
             let (model, arcs, patience) = match way {
                 // Tethers are for where the path itself has no root near, as by a saddle.
-                Way::Tethered(_) if has_tied => continue,
+                Way::Tethered(_) if has_root => continue,
                 _ if !wants_another && refinement.is_done() => break,
                 // A smoother entry would only lead down the same path again.
                 Way::Located(..) if has_descended => continue,
@@ -134,7 +134,7 @@ impl Shooter<'_> {
             wants_another = matches!(way, Way::Tied) && revolutions < BOTH_WAYS_REVOLUTIONS;
             let structure = Structure { arcs, touches: touches.clone() };
             if let Some(root) = active_set::solve(&mut refinement.newton, model, &reference, &structure, patience) {
-                has_tied |= matches!(way, Way::Tied);
+                has_root |= matches!(way, Way::Tied) || root.system.law == Law::Full;
                 has_descended |= root.system.law.smoothing() > 0.0 && arcs == many;
                 refinement.descend(root);
             }
