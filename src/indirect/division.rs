@@ -103,7 +103,9 @@ fn fixed_places(formulation: &Formulation, reference: &Reference, arcs: usize) -
             false => room.next().or(Some(start(arc))),
         }
     });
-    [first].into_iter().chain(inner.map(|index| stations[index].at)).chain([last]).collect()
+    let mut places = Vec::from_iter([first].into_iter().chain(inner.map(|index| stations[index].at)).chain([last]));
+    places.dedup();
+    places
 }
 
 /// Equations like `model` for a reference with this structure, and their first unknowns.
