@@ -5,7 +5,6 @@ use super::bodies::Body;
 use super::earth_frames::mean_of_date;
 use super::frame::Frame;
 use super::time::CENTURY_S;
-use crate::numerics::vector::turned;
 
 /// A periodic term of a pole, in degrees: its argument at J2000 and that argument's change in a century, the
 /// amplitude of its sine in right ascension, and that of its cosine in declination.
@@ -35,7 +34,6 @@ pub fn equator(body: &Body, epoch: f64) -> Frame {
         right_ascension += in_right_ascension * sin;
         declination += in_declination * cos;
     }
-    let (rise, level) = declination.to_radians().sin_cos();
-    let axes = [[0.0, 1.0, 0.0], [-rise, 0.0, level], [level, 0.0, rise]];
-    Frame(axes.map(|axis| turned(&axis, right_ascension.to_radians())))
+    let ((rise, level), (sin, cos)) = (declination.to_radians().sin_cos(), right_ascension.to_radians().sin_cos());
+    Frame([[-sin, cos, 0.0], [-rise * cos, -rise * sin, level], [level * cos, level * sin, rise]])
 }
