@@ -7,11 +7,20 @@ use super::matrix::{Factors, Matrix};
 use super::real::largest;
 use nalgebra::DVector;
 
-/// After a step that cuts the residual by this factor, the old Jacobian is tried once more.
-const CHORD_CONTRACTION: f64 = 0.03;
+/// The old Jacobian is tried once more after a step that cuts the residual by this factor: a step with a new one, and a
+/// step with the old one, which cost less.
+const CHORD_CONTRACTION: [f64; 2] = [0.03, 0.09];
 
 /// The natural test may let the residual grow, but by no more than this.
 const MAX_GROWTH: f64 = 10.0;
+/// A residual that has not fallen to this share has made no progress.
+const PROGRESS: f64 = 0.5;
+/// A step is kept from the first ratio on, and from the second needs no natural test.
+const LEAST_RATIO: f64 = 0.01;
+const GOOD_RATIO: f64 = 0.75;
+/// The next radius for each unit of the step, from each ratio upward; and after a step that lost.
+const RADIUS_FACTORS: [(f64, f64); 3] = [(0.6, 2.5), (0.25, 1.5), (0.0, 0.5)];
+const FACTOR_AFTER_LOSS: f64 = 0.3;
 
 pub trait Equations {
     /// What an evaluation keeps for the Jacobian at the same point.
@@ -88,6 +97,29 @@ fn dogleg_step(newton: Option<&DVector<f64>>, cauchy: &DVector<f64>, radius: f64
     }
 }
 
+/// The gain of a step over what was expected of it, from the residual before it, that expected and that reached. The gain
+/// is in their norm, or where that is poor in the norm of the Newton correction.
+fn gain_ratio(residuals: [&DVector<f64>; 3], correction: impl Fn(&DVector<f64>) -> Option<DVector<f64>>) -> f64 {
+    let ratio = |[before, expected, reached]: [f64; 3]| (before - reached) / (before - expected).max(f64::MIN_POSITIVE);
+    let sizes = residuals.map(|residual| residual.norm());
+    let plain = ratio(sizes);
+    if plain >= GOOD_RATIO || sizes[2] >= MAX_GROWTH * sizes[0] {
+        return plain;
+    }
+    match residuals.map(|residual| correction(residual).map(|step| step.norm())) {
+        [Some(before), Some(expected), Some(reached)] => plain.max(ratio([before, expected, reached])),
+        _ => plain,
+    }
+}
+
+/// The radius after a step of this length. It grows only after a step that was well foretold.
+fn next_radius(radius: f64, length: f64, ratio: f64) -> f64 {
+    match RADIUS_FACTORS.iter().position(|(least, _)| ratio >= *least) {
+        Some(0) => radius.max(RADIUS_FACTORS[0].1 * length),
+        band => radius.min(band.map_or(FACTOR_AFTER_LOSS, |band| RADIUS_FACTORS[band].1) * length),
+    }
+}
+
 /// Looks for a root from `start`, with the factors of a nearby problem if there are any, while `proceed` says so.
 pub fn solve<E: Equations>(
     equations: &E,
@@ -108,15 +140,15 @@ pub fn solve<E: Equations>(
                 factors.as_ref().and_then(|factors| factors.solve(&point.residual)).map(|step| secants.next(-step));
             if let Some(next) = step
                 .and_then(|step| Point::new(equations, &point.x + step))
-                .filter(|next| next.residual.norm() < 0.5 * size)
+                .filter(|next| next.residual.norm() < PROGRESS * size)
             {
-                try_chord = next.residual.norm() < 3.0 * CHORD_CONTRACTION * size;
+                try_chord = next.residual.norm() < CHORD_CONTRACTION[1] * size;
                 secants.0.push(&next.x - &point.x);
                 point = next;
                 continue;
             }
         }
-        (least, stalls) = if size < 0.5 * least { (size, 0) } else { (least, stalls + 1) };
+        (least, stalls) = if size < PROGRESS * least { (size, 0) } else { (least, stalls + 1) };
         if jacobians == budget.max_jacobians || stalls > budget.max_stalls {
             break;
         }
@@ -128,28 +160,14 @@ pub fn solve<E: Equations>(
         let cauchy = &gradient * (-gradient.norm_squared() / jacobian.times(&gradient).norm_squared());
         loop {
             let step = dogleg_step(newton.as_ref(), &cauchy, radius);
-            let expected = &point.residual + jacobian.times(&step);
             let next = step.norm().is_finite().then(|| Point::new(equations, &point.x + &step)).flatten();
             let ratio = next.as_ref().map_or(f64::NEG_INFINITY, |next| {
-                let natural = || {
-                    let before = newton.as_ref()?.norm();
-                    Some(
-                        (before - correction(&next.residual)?.norm())
-                            / (before - correction(&expected)?.norm()).max(f64::MIN_POSITIVE),
-                    )
-                };
-                let plain = (size - next.residual.norm()) / (size - expected.norm()).max(f64::MIN_POSITIVE);
-                let is_sane = next.residual.norm() < MAX_GROWTH * size;
-                if plain < 0.75 && is_sane { natural().map_or(plain, |natural| natural.max(plain)) } else { plain }
+                let expected = &point.residual + jacobian.times(&step);
+                gain_ratio([&point.residual, &expected, &next.residual], correction)
             });
-            radius = match ratio {
-                0.6.. => radius.max(2.5 * step.norm()),
-                0.25.. => radius.min(1.5 * step.norm()),
-                0.0.. => 0.5 * step.norm(),
-                _ => 0.3 * step.norm(),
-            };
-            if let Some(next) = next.filter(|_| ratio > 0.01) {
-                try_chord = next.residual.norm() < CHORD_CONTRACTION * size;
+            radius = next_radius(radius, step.norm(), ratio);
+            if let Some(next) = next.filter(|_| ratio > LEAST_RATIO) {
+                try_chord = next.residual.norm() < CHORD_CONTRACTION[0] * size;
                 secants = Secants(Vec::from_iter(newton.filter(|newton| *newton == step)));
                 point = next;
                 break;
