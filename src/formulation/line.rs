@@ -11,6 +11,16 @@ const LEAST_CLOSENESS: f64 = 0.1;
 /// The most that the line is bent to take the flight time.
 const MAX_DELAY: f64 = 3.0;
 const MAX_BULGE: f64 = 0.5;
+/// The share of that with which the secants start, and the delay that is none.
+const FIRST_BEND: f64 = 0.3;
+const NO_DELAY: f64 = 1e-6;
+/// The cells in each revolution over which the time is summed, and as many again for a short arc.
+const CELLS: usize = 12;
+/// An orbit counts as having no less of 1 - e^2 than this.
+const LEAST_ROUNDNESS: f64 = 0.02;
+/// The delta-v over the speed for a unit of eccentricity, and for a share of the flight time to be made up.
+const PER_ECCENTRICITY: f64 = 0.65;
+const PER_LAG: f64 = 0.67;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Line {
@@ -52,7 +62,7 @@ impl Line {
                 set(&mut bent, amount);
                 bent
             };
-            let mut tried = [(0.0, lag(&line)), (0.3 * most, lag(&bent(0.3 * most)))];
+            let mut tried = [(0.0, lag(&line)), (FIRST_BEND * most, lag(&bent(FIRST_BEND * most)))];
             for _ in 0..2 {
                 let next = tried[1].0 - tried[1].1 * (tried[1].0 - tried[0].0) / (tried[1].1 - tried[0].1);
                 if next.is_finite() && next.clamp(-most, most) != tried[1].0 {
@@ -70,7 +80,7 @@ impl Line {
     /// The elements at a fraction of the angle swept.
     pub fn at(&self, fraction: f64) -> [f64; 6] {
         let done =
-            if self.delay.abs() < 1e-6 { fraction } else { (self.delay * fraction).exp_m1() / self.delay.exp_m1() };
+            if self.delay.abs() < NO_DELAY { fraction } else { (self.delay * fraction).exp_m1() / self.delay.exp_m1() };
         let mut elements = blend(&self.ends[0], &self.ends[1], done);
         elements[0] *= (4.0 * self.bulge * fraction * (1.0 - fraction)).exp();
         elements[5] = self.ends[0][5] + fraction * (self.ends[1][5] - self.ends[0][5]);
@@ -94,7 +104,7 @@ impl Line {
     /// The time that coasting along the line takes.
     pub fn duration(&self) -> f64 {
         let sweep = self.ends[1][5] - self.ends[0][5];
-        let cells = (12.0 * sweep / TAU) as usize + 12;
+        let cells = (CELLS as f64 * sweep / TAU) as usize + CELLS;
         (0..cells).map(|cell| time_per_radian(&self.at((cell as f64 + 0.5) / cells as f64))).sum::<f64>() * sweep
             / cells as f64
     }
@@ -109,7 +119,7 @@ impl Line {
         const POINTS: usize = 16;
         let period = |index: usize| {
             let [p, f, g, ..] = blend(&self.ends[0], &self.ends[1], (index as f64 + 0.5) / POINTS as f64);
-            TAU * (p / (1.0 - f * f - g * g).max(0.02)).powf(1.5)
+            TAU * (p / (1.0 - f * f - g * g).max(LEAST_ROUNDNESS)).powf(1.5)
         };
         (0..POINTS).map(period).sum::<f64>() / POINTS as f64
     }
@@ -127,13 +137,13 @@ impl Line {
     fn change_between(&self, speeds: [f64; 2]) -> f64 {
         let [first, last] = self.ends;
         let change = |i: usize| (last[i] - first[i]).hypot(last[i + 1] - first[i + 1]);
-        let turn = (0.65 * change(1)).hypot(std::f64::consts::PI * change(3));
+        let turn = (PER_ECCENTRICITY * change(1)).hypot(std::f64::consts::PI * change(3));
         (speeds[1] - speeds[0]).hypot(turn * (speeds[0] * speeds[1]).sqrt())
     }
 
     /// The rough delta-v of the transfer: the change of orbit, and of period to make up for the phase.
     pub fn delta_v(&self) -> f64 {
         let lag = (self.duration() / (self.times[1] - self.times[0])).ln();
-        self.orbit_change().hypot(0.67 * lag)
+        self.orbit_change().hypot(PER_LAG * lag)
     }
 }

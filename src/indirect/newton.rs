@@ -29,6 +29,20 @@ pub enum Patience {
     Search,
 }
 
+impl Patience {
+    /// With the radius of one arc, and no tolerance yet.
+    fn budget(self) -> Budget {
+        let stage = Budget { tolerance: 0.0, first_radius: 1.0, max_jacobians: 25, max_rejections: 12, max_stalls: 6 };
+        match self {
+            Self::Glance => Budget { max_jacobians: 8, max_rejections: 3, max_stalls: 2, ..stage },
+            Self::Stage => stage,
+            Self::Search => {
+                Budget { first_radius: 0.3, max_jacobians: 80, max_rejections: 50, max_stalls: 80, ..stage }
+            }
+        }
+    }
+}
+
 /// Equations, and the best unknowns that were found for them.
 pub struct Root<'a> {
     pub system: Shooting<'a>,
@@ -112,14 +126,9 @@ impl<'a> Newton<'a> {
 
     /// Solves roughly, and gives the best point that was met.
     pub fn attempt<'s>(&mut self, system: Shooting<'s>, x: DVector<f64>, patience: Patience) -> Root<'s> {
-        let (first_radius, max_jacobians, max_rejections, max_stalls) = match patience {
-            Patience::Glance => (1.0, 8, 3, 2),
-            Patience::Stage => (1.0, 25, 12, 6),
-            Patience::Search => (0.3, 80, 50, 80),
-        };
-        let first_radius = first_radius * ((system.joints.len() + 1) as f64).sqrt();
-        let budget =
-            Budget { tolerance: stage_residual(&system), first_radius, max_jacobians, max_rejections, max_stalls };
+        let budget = patience.budget();
+        let first_radius = budget.first_radius * ((system.joints.len() + 1) as f64).sqrt();
+        let budget = Budget { tolerance: stage_residual(&system), first_radius, ..budget };
         self.run(system, x, None, budget)
     }
 

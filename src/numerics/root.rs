@@ -2,6 +2,8 @@
 
 /// The parts into which an interval is cut to look for a crossing.
 const SCAN: usize = 6;
+/// A margin below this is that of a crossing which has just been made.
+const ROUNDING: f64 = 1e-9;
 
 /// A root of `function` between two points, given with their values, at which its signs differ (Anderson-Bjorck).
 pub fn bracketed_root(mut function: impl FnMut(f64) -> f64, first: (f64, f64), second: (f64, f64)) -> f64 {
@@ -61,7 +63,7 @@ pub fn first_crossing(margin: impl Fn(f64) -> f64, start: f64, end: f64) -> Opti
         let three = &samples[i.clamp(1, SCAN - 1) - 1..][..3];
         let is_dip = here.1 <= before.1.min(after.1)
             && here.1 < 0.5 * (three[0].1.max(three[2].1) - here.1)
-            && (i > 0 || here.1 > 1e-9);
+            && (i > 0 || here.1 > ROUNDING);
         let below = match here.1 < 0.0 && i > 0 {
             true => here,
             false if is_dip => minimum(&margin, before.0, after.0, 14),
@@ -70,7 +72,7 @@ pub fn first_crossing(margin: impl Fn(f64) -> f64, start: f64, end: f64) -> Opti
         if below.1 < 0.0 {
             // Just after a crossing the margin is zero to rounding: look for the inside of the short stretch that it opens.
             let mut nearer = (1..40).map(|halvings| probe(before.0 + (below.0 - before.0) * 0.5f64.powi(halvings)));
-            let above = if before.1 > 1e-9 { Some(before) } else { nearer.find(|point| point.1 > 0.0) };
+            let above = if before.1 > ROUNDING { Some(before) } else { nearer.find(|point| point.1 > 0.0) };
             return Some(above.map_or(before.0, |above| bracketed_root(&margin, above, below)));
         }
     }

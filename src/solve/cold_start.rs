@@ -20,6 +20,8 @@ use rayon::prelude::*;
 const BATCH: usize = 4;
 /// The starts that are taken in turn when the problem names none.
 const USUAL_STARTS: [Start; 2] = [Start::Mact, Start::Random];
+/// An extremal that is off by more revolutions than this has another count.
+const OTHER_COUNT: f64 = 0.75;
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution {
     let (mission, options) = (&problem.mission, &problem.indirect);
@@ -73,8 +75,9 @@ fn best_extremal(shooter: &Shooter, boundary: &BoundaryParameters, seed: u64, in
         let extremal =
             shooter.search(boundary, start, &mut Random::new(seed, (index as u64) << 32 | draw as u64)).extremal?;
         // Cartesian coordinates do not hold a shot to its revolution count.
-        let (mission, is_off) =
-            (shooter.formulation.mission, |revolutions: f64| (revolutions - boundary.revolutions()).abs() > 0.75);
+        let (mission, is_off) = (shooter.formulation.mission, |revolutions: f64| {
+            (revolutions - boundary.revolutions()).abs() > OTHER_COUNT
+        });
         let strays = mission.revolutions.is_some()
             && prove(mission, extremal.trajectory.clone()).is_ok_and(|proven| is_off(proven.flight.revolutions));
         (!strays).then_some(extremal)

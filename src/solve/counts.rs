@@ -1,4 +1,4 @@
-//! The candidates of a problem, as the counts of a ladder: each sweeps a fixed angle more than the one below.
+//! The candidates of a problem, its revolution counts: each sweeps a fixed angle more than the one below.
 //!
 //! Between fixed ends a count is a whole revolution. With a free phase it is half a revolution, because the cost then ripples
 //! once or twice in each revolution and every trough is a local optimum.
@@ -16,6 +16,10 @@ use std::ops::RangeInclusive;
 const LEAST_SWEEP: f64 = 1e-9;
 /// The least sweep at which a free phase starts.
 const LEAST_FREE_SWEEP: f64 = 0.3;
+/// Below this count it matters where on the orbit the spacecraft is slow.
+const FEW_COUNTS: usize = 20;
+/// The minimum time is expected to take at least this share of a period.
+const SHORTEST_FLIGHT: f64 = 0.1;
 
 pub struct Counts<'a> {
     formulation: Formulation<'a>,
@@ -33,7 +37,7 @@ pub struct Counts<'a> {
 }
 
 impl<'a> Counts<'a> {
-    /// The ladder for a departure and an arrival near these times.
+    /// The counts for a departure and an arrival near these times.
     pub fn new(formulation: &Formulation<'a>, times: [f64; 2]) -> Self {
         Self::from_foot(formulation, formulation.place(formulation.mission.first_parameters(times), [0.0; 2]), None)
     }
@@ -80,19 +84,18 @@ impl<'a> Counts<'a> {
             indices,
         };
         let nearest = counts.index_near(expected / TAU);
-        // Within a few revolutions it matters where on the orbit the spacecraft is slow.
         let mismatch = |index: &usize| {
             counts
                 .swept(*index)
                 .map_or(f64::INFINITY, |boundary| (Line::new(formulation, &boundary).duration() / duration).ln().abs())
         };
-        let near =
-            (nearest.saturating_sub(1)..=nearest + 1).filter(|index| counts.indices.contains(index) && nearest < 20);
+        let near = (nearest.saturating_sub(1)..=nearest + 1)
+            .filter(|index| counts.indices.contains(index) && nearest < FEW_COUNTS);
         counts.likeliest = near.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b))).unwrap_or(nearest);
         counts
     }
 
-    /// The ladder for the earliest departure and the expected flight time.
+    /// The counts for the earliest departure and the expected flight time.
     pub fn usual(formulation: &Formulation<'a>) -> Self {
         Self::new(formulation, [0.0, Self::expected_duration(formulation)])
     }
@@ -119,7 +122,12 @@ impl<'a> Counts<'a> {
             return PI.max(least).min(most);
         }
         let line = Line::new(formulation, &formulation.place(mission.first_parameters([0.0; 2]), [0.0; 2]));
-        mission.engine.burn_time(line.likely_orbit_change()).max(0.1 * line.mean_period()).max(least).min(most)
+        mission
+            .engine
+            .burn_time(line.likely_orbit_change())
+            .max(SHORTEST_FLIGHT * line.mean_period())
+            .max(least)
+            .min(most)
     }
 
     pub fn revolutions(&self, index: usize) -> f64 {

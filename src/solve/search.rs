@@ -1,4 +1,4 @@
-//! The search for the best count of a ladder, which tries only a few of them.
+//! The search for the best revolution count, which tries only a few of them.
 //!
 //! The cost is taken to have one valley over the counts. The search strides outward until it has a count with worse
 //! ones on both sides, then closes in by parabolas. Which counts it tries never depends on timing or threads.

@@ -60,7 +60,7 @@ pub struct Timing {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Candidate {
-    /// The turns of true longitude, with their fraction.
+    /// The revolutions of true longitude, with their fraction.
     pub revolutions: f64,
     /// The rough delta-v in km/s, or days for the minimum time, if the ends could be met. It has not been flown.
     pub estimate: Option<f64>,

@@ -16,6 +16,12 @@ const MAX_DURATIONS: usize = 24;
 const SAME_VALLEY: f64 = 0.35;
 /// The longest flight time tried for the minimum time, as a multiple of the one expected, or of the longer period.
 const SLOWEST: f64 = 2.5;
+/// The shortest flight time tried, as a share of the longest.
+const SHORTEST: f64 = 0.1;
+/// Starts within so many revolutions have the same count.
+const SAME_COUNT: f64 = 0.75;
+/// A slow body's valleys are no longer than if its period were this many of the other's.
+const LONGEST_PERIOD: f64 = 3.0;
 
 pub fn is_needed(mission: &Mission) -> bool {
     !mission.schedule.is_fixed() && mission.ends.iter().any(|end| end.moves())
@@ -37,7 +43,7 @@ pub fn starts(formulation: &Formulation, count: usize) -> Vec<BoundaryParameters
         if mission.objective == Objective::MinTime {
             most = most.min(least + (SLOWEST * expected).max(periods[0].max(periods[1])));
         }
-        for duration in grid([least.max(0.1 * most), most], MAX_DURATIONS).filter(|&duration| duration > 0.0) {
+        for duration in grid([least.max(SHORTEST * most), most], MAX_DURATIONS).filter(|&duration| duration > 0.0) {
             let counts = Counts::new(formulation, [departure, departure + duration]);
             let indices = (counts.likeliest.saturating_sub(1)..=counts.likeliest + 1)
                 .filter(|index| counts.indices.contains(index));
@@ -53,8 +59,9 @@ pub fn starts(formulation: &Formulation, count: usize) -> Vec<BoundaryParameters
     let mut kept: Vec<([f64; 2], BoundaryParameters)> = Vec::new();
     for (_, times, boundary) in ranked {
         let is_near = |(other_times, other): &([f64; 2], BoundaryParameters)| {
-            (0..2).all(|side| (times[side] - other_times[side]).abs() < SAME_VALLEY * periods[side].min(3.0 * period))
-                && (boundary.sweep() - other.sweep()).abs() < 0.75 * TAU
+            (0..2).all(|side| {
+                (times[side] - other_times[side]).abs() < SAME_VALLEY * periods[side].min(LONGEST_PERIOD * period)
+            }) && (boundary.sweep() - other.sweep()).abs() < SAME_COUNT * TAU
         };
         if kept.len() < count && !kept.iter().any(is_near) {
             kept.push((times, boundary));

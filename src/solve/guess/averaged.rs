@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
     fn beyond(&self, sweep: f64) -> Option<Averaged<'a>> {
         let mission = &self.direct.problem.mission;
         let spacing = if mission.free_side().is_some() { PI } else { TAU };
-        let doubling = 0.25 * f64::from(1 << self.candidates.len());
+        let doubling = 2f64.powi(self.candidates.len() as i32 - 2);
         let step = spacing.max(TAU * (doubling * COUNT_MOVES[0] * sweep / TAU).round());
         // Where the ripple of the forces outweighs the engine, only one of a revolution's two troughs is within reach.
         let mut sweeps = [step, step + spacing].into_iter().filter(|_| mission.revolutions.is_none());

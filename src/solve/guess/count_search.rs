@@ -1,4 +1,4 @@
-//! Rough runs of SCvx over the ladder of revolution counts.
+//! Rough runs of SCvx over the revolution counts.
 
 use crate::scvx::Scvx;
 use crate::scvx::guess::from_guess;
