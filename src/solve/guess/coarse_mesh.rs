@@ -7,6 +7,7 @@
 use super::source::{Context, Source, Starts};
 use crate::formulation::options::{Guess, ScvxOptions};
 use crate::indirect::Shooter;
+use crate::mission::Objective;
 use crate::problem::Problem;
 use crate::scvx::guess::{Spacing, from_line};
 use crate::scvx::{Goal, Scvx};
@@ -42,7 +43,8 @@ impl Source for CoarseMesh {
         let is_unasked = context.method == Method::Auto && problem.scvx == ScvxOptions::usual(mission);
         let is_fixed = mission.first_parameters([0.0; 2]).is_empty() && mission.forced_coasts.is_empty();
         let is_short = |counts: Counts| counts.revolutions(counts.likeliest) < SPIRAL_REVOLUTIONS;
-        is_first && is_unasked && is_fixed && mission.model.has_elements() && is_short(Counts::usual(&formulation))
+        let may_coast = mission.objective == Objective::MinFuel && mission.model.has_elements();
+        is_first && is_unasked && is_fixed && may_coast && is_short(Counts::usual(&formulation))
     }
 
     fn is_a_shortcut(&self) -> bool {
