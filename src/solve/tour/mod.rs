@@ -2,6 +2,7 @@
 
 mod estimate;
 mod following;
+mod plan;
 mod search;
 mod starts;
 

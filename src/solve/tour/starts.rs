@@ -1,7 +1,8 @@
 //! Rough runs of SCvx on a tour: from the leaders of the search, and from a trajectory that is given.
 
 use super::following::following;
-use super::search::{Plan, Search, Sketch};
+use super::plan::{Plan, RoughLeg};
+use super::search::Search;
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::Guess;
@@ -61,7 +62,7 @@ pub fn runs<'a>(direct: &Direct<'a>, legs: &'a Legs, warm_start: Option<&WarmSta
 /// Adds a run from each plan, and takes the best of them further.
 fn race<'a>(direct: &Direct<'a>, legs: &'a Legs, plans: &[Plan], runs: &mut Vec<Scvx<'a>>) {
     let start = |plan: &Plan| {
-        let guesses = plan.legs.iter().enumerate().map(|(leg, sketch)| on_line(direct, legs, leg, sketch)).collect();
+        let guesses = plan.legs.iter().enumerate().map(|(leg, rough)| on_line(direct, legs, leg, rough)).collect();
         let mut run = Scvx::on_tour(direct.setup, legs, guesses).ok().filter(|_| !direct.setup.watch.is_over())?;
         converge(direct, &mut run, FIRST_ITERATIONS, f64::INFINITY);
         Some(run)
@@ -89,13 +90,13 @@ fn converge(direct: &Direct, run: &mut Scvx, max_iterations: usize, rival: f64) 
     }
 }
 
-/// The first iterate of a leg that the search has sketched.
-fn on_line(direct: &Direct, legs: &Legs, leg: usize, sketch: &Sketch) -> Iterate {
+/// The first iterate of a leg that the search has laid out.
+fn on_line(direct: &Direct, legs: &Legs, leg: usize, rough: &RoughLeg) -> Iterate {
     let formulation = Formulation { mission: &legs.missions[leg], ..direct.setup.formulation };
-    let first = formulation.place(sketch.parameters.clone(), [0.0; 2]).longitudes[DEPARTURE];
-    let boundary = formulation.place(sketch.parameters.clone(), [first, first + sketch.estimate.sweep]);
+    let first = formulation.place(rough.parameters.clone(), [0.0; 2]).longitudes[DEPARTURE];
+    let boundary = formulation.place(rough.parameters.clone(), [first, first + rough.estimate.sweep]);
     let mut iterate = from_line(&formulation, &boundary, direct.spacing(), Guess::TimedLine, None);
-    let ([start, end], last) = (sketch.masses.map(f64::ln), iterate.nodes.len() - 1);
+    let ([start, end], last) = (rough.masses.map(f64::ln), iterate.nodes.len() - 1);
     for (index, node) in iterate.nodes.iter_mut().enumerate() {
         node.state[LOG_MASS] = start + (end - start) * index as f64 / last as f64;
     }
