@@ -13,7 +13,7 @@ use crate::numerics::dogleg::Budget;
 const CARTESIAN_SHARE: f64 = 0.03;
 /// The last residual, as a multiple of the integration's tolerance: with joints, whose residuals grow along the flight,
 /// and for one arc, whose own error is as large. Then the least that rounding lets one reach.
-const RESIDUAL_PER_TOLERANCE: [f64; 2] = [10.0, 50.0];
+const RESIDUAL_PER_TOLERANCE: [f64; 2] = [10.0, 30.0];
 const LEAST_RESIDUAL: f64 = 3e-12;
 /// A rough root is deep inside Newton's basin, so a step that fails has met the integration's noise.
 const FINAL_BUDGET: Budget =

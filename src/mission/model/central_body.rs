@@ -6,13 +6,15 @@ use crate::dynamics::Coordinates;
 use crate::numerics::vector::{add, cross, norm, split, unit};
 
 /// The errors allowed over a whole flight, in the shooter's steps and in the stored control. An error in the orbit
-/// grows into one along the track with every revolution, so each is divided by the angle swept.
-const SHOOTING_ERROR: f64 = 1e-9;
+/// grows into one along the track with every revolution, so each is divided by the angle swept. For the shooter, whose
+/// errors add up over its steps besides, that angle has this power.
+const SHOOTING_ERROR: f64 = 5e-8;
+const SHOOTING_POWER: f64 = 1.5;
 const CONTROL_ERROR: f64 = 1e-7;
 /// Added to that angle, so that a short transfer is not integrated loosely.
 const BASE_SWEEP: f64 = 10.0;
-/// Below this a tolerance only meets rounding.
-const FINEST_TOLERANCE: f64 = 1e-13;
+/// Below the first a tolerance only meets rounding. Above the second the error would show in the final mass.
+const SHOOTING_TOLERANCES: [f64; 2] = [1e-13, 1e-10];
 /// The errors of all of SCvx's segments add up to the miss.
 const CLOSING_TOLERANCE: f64 = 1e-12;
 /// In slow elements an arc stays nearly linear over a couple of revolutions, or over a small share of a long spiral.
@@ -62,7 +64,9 @@ impl Model for CentralBody {
 
     fn tolerances(&self, sweep: f64) -> Tolerances {
         Tolerances {
-            shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep)).max(FINEST_TOLERANCE),
+            shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep).powf(SHOOTING_POWER))
+                .min(SHOOTING_TOLERANCES[1])
+                .max(SHOOTING_TOLERANCES[0]),
             closing: CLOSING_TOLERANCE,
             control: CONTROL_ERROR / (BASE_SWEEP + sweep),
         }
