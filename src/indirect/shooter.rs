@@ -21,6 +21,8 @@ use crate::watch::Watch;
 /// The tolerance of the integration until the last steps; and the most that it may be of what the thrust does in a radian.
 const STAGE_TOLERANCE: f64 = 1e-8;
 const THRUST_TOLERANCE: f64 = 1e-5;
+/// One quick try has no small steps to judge, and may be this much looser.
+const HASTY_LOOSENING: f64 = 10.0;
 /// The elements' unknowns are measured in this many times the delta-v, within these bounds.
 const SIZE_PER_DELTA_V: f64 = 10.0;
 const ELEMENT_SIZES: [f64; 2] = [1e-3, 1.0];
@@ -95,6 +97,9 @@ impl Shooter<'_> {
             sizes[..MASS].iter_mut().for_each(|own| *own *= size);
             sizes[COSTATES + ANGLE] = (PHASE_COSTATE_SWEEP / reference.boundary.sweep()).min(1.0);
             system.tolerance = system.tolerance.min(THRUST_TOLERANCE * mission.engine.rating);
+        }
+        if !self.is_patient {
+            system.tolerance *= HASTY_LOOSENING;
         }
         let [departure, arrival] = mission.schedule.times(&reference.boundary.parameters);
         let [least, most] = mission.schedule.durations(departure);
