@@ -147,3 +147,10 @@ fn a_very_eccentric_spiral_is_trimmed_until_it_flies() {
     let days = optimum(&problem.parse().unwrap()).time_of_flight_days;
     assert!((59.0..59.3).contains(&days), "{days}");
 }
+
+#[test]
+fn a_count_that_is_out_of_reach_is_named_and_the_shooter_is_not_blamed() {
+    let reason =
+        solve_by(ionarc::Method::Auto, &open("gto-geo-spiral", &[("transfer.revolutions", "100")])).reason.unwrap();
+    assert!(reason.starts_with("no transfer found in 180.0 days with 100 whole revolutions"), "{reason}");
+}

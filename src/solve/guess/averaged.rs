@@ -7,6 +7,7 @@ use crate::problem::Problem;
 use crate::scvx::record::timed;
 use crate::solve::direct::Direct;
 use crate::solve::estimate::MANY_REVOLUTIONS;
+use crate::solve::finalist::OUT_OF_REACH;
 use crate::solve::objective::in_user_units;
 use crate::solve::settings::Method;
 use crate::solve::shoot::{Shot, shoot};
@@ -179,7 +180,12 @@ impl<'a> Search<'a> {
     }
 
     fn solution(mut self) -> Solution {
-        let fault = self.fault.unwrap_or("the shooter did not converge from the averaged duals".into());
+        let plain = if self.candidates.is_empty() {
+            OUT_OF_REACH
+        } else {
+            "the shooter did not converge from the averaged duals"
+        };
+        let fault = self.fault.unwrap_or(plain.into());
         let mut solution = self.best.map_or_else(
             || Solution::not_found(self.direct.problem, self.direct.method, fault),
             |best| best.0.solution,
