@@ -82,8 +82,11 @@ impl<'a> Search<'a> {
             let highest = self.candidates.iter().map(|tried| TAU * tried.revolutions).reduce(f64::max);
             let best = (0..counts.len()).min_by(|&a, &b| counts[a].objective().total_cmp(&counts[b].objective()));
             let Some(count) = best.map(|best| counts.remove(best)).or_else(|| self.beyond(highest?)) else { return };
-            if self.attempt(&count).is_some() {
-                return self.descend();
+            match self.attempt(&count) {
+                // A phase that has slid a whole revolution has followed the slope by the count itself.
+                Some((reached, _)) if (reached - count.ends().0.revolutions()).abs() > 1.0 => return,
+                Some(_) => return self.descend(),
+                None => {}
             }
         }
     }
