@@ -227,8 +227,8 @@ pub fn compare(criterion: &mut Criterion, problem: &Problem) {
         let errors = [0, 1].map(|part| error(&ours[part], &exact[part]));
         assert!(errors[0] < 1e-5 && errors[1] < 1e-2, "the two do different jobs: {errors:?}");
         let tolerances = [0, 1].map(|part| {
-            let mut ladder = (2..28).map(|step| 10f64.powf(-0.5 * f64::from(step)));
-            ladder
+            let mut tolerances = (2..28).map(|step| 10f64.powf(-0.5 * f64::from(step)));
+            tolerances
                 .find(|&tolerance| error(&theirs([tolerance; 2])[part], &exact[part]) <= errors[part])
                 .unwrap_or(EXACT)
         });

@@ -53,7 +53,7 @@ class Draw(Random):
         return {"mass_kg": mass_kg, "thrust_n": mass_kg * acceleration_m_s2, "isp_s": self.uniform(*isp_s)}
 
     def spiral(self, keys: Keys, acceleration_m_s2: float, delta_v_km_s: float, may_be_dark: bool = False) -> Keys:
-        """In the least time, or with the least fuel in well over the time that this delta-v takes."""
+        """In the minimum time, or with the minimum fuel in well over the time that this delta-v takes."""
         transfer: Keys = {"eclipses": True} if may_be_dark and self.random() < 0.5 else {}
         keys["departure"]["epoch"] = self.date()
         keys |= {"spacecraft": self.spacecraft(acceleration_m_s2), "transfer": transfer}

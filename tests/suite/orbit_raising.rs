@@ -1,4 +1,4 @@
-//! Free elements, the least time, long spirals and eclipses.
+//! Free elements, the minimum time, long spirals and eclipses.
 
 use crate::support::*;
 use approx::assert_relative_eq;
