@@ -148,7 +148,9 @@ impl fmt::Display for Study {
         let figures: Vec<_> = self.figures().into_iter().map(|(key, value)| (label(key), value)).collect();
         let width = figures.iter().map(|figure| figure.0.len()).max().unwrap_or(0);
         figures.iter().try_for_each(|(key, value)| writeln!(out, "  {key:<width$}  {value}"))?;
-        write!(out, "\n{}", self.printed().abridged(SHOWN_ROWS).to_text())?;
+        if !self.rows.is_empty() {
+            write!(out, "\n{}", self.printed().abridged(SHOWN_ROWS).to_text())?;
+        }
         if self.kind == Kind::Validation && !self.details.is_empty() {
             write!(out, "\n{}", self.shown(&self.details).abridged(SHOWN_DETAILS).to_text())?;
         }

@@ -3,15 +3,18 @@
 use super::{Kind, Row, Study, solve_whole};
 use crate::error::Error;
 use crate::formulation::options::Start;
+use crate::mission::Objective;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::vector::angle_between;
 use crate::problem::Problem;
 use crate::solve::counts::Counts;
+use crate::solve::estimate::MANY_REVOLUTIONS;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::shortfall;
 use crate::solve::solution::{Solution, Status};
 use crate::solve::warm_start::Guess;
 use crate::trajectory::path::{Path, Sample};
+use crate::trajectory::verdict::Flight;
 use rayon::prelude::*;
 
 /// The even meshes over which the gap is shown, in nodes for each revolution.
@@ -40,6 +43,9 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let by = |problem: &Problem, method| solve_whole(problem, &Settings { method, ..settings.clone() });
     let is_cold_start = problem.indirect.start.is_some_and(|start| start != Start::Duals);
     let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
+    if let Some(optimum) = indirect.flight.as_ref().filter(|_| is_beyond_a_mesh(&indirect)) {
+        return Ok(against_the_estimate(problem, optimum, &by(problem, Method::Averaged)?, tolerance));
+    }
     let mut direct = problem.clone();
     direct.scvx.mesh_tolerance =
         direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
@@ -99,6 +105,32 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
         rows,
         details: details.unwrap_or_default(),
     })
+}
+
+/// Whether this is the optimum of a spiral in the minimum time with eclipses. SCvx on a mesh does not see their edges
+/// move, so it falls short of that on any mesh, and takes many minutes to. The averaged problem sees them.
+fn is_beyond_a_mesh(solution: &Solution) -> bool {
+    let mission = &solution.problem.mission;
+    let is_spiral = solution.flight.as_ref().is_some_and(|flight| flight.revolutions >= MANY_REVOLUTIONS);
+    let has_edges = mission.objective == Objective::MinTime && mission.forced_coasts.shadow.is_some();
+    solution.status == Status::Optimal && is_spiral && has_edges && mission.tour.is_none()
+}
+
+fn against_the_estimate(problem: &Problem, optimum: &Flight, averaged: &Solution, tolerance: f64) -> Study {
+    let days = averaged.estimate.map(|estimate| estimate.time_of_flight_days);
+    let gap = days.map(|days| days / optimum.time_of_flight_days - 1.0);
+    let summary = Row::default()
+        .with("indirect_final_mass_kg", optimum.final_mass_kg)
+        .with("indirect_time_of_flight_days", optimum.time_of_flight_days)
+        .with("estimated_time_of_flight_days", days)
+        .with("gap", gap)
+        .with("tolerance", tolerance)
+        .with(
+            "reason",
+            "the comparison is with the averaged problem, an unflown estimate that is good to a few thousandths",
+        );
+    let (title, passed) = (problem.name().into(), gap.is_some_and(|gap| gap.abs() <= tolerance));
+    Study { kind: Kind::Validation, title, passed, summary, rows: Vec::new(), details: Vec::new() }
 }
 
 fn mesh_row(mesh: &str, solution: &Solution, gap: Option<f64>) -> Row {

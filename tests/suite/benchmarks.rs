@@ -68,3 +68,15 @@ fn the_shooting_benchmark_is_seeded() {
     };
     assert!(iterations(1) == iterations(1) && iterations(1) != iterations(2));
 }
+
+#[test]
+fn a_minimum_time_spiral_with_eclipses_is_validated_against_the_averaged_problem() {
+    let fastest = [("objective", "min-time"), ("transfer.time_of_flight_days", ""), ("spacecraft.thrust_n", "0.3")];
+    let problem = open("gto-geo-eclipses", &fastest);
+    let study = ionarc::validate(&problem, 5e-3, &settings(Method::Auto)).unwrap();
+    assert!(study.passed && study.summary.text("reason").unwrap().contains("unflown"), "{study}");
+    let [exact, estimate] =
+        ["indirect", "estimated"].map(|own| study.summary.number(&format!("{own}_time_of_flight_days")).unwrap());
+    assert_eq!(study.summary.number("gap"), Some(estimate / exact - 1.0));
+    assert!(study.to_html().contains("unflown"));
+}

@@ -7,6 +7,7 @@ use crate::study::{Kind, Row, Study};
 
 pub fn figures(study: &Study) -> Vec<Figure> {
     match study.kind {
+        Kind::Validation if study.rows.is_empty() => Vec::new(),
         Kind::Validation => vec![gap(&study.rows)],
         Kind::Sweep => sweep::figures(study),
         Kind::TrustRegion => trust_region::figures(&study.details),
