@@ -54,7 +54,12 @@ pub fn first_springs(formulation: &Formulation, boundary: &BoundaryParameters, d
         kinds.extend(range.clone().map(|index| match index {
             _ if end.excess_speed > 0.0 && index < range.start + 3 => (1.0, EXCESS_STIFFNESS),
             _ if end.has_free_phase() && index + 1 == range.end => (ripple, PHASE_STIFFNESS),
-            _ => (rating + leverage(formulation, boundary, side, index).powi(2) / delta_v, ELEMENT_STIFFNESS),
+            _ => {
+                let [slow, along] = leverage(formulation, boundary, side, index);
+                // The node of a nearly equatorial orbit is a second phase, and must not undo the spring of the first.
+                let as_phase = ripple * along * along * PHASE_STIFFNESS / ELEMENT_STIFFNESS;
+                (rating + slow * slow / delta_v + as_phase, ELEMENT_STIFFNESS)
+            }
         }));
     }
     let spring = |(&rest, (natural, stiffness))| Spring { rest, natural, stiffness };
@@ -69,12 +74,14 @@ fn ripple(formulation: &Formulation, boundary: &BoundaryParameters, side: usize)
     ((mission.engine.rating + disturbance) / mission.model.orbital_rate(&position)).min(1.0)
 }
 
-/// How much a parameter changes the slow elements of its end. A change across the transfer's own adds in squares.
-fn leverage(formulation: &Formulation, boundary: &BoundaryParameters, side: usize, index: usize) -> f64 {
+/// How much a parameter changes the slow elements of its end, and its longitude. A change across the transfer's own adds
+/// in squares.
+fn leverage(formulation: &Formulation, boundary: &BoundaryParameters, side: usize, index: usize) -> [f64; 2] {
     let mut parameters = Vec::from_iter(boundary.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)));
     parameters[index].slope[0] = 1.0;
     let x = formulation.in_elements().timed_end(side, &parameters, boundary.longitudes[side]).1;
     // As a delta-v: shares of the orbit's size and shape, times its speed.
     let semi_latus = x[0].value;
-    x[1..ANGLE].iter().fold(x[0].slope[0] / semi_latus, |size, x| size.hypot(x.slope[0])) / semi_latus.sqrt()
+    let slow = x[1..ANGLE].iter().fold(x[0].slope[0] / semi_latus, |size, x| size.hypot(x.slope[0]));
+    [slow / semi_latus.sqrt(), x[ANGLE].slope[0]]
 }
