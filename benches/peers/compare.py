@@ -27,6 +27,8 @@ PEERS = {
 OPTIMIZERS = ["pykep", "asset", "casadi"]
 REPEATS = 9
 SPIRAL_REPEATS = 3
+# A shared machine has slow spells, so ionarc and the fastest peer take turns, and each keeps its best median.
+ROUNDS = 5
 
 
 def interpreter(folder: Path, peer: str) -> Path:
@@ -59,7 +61,7 @@ def run_peer(folder: Path, peer: str, problem: str, answer: str) -> tuple[float,
     return float("inf"), float("inf")
 
 
-def run_ionarc(problem: str, revolutions: int | str, repeats: int) -> tuple[float, float]:
+def run_ionarc(problem: str, revolutions: str, repeats: int) -> tuple[float, float]:
     """The median of `timing_s.total` and the days of flight, for runs that must all be optimal."""
     command = [str(IONARC), "solve", problem, "--json", "--threads=1", f"--set=transfer.revolutions={revolutions}"]
     results: list[Any] = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
@@ -75,7 +77,11 @@ def compare_optimizers(folder: Path) -> None:
     ratios = []
     for problem, revolutions in REVOLUTIONS.items():
         peers = [run_peer(folder, peer, problem, "final_mass_kg")[0] for peer in OPTIMIZERS]
-        ours = [run_ionarc(problem, revolutions, REPEATS)[0], run_ionarc(problem, "", REPEATS)[0]]
+        ours, fastest = [float("inf")] * 2, peers.index(min(peers))
+        for _ in range(ROUNDS):
+            peers[fastest] = min(peers[fastest], run_peer(folder, OPTIMIZERS[fastest], problem, "final_mass_kg")[0])
+            again = [run_ionarc(problem, count, REPEATS)[0] for count in (str(revolutions), "")]
+            ours = [min(pair) for pair in zip(ours, again, strict=True)]
         ratios.append([min(peers) / seconds for seconds in ours])
         print(f"| {problem} |", " | ".join(f"{value:.3g}" for value in [*ours, *peers, *ratios[-1]]), "|", flush=True)
     given, searched = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
