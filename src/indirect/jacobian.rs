@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 /// The step of a finite difference, near the square root of the integration's error.
 const DIFFERENCE_STEP: f64 = 1e-7;
-/// Up to so many revolutions, the transition matrix is that of all forces.
+/// Up to so many revolutions, the transition matrix is that of all forces, in as many steps as are asked for.
 const EXACT_REVOLUTIONS: f64 = 25.0;
 /// Fewer arcs than this are not worth another thread.
 const ARCS_PER_TASK: usize = 4;
@@ -56,8 +56,8 @@ impl Shooting<'_> {
             mission.forces.without_faint().filter(|_| is_long).map(|forces| Mission { forces, ..mission.clone() });
         let formulation_of_steps = Formulation { mission: plain.as_ref().unwrap_or(mission), ..*formulation };
         let stepper = Propagator { formulation: &formulation_of_steps, ..propagator };
-        let transitions =
-            each_arc(shots, |index, shot| transition(&stepper, shot, self.derivative_steps, index == 0 && is_fixed));
+        let steps = if is_long { 1 } else { self.derivative_steps };
+        let transitions = each_arc(shots, |index, shot| transition(&stepper, shot, steps, index == 0 && is_fixed));
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
         let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
         let mut matrix = Matrix::zeros(x.len());
