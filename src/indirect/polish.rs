@@ -27,6 +27,9 @@ const LAST_SLACKENING: f64 = 0.3;
 const FLAT: f64 = 3e-9;
 /// A steeper slope is more than those moves can remove.
 const NEARLY_FLAT: f64 = 1e-5;
+/// On very slack springs even a rough root can lie outside the basin. If the last steps fail, they
+/// are taken again with the springs stiffer by each of these factors.
+const LAST_STIFFENINGS: [f64; 2] = [10.0, 1000.0];
 
 /// The extremal, and the rough root that it came from.
 pub fn polish<'a>(newton: &mut Newton, root: Root<'a>) -> (Option<Extremal>, Root<'a>) {
@@ -47,11 +50,15 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let residual = (RESIDUAL_PER_TOLERANCE[usize::from(system.joints.is_empty())] * tolerance).max(LEAST_RESIDUAL);
     // The states' rows are magnified by their size, but those of slopes and switches are not.
     let residual = (residual / system.sizes[0]).min(residual.max(FLAT));
-    let budget = Budget {
-        tolerance: residual,
-        ..if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET }
-    };
+    let budget = if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET };
+    let budget = Budget { tolerance: residual, ..budget };
     let mut exact = newton.run(Shooting { tolerance, ..system }, root.x.clone(), root.factors.take(), budget);
+    for stiffening in LAST_STIFFENINGS.into_iter().filter(|_| root.system.switch_springs.is_some()) {
+        if !may_fly(&exact) {
+            let firmer = Shooting { tolerance, ..slackened(at_rest(root), stiffening) };
+            exact = newton.run(firmer, root.x.clone(), None, Budget { tolerance: residual, ..VALLEY_BUDGET });
+        }
+    }
     let mut factor = LAST_SLACKENING;
     for _ in 0..LAST_MOVES {
         if !(exact.is_found() && (FLAT..NEARLY_FLAT).contains(&steepest(&exact))) {
@@ -65,9 +72,13 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
             false => break,
         }
     }
-    let is_found = exact.residual * exact.system.sizes[0] <= STAGE_RESIDUAL;
-    is_found.then(|| {
+    may_fly(&exact).then(|| {
         let is_reversed = exact.system.release_normal(&mut exact.x, &exact.shots) < 0.0;
         Extremal::new(&exact, newton.iterations, is_reversed).ok()
     })?
+}
+
+/// Whether the gaps between the arcs are small enough for a flight to be worth a try.
+fn may_fly(root: &Root) -> bool {
+    root.residual * root.system.sizes[0] <= STAGE_RESIDUAL
 }
