@@ -203,7 +203,6 @@ fn settle_switches<'a>(newton: &mut Newton, mut root: Root<'a>, mut stiffness: f
         stiffness = stiffness.max(pull / (LONGEST_MOVE * reach));
         let mut system = recentred(&layout.system, &layout.x, Some((PARAMETERS_PER_SWITCH * stiffness).max(SLACK)));
         (system.switch_springs, system.derivative_steps) = (Some(springs.with_stiffness(stiffness)), derivative_steps);
-
         let next = match has_joints || is_laid_out_anew(&system) {
             true => {
                 active_set::solve(newton, system, &reference, &Structure::of(&root.system, &root.x), Patience::Stage)

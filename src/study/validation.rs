@@ -108,7 +108,7 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
 }
 
 /// Whether this is the optimum of a spiral in the minimum time with eclipses. SCvx on a mesh does not see their edges
-/// move, so it falls short of that on any mesh, and takes many minutes to. The averaged problem sees them.
+/// move, so it cannot reach that on any mesh, and searches for many minutes. The averaged problem sees them.
 fn is_beyond_a_mesh(solution: &Solution) -> bool {
     let mission = &solution.problem.mission;
     let is_spiral = solution.flight.as_ref().is_some_and(|flight| flight.revolutions >= MANY_REVOLUTIONS);

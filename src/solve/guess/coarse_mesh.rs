@@ -1,8 +1,8 @@
 //! The revolution counts of a plain transfer, told apart by their extremals rather than by SCvx.
 //!
-//! Between fixed ends, with an engine that is neither idle nor at its limit, each count has one optimum and the problem
-//! is nearly convex. Two or three subproblems on half the nodes then start the shooter, which costs less than one more
-//! on the whole mesh. At any sign that the transfer is not so plain this source gives nothing, and the search starts anew.
+//! Between fixed ends, with an engine that is neither idle nor at its limit, the problem of each count is nearly
+//! convex. A few subproblems on half the nodes then start the shooter, which costs less than one more on the whole mesh.
+//! At any sign that the transfer is not so plain this source gives nothing, and the search starts anew.
 
 use super::source::{Context, Source, Starts};
 use crate::formulation::options::{Guess, ScvxOptions};
