@@ -14,6 +14,8 @@ const LARGEST_ENTRY: f64 = 1e18;
 const MAX_ITERATIONS: u32 = 80;
 /// The finest tolerance that Clarabel reaches with no iterative refinement.
 const UNREFINED_TOLERANCE: f64 = 1e-8;
+/// Above this tolerance, equilibration is not worth the tenth that it adds to the time.
+const ROUGH_TOLERANCE: f64 = 1e-3;
 /// Clarabel's own bound on kappa over tau, which is only ever loosened.
 const KAPPA_TAU_TOLERANCE: f64 = 1e-6;
 
@@ -143,8 +145,7 @@ impl ConeProgram {
         let [zeros, not_negative, _] = self.rows.each_ref().map(|rows| rows.bounds.len());
         let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
         cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
-        // Iterative refinement doubles the time, and equilibration adds a tenth to that of a program that comes scaled.
-        // They are needed only for the last digits or a hard problem.
+        // Iterative refinement doubles the time, and is needed only for the last digits or a hard problem.
         for careful in [false, true].into_iter().skip(usize::from(tolerance < UNREFINED_TOLERANCE)) {
             let settings = DefaultSettings {
                 verbose: false,
@@ -155,7 +156,7 @@ impl ConeProgram {
                 tol_feas: tolerance,
                 tol_ktratio: tolerance.max(KAPPA_TAU_TOLERANCE),
                 iterative_refinement_enable: careful,
-                equilibrate_enable: careful,
+                equilibrate_enable: careful || tolerance <= ROUGH_TOLERANCE,
                 presolve_enable: false,
                 ..DefaultSettings::default()
             };
