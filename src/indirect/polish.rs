@@ -30,6 +30,8 @@ const NEARLY_FLAT: f64 = 1e-5;
 /// On very slack springs even a rough root can lie outside the basin. If the last steps fail, they
 /// are taken again with the springs stiffer by each of these factors.
 const LAST_STIFFENINGS: [f64; 2] = [10.0, 1000.0];
+/// Rounding may leave a move this many times the last residual, which is still far inside the verdict.
+const ROUNDING_ROOM: f64 = 10.0;
 
 /// The extremal, and the rough root that it came from.
 pub fn polish<'a>(newton: &mut Newton, root: Root<'a>) -> (Option<Extremal>, Root<'a>) {
@@ -66,7 +68,8 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
         }
         let next = newton.run(slackened(at_rest(&exact), factor), exact.x.clone(), exact.factors.take(), budget);
         let is_flatter = is_settled(&next) || steepest(&next) < steepest(&exact);
-        match next.residual <= residual.max(exact.residual) && !next.has_inverted_arc() && is_flatter {
+        match next.residual <= (ROUNDING_ROOM * residual).max(exact.residual) && !next.has_inverted_arc() && is_flatter
+        {
             true => (exact, factor) = (next, LAST_SLACKENING),
             false if factor < 1.0 => factor = 1.0,
             false => break,
