@@ -64,9 +64,8 @@ impl Model for CentralBody {
 
     fn tolerances(&self, sweep: f64) -> Tolerances {
         Tolerances {
-            shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep).powf(SHOOTING_POWER))
-                .min(SHOOTING_TOLERANCES[1])
-                .max(SHOOTING_TOLERANCES[0]),
+            shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep.abs()).powf(SHOOTING_POWER))
+                .clamp(SHOOTING_TOLERANCES[0], SHOOTING_TOLERANCES[1]),
             closing: CLOSING_TOLERANCE,
             control: CONTROL_ERROR / (BASE_SWEEP + sweep),
         }
