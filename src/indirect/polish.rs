@@ -11,10 +11,10 @@ use crate::numerics::dogleg::Budget;
 
 /// An error in a Cartesian state disturbs the orbit far more than one in its elements.
 const CARTESIAN_SHARE: f64 = 0.03;
-/// The last residual, as a multiple of the integration's tolerance: with joints, whose residuals grow along the flight,
-/// and for one arc, whose own error is as large. Then the least that rounding lets one reach.
-const RESIDUAL_PER_TOLERANCE: [f64; 2] = [10.0, 30.0];
-const LEAST_RESIDUAL: f64 = 3e-12;
+/// The last residual, as a multiple of the integration's tolerance; and its range: the least that rounding lets one reach,
+/// and the most at which the nine digits of a printed mass are right.
+const RESIDUAL_PER_TOLERANCE: f64 = 10.0;
+const RESIDUALS: [f64; 2] = [3e-12, 2e-10];
 /// A rough root is deep inside Newton's basin, so a step that fails has met the integration's noise.
 const FINAL_BUDGET: Budget =
     Budget { tolerance: 0.0, first_radius: 1.0, max_jacobians: 5, max_rejections: 1, max_stalls: 1 };
@@ -49,7 +49,7 @@ pub fn sharpen(newton: &mut Newton, root: &mut Root) -> Option<Extremal> {
     let share = if formulation.coordinates == Coordinates::Cartesian { CARTESIAN_SHARE } else { 1.0 };
     let tolerance = share * formulation.mission.model.tolerances(root.system.boundary(&root.x).sweep()).shooting;
     let system = if is_settled(root) { at_rest(root) } else { root.system.clone() };
-    let residual = (RESIDUAL_PER_TOLERANCE[usize::from(system.joints.is_empty())] * tolerance).max(LEAST_RESIDUAL);
+    let residual = (RESIDUAL_PER_TOLERANCE * tolerance).clamp(RESIDUALS[0], RESIDUALS[1]);
     // The states' rows are magnified by their size, but those of slopes and switches are not.
     let residual = (residual / system.sizes[0]).min(residual.max(FLAT));
     let budget = if matches!(system.first_law(), Law::Held(_)) { VALLEY_BUDGET } else { FINAL_BUDGET };
