@@ -17,22 +17,37 @@ pub trait Quad: Copy + Send + Sync + Add<Output = Self> + Sub<Output = Self> + M
     fn enabled<R>(work: impl FnOnce() -> R) -> R;
 }
 
-/// What every processor of the target has.
-pub type Portable = wide::f64x4;
+/// What every processor of the target has: plain numbers, which the compiler packs as it can.
+#[derive(Clone, Copy)]
+pub struct Portable([f64; 4]);
+
+macro_rules! by_lane {
+    ($($name:ident $method:ident),*) => {$(
+        impl $name for Portable {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+                Self([$name::$method(a, e), $name::$method(b, f), $name::$method(c, g), $name::$method(d, h)])
+            }
+        }
+    )*};
+}
+by_lane!(Add add, Sub sub, Mul mul);
 
 impl Quad for Portable {
     const IS_USUAL: bool = !cfg!(target_arch = "x86_64");
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self::splat(value)
+        Self([value; 4])
     }
     #[inline(always)]
     fn from_lanes(lanes: [f64; 4]) -> Self {
-        Self::from_array(lanes)
+        Self(lanes)
     }
     #[inline(always)]
     fn lanes(self) -> [f64; 4] {
-        self.to_array()
+        self.0
     }
     #[inline(always)]
     fn enabled<R>(work: impl FnOnce() -> R) -> R {
