@@ -40,7 +40,7 @@ pub use scvx::record::{Iteration, NonlinearityReport, ScvxReport};
 pub use scvx::trust_region::{Nonlinearity, Region, Trial, TrustRegionRule};
 pub use shape::{Phase, ShapeReport};
 pub use solve::settings::{Method, Settings};
-pub use solve::solution::{Candidate, Solution, Status, Timing, Verification};
+pub use solve::solution::{Candidate, Optimality, Solution, Status, Timing, Verification, Witness};
 pub use solve::solve;
 pub use solve::warm_start::Guess;
 pub use study::shooting::{ShootingPlan, bench_shooting};

@@ -1,13 +1,12 @@
 //! The caller's hold on a running solve: a deadline, a way to stop it, and reports of progress.
 
 use serde::{Deserialize, Serialize};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// The shares of a time limit that SCvx and the shooter keep for making a trajectory fly.
+/// The share of a time limit that is kept for making a trajectory fly.
 const LATE_SHARE: f64 = 0.4;
-const LAST_SHARE: f64 = 0.2;
 
 /// The figures of the orbit-averaged transfer. They have not been flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,13 +53,24 @@ pub struct Progress {
 /// proven, and a study gives an error.
 pub type Observer = Arc<dyn Fn(&Progress) -> bool + Send + Sync>;
 
-#[derive(Clone, Default)]
+/// The parts of a solve whose time is kept.
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    Discretization,
+    Clarabel,
+    Shooting,
+    Averaged,
+    Search,
+}
+
+#[derive(Default)]
 pub(crate) struct Watch {
     deadline: Option<Instant>,
     time_limit: Duration,
     observer: Option<Observer>,
     stopped: Arc<AtomicBool>,
     pub estimate: OnceLock<Estimate>,
+    nanoseconds: [AtomicU64; 5],
 }
 
 impl Watch {
@@ -70,8 +80,20 @@ impl Watch {
             time_limit: time_limit.unwrap_or_default(),
             observer,
             stopped,
-            estimate: OnceLock::new(),
+            ..Self::default()
         }
+    }
+
+    /// Runs `work`, and adds its time to that of a part.
+    pub fn timed<R>(&self, part: Part, work: impl FnOnce() -> R) -> R {
+        let (start, result) = (Instant::now(), work());
+        self.nanoseconds[part as usize].fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        result
+    }
+
+    /// The time of a part so far, on all threads.
+    pub fn seconds(&self, part: Part) -> f64 {
+        Duration::from_nanos(self.nanoseconds[part as usize].load(Relaxed)).as_secs_f64()
     }
 
     /// Reports progress, and says whether to go on.
@@ -94,16 +116,7 @@ impl Watch {
 
     /// Whether what is left of the time should go into making a trajectory fly, rather than into improving it.
     pub fn is_late(&self) -> bool {
-        self.has_less_left(LATE_SHARE)
-    }
-
-    /// The same for the shooter, whose last steps are quick.
-    pub fn is_nearly_over(&self) -> bool {
-        self.has_less_left(LAST_SHARE)
-    }
-
-    fn has_less_left(&self, share: f64) -> bool {
-        self.seconds_left() < share * self.time_limit.as_secs_f64() || self.is_over()
+        self.seconds_left() < LATE_SHARE * self.time_limit.as_secs_f64() || self.is_over()
     }
 
     pub fn seconds_left(&self) -> f64 {

@@ -182,8 +182,8 @@ fn thrust_term(problem: &Transcription, mean: &Mean<f64>, costate: &State, x: &[
         let rates = slow_rates(x, &std::array::from_fn(|i| f64::from(i == axis)));
         costate.dot(&State::from(mean_rates_of(mean, &rates, 0.0)))
     });
-    let ceiling = engine.ceiling(1.0, mean[LOG_MASS]) / engine.ceiling(1.0, 0.0);
-    ceiling * (-norm(&leverage) - costate[LOG_MASS] / engine.exhaust_speed).min(0.0)
+    let thrust_bound = engine.thrust_bound(1.0, mean[LOG_MASS]) / engine.thrust_bound(1.0, 0.0);
+    thrust_bound * (-norm(&leverage) - costate[LOG_MASS] / engine.exhaust_speed).min(0.0)
 }
 
 /// The greatest thrust at the departure mass, for a row whose elements are `x`. It is zero in a forced coast.

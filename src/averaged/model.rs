@@ -25,7 +25,7 @@ pub struct Segment {
     /// The flown end of the segment less the next node.
     pub defect: State,
     /// The greatest control halfway, and its derivative by the logarithm of the mass.
-    pub ceiling: [f64; 2],
+    pub thrust_bound: [f64; 2],
 }
 
 /// The derivatives of one end by one parameter.
@@ -99,13 +99,13 @@ fn segment(formulation: &Formulation, iterate: &Iterate, index: usize) -> Segmen
     };
     let engine = &formulation.mission.engine;
     let log_mass = Jet::<f64, 1>::variable(node[LOG_MASS].midpoint(iterate.nodes[index + 1][LOG_MASS]), 0);
-    let ceiling = engine.ceiling(Jet::lift(1.0), log_mass) * engine.ceiling(1.0, 0.0).recip();
+    let thrust_bound = engine.thrust_bound(Jet::lift(1.0), log_mass) * engine.thrust_bound(1.0, 0.0).recip();
     Segment {
         transition,
         inputs,
         by_times: [DEPARTURE, ARRIVAL].map(by_time),
         defect: State::from(values(&end)) - iterate.nodes[index + 1],
-        ceiling: [ceiling.value, ceiling.slope[0]],
+        thrust_bound: [thrust_bound.value, thrust_bound.slope[0]],
     }
 }
 

@@ -15,7 +15,7 @@ use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::scvx::algorithm::{Algorithm, Goal, Steps};
 use crate::scvx::trust_region::Proximal;
 use crate::trajectory::initial_guess::InitialGuess;
-use crate::watch::{Estimate, Watch};
+use crate::watch::{Estimate, Part, Watch};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ const FIRST_STEP_WEIGHT: f64 = 0.03;
 /// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// Ends that are nearly the same orbit still need units.
-const LEAST_REACH: f64 = 1e-5;
+const LEAST_DELTA_V: f64 = 1e-5;
 
 /// The averaged problem, solved.
 pub struct Averaged<'a> {
@@ -45,28 +45,31 @@ impl<'a> Averaged<'a> {
         let (duration, sweep) = (iterate.duration(formulation), iterate.sweep());
         // Making up a radian of phase takes about this much.
         let phasing = if mission.free_side().is_some() { 0.0 } else { sweep.recip() };
-        let reach = delta_v.max(phasing).min(mission.engine.rating * duration).clamp(LEAST_REACH, 1.0);
-        let mut states = State::repeat(reach);
-        (states[ANGLE], states[LOG_MASS]) = (reach * sweep, reach / mission.engine.exhaust_speed);
+        let delta_v = delta_v.max(phasing).min(mission.engine.rating * duration).clamp(LEAST_DELTA_V, 1.0);
+        let mut states = State::repeat(delta_v);
+        (states[ANGLE], states[LOG_MASS]) = (delta_v * sweep, delta_v / mission.engine.exhaust_speed);
         let (fuel, per_time) = match mission.objective {
             Objective::MinFuel => (1.0, 0.0),
             Objective::MinTime => (RESIDUAL_FUEL_WEIGHT, duration.recip()),
         };
-        let scaling = Scaling { reach, states, per_log_mass: -fuel / states[LOG_MASS], per_time };
+        let scaling = Scaling { delta_v, states, per_log_mass: -fuel / states[LOG_MASS], per_time };
         let (model, costates) = (Model::new(formulation, iterate)?, vec![State::zeros(); SEGMENTS + 1]);
         Self::converge(Transcription { formulation: *formulation, watch, scaling, model, costates, is_stalled: false })
     }
 
     fn converge(mut problem: Transcription<'a>) -> Option<Self> {
         let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight: FIRST_STEP_WEIGHT }), Steps::LineSearch);
-        algorithm.run(&mut problem, GOAL);
+        let watch = problem.watch;
+        let mut run =
+            |algorithm: &mut Algorithm, goal| watch.timed(Part::Averaged, || algorithm.run(&mut problem, goal));
+        run(&mut algorithm, GOAL);
         // A circular spiral can be a saddle, from which the first steps towards an eccentric one gain next to nothing.
         for _ in 0..SADDLE_STEPS {
             if !algorithm.convergence.is_leaving_a_saddle() {
                 break;
             }
-            algorithm.run(&mut problem, Goal { max_iterations: 1, tolerance: SADDLE_SHARE * GOAL.tolerance, ..GOAL });
-            algorithm.run(&mut problem, GOAL);
+            run(&mut algorithm, Goal { max_iterations: 1, tolerance: SADDLE_SHARE * GOAL.tolerance, ..GOAL });
+            run(&mut algorithm, GOAL);
         }
         let (merit, is_feasible) = (algorithm.convergence.merit, algorithm.convergence.is_feasible());
         merit.is_finite().then_some(Self { problem, merit, is_feasible })
@@ -131,7 +134,7 @@ impl<'a> Averaged<'a> {
         if scaling.per_time > 0.0 {
             self.iterate().duration(&self.problem.formulation)
         } else {
-            self.merit * scaling.reach
+            self.merit * scaling.delta_v
         }
     }
 
@@ -144,7 +147,7 @@ impl<'a> Averaged<'a> {
         let engine = &self.problem.formulation.mission.engine;
         let ratio = |node: &State| {
             let apoapsis = node[0].powi(-2) / (1.0 - node[1].hypot(node[2]));
-            engine.rating * engine.ceiling(apoapsis, node[LOG_MASS]) * apoapsis * apoapsis
+            engine.rating * engine.thrust_bound(apoapsis, node[LOG_MASS]) * apoapsis * apoapsis
         };
         self.iterate().nodes.iter().map(ratio).fold(0.0, f64::max)
     }
@@ -161,6 +164,6 @@ impl<'a> Averaged<'a> {
 
     /// The osculating trajectory between these ends, with its costates.
     pub fn as_guess(&self, boundary: &BoundaryParameters) -> InitialGuess {
-        initial_guess(&self.problem, boundary)
+        self.problem.watch.timed(Part::Averaged, || initial_guess(&self.problem, boundary))
     }
 }

@@ -29,7 +29,7 @@ const WATCHED_RADII: f64 = 1.5;
 #[derive(Clone, Copy)]
 pub struct Scaling {
     /// The rough delta-v. The elements change by about this much.
-    pub reach: f64,
+    pub delta_v: f64,
     pub states: State,
     pub per_log_mass: f64,
     pub per_time: f64,
@@ -163,10 +163,10 @@ impl<'a> Subproblem<'a> {
     fn add_thrust(&mut self) {
         let duration = self.model.iterate.duration(self.formulation);
         for (index, segment) in self.model.segments.iter().enumerate() {
-            let (bound, [ceiling, slope]) = (self.program.variables(1), segment.ceiling);
+            let (bound, [thrust_bound, slope]) = (self.program.variables(1), segment.thrust_bound);
             let mass = (self.state(index, LOG_MASS), -slope * self.scaling.states[LOG_MASS]);
-            let terms = [self.lengthening(-ceiling / duration), vec![mass, (bound, 1.0)]].concat();
-            self.bounds.push(self.program.equal(terms, ceiling));
+            let terms = [self.lengthening(-thrust_bound / duration), vec![mass, (bound, 1.0)]].concat();
+            self.bounds.push(self.program.equal(terms, thrust_bound));
             for control in (0..POINTS).map(|point| self.controls + 4 * (POINTS * index + point)) {
                 self.program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
                 self.program.at_most([(control + SIZE, 1.0), (bound, -1.0)], 0.0);
@@ -176,7 +176,7 @@ impl<'a> Subproblem<'a> {
 
     /// The minimum radius, as e <= p / r - 1, and the dry mass.
     fn add_limits(&mut self) {
-        let (mission, nodes, Scaling { reach, states: units, .. }) =
+        let (mission, nodes, Scaling { delta_v, states: units, .. }) =
             (self.formulation.mission, &self.model.iterate.nodes, self.scaling);
         for (sphere, index) in
             mission.minimum_radii.iter().flat_map(|sphere| (1..SEGMENTS).map(move |index| (sphere, index)))
@@ -184,8 +184,9 @@ impl<'a> Subproblem<'a> {
             let (node, first) = (&nodes[index], self.state(index, 0));
             let radii = node[0].powi(-2) / sphere.radius;
             if radii < WATCHED_RADII * (1.0 + node[1].hypot(node[2])) {
-                let room = (vec![(first, -2.0 * radii / node[0]), (self.slack, 1.0)], (radii - 1.0) / reach);
-                self.program.cone([room].into_iter().chain([1, 2].map(|i| (vec![(first + i, 1.0)], node[i] / reach))));
+                let room = (vec![(first, -2.0 * radii / node[0]), (self.slack, 1.0)], (radii - 1.0) / delta_v);
+                self.program
+                    .cone([room].into_iter().chain([1, 2].map(|i| (vec![(first + i, 1.0)], node[i] / delta_v))));
             }
         }
         // The minimum fuel is sought anyway in the other case, and is then compared with the dry mass.
@@ -214,7 +215,7 @@ impl<'a> Subproblem<'a> {
     fn add_step_penalty(&mut self, weight: f64, costates: &[State]) {
         let (mission, duration) = (self.formulation.mission, self.model.iterate.duration(self.formulation));
         for variable in (0..=SEGMENTS).flat_map(|node| (0..ANGLE).map(move |row| 7 * node + row)) {
-            self.program.add_square(self.states + variable, weight * self.scaling.reach / SEGMENTS as f64, 0.0);
+            self.program.add_square(self.states + variable, weight * self.scaling.delta_v / SEGMENTS as f64, 0.0);
         }
         // Under J2 the nodes step around the pole as the end does, which takes away the curvature of its plane.
         let is_curved = |row: &usize| !(3..ANGLE).contains(row) || mission.forces.oblateness() == 0.0;
@@ -252,7 +253,7 @@ impl<'a> Subproblem<'a> {
             .map(|rows| State::from_fn(|row, _| answer.sensitivity(rows[row]) / units[row]))
             .collect();
         let mut first = self.model.segments[0].transition.tr_mul(&costates[0]);
-        first[LOG_MASS] += answer.sensitivity(self.bounds[0]) * self.model.segments[0].ceiling[1];
+        first[LOG_MASS] += answer.sensitivity(self.bounds[0]) * self.model.segments[0].thrust_bound[1];
         costates.insert(0, first);
         let left = |row: usize| {
             if row == LOG_MASS { 0.0 } else { x[self.virtual_control + row] - x[self.virtual_control + 6 + row] }

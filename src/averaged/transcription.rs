@@ -13,7 +13,6 @@ use crate::scvx::algorithm::{Convexifiable, Judgement, Prediction};
 use crate::scvx::trust_region::{Region, Trial};
 use crate::watch::Watch;
 use std::f64::consts::TAU;
-use std::ops::ControlFlow;
 
 /// Each of the hundreds of controls is small, so a looser solution can leave a fifth of the thrust unused.
 const LOOSEST_PRECISION: f64 = 1e-5;
@@ -63,11 +62,8 @@ impl Convexifiable for Transcription<'_> {
     type Proposal = Proposal;
     type Candidate = Model;
 
-    fn linearize(&mut self, iteration: usize, _: f64) -> ControlFlow<()> {
-        match !self.is_stalled && self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration) {
-            true => ControlFlow::Continue(()),
-            false => ControlFlow::Break(()),
-        }
+    fn proceed(&mut self, iteration: usize) -> bool {
+        !self.is_stalled && self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration)
     }
 
     fn solve(&mut self, region: Region, precision: f64) -> Result<(Proposal, Prediction), Unsolved> {

@@ -95,7 +95,7 @@ impl Engine {
     }
 
     /// The greatest acceleration as a share of the rating, for the logarithm of the mass.
-    pub fn ceiling<T: Real>(&self, radius: T, log_mass: T) -> T {
+    pub fn thrust_bound<T: Real>(&self, radius: T, log_mass: T) -> T {
         let mass = log_mass.exp();
         self.thrust(radius, mass) / (mass * self.rating)
     }

@@ -166,6 +166,12 @@ impl<'a> Formulation<'a> {
         }))
     }
 
+    /// The time and the position in the problem's frame.
+    pub fn position<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 3]) {
+        let (time, state) = self.cartesian(at, state);
+        (time, self.frame.vector_to_parent(&[state[0], state[1], state[2]]))
+    }
+
     /// The time and the Cartesian state in the working frame.
     pub fn cartesian<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 6]) {
         let (time, x) = self.independent.swap(at, state);

@@ -1,35 +1,41 @@
 //! Solves equations that are laid out anew on a reference, and drops each arc that comes out with less than no length.
 
-use super::burns::SwitchSprings;
 use super::division::{Structure, divide};
-use super::newton::{Newton, Patience, Root};
+use super::newton::{LegRoot, Newton, Root};
 use super::reference::Reference;
 use super::shooting::Shooting;
+use crate::numerics::dogleg::Budget;
 
 /// The times that one solve may drop arcs.
-pub const MAX_DROPS: usize = 5;
+const MAX_DROPS: usize = 5;
+
+/// The equations of one leg before they are divided into arcs, and what they are divided on.
+pub struct Draft<'a, 'r> {
+    pub system: Shooting<'a>,
+    pub reference: &'r Reference,
+    pub structure: Structure,
+}
 
 pub fn solve<'a>(
     newton: &mut Newton,
-    mut model: Shooting<'a>,
-    reference: &Reference,
-    structure: &Structure,
-    patience: Patience,
+    mut legs: Vec<Draft<'a, '_>>,
+    multipliers: Option<&[f64]>,
+    budget: Budget,
 ) -> Option<Root<'a>> {
     for _ in 0..=MAX_DROPS {
-        let (system, x) = divide(&model, reference, structure)?;
-        let root = newton.attempt(system, x, patience);
-        if !root.has_inverted_arc() {
+        let posed = legs.iter().map(|leg| divide(&leg.system, leg.reference, &leg.structure)).collect::<Option<_>>()?;
+        let root = newton.run(posed, multipliers, None, budget)?;
+        if !root.legs.iter().any(LegRoot::has_inverted_arc) {
             return Some(root).filter(Root::is_found);
         }
-        model.switch_springs = Some(without_inverted_arcs(&root)?);
+        for (leg, LegRoot { system, x, .. }) in
+            legs.iter_mut().zip(&root.legs).filter(|(_, own)| own.has_inverted_arc())
+        {
+            let arcs = system.arcs(x);
+            let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
+            leg.system.switch_springs =
+                Some(system.switch_springs.as_ref()?.without_inverted(&system.switch_places(x), span)?);
+        }
     }
     None
-}
-
-/// The springs of a root's switches without the arcs that came out with less than no length, if any can be dropped.
-pub fn without_inverted_arcs(Root { system, x, .. }: &Root) -> Option<SwitchSprings> {
-    let arcs = system.arcs(x);
-    let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
-    system.switch_springs.as_ref()?.without_inverted(&system.switch_places(x), span)
 }

@@ -20,29 +20,16 @@ use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::numerics::real::{Real, values};
-use std::f64::consts::{PI, TAU};
+
 use std::sync::Arc;
 
 /// The first stiffness, for each radian. It outweighs the error of S that duals leave.
 pub const SWITCH_STIFFNESS: f64 = 0.3;
-/// A burn with less than this share of the impulse of the greatest, or of a revolution, is left out until S asks for it.
-const FAINT: f64 = 5e-3;
-/// A dip of the throttle below this share of the peak before it parts two burns.
-const DIP: f64 = 0.5;
-/// A stretch at part throttle is cut into burns with coasts of at most this angle between them.
-const LONGEST_COAST: f64 = PI;
 /// So many burns or fewer, of a mean angle below this, have their switches at joints.
 const FEW_BURNS: usize = 60;
 const SHORT_BURN: f64 = 1.5;
 /// The arcs that are added to those at once. Each that comes to nothing costs a solve.
 const JOINT_SEEDS: usize = 2;
-
-/// A stretch of the independent variable, and the mean throttle along it.
-#[derive(Clone, Copy)]
-pub struct Cell {
-    pub span: [f64; 2],
-    pub throttle: f64,
-}
 
 #[derive(Clone, Debug)]
 pub struct SwitchSprings {
@@ -56,48 +43,9 @@ pub struct SwitchSprings {
 }
 
 impl SwitchSprings {
-    /// At rest at burns of full thrust that give the impulse of each stretch in which the engine is on.
-    /// `per_radian` is the length of a radian of orbit, and a throttle below `idle` is none.
-    pub fn new(cells: &[Cell], idle: f64, per_radian: f64, stiffness: f64) -> Self {
-        let length = |cell: &Cell| cell.span[1] - cell.span[0];
-        let impulse = |stretch: &[Cell]| stretch.iter().map(|cell| cell.throttle * length(cell)).sum::<f64>();
-        let (mut stretches, mut start, mut peak, mut deficit) = (Vec::new(), 0, 0.0f64, 0.0);
-        for (index, cell) in cells.iter().enumerate() {
-            (peak, deficit) = (peak.max(cell.throttle), deficit + (1.0 - cell.throttle) * length(cell));
-            let next = cells.get(index + 1).map_or(0.0, |next| next.throttle);
-            let is_dip = cell.throttle < DIP * peak && next > cell.throttle;
-            if cell.throttle.min(next) <= idle || is_dip || deficit > LONGEST_COAST * per_radian {
-                stretches.extend((peak > idle).then_some(&cells[start..=index]));
-                (start, peak, deficit) = (index + 1, 0.0, 0.0);
-            }
-        }
-        let greatest = stretches.iter().map(|stretch| impulse(stretch)).fold(0.0, f64::max).min(TAU * per_radian);
-        let (ends, mut switches) = ([cells[0], cells[cells.len() - 1]], Vec::new());
-        for stretch in stretches {
-            let (whole, [first, last]) = (impulse(stretch), [stretch[0], stretch[stretch.len() - 1]]);
-            if whole < FAINT * greatest && first.throttle < 1.0 {
-                continue;
-            }
-            let middle = stretch
-                .iter()
-                .map(|cell| cell.throttle * length(cell) * cell.span[0].midpoint(cell.span[1]))
-                .sum::<f64>()
-                / whole;
-            let is_strong = |cell: Cell| cell.throttle > 0.5 || cell.throttle * length(&cell) > 0.5 * whole;
-            let burn =
-                match [first.span == ends[0].span && is_strong(first), last.span == ends[1].span && is_strong(last)] {
-                    [true, true] => [f64::NEG_INFINITY, f64::INFINITY],
-                    [true, false] => [f64::NEG_INFINITY, first.span[0] + whole],
-                    [false, true] => [last.span[1] - whole, f64::INFINITY],
-                    [false, false] => [middle - 0.5 * whole, middle + 0.5 * whole],
-                };
-            match switches.last_mut().filter(|end| **end >= burn[0]) {
-                Some(end) => *end = burn[1],
-                None => switches.extend(burn),
-            }
-        }
-        let springs =
-            Self { switches: switches.into(), span: [ends[0].span[0], ends[1].span[1]], stiffness, are_joints: false };
+    /// At rest at these switches. `per_radian` is the length of a radian of orbit.
+    pub fn new(switches: Vec<f64>, span: [f64; 2], per_radian: f64, stiffness: f64) -> Self {
+        let springs = Self { switches: switches.into(), span, stiffness, are_joints: false };
         Self {
             are_joints: springs.places().next().is_some()
                 && springs.switches.len() <= 2 * FEW_BURNS
@@ -157,10 +105,6 @@ impl SwitchSprings {
         Self { are_joints: false, ..self }
     }
 
-    pub fn with_stiffness(self, stiffness: f64) -> Self {
-        Self { stiffness, ..self }
-    }
-
     /// The mean length of the burns, or else one.
     pub fn mean_burn(&self) -> f64 {
         let lengths = Vec::from_iter(
@@ -217,17 +161,4 @@ pub fn spring_pull<T: Real>(formulation: &Formulation, turns_on: bool, bias: T, 
     }
     let pace = field(formulation, Throttle::Off, at.value(), &values(point))[ANGLE];
     bias * thrust_limit(formulation, at, point) * if turns_on { -pace } else { pace }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_short_burn_is_kept_beside_one_of_a_hundred_revolutions() {
-        let cell = |from: f64, to: f64, throttle: f64| Cell { span: [from, to], throttle };
-        let cells = [cell(0.0, 600.0, 1.0), cell(600.0, 603.0, 0.0), cell(603.0, 604.0, 0.9), cell(604.0, 606.0, 0.0)];
-        let places = Vec::from_iter(SwitchSprings::new(&cells, 0.01, 1.0, 1.0).places().map(|switch| switch.0));
-        assert!(places.len() == 3 && (places[2] - places[1] - 0.9).abs() < 1e-9, "{places:?}");
-    }
 }

@@ -1,8 +1,8 @@
 //! From drawn costates to an extremal.
 
 use super::conditions::Conditions;
-use super::extremal::Extremal;
-use super::newton::Patience;
+use super::newton::{COLD, Effort, Newton, QUICK};
+use super::polish::polish;
 use super::shooter::{Attempt, Shooter};
 use super::shooting::Shooting;
 use super::starts::{self, Unknowns};
@@ -30,14 +30,14 @@ impl Shooter<'_> {
         let start = if start == Start::Act && !self.formulation.coordinates.has_angle() { Start::Mact } else { start };
         let first = if start == Start::Act { Shooter { formulation: cartesian, ..*self } } else { *self };
         let (unknowns, drawn) = starts::draw(&first.formulation, boundary, start, options, random);
-        let is_wanted = |extremal: &Extremal| extremal.flaw().is_none();
-        let mut refinement = self.refinement(boundary.revolutions(), &is_wanted);
+        let mut newton = Newton::new(self.watch, None, boundary.revolutions(), Effort::Full);
         let [opening, system] = [(&first, unknowns), (self, Unknowns::Costates)].map(|(shooter, unknowns)| {
             let system = shooter.equations(boundary, 1, 1.0);
             Shooting { law, unknowns, conditions: Conditions { has_dry_mass, ..system.conditions }, ..system }
         });
         let x = DVector::from_vec([&drawn[..], &boundary.parameters].concat());
-        if let Some(mut x) = refinement.newton.stage(opening, x, Patience::Search).map(|root| root.x) {
+        let extremal = newton.stage(opening, x, COLD).and_then(|root| {
+            let mut x = root.legs[0].x.clone();
             let mut costates = unknowns.costates(&part(x.as_slice(), 0));
             if start == Start::Act {
                 let state = self.formulation.timed_end(DEPARTURE, &x.as_slice()[7..], boundary.longitudes[DEPARTURE]).1;
@@ -45,9 +45,9 @@ impl Shooter<'_> {
                 costates[..6].copy_from_slice(&mapped);
             }
             x.as_mut_slice()[..7].copy_from_slice(&costates);
-            let root = refinement.newton.stage(system, x, Patience::Glance);
-            root.into_iter().for_each(|root| refinement.descend(root));
-        }
-        Attempt { extremal: refinement.best, iterations: refinement.newton.iterations }
+            let root = newton.stage(system, x, QUICK)?;
+            polish(&mut newton, mission, root, options.last_smoothing)
+        });
+        Attempt { extremal, iterations: newton.iterations }
     }
 }

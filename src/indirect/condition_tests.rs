@@ -2,7 +2,7 @@
 
 use super::division::{Structure, Touch, divide};
 use super::edges::Edge;
-use super::newton::Root;
+use super::newton::LegRoot;
 use super::propagate::Event;
 use super::reference::Reference;
 use super::shooter::Shooter;
@@ -30,11 +30,11 @@ fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shoot
     let parameters = [mission.schedule.parameters_like(times), own.concat()].concat();
     let start = formulation.place(parameters.clone(), [0.0; 2]).longitudes[DEPARTURE];
     let boundary = formulation.place(parameters, [start, start + 9.0]);
-    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, is_patient: true };
+    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, effort: Default::default() };
     let system = Shooting { tolerance: 1e-13, law: Law::BangBang, ..shooter.equations(&boundary, 1, 1.0) };
     let x = DVector::from_vec([&COSTATES[..], &boundary.parameters].concat());
     let shots = system.residual(&x).unwrap().1;
-    let root = Root { system, x, residual: 0.0, shots, jacobians: 0, factors: None };
+    let root = LegRoot { system, x, shots };
     let (reference, mut model) = (Reference::of_root(&root), root.system.clone());
     adapt(&mut model, &reference);
     let touches = Vec::from_iter(touch.then_some(Touch { sphere: 0, at: start + 2.0, multiplier: 0.1 }));

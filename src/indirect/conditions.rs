@@ -26,7 +26,7 @@ pub struct Conditions<'a> {
     /// Whether the dry mass may be what limits the minimum time.
     pub has_dry_mass: bool,
     /// Whether this is a leg of a tour, whose last parameter is the mass that it starts with. The tour has its own
-    /// conditions on the parameters, so the residual of each is the plain slope of the cost, and that of the mass is the
+    /// conditions on the parameters, so the residual of each is the slope of the cost and its proximal term, and that of the mass is the
     /// mass at the end.
     pub is_linked: bool,
 }
@@ -99,7 +99,11 @@ impl Conditions<'_> {
             let (start_at, start) = self.start(costates, parameters);
             let slopes = self.cost_slopes(parameters, [(start_at, &start), (at, end)], outcome);
             if self.is_linked {
-                return [&residuals, &slopes[..slopes.len() - 1], &[end[MASS]]].concat();
+                let own = parameters.iter().zip(slopes).zip(&self.springs).take(parameters.len() - 1);
+                residuals.extend(
+                    own.map(|((&x, slope), spring)| slope + (x - spring.rest) * (spring.stiffness * spring.natural)),
+                );
+                return [residuals, vec![end[MASS]]].concat();
             }
             let step = |((&parameter, slope), spring): ((&T, T), &Spring)| {
                 let force = slope * spring.natural.recip() + (parameter - spring.rest) * spring.stiffness;

@@ -1,14 +1,14 @@
 //! From a smooth throttle down to bang-bang, and from a wide band of grazing passes down to a narrow one, by steps that
 //! grow when they succeed and back off when they fail.
 
-use super::active_set;
+use super::active_set::{self, Draft};
 use super::division::Structure;
-use super::newton::{Newton, Patience, Root};
+use super::newton::{LegRoot, Newton, QUICK, Root, STAGE};
 use super::reference::Reference;
-use super::settle::recentred;
+
 use super::shooting::Shooting;
 use super::throttle::Law;
-use crate::numerics::dogleg::Equations;
+use crate::numerics::dogleg::{Budget, Equations};
 use nalgebra::DVector;
 
 /// The bang-bang problem is tried once the smoothing is below the first, and the share of the impulse that is given at
@@ -32,17 +32,17 @@ pub const FIRST_GRAZING: f64 = 0.25;
 pub const GRAZING: f64 = 0.02;
 
 /// The steps of one continuation, each a factor on its parameter.
-pub struct Steps {
+struct Steps {
     factor: f64,
     /// A step is easy if it takes no more Jacobians than this.
     easy: usize,
-    patience: Patience,
+    budget: Budget,
 }
 
 impl Steps {
-    pub const OF_SMOOTHING: Self = Self { factor: 0.2, easy: 5, patience: Patience::Stage };
+    const OF_SMOOTHING: Self = Self { factor: 0.2, easy: 5, budget: STAGE };
     /// A short step takes one Jacobian, and a long one that moves a pass across the band takes ten to fail.
-    const OF_GRAZING: Self = Self { factor: 0.6, easy: 0, patience: Patience::Glance };
+    const OF_GRAZING: Self = Self { factor: 0.6, easy: 0, budget: QUICK };
 
     /// The root at a lower value of the parameter that `set` puts into the equations, unless no step leads to one.
     fn next<'a>(
@@ -54,10 +54,11 @@ impl Steps {
     ) -> Option<Root<'a>> {
         while self.factor < FACTORS[1] && !newton.is_spent() {
             let next = (now * self.factor).max(last);
-            let mut system = following(root);
+            // The proximal terms follow the parameters, which so go downhill along the way.
+            let mut system = root.legs[0].recentred();
             set(&mut system, next);
             let x = predict(root, |system| set(system, now + TANGENT_STEP * (next - now)));
-            if let Some(found) = newton.stage(system, x, self.patience) {
+            if let Some(found) = newton.stage(system, x, self.budget) {
                 self.factor = if found.jacobians <= self.easy {
                     self.factor.powf(LENGTHENING).max(FACTORS[0])
                 } else {
@@ -69,50 +70,51 @@ impl Steps {
         }
         None
     }
-
-    /// The root with less smoothing, down to `last`.
-    pub fn sharper<'a>(&mut self, newton: &mut Newton, root: &Root<'a>, last: f64) -> Option<Root<'a>> {
-        let Law::Smooth(law, now) = root.system.law else { return None };
-        let set = |system: &mut Shooting, smoothing: f64| system.law = Law::Smooth(law, smoothing);
-        (now > last.max(LEAST_SMOOTHING)).then(|| self.next(newton, root, [now, last], set))?
-    }
-}
-
-/// The equations of the next step. The springs follow the parameters, which so go downhill along the way.
-fn following<'a>(root: &Root<'a>) -> Shooting<'a> {
-    recentred(&root.system, &root.x, None)
 }
 
 /// The unknowns after a whole step, along the tangent that the share of it made by `nudge` shows.
 fn predict(root: &Root, nudge: impl Fn(&mut Shooting)) -> DVector<f64> {
-    let mut nudged = root.system.clone();
+    let LegRoot { system, x, shots } = &root.legs[0];
+    let mut nudged = system.clone();
     nudge(&mut nudged);
-    let tangent = || {
-        let change = nudged.residual(&root.x)?.0 - root.system.residuals(&root.x, &root.shots);
-        root.factors.as_ref()?.solve(&change)
-    };
-    tangent().map_or_else(|| root.x.clone(), |tangent| &root.x - tangent / TANGENT_STEP)
+    let tangent = || root.factors.as_ref()?.solve(&(nudged.residual(x)?.0 - system.residuals(x, shots)));
+    tangent().map_or_else(|| x.clone(), |tangent| x - tangent / TANGENT_STEP)
 }
 
-/// Whether a smooth root shows its burns well enough for the bang-bang problem to be tried.
-pub fn is_near_bang_bang(root: &Root) -> bool {
-    root.system.law.smoothing() <= NEAR_BANG_BANG && partial_throttle(root) < PARTIAL_THROTTLE
+/// Goes down to the `last` smoothing, or to bang-bang if that is zero. Where the path ends before, gives its last root.
+pub fn sharpen<'a>(newton: &mut Newton, mut root: Root<'a>, last: f64) -> Root<'a> {
+    let mut steps = Steps::OF_SMOOTHING;
+    while let Law::Smooth(law, now) = root.legs[0].system.law {
+        let is_near = now <= NEAR_BANG_BANG && partial_throttle(&root.legs[0]) < PARTIAL_THROTTLE;
+        if let Some(sharp) = (last == 0.0 && is_near).then(|| bang_bang(newton, &root.legs[0])).flatten() {
+            return sharp;
+        }
+        let set = |system: &mut Shooting, smoothing: f64| system.law = Law::Smooth(law, smoothing);
+        match (now > last.max(LEAST_SMOOTHING)).then(|| steps.next(newton, &root, [now, last], set)).flatten() {
+            Some(sharper) => root = sharper,
+            None => {
+                return (last == 0.0 && !is_near).then(|| bang_bang(newton, &root.legs[0])).flatten().unwrap_or(root);
+            }
+        }
+    }
+    root
 }
 
 /// The bang-bang root with its switches tied to the burns of a smooth one.
-pub fn bang_bang<'a>(newton: &mut Newton, root: &Root<'a>) -> Option<Root<'a>> {
-    let reference = Reference::of_root(root);
-    let springs = reference.switch_springs(STIFFNESS_PER_SMOOTHING * root.system.law.smoothing());
-    let are_joints = springs.are_joints;
-    let model = Shooting { law: Law::BangBang, switch_springs: Some(springs), ..following(root) };
-    match are_joints {
-        true => active_set::solve(newton, model, &reference, &Structure::of(&root.system, &root.x), Patience::Stage),
-        false => newton.stage(model, root.x.clone(), Patience::Stage),
-    }
+fn bang_bang<'a>(newton: &mut Newton, root: &LegRoot<'a>) -> Option<Root<'a>> {
+    let reference = &Reference::of_root(root);
+    let switch_springs = Some(reference.switch_springs(STIFFNESS_PER_SMOOTHING * root.system.law.smoothing()));
+    let system = Shooting { law: Law::BangBang, switch_springs, ..root.recentred() };
+    active_set::solve(
+        newton,
+        vec![Draft { system, reference, structure: Structure::of(&root.system, &root.x) }],
+        None,
+        STAGE,
+    )
 }
 
 /// How far the throttle is from off or full, against the mean throttle.
-fn partial_throttle(root: &Root) -> f64 {
+fn partial_throttle(root: &LegRoot) -> f64 {
     let stations = Reference::of_root(root).stations;
     let mean = |of: fn(f64) -> f64| {
         stations.windows(2).map(|pair| (pair[1].at - pair[0].at) * of(pair[0].throttle)).sum::<f64>()
@@ -123,12 +125,15 @@ fn partial_throttle(root: &Root) -> f64 {
 /// Narrows the band of grazing passes, as far as it goes.
 pub fn narrow_grazing<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
     let mut steps = Steps::OF_GRAZING;
-    while root.system.grazing > GRAZING {
-        if !root.system.is_grazing(&root.shots) {
-            root.system.grazing = GRAZING;
+    while let LegRoot { system, shots, .. } = &mut root.legs[0]
+        && system.grazing > GRAZING
+    {
+        if !system.is_grazing(shots) {
+            system.grazing = GRAZING;
             break;
         }
-        match steps.next(newton, &root, [root.system.grazing, GRAZING], |system, grazing| system.grazing = grazing) {
+        let span = [system.grazing, GRAZING];
+        match steps.next(newton, &root, span, |system, grazing| system.grazing = grazing) {
             Some(next) => root = next,
             None => break,
         }

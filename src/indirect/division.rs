@@ -83,7 +83,7 @@ fn fixed_places(formulation: &Formulation, reference: &Reference, arcs: usize) -
     let (segments, arcs) = (stations.len() - 1, arcs.min(stations.len() - 1));
     let is_passage = formulation.mission.model.route() == Route::Passage;
     // A revolution far out takes more time, and the engine changes the orbit more in it.
-    let time = |station: &Station| formulation.independent.swap(station.at, &part(&station.point, 0)).0;
+    let time = |station: &Station| station.time(formulation);
     let (departure, duration) = (time(&stations[0]), time(&stations[segments]) - time(&stations[0]));
     let share = |(index, station): (usize, &Station)| {
         let by_time = (time(station) - departure) / duration;

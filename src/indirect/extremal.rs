@@ -1,9 +1,8 @@
 //! A root of the shooting equations: its control, and the check of Pontryagin's conditions along it.
 
-use super::continuation::GRAZING;
 use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit};
 use super::joint::{Joint, MULTIPLIER};
-use super::newton::Root;
+use super::newton::LegRoot;
 use super::propagate::{Propagator, Shot};
 use super::shooting::Shooting;
 use super::springs::Spring;
@@ -22,6 +21,7 @@ use serde::{Deserialize, Serialize};
 const RESIDUAL_TOLERANCE: f64 = 1e-8;
 const HAMILTONIAN_TOLERANCE: f64 = 1e-6;
 const SWITCHING_TOLERANCE: f64 = 1e-6;
+const GRAZING_TOLERANCE: f64 = 1e-4;
 
 /// What the shooter found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,18 +61,16 @@ pub struct Extremal {
     state_residual: f64,
     /// The most by which a minimum radius pulls, where it can only push.
     pull: f64,
-    /// The steepness up to which the costates' jumps at the shadow were faded, if any was.
-    faded: f64,
-    /// Whether the costates are those of the longest flight with this count, and not of the shortest.
-    is_reversed: bool,
+    /// The cost of the passes through the shadow whose jumps were faded, and the whole cost. No more is gained by avoiding them.
+    grazing_cost: [f64; 2],
 }
 
 impl Extremal {
-    pub fn new(Root { system, x, .. }: &Root, iterations: usize, is_reversed: bool) -> Result<Self, Diverged> {
+    pub fn new(LegRoot { system, x, .. }: &LegRoot, iterations: usize) -> Result<Self, Diverged> {
         let (formulation, arcs, propagator) =
             (system.conditions.formulation, system.arcs(x), system.propagator(system.parameters(x)));
         let (mission, boundary) = (formulation.mission, system.boundary(x));
-        let (times, mut survey) = (propagator.ends, Survey::new(formulation, &boundary));
+        let (times, mut survey) = (propagator.ends, Survey::new(formulation, &boundary, system.grazing));
         let mut shots = Vec::new();
         for arc in &arcs {
             shots.push(Propagator { law: arc.law, ..propagator }.shoot(
@@ -96,9 +94,12 @@ impl Extremal {
         if !report.costates.iter().chain([&report.hamiltonian_drift, &report.switching_error]).all(|x| x.is_finite()) {
             return Err(Diverged);
         }
-        let (objective, per_cost) = match mission.objective {
-            Objective::MinFuel => (-mission.engine.exhaust_speed * mass.ln(), mass.recip()),
-            Objective::MinTime => (times[ARRIVAL] - times[0], mission.engine.rating.recip()),
+        let (engine, duration) = (&mission.engine, times[ARRIVAL] - times[0]);
+        let (objective, per_cost, cost) = match mission.objective {
+            Objective::MinFuel => {
+                (-engine.exhaust_speed * mass.ln(), mass.recip(), engine.exhaust_speed * (arcs[0].start[MASS] - mass))
+            }
+            Objective::MinTime => (duration, engine.rating.recip(), engine.rating * duration),
         };
         let touches = system.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Touch(_)));
         Ok(Self {
@@ -108,8 +109,7 @@ impl Extremal {
             count_slope: -survey.mean_phase_costate() * per_cost,
             state_residual,
             pull: touches.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
-            faded: if system.is_grazing(&shots) { system.grazing } else { 0.0 },
-            is_reversed,
+            grazing_cost: [survey.grazing_cost, cost],
             trajectory: survey.finish(times[ARRIVAL]),
         })
     }
@@ -132,36 +132,29 @@ impl Extremal {
         };
         let launch = mission.tour.as_ref().and_then(|tour| tour.launch.as_ref());
         let kept = report.final_mass_kg / (mission.unspent_mass() * mission.units.mass_kg);
-        Self {
-            report,
-            boundary: first.boundary.clone(),
-            objective: -mission.engine.exhaust_speed * kept.ln(),
-            count_slope: 0.0,
-            state_residual,
-            pull: worst(|leg| leg.pull),
-            faded: worst(|leg| leg.faded),
-            is_reversed: false,
-            trajectory: Trajectory::joined(
-                legs.into_iter().map(|leg| leg.trajectory).collect(),
-                launch.map(|_| mass * mission.units.mass_kg),
-            ),
-        }
+        let (boundary, pull) = (first.boundary.clone(), worst(|leg| leg.pull));
+        let grazing_cost = [0, 1].map(|part| legs.iter().map(|leg| leg.grazing_cost[part]).sum());
+        let legs = legs.into_iter().map(|leg| leg.trajectory).collect();
+        let trajectory = Trajectory::joined(legs, launch.map(|_| mass * mission.units.mass_kg));
+        let objective = match mission.objective {
+            Objective::MinFuel => -mission.engine.exhaust_speed * kept.ln(),
+            Objective::MinTime => trajectory.duration_s() / mission.units.time_s,
+        };
+        Self { report, boundary, objective, count_slope: 0.0, state_residual, pull, grazing_cost, trajectory }
     }
 
-    /// Keeps the better in `best`: one that `is_wanted`, and of two alike that of least cost.
-    pub(super) fn keep_in(self, best: &mut Option<Self>, is_wanted: &dyn Fn(&Self) -> bool) {
-        let rank = |extremal: &Self| (!is_wanted(extremal), extremal.objective);
-        if best.as_ref().is_none_or(|old| rank(&self) < rank(old)) {
-            *best = Some(self);
-        }
+    /// The share of the objective that the conditions leave open, to first order.
+    pub fn gap(&self) -> f64 {
+        largest([self.report.residual, self.report.switching_error, self.grazing_share()])
+    }
+
+    fn grazing_share(&self) -> f64 {
+        self.grazing_cost[0] / self.grazing_cost[1].max(f64::MIN_POSITIVE)
     }
 
     /// The first of Pontryagin's conditions that fails, if any does.
     pub fn flaw(&self) -> Option<String> {
         let report = &self.report;
-        if self.is_reversed {
-            return Some("the multiplier of the flight time has the wrong sign".into());
-        }
         let checks = [
             ("the residual of the boundary and continuity conditions", self.state_residual, RESIDUAL_TOLERANCE),
             ("the smoothing of the throttle", report.smoothing, 0.0),
@@ -173,7 +166,11 @@ impl Extremal {
             ("the drift of the Hamiltonian", report.hamiltonian_drift, HAMILTONIAN_TOLERANCE),
             ("the throttle's disagreement with the switching function", report.switching_error, SWITCHING_TOLERANCE),
             ("the pull of a minimum radius", self.pull, RESIDUAL_TOLERANCE),
-            ("the steepness of a pass that was taken to graze the shadow", self.faded, GRAZING),
+            (
+                "the share of the cost that is owed to passes which graze the shadow",
+                self.grazing_share(),
+                GRAZING_TOLERANCE,
+            ),
         ];
         let (what, value, limit) = checks.into_iter().find(|(_, value, limit)| exceeds(*value, *limit))?;
         Some(format!("{what} is {value:.1e}, above {limit:.0e}"))

@@ -12,6 +12,7 @@ mod cold;
 mod condition_tests;
 mod conditions;
 mod continuation;
+mod descent;
 mod division;
 mod edges;
 mod escort;
@@ -24,9 +25,9 @@ mod newton;
 mod polish;
 mod propagate;
 mod reference;
-mod refine;
+
 mod sensitivity;
-mod settle;
+
 mod shooter;
 mod shooting;
 mod springs;
@@ -38,8 +39,9 @@ mod survey;
 mod tests;
 mod tethers;
 mod throttle;
-mod tour;
-mod tour_equations;
-mod ways;
 
+mod tour_equations;
+mod warm;
+
+pub use newton::Effort;
 pub use shooter::Shooter;

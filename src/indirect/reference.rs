@@ -1,20 +1,17 @@
 //! The states and costates along a rough trajectory, from which the shooting equations take their first unknowns.
 
-use super::burns::{Cell, SwitchSprings};
+use super::burns::SwitchSprings;
 use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit, switching};
-use super::newton::Root;
+use super::newton::LegRoot;
 use super::propagate::Stride;
 use crate::formulation::{BoundaryParameters, Formulation};
-use crate::mission::Objective;
+use crate::trajectory::burns::{IDLE, Setting, switches};
+
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::part;
 use crate::numerics::vector::norm;
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 
-/// A throttle below this share of the highest is a rough solver's way of saying zero.
-const IDLE: f64 = 0.01;
-/// SCvx stops the engine a little outside a forced coast, but within this margin.
-const CLEAR_MARGIN: f64 = 1e-3;
 /// A wrong sign of S at an end that is smaller than this is rounding.
 const WRONG_END: f64 = 1e-7;
 /// The distance from a switch within which a peak of S is near it, and the multiple of the usual S at a switch by which
@@ -31,6 +28,12 @@ pub struct Station {
     pub throttle: f64,
     /// Whether the engine may be on.
     pub is_clear: bool,
+}
+
+impl Station {
+    pub fn time(&self, formulation: &Formulation) -> f64 {
+        formulation.independent.swap(self.at, &part(&self.point, 0)).0
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +62,7 @@ impl Reference {
             point[COSTATES..MASS_COSTATE].copy_from_slice(&costates.map(|costate| costate * unit));
             point[MASS_COSTATE] = waypoint.costates[6] * unit / engine.exhaust_speed;
             let position = formulation.frame.vector_to_parent(&part(&waypoint.state, 0));
-            let is_clear = formulation.mission.forced_coasts.margin(waypoint.time, &position, ends) > CLEAR_MARGIN;
+            let is_clear = formulation.mission.forced_coasts.margin(waypoint.time, &position, ends) > 0.0;
             let limit = engine.thrust(norm(&part(&waypoint.state, 0)), waypoint.mass);
             Station { at, point, throttle: (norm(&waypoint.acceleration) * waypoint.mass / limit).min(1.0), is_clear }
         };
@@ -74,7 +77,7 @@ impl Reference {
     }
 
     /// The steps of the shots of a root that was found.
-    pub fn of_root(Root { system, x, shots, .. }: &Root) -> Self {
+    pub fn of_root(LegRoot { system, x, shots }: &LegRoot) -> Self {
         let formulation = system.conditions.formulation;
         let station = |&Stride { span: [at, _], start: point, throttle, is_clear, .. }: &Stride| Station {
             at,
@@ -121,27 +124,14 @@ impl Reference {
         IDLE * self.stations.iter().map(|station| station.throttle).fold(0.0, f64::max)
     }
 
-    /// Springs at rest at its burns. Through a forced coast, the engine is taken to do as it does on the nearer side.
+    /// Springs at rest at its burns.
     pub fn switch_springs(&self, stiffness: f64) -> SwitchSprings {
         let (stations, [first, last]) = (&self.stations, self.span());
-        let mut throttles: Vec<_> = stations.iter().map(|station| station.throttle).collect();
-        let mut start = 0usize;
-        for run in stations.chunk_by(|a, b| a.is_clear == b.is_clear) {
-            let sides = [start.checked_sub(1), Some(start + run.len()).filter(|&index| index < stations.len())];
-            for offset in (0..run.len()).filter(|_| !run[0].is_clear) {
-                let nearer = usize::from(2 * offset >= run.len());
-                throttles[start + offset] =
-                    sides[nearer].or(sides[1 - nearer]).map_or(0.0, |index| stations[index].throttle);
-            }
-            start += run.len();
-        }
-        let cell = |index: usize| Cell {
-            span: [stations[index].at, stations[index + 1].at],
-            throttle: throttles[index].midpoint(throttles[index + usize::from(!self.is_stepped)]),
-        };
-        let cells: Vec<_> = (0..stations.len() - 1).map(cell).filter(|cell| cell.span[0] < cell.span[1]).collect();
-        let mut springs =
-            SwitchSprings::new(&cells, self.idle(), (last - first) / self.boundary.sweep().abs(), stiffness);
+        let radian = (last - first) / self.boundary.sweep().abs();
+        let setting =
+            |&Station { at, throttle, is_clear: is_lit, .. }: &Station| Setting { at, throttle, is_lit, radian };
+        let places = switches(&Vec::from_iter(stations.iter().map(setting)), self.is_stepped);
+        let mut springs = SwitchSprings::new(places, [first, last], radian, stiffness);
         springs.are_joints &= stations.iter().all(|station| station.is_clear);
         for side in [DEPARTURE, ARRIVAL] {
             if self.wrong_ends[side] {
@@ -163,12 +153,6 @@ impl Reference {
 
     pub fn final_mass(&self) -> f64 {
         self.stations[self.stations.len() - 1].point[MASS]
-    }
-
-    /// The propellant, or the flight time.
-    pub fn cost(&self, formulation: &Formulation) -> f64 {
-        let [departure, arrival] = formulation.mission.schedule.times(&self.boundary.parameters);
-        if formulation.mission.objective == Objective::MinTime { arrival - departure } else { 1.0 - self.final_mass() }
     }
 
     /// The most by which S has the wrong sign at a station, for the throttle on either side of it.

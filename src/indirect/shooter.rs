@@ -4,9 +4,9 @@ use super::conditions::Conditions;
 use super::continuation::FIRST_GRAZING;
 use super::extremal::Extremal;
 use super::hamiltonian::{COSTATES, MASS, Point};
-use super::newton::Newton;
+use super::newton::Effort;
 use super::reference::Reference;
-use super::refine::Refinement;
+
 use super::shooting::Shooting;
 use super::springs::first_springs;
 use super::starts::Unknowns;
@@ -37,8 +37,7 @@ pub struct Shooter<'a> {
     pub formulation: Formulation<'a>,
     pub options: &'a IndirectOptions,
     pub watch: &'a Watch,
-    /// Whether it tries other ways to a root when the quickest fails.
-    pub is_patient: bool,
+    pub effort: Effort,
 }
 
 /// The outcome of one start.
@@ -77,6 +76,7 @@ impl Shooter<'_> {
             normal: None,
             sizes,
             tolerance: STAGE_TOLERANCE,
+            is_exact: false,
             grazing: FIRST_GRAZING,
             differentiation: self.options.jacobian,
             derivative_steps: 1,
@@ -86,7 +86,7 @@ impl Shooter<'_> {
     /// The equations for a reference, with unknowns in the sizes by which it changes them.
     pub(super) fn equations_for(&self, reference: &Reference, arcs: usize, smoothing: f64) -> Shooting<'_> {
         let mission = self.formulation.mission;
-        let delta_v = -mission.engine.exhaust_speed * reference.final_mass().ln();
+        let delta_v = mission.engine.exhaust_speed * (reference.stations[0].point[MASS] / reference.final_mass()).ln();
         let mut system = self.equations(&reference.boundary, arcs, delta_v);
         let is_timed = mission.objective == Objective::MinTime;
         system.conditions.has_dry_mass = is_timed && reference.final_mass() < mission.dry_mass * (1.0 + NEAR_LIMIT);
@@ -98,7 +98,7 @@ impl Shooter<'_> {
             sizes[COSTATES + ANGLE] = (PHASE_COSTATE_SWEEP / reference.boundary.sweep()).min(1.0);
             system.tolerance = system.tolerance.min(THRUST_TOLERANCE * mission.engine.rating);
         }
-        if !self.is_patient {
+        if self.effort == Effort::Once {
             system.tolerance *= HASTY_LOOSENING;
         }
         let [departure, arrival] = mission.schedule.times(&reference.boundary.parameters);
@@ -127,13 +127,5 @@ impl Shooter<'_> {
             _ if smoothing > 0.0 => Law::Smooth(self.options.smoothing, smoothing),
             _ => Law::BangBang,
         }
-    }
-
-    pub(super) fn refinement<'a>(
-        &'a self,
-        revolutions: f64,
-        is_wanted: &'a dyn Fn(&Extremal) -> bool,
-    ) -> Refinement<'a> {
-        Refinement { newton: Newton::new(self.watch, revolutions), options: self.options, is_wanted, best: None }
     }
 }

@@ -46,6 +46,8 @@ pub struct Shooting<'a> {
     pub sizes: Point<f64>,
     /// Of the integration.
     pub tolerance: f64,
+    /// Whether its root is sought to full accuracy.
+    pub is_exact: bool,
     /// The steepness below which a pass only grazes the shadow.
     pub grazing: f64,
     pub differentiation: Differentiation,

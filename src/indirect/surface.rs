@@ -6,7 +6,7 @@
 use super::hamiltonian::Point;
 use crate::dynamics::forces::{Forces, Situation};
 use crate::formulation::Formulation;
-use crate::mission::MinimumRadius;
+use crate::mission::constraint::MinimumRadius;
 use crate::mission::forced_coasts::Cone;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};

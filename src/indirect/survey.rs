@@ -1,7 +1,8 @@
 //! What is gathered along an extremal: its control, its switching function, and how well it keeps the conditions.
 
+use super::edges::{Edge, shadow_surface, steepness};
 use super::hamiltonian::{COSTATES, MASS, Point, field, hamiltonian, primer, switching, thrust_limit};
-use super::propagate::Stride;
+use super::propagate::{Event, Stride};
 use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -33,10 +34,14 @@ pub struct Survey<'a> {
     /// The most by which the switching function has the wrong sign.
     pub wrong: f64,
     pub curve: Vec<[f64; 2]>,
+    /// The steepness below which a pass only grazes the shadow, and whether the last edge was that of such a pass.
+    grazing: (f64, bool),
+    /// What the engine could have taken off the cost during those passes.
+    pub grazing_cost: f64,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(formulation: &'a Formulation<'a>, boundary: &BoundaryParameters) -> Self {
+    pub fn new(formulation: &'a Formulation<'a>, boundary: &BoundaryParameters, grazing: f64) -> Self {
         Self {
             formulation,
             departure: formulation.mission.schedule.times(&boundary.parameters)[0],
@@ -47,12 +52,25 @@ impl<'a> Survey<'a> {
             phase_costate: [0.0; 2],
             wrong: 0.0,
             curve: Vec::new(),
+            grazing: (grazing, false),
+            grazing_cost: 0.0,
         }
     }
 
     pub fn note(&mut self, stride: &Stride, inside: &Interpolant<14>) {
         let (formulation, &Stride { span: [from, to], throttle, .. }) = (self.formulation, stride);
         let has_clock = !formulation.mission.forces.are_steady();
+        let time = |at: f64| formulation.independent.swap(at, &part(&inside.state(at), 0)).0;
+        if let Some(Event::Edge(edge, _)) = stride.event {
+            let rate = shadow_surface(formulation, from, &stride.start)
+                .map(|shadow| shadow.at(formulation, from, &stride.start).rate);
+            self.grazing.1 = edge == Edge::Shadow
+                && rate.is_some_and(|rate| steepness(formulation, from, &stride.start, rate) < self.grazing.0);
+        }
+        if self.grazing.1 && !stride.is_clear {
+            let gain = thrust_limit(formulation, from, &stride.start) * switching(formulation, from, &stride.start);
+            self.grazing_cost += gain.max(0.0) * (time(to) - time(from));
+        }
         for (check, weight) in CHECKS.into_iter().enumerate() {
             let at = from + (to - from) * check as f64 / (CHECKS.len() - 1) as f64;
             let point = inside.state(at);

@@ -1,7 +1,7 @@
 //! The state and costate equations, their sensitivities, and the costate mapping.
 
 use super::Shooter;
-use super::burns::{Cell, SwitchSprings};
+use super::burns::SwitchSprings;
 use super::hamiltonian::{Point, hamiltonian};
 use super::joint::Joint;
 use super::propagate::{Propagator, Shot};
@@ -122,8 +122,8 @@ fn costates_map_as_in_ayyanathans_table() {
 fn a_tether_pulls_on_the_costate_of_its_own_state_even_if_that_is_the_time() {
     let ([_, problem, _], watch) = (problems(), Watch::new(None, None, Default::default()));
     let formulation = Formulation::new(&problem.mission, Coordinates::Equinoctial, IndependentVariable::Longitude);
-    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, is_patient: true };
-    let springs = SwitchSprings::new(&[Cell { span: [0.0, 8.0], throttle: 1.0 }], 0.0, 1.0, 1e-9);
+    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, effort: Default::default() };
+    let springs = SwitchSprings::new(vec![f64::NEG_INFINITY, f64::INFINITY], [0.0, 8.0], 1.0, 1e-9);
     let mut system = shooter.equations(&formulation.place(Vec::new(), [0.0; 2]), 2, 1.0);
     (system.joints, system.sizes) = (vec![Joint::Fixed(8.0)], [1.0; 14]);
     (system.switch_springs, system.tether_rests) = (Some(springs), Some(DVector::zeros(21)));

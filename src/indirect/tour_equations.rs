@@ -8,12 +8,13 @@
 //! slope of the cost + sum of multiplier * slope of its link = 0,    link = 0 or multiplier = 0 (whichever is nearer)
 //! ```
 
-use super::hamiltonian::{COSTATES, MASS_COSTATE, costate_unit};
+use super::hamiltonian::{COSTATES, MASS_COSTATE};
 use super::propagate::Shot;
 use super::shooting::Shooting;
 use crate::formulation::legs::Legs;
 use crate::formulation::link::Link;
-use crate::mission::end::DEPARTURE;
+use crate::mission::Objective;
+use crate::mission::calendar::{end_of, start_of};
 use crate::numerics::dogleg::Equations;
 use crate::numerics::matrix::{Matrix, solve_positive};
 use nalgebra::{DMatrix, DVector};
@@ -35,8 +36,8 @@ const NEAR_LIMIT: f64 = 1e-3;
 const RIDGE: f64 = 1e-8;
 
 #[derive(Clone)]
-pub struct TourEquations<'a> {
-    pub tour: &'a Legs,
+pub struct TourEquations<'a, 't> {
+    tour: &'t Legs,
     /// Each in its linked form.
     pub legs: Vec<Shooting<'a>>,
     /// Where the unknowns of each leg start, and then the multipliers.
@@ -44,10 +45,8 @@ pub struct TourEquations<'a> {
     links: Vec<Link>,
     /// The unknown of each of the tour's parameters.
     places: Vec<usize>,
-    /// The unknowns at which the springs and the links are at rest.
+    /// The first unknowns, from which the links give.
     rest: DVector<f64>,
-    /// That of each parameter's spring.
-    pub stiffness: Vec<f64>,
 }
 
 pub struct Work {
@@ -55,30 +54,23 @@ pub struct Work {
     residuals: Vec<DVector<f64>>,
 }
 
-impl<'a> TourEquations<'a> {
-    /// The equations of these legs, and their first unknowns, at which the springs are at rest. The multipliers are
+impl<'a, 't> TourEquations<'a, 't> {
+    /// The equations of these legs, and their first unknowns. The multipliers are
     /// estimated if none are given, which fails if a leg cannot be shot.
     pub fn new(
-        tour: &'a Legs,
+        tour: &'t Legs,
         legs: Vec<(Shooting<'a>, DVector<f64>)>,
         multipliers: Option<&[f64]>,
-        stiffness: f64,
     ) -> Option<(Self, DVector<f64>)> {
         let (legs, starts): (Vec<_>, Vec<_>) = legs.into_iter().unzip();
         let mut offsets = vec![0];
         starts.iter().for_each(|x| offsets.push(offsets[offsets.len() - 1] + x.len()));
         let own = (0..legs.len()).flat_map(|leg| (offsets[leg] + PARAMETERS..).take(tour.range(leg).len()));
         let places: Vec<_> = own.chain([PARAMETERS + tour.range(0).len()]).collect();
-        let mut stiffness = vec![stiffness; places.len()];
-        // The natural curvature of the cost along a date is the engine's acceleration.
-        for (leg, mission) in tour.missions.iter().enumerate() {
-            let dates = &mut stiffness[tour.range(leg)][..mission.parameters_of(DEPARTURE).start];
-            dates.iter_mut().for_each(|own| *own *= mission.engine.rating.min(1.0));
-        }
         let links = [tour.links.clone(), tour.end_links()].concat();
         let first = multipliers.map_or(vec![0.0; links.len()], <[f64]>::to_vec);
         let rest = DVector::from_vec(starts.iter().flatten().copied().chain(first).collect());
-        let mut equations = Self { tour, legs, offsets, links, stiffness, places, rest };
+        let mut equations = Self { tour, legs, offsets, links, places, rest };
         if multipliers.is_none() {
             equations.estimate_multipliers()?;
         }
@@ -113,7 +105,12 @@ impl<'a> TourEquations<'a> {
         self.offsets[leg]..self.offsets[leg + 1]
     }
 
-    pub fn own(&self, leg: usize, x: &DVector<f64>) -> DVector<f64> {
+    /// The unknowns of each leg.
+    pub fn parts(&self, x: &DVector<f64>) -> Vec<DVector<f64>> {
+        (0..self.legs.len()).map(|leg| self.own(leg, x)).collect()
+    }
+
+    fn own(&self, leg: usize, x: &DVector<f64>) -> DVector<f64> {
         DVector::from_column_slice(&x.as_slice()[self.range(leg)])
     }
 
@@ -155,26 +152,9 @@ impl<'a> TourEquations<'a> {
     fn is_active(&self, link: usize, value: f64, x: &DVector<f64>) -> bool {
         self.links[link].is_equality() || x[self.multiplier(link)] + value > 0.0
     }
-
-    /// The greatest slope of the cost that a spring balances.
-    pub fn pull(&self, x: &DVector<f64>) -> f64 {
-        let pulls =
-            self.places.iter().zip(&self.stiffness).map(|(&place, own)| own * (x[place] - self.rest[place]).abs());
-        pulls.fold(0.0, f64::max)
-    }
-
-    /// The same with these legs, which have the same arcs, and with the springs and the links at rest at `x`.
-    pub fn at_rest(&self, legs: Vec<Shooting<'a>>, x: &DVector<f64>) -> Self {
-        Self { legs, rest: x.clone(), ..self.clone() }
-    }
-
-    /// What a unit of mass at departure is worth in the cost, where its costate is zero.
-    fn mass_worth(&self) -> f64 {
-        costate_unit(self.legs[0].conditions.formulation.mission)
-    }
 }
 
-impl Equations for TourEquations<'_> {
+impl Equations for TourEquations<'_, '_> {
     type Work = Work;
 
     fn residual(&self, x: &DVector<f64>) -> Option<(DVector<f64>, Work)> {
@@ -188,10 +168,12 @@ impl Equations for TourEquations<'_> {
             residual[self.offsets[leg] + MASS_ROW] -= x[self.offsets[leg + 1] + MASS_ROW];
             residual[self.mass(leg)] += stop.mass_change - x[self.mass(leg + 1)];
         }
-        residual[self.row(self.tour.mass())] = self.mass_worth() * (x[MASS_ROW] - 1.0);
-        let parameters = self.parameters(x);
-        for (index, (&place, stiffness)) in self.places.iter().zip(&self.stiffness).enumerate() {
-            residual[self.row(index)] += stiffness * (x[place] - self.rest[place]);
+        let (mission, parameters) = (&self.tour.missions[0], self.parameters(x));
+        let is_timed = mission.objective == Objective::MinTime;
+        residual[self.row(self.tour.mass())] = mission.engine.exhaust_speed * (x[MASS_ROW] - f64::from(!is_timed));
+        for stop in (0..self.legs.len() - 1).filter(|_| is_timed) {
+            let stay = self.tour.time_between([end_of(stop), start_of(stop + 1)]).0;
+            stay.into_iter().for_each(|(own, slope)| residual[self.row(own)] += mission.engine.rating * slope);
         }
         for (index, link) in self.links.iter().enumerate() {
             let (place, value) = (self.multiplier(index), link.value(&parameters));
@@ -216,10 +198,7 @@ impl Equations for TourEquations<'_> {
             matrix.add(self.offsets[leg] + MASS_ROW, self.offsets[leg + 1] + MASS_ROW, -1.0);
             matrix.add(self.mass(leg), self.mass(leg + 1), -1.0);
         }
-        matrix.add(launch_row, MASS_ROW, self.mass_worth());
-        for (index, (&place, &stiffness)) in self.places.iter().zip(&self.stiffness).enumerate() {
-            matrix.add(self.row(index), place, stiffness);
-        }
+        matrix.add(launch_row, MASS_ROW, self.tour.missions[0].engine.exhaust_speed);
         let parameters = self.parameters(x);
         for (index, link) in self.links.iter().enumerate() {
             let (place, gradient) = (self.multiplier(index), link.gradient(&parameters));

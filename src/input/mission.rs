@@ -17,12 +17,13 @@ use crate::astro::planets::{self, Planet};
 use crate::dynamics::forces::{AnyForce, Forces, Primaries};
 use crate::error::Error;
 use crate::mission::centre::Centre;
+use crate::mission::constraint::MinimumRadius;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::{ForcedCoasts, Shadow};
 use crate::mission::model::{CentralBody, Model, TwoPrimaries};
 use crate::mission::track::Track;
 use crate::mission::units::Units;
-use crate::mission::{ANY_ORBIT, MinimumRadius, Mission, Objective};
+use crate::mission::{ANY_ORBIT, Mission, Objective};
 use crate::numerics::vector::{cross, norm, split, sub};
 use std::sync::Arc;
 

@@ -79,12 +79,13 @@ impl ForcedCoasts {
 
     /// Above zero where the engine may be on. `ends` are the times of departure and arrival, and the position is in
     /// the problem's frame. It changes by about one in a radian of orbit, or faster.
-    pub fn margin(&self, time: f64, position: &[f64; 3], ends: [f64; 2]) -> f64 {
+    pub fn margin<T: Real>(&self, time: T, position: &[T; 3], ends: [T; 2]) -> T {
         let outside = |&(anchor, [from, to]): &(Anchor, [f64; 2])| {
-            let since = time - anchor.time(ends);
-            PER_TIME * (from - since).max(since - to)
+            let since = time - anchor.side().map_or(T::constant(0.0), |side| ends[side]);
+            (if from - since.value() > since.value() - to { -since + from } else { since - to }) * PER_TIME
         };
-        let light = self.shadow.iter().map(|shadow| shadow.cone(time).margin(time, position));
-        self.coasts.iter().map(outside).chain(light).fold(f64::MAX, f64::min)
+        let light = self.shadow.iter().map(|shadow| shadow.cone(time.value()).margin(time, position));
+        let least = |a: T, b: T| if b.value() < a.value() { b } else { a };
+        self.coasts.iter().map(outside).chain(light).fold(T::constant(f64::MAX), least)
     }
 }

@@ -6,6 +6,7 @@ pub mod bounds;
 pub mod calendar;
 pub mod centre;
 pub mod circle;
+pub mod constraint;
 pub mod drag_excess;
 pub mod end;
 pub mod forced_coasts;
@@ -26,6 +27,7 @@ use crate::numerics::real::Real;
 use crate::numerics::vector::{cross, join, norm, scale, split, unit};
 use bounds::Bounds;
 use centre::Centre;
+use constraint::{Constraint, MinimumRadius};
 use end::{ARRIVAL, DEPARTURE, End};
 use forced_coasts::ForcedCoasts;
 use model::Model;
@@ -43,13 +45,6 @@ pub const ANY_ORBIT: [f64; 6] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0];
 pub enum Objective {
     MinFuel,
     MinTime,
-}
-
-/// A sphere that the trajectory must stay out of.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct MinimumRadius {
-    pub centre: [f64; 3],
-    pub radius: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +74,16 @@ impl Mission {
 
     pub fn stops(&self) -> &[stop::Stop] {
         self.tour.as_ref().map_or(&[], |tour| &tour.stops)
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
+        let dry_mass = (self.dry_mass > 0.0).then_some(Constraint::DryMass(self.dry_mass));
+        self.minimum_radii.iter().copied().map(Constraint::MinimumRadius).chain(dry_mass)
+    }
+
+    /// Those that a method must impose. The minimum fuel leaves the most mass anyway, so its flight alone checks that.
+    pub fn imposed_constraints(&self) -> impl Iterator<Item = Constraint> {
+        self.constraints().filter(|own| self.objective == Objective::MinTime || !matches!(own, Constraint::DryMass(_)))
     }
 
     /// The final mass from which the cost is measured.

@@ -167,6 +167,9 @@ impl ConeProgram {
                 let first_rows = [0, zeros, zeros + not_negative];
                 return Ok(Answer { variables: solver.solution.x, multipliers: solver.solution.z, first_rows });
             }
+            if solver.solution.status == SolverStatus::MaxTime {
+                break;
+            }
         }
         Err(Unsolved)
     }

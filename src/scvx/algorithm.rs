@@ -6,7 +6,7 @@
 use super::convergence::Convergence;
 use super::trust_region::{Region, Trial, TrustRegionRule};
 use crate::numerics::cone_program::Unsolved;
-use std::ops::ControlFlow;
+
 use std::sync::Arc;
 
 /// The shares of a step that a line search tries before it solves again. A trial costs far less than a subproblem.
@@ -22,12 +22,11 @@ const NOISE_MARGIN: f64 = 1.5;
 pub trait Convexifiable {
     /// The solution of a subproblem.
     type Proposal;
-    /// A trial trajectory, which can become the reference.
+    /// A trial trajectory with its linearization, which can become the reference.
     type Candidate;
 
-    /// Brings the linearization up to date, unless accepting a candidate has done so. Breaks to end the loop, as
-    /// when time is up. `iteration` counts from the start of this call of the loop.
-    fn linearize(&mut self, iteration: usize, tolerance: f64) -> ControlFlow<()>;
+    /// Whether to go on, as long as there is time. `iteration` counts from the start of this call of the loop.
+    fn proceed(&mut self, iteration: usize) -> bool;
 
     /// Solves the subproblem within a region, to a relative precision.
     fn solve(&mut self, region: Region, precision: f64) -> Result<(Self::Proposal, Prediction), Unsolved>;
@@ -124,7 +123,7 @@ impl Algorithm {
     pub fn run(&mut self, problem: &mut impl Convexifiable, goal: Goal) -> Outcome {
         let mut rejections = 0;
         for iteration in 0..goal.max_iterations {
-            if rejections >= MAX_REJECTIONS || problem.linearize(iteration, goal.tolerance).is_break() {
+            if rejections >= MAX_REJECTIONS || !problem.proceed(iteration) {
                 break;
             }
             let precision = self.convergence.precision(goal.tolerance);
@@ -187,11 +186,6 @@ impl Algorithm {
     pub fn has_converged(&self, problem: &impl Convexifiable, tolerance: f64) -> bool {
         let is_verdict_due = self.convergence.is_feasible() || !problem.is_penalty_growing();
         self.convergence.is_stationary(tolerance) && is_verdict_due
-    }
-
-    /// Widens a box that has shrunk below this share of the first, for a problem that has changed.
-    pub fn reopen(&mut self, share: f64) {
-        self.region.radius = self.region.radius.max(share * self.rule.first().radius);
     }
 }
 

@@ -103,9 +103,9 @@ impl Convergence {
         (self.last_gain, self.gain_left, self.has_stepped) = (gain, (share * gain).max(precision), true);
     }
 
-    /// Starts the estimates again, for a problem that has changed so that about `gain` is to be had, and `at_most`.
-    pub fn expect(&mut self, gain: f64, at_most: f64) {
-        (self.last_gain, self.gain_left) = (gain, at_most);
+    /// Starts the estimates again, for a problem that has changed so that about `gain` is to be had.
+    pub fn expect(&mut self, gain: f64) {
+        (self.last_gain, self.gain_left) = (gain, gain);
     }
 
     pub fn is_stationary(&self, tolerance: f64) -> bool {

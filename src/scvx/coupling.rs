@@ -6,7 +6,7 @@
 
 use super::iterate::{Iterate, LOG_MASS};
 use super::leg::Leg;
-use super::subproblem::{Proposal, Variables};
+use super::subproblem::Variables;
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::link::{Link, chord};
@@ -121,13 +121,5 @@ pub fn restore(tour: &Legs, whole: &Formulation, iterates: &mut [Iterate]) {
         *iterate = iterate.moved_to(&formulation, boundary);
         iterate.nodes[0].state[LOG_MASS] = mass.ln();
         mass = iterate.last().state[LOG_MASS].exp() + tour.tour.stops.get(index).map_or(0.0, |stop| stop.mass_change);
-    }
-}
-
-/// Adds to the costates of log-mass of each leg what its final mass is worth to the legs after it.
-pub fn hand_back_costates(legs: &[Leg], proposals: &mut [Proposal]) {
-    for stop in (0..legs.len() - 1).rev() {
-        let worth = proposals[stop + 1].costates[0][LOG_MASS] * handed_share(&legs[stop], &legs[stop + 1]);
-        proposals[stop].costates.iter_mut().for_each(|costate| costate[LOG_MASS] += worth);
     }
 }

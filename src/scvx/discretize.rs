@@ -1,29 +1,35 @@
-//! First-order-hold discretization (Tafazzol 3.16 to 3.20).
+//! The linearization of a segment (Tafazzol 3.16 to 3.20).
 //!
-//! A segment maps its first state and its two controls to its last state. Integrating that map in dual numbers gives
-//! the state transition matrix A and the convolution matrices B and C at once, all under the integrator's error control:
+//! A segment maps its first state, its two controls and the switches within it to its last state. Integrating that map
+//! in dual numbers gives the state transition matrix A and the convolution matrices B and C at once, all under the
+//! integrator's error control:
 //!
 //! ```text
-//! dx[k+1] = A dx[k] + B du[k] + C du[k+1] + defect
+//! dx[k+1] = A dx[k] + B du[k] + C du[k+1] + sum of e ds + defect
 //! ```
+//!
+//! To delay an event lets the rates before it act in place of those after. That gives e for a switch s, and a jump of A
+//! at an edge of the shadow, which moves with the state.
 
+use super::hold::{Hold, Point, Thrust, drift_only_rates, rates};
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
-use crate::dynamics::forces::Situation;
-use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
+use super::trace::{Event, MAX_STEPS, Piece, each_segment, light, pieces};
 use crate::formulation::Formulation;
 use crate::formulation::options::Linearization;
-use crate::mission::Mission;
-use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
+use crate::numerics::dual::Jet;
+use crate::numerics::integrator::{Accuracy, Diverged, Integrator};
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
-use crate::numerics::real::{Real, constants, part, values};
-use crate::numerics::vector::norm;
+use crate::numerics::real::{Real, part, values};
 use nalgebra::SMatrix;
-use rayon::prelude::*;
 
-/// A segment takes a few steps. One that takes this many passes through a singularity.
-const MAX_STEPS: usize = 400;
-/// Fewer segments than this are not worth another thread.
-pub const SEGMENTS_PER_TASK: usize = 64;
+/// The first lanes of what is held at the two nodes. Those before are of the six states.
+const NODE_LANES: [usize; 2] = [6, 11];
+/// A direction needs one lane fewer than an acceleration, which z then takes.
+const SPARE_LANE: usize = NODE_LANES[0] + 2;
+
+/// The length of a pass that grazes the shadow goes as the root of its depth, whose slope has no bound. So the slope is
+/// faded out for a pass that enters by less than this for each radian of orbit.
+const GRAZING: f64 = 0.05;
 
 /// How closely a segment is linearized.
 #[derive(Clone, Copy, Debug)]
@@ -39,218 +45,189 @@ impl Fidelity {
     }
 }
 
-/// The control and the independent variable over a segment, both linear in the fraction of it that is done.
-#[derive(Clone, Copy)]
-pub struct Hold<T> {
-    start: [T; 5],
-    change: [T; 5],
-}
-
-impl<T: Real> Hold<T> {
-    fn new([start, end]: [[T; 5]; 2]) -> Self {
-        Self {
-            start,
-            change: std::array::from_fn(|i| {
-                T::vectorized(
-                    #[inline(always)]
-                    || end[i] - start[i],
-                )
-            }),
-        }
-    }
-
-    pub fn between(from: &Node, to: &Node) -> Self {
-        Self::new([from, to].map(|node| constants(&held(node))))
-    }
-
-    /// The independent variable and the control.
-    #[inline(always)]
-    pub fn at(&self, fraction: f64) -> (T, [T; 4]) {
-        let mut now = self.start;
-        for i in 0..5 {
-            now[i] = now[i] + self.change[i] * fraction;
-        }
-        (now[4], [now[0], now[1], now[2], now[3]])
-    }
-}
-
-fn held(node: &Node) -> [f64; 5] {
-    [node.control[0], node.control[1], node.control[2], node.control[SIZE], node.at]
-}
-
-#[inline(always)]
-fn rates_in<C: Chart, T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
-    let (Mission { engine, forces, .. }, (time, x)) =
-        (formulation.mission, formulation.independent.swap(at, &part(state, 0)));
-    // The exponential is taken only where a force needs it.
-    let mass = if forces.depend_on_mass() { state[LOG_MASS].exp() } else { T::constant(1.0) };
-    let situation = Situation { time, x: &x, mass, frame: &formulation.frame };
-    let acceleration = [control[0] * engine.rating, control[1] * engine.rating, control[2] * engine.rating];
-    let (rates, pace) = formulation.independent.pace(&forces.rates::<C, T>(&situation, &acceleration));
-    let mut all = [control[SIZE] * pace * span * (-engine.rating / engine.exhaust_speed); 7];
-    if engine.exhaust_speed_varies() {
-        all[LOG_MASS] = all[LOG_MASS] * engine.flow_factor(C::place(&x).radius);
-    }
-    for i in 0..6 {
-        all[i] = rates[i] * span;
-    }
-    all
-}
-
-/// The rates of the seven states by the independent variable, times `span`.
-#[inline(never)]
-pub fn rates<T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
-    T::vectorized(
-        #[inline(always)]
-        || match formulation.coordinates {
-            Coordinates::Equinoctial => rates_in::<Equinoctial, T>(formulation, at, state, control, span),
-            Coordinates::Rotating => rates_in::<Rotating, T>(formulation, at, state, control, span),
-            Coordinates::Heading => rates_in::<Heading, T>(formulation, at, state, control, span),
-            _ => rates_in::<Cartesian, T>(formulation, at, state, control, span),
-        },
-    )
-}
-
-/// The same rates, with derivatives that leave out how the effect of the control changes with the state: the term in
-/// dB/dx, which Tafazzol's 3.11 drops.
-#[inline(never)]
-fn drift_only_rates<T: Real>(formulation: &Formulation, at: T, state: &[T; 7], control: &[T; 4], span: T) -> [T; 7] {
-    let (frozen, idle) = (constants(&values(state)), constants(&[0.0; 4]));
-    let [drift, powered, coasting] = [(state, &idle), (&frozen, control), (&frozen, &idle)]
-        .map(|(state, control)| rates(formulation, at, state, control, span));
-    std::array::from_fn(|i| drift[i] + powered[i] - coasting[i])
-}
-
-/// The state at the end of a segment.
+/// The state at the end of a piece.
 pub fn flow<T: Real>(
     formulation: &Formulation,
     start: [T; 7],
     hold: &Hold<T>,
+    piece: &Piece,
     Fidelity { tolerance, linearization }: Fidelity,
 ) -> Result<[T; 7], Diverged> {
     let rate = |fraction: f64, state: &[T; 7]| {
-        let (at, control) = T::vectorized(
-            #[inline(always)]
-            || hold.at(fraction),
-        );
+        let (at, held) = hold.at(fraction);
+        let point = Point { at, state, length: hold.length() };
         match linearization {
-            Linearization::Exact => rates(formulation, at, state, &control, hold.change[4]),
-            Linearization::DriftOnly => drift_only_rates(formulation, at, state, &control, hold.change[4]),
+            Linearization::Exact => rates(formulation, &point, piece.thrust(), &held),
+            Linearization::DriftOnly => drift_only_rates(formulation, &point, piece.thrust(), &held),
         }
     };
-    let mut integrator = Integrator::new(0.0, start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
-    integrator.run(&rate, 1.0)?;
+    let mut integrator = Integrator::new(piece.span[0], start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
+    integrator.run(&rate, piece.span[1])?;
     Ok(integrator.state)
 }
 
+/// A switch that is in the light, where it has an effect.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch {
+    pub index: usize,
+    /// The derivative of the segment's end by its place: e.
+    pub effect: State,
+}
+
 /// One segment, linearized.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Segment {
     /// A.
     pub transition: SMatrix<f64, 7, 7>,
-    /// B and C.
+    /// B and C. For a direction, the columns are those of its two [`Node::tangents`], and the last is that of more thrust.
     pub convolution: [SMatrix<f64, 7, 4>; 2],
     /// The derivatives by the independent variable of the first and of the last node.
     pub shift: [State; 2],
+    /// The derivatives by the dates of departure and arrival, through the forced coasts that count from them.
+    pub by_dates: [State; 2],
+    pub switches: Vec<Switch>,
+    /// The places of the edges of the shadow and of the forced coasts.
+    pub edges: Vec<f64>,
+    /// Whether the engine is on anywhere.
+    pub is_powered: bool,
     /// The flown end of the segment less the next node.
     pub defect: State,
 }
 
 impl Segment {
-    pub fn new(formulation: &Formulation, from: &Node, to: &Node, fidelity: Fidelity) -> Result<Self, Diverged> {
-        widest(Derivation { formulation, from, to, fidelity })
+    pub fn new(
+        formulation: &Formulation,
+        iterate: &Iterate,
+        index: usize,
+        fidelity: Fidelity,
+    ) -> Result<Self, Diverged> {
+        let pieces = &pieces(formulation, iterate, index, fidelity.tolerance)?;
+        let (nodes, is_bang_bang) = ([&iterate.nodes[index], &iterate.nodes[index + 1]], iterate.switches.is_some());
+        widest(Derivation { formulation, nodes, is_bang_bang, dates: iterate.dates(formulation), pieces, fidelity })
+    }
+
+    /// That of a first-order hold between two nodes, whatever the light.
+    pub fn between(formulation: &Formulation, nodes: &[Node; 2], fidelity: Fidelity) -> Result<Self, Diverged> {
+        let (nodes, pieces) = (nodes.each_ref(), &[Piece::WHOLE]);
+        widest(Derivation { formulation, nodes, is_bang_bang: false, dates: [0.0; 2], pieces, fidelity })
     }
 }
 
+pub fn discretize(formulation: &Formulation, iterate: &Iterate, fidelity: Fidelity) -> Result<Vec<Segment>, Diverged> {
+    each_segment(iterate, &|index| Segment::new(formulation, iterate, index, fidelity))
+}
+
+/// The scalar that carries all derivatives of a segment.
+pub type Lanes<Q> = Packed<Pair<Pair<Q>>>;
+
 struct Derivation<'a> {
     formulation: &'a Formulation<'a>,
-    from: &'a Node,
-    to: &'a Node,
+    nodes: [&'a Node; 2],
+    is_bang_bang: bool,
+    /// The times of departure and arrival.
+    dates: [f64; 2],
+    pieces: &'a [Piece],
     fidelity: Fidelity,
+}
+
+impl Derivation<'_> {
+    /// The first states as variables, with z in a lane if it has one.
+    fn start<Q: Quad>(&self, mass_lane: usize) -> [Lanes<Q>; 7] {
+        std::array::from_fn(|i| Packed::variable(self.nodes[0].state[i], if i == LOG_MASS { mass_lane } else { i }))
+    }
+
+    fn hold<Q: Quad>(&self) -> Hold<Lanes<Q>> {
+        Hold::new([0, 1].map(|side| {
+            let (node, first) = (self.nodes[side], NODE_LANES[side]);
+            let mut held = std::array::from_fn(|i| Packed::variable(node.held()[i], first + i));
+            if self.is_bang_bang {
+                let ([across, along], turn) = (node.tangents(), |lane: usize| Lanes::<Q>::variable(0.0, first + lane));
+                (0..3)
+                    .for_each(|i| held[i] = (turn(0) * across[i] + turn(1) * along[i] + node.control[i]) * node.weight);
+                held[SIZE] = Lanes::<Q>::variable(1.0, first + SIZE) * node.weight;
+            }
+            held
+        }))
+    }
+
+    /// The rates by the fraction of the segment before and after an event.
+    fn rates_around(&self, before: &Piece, after: &Piece, state: &[f64; 7]) -> [State; 2] {
+        let hold = Hold::<f64>::between(self.nodes[0], self.nodes[1]);
+        let (at, held) = hold.at(after.span[0]);
+        let point = Point { at, state, length: hold.length() };
+        [before, after].map(|piece| rates(self.formulation, &point, piece.thrust(), &held).into())
+    }
+
+    /// The derivatives of an edge's fraction by the six states, the independent variable and the two dates.
+    fn edge_slopes(&self, at: f64, state: &[f64; 7], rates: &State) -> [f64; 9] {
+        let dates = [0, 1].map(|side| Jet::<f64, 9>::variable(self.dates[side], 7 + side));
+        let slopes = light(self.formulation, Jet::variable(at, 6), &Jet::six_variables(&part(state, 0)), dates).slope;
+        let length = self.nodes[1].at - self.nodes[0].at;
+        let rate = (0..6).map(|i| slopes[i] * rates[i]).sum::<f64>() + slopes[6] * length;
+        let least = GRAZING * length / self.nodes[0].radian(self.formulation);
+        slopes.map(|slope| -slope * rate / (rate * rate).max(least * least))
+    }
+
+    /// The end of the segment, and the segment's events with their effects taken back to its start.
+    fn fly<Q: Quad>(&self, mass_lane: usize, hold: &Hold<Lanes<Q>>) -> Result<([Lanes<Q>; 7], Segment), Diverged> {
+        let mut state = flow(self.formulation, self.start(mass_lane), hold, &self.pieces[0], self.fidelity)?;
+        let mut events = Segment::default();
+        for pair in self.pieces.windows(2) {
+            let (at, [before, after]) =
+                (hold.at(pair[1].span[0]).0, self.rates_around(&pair[0], &pair[1], &values(&state)));
+            let taken_back = |state: &[Lanes<Q>; 7]| {
+                transition(state, mass_lane).try_inverse().map(|inverse| inverse * (before - after)).ok_or(Diverged)
+            };
+            match pair[1].event {
+                Some(Event::Switch(index)) if pair[1].is_lit => {
+                    events.switches.push(Switch { index, effect: taken_back(&state)? / hold.length().value })
+                }
+                Some(Event::Edge) => {
+                    events.edges.push(at.value);
+                    let slopes = self.edge_slopes(at.value, &values(&state), &before);
+                    let delay = (0..6).fold(at * slopes[6], |sum, i| sum + state[i] * slopes[i]);
+                    (0..7).for_each(|i| state[i] = state[i] + (delay - delay.value) * (before[i] - after[i]));
+                    for side in (0..2).filter(|side| slopes[7 + side] != 0.0) {
+                        events.by_dates[side] += taken_back(&state)? * slopes[7 + side];
+                    }
+                }
+                _ => {}
+            }
+            state = flow(self.formulation, state, hold, &pair[1], self.fidelity)?;
+        }
+        Ok((state, events))
+    }
+}
+
+/// A, where z acts on nothing else unless it has a lane.
+fn transition<Q: Quad>(state: &[Lanes<Q>; 7], mass_lane: usize) -> SMatrix<f64, 7, 7> {
+    SMatrix::from_fn(|row, column| match column {
+        LOG_MASS if mass_lane == SPARE_LANE => state[row].slope(mass_lane),
+        LOG_MASS => f64::from(row == LOG_MASS),
+        _ => state[row].slope(column),
+    })
 }
 
 impl Packable for Derivation<'_> {
     type Output = Result<Segment, Diverged>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { formulation, from, to, fidelity } = self;
-        // The lanes are full without z: six states, and five held values at each node.
-        let variable = Packed::<Pair<Pair<Q>>>::variable;
-        let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { usize::MAX } else { i }));
-        let seed = |node: &Node, first: usize| std::array::from_fn(|i| variable(held(node)[i], first + i));
-        let end = flow(formulation, start, &Hold::new([seed(from, 6), seed(to, 11)]), fidelity)?;
-        // Only drag depends on z, and then takes a pass of its own.
-        let mut by_mass = State::ith(LOG_MASS, 1.0);
-        if formulation.mission.forces.depend_on_mass() {
-            let start = std::array::from_fn(|i| variable(from.state[i], if i == LOG_MASS { 0 } else { usize::MAX }));
-            let end = flow(formulation, start, &Hold::between(from, to), fidelity)?;
-            by_mass = State::from_fn(|row, _| end[row].slope(0));
-        }
+        let mass_lane = if self.is_bang_bang { SPARE_LANE } else { usize::MAX };
+        let (end, mut events) = self.fly::<Q>(mass_lane, &self.hold())?;
+        // Under a first-order hold only drag depends on z, and then takes a pass of its own.
+        let transition = match mass_lane != SPARE_LANE && self.formulation.mission.forces.depend_on_mass() {
+            true => transition(&self.fly::<Q>(SPARE_LANE, &Hold::between(self.nodes[0], self.nodes[1]))?.0, SPARE_LANE),
+            false => transition(&end, mass_lane),
+        };
+        events.switches.iter_mut().for_each(|switch| switch.effect = transition * switch.effect);
         Ok(Segment {
-            transition: SMatrix::from_fn(
-                |row, column| if column == LOG_MASS { by_mass[row] } else { end[row].slope(column) },
-            ),
-            convolution: [6, 11].map(|first| SMatrix::from_fn(|row, column| end[row].slope(first + column))),
-            shift: [10, 15].map(|lane| State::from_fn(|row, _| end[row].slope(lane))),
-            defect: State::from_fn(|row, _| end[row].value - to.state[row]),
+            transition,
+            convolution: NODE_LANES.map(|first| SMatrix::from_fn(|row, column| end[row].slope(first + column))),
+            shift: NODE_LANES.map(|first| State::from_fn(|row, _| end[row].slope(first + 4))),
+            by_dates: events.by_dates.map(|effect| transition * effect),
+            is_powered: self.pieces.iter().any(|piece| piece.thrust() != Thrust::Off && piece.span[0] < piece.span[1]),
+            defect: State::from(values(&end)) - self.nodes[1].state,
+            ..events
         })
     }
-}
-
-/// Applies `work` to each pair of neighbouring nodes, on several threads if there are many.
-pub fn each_segment<R: Send>(
-    iterate: &Iterate,
-    work: impl Fn(&Node, &Node) -> Result<R, Diverged> + Send + Sync,
-) -> Result<Vec<R>, Diverged> {
-    let work = |pair: &[Node]| if pair[1].at >= pair[0].at { work(&pair[0], &pair[1]) } else { Err(Diverged) };
-    if iterate.nodes.len() < 2 * SEGMENTS_PER_TASK {
-        return iterate.nodes.windows(2).map(work).collect();
-    }
-    iterate.nodes.par_windows(2).with_min_len(SEGMENTS_PER_TASK).map(work).collect()
-}
-
-pub fn discretize(formulation: &Formulation, iterate: &Iterate, fidelity: Fidelity) -> Result<Vec<Segment>, Diverged> {
-    each_segment(iterate, |from, to| Segment::new(formulation, from, to, fidelity))
-}
-
-/// The path along one segment, with the mass that the control really uses: that of its norm, not of its relaxed size.
-pub struct Trace {
-    hold: Hold<f64>,
-    steps: Vec<Interpolant<7>>,
-}
-
-impl Trace {
-    pub fn new(formulation: &Formulation, from: &Node, to: &Node, tolerance: f64) -> Result<Self, Diverged> {
-        let hold = Hold::between(from, to);
-        let rate = |fraction: f64, state: &[f64; 7]| {
-            let (at, [x, y, z, _]) = hold.at(fraction);
-            rates(formulation, at, state, &[x, y, z, norm(&[x, y, z])], hold.change[4])
-        };
-        let accuracy = Accuracy { tolerance, max_steps: MAX_STEPS };
-        let (mut integrator, mut steps) = (Integrator::new(0.0, from.state.into(), 1.0, accuracy), Vec::new());
-        while integrator.at < 1.0 {
-            integrator.step(&rate, 1.0)?;
-            steps.push(integrator.interpolant(&rate));
-        }
-        Ok(Self { hold, steps })
-    }
-
-    /// The point at a fraction of the segment, as a node.
-    pub fn node(&self, fraction: f64) -> Node {
-        let step = &self.steps[self.steps.partition_point(|step| step.end < fraction).min(self.steps.len() - 1)];
-        let (at, control) = self.hold.at(fraction);
-        let state = step.state(fraction);
-        Node { control: control.into(), ..Node::new(at, &part(&state, 0), state[LOG_MASS]) }
-    }
-
-    /// The same point on a path that is bent to meet the next node, whatever the defect.
-    pub fn bent_to(&self, next: &Node, fraction: f64) -> Node {
-        let mut node = self.node(fraction);
-        node.state += (next.state - self.node(1.0).state) * fraction;
-        node
-    }
-}
-
-pub fn trace(formulation: &Formulation, iterate: &Iterate, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
-    each_segment(iterate, |from, to| Trace::new(formulation, from, to, tolerance))
 }

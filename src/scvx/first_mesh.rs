@@ -1,8 +1,8 @@
 //! What every first iterate needs: how many nodes it has, a control that the engine allows, and exact ends.
 
-use super::discretize::trace;
 use super::iterate::{Iterate, LOG_MASS, Node};
 use super::nonlinearity::indices;
+use super::trace::trace;
 use super::trust_region::Index;
 use crate::formulation::options::{MeshDensity, ScvxOptions};
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -56,7 +56,7 @@ pub fn powered(formulation: &Formulation, mut node: Node, push: &[f64; 3]) -> No
 /// The iterate of these nodes, with its ends made exact.
 pub fn pinned(formulation: &Formulation, boundary: &BoundaryParameters, mut nodes: Vec<Node>) -> Iterate {
     nodes[0].state[LOG_MASS] = 0.0;
-    Iterate { nodes, boundary: boundary.clone() }.moved_to(formulation, boundary.clone())
+    Iterate { nodes, switches: None, boundary: boundary.clone() }.moved_to(formulation, boundary.clone())
 }
 
 /// The guess with the mass and the density of nodes that the options ask for. The index is taken in `sizes`.
@@ -89,5 +89,5 @@ fn spread_by_index(formulation: &Formulation, guess: &Iterate, sizes: &[f64; 6])
     };
     let mut nodes: Vec<_> = Cumulative::of(weights).even_places(guess.nodes.len()).map(node).collect();
     (nodes[0], nodes[traces.len()]) = (guess.nodes[0], *guess.last());
-    Some(Iterate { nodes, boundary: guess.boundary.clone() })
+    Some(Iterate { nodes, switches: None, boundary: guess.boundary.clone() })
 }

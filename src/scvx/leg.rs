@@ -1,6 +1,8 @@
-//! One leg of a transcription: its reference on a first-order-hold mesh, its penalty and its duals.
+//! One leg of a transcription: its reference on a mesh, its penalty and its duals.
 
-use super::discretize::{Fidelity, Trace, trace};
+use super::adjoint::Adjoint;
+use super::bang_bang::steer;
+use super::discretize::Fidelity;
 use super::iterate::{Iterate, State};
 use super::merit::Merit;
 use super::model::Model;
@@ -8,8 +10,9 @@ use super::penalty::Penalty;
 use super::scaling::Scaling;
 use super::stiffness::Stiffness;
 use super::subproblem::{Proposal, Subproblem, Terms};
+use super::switching::Duals;
 use super::trust_region::Region;
-use super::{forced_coasts, mesh};
+
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::integrator::Diverged;
@@ -23,6 +26,8 @@ pub struct Leg<'a> {
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,
+    /// What those say along the reference. Only the bang-bang form keeps it up to date.
+    pub adjoint: Adjoint,
 }
 
 impl<'a> Leg<'a> {
@@ -37,9 +42,16 @@ impl<'a> Leg<'a> {
         let ripple = if penalty.is_condensed() { Stiffness::ripple(model.iterate.boundary.revolutions()) } else { 0.0 };
         let (stiffness, costates) =
             (Stiffness::new(model.ends.len(), ripple), vec![State::zeros(); model.iterate.nodes.len()]);
-        let mut leg = Self { formulation, penalty, scaling, model, stiffness, costates, virtual_control: 0.0 };
-        leg.follow_forced_coasts(0.0, fidelity)?;
-        Ok(leg)
+        Ok(Self {
+            formulation,
+            penalty,
+            scaling,
+            model,
+            stiffness,
+            costates,
+            virtual_control: 0.0,
+            adjoint: Adjoint::default(),
+        })
     }
 
     pub fn iterate(&self) -> &Iterate {
@@ -53,26 +65,30 @@ impl<'a> Leg<'a> {
     /// Makes an iterate the reference, on any mesh.
     pub fn relinearize(&mut self, iterate: Iterate, fidelity: Fidelity) -> Result<(), Diverged> {
         self.model = self.model_of(iterate, fidelity)?;
-        self.costates.resize(self.model.iterate.nodes.len(), self.costates[0]);
-        Ok(())
-    }
-
-    pub fn trace(&self, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
-        trace(&self.formulation, self.iterate(), tolerance)
-    }
-
-    /// The cost that each segment loses against a finer mesh.
-    pub fn losses(&self, traces: &[Trace]) -> Vec<f64> {
-        mesh::losses(&self.formulation, self.iterate(), traces, &self.costates)
-    }
-
-    /// Puts the edges of the forced coasts back on the path, if any is off it by more than `misfit`.
-    pub fn follow_forced_coasts(&mut self, misfit: f64, fidelity: Fidelity) -> Result<(), Diverged> {
-        if forced_coasts::misfit(&self.formulation, self.iterate()) > misfit {
-            let fitted = forced_coasts::fit(&self.formulation, self.iterate(), &self.trace(fidelity.tolerance)?);
-            self.relinearize(fitted, fidelity)?;
+        if self.costates.len() != self.iterate().nodes.len() {
+            self.costates = self.iterate().nodes.iter().map(|node| self.adjoint.at(node.at).costate).collect();
         }
         Ok(())
+    }
+
+    pub fn new_adjoint(&self) -> Result<Adjoint, Diverged> {
+        Adjoint::new(&self.formulation, self.iterate(), &self.model.segments, &self.costates)
+    }
+
+    pub fn update_adjoint(&mut self) -> Result<(), Diverged> {
+        self.adjoint = self.new_adjoint()?;
+        Ok(())
+    }
+
+    /// The iterate after a fraction of a step. A direction that has no effect follows the primer, for when a burn comes.
+    pub fn advanced(&self, proposal: &Proposal, fraction: f64) -> Iterate {
+        let mut next = self.iterate().advanced(&self.formulation, &proposal.step, fraction);
+        for (index, node) in next.nodes.iter_mut().enumerate().filter(|_| self.iterate().switches.is_some()) {
+            if self.model.segments_at(index).iter().all(|segment| !segment.is_powered && segment.switches.is_empty()) {
+                steer(node, &self.adjoint);
+            }
+        }
+        next
     }
 
     /// Adds the leg's subproblem to a program, with these half-widths at radius one and these factors on the region.
@@ -83,7 +99,9 @@ impl<'a> Leg<'a> {
         radius: [f64; 6],
         factors: &[[f64; 6]],
     ) -> Subproblem<'_> {
-        let terms = Terms { penalty: &self.penalty, region, radius, factors, stiffness: &self.stiffness.weights };
+        let duals = Duals { costates: &self.costates, adjoint: &self.adjoint };
+        let terms =
+            Terms { penalty: &self.penalty, region, radius, factors, stiffness: &self.stiffness.weights, duals };
         Subproblem::new(program, &self.formulation, &self.model, &self.scaling, &terms)
     }
 
@@ -102,5 +120,9 @@ impl<'a> Leg<'a> {
             self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
         self.costates = proposal.costates;
+        if self.iterate().switches.is_some() {
+            // The reference has been flown more closely than this, and failing that the last adjoint still serves.
+            let _ = self.update_adjoint();
+        }
     }
 }

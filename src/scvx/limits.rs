@@ -1,71 +1,82 @@
-//! Limits on the states: the minimum radii, and the dry mass.
+//! The mission's constraints on a mesh. Each is held where its margin is least within a segment.
 
 use super::iterate::{Iterate, LOG_MASS, Node, State};
 use super::scaling::Scaling;
+use super::trace::Trace;
 use crate::formulation::Formulation;
-use crate::mission::{MinimumRadius, Objective};
+use crate::mission::constraint::Constraint;
 use crate::numerics::dual::Jet;
-use crate::numerics::real::{Real, constants, part};
-use crate::numerics::vector::{norm, sub};
+use crate::numerics::integrator::Diverged;
+use crate::numerics::real::{Real, part};
+use crate::numerics::root::minimum;
 
-/// A node is watched once it is within this many radii of a minimum radius.
-const WATCHED_RADII: f64 = 1.25;
-/// Within this many radii every node is; further out, only the lowest few among their neighbours on each side.
-const TOUCHING_RADII: f64 = 1.002;
-const LOWEST: usize = 3;
-const NEIGHBOURS: usize = 2;
+/// The lowest point of a pass gets a row once its margin is below this share of the delta-v scale: under a first-order
+/// hold, and for the short steps of the bang-bang form.
+const WATCHED: [f64; 2] = [0.4, 0.03];
+/// Below this share of that, every segment and every node gets one.
+const TOUCHING: f64 = 0.02;
+/// The golden sections that find a lowest point. Its margin is then good to 1e-9 of the dip.
+const SECTIONS: usize = 22;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
 
-/// A limit, linearized at a node: `excess + gradient . dx <= 0`, in units of order one.
+/// A constraint, linearized at a point: `excess + gradient . dx <= 0`, in units of order one.
 #[derive(Clone, Debug)]
 pub struct Limit {
-    pub node: usize,
+    /// The nodes on both sides, each with its share in dx.
+    pub nodes: [(usize, f64); 2],
     pub excess: f64,
     pub gradient: State,
 }
 
-/// The distance of a state from the centre of a minimum radius.
-pub fn distance<T: Real>(formulation: &Formulation, sphere: &MinimumRadius, at: T, state: &[T; 6]) -> T {
-    if sphere.centre == [0.0; 3] {
-        return formulation.coordinates.radius(&formulation.independent.swap(at, state).1);
-    }
-    norm(&sub(&part(&formulation.cartesian(at, state).1, 0), &constants(&sphere.centre)))
+fn margin<T: Real>(formulation: &Formulation, constraint: &Constraint, at: T, state: &[T; 7]) -> T {
+    constraint.margin(&formulation.position(at, &part(state, 0)).1, state[LOG_MASS].exp())
 }
 
-/// The limits that are broken or near.
-pub fn near_limits(formulation: &Formulation, iterate: &Iterate, scaling: &Scaling) -> Vec<Limit> {
-    let (mission, last) = (formulation.mission, iterate.nodes.len() - 1);
-    let mut limits = Vec::new();
-    for sphere in &mission.minimum_radii {
-        let radii = |node: &Node| (distance(formulation, sphere, node.at, &node.orbit()) - node.dip) / sphere.radius;
-        let heights: Vec<_> = iterate.nodes.iter().map(radii).collect();
-        // Away from the minimum radius only the nodes around each lowest point need a row.
-        let is_low = |index: usize| {
-            let around = &heights[index.saturating_sub(NEIGHBOURS)..=(index + NEIGHBOURS).min(last)];
-            around.iter().filter(|&&height| height < heights[index]).count() < LOWEST
+/// The constraints that are broken or near.
+pub fn near_limits(
+    formulation: &Formulation,
+    iterate: &Iterate,
+    scaling: &Scaling,
+    tolerance: f64,
+) -> Result<Vec<Limit>, Diverged> {
+    let (nodes, last, mut limits) = (&iterate.nodes, iterate.nodes.len() - 1, Vec::new());
+    let watched = WATCHED[usize::from(iterate.switches.is_some())] * scaling.delta_v;
+    for constraint in formulation.mission.imposed_constraints() {
+        let value = |node: &Node| margin(formulation, &constraint, node.at, &node.state.into());
+        let mut add = |segment: usize, fraction: f64, node: &Node, room: f64| {
+            let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
+            let gradient = -State::from(margin(formulation, &constraint, Jet::lift(node.at), &state).slope);
+            let nodes = [(segment, 1.0 - fraction), (segment + 1, fraction)];
+            limits.push(Limit { nodes, excess: -room / scaling.delta_v, gradient: gradient / scaling.delta_v });
         };
-        for index in (1..last)
-            .filter(|&index| heights[index] < TOUCHING_RADII || heights[index] < WATCHED_RADII && is_low(index))
-        {
-            let node = &iterate.nodes[index];
-            let slope =
-                distance(formulation, sphere, Jet::lift(node.at), &Jet::<f64, 6>::six_variables(&node.orbit())).slope;
-            let gradient =
-                State::from_fn(
-                    |row, _| if row == LOG_MASS { 0.0 } else { -slope[row] / sphere.radius / scaling.reach },
-                );
-            limits.push(Limit { node: index, excess: (1.0 + HEADROOM - heights[index]) / scaling.reach, gradient });
+        if constraint.is_terminal() {
+            add(last - 1, 1.0, &nodes[last], value(&nodes[last]) - HEADROOM);
+            continue;
+        }
+        let margins = Vec::from_iter(nodes.iter().map(value));
+        for segment in 0..last {
+            // Between nodes a path dips by less than it rises to those on both sides of the lower one.
+            let lower = segment + usize::from(margins[segment + 1] < margins[segment]);
+            let rises = [lower.saturating_sub(1), (lower + 1).min(last)].map(|node| margins[node] - margins[lower]);
+            let is_pass = rises[0].min(rises[1]) >= 0.0 && margins[lower] - rises[0].max(rises[1]) < watched;
+            if segment > 0 && margins[segment] < TOUCHING * watched {
+                add(segment, 0.0, &nodes[segment], margins[segment] - HEADROOM);
+            }
+            if is_pass || margins[lower] < TOUCHING * watched {
+                let trace = Trace::new(formulation, iterate, segment, tolerance)?;
+                let point = |fraction: f64| trace.bent_to(&nodes[segment + 1], fraction);
+                // An end may lie on the bound itself.
+                let inside = |place: f64| place.min(last as f64 - place).min(1.0);
+                let room = |fraction: f64| value(&point(fraction)) - HEADROOM * inside(segment as f64 + fraction);
+                let (fraction, least) = minimum(room, 0.0, 1.0, SECTIONS);
+                if least < watched * if least < room(0.0).min(room(1.0)) { 1.0 } else { TOUCHING } {
+                    add(segment, fraction, &point(fraction), least);
+                }
+            }
         }
     }
-    // The minimum fuel is sought anyway in the other case, and is then compared with the dry mass.
-    if mission.objective == Objective::MinTime && mission.dry_mass > 0.0 {
-        let (unit, mut gradient) = (scaling.states[LOG_MASS], State::zeros());
-        gradient[LOG_MASS] = -1.0 / unit;
-        let excess = (mission.dry_mass.ln() + HEADROOM - iterate.last().state[LOG_MASS]) / unit;
-        limits.push(Limit { node: last, excess, gradient });
-    }
-    limits
+    Ok(limits)
 }
 
 /// The sum of what the limits are broken by.

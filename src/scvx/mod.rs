@@ -3,7 +3,10 @@
 //! `algorithm` is the loop, and `transcription` the problem that it is run on. `run` joins the two, and
 //! `refinement` and `closing` use them from outside.
 
+mod adjoint;
 pub mod algorithm;
+mod back_off;
+mod bang_bang;
 pub mod blend;
 mod closing;
 pub mod convergence;
@@ -11,17 +14,15 @@ mod coupling;
 pub mod discretize;
 mod export;
 mod first_mesh;
-mod forced_coasts;
 pub mod guess;
+mod hold;
 mod index_log;
 mod indexed_rule;
 pub mod iterate;
 mod kernels;
 mod leg;
 mod limits;
-mod margins;
 mod merit;
-mod mesh;
 mod model;
 pub mod nonlinearity;
 mod penalty;
@@ -33,12 +34,15 @@ mod scaling;
 mod setup;
 mod stiffness;
 mod subproblem;
+mod switching;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod transcription;
 pub mod trust_region;
 mod variant;
 
 pub use algorithm::{Goal, Outcome};
+pub use refinement::{Finished, PENALTY_GROWTH};
 pub use run::Scvx;
 pub use setup::Setup;

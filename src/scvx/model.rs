@@ -49,19 +49,31 @@ impl Model {
             })
         };
         let ends = (0..boundary.parameters.len()).map(slopes).collect();
-        let (segments, limits) =
-            (discretize(formulation, &iterate, fidelity)?, near_limits(formulation, &iterate, scaling));
+        let (segments, limits) = (
+            discretize(formulation, &iterate, fidelity)?,
+            near_limits(formulation, &iterate, scaling, fidelity.tolerance)?,
+        );
         Ok(Self { iterate, segments, limits, ends })
     }
 
-    /// What a change of one parameter adds to the end of a segment by moving the mesh.
+    /// What a change of one parameter adds to the end of a segment by moving the mesh and the forced coasts.
     pub fn mesh_slope(&self, formulation: &Formulation, segment: usize, parameter: usize) -> State {
+        let ([departure, arrival], own) = (&self.ends[parameter], &self.segments[segment]);
         let moved = |offset: usize| {
             let shares = self.iterate.following(formulation.independent, self.iterate.nodes[segment + offset].at);
-            let [departure, arrival] = &self.ends[parameter];
-            self.segments[segment].shift[offset] * (shares[0] * departure.at + shares[1] * arrival.at)
+            own.shift[offset] * (shares[0] * departure.at + shares[1] * arrival.at)
         };
-        moved(0) + moved(1)
+        moved(0) + moved(1) + own.by_dates[DEPARTURE] * departure.time + own.by_dates[ARRIVAL] * arrival.time
+    }
+
+    /// Whether the control of a node acts on either of its segments.
+    pub fn is_powered(&self, node: usize) -> bool {
+        self.segments_at(node).iter().any(|segment| segment.is_powered)
+    }
+
+    /// The one or two segments that meet at a node.
+    pub fn segments_at(&self, node: usize) -> &[Segment] {
+        &self.segments[node.saturating_sub(1)..(node + 1).min(self.segments.len())]
     }
 
     /// The miss at arrival that the defects of `other` add up to, by this model's transition matrices.

@@ -3,8 +3,10 @@
 //! For state e it is the change of the state transition matrix per unit of that state, over the matrix itself, both
 //! in the entrywise 1-norm. The change comes from the second-order state transition tensor, or from sampling.
 
-use super::discretize::{Fidelity, Hold, Segment, each_segment, flow};
+use super::discretize::{Fidelity, Segment, flow};
+use super::hold::Hold;
 use super::iterate::{Iterate, LOG_MASS, Node};
+use super::trace::{Piece, each_segment};
 use super::trust_region::Index;
 use crate::formulation::Formulation;
 use crate::numerics::dual::{Dual, Outlined};
@@ -42,14 +44,15 @@ impl Packable for SecondOrder<'_> {
             LOG_MASS => Real::constant(from.state[i]),
             _ => Dual::variable(Packed::variable(from.state[i], i), i),
         });
-        let end = flow(formulation, start, &Hold::between(from, to), Fidelity::exact(tolerance))?;
+        let end = flow(formulation, start, &Hold::between(from, to), &Piece::WHOLE, Fidelity::exact(tolerance))?;
         let slice = |state: usize| Matrix6::from_fn(|row, column| end[row].slope[state].slope(column));
         Ok((Matrix6::from_fn(|row, column| end[row].value.slope(column)), std::array::from_fn(slice)))
     }
 }
 
-fn transition(formulation: &Formulation, from: &Node, to: &Node) -> Result<Matrix6<f64>, Diverged> {
-    let segment = Segment::new(formulation, from, to, Fidelity::exact(SAMPLE_TOLERANCE))?;
+/// The state transition matrix of the segment between two nodes.
+fn transition(formulation: &Formulation, nodes: [Node; 2]) -> Result<Matrix6<f64>, Diverged> {
+    let segment = Segment::between(formulation, &nodes, Fidelity::exact(SAMPLE_TOLERANCE))?;
     Ok(segment.transition.fixed_view::<6, 6>(0, 0).into())
 }
 
@@ -67,13 +70,13 @@ pub fn directional_index(
         let (transition, slices) = tensor(formulation, from, to, TOLERANCE)?;
         return Ok(std::array::from_fn(|state| norm(&slices[state]) * sizes[state] / norm(&transition)));
     }
-    let (nominal, mut indices) = (transition(formulation, from, to)?, [0.0f64; 6]);
+    let (nominal, mut indices) = (transition(formulation, [*from, *to])?, [0.0f64; 6]);
     for (state, index) in indices.iter_mut().enumerate() {
         for sign in [-1.0, 1.0] {
             let mut perturbed = *from;
             perturbed.state[state] += sign * PERTURBATION * sizes[state];
             let change =
-                transition(formulation, &perturbed, to).map_or(f64::INFINITY, |matrix| norm(&(matrix - nominal)));
+                transition(formulation, [perturbed, *to]).map_or(f64::INFINITY, |matrix| norm(&(matrix - nominal)));
             *index = index.max(change / norm(&nominal) / PERTURBATION);
         }
     }
@@ -82,5 +85,7 @@ pub fn directional_index(
 
 /// The index of each segment and state; or of none, if a segment cannot be integrated.
 pub fn indices(formulation: &Formulation, iterate: &Iterate, index: Index, sizes: &[f64; 6]) -> Vec<[f64; 6]> {
-    each_segment(iterate, |from, to| directional_index(formulation, from, to, index, sizes)).unwrap_or_default()
+    let nodes = &iterate.nodes;
+    each_segment(iterate, &|at| directional_index(formulation, &nodes[at], &nodes[at + 1], index, sizes))
+        .unwrap_or_default()
 }

@@ -53,13 +53,6 @@ impl Penalty {
         *weight = (*weight * factor).min(MAX_WEIGHT);
     }
 
-    /// Forgets what belongs to the old mesh.
-    pub fn remesh(&mut self) {
-        if let Self::Augmented { multipliers, threshold, .. } = self {
-            (*multipliers, *threshold) = (Vec::new(), f64::INFINITY);
-        }
-    }
-
     /// Adds the variables for the defect that one segment may keep: groups of six, each with its sign.
     pub fn add_virtual_control(&self, program: &mut ConeProgram, segment: usize, segments: usize) -> Vec<(usize, f64)> {
         match self {

@@ -69,18 +69,3 @@ impl NonlinearityReport {
         [&self.clipped, &self.binding].map(|rows| rows.iter().flatten().sum::<f64>() / (6 * rows.len()) as f64)
     }
 }
-
-/// Seconds spent.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Effort {
-    pub discretization: f64,
-    pub clarabel: f64,
-}
-
-/// Runs `work` and adds its time to `seconds`.
-pub fn timed<R>(seconds: &mut f64, work: impl FnOnce() -> R) -> R {
-    let start = std::time::Instant::now();
-    let result = work();
-    *seconds += start.elapsed().as_secs_f64();
-    result
-}

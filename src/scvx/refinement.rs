@@ -1,127 +1,140 @@
-//! From a converged coarse iterate to a fine one: cut the segments that lose most, and run the loop again.
+//! From a rough iterate to an optimum: in bang-bang form, with its burns and its mesh revised until the duals show that
+//! next to nothing is left to gain.
 
+use super::adjoint::Loss;
 use super::algorithm::{Goal, Outcome};
+use super::bang_bang;
 use super::convergence::LEAST_MERIT;
-use super::discretize::trace;
 use super::leg::Leg;
-use super::limits::HEADROOM;
-use super::run::Scvx;
+use super::run::{MAX_FIRST_WEIGHT, Scvx};
+use super::trace::trace;
 use super::transcription::REMESH_ACCURACY;
-use super::{margins, mesh};
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::verdict::Proven;
 
-/// The gain that counts as none, against what the mesh may lose: for an answer, and for duals, which settle later.
-const ANSWER_SHARE: f64 = 0.1;
-const DUALS_SHARE: f64 = 0.01;
-/// On a mesh that will be refined again, it is this share of what the last one lost.
-const INTERIM_SHARE: f64 = 0.003;
-/// A pass cuts the loss by about ten, so that these take any first mesh to any tolerance.
-const MAX_REFINEMENTS: usize = 8;
-/// The iterations on each mesh, for an answer and for duals. A run that needs more is crawling.
-const ANSWER_ITERATIONS: usize = 60;
-const DUALS_ITERATIONS: usize = 40;
-/// The edges of forced coasts move a little with every step, unseen by the subproblem, so the gain never quite ends.
-const FORCED_COAST_ITERATIONS: usize = 4;
-/// A fine mesh that needs virtual control where the coarse one did not is at the engine's limit, where multipliers
-/// grow without bound. Its penalty is raised by this.
-const PENALTY_RISE: f64 = 30.0;
-/// A pass aims at this share of the allowed loss, since the switches move; but at no less than a share of the present.
-const AIM: f64 = 0.5;
-const LEAST_AIM: f64 = 0.05;
-/// A transfer that takes next to no propellant still gets its delta-v right, to so many times the tolerance.
-const DELTA_V_TOLERANCE: f64 = 30.0;
-/// A box that shrank on the old mesh is opened to this share of the first, so that the new nodes can move.
-const REOPENED_RADIUS: f64 = 0.01;
-/// The integrator's tolerance for placing new nodes, and for a mere estimate of the loss.
-const SPLIT_ACCURACY: f64 = 1e-10;
-const ESTIMATE_ACCURACY: f64 = 1e-6;
+/// The gain of a step that counts as none, against the loss that is allowed.
+const GAIN_SHARE: f64 = 0.1;
+/// The revisions of a run, and the iterations after each.
+const MAX_PASSES: usize = 60;
+const PASS_ITERATIONS: usize = 4;
+/// So many passes in a row that gain less than may be lost end it.
+const IDLE_PASSES: usize = 2;
+/// A pass aims at this share of the allowed loss.
+const AIM: f64 = 0.3;
+/// The factor on the price of virtual control where some is left. At the engine's limit multipliers grow without bound.
+pub const PENALTY_GROWTH: f64 = 5.0;
 /// Rough duals overstate the loss. No first mesh loses more than this share of the cost.
 const MAX_LOSS: f64 = 0.025;
 
+/// A trajectory that flies, and the share of its objective that the duals estimate to be left.
+pub struct Finished {
+    pub proven: Proven,
+    pub gap: f64,
+}
+
 impl Scvx<'_> {
-    /// Converges in full, refines the mesh if the options say so, and proves the result.
-    pub fn finish(&mut self) -> Result<Proven, String> {
-        let tolerance = self.transcription.setup.options.tolerance.unwrap_or(ANSWER_SHARE * self.mesh_tolerance());
-        let max_iterations = if self.transcription.legs.iter().any(|leg| super::forced_coasts::is_active(leg.iterate()))
-        {
-            FORCED_COAST_ITERATIONS
+    /// Converges in full and proves the result. The mesh and the order of the burns may lose this share of the
+    /// objective, unless the options state one of the final mass or of the time.
+    pub fn finish(&mut self, usual_loss: f64) -> Result<Finished, String> {
+        let (options, scaling) = (self.transcription.setup.options, self.transcription.scaling());
+        let unit = if scaling.per_time > 0.0 { 1.0 } else { scaling.per_log_mass.abs() / self.cost() };
+        let allowed = options.mesh_tolerance.map_or(usual_loss, |stated| stated * unit);
+        if options.refine {
+            self.refine(allowed)?;
         } else {
-            ANSWER_ITERATIONS
-        };
-        let goal = Goal { max_iterations, ..Goal::within(tolerance) };
-        self.refine_to(self.mesh_tolerance(), goal);
-        if !self.has_converged(tolerance) {
-            let outcome = self.converge(goal);
-            if outcome == Outcome::Infeasible {
-                self.raise_penalty(PENALTY_RISE);
-                self.converge(goal);
-            }
+            self.converge(Goal::within(options.tolerance.unwrap_or(GAIN_SHARE * allowed)));
         }
         self.close()
     }
 
-    /// Improves the duals, by refining until the mesh loses about `loss`, and converging to match. Says whether
-    /// they have changed.
-    pub fn sharpen(&mut self, loss: f64) -> bool {
-        let before = self.transcription.history.len();
-        let goal = Goal { max_iterations: DUALS_ITERATIONS, ..Goal::within(DUALS_SHARE * loss) };
-        self.refine_to(loss, goal);
-        if !self.has_converged(goal.tolerance) && !self.transcription.is_late() {
-            self.converge(goal);
-        }
-        self.transcription.history.len() > before
-    }
-
-    fn refine_to(&mut self, tolerance: f64, goal: Goal) {
-        for _ in 0..if self.transcription.setup.options.refine { MAX_REFINEMENTS } else { 0 } {
-            let Ok(Some(loss)) = self.refine(tolerance) else { break };
-            let before = self.transcription.history.len();
-            self.converge(Goal { tolerance: goal.tolerance.max(INTERIM_SHARE * loss), ..goal });
-            // With no sound duals, the estimate of the loss would only ask for ever more nodes.
-            if self.is_hopeless() || self.transcription.history.len() == before {
+    /// Goes on in bang-bang form until no more than this share of the objective is left to gain, or can be gained.
+    pub fn refine(&mut self, allowed: f64) -> Result<(), Diverged> {
+        self.make_bang_bang()?;
+        let tolerance = self.transcription.setup.options.tolerance.unwrap_or(GAIN_SHARE * allowed);
+        let (mut least, mut idle) = (f64::INFINITY, 0);
+        for _ in 0..MAX_PASSES {
+            let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
+            let merit = self.algorithm.convergence.merit;
+            idle = if least - merit < allowed * self.cost() { idle + 1 } else { 0 };
+            least = least.min(merit);
+            if outcome == Outcome::Infeasible {
+                self.raise_penalty(PENALTY_GROWTH);
+            }
+            if idle == IDLE_PASSES
+                || self.transcription.is_late()
+                || !self.revise(allowed)? && outcome == Outcome::Converged
+            {
                 break;
             }
         }
+        Ok(())
     }
 
-    /// Cuts the segments that lose most, unless all together lose less than `tolerance` of the final mass (or of
-    /// the time). Gives the loss as a share of the cost, if it cut any.
-    pub fn refine(&mut self, tolerance: f64) -> Result<Option<f64>, Diverged> {
-        let (legs, scaling) = (&self.transcription.legs, self.transcription.scaling());
-        let merit = self.algorithm.convergence.merit.abs();
-        let traces = legs.iter().map(|leg| leg.trace(SPLIT_ACCURACY)).collect::<Result<Vec<_>, _>>()?;
-        let losses: Vec<_> = legs.iter().zip(&traces).flat_map(|(leg, traces)| leg.losses(traces)).collect();
-        let per_mass = scaling.per_log_mass.abs().min(DELTA_V_TOLERANCE * merit.max(LEAST_MERIT));
-        let allowed = tolerance * if scaling.per_time > 0.0 { 1.0 } else { per_mass };
-        let loss = losses.iter().sum::<f64>();
-        let parts = mesh::parts(&losses, (AIM * allowed).max(LEAST_AIM * loss));
-        let adds_nodes = (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
-        if loss <= allowed || !adds_nodes || self.transcription.is_late() {
-            return Ok(None);
+    /// The cost, as that of which a loss is a share.
+    pub(super) fn cost(&self) -> f64 {
+        self.algorithm.convergence.merit.abs().max(LEAST_MERIT)
+    }
+
+    /// Changes a first-order hold into burns at full thrust.
+    pub fn make_bang_bang(&mut self) -> Result<(), Diverged> {
+        if self.transcription.legs[0].iterate().switches.is_some() {
+            return Ok(());
         }
-        let (mut finer, mut parts) = (Vec::new(), &parts[..]);
-        for (leg, traces) in legs.iter().zip(&traces) {
-            let mut iterate = mesh::split(&leg.formulation, leg.iterate(), traces, &parts[..traces.len()]);
-            let finer_traces = trace(&leg.formulation, &iterate, SPLIT_ACCURACY)?;
-            margins::tighten(&leg.formulation, &mut iterate, &finer_traces, HEADROOM);
-            finer.push(iterate);
-            parts = &parts[traces.len()..];
+        self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
+        let changed = |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.adjoint);
+        let iterates = self.transcription.legs.iter().map(changed).collect();
+        self.restart_as_proximal(None);
+        self.transcription.relinearize(iterates, REMESH_ACCURACY)
+    }
+
+    /// Seeds the arcs that the duals ask for, and cuts the segments that lose most. Says whether anything was lost.
+    fn revise(&mut self, allowed: f64) -> Result<bool, Diverged> {
+        let legs = &self.transcription.legs;
+        let (Loss { steering, throttle }, cost) = (self.loss(), self.cost());
+        // A finer mesh is of no use while the loop has more to gain on this one.
+        let wants_nodes = steering > (allowed * cost).max(self.algorithm.convergence.gain_left);
+        let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(|loss| loss.steering));
+        let parts = bang_bang::parts(&losses, AIM * allowed * cost);
+        let adds_nodes = wants_nodes && (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
+        let (mut iterates, mut parts, mut is_revised) = (Vec::new(), &parts[..], adds_nodes);
+        for Leg { formulation, model, adjoint, .. } in legs {
+            let (mut iterate, own) =
+                (model.iterate.clone(), parts.split_off(..model.segments.len()).unwrap_or_default());
+            if adds_nodes {
+                iterate = bang_bang::split(&iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own, adjoint);
+            }
+            bang_bang::prune(&mut iterate, adjoint);
+            is_revised |= throttle > allowed * cost && bang_bang::seed(&mut iterate, adjoint, allowed);
+            iterates.push(iterate);
         }
-        self.transcription.relinearize(finer, REMESH_ACCURACY)?;
-        self.transcription.legs.iter_mut().for_each(|leg| leg.penalty.remesh());
-        self.transcription.mesh += 1;
-        self.algorithm.reopen(REOPENED_RADIUS);
-        self.algorithm.convergence.expect(loss, loss.max(allowed / AIM));
-        Ok(Some(loss / merit))
+        if is_revised {
+            self.transcription.relinearize(iterates, REMESH_ACCURACY)?;
+            self.transcription.mesh += usize::from(adds_nodes);
+            self.algorithm.region.step_weight = self.algorithm.region.step_weight.min(MAX_FIRST_WEIGHT);
+            self.algorithm.convergence.expect(steering + throttle);
+        }
+        Ok(is_revised)
+    }
+
+    /// What the control loses against the minimum principle, by the adjoints at hand.
+    pub(super) fn loss(&self) -> Loss {
+        self.transcription.legs.iter().flat_map(|leg| &leg.adjoint.losses).sum()
+    }
+
+    /// The derivative of the objective by the count, in radians, with the ripple of the last revolution averaged out.
+    pub fn count_slope(&self) -> f64 {
+        let (leg, unit) = (self.transcription.last_leg(), self.transcription.scaling().cost_unit());
+        let last = leg.iterate().last();
+        -leg.adjoint.mean_phase_costate(last.at - std::f64::consts::TAU * last.radian(&leg.formulation)) * unit
     }
 
     /// The objective that a fine enough mesh would give, by the estimate of what this one loses.
     pub fn extrapolated_objective(&self) -> f64 {
         let merit = self.algorithm.convergence.merit;
-        let loss = |leg: &Leg| leg.trace(ESTIMATE_ACCURACY).map_or(0.0, |traces| leg.losses(&traces).iter().sum());
-        let loss = self.transcription.legs.iter().map(loss).sum::<f64>().min(MAX_LOSS * merit);
+        let adjoints = Vec::from_iter(self.transcription.legs.iter().filter_map(|leg| leg.new_adjoint().ok()));
+        let Loss { steering, throttle } = adjoints.iter().flat_map(|adjoint| &adjoint.losses).sum();
+        let loss = (steering + throttle).min(MAX_LOSS * merit);
         (merit - loss) * self.transcription.scaling().cost_unit()
     }
 }

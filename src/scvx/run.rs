@@ -4,18 +4,25 @@ use super::algorithm::{Algorithm, Goal, Outcome, Steps};
 use super::export;
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE};
 use super::leg::Leg;
-use super::record::{Effort, ScvxReport};
+use super::record::ScvxReport;
 use super::setup::Setup;
 use super::transcription::Transcription;
-use super::variant::Strategy;
+use super::trust_region::Proximal;
+use super::variant::{CONDENSED_WEIGHT, Strategy, condensed};
 use crate::formulation::BoundaryParameters;
 use crate::formulation::legs::Legs;
-use crate::formulation::options::RatioBaseline;
+use crate::formulation::options::{Linearization, RatioBaseline};
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::initial_guess::InitialGuess;
+use std::sync::Arc;
 
 /// What the merit may be off by through the integrator's and Clarabel's errors.
 const MERIT_ERROR: f64 = 1e-6;
+/// The range of the step weight that the bang-bang form takes over.
+const MIN_FIRST_WEIGHT: f64 = 0.01;
+pub const MAX_FIRST_WEIGHT: f64 = 3.0;
+/// No price of virtual control is taken over above this.
+const MAX_PENALTY: f64 = 1e4;
 
 /// A run can be stopped, looked at, and taken further.
 pub struct Scvx<'a> {
@@ -36,12 +43,35 @@ impl<'a> Scvx<'a> {
     }
 
     fn of(transcription: Transcription<'a>, Strategy { rule, penalty, .. }: Strategy) -> Self {
-        let (options, reach) = (transcription.setup.options, transcription.scaling().reach);
+        let (options, delta_v) = (transcription.setup.options, transcription.scaling().delta_v);
         let mut algorithm = Algorithm::new(rule, if penalty.is_condensed() { Steps::LineSearch } else { Steps::Whole });
         algorithm.trusts_next_step = options.keeps_first_step;
-        algorithm.convergence.absolute_unit = options.thesis_units.map(|units| units.speed / reach);
+        algorithm.convergence.absolute_unit = options.thesis_units.map(|units| units.speed / delta_v);
         algorithm.convergence.stops_at_a_loss = options.baseline == RatioBaseline::LastTrial;
         Self { algorithm, transcription }
+    }
+
+    /// A run in bang-bang form from an initial guess that has costates, with a node at each of its waypoints.
+    pub fn from_duals(setup: Setup<'a>, initial: &InitialGuess) -> Result<Self, Diverged> {
+        let mut run = Self::new(setup, export::iterate_of(&setup.formulation, initial))?;
+        let leg = &mut run.transcription.legs[0];
+        leg.costates = export::costates_of(&leg.formulation, initial, &leg.scaling);
+        run.make_bang_bang()?;
+        Ok(run)
+    }
+
+    /// Goes on with the default variant, whatever it was, on the next mesh and with this step weight or the last.
+    pub(super) fn restart_as_proximal(&mut self, step_weight: Option<f64>) {
+        let (old, transcription) = (&self.algorithm, &mut self.transcription);
+        let first_weight = step_weight.unwrap_or(old.region.step_weight.clamp(MIN_FIRST_WEIGHT, MAX_FIRST_WEIGHT));
+        let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight }), Steps::LineSearch);
+        algorithm.convergence.predict(old.convergence.merit, old.convergence.virtual_control);
+        self.algorithm = algorithm;
+        (transcription.rule, transcription.linearization) = (None, Linearization::Exact);
+        transcription.mesh += 1;
+        for leg in &mut transcription.legs {
+            leg.penalty = condensed(&leg.formulation, leg.penalty.limit_weight().clamp(CONDENSED_WEIGHT, MAX_PENALTY));
+        }
     }
 
     /// Runs the loop on the mesh at hand. The goal's rival is an [`objective`](Self::objective).
@@ -91,15 +121,6 @@ impl<'a> Scvx<'a> {
         &self.transcription.legs[0].iterate().boundary
     }
 
-    /// The share of the final mass that the mesh may lose.
-    pub fn mesh_tolerance(&self) -> f64 {
-        self.transcription.mesh_tolerance()
-    }
-
-    pub fn effort(&self) -> Effort {
-        self.transcription.effort
-    }
-
     /// The first leg, which but for a tour is the only one, with its costates.
     pub fn as_guess(&self) -> InitialGuess {
         self.leg_as_guess(&self.transcription.legs[0])
@@ -122,7 +143,7 @@ impl<'a> Scvx<'a> {
     /// The share of the flight for which full thrust would give the impulse of the first leg.
     pub fn duty(&self) -> f64 {
         let Leg { formulation, model, .. } = &self.transcription.legs[0];
-        let throttle = |node: &Node| node.control[SIZE] / node.ceiling(formulation);
+        let throttle = |node: &Node| node.control[SIZE] / node.thrust_bound(formulation);
         let burning = |pair: &[Node]| {
             throttle(&pair[0]).midpoint(throttle(&pair[1])) * (pair[1].time(formulation) - pair[0].time(formulation))
         };
@@ -139,16 +160,18 @@ impl<'a> Scvx<'a> {
         let Transcription { setup, legs, history, index_log, .. } = &self.transcription;
         let (units, departure) =
             (&setup.formulation.mission.units, legs[0].iterate().nodes[0].time(&legs[0].formulation));
-        let nodes = || legs.iter().flat_map(|leg| leg.iterate().nodes.iter().map(move |node| (&leg.formulation, node)));
-        let gaps = nodes().map(|(own, node)| (node.control[SIZE] - node.control.xyz().norm()) / node.ceiling(own));
+        let nodes = legs.iter().flat_map(|leg| leg.iterate().nodes.iter().map(move |node| (&leg.formulation, node)));
+        let gaps = nodes.map(|(own, node)| (node.control[SIZE] - node.control.xyz().norm()) / node.thrust_bound(own));
         let mut throttle: Vec<[f64; 2]> = Vec::new();
         for leg in legs {
-            let (own, nodes) = (&leg.formulation, &leg.iterate().nodes);
-            let day = |node: &Node| units.days(node.time(own) - departure);
+            let points = export::points(&leg.formulation, leg.iterate(), &leg.costates);
+            let day = |node: &Node| units.days(node.time(&leg.formulation) - departure);
             // The engine is off between legs.
-            let stay = throttle.last().map(|last| [[last[0], 0.0], [day(&nodes[0]).max(last[0]), 0.0]]);
+            let stay = throttle.last().map(|last| [[last[0], 0.0], [day(&points[0].0).max(last[0]), 0.0]]);
             throttle.extend(stay.into_iter().flatten());
-            throttle.extend(nodes.iter().map(|node| [day(node), node.control[SIZE] / node.ceiling(own)]));
+            throttle.extend(
+                points.iter().map(|(node, _)| [day(node), node.control[SIZE] / node.thrust_bound(&leg.formulation)]),
+            );
         }
         ScvxReport {
             final_mass_kg: self.transcription.last_leg().iterate().last().state[LOG_MASS].exp() * units.mass_kg,

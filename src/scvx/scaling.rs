@@ -11,10 +11,10 @@ use nalgebra::SMatrix;
 
 /// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
-/// A transfer between ends that are the same is still given this much reach, to divide by.
-const LEAST_REACH: f64 = 1e-6;
+/// A transfer between ends that are the same is still given this much delta_v, to divide by.
+const LEAST_DELTA_V: f64 = 1e-6;
 /// The guess of a tour may need no thrust at all, and still move its dates and its assists by about this much.
-const LEAST_TOUR_REACH: f64 = 1e-2;
+const LEAST_TOUR_DELTA_V: f64 = 1e-2;
 
 /// The variables of the subproblem at one state.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub struct Scaling {
     /// The natural size of each of the six states: one, or the flight time.
     pub sizes: [f64; 6],
     /// The rough delta-v of the transfer, at most one. The states change by about this share of their sizes.
-    pub reach: f64,
+    pub delta_v: f64,
     /// The unit of each state in the subproblem.
     pub states: State,
     /// The change of each parameter that is as nonlinear as that of a state by its size.
@@ -48,28 +48,28 @@ impl Scaling {
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.duration(formulation);
-        let reach = delta_v.min(mission.engine.rating * duration).clamp(LEAST_REACH, 1.0);
-        Self::with_reach(formulation, iterate, options, reach, duration)
+        let delta_v = delta_v.min(mission.engine.rating * duration).clamp(LEAST_DELTA_V, 1.0);
+        Self::with_delta_v(formulation, iterate, options, delta_v, duration)
     }
 
     /// Those of a tour's legs, which share the unit of the cost and the reach of the whole tour.
     pub fn of_legs(legs: &[(Formulation, Iterate)], options: &ScvxOptions) -> Vec<Self> {
-        let reach =
-            legs.iter().map(|(formulation, iterate)| Self::new(formulation, iterate, options).reach).sum::<f64>();
+        let delta_v =
+            legs.iter().map(|(formulation, iterate)| Self::new(formulation, iterate, options).delta_v).sum::<f64>();
         let flight_time = legs.iter().map(|(formulation, iterate)| iterate.duration(formulation)).sum();
         let scaling = |(index, (formulation, iterate)): (usize, &(Formulation, Iterate))| Self {
             has_free_mass: true,
             is_last_leg: index + 1 == legs.len(),
-            ..Self::with_reach(formulation, iterate, options, reach.clamp(LEAST_TOUR_REACH, 1.0), flight_time)
+            ..Self::with_delta_v(formulation, iterate, options, delta_v.clamp(LEAST_TOUR_DELTA_V, 1.0), flight_time)
         };
         legs.iter().enumerate().map(scaling).collect()
     }
 
-    fn with_reach(
+    fn with_delta_v(
         formulation: &Formulation,
         iterate: &Iterate,
         options: &ScvxOptions,
-        reach: f64,
+        delta_v: f64,
         flight_time: f64,
     ) -> Self {
         let (mission, duration) = (formulation.mission, iterate.duration(formulation));
@@ -85,15 +85,15 @@ impl Scaling {
         if let Some(units) = options.thesis_units.filter(|_| formulation.independent == IndependentVariable::Time) {
             sizes = [units.length, 1.0, 1.0, 1.0, 1.0, 1.0];
         }
-        let log_mass = reach / mission.engine.exhaust_speed;
-        let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * reach });
+        let log_mass = delta_v / mission.engine.exhaust_speed;
+        let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * delta_v });
         let (per_log_mass, per_time) = match mission.objective {
             Objective::MinFuel => (-1.0 / log_mass, 0.0),
             Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / flight_time),
         };
         Self {
             sizes,
-            reach,
+            delta_v,
             states,
             parameters: parameter_sizes(formulation, iterate, duration),
             per_log_mass,
@@ -123,7 +123,7 @@ impl Scaling {
 
     /// The objective itself (delta-v, or flight time) per unit of cost.
     pub fn cost_unit(&self) -> f64 {
-        if self.per_time > 0.0 { 1.0 / self.per_time } else { self.reach }
+        if self.per_time > 0.0 { 1.0 / self.per_time } else { self.delta_v }
     }
 }
 

@@ -4,10 +4,12 @@
 //! With every node a checkpoint this is the thesis's form. With a few it is several times smaller, and the thrust
 //! bound between checkpoints takes the change of state by interpolation, which is exact once steps vanish.
 
-use super::iterate::{Control, LOG_MASS, SIZE, State, Step, ceiling};
+use super::discretize::Switch;
+use super::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
 use super::model::{EndSlope, Model};
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
+use super::switching::{Duals, Switching};
 use super::trust_region::Region;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
@@ -48,6 +50,7 @@ pub struct Terms<'a> {
     pub factors: &'a [[f64; 6]],
     /// The curvature that each parameter has shown.
     pub stiffness: &'a [f64],
+    pub duals: Duals<'a>,
 }
 
 impl Terms<'_> {
@@ -105,8 +108,10 @@ pub struct Subproblem<'a> {
     /// The node of each checkpoint, and the first variable of its scaled change of state.
     checkpoints: Vec<(usize, usize)>,
     bases: Vec<Basis>,
-    /// The first variable of each node's control, unless it coasts.
+    /// The first variable of each node's control, unless it coasts: four of an acceleration, or two of a turn.
     controls: Vec<Option<usize>>,
+    control_size: usize,
+    switching: Switching,
     parameters: usize,
     /// The rows of each block, and the terms of its virtual control.
     blocks: Vec<([Row; 7], Weighted)>,
@@ -126,8 +131,15 @@ impl<'a> Subproblem<'a> {
         scaling: &'a Scaling,
         terms: &Terms,
     ) -> Self {
-        let controls =
-            model.iterate.nodes.iter().map(|node| (node.allowance > 0.0).then(|| program.variables(4))).collect();
+        let (is_held, step_weight) = (model.iterate.switches.is_none(), terms.region.step_weight);
+        let control_size = if is_held { 4 } else { 2 };
+        let is_free = |node: usize| model.iterate.nodes[node].bound_share > 0.0 && model.is_powered(node);
+        let controls: Vec<_> =
+            (0..model.iterate.nodes.len()).map(|node| is_free(node).then(|| program.variables(control_size))).collect();
+        let mut switching = Switching::new(program, formulation, model, scaling, terms.duals, step_weight);
+        if !is_held {
+            switching.add_turns(program, model, scaling, terms.duals, step_weight, &controls);
+        }
         let checkpoints: Vec<_> = checkpoint_nodes(formulation, model, terms.penalty)
             .into_iter()
             .map(|node| (node, program.variables(7)))
@@ -143,6 +155,8 @@ impl<'a> Subproblem<'a> {
             checkpoints,
             bases,
             controls,
+            control_size,
+            switching,
             parameters,
             blocks,
             bounds,
@@ -152,12 +166,19 @@ impl<'a> Subproblem<'a> {
         subproblem.add_cost(program);
         subproblem.add_ends(program);
         subproblem.add_dynamics(program, terms.penalty);
-        subproblem.add_thrust(program);
+        if is_held {
+            subproblem.add_thrust(program);
+        }
         subproblem.add_limits(program, terms.penalty.limit_weight());
         subproblem.add_parameter_ranges(program);
         subproblem.add_box(program, terms);
         subproblem.add_step_penalty(program, terms);
         subproblem
+    }
+
+    /// The values of a node's control variables at the reference.
+    fn origin(&self, node: usize) -> Control {
+        if self.model.iterate.switches.is_some() { Control::zeros() } else { self.model.iterate.nodes[node].control }
     }
 
     fn final_log_mass(&self) -> usize {
@@ -202,6 +223,7 @@ impl<'a> Subproblem<'a> {
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
             let mut carry = self.bases[block + 1].inverse;
             let (mut bound, mut by_parameter) = (State::zeros(), vec![State::zeros(); model.ends.len()]);
+            let mut by_switch = Vec::new();
             by_control.clear();
             by_control.resize(last - first + 1, SMatrix::<f64, 7, 4>::zeros());
             for index in (first..last).rev() {
@@ -212,11 +234,13 @@ impl<'a> Subproblem<'a> {
                 for (parameter, slope) in by_parameter.iter_mut().enumerate() {
                     *slope += carry * model.mesh_slope(self.formulation, index, parameter);
                 }
+                let variable = |switch: &Switch| Some((self.switching.switches[switch.index]?, carry * switch.effect));
+                by_switch.extend(segment.switches.iter().filter_map(variable));
                 bound += carry * segment.defect;
                 carry *= segment.transition;
             }
-            for (matrix, node) in by_control.iter().zip(&model.iterate.nodes[first..]) {
-                bound -= matrix * node.control;
+            for (matrix, node) in by_control.iter().zip(first..) {
+                bound -= matrix * self.origin(node);
             }
             carry *= self.bases[block].columns;
             let slack = penalty.add_virtual_control(program, last - 1, model.segments.len());
@@ -224,7 +248,8 @@ impl<'a> Subproblem<'a> {
                 let controls =
                     self.controls[first..].iter().zip(&by_control).filter_map(|(at, matrix)| Some(((*at)?, matrix)));
                 let terms = controls
-                    .flat_map(|(at, matrix)| (0..4).map(move |i| (at + i, -matrix[(row, i)])))
+                    .flat_map(|(at, matrix)| (0..self.control_size).map(move |i| (at + i, -matrix[(row, i)])))
+                    .chain(by_switch.iter().map(|(variable, effect)| (*variable, -effect[row])))
                     .chain((0..7).filter(|_| first > 0 || is_free).map(|i| (before + i, -carry[(row, i)])))
                     .chain([(after + row, 1.0)])
                     .chain((self.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
@@ -247,7 +272,7 @@ impl<'a> Subproblem<'a> {
             };
             program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
             let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
-            let limit = ceiling(self.formulation, Jet::lift(node.at), &state) * node.allowance;
+            let limit = thrust_bound(self.formulation, Jet::lift(node.at), &state) * node.bound_share;
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
             let [start, end] = [first, last]
                 .map(|node| nodes[node].state[LOG_MASS] - DRIFT * units[LOG_MASS] * node as f64 / nodes.len() as f64);
@@ -265,13 +290,15 @@ impl<'a> Subproblem<'a> {
 
     fn add_limits(&mut self, program: &mut ConeProgram, weight: f64) {
         for limit in &self.model.limits {
-            let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < limit.node);
-            let (state, gradient) =
-                (self.checkpoints[checkpoint].1, self.bases[checkpoint].columns.tr_mul(&limit.gradient));
+            let of_node = |(node, share): (usize, f64)| {
+                let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
+                let gradient = self.bases[checkpoint].columns.tr_mul(&limit.gradient) * share;
+                (self.checkpoints[checkpoint].1..).zip(gradient.data.0[0])
+            };
             let slack = program.variables(1);
             program.add_cost(slack, weight);
             program.at_most([(slack, -1.0)], 0.0);
-            let terms = (0..7).map(|i| (state + i, gradient[i])).chain([(slack, -1.0)]);
+            let terms = limit.nodes.into_iter().flat_map(of_node).chain([(slack, -1.0)]);
             self.limits.push((program.at_most(terms, -limit.excess), slack));
         }
     }
@@ -287,14 +314,14 @@ impl<'a> Subproblem<'a> {
         let now = &iterate.boundary.parameters;
         Bounds::constrain(&mission.bounds(), now, program, self.parameters);
         let slopes = |of: &dyn Fn(&[EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
-        let reach = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
-        let reach = if self.formulation.independent == IndependentVariable::Longitude {
-            reach.min(MAX_END_TURN)
+        let delta_v = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
+        let delta_v = if self.formulation.independent == IndependentVariable::Longitude {
+            delta_v.min(MAX_END_TURN)
         } else {
-            reach
+            delta_v
         };
         for side in 0..2 {
-            self.confine(program, &slopes(&|ends| ends[side].at), -reach, reach);
+            self.confine(program, &slopes(&|ends| ends[side].at), -delta_v, delta_v);
             if self.formulation.independent == IndependentVariable::Time {
                 self.confine(program, &slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
             }
@@ -318,7 +345,7 @@ impl<'a> Subproblem<'a> {
         for &(node, state) in &self.checkpoints[1..self.checkpoints.len() - 1] {
             for i in 0..6 {
                 let factor = terms.factor(node, i);
-                let width = terms.region.radius * terms.radius[i] * factor / self.scaling.reach;
+                let width = terms.region.radius * terms.radius[i] * factor / self.scaling.delta_v;
                 program.at_most([(state + i, 1.0)], width);
                 program.at_most([(state + i, -1.0)], width);
                 self.box_sides.push((node, i, state + i, width));
@@ -333,22 +360,23 @@ impl<'a> Subproblem<'a> {
     /// The trust region as a penalty: on the states at checkpoints, and on the controls for the states between.
     fn add_step_penalty(&self, program: &mut ConeProgram, terms: &Terms) {
         let (weight, stiffness) = (terms.region.step_weight, terms.stiffness);
-        let (nodes, reach) = (&self.model.iterate.nodes, self.scaling.reach);
+        let (nodes, delta_v) = (&self.model.iterate.nodes, self.scaling.delta_v);
         let whole = nodes[nodes.len() - 1].at - nodes[0].at;
         for pair in self.checkpoints.windows(2) {
             let ((first, before), (last, after)) = (pair[0], pair[1]);
-            let block_weight = weight * reach * (nodes[last].at - nodes[first].at) / whole;
+            let block_weight = weight * delta_v * (nodes[last].at - nodes[first].at) / whole;
             for i in 0..6 {
                 let shaping = (first..last).map(|segment| terms.factor(segment, i).recip()).sum::<f64>();
                 for variable in [before + i, after + i] {
                     program.add_square(variable, 0.5 * block_weight * (shaping / (last - first) as f64), 0.0);
                 }
             }
-            for index in first..last {
+            for index in (first..last).filter(|_| self.model.iterate.switches.is_none()) {
                 let push = self.formulation.mission.engine.rating
                     * (nodes[index + 1].time(self.formulation) - nodes[index].time(self.formulation));
                 let shaping = (0..6).map(|i| terms.factor(index, i).recip()).sum::<f64>() / 6.0;
-                let control_weight = 0.25 * block_weight * shaping * (push / reach).powi(2) * (last - first - 1) as f64;
+                let control_weight =
+                    0.25 * block_weight * shaping * (push / delta_v).powi(2) * (last - first - 1) as f64;
                 for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.controls[node]?))) {
                     (0..3).for_each(|i| program.add_square(control + i, control_weight, nodes[node].control[i]));
                 }
@@ -377,7 +405,8 @@ impl<'a> Subproblem<'a> {
         let multipliers = self.multipliers(answer);
         Proposal {
             step: self.step(x),
-            cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum(),
+            cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum::<f64>()
+                + self.switching.cost(x),
             left_defects: self.blocks.iter().enumerate().filter_map(left).collect(),
             left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
             costates: self.costates(answer, &multipliers),
@@ -389,9 +418,10 @@ impl<'a> Subproblem<'a> {
 
     fn step(&self, x: &[f64]) -> Step {
         let model = self.model;
-        let control = |at: &Option<usize>| at.map_or(Control::zeros(), |at| Control::from_column_slice(&x[at..at + 4]));
-        let controls: Vec<_> =
-            self.controls.iter().zip(&model.iterate.nodes).map(|(at, node)| control(at) - node.control).collect();
+        let value = |at: usize| Control::from_fn(|i, _| if i < self.control_size { x[at + i] } else { 0.0 });
+        let change = |(node, at): (usize, &Option<usize>)| at.map_or(Control::zeros(), value) - self.origin(node);
+        let controls: Vec<_> = self.controls.iter().enumerate().map(change).collect();
+        let switches: Vec<_> = self.switching.switches.iter().map(|at| at.map_or(0.0, |at| x[at])).collect();
         let parameters = x[self.parameters..][..model.ends.len()].to_vec();
         let state = |at: usize| State::from_column_slice(&x[at..at + 7]).component_mul(&self.scaling.states);
         let (mut states, mut checkpoints) = (Vec::<State>::new(), self.checkpoints.iter().zip(&self.bases).peekable());
@@ -406,7 +436,11 @@ impl<'a> Subproblem<'a> {
                         .iter()
                         .enumerate()
                         .map(|(p, dx)| model.mesh_slope(self.formulation, index - 1, p) * *dx);
-                    segment.transition * states[index - 1] + steered + moved.sum::<State>() + segment.defect
+                    let switched = segment.switches.iter().map(|switch| switch.effect * switches[switch.index]);
+                    segment.transition * states[index - 1]
+                        + steered
+                        + moved.chain(switched).sum::<State>()
+                        + segment.defect
                 }
             });
         }
@@ -415,6 +449,7 @@ impl<'a> Subproblem<'a> {
         Step {
             states,
             controls,
+            switches,
             parameters,
             bounds: self.bounds.iter().map(|bound| bound.map_or(0.0, change)).collect(),
         }
@@ -435,12 +470,14 @@ impl<'a> Subproblem<'a> {
     fn costates(&self, answer: &Answer, multipliers: &[State]) -> Vec<State> {
         let mut costates = vec![self.model.segments[0].transition.tr_mul(&multipliers[0])];
         costates.extend(multipliers);
-        // That of z is summed afresh, node by node, from the price of the thrust bound. A node stands for the half
-        // segments on both sides of it, so half of its own price lies ahead of it.
-        let last = costates.len() - 1;
-        let limits = self.limits.iter().zip(&self.model.limits);
-        let dry_mass: f64 = limits.map(|(row, limit)| -answer.sensitivity(row.0) * limit.gradient[LOG_MASS]).sum();
-        let mut ahead = self.scaling.per_final_log_mass() + dry_mass;
+        // The block's rows put the price of a thrust bound on its checkpoints, so that of z is summed afresh, node by
+        // node. A node stands for the half segments on both sides of it, so half of its own price lies ahead of it.
+        let (last, end) = (costates.len() - 1, self.final_log_mass() - LOG_MASS);
+        let on_end = |bound: &Bound| {
+            let (at, share) = bound.neighbours[1];
+            if at == end { answer.sensitivity(bound.row) * bound.slopes[LOG_MASS] * share } else { 0.0 }
+        };
+        let mut ahead = costates[last][LOG_MASS] - self.bounds.iter().flatten().map(on_end).sum::<f64>();
         for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
             let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
             let share_ahead = if index == 0 { 1.0 } else { 0.5 * f64::from(index < last) };
@@ -460,7 +497,7 @@ fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty)
     let blocks = if penalty.is_condensed() { condensed.min(segments) } else { segments };
     let mut nodes: Vec<_> = (0..=blocks)
         .map(|block| block * segments / blocks)
-        .chain(model.limits.iter().map(|limit| limit.node))
+        .chain(model.limits.iter().flat_map(|limit| limit.nodes.map(|node| node.0)))
         .collect();
     nodes.sort_unstable();
     nodes.dedup();

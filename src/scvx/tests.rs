@@ -1,8 +1,10 @@
 //! The derivatives of a segment against finite differences.
 
-use super::discretize::{Fidelity, Hold, Segment, flow};
+use super::discretize::{Fidelity, Segment, flow};
+use super::hold::Hold;
 use super::iterate::{Node, State};
 use super::nonlinearity::{directional_index, tensor};
+use super::trace::Piece;
 use super::trust_region::Index;
 use crate::dynamics::Coordinates;
 use crate::formulation::options::Linearization;
@@ -40,7 +42,14 @@ fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [
     let [above, below] = [STEP, -STEP].map(|step| {
         let [from, to] = moved(nodes, step, &field);
         State::from(
-            flow(formulation, from.state.into(), &Hold::<f64>::between(&from, &to), Fidelity::exact(TIGHT)).unwrap(),
+            flow(
+                formulation,
+                from.state.into(),
+                &Hold::<f64>::between(&from, &to),
+                &Piece::WHOLE,
+                Fidelity::exact(TIGHT),
+            )
+            .unwrap(),
         )
     });
     (above - below) / (2.0 * STEP)
@@ -49,7 +58,7 @@ fn difference(formulation: &Formulation, nodes: [Node; 2], field: impl Fn(&mut [
 #[test]
 fn transition_and_convolution_matrices_match_differences() {
     for_each_form(|formulation, nodes| {
-        let segment = Segment::new(formulation, &nodes[0], &nodes[1], Fidelity::exact(TIGHT)).unwrap();
+        let segment = Segment::between(formulation, &nodes, Fidelity::exact(TIGHT)).unwrap();
         for i in 0..7 {
             let expected = difference(formulation, nodes, |nodes| &mut nodes[0].state[i]);
             assert_abs_diff_eq!(State::from(segment.transition.column(i)), expected, epsilon = 1e-7);
@@ -75,7 +84,7 @@ fn the_tensor_matches_differences_of_the_transition_matrix() {
         for (i, slice) in slices.iter().enumerate() {
             let [above, below] = [STEP, -STEP].map(|step| {
                 let [from, to] = moved(nodes, step, |nodes| &mut nodes[0].state[i]);
-                Segment::new(formulation, &from, &to, Fidelity::exact(TIGHT)).unwrap().transition
+                Segment::between(formulation, &[from, to], Fidelity::exact(TIGHT)).unwrap().transition
             });
             assert_abs_diff_eq!(
                 *slice,
@@ -100,7 +109,7 @@ fn the_tensor_index_approximates_the_sampled_one() {
 fn dropping_the_thrusts_gradient_changes_the_transition_matrix_and_not_the_flow() {
     for_each_form(|formulation, [from, to]| {
         let [exact, rough] = [Linearization::Exact, Linearization::DriftOnly].map(|linearization| {
-            Segment::new(formulation, &from, &to, Fidelity { tolerance: TIGHT, linearization }).unwrap()
+            Segment::between(formulation, &[from, to], Fidelity { tolerance: TIGHT, linearization }).unwrap()
         });
         assert_abs_diff_eq!(exact.defect, rough.defect, epsilon = 1e-11);
         // In Cartesian coordinates B is constant.

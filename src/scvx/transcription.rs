@@ -9,13 +9,14 @@ use super::leg::Leg;
 use super::merit::Baseline;
 use super::model::Model;
 use super::nonlinearity::indices;
-use super::record::{Effort, Iteration, timed};
+use super::record::Iteration;
 use super::scaling::Scaling;
 use super::setup::Setup;
 use super::subproblem::{Proposal, Subproblem};
+use super::trace::trace;
 use super::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegionRule};
 use super::variant::Strategy;
-use super::{coupling, export, mesh};
+use super::{coupling, export};
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
@@ -24,7 +25,8 @@ use crate::numerics::cone_program::{ConeProgram, Unsolved};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
 use crate::trajectory::control::Trajectory;
-use std::ops::ControlFlow;
+use crate::watch::Part;
+
 use std::sync::Arc;
 
 /// The integrator's tolerance on a guess, whose defects are far larger.
@@ -34,9 +36,8 @@ pub const REMESH_ACCURACY: f64 = 1e-9;
 /// Its tolerance on a trial, as a share of the gain that counts as none; and the range of that.
 const TRIAL_ACCURACY_SHARE: f64 = 3e-2;
 const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-3];
-/// The iterations times nodes that a run may spend at the usual tolerance: so many, and so many for each node of its
-/// first mesh. One that needs more is crawling towards a singular orbit, where no mesh is fine enough.
-const WORK: [f64; 2] = [20_000.0, 400.0];
+/// The iterations times nodes that a run may spend. One that needs more is crawling along a valley.
+const WORK: usize = 400_000;
 
 /// A solved subproblem: a proposal for each leg, and the merit that their steps are measured from.
 pub struct Solved {
@@ -60,7 +61,6 @@ pub struct Transcription<'a> {
     work: usize,
     pub history: Vec<Iteration>,
     pub index_log: IndexLog,
-    pub effort: Effort,
 }
 
 impl<'a> Transcription<'a> {
@@ -89,7 +89,7 @@ impl<'a> Transcription<'a> {
         guesses: Vec<((Formulation<'a>, Iterate), Scaling)>,
         strategy: &Strategy,
     ) -> Result<Self, Diverged> {
-        let (linearization, mut effort) = (setup.options.linearization, Effort::default());
+        let linearization = setup.options.linearization;
         let leg = |((formulation, guess), scaling): ((Formulation<'a>, Iterate), Scaling)| {
             let guess = as_asked(&formulation, guess, setup.options, &scaling.sizes);
             Leg::new(
@@ -100,7 +100,8 @@ impl<'a> Transcription<'a> {
                 Fidelity { tolerance: GUESS_ACCURACY, linearization },
             )
         };
-        let legs = timed(&mut effort.discretization, || guesses.into_iter().map(leg).collect::<Result<_, _>>())?;
+        let legs =
+            setup.watch.timed(Part::Discretization, || guesses.into_iter().map(leg).collect::<Result<_, _>>())?;
         Ok(Self {
             setup,
             legs,
@@ -112,7 +113,6 @@ impl<'a> Transcription<'a> {
             work: 0,
             history: Vec::new(),
             index_log: IndexLog::new(strategy.clip),
-            effort,
         })
     }
 
@@ -145,14 +145,14 @@ impl<'a> Transcription<'a> {
     pub fn relinearize(&mut self, iterates: Vec<Iterate>, accuracy: f64) -> Result<(), Diverged> {
         let (fidelity, legs) = (self.fidelity(accuracy), self.legs.iter_mut());
         self.last_trial = None;
-        timed(&mut self.effort.discretization, || {
+        self.setup.watch.timed(Part::Discretization, || {
             legs.zip(iterates).try_for_each(|(leg, iterate)| leg.relinearize(iterate, fidelity))
         })
     }
 
     /// The iterates after a fraction of each leg's step.
     pub fn advanced(&self, proposals: &[Proposal], fraction: f64) -> Vec<Iterate> {
-        let advanced = |(leg, own): (&Leg, &Proposal)| leg.iterate().advanced(&leg.formulation, &own.step, fraction);
+        let advanced = |(leg, own): (&Leg, &Proposal)| leg.advanced(own, fraction);
         let mut iterates: Vec<_> = self.legs.iter().zip(proposals).map(advanced).collect();
         if let Some(tour) = self.tour {
             iterates[0].nodes[0].state[LOG_MASS] += fraction * proposals[0].step.states[0][LOG_MASS];
@@ -163,7 +163,9 @@ impl<'a> Transcription<'a> {
 
     /// The control of the references, ready to be flown.
     pub fn trajectory(&self, accuracy: f64) -> Result<Trajectory, Diverged> {
-        let own = |leg: &Leg| Ok(export::trajectory(&leg.formulation, leg.iterate(), &leg.trace(accuracy)?));
+        let own = |leg: &Leg| {
+            Ok(export::trajectory(&leg.formulation, leg.iterate(), &trace(&leg.formulation, leg.iterate(), accuracy)?))
+        };
         let mass_kg =
             self.legs[0].iterate().nodes[0].state[LOG_MASS].exp() * self.setup.formulation.mission.units.mass_kg;
         let launch = self.tour.and_then(|tour| tour.tour.launch.as_ref());
@@ -192,16 +194,9 @@ impl<'a> Transcription<'a> {
         baseline
     }
 
-    /// The share of the final mass that the mesh may lose.
-    pub fn mesh_tolerance(&self) -> f64 {
-        self.setup.options.mesh_tolerance.unwrap_or(mesh::usual_tolerance(self.revolutions()))
-    }
-
     /// Whether what is left of the time or the work should go into making this iterate fly.
     pub fn is_late(&self) -> bool {
-        let first = self.history.first().map_or(0, |step| step.nodes) as f64;
-        let allowed = (WORK[0] + WORK[1] * first) * (mesh::TOLERANCE / self.mesh_tolerance()).sqrt().max(1.0);
-        self.setup.watch.is_late() || self.work as f64 > allowed
+        self.setup.watch.is_late() || self.work > WORK
     }
 
     /// The rule's factors on one leg's region, and the index if it read one.
@@ -234,7 +229,7 @@ impl<'a> Transcription<'a> {
             cost: merit * self.scaling().cost_unit() * unit,
             final_mass_kg: self.last_leg().model.flown_log_mass().exp() * mission.units.mass_kg,
             defect: self.largest_defect(),
-            virtual_control: virtual_control * self.scaling().reach,
+            virtual_control: virtual_control * self.scaling().delta_v,
             ratio: Some(trial.ratio()).filter(|ratio| trial.predicted > 0.0 && ratio.is_finite()),
             radius: Some(region.radius).filter(|radius| radius.is_finite()),
             step_weight: region.step_weight,
@@ -247,24 +242,15 @@ impl Convexifiable for Transcription<'_> {
     type Proposal = Solved;
     type Candidate = Vec<Model>;
 
-    /// A candidate was linearized as it was flown, so only the edges of the forced coasts are left to follow it.
-    fn linearize(&mut self, iteration: usize, tolerance: f64) -> ControlFlow<()> {
-        let is_stopped = !self.setup.watch.proceed("scvx", self.revolutions(), self.history.len());
-        if is_stopped || iteration > 0 && self.mesh > 0 && self.is_late() {
-            return ControlFlow::Break(());
-        }
-        let (fidelity, mut legs) = (self.fidelity(REMESH_ACCURACY), self.legs.iter_mut());
-        let follow = || legs.try_for_each(|leg| leg.follow_forced_coasts(tolerance.sqrt(), fidelity));
-        match timed(&mut self.effort.discretization, follow) {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(Diverged) => ControlFlow::Break(()),
-        }
+    fn proceed(&mut self, iteration: usize) -> bool {
+        let is_late = iteration > 0 && self.mesh > 0 && self.is_late();
+        self.setup.watch.proceed("scvx", self.revolutions(), self.history.len()) && !is_late
     }
 
     fn solve(&mut self, region: Region, precision: f64) -> Result<(Solved, Prediction), Unsolved> {
-        let (mut effort, mut program, radius) = (self.effort, ConeProgram::default(), self.setup.options.radius);
+        let (watch, mut program, radius) = (self.setup.watch, ConeProgram::default(), self.setup.options.radius);
         let (factors, indices): (Vec<_>, Vec<_>) =
-            timed(&mut effort.discretization, || self.legs.iter().map(|leg| self.factors(leg)).unzip());
+            watch.timed(Part::Discretization, || self.legs.iter().map(|leg| self.factors(leg)).unzip());
         let subproblems: Vec<_> =
             self.legs.iter().zip(&factors).map(|(leg, own)| leg.add_to(&mut program, region, radius, own)).collect();
         if let Some(tour) = self.tour {
@@ -275,12 +261,12 @@ impl Convexifiable for Transcription<'_> {
                 &Vec::from_iter(subproblems.iter().map(Subproblem::variables)),
             );
         }
-        let answer = timed(&mut effort.clarabel, || program.solve(precision, self.setup.watch.seconds_left()));
+        let answer = watch.timed(Part::Clarabel, || program.solve(precision, watch.seconds_left()));
         self.work += self.nodes() * if answer.is_ok() { 1 } else { FAILURE_COST };
-        self.effort = effort;
+
         let answer = answer?;
-        let mut proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
-        coupling::hand_back_costates(&self.legs, &mut proposals);
+        let proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
+
         if self.mesh == 0 {
             self.index_log.note(&self.legs, &indices, &factors, &proposals);
         }
@@ -290,13 +276,14 @@ impl Convexifiable for Transcription<'_> {
 
     fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Vec<Model>>) {
         let [finest, loosest] = TRIAL_ACCURACY;
-        let fidelity = self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().reach).clamp(finest, loosest));
+        let fidelity =
+            self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().delta_v).clamp(finest, loosest));
         let iterates = self.advanced(&solved.proposals, fraction);
-        let models: Option<Vec<_>> = timed(&mut self.effort.discretization, || {
+        let models: Option<Vec<_>> = self.setup.watch.timed(Part::Discretization, || {
             self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
         });
         let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter()));
-        if self.setup.options.baseline == RatioBaseline::LastTrial {
+        if self.setup.options.baseline == RatioBaseline::LastTrial && self.mesh == 0 {
             self.last_trial = merit.filter(|merit| merit.is_finite());
         }
         (solved.baseline.trial(merit, fraction), models)
@@ -309,7 +296,9 @@ impl Convexifiable for Transcription<'_> {
         };
         let mut models = kept.into_iter().flatten();
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
-            leg.accept(proposal, models.next(), judgement.trial.actual);
+            self.setup
+                .watch
+                .timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement.trial.actual));
         }
         self.record(merit, baseline.prediction.virtual_control, judgement);
     }

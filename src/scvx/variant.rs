@@ -4,13 +4,14 @@ use super::indexed_rule::{Indexed, Scale};
 use super::penalty::Penalty;
 use super::setup::Setup;
 use super::trust_region::{Constant, Index, Proximal, Region, TrustRegionRule};
+use crate::formulation::Formulation;
 use crate::formulation::options::Variant;
 use std::sync::Arc;
 
 /// Scaled multipliers are of order one. An exact penalty must exceed them, and crawls the more the larger it is.
 const EXACT_WEIGHT: f64 = 10.0;
 /// The Lagrangian merit does not suffer from a large weight, so this one covers transfers near the engine's limit too.
-const CONDENSED_WEIGHT: f64 = 50.0;
+pub const CONDENSED_WEIGHT: f64 = 50.0;
 /// Over longitude the problem is so nearly linear that the first step can be almost free.
 const FIRST_STEP_WEIGHT: f64 = 0.1;
 /// The range of the factors: the thesis's, which only ever widens the box; and as far either way for a relative index.
@@ -24,6 +25,11 @@ pub struct Strategy {
     pub clip: Option<[f64; 2]>,
 }
 
+/// The penalty of the default subproblem.
+pub fn condensed(formulation: &Formulation, weight: f64) -> Penalty {
+    Penalty::Lagrangian { weight, is_local: formulation.mission.model.is_unstable() }
+}
+
 impl Strategy {
     /// The variant that the options name, or a user's own rule on the subproblem that it asks for.
     pub fn new(Setup { formulation, options, own_rule, .. }: &Setup) -> Self {
@@ -31,10 +37,7 @@ impl Strategy {
             .penalty
             .map_or(EXACT_WEIGHT, |penalty| penalty * options.thesis_units.map_or(1.0, |units| units.speed));
         let exact = Penalty::Exact { weight };
-        let condensed = Penalty::Lagrangian {
-            weight: options.penalty.unwrap_or(CONDENSED_WEIGHT),
-            is_local: formulation.mission.model.is_unstable(),
-        };
+        let condensed = condensed(formulation, options.penalty.unwrap_or(CONDENSED_WEIGHT));
         if let Some(rule) = own_rule {
             let penalty = if rule.is_condensed() { condensed } else { exact };
             return Self { rule: Arc::clone(rule), penalty, clip: None };

@@ -136,7 +136,7 @@ impl<'a> Optimizer<'a> {
                 * (self.fine.points[index] - self.fine.points[before])
                 * self.layout.duration;
             let limit = engine.rating
-                * engine.ceiling(output[RADIUS], (-survey.delta_v / engine.exhaust_speed).max(LEAST_LOG_MASS));
+                * engine.thrust_bound(output[RADIUS], (-survey.delta_v / engine.exhaust_speed).max(LEAST_LOG_MASS));
             survey.throttles.push((sizes[index] / limit, limit));
         }
         let peak = |values: Vec<f64>| {

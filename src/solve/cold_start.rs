@@ -8,12 +8,12 @@ use super::solution::{Candidate, Solution};
 use super::survey;
 use crate::formulation::options::Start;
 use crate::formulation::{BoundaryParameters, Formulation};
-use crate::indirect::Shooter;
 use crate::indirect::extremal::Extremal;
+use crate::indirect::{Effort, Shooter};
 use crate::numerics::random::Random;
 use crate::problem::Problem;
 use crate::trajectory::verdict::prove;
-use crate::watch::Watch;
+use crate::watch::{Part, Watch};
 use rayon::prelude::*;
 
 /// Starts are drawn in batches of a fixed size, so that the answer does not depend on the threads.
@@ -29,7 +29,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
         formulation: Formulation::new(mission, options.coordinates, options.independent),
         options,
         watch,
-        is_patient: true,
+        effort: Effort::Full,
     };
     let start = survey::is_needed(mission).then(|| survey::starts(&shooter.formulation, 1).pop()).flatten();
     let counts = start.map_or_else(
@@ -52,14 +52,9 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
     let mut reason =
         format!("the shooter converged from none of its {} starts for each revolution count", options.starts);
     for extremal in tried.into_iter().filter_map(|tried| tried.2) {
-        let doubt = extremal.flaw();
-        match prove(mission, extremal.trajectory) {
+        match prove(mission, extremal.trajectory.clone()) {
             Ok(proven) => {
-                return Solution {
-                    candidates,
-                    indirect: Some(extremal.report),
-                    ..Solution::found(problem, Method::Indirect, proven, doubt)
-                };
+                return Solution { candidates, ..Solution::by_shooter(problem, Method::Indirect, proven, &extremal) };
             }
             Err(fault) => reason = format!("the shooter's extremal does not fly: {fault}"),
         }
@@ -72,8 +67,8 @@ fn best_extremal(shooter: &Shooter, boundary: &BoundaryParameters, seed: u64, in
     let options = shooter.options;
     let attempt = |draw: usize| {
         let start = options.start.unwrap_or(USUAL_STARTS[draw % USUAL_STARTS.len()]);
-        let extremal =
-            shooter.search(boundary, start, &mut Random::new(seed, (index as u64) << 32 | draw as u64)).extremal?;
+        let random = &mut Random::new(seed, (index as u64) << 32 | draw as u64);
+        let extremal = shooter.watch.timed(Part::Shooting, || shooter.search(boundary, start, random)).extremal?;
         // Cartesian coordinates do not hold a shot to its revolution count.
         let (mission, is_off) = (shooter.formulation.mission, |revolutions: f64| {
             (revolutions - boundary.revolutions()).abs() > OTHER_COUNT

@@ -2,7 +2,7 @@
 
 use super::search::Score;
 use super::settings::{Method, Settings};
-use crate::formulation::options::{Guess, ScvxOptions};
+use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
 use crate::mission::model::Route;
@@ -36,11 +36,14 @@ const TOLERANCE_REVOLUTIONS: [f64; 2] = [10.0, 50.0];
 /// The points of each arc of a shape between which SCvx's first nodes are interpolated.
 const SHAPE_POINTS: usize = 4;
 
+#[derive(Clone, Copy)]
 pub struct Direct<'a> {
     pub problem: &'a Problem,
     pub method: Method,
     pub setup: Setup<'a>,
     pub shooter: Shooter<'a>,
+    /// Whether the shooter is to be tried.
+    pub shoots: bool,
 }
 
 impl<'a> Direct<'a> {
@@ -56,7 +59,8 @@ impl<'a> Direct<'a> {
             problem,
             method: settings.method,
             setup,
-            shooter: Shooter { formulation, options: &problem.indirect, watch, is_patient: true },
+            shooter: Shooter { formulation, options: &problem.indirect, watch, effort: settings.shooting_effort },
+            shoots: settings.method == Method::Auto,
         }
     }
 
@@ -64,15 +68,6 @@ impl<'a> Direct<'a> {
     pub fn on<'b>(&'b self, problem: &'b Problem) -> Direct<'b> {
         let formulation = Formulation { mission: &problem.mission, ..self.setup.formulation };
         Direct { problem, setup: Setup { formulation, ..self.setup }, ..*self }
-    }
-
-    pub fn with_options<'b>(&'b self, options: &'b ScvxOptions) -> Direct<'b> {
-        let formulation = Formulation {
-            coordinates: options.coordinates,
-            independent: options.independent,
-            ..self.setup.formulation
-        };
-        Direct { setup: Setup { formulation, options, ..self.setup }, ..*self }
     }
 
     /// The first iterate that follows an initial guess, with its ends where the guess has them.
@@ -115,7 +110,7 @@ impl<'a> Direct<'a> {
 
     /// Between two primaries the cost has long valleys, which the shooter goes down far faster than SCvx does.
     pub fn leaves_valleys_to_the_shooter(&self) -> bool {
-        self.method == Method::Auto && self.problem.mission.model.route() == Route::Passage
+        self.shoots && self.problem.mission.model.route() == Route::Passage
     }
 
     pub fn spacing(&self) -> Spacing {

@@ -8,19 +8,24 @@ use super::finish::conclude;
 use super::guess::source::{Context, Source, Starts};
 use super::guess::{LOCAL_SOURCES, SOURCES};
 use super::objective::{objective_of, standing};
-use super::settings::{Method, Settings};
-use super::solution::{Solution, Status};
+use super::settings::Settings;
+use super::solution::Solution;
+use super::tour::Tours;
 use super::warm_start::WarmStart;
 use crate::problem::Problem;
 use crate::watch::Watch;
 use std::time::Instant;
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
-    let averaged =
-        (!settings.is_local && estimate::is_wanted(problem)).then(|| estimate::solve(problem, watch)).flatten();
+    let (sources, is_searched) = match problem.legs {
+        Some(_) => (&[&Tours as &dyn Source][..], false),
+        None if settings.is_local => (LOCAL_SOURCES, false),
+        None => (SOURCES, true),
+    };
+    let averaged = (is_searched && estimate::is_wanted(problem)).then(|| estimate::solve(problem, watch)).flatten();
     let mut best = Solution::not_found(problem, settings.method, OUT_OF_REACH.into());
     let mut attempts = Vec::new();
-    for source in if settings.is_local { LOCAL_SOURCES } else { SOURCES } {
+    for source in sources {
         let (averaged, method, seed) = (averaged.as_ref(), settings.method, settings.seed);
         let context =
             Context { warm_start, averaged, method, seed, status: best.status, objective: objective_of(&best) };
@@ -45,43 +50,24 @@ fn better(old: Solution, new: Solution) -> Solution {
 }
 
 fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution, Attempt) {
-    let (began, options) = (Instant::now(), source.options(direct.problem));
-    let direct = direct.with_options(&options);
-    let starts = source.starts(&direct, context);
-    let count = starts.shot.as_ref().map_or(starts.runs.len(), |shot| shot.candidates.len());
-    let solution = finish(&direct, source.name(), starts);
-    let attempt = record(source.name(), count, &solution, began);
-    (solution, attempt)
-}
-
-/// What came of so many starts from a source.
-pub fn record(source: &str, starts: usize, solution: &Solution, began: Instant) -> Attempt {
-    Attempt {
-        source: source.into(),
-        starts,
-        outcome: solution.reason.iter().fold(solution.status.to_string(), |status, why| format!("{status}: {why}")),
-        objective: Some(objective_of(solution)).filter(|objective| objective.is_finite()),
-        seconds: began.elapsed().as_secs_f64(),
-    }
-}
-
-/// The best trajectory that the starts lead to.
-fn finish(direct: &Direct, name: &str, starts: Starts) -> Solution {
-    if let Some(shot) = starts.shot {
-        return shot;
-    }
-    let method = if starts.are_unfinished { Method::Scvx } else { direct.method };
-    let mut best = conclude(&Direct { method, ..*direct }, starts.runs);
-    if starts.are_unfinished && best.status == Status::Feasible {
-        best.reason = Some("SCvx was still gaining when it stopped; with this result as the guess it goes on".into());
-    }
-    if let Some(fallback) = starts.fallback {
+    let (began, Starts { runs, solution, fallback }) = (Instant::now(), source.starts(direct, context));
+    let starts = solution.as_ref().map_or(runs.len(), |solution| solution.candidates.len());
+    let mut best = solution.unwrap_or_else(|| conclude(direct, runs));
+    if let Some(fallback) = fallback {
         let shaped = fallback.shape.map(|shape| (Some(shape), fallback.candidates.clone()));
         if objective_of(&fallback) < objective_of(&best) {
             let why = best.reason.filter(|_| best.flight.is_none()).unwrap_or("SCvx did not improve on it".into());
-            best = Solution { reason: Some(format!("this is the {name}: {why}")), scvx: best.scvx, ..fallback };
+            let reason = Some(format!("this is the {}: {why}", source.name()));
+            best = Solution { reason, method: direct.method, scvx: best.scvx, ..fallback };
         }
         shaped.into_iter().for_each(|shaped| (best.shape, best.candidates) = shaped);
     }
-    Solution { method: direct.method, ..best }
+    let attempt = Attempt {
+        source: source.name().into(),
+        starts,
+        outcome: best.reason.iter().fold(best.status.to_string(), |status, why| format!("{status}: {why}")),
+        objective: Some(objective_of(&best)).filter(|objective| objective.is_finite()),
+        seconds: began.elapsed().as_secs_f64(),
+    };
+    (best, attempt)
 }

@@ -1,23 +1,23 @@
-//! One rough run on its way to a trajectory that flies: the shooter's if it is optimal, and otherwise SCvx's own.
+//! One rough run on its way to a trajectory that flies: the shooter's if it converges soon, and otherwise SCvx's own.
 
 use super::direct::Direct;
-use super::objective::{in_user_units, objective_of};
+use super::estimate::MANY_REVOLUTIONS;
+use super::objective::{in_user_units, objective_of, standing};
 use super::settings::Method;
-use super::shoot::{Refusal, shoot_legs};
+use super::shoot::shoot;
 use super::solution::Solution;
-use crate::scvx::record::timed;
-use crate::scvx::{Goal, Outcome, Scvx};
+use crate::indirect::Effort;
+use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
 
 /// The reason given when virtual control is left at every revolution count.
 pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
-/// The share by which an extremal that is not yet settled, and an estimate from a coarse mesh, may be above the optimum.
-const UNSETTLED_LOSS: f64 = 1e-4;
+/// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
+/// makes its mass as good as the shooter's to six digits.
+const MESH_LOSS: f64 = 2e-5;
+/// The share by which an estimate from a coarse mesh may be above the optimum.
 const ESTIMATE_LOSS: f64 = 3e-3;
-/// The mesh losses to which SCvx is refined, one after the other, when the shooter fails from its duals.
-const RETRY_LOSSES: [f64; 2] = [3e-4, 5e-5];
-/// The times that the price of virtual control is raised, the factor of each, and the tolerance of the runs between.
+/// The times that the price of virtual control is raised, and the tolerance of the runs between.
 const PENALTY_RAISES: usize = 3;
-const PENALTY_GROWTH: f64 = 5.0;
 const FEASIBILITY_TOLERANCE: f64 = 1e-4;
 
 pub struct Finalist<'a, 'b> {
@@ -25,60 +25,59 @@ pub struct Finalist<'a, 'b> {
     run: &'b mut Scvx<'a>,
     outcome: Result<Solution, String>,
     /// Whether more work on it would change nothing.
-    is_done: bool,
-    shooting_seconds: f64,
+    pub is_done: bool,
 }
 
 impl<'a, 'b> Finalist<'a, 'b> {
     /// Makes the run feasible, and shoots from its duals as they are.
     pub fn new(direct: &'b Direct<'b>, run: &'b mut Scvx<'a>) -> Self {
         let is_done = !make_feasible(direct, run);
-        let reason = match direct.method {
-            _ if is_done => OUT_OF_REACH,
-            Method::Scvx => "the optimality conditions were not checked",
-            _ => "the shooter did not converge from SCvx's duals",
+        let reason = match &direct.problem.legs {
+            _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
+            Some(legs) => format!(
+                "no tour found: in the best one tried, the engine falls furthest short on {}",
+                legs.tour.leg_name(run.hardest_leg())
+            ),
+            None => OUT_OF_REACH.into(),
         };
-        let mut finalist = Self { direct, run, outcome: Err(reason.into()), is_done, shooting_seconds: 0.0 };
-        if finalist.may_shoot() {
-            finalist.shoot();
-        }
+        let mut finalist = Self { direct, run, outcome: Err(reason), is_done };
+        finalist.shoot();
         finalist
     }
 
-    fn may_shoot(&self) -> bool {
-        !self.is_done && self.direct.method != Method::Scvx && !self.direct.setup.watch.is_over()
-    }
-
     fn shoot(&mut self) {
-        let (guesses, bound) = (self.run.legs_as_guesses(), self.run.objective_bound());
-        match timed(&mut self.shooting_seconds, || shoot_legs(self.direct, &guesses, bound)) {
-            Some(Ok(shot)) if shot.is_final || objective_of(&shot.solution) <= self.objective() => {
-                (self.outcome, self.is_done) = (Ok(shot.solution), shot.is_final)
-            }
-            Some(Err(Refusal { reason, is_unflyable })) if self.outcome.is_err() => {
-                (self.outcome, self.is_done) = (Err(reason), is_unflyable)
-            }
-            _ => {}
+        let may_shoot = self.direct.shoots && !self.is_done && !self.direct.setup.watch.is_over();
+        if let Some(shot) =
+            may_shoot.then(|| shoot(self.direct, &self.run.legs_as_guesses(), self.run.objective_bound())).flatten()
+        {
+            self.is_done = shot.is_final;
+            if shot.is_final { self.outcome = Ok(shot.solution) } else { self.keep_if_better(shot.solution) }
         }
     }
 
-    /// Shoots again from the duals of finer meshes, and failing that lets SCvx finish alone.
+    fn keep_if_better(&mut self, solution: Solution) {
+        if self.outcome.as_ref().map_or(true, |old| standing(&solution) < standing(old)) {
+            self.outcome = Ok(solution);
+        }
+    }
+
+    /// Lets SCvx finish alone. Where that is quick, the shooter then gets one more try from the better duals.
     pub fn persist(&mut self) {
-        for loss in RETRY_LOSSES.into_iter().filter(|_| !self.direct.leaves_valleys_to_the_shooter()) {
-            if !(self.may_shoot() && self.run.sharpen(loss) && self.run.is_feasible()) {
-                break;
+        if self.is_done {
+            return;
+        }
+        let (Direct { problem, method, shooter, .. }, is_short) =
+            (*self.direct, self.run.revolutions() < MANY_REVOLUTIONS);
+        match self.run.finish(MESH_LOSS * if method == Method::Auto && is_short { 0.1 } else { 1.0 }) {
+            Ok(Finished { proven, gap }) => self.keep_if_better(Solution::by_duals(problem, method, proven, gap)),
+            Err(fault) if self.outcome.is_err() => {
+                self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
             }
+            Err(_) => {}
+        }
+        if self.run.is_feasible() && (is_short || shooter.effort == Effort::Full) {
             self.shoot();
         }
-        if let (Err(doubt), false) = (&self.outcome, self.is_done) {
-            let found = |proven| Solution::found(self.direct.problem, self.direct.method, proven, Some(doubt.clone()));
-            self.outcome =
-                self.run.finish().map(found).map_err(|fault| format!("SCvx's trajectory does not fly: {fault}"));
-        }
-    }
-
-    pub fn is_final(&self) -> bool {
-        self.is_done && self.outcome.is_ok()
     }
 
     /// As flown, or else infinite.
@@ -89,17 +88,12 @@ impl<'a, 'b> Finalist<'a, 'b> {
     /// The least objective to which more work could take it.
     pub fn prospect(&self) -> f64 {
         let estimate = || in_user_units(&self.direct.problem.mission, self.run.extrapolated_objective());
-        match &self.outcome {
-            _ if self.is_done => self.objective(),
-            Ok(solution) => objective_of(solution) * (1.0 - UNSETTLED_LOSS),
-            Err(_) => estimate() * (1.0 - ESTIMATE_LOSS),
-        }
+        if self.is_done { self.objective() } else { self.objective().min(estimate()) * (1.0 - ESTIMATE_LOSS) }
     }
 
     pub fn solution(self) -> Solution {
         let Direct { problem, method, .. } = *self.direct;
-        let mut solution = self.outcome.unwrap_or_else(|reason| Solution::not_found(problem, method, reason));
-        solution.timing.shooting = self.shooting_seconds;
+        let solution = self.outcome.unwrap_or_else(|reason| Solution::not_found(problem, method, reason));
         let mut report = self.run.report();
         if let Some(flight) = solution.flight.as_ref().filter(|_| solution.indirect.is_none()) {
             report.final_mass_kg = flight.final_mass_kg;
@@ -108,25 +102,21 @@ impl<'a, 'b> Finalist<'a, 'b> {
     }
 }
 
-/// A transfer near the engine's limit may need a finer mesh, and a higher price on virtual control.
+/// A transfer near the engine's limit may need all of its thrust, which a first-order hold wastes some of, and a higher
+/// price on virtual control.
 fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
     let goal = Goal::within(FEASIBILITY_TOLERANCE);
     for _ in 0..PENALTY_RAISES {
-        if run.is_feasible() {
+        // A rough run may look hopeless only because it was stopped early.
+        if run.is_feasible() || run.is_hopeless() && run.converge(goal) != Outcome::Converged && run.is_hopeless() {
             break;
         }
-        // A rough run may look hopeless only because it was stopped early.
-        if run.is_hopeless() {
-            let outcome = run.converge(goal);
-            if outcome != Outcome::Converged && run.is_hopeless() {
-                break;
-            }
-        }
-        if direct.setup.options.refine {
-            let _ = run.refine(run.mesh_tolerance());
-        }
         run.raise_penalty(PENALTY_GROWTH);
-        run.converge(goal);
+        if direct.setup.options.refine {
+            let _ = run.refine(FEASIBILITY_TOLERANCE / PENALTY_GROWTH);
+        } else {
+            run.converge(goal);
+        }
     }
     run.is_feasible()
 }

@@ -3,7 +3,7 @@
 use super::direct::{Direct, MAX_FINALISTS, near, score};
 use super::finalist::{Finalist, OUT_OF_REACH};
 use super::objective::{in_user_units, standing};
-use super::solution::{Candidate, Solution, Timing};
+use super::solution::{Candidate, Solution};
 use crate::scvx::Scvx;
 use rayon::prelude::*;
 
@@ -20,17 +20,12 @@ pub fn conclude(direct: &Direct, runs: Vec<Scvx>) -> Solution {
     conclude_by(direct, runs, |runs| finish_best(direct, runs))
 }
 
-/// The solution that `finish` makes of the runs, given best first, with the candidates and the times of them all.
+/// The solution that `finish` makes of the runs, given best first, with them all as its candidates.
 pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mut [Scvx]) -> Solution) -> Solution {
     runs.sort_by(|a, b| score(a).compare(&score(b)));
     let mut candidates: Vec<_> = runs.iter().map(|run| candidate(direct, run)).collect();
     candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
-    let mut solution = finish(&mut runs);
-    for run in &runs {
-        solution.timing.discretization += run.effort().discretization;
-        solution.timing.clarabel += run.effort().clarabel;
-    }
-    Solution { candidates, ..solution }
+    Solution { candidates, ..finish(&mut runs) }
 }
 
 fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
@@ -60,22 +55,16 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
 }
 
-/// The best solution, with the time that all took to shoot.
 pub fn best_of(solutions: Vec<Solution>) -> Option<Solution> {
-    let shooting = solutions.iter().map(|solution| solution.timing.shooting).sum();
-    let best = solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)))?;
-    Some(Solution { timing: Timing { shooting, ..best.timing }, ..best })
+    solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)))
 }
 
 /// Shoots from each finalist once, and then works further on those that could still beat the best optimum.
 fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
     let mut finalists: Vec<_> = each(runs.iter_mut().collect(), |run| Finalist::new(direct, run));
-    let least_of = |is_counted: fn(&Finalist) -> bool| {
-        finalists.iter().filter(|own| is_counted(own)).map(Finalist::objective).fold(f64::INFINITY, f64::min)
-    };
-    let (optimum, flown) = (least_of(|own| own.is_final()), least_of(|_| true));
+    let optimum = finalists.iter().filter(|own| own.is_done).map(Finalist::objective).fold(f64::INFINITY, f64::min);
     let is_worth_more = |(index, own): &(usize, &mut Finalist)| match direct.leaves_valleys_to_the_shooter() {
-        true => *index == 0 && flown.is_infinite(),
+        true => *index == 0 && optimum.is_infinite(),
         false => optimum.is_infinite() || own.prospect() < optimum,
     };
     each(finalists.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());

@@ -36,7 +36,7 @@ use crate::mission::drag_excess::drag_excess;
 use crate::problem::Problem;
 use explain::{annotate, explain};
 use settings::{Method, Settings};
-use solution::Solution;
+use solution::{Solution, Timing};
 use std::time::Instant;
 use warm_start::WarmStart;
 
@@ -67,7 +67,6 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
     let (start, watch) = (Instant::now(), &settings.watch());
     check(problem, settings)?;
     let mut solution = match settings.method {
-        _ if let Some(legs) = &problem.legs => tour::solve(problem, legs, settings, watch, warm_start),
         Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
         Method::Averaged => estimate::alone(problem, watch)?,
@@ -75,7 +74,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
     };
     solution.estimate = watch.estimate.get().copied();
     annotate(&mut solution, watch);
-    solution.timing.total = start.elapsed().as_secs_f64();
+    solution.timing = Timing::of(watch, start.elapsed().as_secs_f64());
     Ok(solution)
 }
 

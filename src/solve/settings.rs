@@ -2,6 +2,7 @@
 
 use super::warm_start::Guess;
 use crate::error::{Error, excerpt};
+use crate::indirect::Effort;
 use crate::scvx::trust_region::TrustRegionRule;
 use crate::watch::{Observer, Watch};
 use serde::{Deserialize, Serialize};
@@ -69,6 +70,8 @@ pub struct Settings {
     pub trust_region: Option<Arc<dyn TrustRegionRule>>,
     /// Whether SCvx only goes on from the guess to the optimum nearest it, and searches for no other.
     pub(crate) is_local: bool,
+    /// How long the shooter may go on before SCvx finishes alone.
+    pub(crate) shooting_effort: Effort,
     /// Within a run, whether the observer has stopped it. All of its solves share this.
     pub(crate) stopped: Option<Arc<AtomicBool>>,
 }

@@ -3,25 +3,27 @@
 use super::attempt::Attempt;
 use super::settings::Method;
 use crate::error::Error;
-use crate::indirect::extremal::IndirectReport;
+use crate::indirect::extremal::{Extremal, IndirectReport};
 use crate::problem::Problem;
 use crate::scvx::record::ScvxReport;
 use crate::shape::ShapeReport;
 use crate::trajectory::control::Trajectory;
 use crate::trajectory::path::Path;
 use crate::trajectory::verdict::{Flight, Proven, judge};
-use crate::watch::Estimate;
+use crate::watch::{Estimate, Part, Watch};
 use serde::{Deserialize, Serialize};
 
 /// The relative difference that a stored figure may have from the one flown again, on another machine.
 const STORED_TOLERANCE: f64 = 1e-8;
+/// A trajectory whose duals leave less than this share of its objective is optimal.
+pub const OPTIMAL_GAP: f64 = 1e-4;
 
 /// What is known of a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
-    /// It flies, and meets Pontryagin's necessary conditions: a local optimum.
+    /// It flies, and is a local optimum by the check that [`Solution::optimality`] names.
     Optimal,
     /// It flies.
     Feasible,
@@ -42,6 +44,27 @@ impl std::fmt::Display for Status {
     }
 }
 
+/// What checked the optimality of a trajectory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Witness {
+    /// It is an extremal: a root of the shooting equations that meets Pontryagin's conditions.
+    Shooter,
+    /// The duals of SCvx's last subproblem bound what a control near it could gain.
+    Duals,
+}
+
+/// How near a trajectory is to a local optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Optimality {
+    /// What checked it.
+    pub by: Witness,
+    /// The share of the objective that is estimated to be left.
+    pub gap: f64,
+}
+
 /// Where the time went, in seconds. The parts add up the time of all threads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -54,6 +77,20 @@ pub struct Timing {
     pub clarabel: f64,
     /// In the shooter.
     pub shooting: f64,
+    /// In the orbit-averaged problem.
+    #[serde(default)]
+    pub averaged: f64,
+    /// In the search over the dates of a window or of a tour, before SCvx starts from them.
+    #[serde(default)]
+    pub search: f64,
+}
+
+impl Timing {
+    pub(crate) fn of(watch: &Watch, total: f64) -> Self {
+        let parts = [Part::Discretization, Part::Clarabel, Part::Shooting, Part::Averaged, Part::Search];
+        let [discretization, clarabel, shooting, averaged, search] = parts.map(|part| watch.seconds(part));
+        Self { total, discretization, clarabel, shooting, averaged, search }
+    }
 }
 
 /// A revolution count that the search looked at.
@@ -74,6 +111,9 @@ pub struct Solution {
     pub status: Status,
     /// Why the status is not `optimal`.
     pub reason: Option<String>,
+    /// What checked its optimality and the gap that is left, if anything did.
+    #[serde(default)]
+    pub optimality: Option<Optimality>,
     /// Sentences that the user should read, though the answer stands.
     #[serde(default)]
     pub notes: Vec<String>,
@@ -122,6 +162,7 @@ impl Solution {
         Self {
             status: Status::NotFound,
             reason: Some(reason),
+            optimality: None,
             notes: problem.notes.clone(),
             method,
             flight: None,
@@ -146,6 +187,24 @@ impl Solution {
             trajectory: Some(proven.trajectory),
             ..Self::not_found(problem, method, String::new())
         }
+    }
+
+    /// SCvx's own trajectory. Only the default method calls it optimal.
+    pub(crate) fn by_duals(problem: &Problem, method: Method, proven: Proven, gap: f64) -> Self {
+        let doubt = match method {
+            Method::Auto if gap < OPTIMAL_GAP => None,
+            Method::Auto => Some(format!("SCvx's optimality gap is {gap:.1e}, above {OPTIMAL_GAP:.0e}")),
+            _ => Some("the method `scvx` gives its optimality gap, and no verdict on it".into()),
+        };
+        let optimality = gap.is_finite().then_some(Optimality { by: Witness::Duals, gap });
+        Self { optimality, ..Self::found(problem, method, proven, doubt) }
+    }
+
+    /// The shooter's trajectory, which is optimal unless its extremal has a flaw.
+    pub(crate) fn by_shooter(problem: &Problem, method: Method, proven: Proven, extremal: &Extremal) -> Self {
+        let flaw = extremal.flaw();
+        let optimality = flaw.is_none().then(|| Optimality { by: Witness::Shooter, gap: extremal.gap() });
+        Self { optimality, indirect: Some(extremal.report.clone()), ..Self::found(problem, method, proven, flaw) }
     }
 
     /// Flies the trajectory and keeps its states, or fails if none was found.

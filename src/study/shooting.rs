@@ -4,18 +4,19 @@ use super::{Kind, Row, Study, check_runs, check_single_legs, median, share, solv
 use crate::error::Error;
 use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Start;
+use crate::indirect::Effort;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
-use crate::scvx::record::timed;
 use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::solution::Solution;
 use crate::solve::warm_start::Guess;
 use crate::solve::{estimate, survey};
+use crate::trajectory::correction::prove_corrected;
 use crate::trajectory::initial_guess::InitialGuess;
-use crate::trajectory::trim::prove_trimmed;
 use rayon::prelude::*;
+use std::time::Instant;
 
 /// A run is at the best optimum if its objective is within this share of it.
 const SAME_OPTIMUM: f64 = 1e-6;
@@ -144,26 +145,25 @@ fn runs(problem: &Problem, reference: &Solution, count: usize, settings: &Settin
     let start = problem.indirect.start.unwrap_or(Start::Duals);
     let run = |draw: usize| {
         let watch = settings.watch();
-        let direct = Direct::new(problem, settings, &watch);
+        let settings = Settings { shooting_effort: Effort::Full, ..settings.clone() };
+        let direct = Direct::new(problem, &settings, &watch);
         let counts = Counts::usual(&direct.setup.formulation);
-        let mut seconds = 0.0;
-        let attempt = timed(&mut seconds, || {
+        let began = Instant::now();
+        let shoot = || {
             let usual = || counts.boundary(revolutions.map_or(counts.likeliest, |own| counts.index_near(own)));
             let boundary = path.as_ref().map(|path| path.boundary.clone()).or_else(usual)?;
             if start != Start::Duals {
                 return Some(direct.shooter.search(&boundary, start, &mut Random::new(settings.seed, draw as u64)));
             }
-            Some(
-                direct
-                    .shooter
-                    .refine(&duals(&direct, &boundary, path.as_ref())?, &|extremal| extremal.flaw().is_none()),
-            )
-        });
+            let guess = duals(&direct, &boundary, path.as_ref())?;
+            Some(direct.shooter.refine(None, &[guess], &|extremal| extremal.flaw().is_none()))
+        };
+        let (attempt, seconds) = (shoot(), began.elapsed().as_secs_f64());
         let (iterations, extremal) = attempt.map_or((0, None), |attempt| (attempt.iterations, attempt.extremal));
         let extremal = extremal.filter(|extremal| extremal.report.smoothing > 0.0 || extremal.flaw().is_none());
         let flight = extremal
-            .and_then(|extremal| prove_trimmed(&problem.mission, extremal.trajectory).ok())
-            .map(|proven| proven.flight);
+            .and_then(|extremal| prove_corrected(&problem.mission, extremal.trajectory))
+            .map(|(proven, _)| proven.flight);
         Row::default()
             .with("run", draw)
             .with("converged", flight.is_some())

@@ -8,13 +8,14 @@ use crate::input::file::keys::TRUST_REGIONS;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
 use crate::scvx::guess::from_line;
-use crate::scvx::record::timed;
 use crate::scvx::{Goal, Outcome, Scvx};
 use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::solution::{Solution, Status};
+use crate::watch::Part;
 use rayon::prelude::*;
+use std::time::Instant;
 
 /// The name under which the rule of [`Settings::trust_region`] runs.
 const OWN_RULE: &str = "own";
@@ -180,19 +181,18 @@ fn measure(
         None => direct.first_guess(&boundary),
     });
     let goal = Goal::within(options.tolerance.unwrap_or(TOLERANCE));
-    let mut seconds = 0.0;
-    let mut run = timed(&mut seconds, || {
-        let mut run = Scvx::new(direct.setup, guess?).ok()?;
-        Some((run.converge(goal), run))
-    });
-    let (report, effort) = run.as_ref().map(|(_, run)| (run.report(), run.effort())).unzip();
-    let mut seconds_to_flight = seconds;
+    let began = Instant::now();
+    let mut run = guess.and_then(|guess| Scvx::new(direct.setup, guess).ok()).map(|mut run| (run.converge(goal), run));
+    let (seconds, parts) =
+        (began.elapsed().as_secs_f64(), [Part::Discretization, Part::Clarabel].map(|part| watch.seconds(part)));
+    let report = run.as_ref().map(|(_, run)| run.report());
     let flight = match &mut run {
-        Some((Outcome::Converged, run)) => timed(&mut seconds_to_flight, || run.close()).map(|proven| proven.flight),
+        Some((Outcome::Converged, run)) => run.close().map(|closed| closed.proven.flight),
         Some((Outcome::Infeasible, _)) => Err("it ended with virtual control".into()),
         Some(_) => Err("it did not converge".into()),
         None => Err("its guess could not be integrated".to_owned()),
     };
+    let seconds_to_flight = began.elapsed().as_secs_f64();
     let optimum = reference.flight.as_ref().filter(|_| reference.status == Status::Optimal);
     let history = report.as_ref().map(|report| &report.history);
     let index_shares = report.as_ref().and_then(|report| Some(report.nonlinearity.as_ref()?.shares()));
@@ -200,8 +200,8 @@ fn measure(
         .with("nodes", report.as_ref().map(|report| report.nodes))
         .with("iterations", history.map(Vec::len))
         .with("rejected", history.map(|history| history.iter().filter(|step| step.step_taken == 0.0).count()))
-        .with("discretization_s", effort.map(|effort| effort.discretization))
-        .with("clarabel_s", effort.map(|effort| effort.clarabel))
+        .with("discretization_s", report.as_ref().map(|_| parts[0]))
+        .with("clarabel_s", report.as_ref().map(|_| parts[1]))
         .with("seconds", seconds)
         .with("final_mass_kg", flight.as_ref().ok().map(|flight| flight.final_mass_kg))
         .with(

@@ -3,7 +3,8 @@
 use super::control::Drive;
 use super::flight::Step;
 use super::state::{Flown, MASS};
-use crate::mission::{MinimumRadius, Mission};
+use crate::mission::Mission;
+use crate::mission::constraint::MinimumRadius;
 use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};

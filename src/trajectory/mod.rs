@@ -1,6 +1,8 @@
 //! The trajectory that every method returns, and flying it again.
 
+pub mod burns;
 pub mod control;
+pub mod correction;
 pub mod flight;
 pub mod initial_guess;
 mod join;
@@ -10,5 +12,5 @@ pub mod path;
 pub mod recorder;
 mod state;
 pub mod stops;
-pub mod trim;
+
 pub mod verdict;

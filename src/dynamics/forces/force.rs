@@ -1,10 +1,11 @@
 //! What a force is asked, and what it must give.
 
 use crate::astro::frame::Frame;
+use crate::dynamics::cartesian::Cartesian;
 use crate::dynamics::chart::Chart;
 use crate::numerics::compact::Compact;
 use crate::numerics::dual::{Dual, Pattern};
-use crate::numerics::real::{Real, constants};
+use crate::numerics::real::Real;
 
 /// The spacecraft at one instant.
 #[derive(Clone, Copy)]
@@ -51,13 +52,13 @@ pub fn evaluate<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T
     if const { !F::IS_RARE } {
         return force.acceleration::<C, T>(at);
     }
-    if const { C::IS_ROTATING } {
-        return constants(&[0.0; 3]);
-    }
+
     let [a, b, c, d, e, f] = *at.x;
     let x = [Compact(a), Compact(b), Compact(c), Compact(d), Compact(e), Compact(f)];
+    let at = Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame };
+    // A rotating chart has Cartesian coordinates, and takes its forces along their axes.
     let [x, y, z] =
-        apart::<F, C, _>(force, &Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame });
+        if const { C::IS_ROTATING } { apart::<F, Cartesian, _>(force, &at) } else { apart::<F, C, _>(force, &at) };
     [x.0, y.0, z.0]
 }
 
@@ -89,7 +90,7 @@ pub fn evaluate_in_variables<F: Force, C: Chart, T: Real, P: Pattern>(
             frame,
         })
     }
-    if const { F::IS_RARE && C::IS_HOT && size_of::<T>() == size_of::<f64>() } {
+    if const { F::IS_RARE && C::IS_HOT && !C::IS_ROTATING && size_of::<T>() == size_of::<f64>() } {
         let [a, b, c, d, e, f] = at.x;
         let x = [a.value, b.value, c.value, d.value, e.value, f.value];
         anew::<F, C, T, P>(force, [at.time.value, at.mass.value], x, at.frame)

@@ -99,7 +99,7 @@ fn assemble(formulation: &Formulation, options: &ShapeOptions, drives: [Drive; 2
         norm(&drives[DEPARTURE].acceleration(&joints[DEPARTURE])),
         norm(&drives[ARRIVAL].acceleration(&legs[ARRIVAL].at(0.0)?)),
     ];
-    let limit = |log_mass: f64| mission.engine.rating * mission.engine.ceiling(1.0, log_mass);
+    let limit = |log_mass: f64| mission.engine.rating * mission.engine.thrust_bound(1.0, log_mass);
     let peak_throttle = (pushes[DEPARTURE] / limit(joints[DEPARTURE][MASS].ln()))
         .max(pushes[ARRIVAL] / limit(-delta_v / mission.engine.exhaust_speed))
         .max(survey.peak_throttle);
@@ -125,7 +125,7 @@ fn assemble(formulation: &Formulation, options: &ShapeOptions, drives: [Drive; 2
 /// The arc between two joints, as a transfer of its own. It starts from a blend of the coasts from both.
 fn join(formulation: &Formulation, options: &ShapeOptions, joints: &[Point; 2], duration: f64) -> Option<Shape> {
     let (whole, states) = (formulation.mission, joints.map(|joint| part(&joint, 0)));
-    let rating = whole.engine.rating * whole.engine.ceiling(1.0, joints[DEPARTURE][MASS].ln());
+    let rating = whole.engine.rating * whole.engine.thrust_bound(1.0, joints[DEPARTURE][MASS].ln());
     let mission = Mission {
         ends: states.map(|state| End { condition: BoundaryCondition::State(state), excess_speed: 0.0 }),
         schedule: Schedule::new([0.0; 2], [duration; 2], Schedule::ANY_TIME, 0.0)?,

@@ -1,15 +1,17 @@
-//! The duals of the orbit-averaged transfer, which go straight to the shooter.
+//! The duals of the orbit-averaged transfer, which start the shooter, or SCvx in bang-bang form.
 
 use super::source::{Context, Source, Starts};
 use crate::astro::frame::unwrap_near;
 use crate::averaged::Averaged;
+use crate::formulation::BoundaryParameters;
+use crate::indirect::Effort;
 use crate::problem::Problem;
-use crate::scvx::record::timed;
+use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
 use crate::solve::estimate::MANY_REVOLUTIONS;
 use crate::solve::finalist::OUT_OF_REACH;
+use crate::solve::finish::conclude;
 use crate::solve::objective::in_user_units;
-use crate::solve::settings::Method;
 use crate::solve::shoot::{Shot, shoot};
 use crate::solve::solution::{Candidate, Solution};
 use std::f64::consts::{PI, TAU};
@@ -23,12 +25,8 @@ const MAX_MOVES: usize = 5;
 const LEAST_GAIN: f64 = 4e-5;
 /// The averaged problem tells counts apart that differ by the cost of this many revolutions.
 const CLEAR_LOSS: f64 = 0.1;
-/// The counts at which the shooter may fail before the full mesh takes over, and the revolutions within which two are one.
-const MAX_FIRST_TRIES: usize = 4;
-const SAME_TROUGH: f64 = 0.05;
-/// Fewer are tried if one flies, though it is no optimum; and no other if its Jacobians times its revolutions exceed this.
-const TRIES_ONCE_FLOWN: usize = 2;
-const COSTLY_TRY: f64 = 20_000.0;
+/// The share of the objective to which SCvx solves the counts that it compares.
+const COMPARISON_LOSS: f64 = 1e-4;
 
 pub struct AveragedDuals;
 
@@ -43,69 +41,61 @@ impl Source for AveragedDuals {
                 && averaged.revolutions() >= MANY_REVOLUTIONS
                 && averaged.thrust_to_gravity() < MAX_THRUST_TO_GRAVITY
         };
-        context.method == Method::Auto && context.averaged.is_some_and(is_good)
+        context.averaged.is_some_and(is_good)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
-        let shot = context.averaged.map(|natural| {
-            let mut search = Search { direct, natural, best: None, fault: None, candidates: Vec::new(), seconds: 0.0 };
-            search.run();
-            search.solution()
+        let solution = context.averaged.map(|natural| {
+            let mut search = Search { direct: *direct, natural, candidates: Vec::new() };
+            let solution = match search.run().map(|best| best.answer) {
+                Some(Answer::Shot(solution)) => *solution,
+                Some(Answer::Run(run)) => conclude(
+                    &Direct { shoots: direct.shooter.effort == Effort::Full && direct.shoots, ..*direct },
+                    vec![*run],
+                ),
+                None => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
+            };
+            search.candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+            Solution { candidates: search.candidates, ..solution }
         });
-        Starts { shot, ..Starts::default() }
+        Starts { solution, ..Starts::default() }
     }
 }
 
-/// The search over the counts, with an extremal for each that is tried.
+enum Answer<'a> {
+    Shot(Box<Solution>),
+    Run(Box<Scvx<'a>>),
+}
+
+/// The optimum near one count.
+struct Tried<'a> {
+    answer: Answer<'a>,
+    boundary: BoundaryParameters,
+    /// The canonical objective, its derivative by the count in radians, and the averaged problem's objective.
+    objective: f64,
+    slope: f64,
+    estimate: f64,
+}
+
+/// The search over the counts, which follows the slope that the costates give.
 struct Search<'a> {
-    direct: &'a Direct<'a>,
+    direct: Direct<'a>,
     natural: &'a Averaged<'a>,
-    /// With the objective that the averaged problem has at its count.
-    best: Option<(Shot, f64)>,
-    fault: Option<String>,
     candidates: Vec<Candidate>,
-    seconds: f64,
 }
 
 impl<'a> Search<'a> {
-    fn run(&mut self) {
-        let mut sweeps = self.sweeps();
-        let mut counts = Vec::from_iter(sweeps.pop().and_then(|sweep| self.at_sweep(sweep, false)));
+    fn run(&mut self) -> Option<Tried<'a>> {
         // The other counts are solved only once the likeliest has disappointed.
         let bar = self.natural.objective() * (1.0 + CLEAR_LOSS / self.natural.revolutions());
-        while self.candidates.len() < self.allowed_tries() {
-            if counts.first().is_none_or(|count| count.objective() > bar) {
-                counts.extend(sweeps.drain(..).filter_map(|sweep| self.at_sweep(sweep, false)));
-            }
-            counts.retain(|count| !self.is_known(count.ends().0.revolutions(), SAME_TROUGH));
-            // Where the shooter has failed, the true transfer may take a little longer than the averaged one.
-            let highest = self.candidates.iter().map(|tried| TAU * tried.revolutions).reduce(f64::max);
-            let best = (0..counts.len()).min_by(|&a, &b| counts[a].objective().total_cmp(&counts[b].objective()));
-            let Some(count) = best.map(|best| counts.remove(best)).or_else(|| self.beyond(highest?)) else { return };
-            match self.attempt(&count) {
-                // A phase that has slid a whole revolution has followed the slope by the count itself.
-                Some((reached, _)) if (reached - count.ends().0.revolutions()).abs() > 1.0 => return,
-                Some(_) => return self.descend(),
-                None => {}
-            }
+        let mut sweeps = self.sweeps();
+        let mut counts = Vec::from_iter(sweeps.pop().and_then(|sweep| self.at_sweep(sweep)));
+        if counts.first().is_none_or(|count| count.objective() > bar) {
+            counts.extend(sweeps.into_iter().filter_map(|sweep| self.at_sweep(sweep)));
         }
-    }
-
-    fn allowed_tries(&self) -> usize {
-        let Some((flown, _)) = &self.best else { return MAX_FIRST_TRIES };
-        let jacobians = flown.solution.indirect.as_ref().map_or(0, |report| report.iterations);
-        if jacobians as f64 * flown.boundary.revolutions() > COSTLY_TRY { 1 } else { TRIES_ONCE_FLOWN }
-    }
-
-    /// The averaged transfer held at a count beyond a sweep by twice as much with each failure, if the count is open.
-    fn beyond(&self, sweep: f64) -> Option<Averaged<'a>> {
-        let mission = &self.direct.problem.mission;
-        let spacing = if mission.free_side().is_some() { PI } else { TAU };
-        let doubling = 2f64.powi(self.candidates.len() as i32 - 2);
-        let step = spacing.max(TAU * (doubling * COUNT_MOVES[0] * sweep / TAU).round());
-        // Where the ripple of the forces outweighs the engine, only one of a revolution's two troughs is within reach.
-        let mut sweeps = [step, step + spacing].into_iter().filter(|_| mission.revolutions.is_none());
-        sweeps.find_map(|step| self.at_sweep(sweep + step, true))
+        let count = counts.into_iter().min_by(|a, b| a.objective().total_cmp(&b.objective()))?;
+        let first = self.attempt(&count)?;
+        Some(if self.direct.problem.mission.revolutions.is_some() { first } else { self.descend(first) })
     }
 
     /// The sweeps at which to start, the likeliest last. A free phase has two troughs in a revolution.
@@ -121,80 +111,57 @@ impl<'a> Search<'a> {
         sweeps.into_iter().skip(if spacing == PI { 0 } else { 2 }).filter(is_allowed).collect()
     }
 
-    fn at_sweep(&self, sweep: f64, is_held: bool) -> Option<Averaged<'a>> {
+    fn at_sweep(&self, sweep: f64) -> Option<Averaged<'a>> {
         let (formulation, mut boundary) = (&self.direct.setup.formulation, self.natural.ends().0);
         match formulation.mission.free_side() {
             Some(side) => boundary = formulation.swept(boundary, side, sweep)?,
             None => boundary.longitudes[1] = boundary.longitudes[0] + sweep,
         }
-        self.natural
-            .with_count(boundary, is_held || formulation.mission.revolutions.is_some())
-            .filter(|count| count.is_feasible)
+        self.natural.with_count(boundary, formulation.mission.revolutions.is_some()).filter(|count| count.is_feasible)
     }
 
-    fn is_known(&self, revolutions: f64, within: f64) -> bool {
-        self.candidates.iter().any(|tried| (tried.revolutions - revolutions).abs() < within)
-    }
-
-    /// Gives the revolutions and the slope of the objective by the count, if an optimum was found.
-    fn attempt(&mut self, count: &Averaged) -> Option<(f64, f64)> {
-        let (boundary, objective) = (count.ends().0, count.objective());
-        let estimate = Some(in_user_units(&self.direct.problem.mission, objective));
-        self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate });
-        let shot = timed(&mut self.seconds, || shoot(self.direct, &count.as_guess(&boundary), f64::INFINITY))?;
-        let shot = shot.map_err(|refusal| self.fault = Some(refusal.reason)).ok()?;
-        let found = shot.is_final.then_some((shot.boundary.revolutions(), shot.count_slope));
-        let rank = |shot: &Shot| (!shot.is_final, shot.objective);
-        if self.best.as_ref().is_none_or(|best| rank(&shot) < rank(&best.0)) {
-            self.best = Some((shot, objective));
+    /// Solves from the averaged transfer at one count. Once the shooter has been let go, SCvx takes the other counts too.
+    fn attempt(&mut self, count: &Averaged) -> Option<Tried<'a>> {
+        let (boundary, estimate) = (count.ends().0, count.objective());
+        let stated = Some(in_user_units(&self.direct.problem.mission, estimate));
+        self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate: stated });
+        let guess = [count.as_guess(&boundary)];
+        let shot = self.direct.shoots.then(|| shoot(&self.direct, &guess, f64::INFINITY)).flatten();
+        if let Some(Shot { solution, boundary, objective, count_slope: slope, .. }) = shot.filter(|shot| shot.is_final)
+        {
+            return Some(Tried { answer: Answer::Shot(Box::new(solution)), boundary, objective, slope, estimate });
         }
-        found
+        self.direct.shoots = false;
+        let mut run = Scvx::from_duals(self.direct.setup, &guess[0]).ok()?;
+        run.refine(COMPARISON_LOSS).ok()?;
+        let (boundary, objective, slope) = (run.boundary().clone(), run.objective(), run.count_slope());
+        Some(Tried { answer: Answer::Run(Box::new(run)), boundary, objective, slope, estimate })
     }
 
     /// Moves by whole revolutions to where the mean slope of the objective by the count is zero, by secants.
-    fn descend(&mut self) {
-        let mission = &self.direct.problem.mission;
+    fn descend(&mut self, mut best: Tried<'a>) -> Tried<'a> {
         let mut other: Option<(f64, f64)> = None;
-        for _ in (0..MAX_MOVES).filter(|_| mission.revolutions.is_none()) {
-            let Some((best, averaged)) = &self.best else { return };
-            let (here, slope) = (best.boundary.revolutions(), best.count_slope);
+        for _ in 0..MAX_MOVES {
+            let (here, slope) = (best.boundary.revolutions(), best.slope);
             let [first, longest] = COUNT_MOVES.map(|share| (share * here).max(1.0));
-            let curvature =
-                other.map(|(there, its)| (its - slope) / (there - here)).filter(|&curvature| curvature > 0.0);
-            let step = curvature
-                .map_or(-first.copysign(slope), |curvature| -slope / curvature)
-                .clamp(-longest, longest)
-                .round();
-            if self.is_known(here + step, 0.5) || -0.5 * slope * TAU * step < LEAST_GAIN * best.objective {
-                return;
+            let curvature = other.map(|(there, its)| (its - slope) / (there - here)).filter(|&own| own > 0.0);
+            let step = curvature.map_or(-first.copysign(slope), |own| -slope / own).clamp(-longest, longest).round();
+            let is_known = self.candidates.iter().any(|tried| (tried.revolutions - here - step).abs() < 0.5);
+            if is_known || -0.5 * slope * TAU * step < LEAST_GAIN * best.objective || self.direct.setup.watch.is_late()
+            {
+                break;
             }
             let mut boundary = best.boundary.clone();
             boundary.longitudes[1] += TAU * step;
             let is_close =
-                |count: &Averaged| count.is_feasible && count.objective() < averaged * (1.0 + CLEAR_LOSS / here);
-            let Some(count) = self.natural.with_count(boundary, true).filter(is_close) else { return };
-            let Some(found) = self.attempt(&count) else { return };
-            other = Some(if self.best.as_ref().is_some_and(|best| best.0.boundary.revolutions() == here) {
-                found
-            } else {
-                (here, slope)
-            });
+                |count: &Averaged| count.is_feasible && count.objective() < best.estimate * (1.0 + CLEAR_LOSS / here);
+            let count = self.natural.with_count(boundary, true).filter(is_close);
+            let Some(mut next) = count.and_then(|count| self.attempt(&count)) else { break };
+            if next.objective < best.objective {
+                std::mem::swap(&mut best, &mut next);
+            }
+            other = Some((next.boundary.revolutions(), next.slope));
         }
-    }
-
-    fn solution(mut self) -> Solution {
-        let plain = if self.candidates.is_empty() {
-            OUT_OF_REACH
-        } else {
-            "the shooter did not converge from the averaged duals"
-        };
-        let fault = self.fault.unwrap_or(plain.into());
-        let mut solution = self.best.map_or_else(
-            || Solution::not_found(self.direct.problem, self.direct.method, fault),
-            |best| best.0.solution,
-        );
-        self.candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
-        (solution.candidates, solution.timing.shooting) = (self.candidates, self.seconds);
-        solution
+        best
     }
 }

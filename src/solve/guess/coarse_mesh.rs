@@ -6,7 +6,7 @@
 
 use super::source::{Context, Source, Starts};
 use crate::formulation::options::{Guess, ScvxOptions};
-use crate::indirect::Shooter;
+use crate::indirect::{Effort, Shooter};
 use crate::mission::Objective;
 use crate::problem::Problem;
 use crate::scvx::guess::{Spacing, from_line};
@@ -52,10 +52,13 @@ impl Source for CoarseMesh {
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, _: &Context) -> Starts<'a> {
-        let hasty = Direct { shooter: Shooter { is_patient: false, ..direct.shooter }, ..*direct };
+        let hasty = Direct { shooter: Shooter { effort: Effort::Once, ..direct.shooter }, ..*direct };
         let failure = |reason: &str| Solution::not_found(direct.problem, direct.method, reason.into());
         let finish = |runs: &mut [Scvx]| optimum(&hasty, runs).unwrap_or_else(failure);
-        Starts { shot: Some(conclude_by(direct, rough_runs(direct).unwrap_or_default(), finish)), ..Starts::default() }
+        Starts {
+            solution: Some(conclude_by(direct, rough_runs(direct).unwrap_or_default(), finish)),
+            ..Starts::default()
+        }
     }
 }
 

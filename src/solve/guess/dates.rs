@@ -9,6 +9,7 @@ use crate::solve::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
+use crate::watch::Part;
 
 /// The survey's ranking is rough, so many of its leaders are run. Most give up within a few iterations.
 const DATE_STARTS: usize = 16;
@@ -26,7 +27,8 @@ impl Source for Dates {
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let mut runs = Vec::from_iter(context.warm_start.and_then(|start| resume(direct, start)));
-        let boundaries = survey::starts(&direct.setup.formulation, DATE_STARTS);
+        let boundaries =
+            direct.setup.watch.timed(Part::Search, || survey::starts(&direct.setup.formulation, DATE_STARTS));
         direct.race(&mut runs, &boundaries, |boundary| direct.first_guess(boundary));
         runs.dedup_by(|run, better| is_same_valley(run, better));
         with_further_starts(direct, runs).into()

@@ -6,16 +6,15 @@ mod count_search;
 mod dates;
 mod given;
 mod more_thrust;
-mod more_time;
+
 mod multi_start;
-mod other_coordinates;
+
 mod passages;
 mod revolutions;
-mod rough;
+
 pub mod source;
 mod spirals;
 mod tangential;
-mod wider_counts;
 
 /// For a solve that keeps to its guess.
 pub const LOCAL_SOURCES: &[&dyn source::Source] = &[&given::Given];
@@ -29,9 +28,6 @@ pub const SOURCES: &[&dyn source::Source] = &[
     &dates::Dates,
     &passages::Passages,
     &spirals::Spirals,
-    &more_time::MoreTime,
     &more_thrust::MoreThrust,
-    &other_coordinates::OtherCoordinates,
-    &wider_counts::WiderCounts,
     &given::Given,
 ];

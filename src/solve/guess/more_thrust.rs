@@ -1,11 +1,14 @@
 //! Continuation from a stronger engine, which makes the transfer where the true one finds no way.
 
-use super::rough::{is_second_try_due, rough_runs};
+use super::dates::Dates;
+use super::passages::Passages;
+use super::revolutions::Revolutions;
 use super::source::{Context, Source, Starts};
 use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
-use crate::solve::direct::Direct;
+use crate::solve::counts::Counts;
+use crate::solve::direct::{Direct, score};
 use crate::solve::settings::Method;
 use crate::solve::solution::Status;
 use crate::trajectory::initial_guess::InitialGuess;
@@ -16,6 +19,8 @@ const FIRST_FACTOR: f64 = 5.0;
 const STEPS: usize = 6;
 /// The leading transfers of that engine that are followed down. Some end before the true one.
 const PATHS: usize = 3;
+/// That solves many problems, so it is for transfers of no more revolutions than this.
+const MAX_REVOLUTIONS: f64 = 60.0;
 
 pub struct MoreThrust;
 
@@ -25,16 +30,26 @@ impl Source for MoreThrust {
     }
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
-        // Between two primaries, a stronger engine also leads into valleys that no blend of coasts does.
-        let is_unsettled = problem.mission.model.route() == Route::Passage
-            && context.method == Method::Auto
-            && context.status == Status::Feasible;
-        is_unsettled || is_second_try_due(problem, context)
+        let counts = Counts::usual(&problem.formulation());
+        let revolutions =
+            context.averaged.map_or(counts.revolutions(counts.likeliest), |averaged| averaged.revolutions());
+        match problem.mission.model.route() {
+            Route::Revolutions => !context.has_flown() && revolutions < MAX_REVOLUTIONS,
+            // A stronger engine also leads into valleys that no blend of coasts does.
+            Route::Passage => {
+                !context.has_flown() || context.method == Method::Auto && context.status == Status::Feasible
+            }
+            Route::Spirals => false,
+        }
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let strongest = stronger(direct.problem, STEPS);
-        let runs = rough_runs(&direct.on(&strongest), context);
+        let cold = Context { warm_start: None, averaged: None, status: Status::NotFound, ..*context };
+        let usual: [&dyn Source; 3] = [&Revolutions, &Dates, &Passages];
+        let source = usual.into_iter().find(|source| source.applies(&strongest, &cold));
+        let mut runs = source.map(|source| source.starts(&direct.on(&strongest), &cold).runs).unwrap_or_default();
+        runs.sort_by(|a, b| score(a).compare(&score(b)));
         let leaders: Vec<_> = runs.iter().filter(|run| run.is_feasible()).take(PATHS).map(Scvx::as_guess).collect();
         leaders.into_par_iter().filter_map(|initial| follow(direct, initial)).collect::<Vec<_>>().into()
     }

@@ -3,19 +3,16 @@
 use super::count_search::search_counts;
 use super::multi_start::with_further_starts;
 use super::source::{Context, Source, Starts};
-use super::tangential::closed_side;
 use crate::astro::frame::unwrap_near;
 use crate::averaged::Averaged;
 use crate::formulation::Formulation;
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
-use crate::solve::solution::Status;
+use crate::solve::estimate::MANY_REVOLUTIONS;
+
 use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
 use std::f64::consts::TAU;
-
-/// Beyond so many revolutions the full mesh takes many seconds, and is only for when nothing else flies.
-const AFFORDABLE_REVOLUTIONS: f64 = 50.0;
 
 pub struct Revolutions;
 
@@ -25,12 +22,9 @@ impl Source for Revolutions {
     }
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
-        let is_affordable = context.averaged.is_none_or(|averaged| averaged.revolutions() < AFFORDABLE_REVOLUTIONS);
-        let is_wanted = match context.status {
-            Status::NotFound => is_affordable || context.averaged.is_some_and(|averaged| averaged.is_feasible),
-            // A line of elements does no better on an escape than the spiral that has flown.
-            status => is_affordable && status != Status::Optimal && closed_side(&problem.formulation()).is_none(),
-        };
+        // Over many revolutions, a mesh does not find what the averaged problem cannot.
+        let may_exist = |averaged: &Averaged| averaged.is_feasible || averaged.revolutions() < 2.0 * MANY_REVOLUTIONS;
+        let is_wanted = !context.has_flown() && context.averaged.is_none_or(may_exist);
         is_wanted && problem.mission.model.has_elements() && !survey::is_needed(&problem.mission)
     }
 

@@ -1,7 +1,7 @@
 //! What a source of initial guesses is asked, and what it gives.
 
 use crate::averaged::Averaged;
-use crate::formulation::options::ScvxOptions;
+
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
@@ -33,10 +33,9 @@ impl Context<'_> {
 pub struct Starts<'a> {
     /// SCvx, roughly converged from each initial guess.
     pub runs: Vec<Scvx<'a>>,
-    /// Whether the runs ended with their budget, so that their duals cannot start the shooter.
-    pub are_unfinished: bool,
-    /// What the shooter made of initial guesses that came with their own costates, in place of runs.
-    pub shot: Option<Solution>,
+
+    /// What the source has made of its initial guesses itself, in place of runs.
+    pub solution: Option<Solution>,
     /// An initial guess that is a trajectory in its own right, and stands unless a run beats it.
     pub fallback: Option<Solution>,
 }
@@ -56,11 +55,6 @@ pub trait Source: Sync {
     /// Whether it only saves time, so that its failure says nothing of the problem.
     fn is_a_shortcut(&self) -> bool {
         false
-    }
-
-    /// The options under which SCvx runs from this source.
-    fn options(&self, problem: &Problem) -> ScvxOptions {
-        problem.scvx.clone()
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a>;

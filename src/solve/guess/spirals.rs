@@ -1,15 +1,15 @@
 //! Three-phase shapes, for circular orbits about two primaries.
 //!
 //! With time to spare, the optimum breaks a spiral into burns at periapsis. That lies at the end of a long, flat
-//! valley, so SCvx gets a budget of work, and the shooter is tried only if that was enough to converge.
+//! valley, which SCvx goes down as far as its budget of work allows.
 
 use super::source::{Context, Source, Starts};
-use crate::formulation::options::ScvxOptions;
+
 use crate::mission::model::Route;
 use crate::problem::Problem;
-use crate::scvx::{Goal, Outcome};
 use crate::shape::three_phase;
 use crate::solve::direct::{Direct, score};
+use crate::solve::finish::conclude;
 use crate::solve::shaped;
 use rayon::prelude::*;
 
@@ -18,13 +18,6 @@ const STARTS: usize = 2;
 const MANY_REVOLUTIONS: f64 = 60.0;
 /// The points of each arc of a shape between which SCvx's first nodes are interpolated.
 const GUESS_POINTS: usize = 32;
-/// The iterations of each stage of SCvx, times the revolutions; and the fewest that it gets.
-const ITERATION_REVOLUTIONS: f64 = 4000.0;
-const LEAST_ITERATIONS: usize = 10;
-/// The share of the final mass that the mesh may lose, for each revolution.
-const MESH_LOSS_PER_TURN: f64 = 3e-5;
-/// The predicted gain below which the duals are worth shooting from.
-const CONVERGED: f64 = 2e-5;
 
 pub struct Spirals;
 
@@ -35,16 +28,6 @@ impl Source for Spirals {
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
         !context.has_flown() && problem.mission.model.route() == Route::Spirals
-    }
-
-    fn options(&self, problem: &Problem) -> ScvxOptions {
-        let (options, revolutions) = (&problem.scvx, three_phase::revolutions(&problem.mission).max(1.0));
-        let budget = ((ITERATION_REVOLUTIONS / revolutions) as usize).max(LEAST_ITERATIONS);
-        ScvxOptions {
-            max_iterations: options.max_iterations.min(budget),
-            mesh_tolerance: options.mesh_tolerance.or(Some(MESH_LOSS_PER_TURN * revolutions)),
-            ..options.clone()
-        }
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
@@ -58,8 +41,7 @@ impl Source for Spirals {
             guesses.par_iter().filter_map(|initial| direct.explore(direct.following(initial), f64::INFINITY)).collect();
         runs.sort_by(|a, b| score(a).compare(&score(b)));
         runs.truncate(1);
-        let outcome = runs.first_mut().map(|run| run.converge(Goal::within(CONVERGED)));
-        let are_unfinished = outcome == Some(Outcome::Unfinished);
-        Starts { runs, are_unfinished, shot: None, fallback: Some(shaped::conclude(problem, &shapes)) }
+        let solution = Some(conclude(&Direct { shoots: false, ..*direct }, runs));
+        Starts { runs: Vec::new(), solution, fallback: Some(shaped::conclude(problem, &shapes)) }
     }
 }

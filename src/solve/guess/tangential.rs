@@ -83,7 +83,7 @@ fn ends(formulation: &Formulation) -> [[f64; 6]; 2] {
 }
 
 /// The end that is a closed orbit, if the other is not.
-pub fn closed_side(formulation: &Formulation) -> Option<usize> {
+fn closed_side(formulation: &Formulation) -> Option<usize> {
     let [leaves, reaches] = ends(formulation).map(|x| x[1].hypot(x[2]) < OPEN);
     (leaves != reaches).then_some(usize::from(reaches))
 }

@@ -1,4 +1,4 @@
-//! Tours: a search over the dates and the revolutions, SCvx on its leaders, and the finish of a single leg.
+//! The initial guesses of a tour: a search over the dates and the revolutions, and SCvx on the best that it finds.
 
 mod estimate;
 mod following;
@@ -7,19 +7,12 @@ mod search;
 mod starts;
 
 use super::direct::Direct;
-use super::driver::record;
-use super::finalist::OUT_OF_REACH;
-use super::finish::conclude;
+use super::guess::source::{Context, Source, Starts};
 use super::settings::{Method, Settings};
 use super::solution::Solution;
-use super::warm_start::WarmStart;
 use crate::error::Error;
-use crate::formulation::legs::Legs;
 use crate::formulation::options::Guess;
-use crate::mission::Objective;
 use crate::problem::Problem;
-use crate::watch::Watch;
-use std::time::Instant;
 
 /// Refuses the methods and the options that know only a single leg.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
@@ -40,32 +33,31 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn solve(
-    problem: &Problem,
-    legs: &Legs,
-    settings: &Settings,
-    watch: &Watch,
-    warm_start: Option<&WarmStart>,
-) -> Solution {
-    // The shooter has the conditions at the stops for the minimum fuel only.
-    let method = if problem.mission.objective == Objective::MinFuel { settings.method } else { Method::Scvx };
-    let direct = Direct { method, ..Direct::new(problem, settings, watch) };
-    let failure = |why: &str, leg: usize| Some(format!("no tour found: {why} {}", legs.tour.leg_name(leg)));
-    let began = Instant::now();
-    let solution = match starts::runs(&direct, legs, warm_start) {
-        Ok(runs) => {
-            let hardest = runs.first().map(|run| run.hardest_leg());
-            let mut solution = conclude(&direct, runs);
-            if let Some(leg) = hardest.filter(|_| solution.reason.as_deref() == Some(OUT_OF_REACH)) {
-                solution.reason = failure("in the best one tried, the engine falls furthest short on", leg);
-            }
-            solution
-        }
-        Err(leg) => Solution {
-            reason: failure("the search could lay no path, with any mass left, along", leg),
-            ..Solution::not_found(problem, direct.method, String::new())
-        },
-    };
-    let attempts = vec![record("the search over dates", solution.candidates.len(), &solution, began)];
-    Solution { method: settings.method, attempts, ..solution }
+pub struct Tours;
+
+impl Source for Tours {
+    fn name(&self) -> &'static str {
+        "the search over dates"
+    }
+
+    fn applies(&self, problem: &Problem, _: &Context) -> bool {
+        problem.legs.is_some()
+    }
+
+    fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
+        let Some(legs) = &direct.problem.legs else { return Starts::default() };
+        starts::runs(direct, legs, context.warm_start).map_or_else(
+            |leg| {
+                let reason = format!(
+                    "no tour found: the search could lay no path, with any mass left, along {}",
+                    legs.tour.leg_name(leg)
+                );
+                Starts {
+                    solution: Some(Solution::not_found(direct.problem, direct.method, reason)),
+                    ..Starts::default()
+                }
+            },
+            Starts::from,
+        )
+    }
 }

@@ -12,6 +12,7 @@ use crate::scvx::iterate::{Iterate, LOG_MASS};
 use crate::scvx::{Goal, Scvx};
 use crate::solve::direct::{Direct, score};
 use crate::solve::warm_start::WarmStart;
+use crate::watch::Part;
 use rayon::prelude::*;
 
 /// The leaders that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
@@ -37,7 +38,8 @@ pub fn runs<'a>(direct: &Direct<'a>, legs: &'a Legs, warm_start: Option<&WarmSta
     let mut runs = Vec::from_iter(given.and_then(|guesses| Scvx::on_tour(direct.setup, legs, guesses).ok()));
     runs.iter_mut().for_each(|run| converge(direct, run, LATER_ITERATIONS, f64::INFINITY));
     let search = Search::new(legs, direct.setup.formulation.frame);
-    let plans = match search.leaders(LEADERS[1] as usize, direct.setup.watch) {
+    let plans = match direct.setup.watch.timed(Part::Search, || search.leaders(LEADERS[1] as usize, direct.setup.watch))
+    {
         Err(leg) if runs.is_empty() => return Err(leg),
         plans => plans.unwrap_or_default(),
     };

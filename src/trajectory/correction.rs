@@ -1,4 +1,4 @@
-//! Corrects a control against its own flight.
+//! Differential correction of a control against its own flight.
 //!
 //! Along an unstable arc, the rounding at the joints of an exact extremal can grow into a miss. Turning the thrust of a
 //! few burns by less than Pontryagin's conditions can tell removes it.
@@ -8,14 +8,15 @@ use super::flight::fly;
 use super::verdict::{Proven, prove};
 use crate::mission::Mission;
 use crate::mission::end::ARRIVAL;
-use crate::numerics::real::part;
+use crate::numerics::real::{largest, part};
 use crate::numerics::vector::norm;
 use nalgebra::{DMatrix, DVector};
 
 /// The stretches of burning whose thrust is turned, each as a whole.
 const STRETCHES: usize = 8;
-/// A greater miss is no rounding. A turn by this angle raises the Hamiltonian by half its square, within the verdict's bound.
-const MAX_MISS: f64 = 0.1;
+/// A greater miss is not put down to rounding.
+const MAX_MISS: f64 = 1e-3;
+/// A turn by this angle raises the Hamiltonian by half its square, within the verdict's bound.
 const MAX_TURN: f64 = 1e-3;
 /// A trial turn starts at this, and grows by this factor until it moves the end by that factor times the miss.
 const FIRST_TURN: f64 = 1e-12;
@@ -28,12 +29,33 @@ const PASSES: usize = 6;
 /// Far more than a matrix of six rows needs, unless it holds a NaN.
 const MAX_SVD_ITERATIONS: usize = 1000;
 
-/// Proves a trajectory, after trimming it if it only just misses.
-pub fn prove_trimmed(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String> {
-    prove(mission, trajectory.clone()).or_else(|fault| trimmed(mission, &trajectory).ok_or(fault))
+/// What was done to a control after the shooter had checked it.
+pub struct Correction {
+    /// The canonical miss before, and the greatest turn of the thrust in radians.
+    miss: f64,
+    angle: f64,
 }
 
-fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
+impl std::fmt::Display for Correction {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { miss, angle } = self;
+        write!(
+            out,
+            "The shooter's extremal missed by a relative {miss:.1e} when it was flown. After the check of its "
+        )?;
+        write!(out, "optimality, its thrust was turned by up to {angle:.1e} radians to remove that.")
+    }
+}
+
+/// Proves a trajectory, after correcting it if it only just misses.
+pub fn prove_corrected(mission: &Mission, trajectory: Trajectory) -> Option<(Proven, Option<Correction>)> {
+    match prove(mission, trajectory.clone()) {
+        Ok(proven) => Some((proven, None)),
+        Err(_) => corrected(mission, &trajectory).map(|(proven, correction)| (proven, Some(correction))),
+    }
+}
+
+fn corrected(mission: &Mission, trajectory: &Trajectory) -> Option<(Proven, Correction)> {
     let miss = |turns: &DVector<f64>| {
         let (duration, end) = fly(mission, &turned(trajectory, turns), |_| ()).ok()?;
         let target =
@@ -67,7 +89,8 @@ fn trimmed(mission: &Mission, trajectory: &Trajectory) -> Option<Proven> {
             (turns, left) = (next, smaller);
         }
         if let Ok(proven) = prove(mission, turned(trajectory, &turns)) {
-            return Some(proven);
+            let angle = largest(turns.as_slice().chunks(3).map(|turn| norm(&part(turn, 0))));
+            return Some((proven, Correction { miss: first.norm(), angle }));
         }
     }
     None

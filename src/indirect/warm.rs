@@ -1,0 +1,135 @@
+//! From the costates of an initial guess for each leg to an extremal.
+
+use super::active_set::{self, Draft};
+use super::burns::SWITCH_STIFFNESS;
+use super::continuation::GRAZING;
+use super::division::{Structure, touches};
+use super::extremal::Extremal;
+use super::hamiltonian::MASS;
+use super::newton::{Effort, Newton, QUICK, STAGE};
+use super::polish::polish;
+use super::reference::Reference;
+use super::shooter::{Attempt, NEAR_LIMIT, Shooter};
+use super::springs::Spring;
+use super::throttle::Law;
+use crate::formulation::legs::Legs;
+use crate::formulation::{Formulation, options};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::trajectory::initial_guess::InitialGuess;
+use nalgebra::DVector;
+
+/// The smoothing at which the duals enter a continuation that the options ask for.
+const FIRST_SMOOTHING: f64 = 0.1;
+/// The weights with which the states get proximal terms too, in the order that they are tried.
+const STATE_WEIGHTS: [f64; 2] = [SWITCH_STIFFNESS, 30.0 * SWITCH_STIFFNESS];
+/// Beyond so many revolutions single shooting is too sensitive to be worth a try.
+const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
+/// The least number of arcs of multiple shooting.
+const LEAST_ARCS: usize = 4;
+
+/// How the first root is sought.
+#[derive(Clone, Copy, PartialEq)]
+enum Strategy {
+    /// The bang-bang problem as it stands.
+    Plain,
+    Smooth(f64),
+    /// With proximal terms on the switches.
+    Switches,
+    /// With such terms on the states too, of this weight.
+    States(f64),
+}
+
+impl Shooter<'_> {
+    /// Tries each strategy until one gives an extremal that `is_wanted`. Failing that, gives the one of least cost.
+    pub fn refine(
+        &self,
+        tour: Option<&Legs>,
+        guesses: &[InitialGuess],
+        is_wanted: &dyn Fn(&Extremal) -> bool,
+    ) -> Attempt {
+        let for_leg = |mission| Shooter { formulation: Formulation { mission, ..self.formulation }, ..*self };
+        let shooters = tour.map_or(vec![*self], |tour| tour.missions.iter().map(for_leg).collect());
+        let references =
+            Vec::from_iter(shooters.iter().zip(guesses).map(|(own, guess)| own.reference(guess, tour.is_some())));
+        let revolutions = references.iter().map(|reference| reference.boundary.revolutions()).sum();
+        let (mut newton, mut best) = (Newton::new(self.watch, tour, revolutions, self.effort), None::<Extremal>);
+        for strategy in shooters[0].strategies(&references[0], tour.is_some()) {
+            let drafts =
+                shooters.iter().zip(&references).map(|(own, reference)| own.draft(reference, strategy, tour.is_some()));
+            let drafts = Vec::from_iter(drafts);
+            let is_quick = strategy == Strategy::Plain && drafts[0].system.law == Law::BangBang;
+            let root = active_set::solve(&mut newton, drafts, None, if is_quick { QUICK } else { STAGE });
+            let found =
+                root.and_then(|root| polish(&mut newton, self.formulation.mission, root, self.options.last_smoothing));
+            let rank = |extremal: &Extremal| (!is_wanted(extremal), extremal.objective);
+            best = best.into_iter().chain(found).reduce(|old, new| if rank(&new) < rank(&old) { new } else { old });
+            if best.as_ref().is_some_and(is_wanted) || newton.is_spent() || self.effort == Effort::Once {
+                break;
+            }
+        }
+        Attempt { extremal: best, iterations: newton.iterations }
+    }
+
+    /// A leg that is linked to others has its first mass as one more parameter.
+    fn reference(&self, guess: &InitialGuess, is_linked: bool) -> Reference {
+        let mut reference = Reference::of_guess(&self.formulation, guess);
+        for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| self.cut_ends()[side] && !is_linked) {
+            reference.cut_escort(&self.formulation, side);
+        }
+        reference.boundary.parameters.extend(is_linked.then_some(reference.stations[0].point[MASS]));
+        reference
+    }
+
+    fn strategies(&self, reference: &Reference, is_linked: bool) -> Vec<Strategy> {
+        let (options, model) = (self.options, &self.formulation.mission.model);
+        if !is_linked && (options.first_smoothing.is_some() || options.last_smoothing > 0.0) {
+            return vec![Strategy::Smooth(
+                options.first_smoothing.unwrap_or(FIRST_SMOOTHING).max(options.last_smoothing),
+            )];
+        }
+        let has_switches = self.equations_for(reference, 1, 0.0).law != Law::Full;
+        let is_plain = !has_switches || !is_linked && self.takes_one_arc(reference);
+        // The last revolutions of an escape are as far from linear as a pass between two primaries.
+        let has_valleys = model.is_unstable() || !is_linked && reference.reaches_escape(&self.formulation);
+        let first = [(is_plain, Strategy::Plain), (has_switches && !model.is_unstable(), Strategy::Switches)];
+        let all = first.into_iter().chain(STATE_WEIGHTS.map(|weight| (has_valleys, Strategy::States(weight))));
+        all.filter_map(|(applies, strategy)| applies.then_some(strategy)).collect()
+    }
+
+    fn takes_one_arc(&self, reference: &Reference) -> bool {
+        let is_short = reference.boundary.revolutions() <= SINGLE_SHOOTING_REVOLUTIONS;
+        self.options.shooting == Some(options::Shooting::Single)
+            || is_short && !self.formulation.mission.model.is_unstable()
+    }
+
+    fn draft<'r>(&self, reference: &'r Reference, strategy: Strategy, is_linked: bool) -> Draft<'_, 'r> {
+        let many =
+            self.formulation.mission.model.shooting_arcs(reference.boundary.revolutions(), reference.stations.len());
+        let arcs = match self.options.shooting {
+            Some(options::Shooting::Single) if !is_linked => 1,
+            None if strategy == Strategy::Plain && !is_linked && self.takes_one_arc(reference) => 1,
+            _ => many.max(LEAST_ARCS),
+        };
+        let mut system = self.equations_for(
+            reference,
+            arcs,
+            if let Strategy::Smooth(smoothing) = strategy { smoothing } else { 0.0 },
+        );
+        match strategy {
+            Strategy::Plain | Strategy::Smooth(_) => {}
+            Strategy::Switches => system.switch_springs = Some(reference.switch_springs(SWITCH_STIFFNESS)),
+            Strategy::States(weight) => {
+                (system.switch_springs, system.tether_rests) =
+                    (Some(reference.switch_springs(weight)), Some(DVector::default()))
+            }
+        }
+        if is_linked {
+            let conditions = &mut system.conditions;
+            conditions.springs.iter_mut().for_each(|spring| spring.stiffness = SWITCH_STIFFNESS);
+            conditions.springs.push(Spring::NONE);
+            (conditions.is_linked, conditions.cut, system.normal, system.grazing) = (true, [false; 2], None, GRAZING);
+        }
+        let touches = touches(&system.propagator(&reference.boundary.parameters), reference, NEAR_LIMIT);
+        Draft { system, reference, structure: Structure { arcs, touches } }
+    }
+}

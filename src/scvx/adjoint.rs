@@ -1,0 +1,220 @@
+//! What the duals say between the nodes: the primer vector, the switching function, and the cost that is left to gain.
+//!
+//! The costates are carried through each segment by their own equation. For each unit of z that is spent, a thrust u
+//! then adds `price |u| - primer . u` to the Hamiltonian, and `S = |primer| - price`. By the minimum principle the best
+//! control lies along the primer, at full thrust where S > 0. The integral of the Hamiltonian above that least value is
+//! the duality gap of the linearized problem in continuous time: what no mesh and no order of burns could exceed.
+
+use super::discretize::{Lanes, Segment};
+use super::hold::{Point, Thrust, rates};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use super::trace::{Trace, each_segment};
+use crate::dynamics::ANGLE;
+use crate::formulation::Formulation;
+use crate::numerics::integrator::Diverged;
+use crate::numerics::packed::{Packable, Packed, Quad, widest};
+use crate::numerics::real::{Real, part, values};
+use crate::numerics::vector::{dot, norm};
+use nalgebra::SMatrix;
+
+/// The panels of Simpson's rule in a whole segment. A piece has at least one.
+const PANELS: f64 = 2.0;
+/// The points of a panel at which the parabola of S is looked at, so that a short burn is not missed.
+const PANEL_POINTS: usize = 8;
+/// The integrator's tolerance, since only the sizes of small losses are wanted.
+const ACCURACY: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub at: f64,
+    pub is_lit: bool,
+    pub costate: State,
+    pub primer: [f64; 3],
+    pub switching: f64,
+    /// The derivative of the cost by the true longitude.
+    pub phase_costate: f64,
+    /// The z that full thrust spends, for each unit of the independent variable.
+    flow: f64,
+    /// The thrust as a share of its bound.
+    thrust: [f64; 3],
+}
+
+/// The cost that a better control would gain.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Loss {
+    /// By pointing along the primer.
+    pub steering: f64,
+    /// By burning where S is positive, and only there.
+    pub throttle: f64,
+}
+
+impl<'a> std::iter::Sum<&'a Self> for Loss {
+    fn sum<I: Iterator<Item = &'a Self>>(losses: I) -> Self {
+        losses
+            .fold(Self::default(), |a, b| Self { steering: a.steering + b.steering, throttle: a.throttle + b.throttle })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Adjoint {
+    /// In order, and no two at one place.
+    pub samples: Vec<Sample>,
+    /// Of each segment.
+    pub losses: Vec<Loss>,
+}
+
+impl Adjoint {
+    /// From the costates at the nodes.
+    pub fn new(
+        formulation: &Formulation,
+        iterate: &Iterate,
+        segments: &[Segment],
+        costates: &[State],
+    ) -> Result<Self, Diverged> {
+        let each = each_segment(iterate, &|index| {
+            // What a constraint or the step's weight adds at a node is no part of the segment after it.
+            let ends = [segments[index].transition.tr_mul(&costates[index + 1]), costates[index + 1]];
+            Ok(along(formulation, &Trace::new(formulation, iterate, index, ACCURACY)?, ends))
+        })?;
+        let mut adjoint = Self::default();
+        for (samples, loss) in each {
+            adjoint.samples.extend(samples);
+            adjoint.losses.push(loss);
+        }
+        adjoint.samples.dedup_by(|next, kept| {
+            kept.is_lit |= next.is_lit && next.at <= kept.at;
+            next.at <= kept.at
+        });
+        Ok(adjoint)
+    }
+
+    /// The sample at a place, by interpolation.
+    pub fn at(&self, at: f64) -> Sample {
+        let next = self.samples.partition_point(|sample| sample.at <= at).clamp(1, self.samples.len() - 1);
+        let (before, after) = (&self.samples[next - 1], &self.samples[next]);
+        let share = ((at - before.at) / (after.at - before.at)).clamp(0.0, 1.0);
+        let blend = |a: f64, b: f64| a + share * (b - a);
+        Sample {
+            at,
+            costate: before.costate.lerp(&after.costate, share),
+            primer: std::array::from_fn(|i| blend(before.primer[i], after.primer[i])),
+            switching: blend(before.switching, after.switching),
+            flow: blend(before.flow, after.flow),
+            phase_costate: blend(before.phase_costate, after.phase_costate),
+            ..*if share < 0.5 { before } else { after }
+        }
+    }
+
+    /// The mean of the longitude's costate from a place to the arrival.
+    pub fn mean_phase_costate(&self, from: f64) -> f64 {
+        let (mut before, mut sum) = (self.at(from), 0.0);
+        for sample in self.samples.iter().filter(|sample| sample.at > from) {
+            sum += (sample.at - before.at) * sample.phase_costate.midpoint(before.phase_costate);
+            before = *sample;
+        }
+        sum / (before.at - from)
+    }
+
+    /// The z that full thrust spends at a place, for each unit of the independent variable; and the second derivative
+    /// of the cost by a switch there, from the change of S over `width` on both sides.
+    pub fn at_switch(&self, at: f64, width: f64) -> (f64, f64) {
+        let [before, here, after] = [at - width, at, at + width].map(|at| self.at(at));
+        (here.flow, here.flow * (after.switching - before.switching).abs() / (2.0 * width))
+    }
+}
+
+/// A point of a path with the thrust that it has, its rates, and their derivatives by the states and by the thrust.
+pub struct Linearized {
+    node: Node,
+    rates: State,
+    by_state: SMatrix<f64, 7, 7>,
+    by_control: SMatrix<f64, 7, 4>,
+}
+
+impl Packable for (&Formulation<'_>, Node) {
+    type Output = Linearized;
+
+    fn run<Q: Quad>(self) -> Linearized {
+        let (formulation, node) = self;
+        let state = &std::array::from_fn(|i| Lanes::<Q>::variable(node.state[i], i));
+        let point = Point { at: Real::constant(node.at), state, length: Real::constant(1.0) };
+        let control = std::array::from_fn(|i| Packed::variable(node.control[i], 7 + i));
+        let rates = rates(formulation, &point, Thrust::Held, &control);
+        Linearized {
+            node,
+            rates: values(&rates).into(),
+            by_state: SMatrix::from_fn(|row, i| rates[row].slope(i)),
+            by_control: SMatrix::from_fn(|row, i| rates[row].slope(7 + i)),
+        }
+    }
+}
+
+impl Linearized {
+    fn new(formulation: &Formulation, mut node: Node, thrust: Thrust) -> Self {
+        node.control[SIZE] = node.control.xyz().norm();
+        node.control *= match thrust {
+            Thrust::Off => 0.0,
+            Thrust::Held => 1.0,
+            Thrust::Full => node.thrust_bound(formulation) / node.control[SIZE],
+        };
+        widest((formulation, node))
+    }
+
+    /// The costates here from those at an earlier point, by Heun's method.
+    fn carried(&self, earlier: &Self, costate: State) -> State {
+        let (step, rate) = (self.node.at - earlier.node.at, earlier.by_state.tr_mul(&costate));
+        costate - (rate + self.by_state.tr_mul(&(costate - rate * step))) * (0.5 * step)
+    }
+
+    fn sample(&self, formulation: &Formulation, is_lit: bool, costate: State) -> Sample {
+        let (flow, bound) = (-self.by_control[(LOG_MASS, SIZE)], self.node.thrust_bound(formulation));
+        let prices = self.by_control.tr_mul(&costate) / flow;
+        Sample {
+            at: self.node.at,
+            is_lit,
+            costate,
+            primer: (-prices.xyz()).into(),
+            switching: prices.xyz().norm() - prices[SIZE],
+            // The costate of the independent variable is minus the Hamiltonian.
+            phase_costate: formulation.independent.swap(-costate.dot(&self.rates), &part(costate.as_slice(), 0)).1
+                [ANGLE],
+            flow: flow * bound,
+            thrust: (self.node.control.xyz() / bound).into(),
+        }
+    }
+}
+
+/// The samples of a segment that has these costates at its ends, and its loss.
+fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2]) -> (Vec<Sample>, Loss) {
+    let (mut points, mut panels, mut costate) = (Vec::<(Linearized, f64, bool, State)>::new(), Vec::new(), ends[0]);
+    for piece in trace.pieces.iter().filter(|piece| piece.span[0] < piece.span[1]) {
+        let ([from, to], count) = (piece.span, (PANELS * (piece.span[1] - piece.span[0])).ceil() as usize);
+        panels.extend((0..count).map(|panel| points.len() + 2 * panel).filter(|_| piece.is_lit));
+        for fraction in (0..=2 * count).map(|index| from + (to - from) * index as f64 / (2 * count) as f64) {
+            let point = Linearized::new(formulation, trace.node(fraction), piece.thrust());
+            costate = points.last().map_or(costate, |earlier| point.carried(&earlier.0, costate));
+            points.push((point, fraction, piece.is_lit, costate));
+        }
+    }
+    // What the equation leaves out, such as a jump at the shadow, is spread evenly.
+    let missing = ends[1] - costate;
+    let samples = points
+        .iter()
+        .map(|(point, fraction, is_lit, own)| point.sample(formulation, *is_lit, own + missing * *fraction));
+    let (samples, mut loss) = (Vec::from_iter(samples), Loss::default());
+    panels.into_iter().for_each(|first| add_panel(&mut loss, &part(&samples, first)));
+    (samples, loss)
+}
+
+fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {
+    let length = three[2].at - three[0].at;
+    let astray = three.map(|own| own.flow * (norm(&own.primer) * norm(&own.thrust) - dot(&own.primer, &own.thrust)));
+    loss.steering += length * (astray[0] + 4.0 * astray[1] + astray[2]) / 6.0;
+    let (gains, throttles) = (three.map(|own| own.flow * own.switching), three.map(|own| norm(&own.thrust)));
+    for point in 0..PANEL_POINTS {
+        let x = (2 * point + 1) as f64 / PANEL_POINTS as f64 - 1.0;
+        let parabola = |[a, b, c]: [f64; 3]| b + 0.5 * x * (c - a + x * (a - 2.0 * b + c));
+        let (gain, throttle) = (parabola(gains), parabola(throttles).clamp(0.0, 1.0));
+        loss.throttle += length / PANEL_POINTS as f64 * (gain.max(0.0) - gain * throttle);
+    }
+}

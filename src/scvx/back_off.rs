@@ -1,0 +1,48 @@
+//! Makes the thrust bound of a first-order hold, which is imposed at the nodes, hold between them too.
+//!
+//! The held acceleration is a chord of the curved bound T/m, and the true mass is a little above the relaxed one. What
+//! both add to the throttle is measured along the path, and taken off the nodes on both sides.
+
+use super::iterate::{Iterate, LOG_MASS, SIZE};
+use super::trace::Trace;
+use crate::formulation::Formulation;
+use crate::numerics::root::sampled_peak;
+
+/// The points of a segment through which the peak of the throttle is fitted. It has one hump at most.
+const SAMPLES: usize = 8;
+/// A control below this share of the largest is the interior-point method's way of saying zero.
+const IDLE: f64 = 1e-4;
+
+/// Switches the engine off for good at the nodes where it idles.
+pub fn pin_coasts(iterate: &mut Iterate) {
+    let idle = IDLE * iterate.nodes.iter().map(|node| node.control[SIZE]).fold(0.0, f64::max);
+    for node in iterate.nodes.iter_mut().filter(|node| node.control.xyz().norm() < idle) {
+        node.bound_share = 0.0;
+        node.control.fill(0.0);
+    }
+}
+
+/// Sets each node's share of the bound from the path as traced, with this share of it to spare.
+pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
+    let mut overshoots = vec![0.0f64; iterate.nodes.len()];
+    let mut true_log_mass = iterate.nodes[0].state[LOG_MASS];
+    for (index, trace) in traces.iter().enumerate() {
+        let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
+        let (bounds, offset) =
+            ([from, to].map(|node| node.thrust_bound(formulation)), true_log_mass - from.state[LOG_MASS]);
+        let overshoot = sampled_peak(&std::array::from_fn::<_, { SAMPLES + 1 }, _>(|sample| {
+            let fraction = sample as f64 / SAMPLES as f64;
+            let mut node = trace.node(fraction);
+            node.state[LOG_MASS] += offset;
+            let relaxed = (1.0 - fraction) * from.control.xyz().norm() + fraction * to.control.xyz().norm();
+            let straightness = if relaxed > 0.0 { node.control.xyz().norm() / relaxed } else { 1.0 };
+            (bounds[0] + fraction * (bounds[1] - bounds[0])) * straightness / node.thrust_bound(formulation)
+        }));
+        true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
+        overshoots[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(overshoot));
+    }
+    for (node, overshoot) in iterate.nodes.iter_mut().zip(overshoots).filter(|(node, _)| node.bound_share > 0.0) {
+        node.bound_share = (1.0 - headroom) / overshoot;
+        node.clip(formulation);
+    }
+}

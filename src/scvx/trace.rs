@@ -1,0 +1,159 @@
+//! The path along one segment, cut into pieces at each switch and at each edge of the shadow or of a forced coast.
+
+use super::hold::{Hold, Point, Thrust, rates};
+use super::iterate::{Iterate, Node};
+use crate::formulation::Formulation;
+use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
+use crate::numerics::real::{Real, part};
+use crate::numerics::root::first_crossing;
+use crate::numerics::vector::norm;
+use rayon::prelude::*;
+
+/// A segment takes a few steps. One that takes this many passes through a singularity.
+pub const MAX_STEPS: usize = 400;
+/// Fewer segments than this are not worth another thread.
+const SEGMENTS_PER_TASK: usize = 64;
+/// The engine stops at this margin to a forced coast, since a flight is a little ahead of its mesh or behind it.
+const EDGE_GUARD: f64 = 1e-5;
+
+/// Why the thrust changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// The switch of this index.
+    Switch(usize),
+    Edge,
+}
+
+/// A part of a segment along which the control is smooth.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    /// In fractions of the segment.
+    pub span: [f64; 2],
+    /// What the engine would do, and whether it may.
+    pub command: Thrust,
+    pub is_lit: bool,
+    /// What it starts with, unless it is the first.
+    pub event: Option<Event>,
+}
+
+impl Piece {
+    /// A whole segment under a first-order hold.
+    pub const WHOLE: Self = Self { span: [0.0, 1.0], command: Thrust::Held, is_lit: true, event: None };
+
+    pub fn thrust(&self) -> Thrust {
+        if self.is_lit { self.command } else { Thrust::Off }
+    }
+}
+
+/// Above zero where the engine may be on. `dates` are the times of departure and arrival.
+pub fn light<T: Real>(formulation: &Formulation, at: T, state: &[T; 6], dates: [T; 2]) -> T {
+    let (time, position) = formulation.position(at, state);
+    formulation.mission.forced_coasts.margin(time, &position, dates) - EDGE_GUARD
+}
+
+/// The pieces of a segment as its switches cut it.
+fn commanded(iterate: &Iterate, segment: usize) -> Vec<Piece> {
+    let Some(switches) = &iterate.switches else { return vec![Piece::WHOLE] };
+    let (from, to) = (iterate.nodes[segment].at, iterate.nodes[segment + 1].at);
+    let before = |node: usize| match node {
+        0 => 0,
+        _ if node + 1 == iterate.nodes.len() => switches.len(),
+        _ => switches.partition_point(|&at| at < iterate.nodes[node].at),
+    };
+    let command = |passed: usize| if passed % 2 == 1 { Thrust::Full } else { Thrust::Off };
+    let mut pieces = vec![Piece { command: command(before(segment)), ..Piece::WHOLE }];
+    for index in before(segment)..before(segment + 1) {
+        let fraction = ((switches[index] - from) / (to - from)).clamp(0.0, 1.0);
+        pieces.last_mut().into_iter().for_each(|last| last.span[1] = fraction);
+        let event = Some(Event::Switch(index));
+        pieces.push(Piece { span: [fraction, 1.0], command: command(index + 1), is_lit: true, event });
+    }
+    pieces
+}
+
+/// The pieces of a segment. It is flown only if there are edges to be found.
+pub fn pieces(
+    formulation: &Formulation,
+    iterate: &Iterate,
+    segment: usize,
+    tolerance: f64,
+) -> Result<Vec<Piece>, Diverged> {
+    match formulation.mission.forced_coasts.is_empty() {
+        true => Ok(commanded(iterate, segment)),
+        false => Ok(Trace::new(formulation, iterate, segment, tolerance)?.pieces),
+    }
+}
+
+/// A segment as it is flown from its first node, with the mass that the norm of its control uses.
+pub struct Trace {
+    hold: Hold<f64>,
+    steps: Vec<Interpolant<7>>,
+    pub pieces: Vec<Piece>,
+}
+
+impl Trace {
+    pub fn new(formulation: &Formulation, iterate: &Iterate, segment: usize, tolerance: f64) -> Result<Self, Diverged> {
+        let (from, has_edges) = (&iterate.nodes[segment], !formulation.mission.forced_coasts.is_empty());
+        let (hold, dates) = (Hold::between(from, &iterate.nodes[segment + 1]), iterate.dates(formulation));
+        let light = |fraction: f64, state: &[f64; 7]| light(formulation, hold.at(fraction).0, &part(state, 0), dates);
+        let mut integrator = Integrator::new(0.0, from.state.into(), 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
+        let (mut steps, mut pieces) = (Vec::new(), Vec::new());
+        let mut is_lit = !has_edges || light(0.0, &integrator.state) >= 0.0;
+        for commanded in commanded(iterate, segment) {
+            let mut piece = Piece { is_lit, ..commanded };
+            integrator.restart(integrator.at, integrator.state);
+            while integrator.at < piece.span[1] {
+                let rate = |fraction: f64, state: &[f64; 7]| {
+                    let (at, [x, y, z, _]) = hold.at(fraction);
+                    let point = Point { at, state, length: hold.length() };
+                    rates(formulation, &point, piece.thrust(), &[x, y, z, norm(&[x, y, z])])
+                };
+                integrator.step(&rate, piece.span[1])?;
+                let (step, sign) = (integrator.interpolant(&rate), if is_lit { 1.0 } else { -1.0 });
+                let margin = |fraction: f64| sign * light(fraction, &step.state(fraction));
+                if let Some(edge) = has_edges.then(|| first_crossing(margin, step.start, step.end)).flatten() {
+                    pieces.push(Piece { span: [piece.span[0], edge], ..piece });
+                    is_lit = !is_lit;
+                    piece = Piece { span: [edge, piece.span[1]], is_lit, event: Some(Event::Edge), ..piece };
+                    integrator.restart(edge, step.state(edge));
+                }
+                steps.push(step);
+            }
+            pieces.push(piece);
+        }
+        Ok(Self { hold, steps, pieces })
+    }
+
+    /// The point at a fraction of the segment, as a node with the held control.
+    pub fn node(&self, fraction: f64) -> Node {
+        let step = &self.steps[self.steps.partition_point(|step| step.start <= fraction).max(1) - 1];
+        let (at, control) = self.hold.at(fraction);
+        Node { control: control.into(), ..Node::at(at, step.state(fraction).into()) }
+    }
+
+    /// The same point on a path that is bent to meet the next node, whatever the defect.
+    pub fn bent_to(&self, next: &Node, fraction: f64) -> Node {
+        let mut node = self.node(fraction);
+        node.state += (next.state - self.node(1.0).state) * fraction;
+        node
+    }
+}
+
+/// Applies `work` to the index of each segment, on several threads if there are many.
+pub fn each_segment<R: Send>(
+    iterate: &Iterate,
+    work: &(dyn Fn(usize) -> Result<R, Diverged> + Sync),
+) -> Result<Vec<R>, Diverged> {
+    let segments = 0..iterate.nodes.len() - 1;
+    if !iterate.nodes.is_sorted_by(|a, b| a.at < b.at) {
+        return Err(Diverged);
+    }
+    match segments.len() < 2 * SEGMENTS_PER_TASK {
+        true => segments.map(work).collect(),
+        false => segments.into_par_iter().with_min_len(SEGMENTS_PER_TASK).map(work).collect(),
+    }
+}
+
+pub fn trace(formulation: &Formulation, iterate: &Iterate, tolerance: f64) -> Result<Vec<Trace>, Diverged> {
+    each_segment(iterate, &|segment| Trace::new(formulation, iterate, segment, tolerance))
+}
