@@ -1,6 +1,6 @@
 //! A root of the shooting equations: its control, and the check of Pontryagin's conditions along it.
 
-use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit};
+use super::hamiltonian::MASS;
 use super::joint::{Joint, MULTIPLIER};
 use super::newton::LegRoot;
 use super::propagate::{Propagator, Shot};
@@ -8,12 +8,13 @@ use super::shooting::Shooting;
 use super::springs::Spring;
 use super::survey::Survey;
 use crate::dynamics::ANGLE;
-use crate::formulation::{BoundaryParameters, Formulation};
+use crate::formulation::Formulation;
 use crate::mission::end::ARRIVAL;
 use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, largest, part};
 use crate::trajectory::control::Trajectory;
+use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
@@ -51,7 +52,8 @@ pub struct IndirectReport {
 #[derive(Clone, Debug)]
 pub struct Extremal {
     pub report: IndirectReport,
-    pub boundary: BoundaryParameters,
+    /// Its states and costates, or those of a tour's first leg.
+    pub path: InitialGuess,
     /// The canonical delta-v or flight time.
     pub objective: f64,
     pub trajectory: Trajectory,
@@ -82,7 +84,7 @@ impl Extremal {
         let (mass, [state_residual, residual]) = (shots[shots.len() - 1].end[MASS], residuals(system, x, &shots));
         let report = IndirectReport {
             final_mass_kg: mass * mission.units.mass_kg,
-            costates: physical_costates(formulation, arcs[0].span[0], &arcs[0].start),
+            costates: physical_costates(formulation, &survey.waypoints[0]),
             residual,
             hamiltonian_drift: survey.hamiltonian_drift(),
             switching_error: survey.wrong,
@@ -104,7 +106,7 @@ impl Extremal {
         let touches = system.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Touch(_)));
         Ok(Self {
             report,
-            boundary,
+            path: InitialGuess { boundary, waypoints: std::mem::take(&mut survey.waypoints) },
             objective,
             count_slope: -survey.mean_phase_costate() * per_cost,
             state_residual,
@@ -132,7 +134,7 @@ impl Extremal {
         };
         let launch = mission.tour.as_ref().and_then(|tour| tour.launch.as_ref());
         let kept = report.final_mass_kg / (mission.unspent_mass() * mission.units.mass_kg);
-        let (boundary, pull) = (first.boundary.clone(), worst(|leg| leg.pull));
+        let (path, pull) = (first.path.clone(), worst(|leg| leg.pull));
         let grazing_cost = [0, 1].map(|part| legs.iter().map(|leg| leg.grazing_cost[part]).sum());
         let legs = legs.into_iter().map(|leg| leg.trajectory).collect();
         let trajectory = Trajectory::joined(legs, launch.map(|_| mass * mission.units.mass_kg));
@@ -140,7 +142,7 @@ impl Extremal {
             Objective::MinFuel => -mission.engine.exhaust_speed * kept.ln(),
             Objective::MinTime => trajectory.duration_s() / mission.units.time_s,
         };
-        Self { report, boundary, objective, count_slope: 0.0, state_residual, pull, grazing_cost, trajectory }
+        Self { report, path, objective, count_slope: 0.0, state_residual, pull, grazing_cost, trajectory }
     }
 
     /// The share of the objective that the conditions leave open, to first order.
@@ -192,16 +194,12 @@ fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
     [largest(states), largest(residuals.iter().copied())]
 }
 
-fn physical_costates(formulation: &Formulation, at: f64, point: &Point<f64>) -> [f64; 7] {
-    let (mission, units) = (formulation.mission, &formulation.mission.units);
-    let state = formulation.cartesian(at, &part(point, 0)).1;
-    let cartesian =
-        formulation.frame.state_to_parent(&formulation.coordinates.cartesian_costates(&state, &part(point, COSTATES)));
-    let unit =
-        if mission.objective == Objective::MinFuel { units.mass_kg } else { units.time_s } / costate_unit(mission);
+fn physical_costates(formulation: &Formulation, point: &Waypoint) -> [f64; 7] {
+    let (units, cartesian) = (&formulation.mission.units, formulation.frame.state_to_parent(&part(&point.costates, 0)));
+    let unit = if formulation.mission.objective == Objective::MinFuel { units.mass_kg } else { units.time_s };
     std::array::from_fn(|i| match i {
         0..3 => cartesian[i] * unit / units.length_km,
         3..6 => cartesian[i] * unit / units.speed_km_s(),
-        _ => point[MASS_COSTATE] * mission.engine.exhaust_speed * unit / units.mass_kg,
+        _ => point.costates[i] * unit / units.mass_kg,
     })
 }

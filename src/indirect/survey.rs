@@ -1,7 +1,9 @@
 //! What is gathered along an extremal: its control, its switching function, and how well it keeps the conditions.
 
 use super::edges::{Edge, shadow_surface, steepness};
-use super::hamiltonian::{COSTATES, MASS, Point, field, hamiltonian, primer, switching, thrust_limit};
+use super::hamiltonian::{
+    COSTATES, MASS, MASS_COSTATE, Point, costate_unit, field, hamiltonian, primer, switching, thrust_limit,
+};
 use super::propagate::{Event, Stride};
 use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
@@ -9,8 +11,9 @@ use crate::formulation::{BoundaryParameters, Formulation};
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
-use crate::numerics::vector::{norm, scale};
+use crate::numerics::vector::{along, norm, scale};
 use crate::trajectory::control::{Drive, Trajectory};
+use crate::trajectory::initial_guess::Waypoint;
 use crate::trajectory::recorder::Recorder;
 use std::f64::consts::TAU;
 
@@ -24,6 +27,7 @@ pub struct Survey<'a> {
     formulation: &'a Formulation<'a>,
     departure: f64,
     last_revolution: f64,
+    longitude: f64,
     recorder: Recorder<'a>,
     /// The change of the Hamiltonian so far that neither an edge nor time accounts for, and its greatest size.
     drift: [f64; 2],
@@ -38,6 +42,8 @@ pub struct Survey<'a> {
     grazing: (f64, bool),
     /// What the engine could have taken off the cost during those passes.
     pub grazing_cost: f64,
+    /// Both ends of each step.
+    pub waypoints: Vec<Waypoint>,
 }
 
 impl<'a> Survey<'a> {
@@ -54,6 +60,8 @@ impl<'a> Survey<'a> {
             curve: Vec::new(),
             grazing: (grazing, false),
             grazing_cost: 0.0,
+            waypoints: Vec::new(),
+            longitude: boundary.longitudes[0],
         }
     }
 
@@ -101,6 +109,21 @@ impl<'a> Survey<'a> {
         self.term =
             largest([self.term, last, formulation.mission.engine.rating * norm(&primer(formulation, to, &end))]);
         self.record(stride, inside);
+        self.add_waypoint(throttle, from, &stride.start);
+        self.add_waypoint(throttle, to, &end);
+    }
+
+    fn add_waypoint(&mut self, throttle: Throttle, at: f64, point: &Point<f64>) {
+        let (formulation, mass, unit) = (self.formulation, point[MASS], costate_unit(self.formulation.mission));
+        let ((time, state), primer) = (formulation.cartesian(at, &part(point, 0)), primer(formulation, at, point));
+        let thrust = thrust_limit(formulation, at, point) * throttle.setting(switching(formulation, at, point));
+        let acceleration =
+            along(&formulation.coordinates.control_axes(&state), &scale(&primer, thrust / mass / norm(&primer)));
+        let [a, b, c, d, e, f] = formulation.coordinates.cartesian_costates(&state, &part(point, COSTATES));
+        let costates =
+            [a, b, c, d, e, f, point[MASS_COSTATE] * formulation.mission.engine.exhaust_speed].map(|own| own / unit);
+        self.longitude = formulation.longitude_after(&state, self.longitude);
+        self.waypoints.push(Waypoint { time, longitude: self.longitude, state, mass, acceleration, costates });
     }
 
     /// The rate at which the forces' dependence on time changes the Hamiltonian, by the independent variable.

@@ -18,8 +18,10 @@ use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::trajectory::initial_guess::InitialGuess;
 use nalgebra::DVector;
 
-/// The smoothing at which the duals enter a continuation that the options ask for.
-const FIRST_SMOOTHING: f64 = 0.1;
+/// The smoothings at which the duals enter a continuation, in the order that they are tried.
+const SMOOTHINGS: [f64; 3] = [0.01, 0.1, 1.0];
+/// Below so many revolutions that is tried even after the switches have led to an optimum, as it often finds another.
+const BOTH_REVOLUTIONS: f64 = 10.0;
 /// The weights with which the states get proximal terms too, in the order that they are tried.
 const STATE_WEIGHTS: [f64; 2] = [SWITCH_STIFFNESS, 30.0 * SWITCH_STIFFNESS];
 /// Beyond so many revolutions single shooting is too sensitive to be worth a try.
@@ -59,11 +61,14 @@ impl Shooter<'_> {
             let drafts = Vec::from_iter(drafts);
             let is_quick = strategy == Strategy::Plain && drafts[0].system.law == Law::BangBang;
             let root = active_set::solve(&mut newton, drafts, None, if is_quick { QUICK } else { STAGE });
+            // A smoother entry would only lead down the same path again.
+            let is_last = root.is_some() && matches!(strategy, Strategy::Smooth(_)) || self.effort == Effort::Once;
+            let wants_both = strategy == Strategy::Switches && revolutions < BOTH_REVOLUTIONS;
             let found =
                 root.and_then(|root| polish(&mut newton, self.formulation.mission, root, self.options.last_smoothing));
             let rank = |extremal: &Extremal| (!is_wanted(extremal), extremal.objective);
             best = best.into_iter().chain(found).reduce(|old, new| if rank(&new) < rank(&old) { new } else { old });
-            if best.as_ref().is_some_and(is_wanted) || newton.is_spent() || self.effort == Effort::Once {
+            if best.as_ref().is_some_and(is_wanted) && !wants_both || is_last || newton.is_spent() {
                 break;
             }
         }
@@ -82,10 +87,9 @@ impl Shooter<'_> {
 
     fn strategies(&self, reference: &Reference, is_linked: bool) -> Vec<Strategy> {
         let (options, model) = (self.options, &self.formulation.mission.model);
+        let smooth = |first: f64| Strategy::Smooth(first.max(options.last_smoothing));
         if !is_linked && (options.first_smoothing.is_some() || options.last_smoothing > 0.0) {
-            return vec![Strategy::Smooth(
-                options.first_smoothing.unwrap_or(FIRST_SMOOTHING).max(options.last_smoothing),
-            )];
+            return options.first_smoothing.map_or(SMOOTHINGS.map(smooth).to_vec(), |first| vec![smooth(first)]);
         }
         let has_switches = self.equations_for(reference, 1, 0.0).law != Law::Full;
         let is_plain = !has_switches || !is_linked && self.takes_one_arc(reference);
@@ -93,7 +97,10 @@ impl Shooter<'_> {
         let has_valleys = model.is_unstable() || !is_linked && reference.reaches_escape(&self.formulation);
         let first = [(is_plain, Strategy::Plain), (has_switches && !model.is_unstable(), Strategy::Switches)];
         let all = first.into_iter().chain(STATE_WEIGHTS.map(|weight| (has_valleys, Strategy::States(weight))));
-        all.filter_map(|(applies, strategy)| applies.then_some(strategy)).collect()
+        let may_smooth = has_switches && !is_linked && !model.is_unstable() && (is_plain || has_valleys);
+        all.chain(SMOOTHINGS.map(|first| (may_smooth, smooth(first))))
+            .filter_map(|(applies, strategy)| applies.then_some(strategy))
+            .collect()
     }
 
     fn takes_one_arc(&self, reference: &Reference) -> bool {

@@ -6,7 +6,7 @@ use super::table::{Cell, Table, significant};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
-use crate::solve::solution::{Solution, Verification};
+use crate::solve::solution::{Optimality, Solution, Verification, Witness};
 use crate::trajectory::verdict::{Burn, Flight};
 use std::fmt;
 
@@ -95,12 +95,17 @@ impl Solution {
             (label, format!("{days} days, {revolutions:.1} revolutions, {delta_v:.4} km/s in the shape"))
         });
         let estimate = self.estimate.iter().map(|estimate| ("estimate", format!("{estimate}, averaged and not flown")));
+        let optimality = self.optimality.iter().map(|Optimality { by, gap }| {
+            let by = if *by == Witness::Shooter { "the shooter" } else { "SCvx's duals" };
+            ("optimality", format!("gap {gap:.1e} of the objective, by {by}"))
+        });
         estimate
             .chain(shape)
             .chain(phases)
             .chain(scvx)
             .chain(index)
             .chain(shooter)
+            .chain(optimality)
             .chain([("solved in", format!("{} s", significant(self.timing.total, 2)))])
             .collect()
     }

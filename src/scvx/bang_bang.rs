@@ -26,8 +26,8 @@ pub fn steer(node: &mut Node, adjoint: &Adjoint) {
     node.weight = norm(&primer).max(f64::EPSILON);
 }
 
-/// The burns at full thrust that give the impulses of a first-order hold.
-pub fn from_hold(formulation: &Formulation, held: &Iterate, adjoint: &Adjoint) -> Iterate {
+/// The burns at full thrust that give the impulses of a first-order hold, which is known at these points.
+pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adjoint: &Adjoint) -> Iterate {
     let (mission, span) = (formulation.mission, [held.nodes[0].at, held.last().at]);
     let setting = |node: &Node| Setting {
         at: node.at,
@@ -35,10 +35,10 @@ pub fn from_hold(formulation: &Formulation, held: &Iterate, adjoint: &Adjoint) -
         is_lit: adjoint.at(node.at).is_lit,
         radian: node.radian(formulation),
     };
-    let (settings, mut nodes) = (Vec::from_iter(held.nodes.iter().map(setting)), held.nodes.clone());
-    for ((node, old), setting) in nodes.iter_mut().zip(&held.nodes).zip(&settings) {
+    let (settings, mut nodes) = (Vec::from_iter(points.iter().map(setting)), held.nodes.clone());
+    for (node, old) in nodes.iter_mut().zip(&held.nodes) {
         steer(node, adjoint);
-        if setting.throttle > BURNING {
+        if setting(old).throttle > BURNING {
             node.point_along(&old.control.xyz().into());
         }
     }

@@ -1,7 +1,7 @@
 //! What an iterate becomes outside SCvx: a trajectory to fly, or an initial guess with costates for the shooter;
 //! and the way back from such a guess.
 
-use super::first_mesh::{pinned, powered};
+use super::first_mesh::powered;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{Iterate, LOG_MASS, Node, State};
 use super::scaling::Scaling;
@@ -97,8 +97,8 @@ pub fn as_guess(
     InitialGuess { waypoints: waypoints.collect(), boundary: iterate.boundary.clone() }
 }
 
-/// The first-order hold with a node at each waypoint.
-pub fn iterate_of(formulation: &Formulation, initial: &InitialGuess) -> Iterate {
+/// The waypoints of a guess as nodes with their accelerations.
+pub fn points_of(formulation: &Formulation, initial: &InitialGuess) -> Vec<Node> {
     let node = |point: &Waypoint| {
         let (at, state) =
             formulation.independent.swap(point.time, &formulation.coordinates_of(&point.state, point.longitude));
@@ -109,18 +109,14 @@ pub fn iterate_of(formulation: &Formulation, initial: &InitialGuess) -> Iterate 
             &scale(&push, formulation.mission.engine.rating.recip()),
         )
     };
-    pinned(formulation, &initial.boundary, initial.waypoints.iter().map(node).collect())
+    initial.waypoints.iter().map(node).collect()
 }
 
-/// The costates of the waypoints as a subproblem's. That of the time, which does not steer, is left at zero.
-pub fn costates_of(formulation: &Formulation, initial: &InitialGuess, scaling: &Scaling) -> Vec<State> {
-    let final_mass = initial.waypoints[initial.waypoints.len() - 1].mass;
+/// The costates of a waypoint as a subproblem's. That of the time, which does not steer, is left at zero.
+pub fn costate_of(formulation: &Formulation, point: &Waypoint, scaling: &Scaling, final_mass: f64) -> State {
     let (unit, spent_mass) = costate_units(formulation.mission.objective, scaling, final_mass);
-    let costate = |point: &Waypoint| {
-        let x = formulation.coordinates_of(&point.state, point.longitude);
-        let own = formulation.coordinates.costates_of_cartesian(&x, &part(&point.costates, 0));
-        let [a, b, c, d, e, f] = formulation.independent.swap(0.0, &own).1;
-        State::from([a, b, c, d, e, f, (point.costates[LOG_MASS] - spent_mass) * point.mass]) / unit
-    };
-    initial.waypoints.iter().map(costate).collect()
+    let x = formulation.coordinates_of(&point.state, point.longitude);
+    let own = formulation.coordinates.costates_of_cartesian(&x, &part(&point.costates, 0));
+    let [a, b, c, d, e, f] = formulation.independent.swap(0.0, &own).1;
+    State::from([a, b, c, d, e, f, (point.costates[LOG_MASS] - spent_mass) * point.mass]) / unit
 }

@@ -77,12 +77,13 @@ impl Scvx<'_> {
     }
 
     /// Changes a first-order hold into burns at full thrust.
-    pub fn make_bang_bang(&mut self) -> Result<(), Diverged> {
+    fn make_bang_bang(&mut self) -> Result<(), Diverged> {
         if self.transcription.legs[0].iterate().switches.is_some() {
             return Ok(());
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
-        let changed = |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.adjoint);
+        let changed =
+            |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.iterate().nodes, &leg.adjoint);
         let iterates = self.transcription.legs.iter().map(changed).collect();
         self.restart_as_proximal(None);
         self.transcription.relinearize(iterates, REMESH_ACCURACY)

@@ -1,12 +1,14 @@
 //! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
 
 use super::algorithm::{Algorithm, Goal, Outcome, Steps};
+use super::bang_bang::from_hold;
 use super::export;
+use super::first_mesh::pinned;
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE};
 use super::leg::Leg;
 use super::record::ScvxReport;
 use super::setup::Setup;
-use super::transcription::Transcription;
+use super::transcription::{REMESH_ACCURACY, Transcription};
 use super::trust_region::Proximal;
 use super::variant::{CONDENSED_WEIGHT, Strategy, condensed};
 use crate::formulation::BoundaryParameters;
@@ -21,6 +23,8 @@ const MERIT_ERROR: f64 = 1e-6;
 /// The range of the step weight that the bang-bang form takes over.
 const MIN_FIRST_WEIGHT: f64 = 0.01;
 pub const MAX_FIRST_WEIGHT: f64 = 3.0;
+/// Waypoints nearer to each other than this angle make one node.
+const LEAST_SEGMENT: f64 = 0.02;
 /// No price of virtual control is taken over above this.
 const MAX_PENALTY: f64 = 1e4;
 
@@ -53,11 +57,23 @@ impl<'a> Scvx<'a> {
 
     /// A run in bang-bang form from an initial guess that has costates, with a node at each of its waypoints.
     pub fn from_duals(setup: Setup<'a>, initial: &InitialGuess) -> Result<Self, Diverged> {
-        let mut run = Self::new(setup, export::iterate_of(&setup.formulation, initial))?;
-        let leg = &mut run.transcription.legs[0];
-        leg.costates = export::costates_of(&leg.formulation, initial, &leg.scaling);
-        run.make_bang_bang()?;
+        let (formulation, points) = (&setup.formulation, export::points_of(&setup.formulation, initial));
+        let mut kept = Vec::from_iter(points.iter().zip(&initial.waypoints));
+        kept.dedup_by(|next, last| next.0.at - last.0.at < LEAST_SEGMENT * last.0.radian(formulation));
+        let mut run =
+            Self::new(setup, pinned(formulation, &initial.boundary, kept.iter().map(|own| *own.0).collect()))?;
+        let (leg, final_mass) = (&mut run.transcription.legs[0], points[points.len() - 1].state[LOG_MASS].exp());
+        leg.costates =
+            kept.iter().map(|own| export::costate_of(formulation, own.1, &leg.scaling, final_mass)).collect();
+        leg.update_adjoint()?;
+        let iterate = from_hold(formulation, leg.iterate(), &points, &leg.adjoint);
+        run.restart_as_proximal(None);
+        run.transcription.relinearize(vec![iterate], REMESH_ACCURACY)?;
         Ok(run)
+    }
+
+    pub fn setup(&self) -> Setup<'a> {
+        self.transcription.setup
     }
 
     /// Goes on with the default variant, whatever it was, on the next mesh and with this step weight or the last.

@@ -8,6 +8,7 @@ use super::shoot::shoot;
 use super::solution::Solution;
 use crate::indirect::Effort;
 use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
+use crate::trajectory::initial_guess::InitialGuess;
 
 /// The reason given when virtual control is left at every revolution count.
 pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
@@ -26,6 +27,8 @@ pub struct Finalist<'a, 'b> {
     outcome: Result<Solution, String>,
     /// Whether more work on it would change nothing.
     pub is_done: bool,
+    /// How far the shooter came, if not to an optimum.
+    path: Option<InitialGuess>,
 }
 
 impl<'a, 'b> Finalist<'a, 'b> {
@@ -40,7 +43,7 @@ impl<'a, 'b> Finalist<'a, 'b> {
             ),
             None => OUT_OF_REACH.into(),
         };
-        let mut finalist = Self { direct, run, outcome: Err(reason), is_done };
+        let mut finalist = Self { direct, run, outcome: Err(reason), is_done, path: None };
         finalist.shoot();
         finalist
     }
@@ -50,7 +53,7 @@ impl<'a, 'b> Finalist<'a, 'b> {
         if let Some(shot) =
             may_shoot.then(|| shoot(self.direct, &self.run.legs_as_guesses(), self.run.objective_bound())).flatten()
         {
-            self.is_done = shot.is_final;
+            (self.is_done, self.path) = (shot.is_final, Some(shot.path).filter(|_| self.direct.problem.legs.is_none()));
             if shot.is_final { self.outcome = Ok(shot.solution) } else { self.keep_if_better(shot.solution) }
         }
     }
@@ -61,13 +64,16 @@ impl<'a, 'b> Finalist<'a, 'b> {
         }
     }
 
-    /// Lets SCvx finish alone. Where that is quick, the shooter then gets one more try from the better duals.
+    /// Lets SCvx finish alone, from as far as the shooter came. Where that is quick, the shooter then gets one more try from the better duals.
     pub fn persist(&mut self) {
         if self.is_done {
             return;
         }
         let (Direct { problem, method, shooter, .. }, is_short) =
             (*self.direct, self.run.revolutions() < MANY_REVOLUTIONS);
+        if let Some(run) = self.path.take().and_then(|path| Scvx::from_duals(self.run.setup(), &path).ok()) {
+            *self.run = run;
+        }
         match self.run.finish(MESH_LOSS * if method == Method::Auto && is_short { 0.1 } else { 1.0 }) {
             Ok(Finished { proven, gap }) => self.keep_if_better(Solution::by_duals(problem, method, proven, gap)),
             Err(fault) if self.outcome.is_err() => {

@@ -2,7 +2,7 @@
 
 use super::direct::Direct;
 use super::solution::Solution;
-use crate::formulation::BoundaryParameters;
+
 use crate::indirect::extremal::Extremal;
 use crate::trajectory::correction::prove_corrected;
 use crate::trajectory::initial_guess::InitialGuess;
@@ -19,7 +19,8 @@ pub struct Shot {
     /// The canonical objective, and its derivative by the count in radians.
     pub objective: f64,
     pub count_slope: f64,
-    pub boundary: BoundaryParameters,
+    /// Where SCvx can go on from, if it is not final.
+    pub path: InitialGuess,
 }
 
 /// Shoots from a guess for each leg, for an extremal whose objective is at most `bound` and that flies.
@@ -30,7 +31,7 @@ pub fn shoot(direct: &Direct, legs: &[InitialGuess], bound: f64) -> Option<Shot>
         |own: &Extremal| own.report.smoothing > 0.0 && own.report.smoothing <= shooter.options.last_smoothing;
     let is_sought = |own: &Extremal| {
         let is_within =
-            |count| (-COUNT_ROUNDING..1.0 + COUNT_ROUNDING).contains(&(own.boundary.revolutions() - count as f64));
+            |count| (-COUNT_ROUNDING..1.0 + COUNT_ROUNDING).contains(&(own.path.boundary.revolutions() - count as f64));
         own.objective <= bound && problem.mission.revolutions.is_none_or(is_within)
     };
     let is_wanted = |own: &Extremal| is_as_asked(own) || own.flaw().is_none() && is_sought(own);
@@ -39,7 +40,7 @@ pub fn shoot(direct: &Direct, legs: &[InitialGuess], bound: f64) -> Option<Shot>
     let (proven, correction) = prove_corrected(&problem.mission, extremal.trajectory.clone())?;
     let (mut solution, is_final) =
         (Solution::by_shooter(problem, direct.method, proven, &extremal), is_wanted(&extremal));
-    let Extremal { boundary, objective, count_slope, .. } = extremal;
+    let Extremal { path, objective, count_slope, .. } = extremal;
     solution.notes.extend(correction.map(|correction| correction.to_string()));
-    Some(Shot { solution, is_final, objective, count_slope, boundary })
+    Some(Shot { solution, is_final, objective, count_slope, path })
 }

@@ -73,6 +73,8 @@ pub struct Step<'a> {
     pub opens_arc: bool,
     pub before: (f64, Flown),
     pub after: (f64, Flown),
+    /// The rates at both.
+    pub rates: [Flown; 2],
     /// Builds the solution within the step, at the cost of three more evaluations.
     pub inside: &'a dyn Fn() -> Interpolant<8>,
 }
@@ -122,6 +124,7 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
                 opens_arc: before.0 <= steering.span[0],
                 before,
                 after,
+                rates: integrator.end_rates().map(|rates| *rates),
                 inside: &inside,
             });
         }
@@ -138,13 +141,13 @@ fn stay(
     visit: &mut impl FnMut(&Step),
 ) -> Result<(f64, Flown), Diverged> {
     while now.0 < steering.span[1] {
-        let (before, (state, inside)) = (now, stay_step(track, delay, now, steering.span[1]));
+        let (before, (state, rates, inside)) = (now, stay_step(track, delay, now, steering.span[1]));
         if !(inside.end > before.0 && state[SWEPT] < TAU * MAX_STAY_REVOLUTIONS) {
             return Err(Diverged);
         }
         now = (inside.end, state);
         let opens_arc = before.0 <= steering.span[0];
-        visit(&Step { steering, opens_arc, before, after: now, inside: &|| inside.clone() });
+        visit(&Step { steering, opens_arc, before, after: now, rates, inside: &|| inside.clone() });
     }
     Ok(now)
 }

@@ -4,11 +4,12 @@ use super::control::Drive;
 use super::flight::Step;
 use super::state::{Flown, MASS};
 use crate::mission::Mission;
-use crate::mission::constraint::MinimumRadius;
+use crate::mission::constraint::Constraint;
+use crate::numerics::dual::Jet;
 use crate::numerics::polynomial::GAUSS;
 use crate::numerics::real::{largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
-use crate::numerics::vector::{dot, norm, sub};
+use crate::numerics::vector::norm;
 use serde::{Deserialize, Serialize};
 
 /// A stretch in which the engine is on.
@@ -27,9 +28,9 @@ pub struct Burn {
 const THROTTLE_SAMPLES: usize = 8;
 /// The steps of the search for a minimum: few where it only sizes a fault, and more where it decides on one.
 const TRESPASS_SEARCH: usize = 8;
-const PERIAPSIS_SEARCH: usize = 24;
-/// A step whose ends are beyond so many minimum radii is too short to dip below one.
-const NEAR_RADII: f64 = 2.0;
+const MARGIN_SEARCH: usize = 24;
+/// A step whose ends have more margin than this is too short to break a constraint.
+const NEAR_MARGIN: f64 = 1.0;
 
 /// What is watched along the way.
 pub struct Log<'a> {
@@ -37,8 +38,8 @@ pub struct Log<'a> {
     pub burns: Vec<Burn>,
     was_burning: bool,
     pub peak_throttle: f64,
-    /// The deepest dip below a minimum radius, as a share of its radius.
-    pub depth: f64,
+    /// The least margin of each of the mission's constraints.
+    pub margins: Vec<(Constraint, f64)>,
     /// The times of departure and arrival.
     ends: [f64; 2],
     /// How far a burn reaches into the shadow or a forced coast.
@@ -47,14 +48,19 @@ pub struct Log<'a> {
 
 impl<'a> Log<'a> {
     pub fn new(mission: &'a Mission, ends: [f64; 2]) -> Self {
-        Self { mission, burns: Vec::new(), was_burning: false, peak_throttle: 0.0, depth: 0.0, ends, trespass: 0.0 }
+        let margins = mission.constraints().map(|constraint| (constraint, f64::INFINITY)).collect();
+        Self { mission, burns: Vec::new(), was_burning: false, peak_throttle: 0.0, margins, ends, trespass: 0.0 }
     }
 
     pub fn note(&mut self, step: &Step) {
         self.note_burn(step);
         self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
-        self.depth =
-            self.mission.minimum_radii.iter().map(|sphere| depth_below(sphere, step)).fold(self.depth, f64::max);
+        for (constraint, least) in &mut self.margins {
+            *least = match constraint.is_terminal() {
+                true => constraint.margin(&part(&step.after.1, 0), step.after.1[MASS]),
+                false => least.min(least_margin(constraint, step)),
+            };
+        }
         if step.steering.drive != Drive::Coast && !self.mission.forced_coasts.is_empty() {
             let inside = (step.inside)();
             let margin = |time: f64| {
@@ -100,18 +106,18 @@ impl<'a> Log<'a> {
     }
 }
 
-fn depth_below(sphere: &MinimumRadius, step: &Step) -> f64 {
-    let offset = |flown: &Flown| sub(&part(flown, 0), &sphere.centre);
-    let [before, after] =
-        [step.before.1, step.after.1].map(|flown| (norm(&offset(&flown)), dot(&offset(&flown), &part(&flown, 3))));
-    let mut lowest = before.0.min(after.0);
-    let passes_periapsis = before.1 < 0.0 && after.1 > 0.0;
-    if passes_periapsis && lowest < NEAR_RADII * sphere.radius {
-        let inside = (step.inside)();
-        lowest = lowest
-            .min(minimum(|time| norm(&offset(&inside.state(time))), inside.start, inside.end, PERIAPSIS_SEARCH).1);
+fn least_margin(constraint: &Constraint, step: &Step) -> f64 {
+    let [before, after] = [(step.before.1, step.rates[0]), (step.after.1, step.rates[1])].map(|(flown, rates)| {
+        let moving: [_; 7] = std::array::from_fn(|i| Jet::<f64, 1>::variable(0.0, 0) * rates[i] + flown[i]);
+        constraint.margin(&part(&moving, 0), moving[MASS])
+    });
+    let least = before.value.min(after.value);
+    if !(before.slope[0] < 0.0 && after.slope[0] > 0.0 && least < NEAR_MARGIN) {
+        return least;
     }
-    1.0 - lowest / sphere.radius
+    let inside = (step.inside)();
+    let margin = |flown: Flown| constraint.margin(&part(&flown, 0), flown[MASS]);
+    least.min(minimum(|time| margin(inside.state(time)), inside.start, inside.end, MARGIN_SEARCH).1)
 }
 
 /// By the rocket equation, or where the exhaust speed varies by Gauss's rule on the acceleration.

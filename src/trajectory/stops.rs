@@ -138,7 +138,12 @@ pub fn on_body(track: &Track, time: f64, flown: &Flown) -> Flown {
 }
 
 /// One step of a stay, from a state on the body towards `end`. Times count from `delay` on the mission's clock.
-pub fn stay_step(track: &Track, delay: f64, (time, before): (f64, Flown), end: f64) -> (Flown, Interpolant<8>) {
+pub fn stay_step(
+    track: &Track,
+    delay: f64,
+    (time, before): (f64, Flown),
+    end: f64,
+) -> (Flown, [Flown; 2], Interpolant<8>) {
     let (position, velocity) = split(&part(&before, 0));
     let until = (time + STAY_STEP * norm(&position) / norm(&velocity)).min(end);
     let mut after = on_body(track, delay + until, &before);
@@ -148,5 +153,6 @@ pub fn stay_step(track: &Track, delay: f64, (time, before): (f64, Flown), end: f
         let ([a, b, c], square) = (scale(&position, -norm(&position).powi(-3)), dot(&position, &position));
         [u, v, w, a, b, c, 0.0, norm(&cross(&position, &[u, v, w])) / square]
     };
-    (after, Interpolant::cubic([time, until], [before, after], [rates(&before), rates(&after)]))
+    let rates = [rates(&before), rates(&after)];
+    (after, rates, Interpolant::cubic([time, until], [before, after], rates))
 }

@@ -7,6 +7,7 @@ use super::log::{Log, delta_v_km_s};
 pub use super::miss::Miss;
 use super::state::{MASS, SWEPT};
 use super::stops::{StopReport, check_stops, stopovers};
+use crate::mission::constraint::Constraint;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::{Mission, Objective};
 use crate::numerics::real::{exceeds, largest, part};
@@ -135,7 +136,6 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         ("misses the arrival", flight.miss.relative, MISS_TOLERANCE),
         ("is off its schedule", lateness, SCHEDULE_TOLERANCE),
         ("exceeds the thrust limit", flight.peak_throttle - 1.0, LIMIT_TOLERANCE),
-        ("passes below the minimum radius", log.depth, LIMIT_TOLERANCE),
         ("burns in the shadow or a forced coast", log.trespass, 0.0),
     ];
     let mut faults: Vec<_> = checks
@@ -145,11 +145,24 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         .filter(|(_, value, limit)| exceeds(*value, *limit))
         .map(|(what, value, limit)| format!("it {what} by a relative {value:.1e}, where {limit:.0e} is allowed"))
         .collect();
-    if exceeds(mission.dry_mass, end[MASS]) {
-        let dry_kg = mission.dry_mass * units.mass_kg;
-        faults.push(format!("it arrives with {:.6} kg, below the dry mass of {dry_kg:.6} kg", flight.final_mass_kg));
-    }
+    faults.extend(log.margins.iter().filter_map(|&(constraint, margin)| fault(mission, constraint, margin)));
     Verdict { flight: Some(flight), faults }
+}
+
+/// How a constraint is broken, if it is.
+fn fault(mission: &Mission, constraint: Constraint, margin: f64) -> Option<String> {
+    match constraint {
+        Constraint::MinimumRadius(_) => exceeds(-margin, LIMIT_TOLERANCE).then(|| {
+            format!(
+                "it passes below the minimum radius by a relative {:.1e}, where {LIMIT_TOLERANCE:.0e} is allowed",
+                -margin
+            )
+        }),
+        Constraint::DryMass(least) => exceeds(-margin, f64::EPSILON).then(|| {
+            let dry_kg = least * mission.units.mass_kg;
+            format!("it arrives with {:.6} kg, below the dry mass of {dry_kg:.6} kg", dry_kg * (1.0 + margin))
+        }),
+    }
 }
 
 /// The checks of the mass at departure and of a tour's stops and dates, each with its value and its limit.

@@ -125,14 +125,20 @@ impl<'a> Search<'a> {
         let (boundary, estimate) = (count.ends().0, count.objective());
         let stated = Some(in_user_units(&self.direct.problem.mission, estimate));
         self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate: stated });
-        let guess = [count.as_guess(&boundary)];
-        let shot = self.direct.shoots.then(|| shoot(&self.direct, &guess, f64::INFINITY)).flatten();
-        if let Some(Shot { solution, boundary, objective, count_slope: slope, .. }) = shot.filter(|shot| shot.is_final)
-        {
-            return Some(Tried { answer: Answer::Shot(Box::new(solution)), boundary, objective, slope, estimate });
+        let mut guess = count.as_guess(&boundary);
+        match self.direct.shoots.then(|| shoot(&self.direct, std::slice::from_ref(&guess), f64::INFINITY)).flatten() {
+            Some(Shot { solution, is_final: true, objective, count_slope: slope, path }) => {
+                return Some(Tried {
+                    answer: Answer::Shot(Box::new(solution)),
+                    boundary: path.boundary,
+                    objective,
+                    slope,
+                    estimate,
+                });
+            }
+            shot => (guess, self.direct.shoots) = (shot.map_or(guess, |shot| shot.path), false),
         }
-        self.direct.shoots = false;
-        let mut run = Scvx::from_duals(self.direct.setup, &guess[0]).ok()?;
+        let mut run = Scvx::from_duals(self.direct.setup, &guess).ok()?;
         run.refine(COMPARISON_LOSS).ok()?;
         let (boundary, objective, slope) = (run.boundary().clone(), run.objective(), run.count_slope());
         Some(Tried { answer: Answer::Run(Box::new(run)), boundary, objective, slope, estimate })

@@ -35,10 +35,8 @@ impl Source for MoreThrust {
             context.averaged.map_or(counts.revolutions(counts.likeliest), |averaged| averaged.revolutions());
         match problem.mission.model.route() {
             Route::Revolutions => !context.has_flown() && revolutions < MAX_REVOLUTIONS,
-            // A stronger engine also leads into valleys that no blend of coasts does.
-            Route::Passage => {
-                !context.has_flown() || context.method == Method::Auto && context.status == Status::Feasible
-            }
+            // Where the blends of coasts were too far off for the shooter, a stronger engine leads into other valleys.
+            Route::Passage => !context.has_flown() || context.method == Method::Auto && context.was_refined,
             Route::Spirals => false,
         }
     }
