@@ -102,3 +102,63 @@ fn a_damaged_or_foreign_element_set_is_refused_with_its_cause() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+/// The TLE with some of its text replaced, and with the checksums that then hold.
+fn edited(changes: Changes) -> String {
+    let text = changes.iter().fold(TLE.to_owned(), |text, (old, new)| text.replace(old, new));
+    let summed = |line: &str| {
+        let fields = &line[..line.len() - 1];
+        let sum: u32 = fields.chars().map(|c| c.to_digit(10).unwrap_or(u32::from(c == '-'))).sum();
+        format!("{fields}{}\n", sum % 10)
+    };
+    text.lines().map(summed).collect()
+}
+
+#[test]
+fn fields_that_sgp4_does_not_use_may_be_blank() {
+    let expected = departure(load(TLE, &[]));
+    let blanked = |field: &str| edited(&[(field, &" ".repeat(field.len()))]);
+    let blanks = ["U", "26001A", ".00001000", "00000-0", " 0 ", "999", " 100"].map(blanked);
+    for text in blanks.into_iter().chain([edited(&[("0003000", "   3000")])]) {
+        assert_eq!(departure(load(&text, &[])), expected, "{text}");
+    }
+    assert_eq!(departure(load(&kvn().replace("= SGP4", "="), &[])), departure(load(&kvn(), &[])));
+}
+
+#[test]
+fn the_drag_term_is_read_with_an_exponent_of_one_digit_or_two() {
+    let cases = [
+        (" 00000-0 -12345-4", -0.12345e-4),
+        (" 00000-0 +01234 0", 0.01234),
+        (" 00000-0 -45000-10", -0.45e-10),
+        (" 00000-0  45000-11", 0.45e-11),
+        (" 00000-0 45000-10", 0.45e-10),
+        ("-12000-12  12345-4", 0.12345e-4),
+        ("-12000-12 -45000-10", -0.45e-10),
+    ];
+    for (fields, expected) in cases {
+        let read = departure(load(&edited(&[(" 00000-0  12000-3", fields)]), &[]));
+        approx::assert_relative_eq!(
+            read["sgp4"]["bstar"].as_f64().unwrap(),
+            expected,
+            epsilon = 0.0,
+            max_relative = 1e-14
+        );
+    }
+}
+
+#[test]
+fn a_field_that_cannot_be_read_is_named() {
+    let cases = [
+        (("12000-3", "       "), "B*, in columns 54 to 61 of line 1, is blank"),
+        (("53.0500", "53,0500"), "inclination, in columns 9 to 16 of line 2, cannot be \" 53,0500\""),
+        (("26079", "26366"), "day 366.5 of 2026"),
+        (("26001A ", "26001A  "), "column 33 is not blank"),
+        (("2 90001", "2 90002"), "two satellites, 90001 and 90002"),
+        (("12000-3 0", "45000-10 4"), "SGP4-XP"),
+    ];
+    for (change, cause) in cases {
+        let message = load(&edited(&[change]), &[("departure.body", "")]).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

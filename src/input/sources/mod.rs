@@ -15,3 +15,4 @@ mod sbdb;
 mod spk;
 mod throttle;
 mod tle;
+mod tle_columns;

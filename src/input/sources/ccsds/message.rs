@@ -32,8 +32,9 @@ impl Message {
         self.pairs.iter().filter(move |pair| pair.0 == key).map(|pair| pair.1.as_str())
     }
 
+    /// A key with a blank value is not given.
     pub fn optional(&self, key: &str) -> Result<Option<&str>, Error> {
-        let mut values = self.all(key);
+        let mut values = self.all(key).filter(|value| !value.is_empty());
         match (values.next(), values.next()) {
             (first, None) => Ok(first),
             _ => Err(Error::new(format!("the {} gives {key} more than once", self.kind))),

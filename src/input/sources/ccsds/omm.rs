@@ -7,7 +7,7 @@ use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
 use crate::input::sources::element_sets::{Chosen, latest, names};
 use crate::input::sources::fields::{column_name, delimited, json_text};
-use crate::input::sources::tle::EXTENDED_TYPE;
+use crate::input::sources::tle_columns::EXTENDED_TYPE;
 use serde_json::Value;
 
 const KIND: &str = "OMM";
@@ -69,7 +69,7 @@ fn element_set(message: &Message) -> Result<ElementSet, Error> {
             return Err(Error::new(format!("the OMM has {key} = {}, and only {} is read", excerpt(value), allowed[0])));
         }
     }
-    if message.optional("EPHEMERIS_TYPE")? == Some(&EXTENDED_TYPE.to_string()) {
+    if message.optional("EPHEMERIS_TYPE")? == Some(EXTENDED_TYPE) {
         return Err(Error::new("the OMM is for SGP4-XP, and only those for SGP4 are read"));
     }
     let scale = if message.optional("TIME_SYSTEM")?.is_some() { message.scale()? } else { Scale::Utc };
