@@ -162,3 +162,73 @@ fn a_field_that_cannot_be_read_is_named() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+/// The inclination of the set that `body` picks, or the error.
+fn picked_deg(text: &str, body: &str) -> Result<f64, String> {
+    let problem = load(text, &[("departure.body", &format!("'{body}'"))]).map_err(|error| error.to_string())?;
+    Ok((departure(Ok(problem))["sgp4"]["i_rad"].as_f64().unwrap().to_degrees() * 1e4).round() / 1e4)
+}
+
+/// The TLE under a title and a number, and the same a little later at another inclination.
+fn two_sets(titles: [&str; 2], numbers: [&str; 2], inclination: &str) -> String {
+    let later = edited(&[("90001", numbers[1]), ("079.5", "079.6"), ("53.05", inclination)]);
+    format!("{}\n{}{}\n{later}", titles[0], edited(&[("90001", numbers[0])]), titles[1])
+}
+
+#[test]
+fn satellites_that_share_a_placeholder_or_have_no_number_are_told_apart() {
+    let unnumbered = kvn().replace("NORAD_CAT_ID = 90001\n", "");
+    let files = ["99999", "99001", "00000"].map(|number| two_sets(["SAMPLE", "OTHER"], [number; 2], "53.10"));
+    let messages = unnumbered.clone() + &unnumbered.replace("SAMPLE", "OTHER").replace("53.05", "53.1");
+    for text in files.iter().chain([&messages]) {
+        assert_eq!(["sample", "other"].map(|body| picked_deg(text, body)), [Ok(53.05), Ok(53.1)], "{text}");
+    }
+    let message = picked_deg(&files[0], "99999").unwrap_err();
+    assert!(message.contains("99999 SAMPLE (2026-001A); 99999 OTHER (2026-001A)"), "{message}");
+    assert_eq!(picked_deg(&two_sets(["SAMPLE"; 2], ["99999"; 2], "53.10"), "99999"), Ok(53.1));
+    let pieces = edited(&[("90001", "99999")]) + &edited(&[("90001", "99999"), ("001A", "001B"), ("53.05", "53.10")]);
+    assert_eq!(["2026-001A", "2026-001b"].map(|body| picked_deg(&pieces, body)), [Ok(53.05), Ok(53.1)]);
+}
+
+#[test]
+fn sets_of_one_number_that_contradict_each_other_are_refused() {
+    let titled = |change| format!("SAMPLE\n{TLE}OTHER\n{}", edited(&[change]));
+    let cases = [
+        (two_sets(["SAMPLE", "OTHER"], ["90001"; 2], "97.50"), "sample", "different planes"),
+        (two_sets([""; 2], ["99999"; 2], "97.50"), "99999", "different planes"),
+        (titled(("001A", "001B")), "sample", "two international designators"),
+        (titled(("270.0", "280.0")), "other", "two places at one epoch"),
+    ];
+    for (text, body, cause) in cases {
+        let message = picked_deg(&text, body).unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+    // A satellite that keeps its name, or has only its own number, may have made a large burn.
+    for titles in [["SAMPLE"; 2], [""; 2]] {
+        assert_eq!(picked_deg(&two_sets(titles, ["90001"; 2], "33.00"), "90001"), Ok(33.0));
+    }
+}
+
+#[test]
+fn a_satellite_is_found_by_any_name_that_it_has_had() {
+    let renamed = two_sets(["OBJECT A", "SAMPLE"], ["90001"; 2], "53.10");
+    for body in ["object a", "sample", "90001", "2026-001A"] {
+        assert_eq!(picked_deg(&renamed, body), Ok(53.1), "{body}");
+    }
+    assert!(notes(&load(&renamed, &[]).unwrap()).contains("the set of 90001 SAMPLE (2026-001A) is used"));
+}
+
+#[test]
+fn a_number_is_found_in_plain_or_alpha_5_form() {
+    for (written, plain) in
+        [("A0000", "100000"), ("J0012", "180012"), ("P4321", "234321"), ("Z9999", "339999"), ("00007", "7")]
+    {
+        let lines = two_sets(["TBA"; 2], [written, "T0001"], "53.10");
+        let messages = kvn().replace("90001", plain) + &kvn().replace("90001", "270001.0").replace("53.05", "53.1");
+        for text in [&lines, &messages] {
+            assert_eq!([written, plain, "t0001"].map(|body| picked_deg(text, body)), [Ok(53.05), Ok(53.05), Ok(53.1)]);
+        }
+        let message = picked_deg(&lines, "tba").unwrap_err();
+        assert!(message.contains(&format!("{plain} TBA (2026-001A); 270001 TBA")), "{message}");
+    }
+}

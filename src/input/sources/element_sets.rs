@@ -1,51 +1,87 @@
 //! The choice of one satellite's elements from a list of TLEs or OMMs.
 
 use super::fields::choose;
+use super::identity::Identity;
 use crate::astro::satellite::{ElementSet, MEAN_MOTIONS_REV_DAY};
-use crate::astro::time;
-use crate::error::Error;
+use crate::astro::{DAY_S, time};
+use crate::error::{Error, excerpt};
 use std::collections::HashMap;
 use std::f64::consts::PI;
+
+/// Two sets may be of one satellite if their inclinations differ by less than this, and as much again for each day
+/// between them. Only a chemical burn turns a plane faster.
+const LIKELY_TILT_DEG: f64 = 1.0;
 
 pub struct Chosen {
     pub set: ElementSet,
     pub notes: Vec<String>,
 }
 
-/// The latest elements of the satellite that is `wanted`. Each item has its names, of which the last is the catalogue
-/// number, and is read only if it is that satellite's.
+type Identified = (Identity, ElementSet);
+
+/// The latest elements of the satellite that is `wanted`. An item is read only if it is that satellite's.
 pub fn latest<T>(
-    items: impl IntoIterator<Item = (Vec<String>, T)>,
+    items: impl IntoIterator<Item = (Identity, T)>,
     wanted: Option<&str>,
     read: impl Fn(T) -> Result<ElementSet, Error>,
 ) -> Result<Chosen, Error> {
-    let (mut satellites, mut places) = (Vec::<(Vec<String>, Vec<T>)>::new(), HashMap::new());
-    for (names, item) in items {
-        let place = *places.entry(names.last().cloned()).or_insert(satellites.len());
-        match satellites.get_mut(place) {
-            Some(satellite) => satellite.1.push(item),
-            None => satellites.push((names, vec![item])),
-        }
-    }
-    let mut sets = choose(satellites, wanted)?.into_iter().map(read).collect::<Result<Vec<_>, _>>()?;
-    sets.sort_by(|a, b| b.epoch.total_cmp(&a.epoch));
-    sets.dedup_by_key(|set| set.epoch);
-    let (set, count) = (sets[0], sets.len());
+    let identified = |(identity, item)| Ok((identity, read(item)?));
+    let mut sets: Vec<Identified> =
+        choose(satellites(items), wanted)?.into_iter().map(identified).collect::<Result<_, Error>>()?;
+    sets.sort_by(|a, b| b.1.epoch.total_cmp(&a.1.epoch));
+    sets.windows(2).try_for_each(|pair| check_is_one_satellite(&pair[0], &pair[1]))?;
+    let is_renamed = sets.iter().any(|(identity, _)| identity.name.is_some() && identity.name != sets[0].0.name);
+    sets.dedup_by_key(|(_, set)| set.epoch);
+    let ((identity, set), count) = (&sets[0], sets.len());
     if !((0.0..1.0).contains(&set.eccentricity)
         && (0.0..=PI).contains(&set.angles[0])
         && (MEAN_MOTIONS_REV_DAY[0]..=MEAN_MOTIONS_REV_DAY[1]).contains(&set.mean_motion_rev_day))
     {
         return Err(Error::new("the elements describe no orbit about the Earth"));
     }
-    let note = format!(
-        "The file holds {count} sets of elements for it, and the latest, of {}, is used.",
-        time::day(set.epoch)
-    );
-    Ok(Chosen { set, notes: Vec::from_iter((count > 1).then_some(note)) })
+    let day = time::day(set.epoch);
+    let notes = [
+        (count > 1)
+            .then(|| format!("The file holds {count} sets of elements for it, and the latest, of {day}, is used.")),
+        is_renamed
+            .then(|| format!("Its number has several names, and the set of {} is used.", excerpt(&identity.label()))),
+    ];
+    Ok(Chosen { set: *set, notes: notes.into_iter().flatten().collect() })
 }
 
-/// The names of a satellite, with its catalogue number last, as it is written and without its zeros.
-pub fn names<'a>(others: impl IntoIterator<Item = &'a str>, number: &'a str) -> Vec<String> {
-    let names = others.into_iter().chain([number, number.trim_start_matches('0')]);
-    names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+/// The items of each satellite, with every name that it has had.
+fn satellites<T>(
+    items: impl IntoIterator<Item = (Identity, T)>,
+) -> impl Iterator<Item = (Vec<String>, Vec<(Identity, T)>)> {
+    let (mut groups, mut places) = (Vec::<Vec<(Identity, T)>>::new(), HashMap::new());
+    for item in items {
+        let place = *places.entry(item.0.key()).or_insert(groups.len());
+        match groups.get_mut(place) {
+            Some(group) => group.push(item),
+            None => groups.push(vec![item]),
+        }
+    }
+    groups
+        .into_iter()
+        .map(|group| (group.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run[0].0.names()).collect(), group))
+}
+
+/// Refuses two sets that are filed together, where no name vouches for that and they contradict each other.
+fn check_is_one_satellite((one, later): &Identified, (other, earlier): &Identified) -> Result<(), Error> {
+    let differ = |a: &Option<String>, b: &Option<String>| Some(a.as_ref()? != b.as_ref()?);
+    let days = (later.epoch - earlier.epoch) / DAY_S;
+    let fault = if !differ(&one.name, &other.name).unwrap_or(!one.has_own_number()) {
+        return Ok(());
+    } else if differ(&one.designator, &other.designator) == Some(true) {
+        "have two international designators"
+    } else if (later.angles[0] - earlier.angles[0]).abs().to_degrees() > LIKELY_TILT_DEG * (1.0 + days) {
+        "lie in different planes"
+    } else if days == 0.0 && later.angles != earlier.angles {
+        "give two places at one epoch"
+    } else {
+        return Ok(());
+    };
+    let [one, other] = [one, other].map(|identity| excerpt(&identity.label()));
+    Err(Error::new(format!("the sets of \"{other}\" and \"{one}\" are filed as one satellite, but {fault}"))
+        .help("give each satellite its own number, or keep only the sets of one in the file"))
 }

@@ -2,6 +2,10 @@
 
 use crate::error::{Error, excerpt};
 
+/// A message lists so many of a file's first objects, and so many of those that a name fits.
+const FIRST_LISTED: usize = 4;
+const FITS_LISTED: usize = 10;
+
 /// Reads a number with a decimal point or comma. Where it has both, the other one groups thousands.
 pub fn number(field: &str, name: &str) -> Result<f64, Error> {
     let plain = field
@@ -96,28 +100,29 @@ fn answers_to(full_name: &str, wanted: &str) -> bool {
 
 /// The object that the user means, among those of a file with their names. A file of one needs no name.
 pub fn choose<T>(objects: impl IntoIterator<Item = (Vec<String>, T)>, wanted: Option<&str>) -> Result<T, Error> {
-    let (key, mut found, mut labels) = (wanted.map(bare), Vec::new(), Vec::new());
+    let (key, mut found, mut fits, mut labels) = (wanted.map(bare), None, Vec::new(), Vec::new());
     for (names, object) in objects {
         let label = excerpt(names.first().map_or("", |name| name.trim()));
-        if key.as_ref().is_none_or(|key| !key.is_empty() && names.iter().any(|name| answers_to(name, key)))
-            && found.len() < 2
-        {
-            found.push((label.clone(), object));
+        if key.as_ref().is_none_or(|key| !key.is_empty() && names.iter().any(|name| answers_to(name, key))) {
+            found.get_or_insert(object);
+            fits.extend((fits.len() <= FITS_LISTED).then(|| label.clone()));
         }
-        labels.extend((labels.len() < 4).then_some(label));
+        labels.extend((labels.len() < FIRST_LISTED).then_some(label));
     }
     let first_few = format!("the file begins with {}", labels.join("; "));
-    match (found.pop(), found.pop(), wanted.map(excerpt)) {
-        (Some((_, object)), None, _) => Ok(object),
+    match (found, wanted.map(excerpt)) {
+        (Some(object), _) if fits.len() == 1 => Ok(object),
         _ if labels.is_empty() => Err(Error::new("the file holds no object")),
         _ if labels.iter().all(String::is_empty) => {
             Err(Error::new("the file's objects have no names").help("export the column `full_name`"))
         }
-        (Some(second), Some(first), Some(wanted)) => {
-            Err(Error::new(format!("\"{wanted}\" fits both {} and {}", first.0, second.0)))
+        (Some(_), Some(wanted)) => {
+            fits.iter_mut().skip(FITS_LISTED).for_each(|label| *label = "and more".into());
+            Err(Error::new(format!("\"{wanted}\" fits several objects: {}", fits.join("; ")))
+                .help("give as `body` a name or a number that only one of them has"))
         }
-        (.., Some(wanted)) => Err(Error::new(format!("the file holds no body named \"{wanted}\"")).help(first_few)),
-        (.., None) => Err(Error::new("the file holds several objects: name one as `body`").help(first_few)),
+        (None, Some(wanted)) => Err(Error::new(format!("the file holds no body named \"{wanted}\"")).help(first_few)),
+        (_, None) => Err(Error::new("the file holds several objects: name one as `body`").help(first_few)),
     }
 }
 

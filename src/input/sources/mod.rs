@@ -7,6 +7,7 @@ mod detect;
 mod element_sets;
 pub mod fields;
 mod horizons;
+mod identity;
 mod mpc;
 pub mod outdated;
 mod record;

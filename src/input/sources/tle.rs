@@ -1,7 +1,8 @@
 //! Two-line elements, with a line of the name above them or without.
 
-use super::element_sets::{Chosen, latest, names};
-use super::tle_columns::{COLUMNS, element_set};
+use super::element_sets::{Chosen, latest};
+use super::identity::Identity;
+use super::tle_columns::{COLUMNS, designator, element_set};
 use crate::error::Error;
 
 /// A line that has lost more than half of its columns is not known for one.
@@ -36,8 +37,8 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Chosen, Error> {
     let named = |second: usize| {
         let title = second.checked_sub(2).map(|index| lines[index]).filter(|line| !is_line(line, "2"));
         let title = title.map(|title| title.strip_prefix("0 ").unwrap_or(title));
-        let number = lines[second].split_whitespace().nth(1).unwrap_or_default();
-        (names(title, number), [lines[second - 1], lines[second]])
+        let number = lines[second].split_whitespace().nth(1);
+        (Identity::new(number, title, designator(lines[second - 1]).as_deref()), [lines[second - 1], lines[second]])
     };
     latest(second_lines(&lines).map(named), wanted, element_set)
 }

@@ -15,6 +15,7 @@ const FIRST_YEAR: i64 = 1957;
 
 // Columns count from zero here.
 const CATALOGUE_NUMBER: Range<usize> = 2..7;
+const DESIGNATOR: Range<usize> = 9..17;
 const YEAR: Range<usize> = 18..20;
 const DAY: Range<usize> = 20..32;
 const SECOND_DERIVATIVE: Range<usize> = 44..52;
@@ -102,6 +103,13 @@ fn exponential(field: &str) -> Option<f64> {
 
 fn full_year(digits: &str) -> Option<i64> {
     Some(FIRST_YEAR + (i64::from(digits.trim().parse::<u8>().ok()?) - FIRST_YEAR).rem_euclid(100))
+}
+
+/// The international designator of a first line, as an OMM writes it: "26001A" is 2026-001A.
+pub fn designator(first: &str) -> Option<String> {
+    let field: String = first.chars().take(DESIGNATOR.end).skip(DESIGNATOR.start).collect();
+    let (year, launch) = field.trim().split_at_checked(YEAR.len())?;
+    Some(format!("{}-{launch}", full_year(year)?))
 }
 
 fn epoch(first: &Line) -> Result<f64, Error> {

@@ -5,8 +5,9 @@ use crate::astro::dates;
 use crate::astro::satellite::ElementSet;
 use crate::astro::time::Scale;
 use crate::error::{Error, excerpt};
-use crate::input::sources::element_sets::{Chosen, latest, names};
+use crate::input::sources::element_sets::{Chosen, latest};
 use crate::input::sources::fields::{column_name, delimited, json_text};
+use crate::input::sources::identity::Identity;
 use crate::input::sources::tle_columns::EXTENDED_TYPE;
 use serde_json::Value;
 
@@ -49,8 +50,9 @@ fn of_fields<'a>(fields: impl Iterator<Item = (&'a str, String)>) -> Message {
 
 fn pick(messages: impl IntoIterator<Item = Message>, wanted: Option<&str>) -> Result<Chosen, Error> {
     let named = |message: Message| {
-        let number = message.all("NORAD_CAT_ID").next().unwrap_or_default();
-        (names(message.names().iter().map(String::as_str), number), message)
+        let [number, name, designator] =
+            ["NORAD_CAT_ID", "OBJECT_NAME", "OBJECT_ID"].map(|key| message.all(key).next());
+        (Identity::new(number, name, designator), message)
     };
     latest(messages.into_iter().map(named), wanted, |message| element_set(&message))
 }
