@@ -74,3 +74,24 @@ fn the_other_equator_is_noted_or_refused() {
         from_file(&[("central_body.frame", "equatorial")]).unwrap_err().to_string().contains("off the pole of mars")
     );
 }
+
+#[test]
+fn the_frame_of_mars_is_taken_about_mars_alone() {
+    let over_the_pole = |centre: &str, body: &str| {
+        let opm = format!(
+            "CCSDS_OPM_VERS = 2.0\nCENTER_NAME = {centre}\nREF_FRAME = MCI\nTIME_SYSTEM = TDB\nEPOCH = 2033-01-01T00:00:00\n\
+             X = 0\nY = 0\nZ = 7000\nX_DOT = 2.5\nY_DOT = 0\nZ_DOT = 0\n"
+        );
+        crate::satellites::load(&opm, &[("central_body", &format!("{{ name = '{body}' }}")), ("departure.body", "")])
+    };
+    for centre in ["MARS", "MARS BARYCENTER"] {
+        let problem = serde_json::to_value(over_the_pole(centre, "mars").unwrap()).unwrap();
+        let position = Vector3::from_fn(|i, _| problem["departure"]["ephemeris"][0][i + 1].as_f64().unwrap());
+        // MCI has the pole of J2000, which is 0.03 degrees from that of 2033.
+        assert!(position.angle(&pole()).to_degrees() < 0.04, "{position}");
+    }
+    for body in ["moon", "mercury", "earth", "sun"] {
+        let message = over_the_pole(body, body).unwrap_err().to_string();
+        assert!(message.contains(&format!("MCI is Mars-centred inertial, and the centre is {body}")), "{message}");
+    }
+}

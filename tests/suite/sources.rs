@@ -148,6 +148,9 @@ fn barycentres_and_frames_of_date_are_converted() {
     // The equinox moves back along the ecliptic by 50.29 arcseconds a year, so a longitude of date is that much greater.
     let longitude = |position: Vector3<f64>| position.y.atan2(position.x).to_degrees() * 3600.0;
     assert!((longitude(state(0.0)[0]) - longitude(position(&opm("MOD"))) - 34.0 * 50.29).abs() < 3.0);
+    for file in [opm("TOD"), oem(&[EPOCH_S]).replace("ICRF", "MOD")] {
+        assert!(notes(&load(file.as_bytes(), "").unwrap()).contains("the Earth's equator, and not of the Sun's"));
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! What the numbers of a message refer to: its centre, its frame and its time system.
 
 use super::message::Message;
-use crate::astro::bodies::{self, SUN};
+use crate::astro::bodies::{EARTH, MARS, SUN};
 use crate::astro::frame::{Frame, Reference};
 use crate::astro::time::Scale;
 use crate::astro::{dates, earth_frames, orientation};
@@ -36,6 +36,12 @@ impl Metadata {
         Ok(Self { centre, scale, axes, frame_epoch })
     }
 
+    /// A note where the frame is read as the Earth's, and some programs mean the centre's by its name.
+    pub fn doubt(&self) -> Option<String> {
+        (matches!(self.axes, Axes::OfDate(_)) && self.centre != EARTH.name)
+            .then(|| "Its frame of date is taken as that of the Earth's equator, and not of the Sun's.".into())
+    }
+
     /// A state of the message in the equatorial frame of J2000.
     pub fn equatorial(&self, epoch: f64, state: &[f64; 6]) -> [f64; 6] {
         match self.axes {
@@ -49,8 +55,11 @@ fn axes(frame: &str, centre: &str) -> Result<Axes, String> {
     match frame {
         "EME2000" | "J2000" | "ICRF" | "ICRF1" | "ICRF2" | "ICRF3" | "GCRF" => Ok(Axes::Fixed(Reference::Equatorial)),
         "ECLIPJ2000" => Ok(Axes::Fixed(Reference::Ecliptic)),
-        "MCI" => Ok(Axes::Fixed(Reference::BodyEquator(orientation::equator(&bodies::MARS, 0.0)))),
-        "TOD" | "MOD" | "TEME" if !["earth", SUN.name, BARYCENTRE].contains(&centre) => {
+        "MCI" if centre.trim_end_matches(" barycenter") != MARS.name => {
+            Err(format!("is Mars-centred inertial, and the centre is {}", excerpt(centre)))
+        }
+        "MCI" => Ok(Axes::Fixed(Reference::BodyEquator(orientation::equator(&MARS, 0.0)))),
+        "TOD" | "MOD" | "TEME" if ![EARTH.name, SUN.name, BARYCENTRE].contains(&centre) => {
             Err(format!("is ambiguous about {}: it may be of that body's equator or of the Earth's", excerpt(centre)))
         }
         "TOD" => Ok(Axes::OfDate(earth_frames::true_of_date)),

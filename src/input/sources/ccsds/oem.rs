@@ -19,10 +19,11 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
     for segment in message.parts(|pair| pair.0 == BARE && pair.1.eq_ignore_ascii_case("META_START")) {
         objects.entry(segment.names()).or_default().push(segment);
     }
-    let (mut centre, mut segments) = (None, Vec::new());
+    let (mut centre, mut segments, mut doubt) = (None, Vec::new(), None);
     for segment in choose(objects, wanted)? {
         let metadata = Metadata::read(&segment)?;
         segments.push(rows(&segment, &metadata)?);
+        doubt = doubt.or(metadata.doubt());
         if let Some(other) = centre.replace(metadata.centre.clone()).filter(|other| *other != metadata.centre) {
             let [first, second] = [&other, &metadata.centre].map(|name| excerpt(name));
             let error = Error::new(format!("the OEM changes its centre from \"{first}\" to \"{second}\""));
@@ -30,7 +31,9 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
         }
     }
     segments.sort_by(|a, b| a[0].0.total_cmp(&b[0].0));
-    Ok(Record::new(centre.unwrap_or_default(), Reference::Equatorial, segments.into_iter().fold(Vec::new(), joined)))
+    let record =
+        Record::new(centre.unwrap_or_default(), Reference::Equatorial, segments.into_iter().fold(Vec::new(), joined));
+    Ok(Record { notes: Vec::from_iter(doubt), ..record })
 }
 
 /// A table with a segment that starts no earlier. Where they overlap, the segment counts.

@@ -19,7 +19,8 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
     let [x, y, z] = ["X", "Y", "Z"].map(|key| message.quantity(key, "km"));
     let [u, v, w] = ["X_DOT", "Y_DOT", "Z_DOT"].map(|key| message.quantity(key, "km/s"));
     let entry = (epoch, metadata.equatorial(epoch, &[x?, y?, z?, u?, v?, w?]));
-    Ok(Record { is_ready: true, ..Record::new(metadata.centre, Reference::Equatorial, vec![entry]) })
+    let notes = Vec::from_iter(metadata.doubt());
+    Ok(Record { is_ready: true, notes, ..Record::new(metadata.centre, Reference::Equatorial, vec![entry]) })
 }
 
 /// Refuses a manoeuvre that the state does not yet show in full.
