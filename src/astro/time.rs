@@ -12,6 +12,9 @@ const MJD_ZERO_JD: f64 = 2_400_000.5;
 pub const CENTURY_S: f64 = 36_525.0 * DAY_S;
 /// An epoch further from J2000 is a slip, and soon has no year of four digits.
 pub const FARTHEST_EPOCH_S: f64 = 80.0 * CENTURY_S;
+/// A message gives the times of epochs that are closer than this, and so many decimals if they are within a second.
+const SHORT_SPAN_S: f64 = 2.0 * DAY_S;
+const SHORT_SPAN_DECIMALS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scale {
@@ -97,6 +100,15 @@ pub fn calendar(reading: f64, decimals: usize) -> String {
 /// The day of an epoch, for messages.
 pub fn day(epoch: f64) -> String {
     calendar(epoch.clamp(-2e11, 2e11), 0).split('T').next().unwrap_or_default().to_owned()
+}
+
+/// Some epochs for one message: their days, or their times in UTC if two of them are close.
+pub fn told_apart<const N: usize>(epochs: [f64; N]) -> [String; N] {
+    let are_within = |span_s: f64| (0..N).any(|i| (0..i).any(|j| (epochs[i] - epochs[j]).abs() < span_s));
+    let (is_short, decimals) = (are_within(SHORT_SPAN_S), if are_within(1.0) { SHORT_SPAN_DECIMALS } else { 0 });
+    epochs.map(|epoch| {
+        if is_short && epoch.abs() < FARTHEST_EPOCH_S { format(epoch, Scale::Utc, decimals) } else { day(epoch) }
+    })
 }
 
 /// An epoch in a time scale, as text that [`parse`](super::dates::parse) reads back.

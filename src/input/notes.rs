@@ -166,11 +166,8 @@ fn sparse_rows(table: &Section, entries: &[Entry], gm_km3_s2: f64, epochs: [f64;
     };
     let (days, error) = ((to - from) / DAY_S, roughly(error_km));
     let gap = if days < 2.0 { format!("{:.0} minutes", days * 1440.0) } else { format!("{days:.0} days") };
-    let fault = format!(
-        "a gap of {gap} between its rows of {} and {}, in which the body may be {error} km off",
-        time::day(from),
-        time::day(to)
-    );
+    let [from, to] = time::told_apart([from, to]);
+    let fault = format!("a gap of {gap} between its rows of {from} and {to}, in which the body may be {error} km off");
     if exceeds(share, GROSS_ERROR) {
         return Err(table.error(&format!("has a table with {fault}")).help("ask for the table with a shorter step"));
     }

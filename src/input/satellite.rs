@@ -59,13 +59,12 @@ pub fn read_satellite(end: &Section, side: usize, centre: &Centre, times: &mut T
         times.confine(end, side, [first.min(set.epoch), usable], "the life that SGP4 gives the satellite")?;
     }
     match times.schedule.span(side).into_iter().find_map(|time| decay(origin + time)) {
-        Some(epoch) => Err(end
-            .error(&format!(
-                "has no orbit by SGP4 on {}, from its elements of {}",
-                time::day(epoch),
-                time::day(set.epoch)
-            ))
-            .help("the satellite may have decayed by then; give elements of a nearer epoch")),
+        Some(epoch) => {
+            let [date, own] = time::told_apart([epoch, set.epoch]);
+            Err(end
+                .error(&format!("has no orbit by SGP4 on {date}, from its elements of {own}"))
+                .help("the satellite may have decayed by then; give elements of a nearer epoch"))
+        }
         None => Ok(satellite),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::calendar::{SLACK_S, read_calendar, schedule_to};
 use super::file::section::Section;
-use crate::astro::time::day;
+use crate::astro::time::told_apart;
 use crate::error::Error;
 use crate::mission::Objective;
 use crate::mission::end::ARRIVAL;
@@ -86,12 +86,8 @@ impl Times {
         let Some(outside) = [first, last].into_iter().find(|epoch| !covered.contains(epoch)) else {
             return Ok(());
         };
-        Err(table.error(&format!(
-            "can fall on {}, outside {source}, which runs from {} to {}",
-            day(outside),
-            day(valid[0]),
-            day(valid[1])
-        )))
+        let [date, from, to] = told_apart([outside, valid[0], valid[1]]);
+        Err(table.error(&format!("can fall on {date}, outside {source}, which runs from {from} to {to}")))
     }
 
     /// The forced coasts, in seconds.

@@ -171,7 +171,7 @@ fn what_is_incomplete_or_ambiguous_is_refused_with_its_cause() {
         (vectors_in_km("Earth (399)"), "", "about the centre \"earth\""),
         (vectors_in_km("Sun (10)").replace("ICRF", "FK4/B1950"), "", "frame"),
         (vectors_in_km("Sun (10)").replace("$$EOE", ""), "", "cut short"),
-        (short_table, "", "outside the file's table"),
+        (short_table, "", "outside the file's table, which runs from 2033-12-31T23:58:51 UTC to 2034-01-01T23:58:51"),
         (opm("ITRF2000"), "", "turns with the Earth"),
         (opm("EME2000").replace("[km]", "[m]"), "", "in m, not in km"),
         (vectors_in_km("Sun (10)\nCenter-site name: Kennedy Space Center"), "", "observing site"),
