@@ -42,7 +42,7 @@ fn correction(&(start, first): &Entry, &(end, last): &Entry, gm_km3_s2: f64) -> 
 }
 
 /// The two-body orbit through the entry before, plus the cubic that brings it to the entry after.
-fn interpolate(entries: &[Entry], gm_km3_s2: f64, epoch: f64) -> [f64; 6] {
+pub fn interpolate(entries: &[Entry], gm_km3_s2: f64, epoch: f64) -> [f64; 6] {
     let next = entries.partition_point(|entry| entry.0 <= epoch);
     let before = &entries[next.saturating_sub(1)];
     let mut state = coast(&before.1, gm_km3_s2, epoch - before.0);

@@ -156,7 +156,12 @@ fn old_state(mission: &Mission, epoch: f64, epochs: [f64; 2]) -> Option<String> 
 }
 
 /// A note, or an error, if a table's rows are too far apart for the `epochs` that its end can have.
-fn sparse_rows(table: &Section, entries: &[Entry], gm_km3_s2: f64, epochs: [f64; 2]) -> Result<Option<String>, Error> {
+pub fn sparse_rows(
+    table: &Section,
+    entries: &[Entry],
+    gm_km3_s2: f64,
+    epochs: [f64; 2],
+) -> Result<Option<String>, Error> {
     let errors = entries.windows(2).filter(|pair| pair[0].0 < epochs[1] && epochs[0] < pair[1].0).map(|pair| {
         let error_km = interpolation_error(&pair[0], &pair[1], gm_km3_s2, epochs);
         (error_km / norm(&split(&pair[0].1).0), error_km, [pair[0].0, pair[1].0])

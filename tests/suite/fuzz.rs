@@ -4,7 +4,7 @@
 
 use crate::stored::{FOLDER, fixtures};
 use crate::support::*;
-use crate::{engines, kernels, satellites, sources};
+use crate::{engines, kernels, satellites, segments, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -100,6 +100,11 @@ proptest! {
     #[test]
     fn satellites(text in select(satellites::samples().to_vec()), damage in damage()) {
         is_plain(satellites::load(&damaged(&text, &damage), &[]).and_then(use_problem))?;
+    }
+
+    #[test]
+    fn segments(text in select(vec![segments::padded(630.0), segments::padded(670.0)]), damage in damage()) {
+        is_plain(segments::load(&damaged(&text, &damage), 625.0, &[]).and_then(use_problem))?;
     }
 
     #[test]

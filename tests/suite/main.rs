@@ -23,6 +23,7 @@ mod published;
 mod released;
 mod satellites;
 mod scvx;
+mod segments;
 mod shapes;
 mod shooter;
 mod short_burns;

@@ -2,6 +2,7 @@
 
 use super::detect::{self, Source};
 use super::resolve::{demands, is_external, rows};
+use super::segments::Stretch;
 use super::spk::sample::Sampler;
 use crate::astro::ephemeris::Entry;
 use crate::input::calendar::places;
@@ -46,7 +47,7 @@ fn sources(root: &Section) -> Value {
 /// The document with tables that cover the dates of all its `changes`, and no longer naming where they came from.
 ///
 /// There is none where it needs no file anyway, or where no one table can serve: where the changes pick other bodies or
-/// another frame, or reach over more states than are allowed. Each change then reads the files itself.
+/// another frame, or reach over a gap or over more states than are allowed. Each change then reads the files itself.
 pub fn detach(
     document: &Document,
     folder: &Path,
@@ -78,7 +79,7 @@ pub fn detach(
     let sampler = Sampler::open(body_table.clone(), &centre, folder).ok()?;
     for (end, reach) in ends.iter().zip(&hull).filter(|(end, _)| is_tabulated(end)) {
         let entries = match end.text("file") {
-            Some(file) => from_file(&folder.join(file), end.text("body"), &centre, *reach)?,
+            Some(file) => from_file(&folder.join(file), end, &centre, *reach)?,
             None => from_kernel(&sampler, end, end.text("body")?, *reach, false)?,
         };
         // A single row would be carried to any date.
@@ -102,11 +103,21 @@ pub fn detach(
     Some(detached)
 }
 
-fn from_file(path: &Path, wanted: Option<&str>, centre: &Centre, Reach([first, last, _]): Reach) -> Option<Vec<Entry>> {
-    let Source::States(record) = detect::read(&read_file(path, MAX_CATALOGUE_BYTES).ok()?, wanted).ok()? else {
+fn from_file(
+    path: &Path,
+    end: &Section,
+    centre: &Centre,
+    Reach([first, last, departure]): Reach,
+) -> Option<Vec<Entry>> {
+    let Source::States(record) = detect::read(&read_file(path, MAX_CATALOGUE_BYTES).ok()?, end.text("body")).ok()?
+    else {
         return None;
     };
-    Some(record.around([first, last]).iter().filter_map(|entry| record.convert(entry, centre).ok()).collect())
+    let stretch = Stretch::at(&record.segments, first);
+    stretch.check(end, [first, if last.is_finite() { last } else { departure }]).ok()?;
+    stretch.sparse_cut(end, [first, last], centre.gm_km3_s2).ok()?.is_none().then_some(())?;
+    let entries = stretch.around([first, last], centre.gm_km3_s2);
+    Some(entries.iter().filter_map(|entry| record.convert(entry, centre).ok()).collect())
 }
 
 fn from_kernel(

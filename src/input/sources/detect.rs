@@ -22,7 +22,7 @@ impl Source {
     /// When it can leave, if it is a spacecraft.
     pub fn ready_epoch(&self) -> Option<f64> {
         match self {
-            Self::States(record) => record.is_ready.then(|| record.entries[0].0),
+            Self::States(record) => record.is_ready.then(|| record.first_entry().0),
             Self::Satellite(chosen) => Some(chosen.set.epoch),
         }
     }
@@ -50,8 +50,9 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Source, Error> {
 
 fn sound(record: Record) -> Result<Source, Error> {
     let is_sound = record
-        .entries
+        .segments
         .iter()
+        .flat_map(|segment| &segment.rows)
         .all(|(epoch, state)| state.iter().all(|x| x.is_finite()) && epoch.abs() < time::FARTHEST_EPOCH_S);
     if is_sound {
         Ok(Source::States(record))

@@ -13,6 +13,7 @@ pub mod outdated;
 mod record;
 pub mod resolve;
 mod sbdb;
+mod segments;
 mod spk;
 mod throttle;
 mod tle;

@@ -1,5 +1,6 @@
 //! One object as a file gives it, and its states in the problem's frame.
 
+use super::segments::Segment;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
@@ -20,7 +21,8 @@ pub struct Record {
     /// In lower case.
     pub centre: String,
     pub frame: Reference,
-    pub entries: Vec<Entry>,
+    /// At least one.
+    pub segments: Vec<Segment>,
     /// Whether its epoch is when it can leave, as for a spacecraft.
     pub is_ready: bool,
     pub notes: Vec<String>,
@@ -36,7 +38,11 @@ pub enum Phase {
 
 impl Record {
     pub fn new(centre: String, frame: Reference, entries: Vec<Entry>) -> Self {
-        Self { centre, frame, entries, is_ready: false, notes: Vec::new() }
+        Self { centre, frame, segments: vec![Segment::whole(entries)], is_ready: false, notes: Vec::new() }
+    }
+
+    pub fn first_entry(&self) -> &Entry {
+        &self.segments[0].rows[0]
     }
 
     /// From ecliptic elements about the Sun: inclination, node and argument of perihelion in degrees.
@@ -82,13 +88,6 @@ impl Record {
             centre.label()
         ));
         Err(error.help("ask for the file again with the problem's central body as its centre"))
-    }
-
-    /// The entries from the one before an epoch to the one after another: at least two, if there are two.
-    pub fn around(&self, epochs: [f64; 2]) -> &[Entry] {
-        let [from, to] = epochs.map(|epoch| self.entries.partition_point(|entry| entry.0 < epoch));
-        let last = to.max(1).min(self.entries.len() - 1);
-        &self.entries[from.min(last).saturating_sub(1)..=last]
     }
 
     /// One of the entries, about the problem's centre and in its frame.

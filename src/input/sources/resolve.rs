@@ -2,6 +2,7 @@
 
 use super::detect::{self, Source};
 use super::record::Record;
+use super::segments::Stretch;
 use super::spk::sample::Sampler;
 use super::throttle;
 use crate::astro::ephemeris::Entry;
@@ -126,16 +127,29 @@ fn from_record(record: &Record, root: &Section, side: usize) -> Result<Resolved,
     record.check_centre(&centre)?;
     check_axis(root, &centre)?;
     let origin = times.origin_for(&end, "file")?;
-    let is_open = times.schedule.span(side)[1].is_infinite();
-    if let [(first, _), .., (last, _)] = record.entries[..] {
+    let [first, last] = times.schedule.span(side).map(|time| origin + time);
+    let (stretch, is_open) = (Stretch::at(&record.segments, first), last.is_infinite());
+    let (gap, mut notes) = (stretch.gap.filter(|_| is_open), record.notes.clone());
+    stretch.check(&end, [first, if is_open { first } else { last }])?;
+    if record.segments.len() > 1 || record.segments[0].rows.len() > 1 {
         let help = "ask for a table that covers the dates; a table of one row is carried to any date";
-        times.confine(&end, side, [first, last], "the file's table").map_err(|error| error.help(help))?;
+        let valid = [stretch.whole[0], gap.map_or(stretch.whole[1], |gap| gap[0])];
+        times.confine(&end, side, valid, "the file's table").map_err(|error| error.help(help))?;
     }
-    let needed = record.around(times.schedule.span(side).map(|time| origin + time));
+    let epochs = times.schedule.span(side).map(|time| origin + time);
+    notes.extend(stretch.sparse_cut(&end, epochs, centre.gm_km3_s2)?);
+    notes
+        .extend(gap.map(time::told_apart).map(|[from, to]| {
+            format!("Its file has a gap from {from} to {to}, and only dates before that are tried.")
+        }));
+    let needed = stretch.around(epochs, centre.gm_km3_s2);
+    if !needed.iter().flat_map(|entry| entry.1).all(f64::is_finite) {
+        return Err(end.error("has a file whose states describe no orbit"));
+    }
     let converted = needed.iter().map(|entry| record.convert(entry, &centre)).enumerate();
     // An open range of flight times ends with the last row that can be used.
     let usable = converted.take_while(|(index, entry)| entry.is_ok() || !is_open || *index < 2);
-    Ok(resolved(&usable.map(|row| row.1).collect::<Result<Vec<_>, _>>()?, &record.notes))
+    Ok(resolved(&usable.map(|row| row.1).collect::<Result<Vec<_>, _>>()?, &notes))
 }
 
 /// The states of an end's body at the dates that the end can have.

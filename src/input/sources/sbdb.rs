@@ -77,7 +77,7 @@ impl Fields {
         };
         let used: &[_] = if matches!(phase, Phase::Mean { .. }) { &["i", "om", "w", "ma"] } else { &["i", "om", "w"] };
         let record = Record::heliocentric(eccentricity, angles, phase)?;
-        let distance_km = norm(&split(&record.entries[0].1).0);
+        let distance_km = norm(&split(&record.first_entry().1).0);
         Ok(Record { notes: self.rounding_note(used, distance_km).into_iter().collect(), ..record })
     }
 

@@ -1,18 +1,14 @@
-//! The orbit ephemeris message: segments of states, which are joined into one table.
+//! The orbit ephemeris message: segments of states, each with the times at which it is usable.
 
 use super::message::{BARE, Message};
 use super::metadata::Metadata;
 use crate::astro::dates;
-use crate::astro::ephemeris::Entry;
 use crate::astro::frame::Reference;
 use crate::error::{Error, excerpt};
 use crate::input::sources::fields::choose;
 use crate::input::sources::record::Record;
+use crate::input::sources::segments::Segment;
 use std::collections::BTreeMap;
-
-/// Where segments meet, the last state of the earlier is kept this long before the first of the later, so that an
-/// impulse between them is not spread over a whole step.
-const JOINT_S: f64 = 1e-3;
 
 pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
     let mut objects = BTreeMap::<_, Vec<_>>::new();
@@ -22,7 +18,7 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
     let (mut centre, mut segments, mut doubt) = (None, Vec::new(), None);
     for segment in choose(objects, wanted)? {
         let metadata = Metadata::read(&segment)?;
-        segments.push(rows(&segment, &metadata)?);
+        segments.push(read_segment(&segment, &metadata)?);
         doubt = doubt.or(metadata.doubt());
         if let Some(other) = centre.replace(metadata.centre.clone()).filter(|other| *other != metadata.centre) {
             let [first, second] = [&other, &metadata.centre].map(|name| excerpt(name));
@@ -30,30 +26,14 @@ pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
             return Err(error.help("keep the segments about the problem's central body"));
         }
     }
-    segments.sort_by(|a, b| a[0].0.total_cmp(&b[0].0));
-    let record =
-        Record::new(centre.unwrap_or_default(), Reference::Equatorial, segments.into_iter().fold(Vec::new(), joined));
-    Ok(Record { notes: Vec::from_iter(doubt), ..record })
+    let (centre, notes) = (centre.unwrap_or_default(), Vec::from_iter(doubt));
+    Ok(Record { centre, frame: Reference::Equatorial, segments, is_ready: false, notes })
 }
 
-/// A table with a segment that starts no earlier. Where they overlap, the segment counts.
-fn joined(mut table: Vec<Entry>, segment: Vec<Entry>) -> Vec<Entry> {
-    let (start, end) = (segment[0].0, segment[segment.len() - 1].0);
-    let beyond = table.split_off(table.partition_point(|entry| entry.0 <= end));
-    let covered = table.split_off(table.partition_point(|entry| entry.0 < start - JOINT_S));
-    if let Some(&(epoch, mut state)) = covered.first().filter(|entry| entry.0 < start + JOINT_S) {
-        (0..3).for_each(|i| state[i] += state[i + 3] * (start - JOINT_S - epoch));
-        table.push((start - JOINT_S, state));
-    }
-    table.extend(segment.into_iter().chain(beyond));
-    table
-}
-
-/// The usable states of a segment, of which there is at least one.
-fn rows(segment: &Message, metadata: &Metadata) -> Result<Vec<Entry>, Error> {
+fn read_segment(segment: &Message, metadata: &Metadata) -> Result<Segment, Error> {
     let bound =
         |key: &str, usual: f64| segment.optional(key)?.map_or(Ok(usual), |text| dates::parse(text, metadata.scale));
-    let usable = bound("USEABLE_START_TIME", f64::NEG_INFINITY)?..=bound("USEABLE_STOP_TIME", f64::INFINITY)?;
+    let stated = [bound("USEABLE_START_TIME", f64::NEG_INFINITY)?, bound("USEABLE_STOP_TIME", f64::INFINITY)?];
     let lines = segment.all(BARE).take_while(|line| !line.eq_ignore_ascii_case("COVARIANCE_START"));
     let row = |line: &str| {
         // Accelerations may follow the state.
@@ -72,15 +52,18 @@ fn rows(segment: &Message, metadata: &Metadata) -> Result<Vec<Entry>, Error> {
     };
     let is_mark = |line: &str| ["META_START", "META_STOP"].iter().any(|mark| line.eq_ignore_ascii_case(mark));
     let mut rows = lines.filter(|line| !is_mark(line)).map(row).collect::<Result<Vec<_>, _>>()?;
-    rows.retain(|entry| usable.contains(&entry.0));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     rows.dedup_by_key(|entry| entry.0);
-    match rows[..] {
-        [] => Err(Error::new("a segment of the OEM has no state within its usable times")),
+    let usable = match rows[..] {
+        [] => return Err(Error::new("a segment of the OEM has no state")),
         // One state would be carried to any date, which the message does not vouch for.
         [_] if segment.get("START_TIME")? != segment.get("STOP_TIME")? => {
-            Err(Error::new("a segment of the OEM has only one usable state between its START_TIME and STOP_TIME"))
+            return Err(Error::new("a segment of the OEM has only one state between its START_TIME and STOP_TIME"));
         }
-        _ => Ok(rows),
+        _ => [stated[0].max(rows[0].0), stated[1].min(rows[rows.len() - 1].0)],
+    };
+    if usable[0] > usable[1] {
+        return Err(Error::new("the usable times of a segment of the OEM are out of order, or outside its states"));
     }
+    Ok(Segment { rows, usable })
 }
