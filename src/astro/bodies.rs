@@ -10,7 +10,7 @@ pub struct Body {
     pub radius_km: f64,
     /// The right ascension and the declination of its north pole, each at J2000 and with its change in a century.
     pub pole_deg: [[f64; 2]; 2],
-    /// Its rotation about that pole.
+    /// Its rotation about that pole, which is negative for Venus and Uranus.
     pub spin_deg_day: f64,
     /// J2, J3 and J4 for that radius, as far as they are well known.
     pub zonals: &'static [f64],

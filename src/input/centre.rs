@@ -55,6 +55,11 @@ pub fn own_zonals(centre: &Centre) -> [Option<f64>; 3] {
     })
 }
 
+/// Whether the centre turns clockwise about its north pole, so that its local time falls with the right ascension.
+pub fn spins_backward(centre: &Centre) -> bool {
+    centre.known.is_some_and(|body| body.spin_deg_day < 0.0)
+}
+
 /// Refuses a frame whose third axis is not the body's, where a force needs it to be. A J2 that is given as a number,
 /// with nothing else that knows the sky, may be meant so.
 fn check_axis(table: &Section, centre: &Centre) -> Result<(), Error> {

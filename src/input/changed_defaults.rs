@@ -1,6 +1,7 @@
 //! The keys whose default is no longer that of the first release.
 
-use super::centre::read_centre;
+use super::calendar::places;
+use super::centre::{read_centre, spins_backward};
 use super::end::carried_epoch;
 use super::file::document::Document;
 use super::file::keys::END_TABLES;
@@ -18,9 +19,16 @@ pub fn write_out(document: &mut Document, release: Release) {
     let table = document.root().table("central_body");
     let Ok(centre) = read_centre(&table, None) else { return };
     let has_more_gravity = centre.zonals != [0.0; 3] || table.has("third_bodies");
+    let root = document.root();
+    let has_local_time =
+        places(&root).any(|(stop, side)| root.at_stop(stop).table(END_TABLES[side]).table("keplerian").has("ltan"));
+    let lacks_clock = has_local_time && spins_backward(&centre) && !table.has("prograde_local_time");
     if !table.has("frame") && matches!(centre.frame, Reference::BodyEquator(_)) {
         let frame = if release == Release::First { "equatorial" } else { "body-equator" };
         document.insert("central_body", "frame", json!(frame));
+    }
+    if lacks_clock {
+        document.insert("central_body", "prograde_local_time", json!(release == Release::First));
     }
     for stem in END_TABLES {
         let end = document.root().table(stem);

@@ -26,6 +26,8 @@ pub struct ElementReader<'a> {
     pub units: Units,
     /// The harmonics under which the elements are mean ones.
     pub mean: Option<Zonals>,
+    /// 1 if the local time grows with the right ascension, and -1 if it falls.
+    pub clock_sense: f64,
 }
 
 impl ElementReader<'_> {
@@ -52,7 +54,7 @@ impl ElementReader<'_> {
         let time = self.time_of_epoch()?;
         if table.one_of(&["raan", "ltan"])? == Some("ltan") {
             let [sun, rate] = self.mean_sun("ltan", Some(self.times.origin_for(table, "ltan")?))?;
-            let node = sun + TAU * (table.required("ltan")? / 24.0 - 0.5);
+            let node = sun + self.clock_sense * TAU * (table.required("ltan")? / 24.0 - 0.5);
             // Without an epoch it is the local time whenever the end is reached.
             (orbit.node, orbit.precession[0]) = time.map_or((Some(node), rate), |time| (Some(node + rate * time), 0.0));
         }

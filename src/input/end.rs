@@ -1,5 +1,6 @@
 //! Reads `[departure]` and `[arrival]`.
 
+use super::centre::spins_backward;
 use super::elements::ElementReader;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
@@ -107,7 +108,16 @@ impl EndReader<'_> {
 
     fn elements<'a>(&'a self, table: &Section<'a>, form: &str) -> ElementReader<'a> {
         let mean = self.centre.canonical_zonals(&self.units).filter(|_| table.get("mean") == Some(true));
-        ElementReader { table: table.table(form), centre: self.centre, times: self.times, units: self.units, mean }
+        let is_prograde = self.root.table("central_body").get("prograde_local_time") == Some(true);
+        let clock_sense = if spins_backward(self.centre) && !is_prograde { -1.0 } else { 1.0 };
+        ElementReader {
+            table: table.table(form),
+            centre: self.centre,
+            times: self.times,
+            units: self.units,
+            mean,
+            clock_sense,
+        }
     }
 
     /// A body that a model moves. Where it is left at a fixed date, it is one state, which is worked out once.

@@ -95,3 +95,45 @@ fn the_frame_of_mars_is_taken_about_mars_alone() {
         assert!(message.contains(&format!("MCI is Mars-centred inertial, and the centre is {body}")), "{message}");
     }
 }
+
+/// A brief transfer from the ascending node of an orbit about a planet, at 9 in the morning.
+fn from_morning(planet: &str, changes: Changes) -> Solution {
+    let text = format!(
+        "central_body = {{ name = '{planet}', frame = 'body-equator' }}\nspacecraft = {{ mass_kg = 100, thrust_n = 5, isp_s = 2000 }}\n\
+         arrival.keplerian.altitude_km = 2002\ntransfer.time_of_flight_s = 600\n[departure]\nepoch = '2031-06-01'\n\
+         keplerian = {{ altitude_km = 2000, e = 0, i_deg = 80, ltan_hours = 9, true_anomaly_deg = 0 }}"
+    );
+    solve_by(Method::Scvx, &text.parse::<Problem>().unwrap().with(changes).unwrap())
+}
+
+fn first_position(solution: &Solution) -> Vector3<f64> {
+    solution.path().unwrap().samples()[0].position_km.into()
+}
+
+#[test]
+fn the_spin_carries_the_morning_toward_noon() {
+    for (planet, spin) in [("mars", 1.0), ("pluto", 1.0), ("venus", -1.0), ("uranus", -1.0)] {
+        let [morning, noon] = ["9", "12"]
+            .map(|hours| first_position(&from_morning(planet, &[("departure.keplerian.ltan_hours", hours)])));
+        let turn_deg = morning.cross(&noon).z.atan2(morning.dot(&noon)).to_degrees();
+        approx::assert_abs_diff_eq!(turn_deg, 45.0 * spin, epsilon = 1e-6);
+    }
+}
+
+#[test]
+fn a_result_keeps_the_local_time_that_it_was_solved_with() {
+    let solution = from_morning("venus", &[]);
+    assert!(Solution::from_json(&solution.to_json()).unwrap().verify().flies);
+    // Earlier releases counted every local time forward, and wrote no key for it.
+    let forward = from_morning("venus", &[("central_body.prograde_local_time", "true")]);
+    let mut stored: serde_json::Value = serde_json::from_str(&forward.to_json()).unwrap();
+    stored["problem"]["central_body"].as_object_mut().unwrap().remove("prograde_local_time");
+    let [ours, earlier] = [solution.to_json(), stored.to_string()].map(|text| Solution::from_json(&text).unwrap());
+    assert!(earlier.verify().flies);
+    assert_eq!([&ours, &earlier].map(first_position), [&solution, &forward].map(first_position));
+    approx::assert_abs_diff_eq!(
+        first_position(&ours).angle(&first_position(&earlier)).to_degrees(),
+        90.0,
+        epsilon = 1e-6
+    );
+}

@@ -50,6 +50,7 @@ const CENTRAL_BODY: &[Key] = &[
     key("third_bodies", PLAIN, Texts(BODIES.len()), "the Sun, the Moon or planets, whose pull acts too; needs a date"),
     key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, or an exponential one"),
     key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
+    key("prograde_local_time", PLAIN, Flag, "whether `ltan_hours` counts as on a body that spins forward; results that were solved so keep it here"),
     key("kernel", PLAIN, Texts(MAX_KERNELS), "an SPK kernel or a list of them, from which named bodies then come"),
     key("ephemerides", PLAIN, Table(&EPHEMERIDES), "tables of the third bodies, as a kernel gives them"),
     SOURCE_NOTES,
