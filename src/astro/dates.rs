@@ -22,7 +22,14 @@ const MONTHS: [&str; 12] = [
 /// Reads an epoch, in the scale `usual` unless it ends in another.
 pub fn parse(text: &str, usual: Scale) -> Result<f64, Error> {
     let (reading, scale) = parse_reading(text)?;
-    Ok(scale.unwrap_or(usual).epoch(reading))
+    let scale = scale.unwrap_or(usual);
+    // A leap second has the reading of the second after it.
+    Ok(if is_sixtieth_second(text) { scale.epoch(reading - 1.0) + 1.0 } else { scale.epoch(reading) })
+}
+
+/// Whether the time of a date is like 23:59:60.5.
+pub fn is_sixtieth_second(text: &str) -> bool {
+    text.split(':').nth(2).is_some_and(|seconds| seconds.starts_with("60"))
 }
 
 /// Reads a date or a Julian date, and the scale that it names.
@@ -142,6 +149,18 @@ mod tests {
         assert_eq!(format(-0.25, Scale::Tdb, 3), "2000-01-01T11:59:59.750 TDB");
         assert_abs_diff_eq!(parse("1999-01-01", Scale::Utc).unwrap(), -365.5 * DAY_S + 64.184, epsilon = 2e-3);
         assert_eq!(parse("-1000-07-12.5", Scale::Tdb).unwrap(), from_julian_date(1_356_001.0));
+    }
+
+    #[test]
+    fn a_leap_second_lies_between_its_neighbours() {
+        let before = parse("2016-12-31T23:59:59.5", Scale::Utc).unwrap();
+        let later =
+            [("2016-12-31T23:59:60.5", 1.0), ("2017-01-01T00:59:60.5+01:00", 1.0), ("2017-01-01T00:00:00.5", 2.0)];
+        for (text, seconds) in later {
+            let epoch = parse(text, Scale::Utc).unwrap();
+            assert_abs_diff_eq!(epoch - before, seconds, epsilon = 1e-6);
+            assert_abs_diff_eq!(parse(&format(epoch, Scale::Utc, 6), Scale::Utc).unwrap(), epoch, epsilon = 2e-6);
+        }
     }
 
     #[test]

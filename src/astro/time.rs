@@ -15,6 +15,8 @@ pub const FARTHEST_EPOCH_S: f64 = 80.0 * CENTURY_S;
 /// A message gives the times of epochs that are closer than this, and so many decimals if they are within a second.
 const SHORT_SPAN_S: f64 = 2.0 * DAY_S;
 const SHORT_SPAN_DECIMALS: usize = 3;
+/// What tells a leap second from rounding.
+const HALF_LEAP_S: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scale {
@@ -111,7 +113,10 @@ pub fn told_apart<const N: usize>(epochs: [f64; N]) -> [String; N] {
     })
 }
 
-/// An epoch in a time scale, as text that [`parse`](super::dates::parse) reads back.
+/// An epoch in a time scale, as text that [`parse`](super::dates::parse) reads back. No reading of UTC falls
+/// within a leap second, so that is given in TAI.
 pub fn format(epoch: f64, scale: Scale, decimals: usize) -> String {
+    let is_skipped = (scale.epoch(scale.reading(epoch)) - epoch).abs() > HALF_LEAP_S;
+    let scale = if is_skipped { Scale::Tai } else { scale };
     format!("{} {}", calendar(scale.reading(epoch), decimals), scale.name())
 }

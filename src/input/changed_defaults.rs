@@ -1,12 +1,17 @@
-//! The keys whose default is no longer that of the first release.
+//! The keys and dates that no longer mean what they did in an earlier release.
 
 use super::calendar::places;
 use super::centre::{read_centre, spins_backward};
 use super::end::carried_epoch;
 use super::file::document::Document;
 use super::file::keys::END_TABLES;
+use crate::astro::dates;
 use crate::astro::frame::Reference;
+use crate::astro::time::{self, Scale};
 use serde_json::json;
+
+/// The decimals of the seconds in a date that is written out.
+const DATE_DECIMALS: usize = 9;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Release {
@@ -14,8 +19,9 @@ pub enum Release {
     This,
 }
 
-/// Gives each such key the default of a release, where it is left out and matters.
+/// Gives each such key the default of a release, where it is left out and matters, and each such date its meaning there.
 pub fn write_out(document: &mut Document, release: Release) {
+    document.change_dates(|date| leap_second_in_tai(date, release));
     let table = document.root().table("central_body");
     let Ok(centre) = read_centre(&table, None) else { return };
     let has_more_gravity = centre.zonals != [0.0; 3] || table.has("third_bodies");
@@ -36,4 +42,14 @@ pub fn write_out(document: &mut Document, release: Release) {
             document.insert(stem, "two_body", json!(release == Release::First));
         }
     }
+}
+
+/// A date within a leap second, as every release reads it alike. The first took it for the second after.
+fn leap_second_in_tai(date: &str, release: Release) -> Option<String> {
+    let (reading, scale) = dates::parse_reading(date).ok().filter(|_| dates::is_sixtieth_second(date))?;
+    let epoch = match release {
+        Release::First => scale.unwrap_or(Scale::Utc).epoch(reading),
+        Release::This => dates::parse(date, Scale::Utc).ok()?,
+    };
+    Some(time::format(epoch, Scale::Tai, DATE_DECIMALS))
 }

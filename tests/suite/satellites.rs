@@ -232,3 +232,27 @@ fn a_number_is_found_in_plain_or_alpha_5_form() {
         assert!(message.contains(&format!("{plain} TBA (2026-001A); 270001 TBA")), "{message}");
     }
 }
+
+#[test]
+fn a_result_keeps_the_leap_second_that_it_was_solved_with() {
+    const LEAP: &str = "2016-12-31T23:59:60.5";
+    let solved_at = |epoch: &str| {
+        let brief = [
+            ("departure.epoch", epoch),
+            ("arrival", "{ keplerian = { a_km = 6890 } }"),
+            ("transfer.time_of_flight_s", "600"),
+            ("spacecraft.thrust_n", "20"),
+        ];
+        let problem = load(&kvn().replace("2026-03-20T12:00:00", "2016-12-31T23:00:00"), &brief).unwrap();
+        serde_json::from_str::<serde_json::Value>(&solve_by(Method::Scvx, &problem).to_json()).unwrap()
+    };
+    let flies = |stored: &serde_json::Value| Solution::from_json(&stored.to_string()).unwrap().verify().flies;
+    let ours = solved_at(&format!("'{LEAP}'"));
+    assert!(
+        flies(&ours) && ours["reference"]["departure_epoch"].as_str().unwrap().starts_with("2017-01-01T00:01:08.68")
+    );
+    // Earlier releases kept the text, and took it for the second after.
+    let mut earlier = solved_at("2017-01-01T00:00:00.5");
+    earlier["problem"]["departure"]["epoch"] = LEAP.into();
+    assert!(flies(&earlier));
+}

@@ -1,6 +1,6 @@
 //! A problem file whose keys and values are known to be well formed, with its overrides applied.
 
-use super::keys::PROBLEM;
+use super::keys::{DATE_KEYS, PROBLEM};
 use super::schema::{Key, Kind};
 use super::syntax::{Entry, Raw};
 use crate::error::{Error, excerpt};
@@ -43,6 +43,21 @@ impl Document {
             } else {
                 table.insert(key.to_owned(), value)
             };
+        }
+    }
+
+    /// Gives each date the text that `change` has for it, if any.
+    pub fn change_dates(&mut self, change: impl Fn(&str) -> Option<String>) {
+        let mut left = Vec::from_iter(self.root.values_mut().map(|value| (false, value)));
+        while let Some((is_date, value)) = left.pop() {
+            match value {
+                Value::Object(table) => {
+                    left.extend(table.iter_mut().map(|(key, own)| (DATE_KEYS.contains(&key.as_str()), own)))
+                }
+                Value::Array(items) => left.extend(items.iter_mut().map(|item| (is_date, item))),
+                Value::String(date) if is_date => *date = change(date).unwrap_or_else(|| date.clone()),
+                _ => {}
+            }
         }
     }
 

@@ -16,6 +16,8 @@ use std::f64::consts::PI;
 
 /// The tables of the departure and of the arrival.
 pub const END_TABLES: [&str; 2] = ["departure", "arrival"];
+/// The keys that hold dates, in whichever table.
+pub const DATE_KEYS: [&str; 2] = ["epoch", "coast_epochs"];
 
 const fn key(stem: &'static str, units: Units, kind: Kind, help: &'static str) -> Key {
     Key { stem, units, kind, help }
