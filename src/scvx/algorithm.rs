@@ -11,6 +11,11 @@ use std::sync::Arc;
 
 /// The shares of a step that a line search tries before it solves again. A trial costs far less than a subproblem.
 const FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
+/// A step that gains so many times its prediction runs along a valley. It is then lengthened while that gains more.
+const VALLEY_RATIO: f64 = 1.5;
+const EXTENSIONS: [f64; 3] = [3.0, 9.0, 27.0];
+/// The step weight that is about as much as the curvature along a valley.
+pub const VALLEY_WEIGHT: f64 = 0.01;
 /// So many rejections in a row have shrunk any region to nothing, and end the loop.
 const MAX_REJECTIONS: usize = 25;
 /// A subproblem that Clarabel gives up on has cost as much as so many, and counts as so many rejections.
@@ -101,6 +106,8 @@ pub enum Steps {
     Whole,
     /// It is shortened first. That makes a rough solution of the subproblem good enough.
     LineSearch,
+    /// The same, and a very good one is lengthened. The problem must have no bound that this would break.
+    Extending,
 }
 
 /// The loop's own state. It can be stopped, looked at, and taken further, on the same mesh or another.
@@ -115,7 +122,7 @@ pub struct Algorithm {
 
 impl Algorithm {
     pub fn new(rule: Arc<dyn TrustRegionRule>, steps: Steps) -> Self {
-        let convergence = Convergence::new(steps == Steps::LineSearch);
+        let convergence = Convergence::new(steps != Steps::Whole);
         Self { region: rule.first(), convergence, trusts_next_step: false, rule, steps }
     }
 
@@ -158,7 +165,7 @@ impl Algorithm {
         negligible: f64,
     ) -> (Judgement, Option<P::Candidate>) {
         let mut judgement = Judgement { region: self.region, trial: Trial::FAILED, step_taken: 0.0 };
-        let fractions = if self.steps == Steps::LineSearch { &FRACTIONS[..] } else { &FRACTIONS[..1] };
+        let fractions = if self.steps == Steps::Whole { &FRACTIONS[..1] } else { &FRACTIONS[..] };
         for &fraction in fractions {
             let (trial, candidate) = problem.try_step(proposal, fraction, tolerance);
             if fraction == 1.0 {
@@ -166,7 +173,15 @@ impl Algorithm {
             }
             let is_flown = candidate.is_some() && trial.actual.is_finite();
             if is_flown && (self.trusts_next_step || is_noise(&trial, negligible) || self.rule.accepts(&trial)) {
-                return (Judgement { step_taken: fraction, ..judgement }, candidate);
+                let (mut best, is_valley) =
+                    ((fraction, trial.actual, candidate), judgement.trial.ratio() > VALLEY_RATIO);
+                for longer in EXTENSIONS.into_iter().filter(|_| is_valley && self.steps == Steps::Extending) {
+                    match problem.try_step(proposal, longer, tolerance) {
+                        (trial, candidate) if trial.actual > best.1 => best = (longer, trial.actual, candidate),
+                        _ => break,
+                    }
+                }
+                return (Judgement { step_taken: best.0, ..judgement }, best.2);
             }
         }
         (judgement, None)
@@ -176,7 +191,9 @@ impl Algorithm {
     fn adapt(&mut self, judgement: &Judgement, prediction: Prediction, precision: f64) {
         let Judgement { region, trial, step_taken } = judgement;
         self.convergence.predict(prediction.merit, prediction.virtual_control);
-        self.convergence.observe(trial, region.step_weight, precision);
+        // The gain of a step falls as its weight rises. Along a valley that is so down to a light one.
+        let unit = if self.steps == Steps::Extending { VALLEY_WEIGHT } else { 1.0 };
+        self.convergence.observe(trial, (region.step_weight / unit).max(*step_taken), precision);
         let was_trusted = std::mem::take(&mut self.trusts_next_step) && *step_taken > 0.0;
         if !was_trusted {
             self.region = self.rule.next(*region, trial);

@@ -49,12 +49,15 @@ impl Scvx<'_> {
         let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).closing;
         self.restart_as_proximal(Some(STEP_WEIGHTS[0]));
         self.raise_penalty(PENALTY_RISE);
-        let mut iterates = Vec::from_iter(self.transcription.legs.iter().map(|leg| leg.iterate().clone()));
+        let mut iterates = Vec::from_iter(self.transcription.legs.iter().map(without_slivers));
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());
         let mut last_miss = f64::INFINITY;
         for step in 0..=MAX_STEPS {
-            for (leg, iterate) in self.transcription.legs.iter().zip(&mut iterates) {
-                tighten(leg, iterate, accuracy)?;
+            for (leg, iterate) in
+                self.transcription.legs.iter().zip(&mut iterates).filter(|own| own.1.switches.is_none())
+            {
+                let traces = trace(&leg.formulation, iterate, accuracy)?;
+                back_off(&leg.formulation, iterate, &traces, HEADROOM);
             }
             self.transcription.relinearize(iterates, accuracy)?;
             let misses =
@@ -88,14 +91,13 @@ impl Scvx<'_> {
     }
 }
 
-/// Takes out the thrust that is only the interior-point method's rounding, and makes its bound hold between the nodes.
-fn tighten(leg: &Leg, iterate: &mut Iterate, accuracy: f64) -> Result<(), Diverged> {
+/// The reference of a leg, without the burns and the coasts that are only the interior-point method's rounding.
+fn without_slivers(leg: &Leg) -> Iterate {
+    let mut iterate = leg.iterate().clone();
     if iterate.switches.is_some() {
-        prune(iterate, &leg.adjoint);
+        prune(&mut iterate, &leg.adjoint)
     } else {
-        pin_coasts(iterate);
-        let traces = trace(&leg.formulation, iterate, accuracy)?;
-        back_off(&leg.formulation, iterate, &traces, HEADROOM);
+        pin_coasts(&mut iterate)
     }
-    Ok(())
+    iterate
 }

@@ -85,11 +85,11 @@ impl Convergence {
         (self.earlier_merit, self.merit, self.virtual_control) = (self.merit, merit, virtual_control);
     }
 
-    /// Takes note of how its whole step turned out.
-    pub fn observe(&mut self, trial: &Trial, step_weight: f64, precision: f64) {
+    /// Takes note of how its whole step turned out, which was so many times shorter than it could have been.
+    pub fn observe(&mut self, trial: &Trial, damping: f64, precision: f64) {
         let predicted =
             if self.stops_at_a_loss && self.has_stepped { trial.predicted.max(0.0) } else { trial.predicted.abs() };
-        let gain = predicted * step_weight.clamp(1.0, MAX_DAMPING);
+        let gain = predicted * damping.clamp(1.0, MAX_DAMPING);
         self.last_ratio = if trial.predicted > precision { trial.ratio() } else { 1.0 };
         if trial.predicted > SAFETY * precision {
             self.model_error = (trial.ratio() - 1.0).abs();

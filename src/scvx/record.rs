@@ -24,7 +24,7 @@ pub struct Iteration {
     pub radius: Option<f64>,
     /// The weight of the squared step.
     pub step_weight: f64,
-    /// The share of the step that was kept: 0 if it was rejected.
+    /// The share of the step that was kept: 0 if it was rejected, and above 1 if it was lengthened.
     pub step_taken: f64,
 }
 

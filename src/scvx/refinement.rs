@@ -18,7 +18,7 @@ const GAIN_SHARE: f64 = 0.1;
 /// The revisions of a run, and the iterations after each.
 const MAX_PASSES: usize = 60;
 const PASS_ITERATIONS: usize = 4;
-/// So many passes in a row that gain less than may be lost end it.
+/// It ends when so many passes together gain less than may be lost.
 const IDLE_PASSES: usize = 2;
 /// A pass aims at this share of the allowed loss.
 const AIM: f64 = 0.3;
@@ -52,19 +52,21 @@ impl Scvx<'_> {
     pub fn refine(&mut self, allowed: f64) -> Result<(), Diverged> {
         self.make_bang_bang()?;
         let tolerance = self.transcription.setup.options.tolerance.unwrap_or(GAIN_SHARE * allowed);
-        let (mut least, mut idle) = (f64::INFINITY, 0);
+        let mut merits = vec![f64::INFINITY; IDLE_PASSES];
         for _ in 0..MAX_PASSES {
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
-            let merit = self.algorithm.convergence.merit;
-            idle = if least - merit < allowed * self.cost() { idle + 1 } else { 0 };
-            least = least.min(merit);
+            let gained = merits[merits.len() - IDLE_PASSES] - self.algorithm.convergence.merit;
+            merits.push(self.algorithm.convergence.merit);
             if outcome == Outcome::Infeasible {
                 self.raise_penalty(PENALTY_GROWTH);
             }
-            if idle == IDLE_PASSES
-                || self.transcription.is_late()
-                || !self.revise(allowed)? && outcome == Outcome::Converged
-            {
+            if gained < allowed * self.cost() || self.transcription.is_late() {
+                // A run that has slowed down without converging is taken to have as much left as it has just gained.
+                let left = &mut self.algorithm.convergence.gain_left;
+                *left = if outcome == Outcome::Converged || gained.is_infinite() { *left } else { left.max(gained) };
+                break;
+            }
+            if !self.revise(allowed)? && outcome == Outcome::Converged {
                 break;
             }
         }

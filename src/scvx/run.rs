@@ -1,6 +1,6 @@
 //! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
 
-use super::algorithm::{Algorithm, Goal, Outcome, Steps};
+use super::algorithm::{Algorithm, Goal, Outcome, Steps, VALLEY_WEIGHT};
 use super::bang_bang::from_hold;
 use super::export;
 use super::first_mesh::pinned;
@@ -20,8 +20,7 @@ use std::sync::Arc;
 
 /// What the merit may be off by through the integrator's and Clarabel's errors.
 const MERIT_ERROR: f64 = 1e-6;
-/// The range of the step weight that the bang-bang form takes over.
-const MIN_FIRST_WEIGHT: f64 = 0.01;
+/// The heaviest step weight that is taken over to another mesh.
 pub const MAX_FIRST_WEIGHT: f64 = 3.0;
 /// Waypoints nearer to each other than this angle make one node.
 const LEAST_SEGMENT: f64 = 0.02;
@@ -79,8 +78,8 @@ impl<'a> Scvx<'a> {
     /// Goes on with the default variant, whatever it was, on the next mesh and with this step weight or the last.
     pub(super) fn restart_as_proximal(&mut self, step_weight: Option<f64>) {
         let (old, transcription) = (&self.algorithm, &mut self.transcription);
-        let first_weight = step_weight.unwrap_or(old.region.step_weight.clamp(MIN_FIRST_WEIGHT, MAX_FIRST_WEIGHT));
-        let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight }), Steps::LineSearch);
+        let first_weight = step_weight.unwrap_or(old.region.step_weight.clamp(VALLEY_WEIGHT, MAX_FIRST_WEIGHT));
+        let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight }), Steps::Extending);
         algorithm.convergence.predict(old.convergence.merit, old.convergence.virtual_control);
         self.algorithm = algorithm;
         (transcription.rule, transcription.linearization) = (None, Linearization::Exact);

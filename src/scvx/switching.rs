@@ -30,7 +30,7 @@ pub struct Duals<'a> {
 
 #[derive(Default)]
 pub struct Switching {
-    /// The variable of each switch, unless it is in the dark.
+    /// The variable of each switch, unless it is in the dark or held at an end.
     pub switches: Vec<Option<usize>>,
     /// The second derivative of the cost by each variable that has one.
     curvatures: Vec<(usize, f64)>,
@@ -51,7 +51,12 @@ impl Switching {
         let mut own = Self { switches: vec![None; places.len()], curvatures: Vec::new() };
         for (segment, node) in model.segments.iter().zip(nodes) {
             for index in segment.switches.iter().map(|switch| switch.index) {
-                let (variable, at, radian) = (program.variables(1), places[index], node.radian(formulation));
+                let (at, radian) = (places[index], node.radian(formulation));
+                // A burn that presses on an end of the flight stays there.
+                if [nodes[0].at, model.iterate.last().at][index % 2] == at && duals.adjoint.at(at).switching > 0.0 {
+                    continue;
+                }
+                let variable = program.variables(1);
                 let (flow, curvature) = duals.adjoint.at_switch(at, NEAR * radian);
                 own.add_curvature(program, variable, curvature, step_weight * flow / scaling.states[LOG_MASS] / radian);
                 let next = edges.partition_point(|&edge| edge <= at);

@@ -2,7 +2,7 @@
 
 use super::discretize::{Fidelity, Segment, flow};
 use super::hold::Hold;
-use super::iterate::{Node, State};
+use super::iterate::{Iterate, Node, State};
 use super::nonlinearity::{directional_index, tensor};
 use super::trace::Piece;
 use super::trust_region::Index;
@@ -116,4 +116,53 @@ fn dropping_the_thrusts_gradient_changes_the_transition_matrix_and_not_the_flow(
         let difference = (exact.transition - rough.transition).amax();
         assert_eq!(difference > 1e-6, formulation.coordinates == Coordinates::Equinoctial, "{difference}");
     });
+}
+
+/// One segment in bang-bang form over a whole revolution, with two burns.
+fn revolution(formulation: &Formulation) -> Iterate {
+    let boundary = formulation.place(formulation.mission.first_parameters([0.1, 50.0]), [0.0; 2]);
+    let (first, state) = formulation.end(0, &boundary);
+    let node = |at: f64, direction: [f64; 3], weight: f64| {
+        let mut node = Node { weight, ..Node::new(at, &state, -0.01) };
+        node.point_along(&direction);
+        node
+    };
+    let mut nodes = vec![node(first + 0.2, [0.3, 0.8, -0.2], 1.0), node(first + 6.4, [-0.4, 0.5, 0.3], 0.6)];
+    nodes[1].state[5] += 50.0;
+    Iterate { nodes, switches: Some([0.2, 2.0, 2.5, 6.4].map(|at| first + at).to_vec()), boundary }
+}
+
+#[test]
+fn switches_turns_and_edges_have_the_derivatives_of_differences() {
+    let eclipses = [("spacecraft.thrust_mn", "3000"), ("departure.epoch", "2030-03-12")];
+    let coast = [("transfer.time_of_flight_days", "[300, 900]"), ("transfer.coast_after_departure_days", "50")];
+    for (name, changes) in [("gto-geo-eclipses", &eclipses), ("earth-mars-2033", &coast)] {
+        let problem = Problem::open(name, changes).unwrap();
+        let (formulation, fidelity) = (&problem.formulation(), Fidelity::exact(TIGHT));
+        let iterate = revolution(formulation);
+        let segment = Segment::new(formulation, &iterate, 0, fidelity).unwrap();
+        assert!(!segment.edges.is_empty() && segment.switches.iter().any(|switch| switch.index == 1), "{name}");
+        let check = |expected: State, change: &dyn Fn(&mut Iterate, f64)| {
+            let [above, below] = [STEP, -STEP].map(|step| {
+                let mut moved = iterate.clone();
+                change(&mut moved, step);
+                Segment::new(formulation, &moved, 0, fidelity).unwrap().defect
+            });
+            assert_abs_diff_eq!((above - below) / (2.0 * STEP), expected, epsilon = 1e-6 * expected.amax().max(1.0));
+        };
+        for i in 0..7 {
+            // The time of the first node is also the date of departure.
+            let by_date = segment.by_dates[0] * f64::from(i == 5);
+            check(segment.transition.column(i) + by_date, &|moved, step| moved.nodes[0].state[i] += step);
+        }
+        for switch in segment.switches.iter().filter(|switch| [1, 2].contains(&switch.index)) {
+            check(switch.effect, &|moved, step| moved.switches.as_mut().unwrap()[switch.index] += step);
+        }
+        for (side, turn) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            check(segment.convolution[side].column(turn).into(), &|moved, step| {
+                let node = &mut moved.nodes[side];
+                node.point_along(&std::array::from_fn(|i| node.control[i] + step * node.tangents()[turn][i]));
+            });
+        }
+    }
 }
