@@ -19,6 +19,7 @@ use super::hamiltonian::{Point, field, thrust_limit};
 use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
 use crate::formulation::{Formulation, IndependentVariable};
+use crate::numerics::order::Sort;
 use crate::numerics::real::{Real, values};
 
 use std::sync::Arc;
@@ -97,7 +98,7 @@ impl SwitchSprings {
         let mut switches = self.switches.to_vec();
         let places = places.filter(|&(at, room)| self.bias(at).abs() > room * self.stiffness).map(|seed| seed.0);
         switches.extend(places.take(if self.are_joints { JOINT_SEEDS } else { usize::MAX }).flat_map(|at| [at; 2]));
-        switches.sort_by(f64::total_cmp);
+        switches.order_by(f64::total_cmp);
         Self { switches: switches.into(), ..self }
     }
 

@@ -10,6 +10,7 @@ use super::throttle::Law;
 use crate::formulation::Formulation;
 use crate::mission::model::Route;
 use crate::numerics::integrator::Interpolant;
+use crate::numerics::order::Sort;
 use crate::numerics::real::part;
 use crate::numerics::root::minimum;
 use nalgebra::DVector;
@@ -132,7 +133,7 @@ pub fn divide<'a>(
             joints.push((three[1], Joint::Fixed(three[1]), 0.0));
         }
     }
-    joints.sort_by(|a, b| a.0.total_cmp(&b.0));
+    joints.order_by(|a, b| a.0.total_cmp(&b.0));
     let propagator = model.propagator(&reference.boundary.parameters);
     let (mut law, mut known, idle) = (model.first_law(), (stations[0].at, stations[0].point), reference.idle());
     for (at, joint, multiplier) in joints {

@@ -14,6 +14,7 @@ use super::throttle::Throttle;
 use crate::formulation::Formulation;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Interpolant;
+use crate::numerics::order::Sort;
 use crate::numerics::real::{Real, part};
 use crate::numerics::root::{bracketed_root, first_crossing, may_cross};
 use crate::numerics::vector::{cross, dot, norm, split};
@@ -68,7 +69,7 @@ impl<'a> Lookout<'a> {
             ahead.extend(edges.into_iter().filter(|edge| edge.time > now));
             open_coasts += usize::from(entry <= now && now < exit);
         }
-        ahead.sort_by(|a, b| b.time.total_cmp(&a.time));
+        ahead.order_by(|a, b| b.time.total_cmp(&a.time));
         let is_shadowed = shadow_level(formulation, at, point).is_some_and(|level| level < 0.0);
         Self { formulation, ahead, open_coasts, is_shadowed, known: None }
     }

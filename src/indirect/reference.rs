@@ -5,6 +5,7 @@ use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, costate_unit, swit
 use super::newton::LegRoot;
 use super::propagate::Stride;
 use crate::formulation::{BoundaryParameters, Formulation};
+use crate::numerics::order::Sort;
 use crate::trajectory::burns::{IDLE, Setting, switches};
 
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -88,7 +89,7 @@ impl Reference {
         let mut stations: Vec<_> = shots.iter().flat_map(|shot| &shot.strides).map(station).collect();
         let mut peaks = Vec::from_iter(shots.iter().flat_map(|shot| &shot.strides).filter_map(|stride| stride.peak));
         peaks.extend(wrong_edges(formulation, &stations).into_iter().filter(|_| system.law.smoothing() == 0.0));
-        peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+        peaks.order_by(|a, b| b.1.total_cmp(&a.1));
         let last = &shots[shots.len() - 1];
         stations.push(Station { at: last.last().span[1], point: last.end, ..station(last.last()) });
         let is_stepped = system.law.smoothing() == 0.0;

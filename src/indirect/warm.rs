@@ -95,12 +95,17 @@ impl Shooter<'_> {
         let is_plain = !has_switches || !is_linked && self.takes_one_arc(reference);
         // The last revolutions of an escape are as far from linear as a pass between two primaries.
         let has_valleys = model.is_unstable() || !is_linked && reference.reaches_escape(&self.formulation);
-        let first = [(is_plain, Strategy::Plain), (has_switches && !model.is_unstable(), Strategy::Switches)];
-        let all = first.into_iter().chain(STATE_WEIGHTS.map(|weight| (has_valleys, Strategy::States(weight))));
-        let may_smooth = has_switches && !is_linked && !model.is_unstable() && (is_plain || has_valleys);
-        all.chain(SMOOTHINGS.map(|first| (may_smooth, smooth(first))))
-            .filter_map(|(applies, strategy)| applies.then_some(strategy))
-            .collect()
+        let mut all = Vec::from_iter(is_plain.then_some(Strategy::Plain));
+        if has_switches && !model.is_unstable() {
+            all.push(Strategy::Switches);
+        }
+        if has_valleys {
+            all.extend(STATE_WEIGHTS.map(Strategy::States));
+        }
+        if has_switches && !is_linked && !model.is_unstable() && (is_plain || has_valleys) {
+            all.extend(SMOOTHINGS.map(smooth));
+        }
+        all
     }
 
     fn takes_one_arc(&self, reference: &Reference) -> bool {

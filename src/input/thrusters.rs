@@ -5,6 +5,7 @@ use super::hardware::named_engine;
 use crate::dynamics::thrusters::Curves;
 use crate::error::Error;
 use crate::mission::limits::MAX_THROTTLE_ROWS;
+use crate::numerics::order::Sort;
 use crate::numerics::polynomial::power_series;
 
 const POLYNOMIALS: [&str; 2] = ["thrust_mn", "flow_mg_s"];
@@ -52,7 +53,7 @@ fn read_rows(table: &Section, stem: &str) -> Result<Curves, Error> {
     }
     // A row of no thrust and no flow is the thruster switched off.
     rows.retain(|row| row[1] > 0.0);
-    rows.sort_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])).then(a[2].total_cmp(&b[2])));
+    rows.order_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])).then(a[2].total_cmp(&b[2])));
     rows.dedup_by(|later, kept| later[1] <= kept[1]);
     if rows.is_empty() { Err(table.invalid(stem, "has no row with any thrust")) } else { Ok(Curves::Table(rows)) }
 }

@@ -1,6 +1,7 @@
 //! Differential evolution (Storn and Price) over the unit cube, for a cost with several valleys and no derivatives.
 
 use super::random::Random;
+use crate::numerics::order::Sort;
 
 /// Six members for each of five variables, of which the best quarter lead the others.
 const POPULATION: usize = 30;
@@ -19,7 +20,7 @@ pub fn evolve<const N: usize>(
     let mut members =
         [[0.0; N]; POPULATION].map(|point| point.map(|_| random.uniform(0.0, 1.0))).map(|x| (x, cost(&x)));
     for _ in 0..generations {
-        members.sort_by(|a, b| a.1.total_cmp(&b.1));
+        members.order_by(|a, b| a.1.total_cmp(&b.1));
         for index in 0..POPULATION {
             let [leader, from, to] =
                 [LEADERS, POPULATION, POPULATION].map(|among| members[random.uniform(0.0, among as f64) as usize].0);

@@ -9,6 +9,7 @@ pub mod dual;
 pub mod evolution;
 pub mod integrator;
 pub mod matrix;
+pub mod order;
 pub mod packed;
 pub mod polynomial;
 pub mod random;

@@ -17,7 +17,7 @@ use crate::numerics::real::{Real, part, values};
 use crate::numerics::vector::{dot, norm};
 use nalgebra::SMatrix;
 
-/// The panels of Simpson's rule in a whole segment. A piece has at least one.
+/// The panels of Simpson's rule in a whole segment. A piece has at least one for each step of the integrator.
 const PANELS: f64 = 2.0;
 /// The points of a panel at which the parabola of S is looked at, so that a short burn is not missed.
 const PANEL_POINTS: usize = 8;
@@ -188,7 +188,8 @@ impl Linearized {
 fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2]) -> (Vec<Sample>, Loss) {
     let (mut points, mut panels, mut costate) = (Vec::<(Linearized, f64, bool, State)>::new(), Vec::new(), ends[0]);
     for piece in trace.pieces.iter().filter(|piece| piece.span[0] < piece.span[1]) {
-        let ([from, to], count) = (piece.span, (PANELS * (piece.span[1] - piece.span[0])).ceil() as usize);
+        let [from, to] = piece.span;
+        let count = ((PANELS * (to - from)).ceil() as usize).max(trace.steps_in(piece));
         panels.extend((0..count).map(|panel| points.len() + 2 * panel).filter(|_| piece.is_lit));
         for fraction in (0..=2 * count).map(|index| from + (to - from) * index as f64 / (2 * count) as f64) {
             let point = Linearized::new(formulation, trace.node(fraction), piece.thrust());

@@ -5,6 +5,7 @@ use super::iterate::{Iterate, Node};
 use super::trace::Trace;
 use crate::formulation::Formulation;
 use crate::mission::Objective;
+use crate::numerics::order::Sort;
 use crate::numerics::real::largest;
 use crate::numerics::vector::norm;
 use crate::trajectory::burns::{Setting, switches};
@@ -101,7 +102,7 @@ pub fn seed(iterate: &mut Iterate, adjoint: &Adjoint, least: f64) -> bool {
         }
     }
     let mut switches = [&switches[..], &seeds, &seeds].concat();
-    switches.sort_unstable_by(f64::total_cmp);
+    switches.order_by(f64::total_cmp);
     iterate.switches = Some(switches);
     !seeds.is_empty()
 }
@@ -121,13 +122,16 @@ pub fn parts(losses: &[f64], target: f64) -> Vec<usize> {
     roots.iter().map(|root| (root * factor).round().clamp(1.0, MAX_PARTS) as usize).collect()
 }
 
-/// The same trajectory on a finer mesh. A segment that is cut is steered anew.
-pub fn split(iterate: &Iterate, traces: &[Trace], parts: &[usize], adjoint: &Adjoint) -> Iterate {
+/// The same trajectory on a finer mesh.
+pub fn split(iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
     let mut nodes = vec![iterate.nodes[0]];
     for ((next, trace), &parts) in iterate.nodes[1..].iter().zip(traces).zip(parts) {
-        let first = nodes.len() - 1;
-        nodes.extend((1..parts).map(|part| trace.bent_to(next, part as f64 / parts as f64)).chain([*next]));
-        nodes[first..].iter_mut().filter(|_| parts > 1).for_each(|node| steer(node, adjoint));
+        for mut node in (1..parts).map(|part| trace.bent_to(next, part as f64 / parts as f64)) {
+            node.weight = node.control.xyz().norm().max(f64::EPSILON);
+            node.point_along(&node.control.xyz().into());
+            nodes.push(node);
+        }
+        nodes.push(*next);
     }
     Iterate { nodes, ..iterate.clone() }
 }

@@ -9,6 +9,7 @@ use super::trace::Trace;
 use crate::dynamics::ANGLE;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;
+use crate::numerics::order::Sort;
 use crate::numerics::real::part;
 use crate::numerics::vector::{along, resolve, scale};
 use crate::trajectory::control::{Drive, Trajectory};
@@ -53,7 +54,7 @@ pub fn points(formulation: &Formulation, iterate: &Iterate, costates: &[State]) 
         let sides = if index % 2 == 0 { [off, on] } else { [on, off] };
         points.extend(sides.map(|node| (node, costates[segment].lerp(&costates[segment + 1], fraction))));
     }
-    points.sort_by(|a, b| a.0.at.total_cmp(&b.0.at));
+    points.order_by(|a, b| a.0.at.total_cmp(&b.0.at));
     points.iter_mut().for_each(|(node, _)| node.control *= node.thrust_bound(formulation));
     points
 }

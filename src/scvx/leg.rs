@@ -1,6 +1,7 @@
 //! One leg of a transcription: its reference on a mesh, its penalty and its duals.
 
 use super::adjoint::Adjoint;
+use super::algorithm::Judgement;
 use super::bang_bang::steer;
 use super::discretize::Fidelity;
 use super::iterate::{Iterate, State};
@@ -110,17 +111,21 @@ impl<'a> Leg<'a> {
         Merit { formulation, scaling, penalty, reference: model, proposal }
     }
 
-    /// Takes over the duals of a proposal, and the model of its step if that was kept and gained `gain`.
-    pub fn accept(&mut self, proposal: Proposal, kept: Option<Model>, gain: f64) {
+    /// Takes over the duals of a proposal, and the model of its step if that was kept .
+    pub fn accept(&mut self, proposal: Proposal, kept: Option<Model>, judgement: &Judgement) {
         if let Some(model) = kept {
-            self.penalty.accept(&self.formulation, &model, &self.scaling, gain);
+            self.penalty.accept(&self.formulation, &model, &self.scaling, judgement.trial.actual);
             self.model = model;
         }
         if self.penalty.is_condensed() {
             self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
-        self.costates = proposal.costates;
-        if self.iterate().switches.is_some() {
+        if self.iterate().switches.is_none() {
+            self.costates = proposal.costates;
+        } else {
+            // The duals give the next subproblem its curvature, so they go only as far as the step that they belong to.
+            let share = judgement.step_taken.min(1.0);
+            self.costates.iter_mut().zip(&proposal.costates).for_each(|(old, new)| *old = old.lerp(new, share));
             // The reference has been flown more closely than this, and failing that the last adjoint still serves.
             let _ = self.update_adjoint();
         }

@@ -9,7 +9,8 @@ use super::iterate::{Iterate, LOG_MASS, Node};
 use super::trace::{Piece, each_segment};
 use super::trust_region::Index;
 use crate::formulation::Formulation;
-use crate::numerics::dual::{Dual, Outlined};
+use crate::numerics::compact::Compact;
+use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packable, Packed, Pair, Quad, widest};
 use crate::numerics::real::Real;
@@ -40,13 +41,13 @@ impl Packable for SecondOrder<'_> {
 
     fn run<Q: Quad>(self) -> Self::Output {
         let Self { formulation, nodes: [from, to], tolerance } = self;
-        let start: [Dual<Packed<Pair<Q>>, 6, Outlined>; 7] = std::array::from_fn(|i| match i {
+        let start: [Compact<Jet<Packed<Pair<Q>>, 6>>; 7] = std::array::from_fn(|i| match i {
             LOG_MASS => Real::constant(from.state[i]),
-            _ => Dual::variable(Packed::variable(from.state[i], i), i),
+            _ => Compact(Jet::variable(Packed::variable(from.state[i], i), i)),
         });
         let end = flow(formulation, start, &Hold::between(from, to), &Piece::WHOLE, Fidelity::exact(tolerance))?;
-        let slice = |state: usize| Matrix6::from_fn(|row, column| end[row].slope[state].slope(column));
-        Ok((Matrix6::from_fn(|row, column| end[row].value.slope(column)), std::array::from_fn(slice)))
+        let slice = |state: usize| Matrix6::from_fn(|row, column| end[row].0.slope[state].slope(column));
+        Ok((Matrix6::from_fn(|row, column| end[row].0.value.slope(column)), std::array::from_fn(slice)))
     }
 }
 

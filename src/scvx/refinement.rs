@@ -55,7 +55,8 @@ impl Scvx<'_> {
         let mut merits = vec![f64::INFINITY; IDLE_PASSES];
         for _ in 0..MAX_PASSES {
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
-            let gained = merits[merits.len() - IDLE_PASSES] - self.algorithm.convergence.merit;
+            let [gained, last_gain] =
+                [IDLE_PASSES, 1].map(|passes| merits[merits.len() - passes] - self.algorithm.convergence.merit);
             merits.push(self.algorithm.convergence.merit);
             if outcome == Outcome::Infeasible {
                 self.raise_penalty(PENALTY_GROWTH);
@@ -66,7 +67,9 @@ impl Scvx<'_> {
                 *left = if outcome == Outcome::Converged || gained.is_infinite() { *left } else { left.max(gained) };
                 break;
             }
-            if !self.revise(allowed)? && outcome == Outcome::Converged {
+            if !self.revise(allowed, last_gain.min(self.algorithm.convergence.gain_left))?
+                && outcome == Outcome::Converged
+            {
                 break;
             }
         }
@@ -92,11 +95,11 @@ impl Scvx<'_> {
     }
 
     /// Seeds the arcs that the duals ask for, and cuts the segments that lose most. Says whether anything was lost.
-    fn revise(&mut self, allowed: f64) -> Result<bool, Diverged> {
+    fn revise(&mut self, allowed: f64, last_gain: f64) -> Result<bool, Diverged> {
         let legs = &self.transcription.legs;
         let (Loss { steering, throttle }, cost) = (self.loss(), self.cost());
         // A finer mesh is of no use while the loop has more to gain on this one.
-        let wants_nodes = steering > (allowed * cost).max(self.algorithm.convergence.gain_left);
+        let wants_nodes = steering > (allowed * cost).max(last_gain);
         let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(|loss| loss.steering));
         let parts = bang_bang::parts(&losses, AIM * allowed * cost);
         let adds_nodes = wants_nodes && (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
@@ -105,7 +108,7 @@ impl Scvx<'_> {
             let (mut iterate, own) =
                 (model.iterate.clone(), parts.split_off(..model.segments.len()).unwrap_or_default());
             if adds_nodes {
-                iterate = bang_bang::split(&iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own, adjoint);
+                iterate = bang_bang::split(&iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own);
             }
             bang_bang::prune(&mut iterate, adjoint);
             is_revised |= throttle > allowed * cost && bang_bang::seed(&mut iterate, adjoint, allowed);

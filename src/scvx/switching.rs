@@ -8,7 +8,7 @@
 //! ```
 
 use super::adjoint::Adjoint;
-use super::iterate::{LOG_MASS, SIZE, State};
+use super::iterate::{LOG_MASS, Node, SIZE, State};
 use super::model::Model;
 use super::scaling::Scaling;
 use crate::formulation::Formulation;
@@ -20,6 +20,9 @@ const MAX_MOVE: f64 = 0.5;
 const NEAR: f64 = 1e-3;
 /// The share of the step weight that falls on a turn.
 const TURN_SHARE: f64 = 0.1;
+
+/// A direction that reverses all but at once costs no more to turn than so many times one that does not.
+const MAX_SHARPNESS: f64 = 30.0;
 
 /// What the last subproblem said.
 #[derive(Clone, Copy)]
@@ -86,8 +89,9 @@ impl Switching {
         let (nodes, mut sums) = (&model.iterate.nodes, vec![(nalgebra::Vector4::zeros(), 0.0); turns.len()]);
         for (index, segment) in model.segments.iter().enumerate() {
             let spent = nodes[index].state[LOG_MASS] - nodes[index + 1].state[LOG_MASS] - segment.defect[LOG_MASS];
+            let sharpness = sharpness(&nodes[index], &nodes[index + 1]);
             for (sum, convolution) in sums[index..].iter_mut().zip(&segment.convolution) {
-                *sum = (sum.0 + convolution.tr_mul(&duals.costates[index + 1]), sum.1 + 0.5 * spent.abs());
+                *sum = (sum.0 + convolution.tr_mul(&duals.costates[index + 1]) * sharpness, sum.1 + 0.5 * spent.abs());
             }
         }
         for (first, (prices, spent)) in turns.iter().zip(sums).filter_map(|(first, sum)| Some(((*first)?, sum))) {
@@ -106,4 +110,11 @@ impl Switching {
     pub fn cost(&self, x: &[f64]) -> f64 {
         self.curvatures.iter().map(|&(variable, curvature)| 0.5 * curvature * x[variable] * x[variable]).sum()
     }
+}
+
+/// How much more than its nodes the direction between them can turn. That is much where the primer passes near zero.
+fn sharpness(from: &Node, to: &Node) -> f64 {
+    let [first, last] = [from, to].map(|node| node.control.xyz() * node.weight);
+    let nearest = (first.dot(&(first - last)) / (first - last).norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    (from.weight.min(to.weight) / first.lerp(&last, nearest).norm()).min(MAX_SHARPNESS)
 }

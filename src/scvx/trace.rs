@@ -124,6 +124,10 @@ impl Trace {
         Ok(Self { hold, steps, pieces })
     }
 
+    pub fn steps_in(&self, piece: &Piece) -> usize {
+        self.steps.iter().filter(|step| (piece.span[0]..piece.span[1]).contains(&step.start)).count()
+    }
+
     /// The point at a fraction of the segment, as a node with the held control.
     pub fn node(&self, fraction: f64) -> Node {
         let step = &self.steps[self.steps.partition_point(|step| step.start <= fraction).max(1) - 1];

@@ -296,9 +296,7 @@ impl Convexifiable for Transcription<'_> {
         };
         let mut models = kept.into_iter().flatten();
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
-            self.setup
-                .watch
-                .timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement.trial.actual));
+            self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement));
         }
         self.record(merit, baseline.prediction.virtual_control, judgement);
     }

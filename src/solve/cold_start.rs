@@ -10,6 +10,7 @@ use crate::formulation::options::Start;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::extremal::Extremal;
 use crate::indirect::{Effort, Shooter};
+use crate::numerics::order::Sort;
 use crate::numerics::random::Random;
 use crate::problem::Problem;
 use crate::trajectory::verdict::prove;
@@ -48,7 +49,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
             estimate: found.as_ref().map(|found| in_user_units(mission, found.objective)),
         })
         .collect();
-    candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
     let mut reason =
         format!("the shooter converged from none of its {} starts for each revolution count", options.starts);
     for extremal in tried.into_iter().filter_map(|tried| tried.2) {

@@ -6,6 +6,7 @@ use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Shooter;
 use crate::mission::model::Route;
+use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::guess::{Spacing, from_guess, from_line};
 use crate::scvx::iterate::Iterate;
@@ -92,7 +93,7 @@ impl<'a> Direct<'a> {
             let rival = runs.iter().filter(|run| run.is_feasible()).map(Scvx::objective).fold(f64::INFINITY, f64::min);
             runs.par_extend(batch.par_iter().filter_map(|start| self.explore(guess(start), rival)));
         }
-        runs.sort_by(|a, b| score(a).compare(&score(b)));
+        runs.order_by(|a, b| score(a).compare(&score(b)));
     }
 
     pub fn first_guess(&self, boundary: &BoundaryParameters) -> Iterate {

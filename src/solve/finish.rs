@@ -4,6 +4,7 @@ use super::direct::{Direct, MAX_FINALISTS, near, score};
 use super::finalist::{Finalist, OUT_OF_REACH};
 use super::objective::{in_user_units, standing};
 use super::solution::{Candidate, Solution};
+use crate::numerics::order::Sort;
 use crate::scvx::Scvx;
 use rayon::prelude::*;
 
@@ -22,9 +23,9 @@ pub fn conclude(direct: &Direct, runs: Vec<Scvx>) -> Solution {
 
 /// The solution that `finish` makes of the runs, given best first, with them all as its candidates.
 pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mut [Scvx]) -> Solution) -> Solution {
-    runs.sort_by(|a, b| score(a).compare(&score(b)));
+    runs.order_by(|a, b| score(a).compare(&score(b)));
     let mut candidates: Vec<_> = runs.iter().map(|run| candidate(direct, run)).collect();
-    candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
     Solution { candidates, ..finish(&mut runs) }
 }
 

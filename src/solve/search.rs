@@ -3,6 +3,7 @@
 //! The cost is taken to have one valley over the counts. The search strides outward until it has a count with worse
 //! ones on both sides, then closes in by parabolas. Which counts it tries never depends on timing or threads.
 
+use crate::numerics::order::Sort;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -75,7 +76,7 @@ pub fn search_on<T: Send + Sync>(
         tried.extend(found);
     }
     let mut all: Vec<_> = tried.into_iter().map(|(index, (score, work))| (index, score, work)).collect();
-    all.sort_by(|a, b| a.1.compare(&b.1));
+    all.order_by(|a, b| a.1.compare(&b.1));
     all
 }
 

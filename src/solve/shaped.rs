@@ -11,6 +11,7 @@ use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::limits::MAX_SHAPE_REVOLUTIONS;
 use crate::mission::model::Route;
+use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::shape::{Shape, is_planar, three_phase};
 use crate::trajectory::verdict::prove;
@@ -68,7 +69,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
         });
         tried.into_iter().filter_map(|tried| tried.2).collect()
     };
-    shapes.sort_by(|a, b| score(a).compare(&score(b)));
+    shapes.order_by(|a, b| score(a).compare(&score(b)));
     shapes
 }
 
@@ -103,6 +104,6 @@ pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
     let candidate =
         |shape: &Shape| Candidate { revolutions: shape.report.revolutions, estimate: Some(shape.report.delta_v_km_s) };
     solution.candidates = shapes.iter().map(candidate).collect();
-    solution.candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    solution.candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
     solution
 }

@@ -6,6 +6,7 @@ use super::counts::Counts;
 use crate::formulation::line::Line;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::{Mission, Objective};
+use crate::numerics::order::Sort;
 use std::f64::consts::TAU;
 
 /// The steps of the grid in the shorter of the two orbital periods, and the most along each date.
@@ -55,7 +56,7 @@ pub fn starts(formulation: &Formulation, count: usize) -> Vec<BoundaryParameters
         }
     }
     ranked.retain(|start| start.0.is_finite());
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.order_by(|a, b| a.0.total_cmp(&b.0));
     let mut kept: Vec<([f64; 2], BoundaryParameters)> = Vec::new();
     for (_, times, boundary) in ranked {
         let is_near = |(other_times, other): &([f64; 2], BoundaryParameters)| {

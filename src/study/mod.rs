@@ -11,6 +11,7 @@ pub mod validation;
 pub use row::Row;
 
 use crate::mission::limits::MAX_RUNS;
+use crate::numerics::order::Sort;
 use crate::{Error, Problem, Settings, Solution};
 use serde::{Deserialize, Serialize};
 
@@ -55,7 +56,7 @@ fn whole<R>(settings: &Settings, run: impl FnOnce() -> R) -> Result<R, Error> {
 /// The middle of the values, unless there are none.
 fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     Some(0.5 * (values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]))
 }
 

@@ -5,6 +5,7 @@ use super::identity::Identity;
 use crate::astro::satellite::{ElementSet, MEAN_MOTIONS_REV_DAY};
 use crate::astro::{DAY_S, time};
 use crate::error::{Error, excerpt};
+use crate::numerics::order::Sort;
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
@@ -28,7 +29,7 @@ pub fn latest<T>(
     let identified = |(identity, item)| Ok((identity, read(item)?));
     let mut sets: Vec<Identified> =
         choose(satellites(items), wanted)?.into_iter().map(identified).collect::<Result<_, Error>>()?;
-    sets.sort_by(|a, b| b.1.epoch.total_cmp(&a.1.epoch));
+    sets.order_by(|a, b| b.1.epoch.total_cmp(&a.1.epoch));
     sets.windows(2).try_for_each(|pair| check_is_one_satellite(&pair[0], &pair[1]))?;
     let is_renamed = sets.iter().any(|(identity, _)| identity.name.is_some() && identity.name != sets[0].0.name);
     sets.dedup_by_key(|(_, set)| set.epoch);

@@ -8,6 +8,7 @@ use crate::astro::kepler::Elements;
 use crate::astro::time::{Scale, from_julian_date};
 use crate::astro::{AU_KM, DAY_S, bodies};
 use crate::error::{Error, excerpt};
+use crate::numerics::order::Sort;
 
 /// Words, in upper case, by which a reply of Horizons that has no table is known.
 pub const MARKS: [&str; 5] = ["HORIZONS", "MAJOR-BODIES", "NO MATCHES FOUND", "NO EPHEMERIS FOR", "TARGET BODY NAME"];
@@ -161,7 +162,7 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Record, Error> {
         ))
     };
     let mut entries = rows(table, &columns, &labels)?.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?;
-    entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+    entries.order_by(|a, b| a.0.total_cmp(&b.0));
     entries.dedup_by_key(|entry| entry.0);
     Ok(Record::new(centre, frame, entries))
 }

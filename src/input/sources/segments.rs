@@ -6,6 +6,7 @@ use crate::astro::time::told_apart;
 use crate::error::Error;
 use crate::input::file::section::Section;
 use crate::input::notes::sparse_rows;
+use crate::numerics::order::Sort;
 
 /// Epochs that differ by less are one instant, written in two ways.
 const ROUNDING_S: f64 = 5e-4;
@@ -58,7 +59,7 @@ impl<'a> Piece<'a> {
 /// The pieces of segments, in the order of time.
 fn pieces(segments: &[Segment]) -> Vec<Piece<'_>> {
     let mut sorted = Vec::from_iter(segments);
-    sorted.sort_by(|a, b| a.usable[0].total_cmp(&b.usable[0]));
+    sorted.order_by(|a, b| a.usable[0].total_cmp(&b.usable[0]));
     let (mut pieces, mut begun) = (Vec::<Piece>::new(), Vec::new());
     for (index, &segment) in sorted.iter().enumerate() {
         let (mut now, next) = (segment.usable[0], sorted.get(index + 1).map_or(f64::INFINITY, |next| next.usable[0]));

@@ -5,6 +5,7 @@ use crate::astro::DAY_S;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt, printable};
+use crate::numerics::order::Sort;
 use crate::numerics::vector::{join, norm};
 use crate::solve::solution::Solution;
 
@@ -89,7 +90,7 @@ impl Source<'_> {
         let stops_s = &self.path.stops_s;
         edges.retain(|edge| stops_s.iter().all(|stop| (edge - stop).abs() >= LEAST_ARC_S));
         edges.extend(stops_s);
-        edges.sort_by(f64::total_cmp);
+        edges.order_by(f64::total_cmp);
         edges.dedup_by(|later, earlier| *later - *earlier < LEAST_ARC_S);
         edges
     }

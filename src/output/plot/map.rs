@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::contour::{Corner, above};
 use super::frame::Frame;
 use super::{Figure, WIDE, escape, label, upright_label};
+use crate::numerics::order::Sort;
 use crate::numerics::vector::blend;
 use crate::output::table::significant;
 
@@ -42,7 +43,7 @@ impl<'a> Grid<'a> {
         let places: Vec<_> = points.iter().map(|point| frame.place(point.place)).collect();
         let lines = [0, 1].map(|i| {
             let mut line: Vec<_> = places.iter().map(|place| place[i]).collect();
-            line.sort_by(f64::total_cmp);
+            line.order_by(f64::total_cmp);
             line.dedup();
             line
         });
@@ -199,7 +200,7 @@ fn ring([x, y]: [f64; 2]) -> String {
 pub fn figure(name: &'static str, title: &str, mut axes: [Axis; 2], bar: Axis, points: &[Point]) -> Figure {
     (0..2).for_each(|i| axes[i].fit(points.iter().map(|point| point.place[i]), 0.0));
     let mut values: Vec<_> = points.iter().filter_map(|point| point.value).collect();
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     let ([top, bottom, right], left) = (EDGES, Frame::MARGINS[0]);
     let frame = Frame { axes: &axes, corners: [[left, bottom], [right, top]] };
     let (grid, levels) = (Grid::new(points, &frame), Levels::new(bar.clone(), &values));

@@ -4,6 +4,7 @@ use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure, map};
 use crate::astro::dates;
+use crate::numerics::order::Sort;
 use crate::output::table::significant;
 use crate::study::{Row, Study};
 use serde_json::Value;
@@ -104,7 +105,7 @@ fn front(rows: &[Row], delta_v: Axis) -> Figure {
         let chosen = rows.iter().filter(|row| row.flag("non_dominated") == is_front);
         let mut points: Vec<_> =
             chosen.map(|row| [value(row, "time_of_flight_days"), value(row, "delta_v_km_s")]).collect();
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        points.order_by(|a, b| a[0].total_cmp(&b[0]));
         points.iter().copied().step_by(points.len() / MAX_DOTS + 1).collect::<Vec<_>>()
     };
     let series = [

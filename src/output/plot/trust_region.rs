@@ -3,6 +3,7 @@
 use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure};
+use crate::numerics::order::Sort;
 use crate::study::Row;
 use crate::study::ranking::over_the_best;
 use serde_json::Value;
@@ -48,7 +49,7 @@ pub fn figures(runs: &[Row]) -> Vec<Figure> {
             let is_own = |run: &Row| run.text("variant") == own[0].text("variant");
             let mut factors: Vec<_> =
                 runs.iter().zip(&ratios).filter(|run| is_own(run.0)).filter_map(|run| *run.1).collect();
-            factors.sort_by(f64::total_cmp);
+            factors.order_by(f64::total_cmp);
             let share = |count: usize| count as f64 / own.len() as f64;
             let stairs = factors
                 .iter()

@@ -11,6 +11,7 @@ use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::schedule::Schedule;
 use crate::numerics::evolution::evolve;
+use crate::numerics::order::Sort;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
 use crate::numerics::vector::{ease, norm};
@@ -56,7 +57,7 @@ pub fn find(formulation: &Formulation, options: &ShapeOptions, seed: u64, watch:
             cost.is_finite().then(|| (search.design(&x, origins), cost))
         };
         let mut designs: Vec<_> = (0..searches).into_par_iter().filter_map(run).collect();
-        designs.sort_by(|a, b| a.1.total_cmp(&b.1));
+        designs.order_by(|a, b| a.1.total_cmp(&b.1));
         designs.dedup_by(|design, better| design.1 < better.1 * (1.0 + SAME_COST));
         designs.truncate(DESIGNS);
         let shape =

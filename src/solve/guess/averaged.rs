@@ -5,6 +5,7 @@ use crate::astro::frame::unwrap_near;
 use crate::averaged::Averaged;
 use crate::formulation::BoundaryParameters;
 use crate::indirect::Effort;
+use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
@@ -55,7 +56,7 @@ impl Source for AveragedDuals {
                 ),
                 None => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
             };
-            search.candidates.sort_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+            search.candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
             Solution { candidates: search.candidates, ..solution }
         });
         Starts { solution, ..Starts::default() }

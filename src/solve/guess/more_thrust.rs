@@ -5,6 +5,7 @@ use super::passages::Passages;
 use super::revolutions::Revolutions;
 use super::source::{Context, Source, Starts};
 use crate::mission::model::Route;
+use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::counts::Counts;
@@ -47,7 +48,7 @@ impl Source for MoreThrust {
         let usual: [&dyn Source; 3] = [&Revolutions, &Dates, &Passages];
         let source = usual.into_iter().find(|source| source.applies(&strongest, &cold));
         let mut runs = source.map(|source| source.starts(&direct.on(&strongest), &cold).runs).unwrap_or_default();
-        runs.sort_by(|a, b| score(a).compare(&score(b)));
+        runs.order_by(|a, b| score(a).compare(&score(b)));
         let leaders: Vec<_> = runs.iter().filter(|run| run.is_feasible()).take(PATHS).map(Scvx::as_guess).collect();
         leaders.into_par_iter().filter_map(|initial| follow(direct, initial)).collect::<Vec<_>>().into()
     }

@@ -4,6 +4,7 @@
 //! valley, which SCvx goes down as far as its budget of work allows.
 
 use super::source::{Context, Source, Starts};
+use crate::numerics::order::Sort;
 
 use crate::mission::model::Route;
 use crate::problem::Problem;
@@ -39,7 +40,7 @@ impl Source for Spirals {
         let guesses: Vec<_> = context.warm_start.map(|start| &start.initial).into_iter().chain(&own).collect();
         let mut runs: Vec<_> =
             guesses.par_iter().filter_map(|initial| direct.explore(direct.following(initial), f64::INFINITY)).collect();
-        runs.sort_by(|a, b| score(a).compare(&score(b)));
+        runs.order_by(|a, b| score(a).compare(&score(b)));
         runs.truncate(1);
         let solution = Some(conclude(&Direct { shoots: false, ..*direct }, runs));
         Starts { runs: Vec::new(), solution, fallback: Some(shaped::conclude(problem, &shapes)) }

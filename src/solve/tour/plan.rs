@@ -8,6 +8,7 @@ use crate::mission::calendar::{end_of, start_of};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::stop::{Assist, Visit};
 use crate::mission::{ANY_ORBIT, Mission};
+use crate::numerics::order::Sort;
 use crate::numerics::vector::{dot, norm, scale, split, unit};
 use std::f64::consts::TAU;
 
@@ -197,7 +198,7 @@ fn counts(task: &Task) -> Vec<Estimate> {
             }
         }
     }
-    found.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    found.order_by(|a, b| cost(a).total_cmp(&cost(b)));
     found.truncate(2);
     found
 }

@@ -8,6 +8,7 @@ use crate::astro::frame::Frame;
 use crate::formulation::legs::Legs;
 use crate::mission::calendar::{ORIGIN, start_of};
 use crate::mission::{ANY_ORBIT, Objective};
+use crate::numerics::order::Sort;
 use crate::watch::Watch;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -72,7 +73,7 @@ impl<'a> Search<'a> {
                 return Err(leg);
             }
         }
-        plans.sort_by(|a, b| self.score(a).total_cmp(&self.score(b)));
+        plans.order_by(|a, b| self.score(a).total_cmp(&self.score(b)));
         Ok(self.filled(Vec::new(), plans, count))
     }
 
@@ -117,12 +118,12 @@ impl<'a> Search<'a> {
             cheapest = cheapest.min(plan.cost());
             kept.push((is_beaten, plan));
         }
-        kept.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.cost().total_cmp(&b.1.cost())));
+        kept.order_by(|a, b| a.0.cmp(&b.0).then(a.1.cost().total_cmp(&b.1.cost())));
         kept.into_iter().map(|own| own.1).take(BEAM).collect()
     }
 
     fn best_of_date(&self, mut plans: Vec<Plan>, count: usize) -> Vec<Plan> {
-        plans.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
+        plans.order_by(|a, b| a.cost().total_cmp(&b.cost()));
         let mut best: Vec<Plan> = Vec::new();
         for plan in plans.iter().filter(|plan| self.planner.is_assist(plan.legs.len().wrapping_sub(1))) {
             if best.len() < BANDS && best.iter().all(|other| other.band() != plan.band()) {

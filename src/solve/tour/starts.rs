@@ -7,6 +7,7 @@ use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::Guess;
 use crate::mission::end::DEPARTURE;
+use crate::numerics::order::Sort;
 use crate::scvx::guess::from_line;
 use crate::scvx::iterate::{Iterate, LOG_MASS};
 use crate::scvx::{Goal, Scvx};
@@ -53,7 +54,7 @@ pub fn runs<'a>(direct: &Direct<'a>, legs: &'a Legs, warm_start: Option<&WarmSta
             race(direct, legs, &reserve[..reserve.len().min(BATCH)], &mut runs);
         }
     }
-    runs.sort_by(|a, b| score(a).compare(&score(b)));
+    runs.order_by(|a, b| score(a).compare(&score(b)));
     runs.dedup_by(|run, better| {
         let ratios = [run.objective() / better.objective(), run.revolutions() / better.revolutions()];
         ratios.iter().all(|ratio| (ratio - 1.0).abs() < SAME_OPTIMUM)
@@ -70,7 +71,7 @@ fn race<'a>(direct: &Direct<'a>, legs: &'a Legs, plans: &[Plan], runs: &mut Vec<
         Some(run)
     };
     let mut started: Vec<_> = plans.par_iter().filter_map(start).collect();
-    started.sort_by(|a, b| a.objective().total_cmp(&b.objective()));
+    started.order_by(|a, b| a.objective().total_cmp(&b.objective()));
     let (mut best, mut finished) = (f64::INFINITY, 0);
     for batch in started.chunks_mut(BATCH) {
         let feasible =

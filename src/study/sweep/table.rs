@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::point::Point;
+use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::study::{Kind, Row, Study};
 use serde_json::json;
@@ -32,7 +33,7 @@ fn mark_front(rows: &mut [Row]) {
         .enumerate()
         .filter_map(|(index, row)| pair(row).map(|(days, delta_v)| (days as f32, delta_v, index)))
         .collect();
-    order.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    order.order_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let mut least = f64::INFINITY;
     for (_, delta_v, index) in order {
         rows[index].0.insert("non_dominated".into(), json!(delta_v < least));

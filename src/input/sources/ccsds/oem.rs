@@ -8,6 +8,7 @@ use crate::error::{Error, excerpt};
 use crate::input::sources::fields::choose;
 use crate::input::sources::record::Record;
 use crate::input::sources::segments::Segment;
+use crate::numerics::order::Sort;
 use std::collections::BTreeMap;
 
 pub fn read(message: &Message, wanted: Option<&str>) -> Result<Record, Error> {
@@ -52,7 +53,7 @@ fn read_segment(segment: &Message, metadata: &Metadata) -> Result<Segment, Error
     };
     let is_mark = |line: &str| ["META_START", "META_STOP"].iter().any(|mark| line.eq_ignore_ascii_case(mark));
     let mut rows = lines.filter(|line| !is_mark(line)).map(row).collect::<Result<Vec<_>, _>>()?;
-    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    rows.order_by(|a, b| a.0.total_cmp(&b.0));
     rows.dedup_by_key(|entry| entry.0);
     let usable = match rows[..] {
         [] => return Err(Error::new("a segment of the OEM has no state")),
