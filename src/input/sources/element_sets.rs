@@ -31,7 +31,8 @@ pub fn latest<T>(
         choose(satellites(items), wanted)?.into_iter().map(identified).collect::<Result<_, Error>>()?;
     sets.order_by(|a, b| b.1.epoch.total_cmp(&a.1.epoch));
     sets.windows(2).try_for_each(|pair| check_is_one_satellite(&pair[0], &pair[1]))?;
-    let is_renamed = sets.iter().any(|(identity, _)| identity.name.is_some() && identity.name != sets[0].0.name);
+    let is_renamed =
+        sets.iter().any(|(identity, _)| differ(&identity.name, &sets[0].0.name).unwrap_or(identity.name.is_some()));
     sets.dedup_by_key(|(_, set)| set.epoch);
     let ((identity, set), count) = (&sets[0], sets.len());
     if !((0.0..1.0).contains(&set.eccentricity)
@@ -67,9 +68,13 @@ fn satellites<T>(
         .map(|group| (group.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run[0].0.names()).collect(), group))
 }
 
+/// Whether two names differ in more than their case, if both are given.
+fn differ(one: &Option<String>, other: &Option<String>) -> Option<bool> {
+    Some(one.as_ref()?.to_uppercase() != other.as_ref()?.to_uppercase())
+}
+
 /// Refuses two sets that are filed together, where no name vouches for that and they contradict each other.
 fn check_is_one_satellite((one, later): &Identified, (other, earlier): &Identified) -> Result<(), Error> {
-    let differ = |a: &Option<String>, b: &Option<String>| Some(a.as_ref()? != b.as_ref()?);
     let days = (later.epoch - earlier.epoch) / DAY_S;
     let fault = if !differ(&one.name, &other.name).unwrap_or(!one.has_own_number()) {
         return Ok(());

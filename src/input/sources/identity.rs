@@ -21,11 +21,11 @@ pub struct Identity {
 
 impl Identity {
     pub fn new(number: Option<&str>, name: Option<&str>, designator: Option<&str>) -> Self {
-        let tidy = |text: Option<&str>| Some(text?.trim().to_uppercase()).filter(|text| !text.is_empty());
-        let [number, name, designator] = [number, name, designator].map(tidy);
+        let tidy = |text: Option<&str>| Some(text?.trim().to_owned()).filter(|text| !text.is_empty());
+        let [number, designator] = [number, designator].map(|text| Some(tidy(text)?.to_uppercase()));
         Self {
             number: number.and_then(|text| catalogue_number(&text)),
-            name,
+            name: tidy(name),
             designator: designator.filter(|text| text != UNKNOWN),
         }
     }
@@ -36,7 +36,10 @@ impl Identity {
 
     /// What all the sets of one satellite have in common.
     pub fn key(&self) -> Self {
-        if self.has_own_number() { Self { number: self.number, ..Self::default() } } else { self.clone() }
+        match self.has_own_number() {
+            true => Self { number: self.number, ..Self::default() },
+            false => Self { name: self.name.as_deref().map(str::to_uppercase), ..self.clone() },
+        }
     }
 
     /// For messages, as in "90001 SAMPLE (2026-001A)".
