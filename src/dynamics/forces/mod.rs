@@ -140,3 +140,25 @@ impl Forces {
         self.cartesian_rates(&Situation::steady(state), thrust)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Spring<const IS_RARE: bool>;
+
+    impl<const IS_RARE: bool> Force for Spring<IS_RARE> {
+        const IS_RARE: bool = IS_RARE;
+
+        fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
+            [-at.x[0], -at.x[1], -at.x[2]]
+        }
+    }
+
+    #[test]
+    fn a_rare_force_acts_in_the_rotating_frame_as_any_other_does() {
+        let at = Situation::steady(&[0.8, 0.1, -0.2, 0.0, 0.3, 0.1]);
+        assert_eq!(evaluate::<_, Rotating, f64>(&Spring::<true>, &at), [-0.8, -0.1, 0.2]);
+        assert_eq!(evaluate::<_, Rotating, f64>(&Spring::<false>, &at), [-0.8, -0.1, 0.2]);
+    }
+}
