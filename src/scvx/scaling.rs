@@ -48,7 +48,10 @@ impl Scaling {
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.duration(formulation);
-        let delta_v = delta_v.min(mission.engine.rating * duration).clamp(LEAST_DELTA_V, 1.0);
+        // In the minimum time the engine does all that it can, however near the two orbits are.
+        let most = mission.engine.rating * duration;
+        let delta_v =
+            if mission.objective == Objective::MinTime { most } else { delta_v.min(most) }.clamp(LEAST_DELTA_V, 1.0);
         Self::with_delta_v(formulation, iterate, options, delta_v, duration)
     }
 
