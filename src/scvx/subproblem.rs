@@ -9,7 +9,7 @@ use super::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
 use super::model::{EndSlope, Model};
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
-use super::switching::{Duals, Switching};
+use super::switching::{Duals, Switching, room_of_end};
 use super::trust_region::Region;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
@@ -314,14 +314,15 @@ impl<'a> Subproblem<'a> {
         let now = &iterate.boundary.parameters;
         Bounds::constrain(&mission.bounds(), now, program, self.parameters);
         let slopes = |of: &dyn Fn(&[EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
-        let delta_v = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
-        let delta_v = if self.formulation.independent == IndependentVariable::Longitude {
-            delta_v.min(MAX_END_TURN)
+        let longest = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
+        let longest = if self.formulation.independent == IndependentVariable::Longitude {
+            longest.min(MAX_END_TURN)
         } else {
-            delta_v
+            longest
         };
         for side in 0..2 {
-            self.confine(program, &slopes(&|ends| ends[side].at), -delta_v, delta_v);
+            let [least, most] = room_of_end(self.formulation, iterate, side);
+            self.confine(program, &slopes(&|ends| ends[side].at), least.max(-longest), most.min(longest));
             if self.formulation.independent == IndependentVariable::Time {
                 self.confine(program, &slopes(&|ends| ends[side].angle), -MAX_END_TURN, MAX_END_TURN);
             }

@@ -8,11 +8,13 @@
 //! ```
 
 use super::adjoint::Adjoint;
-use super::iterate::{LOG_MASS, Node, SIZE, State};
+use super::hold::{Point, Thrust, rates};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use super::model::Model;
 use super::scaling::Scaling;
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
+use crate::numerics::dual::Jet;
 
 /// The most that a switch moves in one step, in radians of orbit.
 const MAX_MOVE: f64 = 0.5;
@@ -110,6 +112,25 @@ impl Switching {
     pub fn cost(&self, x: &[f64]) -> f64 {
         self.curvatures.iter().map(|&(variable, curvature)| 0.5 * curvature * x[variable] * x[variable]).sum()
     }
+}
+
+/// The least and the most by which an end may move. Where the engine is on there, the cost has a kink at the edge of
+/// the shadow, and often its minimum. A step then goes only just across that edge.
+pub fn room_of_end(formulation: &Formulation, iterate: &Iterate, side: usize) -> [f64; 2] {
+    let (node, mut room) = (&iterate.nodes[side * (iterate.nodes.len() - 1)], [f64::NEG_INFINITY, f64::INFINITY]);
+    let near = NEAR * node.radian(formulation);
+    let is_on = iterate.is_on(node.at + [near, -2.0 * near][side]);
+    if let Some(shadow) = formulation.mission.forced_coasts.shadow.as_ref().filter(|_| is_on) {
+        let point = Point { at: node.at, state: &node.state.into(), length: 1.0 };
+        let rates = rates(formulation, &point, Thrust::Off, &[0.0; 4]);
+        let along = |value: f64, rate: f64| Jet::<f64, 1>::variable(0.0, 0) * rate + value;
+        let (time, position) =
+            formulation.position(along(node.at, 1.0), &std::array::from_fn(|i| along(node.state[i], rates[i])));
+        let margin = shadow.cone(time.value).margin(time, &position);
+        let distance = -margin.value / margin.slope[0];
+        room[usize::from(distance > 0.0)] = distance + near.copysign(distance);
+    }
+    room
 }
 
 /// How much more than its nodes the direction between them can turn. That is much where the primer passes near zero.
