@@ -6,6 +6,8 @@ use super::trust_region::Trial;
 const VIRTUAL_CONTROL_FLOOR: f64 = 1e-4;
 /// No finer mesh or higher price removes a virtual control above this.
 const HOPELESS_VIRTUAL_CONTROL: f64 = 0.05;
+/// A step that gains so many times the merit does little but close defects.
+const ASTRAY: f64 = 100.0;
 /// A ratio this far from one shows curvature.
 const CURVED: f64 = 0.4;
 /// A relative tolerance counts against this much at least, so that a transfer that costs nothing converges.
@@ -41,7 +43,7 @@ pub struct Convergence {
     earlier_merit: f64,
     pub virtual_control: f64,
     /// The gain that the last subproblem predicted, and the estimate of what is left after its step.
-    last_gain: f64,
+    pub last_gain: f64,
     pub gain_left: f64,
     /// How far the last telling ratio was from one.
     model_error: f64,
@@ -111,6 +113,11 @@ impl Convergence {
     pub fn is_stationary(&self, tolerance: f64) -> bool {
         self.has_stepped
             && self.gain_left <= tolerance * self.absolute_unit.unwrap_or(self.merit.abs().max(LEAST_MERIT))
+    }
+
+    /// Whether the steps are so far beyond the reach of the linear model that its merit means nothing.
+    pub fn is_astray(&self) -> bool {
+        self.has_stepped && self.last_gain > ASTRAY * self.merit.abs().max(1.0)
     }
 
     pub fn is_feasible(&self) -> bool {

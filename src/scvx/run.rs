@@ -121,9 +121,11 @@ impl<'a> Scvx<'a> {
         self.algorithm.convergence.is_hopeless()
     }
 
-    /// The canonical delta-v or flight time, with the price of any virtual control.
+    /// The canonical delta-v or flight time, with the price of any virtual control, or of the defects of a run that is astray.
     pub fn objective(&self) -> f64 {
-        self.algorithm.convergence.merit * self.transcription.scaling().cost_unit()
+        let convergence = &self.algorithm.convergence;
+        (if convergence.is_astray() { convergence.last_gain } else { convergence.merit })
+            * self.transcription.scaling().cost_unit()
     }
 
     /// The objective that this iterate is sure to reach once its defects are closed.
