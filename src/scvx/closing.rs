@@ -13,6 +13,7 @@ use super::trace::trace;
 use super::trust_region::Trial;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
+use crate::trajectory::correction::prove_corrected;
 use crate::trajectory::verdict::{MISS_TOLERANCE, Proven, prove};
 use std::f64::consts::TAU;
 
@@ -38,15 +39,20 @@ impl Scvx<'_> {
     /// Closes the defects, and flies the result. The duals stay those of the last step that sought the optimum.
     pub fn close(&mut self) -> Result<Finished, String> {
         let (gain_left, cost) = (self.algorithm.convergence.gain_left, self.cost());
-        let proven = self.restore_feasibility()?;
-        self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
-        let loss = self.loss();
-        Ok(Finished { proven, gap: (gain_left + loss.steering + loss.throttle) / cost })
-    }
-
-    fn restore_feasibility(&mut self) -> Result<Proven, String> {
         let mission = self.transcription.setup.formulation.mission;
         let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).closing;
+        let (proven, correction) = match self.restore_feasibility(accuracy) {
+            Ok(proven) => (proven, None),
+            Err(fault) if self.transcription.setup.watch.is_over() => return Err(fault),
+            Err(fault) => prove_corrected(mission, self.transcription.trajectory(accuracy)?).ok_or(fault)?,
+        };
+        self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
+        let loss = self.loss();
+        Ok(Finished { proven, correction, gap: (gain_left + loss.steering + loss.throttle) / cost })
+    }
+
+    fn restore_feasibility(&mut self, accuracy: f64) -> Result<Proven, String> {
+        let mission = self.transcription.setup.formulation.mission;
         self.restart_as_proximal(Some(STEP_WEIGHTS[0]));
         self.raise_penalty(PENALTY_RISE);
         let mut iterates = Vec::from_iter(self.transcription.legs.iter().map(without_slivers));

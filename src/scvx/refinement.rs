@@ -11,6 +11,7 @@ use super::trace::trace;
 use super::transcription::REMESH_ACCURACY;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
+use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
 
 /// The gain of a step that counts as none, against the loss that is allowed.
@@ -30,6 +31,7 @@ const MAX_LOSS: f64 = 0.025;
 /// A trajectory that flies, and the share of its objective that the duals estimate to be left.
 pub struct Finished {
     pub proven: Proven,
+    pub correction: Option<Correction>,
     pub gap: f64,
 }
 

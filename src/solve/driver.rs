@@ -3,12 +3,12 @@
 use super::attempt::Attempt;
 use super::direct::Direct;
 use super::estimate;
-use super::finalist::OUT_OF_REACH;
 use super::finish::conclude;
 use super::guess::source::{Context, Source, Starts};
 use super::guess::{LOCAL_SOURCES, SOURCES};
 use super::objective::{objective_of, standing};
 use super::settings::Settings;
+use super::solution::OUT_OF_REACH;
 use super::solution::Solution;
 use super::tour::Tours;
 use super::warm_start::WarmStart;

@@ -1,8 +1,8 @@
 //! The orbit-averaged transfer, which is solved first wherever it says something.
 
 use super::counts::Counts;
-use super::finalist::OUT_OF_REACH;
 use super::settings::Method;
+use super::solution::OUT_OF_REACH;
 use super::solution::{Solution, Status};
 use super::survey;
 use crate::averaged::Averaged;

@@ -3,8 +3,8 @@
 use super::check::check;
 use super::driver;
 use super::estimate::{self, MANY_REVOLUTIONS};
-use super::finalist::OUT_OF_REACH;
 use super::settings::{Method, Settings};
+use super::solution::OUT_OF_REACH;
 use super::solution::{Solution, Status};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::part;

@@ -5,13 +5,11 @@ use super::estimate::MANY_REVOLUTIONS;
 use super::objective::{in_user_units, objective_of, standing};
 use super::settings::Method;
 use super::shoot::shoot;
-use super::solution::Solution;
+use super::solution::{OUT_OF_REACH, Solution};
 use crate::indirect::Effort;
 use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
 use crate::trajectory::initial_guess::InitialGuess;
 
-/// The reason given when virtual control is left at every revolution count.
-pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
 /// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
 /// makes its mass as good as the shooter's to six digits.
 const MESH_LOSS: f64 = 2e-5;
@@ -75,7 +73,11 @@ impl<'a, 'b> Finalist<'a, 'b> {
             *self.run = run;
         }
         match self.run.finish(MESH_LOSS * if method == Method::Auto && is_short { 0.1 } else { 1.0 }) {
-            Ok(Finished { proven, gap }) => self.keep_if_better(Solution::by_duals(problem, method, proven, gap)),
+            Ok(Finished { proven, correction, gap }) => {
+                let mut solution = Solution::by_duals(problem, method, proven, gap);
+                solution.notes.extend(correction.map(|correction| correction.to_string()));
+                self.keep_if_better(solution)
+            }
             Err(fault) if self.outcome.is_err() => {
                 self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
             }

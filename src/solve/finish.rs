@@ -1,8 +1,9 @@
 //! From rough runs to a solution: pick the finalists, finish them, and choose.
 
 use super::direct::{Direct, MAX_FINALISTS, near, score};
-use super::finalist::{Finalist, OUT_OF_REACH};
+use super::finalist::Finalist;
 use super::objective::{in_user_units, standing};
+use super::solution::OUT_OF_REACH;
 use super::solution::{Candidate, Solution};
 use crate::numerics::order::Sort;
 use crate::scvx::Scvx;

@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 
 /// The relative difference that a stored figure may have from the one flown again, on another machine.
 const STORED_TOLERANCE: f64 = 1e-8;
+/// The reason given when virtual control is left at every revolution count.
+pub const OUT_OF_REACH: &str = "SCvx could not remove its virtual control";
 /// A trajectory whose duals leave less than this share of its objective is optimal.
 pub const OPTIMAL_GAP: f64 = 1e-4;
 

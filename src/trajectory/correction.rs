@@ -1,6 +1,6 @@
 //! Differential correction of a control against its own flight.
 //!
-//! Along an unstable arc, the rounding at the joints of an exact extremal can grow into a miss. Turning the thrust of a
+//! Along an unstable arc, the rounding of an exact optimum can grow into a miss. Turning the thrust of a
 //! few burns by less than Pontryagin's conditions can tell removes it.
 
 use super::control::{Drive, Trajectory};
@@ -29,7 +29,7 @@ const PASSES: usize = 6;
 /// Far more than a matrix of six rows needs, unless it holds a NaN.
 const MAX_SVD_ITERATIONS: usize = 1000;
 
-/// What was done to a control after the shooter had checked it.
+/// What was done to a control after its optimality was checked.
 pub struct Correction {
     /// The canonical miss before, and the greatest turn of the thrust in radians.
     miss: f64,
@@ -39,10 +39,7 @@ pub struct Correction {
 impl std::fmt::Display for Correction {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { miss, angle } = self;
-        write!(
-            out,
-            "The shooter's extremal missed by a relative {miss:.1e} when it was flown. After the check of its "
-        )?;
+        write!(out, "The control missed by a relative {miss:.1e} when it was flown. After the check of its ")?;
         write!(out, "optimality, its thrust was turned by up to {angle:.1e} radians to remove that.")
     }
 }

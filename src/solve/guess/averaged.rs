@@ -10,10 +10,10 @@ use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
 use crate::solve::estimate::MANY_REVOLUTIONS;
-use crate::solve::finalist::OUT_OF_REACH;
 use crate::solve::finish::conclude;
 use crate::solve::objective::in_user_units;
 use crate::solve::shoot::{Shot, shoot};
+use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
 use std::f64::consts::{PI, TAU};
 
