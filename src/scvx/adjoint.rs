@@ -5,9 +5,10 @@
 //! control lies along the primer, at full thrust where S > 0. The integral of the Hamiltonian above that least value is
 //! the duality gap of the linearized problem in continuous time: what no mesh and no order of burns could exceed.
 
-use super::discretize::{Lanes, Segment};
+use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
-use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use super::iterate::{LOG_MASS, Node, SIZE, State};
+use super::model::Model;
 use super::trace::{Trace, each_segment};
 use crate::dynamics::ANGLE;
 use crate::formulation::Formulation;
@@ -67,8 +68,7 @@ impl Adjoint {
     /// From the costates at the nodes.
     pub fn new(
         formulation: &Formulation,
-        iterate: &Iterate,
-        segments: &[Segment],
+        Model { iterate, segments, limits, .. }: &Model,
         costates: &[State],
     ) -> Result<Self, Diverged> {
         let each = each_segment(iterate, &|index| {
@@ -80,6 +80,10 @@ impl Adjoint {
         for (samples, loss) in each {
             adjoint.samples.extend(samples);
             adjoint.losses.push(loss);
+        }
+        // On a boundary arc the multiplier is whatever makes S zero. What is left of S comes from its being at points.
+        for limit in limits.iter().filter(|limit| limit.is_boundary_arc(formulation, iterate)) {
+            adjoint.losses[limit.node].throttle = 0.0;
         }
         adjoint.samples.dedup_by(|next, kept| {
             kept.is_lit |= next.is_lit && next.at <= kept.at;

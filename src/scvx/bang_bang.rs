@@ -123,13 +123,17 @@ pub fn parts(losses: &[f64], target: f64) -> Vec<usize> {
 }
 
 /// The same trajectory on a finer mesh.
-pub fn split(iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
+pub fn split(formulation: &Formulation, iterate: &Iterate, traces: &[Trace], parts: &[usize]) -> Iterate {
     let mut nodes = vec![iterate.nodes[0]];
     for ((next, trace), &parts) in iterate.nodes[1..].iter().zip(traces).zip(parts) {
         for mut node in (1..parts).map(|part| trace.bent_to(next, part as f64 / parts as f64)) {
-            node.weight = node.control.xyz().norm().max(f64::EPSILON);
-            node.point_along(&node.control.xyz().into());
-            nodes.push(node);
+            if iterate.switches.is_some() {
+                node.weight = node.control.xyz().norm().max(f64::EPSILON);
+                node.point_along(&node.control.xyz().into());
+            } else {
+                node.clip(formulation);
+            }
+            nodes.push(Node { is_watched: nodes[nodes.len() - 1].is_watched, ..node });
         }
         nodes.push(*next);
     }

@@ -1,7 +1,7 @@
 //! Feasibility restoration: from a converged iterate to a trajectory that flies, by steps so heavily weighted that they
 //! do little but close the defects.
 
-use super::algorithm::{Convexifiable, Judgement};
+use super::algorithm::{Convexifiable, Judgement, Steps};
 use super::back_off::{back_off, pin_coasts};
 use super::bang_bang::prune;
 use super::iterate::{Iterate, LOG_MASS};
@@ -22,6 +22,8 @@ const MAX_STEPS: usize = 12;
 const PRECISION: f64 = 1e-10;
 /// The weight of the first step, and the most to which it grows tenfold in each.
 const STEP_WEIGHTS: [f64; 2] = [1e3, 1e6];
+/// A first-order hold must also make up for its back-off, so its first step is freer.
+const HELD_STEP_WEIGHT: f64 = 10.0;
 /// Virtual control must stay dearer than so heavy a step.
 const PENALTY_RISE: f64 = 30.0;
 /// A step that leaves more than this share of the miss has met the integrator's own error.
@@ -53,7 +55,8 @@ impl Scvx<'_> {
 
     fn restore_feasibility(&mut self, accuracy: f64) -> Result<Proven, String> {
         let mission = self.transcription.setup.formulation.mission;
-        self.restart_as_proximal(Some(STEP_WEIGHTS[0]));
+        let is_held = self.transcription.legs[0].iterate().switches.is_none();
+        self.restart_as_proximal(Some(if is_held { HELD_STEP_WEIGHT } else { STEP_WEIGHTS[0] }), Steps::Whole);
         self.raise_penalty(PENALTY_RISE);
         let mut iterates = Vec::from_iter(self.transcription.legs.iter().map(without_slivers));
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());

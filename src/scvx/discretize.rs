@@ -101,7 +101,23 @@ impl Segment {
         index: usize,
         fidelity: Fidelity,
     ) -> Result<Self, Diverged> {
-        let pieces = &pieces(formulation, iterate, index, fidelity.tolerance)?;
+        Self::up_to(formulation, iterate, index, 1.0, fidelity)
+    }
+
+    /// The part of a segment before a fraction of it. Only the whole has a defect that means anything.
+    pub fn up_to(
+        formulation: &Formulation,
+        iterate: &Iterate,
+        index: usize,
+        fraction: f64,
+        fidelity: Fidelity,
+    ) -> Result<Self, Diverged> {
+        if fraction == 0.0 {
+            return Ok(Self { transition: SMatrix::identity(), ..Self::default() });
+        }
+        let pieces = &mut pieces(formulation, iterate, index, fidelity.tolerance)?;
+        pieces.retain(|piece| piece.span[0] <= fraction);
+        pieces.iter_mut().for_each(|piece| piece.span[1] = piece.span[1].min(fraction));
         let (nodes, is_bang_bang) = ([&iterate.nodes[index], &iterate.nodes[index + 1]], iterate.switches.is_some());
         widest(Derivation { formulation, nodes, is_bang_bang, dates: iterate.dates(formulation), pieces, fidelity })
     }

@@ -38,11 +38,13 @@ pub struct Node {
     pub weight: f64,
     /// The share of the thrust bound that a first-order hold may use here, so that it also holds between the nodes.
     pub bound_share: f64,
+    /// Whether a trial step has broken a constraint on the segment after it, which is held there from then on.
+    pub is_watched: bool,
 }
 
 impl Node {
     pub fn at(at: f64, state: State) -> Self {
-        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0 }
+        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0, is_watched: false }
     }
 
     pub fn new(at: f64, &[a, b, c, d, e, f]: &[f64; 6], log_mass: f64) -> Self {
@@ -83,6 +85,11 @@ impl Node {
     /// The greatest acceleration that the engine allows here, as a share of its rating.
     pub fn thrust_bound(&self, formulation: &Formulation) -> f64 {
         thrust_bound(formulation, self.at, &self.state.into())
+    }
+
+    /// The share of that which a first-order hold uses.
+    pub fn throttle(&self, formulation: &Formulation) -> f64 {
+        self.control[SIZE] / self.thrust_bound(formulation)
     }
 
     /// The change of the independent variable in a radian of orbit.

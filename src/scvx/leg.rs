@@ -5,6 +5,7 @@ use super::algorithm::Judgement;
 use super::bang_bang::steer;
 use super::discretize::Fidelity;
 use super::iterate::{Iterate, State};
+use super::limits::near_limits;
 use super::merit::Merit;
 use super::model::Model;
 use super::penalty::Penalty;
@@ -73,7 +74,7 @@ impl<'a> Leg<'a> {
     }
 
     pub fn new_adjoint(&self) -> Result<Adjoint, Diverged> {
-        Adjoint::new(&self.formulation, self.iterate(), &self.model.segments, &self.costates)
+        Adjoint::new(&self.formulation, &self.model, &self.costates)
     }
 
     pub fn update_adjoint(&mut self) -> Result<(), Diverged> {
@@ -111,7 +112,21 @@ impl<'a> Leg<'a> {
         Merit { formulation, scaling, penalty, reference: model, proposal }
     }
 
-    /// Takes over the duals of a proposal, and the model of its step if that was kept .
+    /// Watches the segments on which a trial broke a constraint that its subproblem did not hold there.
+    pub fn watch(&mut self, trial: &Model, fidelity: Fidelity) {
+        let Model { iterate, limits, .. } = &mut self.model;
+        let mut is_new = false;
+        for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0) {
+            if !limits.iter().any(|limit| limit.node == broken.node) {
+                is_new |= !std::mem::replace(&mut iterate.nodes[broken.node].is_watched, true);
+            }
+        }
+        if is_new && let Ok(more) = near_limits(&self.formulation, iterate, &self.scaling, fidelity) {
+            *limits = more;
+        }
+    }
+
+    /// Takes over the duals of a proposal, and the model of its step if that was kept.
     pub fn accept(&mut self, proposal: Proposal, kept: Option<Model>, judgement: &Judgement) {
         if let Some(model) = kept {
             self.penalty.accept(&self.formulation, &model, &self.scaling, judgement.trial.actual);

@@ -49,21 +49,24 @@ impl Model {
             })
         };
         let ends = (0..boundary.parameters.len()).map(slopes).collect();
-        let (segments, limits) = (
-            discretize(formulation, &iterate, fidelity)?,
-            near_limits(formulation, &iterate, scaling, fidelity.tolerance)?,
-        );
+        let (segments, limits) =
+            (discretize(formulation, &iterate, fidelity)?, near_limits(formulation, &iterate, scaling, fidelity)?);
         Ok(Self { iterate, segments, limits, ends })
     }
 
-    /// What a change of one parameter adds to the end of a segment by moving the mesh and the forced coasts.
-    pub fn mesh_slope(&self, formulation: &Formulation, segment: usize, parameter: usize) -> State {
-        let ([departure, arrival], own) = (&self.ends[parameter], &self.segments[segment]);
-        let moved = |offset: usize| {
-            let shares = self.iterate.following(formulation.independent, self.iterate.nodes[segment + offset].at);
-            own.shift[offset] * (shares[0] * departure.at + shares[1] * arrival.at)
-        };
-        moved(0) + moved(1) + own.by_dates[DEPARTURE] * departure.time + own.by_dates[ARRIVAL] * arrival.time
+    /// How far a change of one parameter moves a node and the next.
+    pub fn node_moves(&self, formulation: &Formulation, node: usize, parameter: usize) -> [f64; 2] {
+        let (nodes, [departure, arrival]) = (&self.iterate.nodes, &self.ends[parameter]);
+        [node, (node + 1).min(nodes.len() - 1)].map(|node| {
+            let shares = self.iterate.following(formulation.independent, nodes[node].at);
+            shares[0] * departure.at + shares[1] * arrival.at
+        })
+    }
+
+    /// What that adds to the end of the segment from this node, or of a part of it, with the move of the forced coasts.
+    pub fn mesh_slope(&self, formulation: &Formulation, node: usize, own: &Segment, parameter: usize) -> State {
+        let (moves, ends) = (self.node_moves(formulation, node, parameter), &self.ends[parameter]);
+        (0..2).map(|side| own.shift[side] * moves[side] + own.by_dates[side] * ends[side].time).sum()
     }
 
     /// Whether the control of a node acts on either of its segments.

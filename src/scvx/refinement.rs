@@ -2,10 +2,11 @@
 //! next to nothing is left to gain.
 
 use super::adjoint::Loss;
-use super::algorithm::{Goal, Outcome};
+use super::algorithm::{Goal, Outcome, Steps};
 use super::bang_bang;
 use super::convergence::LEAST_MERIT;
 use super::leg::Leg;
+use super::limits::has_boundary_arc;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
 use super::trace::trace;
 use super::transcription::REMESH_ACCURACY;
@@ -58,7 +59,7 @@ impl Scvx<'_> {
         for _ in 0..MAX_PASSES {
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
             let [gained, last_gain] =
-                [IDLE_PASSES, 1].map(|passes| merits[merits.len() - passes] - self.algorithm.convergence.merit);
+                [IDLE_PASSES, 1].map(|passes| (merits[merits.len() - passes] - self.algorithm.convergence.merit).abs());
             merits.push(self.algorithm.convergence.merit);
             if outcome == Outcome::Infeasible {
                 self.raise_penalty(PENALTY_GROWTH);
@@ -83,26 +84,36 @@ impl Scvx<'_> {
         self.algorithm.convergence.merit.abs().max(LEAST_MERIT)
     }
 
-    /// Changes a first-order hold into burns at full thrust.
+    /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
         if self.transcription.legs[0].iterate().switches.is_some() {
             return Ok(());
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
+        let rides = |leg: &Leg| has_boundary_arc(&leg.formulation, leg.iterate(), &leg.model.limits);
+        if self.transcription.legs.iter().any(rides) {
+            self.restart_as_proximal(None, Steps::LineSearch);
+            return Ok(());
+        }
         let changed =
             |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.iterate().nodes, &leg.adjoint);
         let iterates = self.transcription.legs.iter().map(changed).collect();
-        self.restart_as_proximal(None);
+        self.restart_as_proximal(None, Steps::Extending);
         self.transcription.relinearize(iterates, REMESH_ACCURACY)
     }
 
     /// Seeds the arcs that the duals ask for, and cuts the segments that lose most. Says whether anything was lost.
     fn revise(&mut self, allowed: f64, last_gain: f64) -> Result<bool, Diverged> {
+        let is_held = self.transcription.legs[0].iterate().switches.is_none();
+        let is_stale = |leg: &&mut Leg| is_held || leg.adjoint.losses.len() != leg.model.segments.len();
+        self.transcription.legs.iter_mut().filter(is_stale).try_for_each(Leg::update_adjoint)?;
         let legs = &self.transcription.legs;
         let (Loss { steering, throttle }, cost) = (self.loss(), self.cost());
+        let of_mesh = |loss: &Loss| loss.steering + if is_held { loss.throttle } else { 0.0 };
+        let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(of_mesh));
         // A finer mesh is of no use while the loop has more to gain on this one.
-        let wants_nodes = steering > (allowed * cost).max(last_gain);
-        let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(|loss| loss.steering));
+        let wants_nodes =
+            losses.iter().sum::<f64>() > (allowed * cost).max(last_gain) && !self.algorithm.convergence.is_astray();
         let parts = bang_bang::parts(&losses, AIM * allowed * cost);
         let adds_nodes = wants_nodes && (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
         let (mut iterates, mut parts, mut is_revised) = (Vec::new(), &parts[..], adds_nodes);
@@ -110,7 +121,7 @@ impl Scvx<'_> {
             let (mut iterate, own) =
                 (model.iterate.clone(), parts.split_off(..model.segments.len()).unwrap_or_default());
             if adds_nodes {
-                iterate = bang_bang::split(&iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own);
+                iterate = bang_bang::split(formulation, &iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own);
             }
             bang_bang::prune(&mut iterate, adjoint);
             is_revised |= throttle > allowed * cost && bang_bang::seed(&mut iterate, adjoint, allowed);

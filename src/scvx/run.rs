@@ -66,7 +66,7 @@ impl<'a> Scvx<'a> {
             kept.iter().map(|own| export::costate_of(formulation, own.1, &leg.scaling, final_mass)).collect();
         leg.update_adjoint()?;
         let iterate = from_hold(formulation, leg.iterate(), &points, &leg.adjoint);
-        run.restart_as_proximal(None);
+        run.restart_as_proximal(None, Steps::Extending);
         run.transcription.relinearize(vec![iterate], REMESH_ACCURACY)?;
         Ok(run)
     }
@@ -76,10 +76,10 @@ impl<'a> Scvx<'a> {
     }
 
     /// Goes on with the default variant, whatever it was, on the next mesh and with this step weight or the last.
-    pub(super) fn restart_as_proximal(&mut self, step_weight: Option<f64>) {
+    pub(super) fn restart_as_proximal(&mut self, step_weight: Option<f64>, steps: Steps) {
         let (old, transcription) = (&self.algorithm, &mut self.transcription);
         let first_weight = step_weight.unwrap_or(old.region.step_weight.clamp(VALLEY_WEIGHT, MAX_FIRST_WEIGHT));
-        let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight }), Steps::Extending);
+        let mut algorithm = Algorithm::new(Arc::new(Proximal { first_weight }), steps);
         algorithm.convergence.predict(old.convergence.merit, old.convergence.virtual_control);
         self.algorithm = algorithm;
         (transcription.rule, transcription.linearization) = (None, Linearization::Exact);
@@ -160,7 +160,7 @@ impl<'a> Scvx<'a> {
     /// The share of the flight for which full thrust would give the impulse of the first leg.
     pub fn duty(&self) -> f64 {
         let Leg { formulation, model, .. } = &self.transcription.legs[0];
-        let throttle = |node: &Node| node.control[SIZE] / node.thrust_bound(formulation);
+        let throttle = |node: &Node| node.throttle(formulation);
         let burning = |pair: &[Node]| {
             throttle(&pair[0]).midpoint(throttle(&pair[1])) * (pair[1].time(formulation) - pair[0].time(formulation))
         };
@@ -186,9 +186,7 @@ impl<'a> Scvx<'a> {
             // The engine is off between legs.
             let stay = throttle.last().map(|last| [[last[0], 0.0], [day(&points[0].0).max(last[0]), 0.0]]);
             throttle.extend(stay.into_iter().flatten());
-            throttle.extend(
-                points.iter().map(|(node, _)| [day(node), node.control[SIZE] / node.thrust_bound(&leg.formulation)]),
-            );
+            throttle.extend(points.iter().map(|(node, _)| [day(node), node.throttle(&leg.formulation)]));
         }
         ScvxReport {
             final_mass_kg: self.transcription.last_leg().iterate().last().state[LOG_MASS].exp() * units.mass_kg,

@@ -6,6 +6,7 @@
 
 use super::discretize::Switch;
 use super::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
+use super::limits::LimitPoint;
 use super::model::{EndSlope, Model};
 use super::penalty::Penalty;
 use super::scaling::{Basis, Scaling};
@@ -116,8 +117,8 @@ pub struct Subproblem<'a> {
     /// The rows of each block, and the terms of its virtual control.
     blocks: Vec<([Row; 7], Weighted)>,
     bounds: Vec<Option<Bound>>,
-    /// The row and the slack variable of each limit.
-    limits: Vec<(Row, usize)>,
+    /// The rows and the slack variable of each limit.
+    limits: Vec<(Vec<Row>, usize)>,
     /// The node, the state, the variable and the half-width of each side of the box.
     box_sides: Vec<(usize, usize, usize, f64)>,
 }
@@ -232,7 +233,7 @@ impl<'a> Subproblem<'a> {
                     by_control[index + offset - first] += carry * convolution;
                 }
                 for (parameter, slope) in by_parameter.iter_mut().enumerate() {
-                    *slope += carry * model.mesh_slope(self.formulation, index, parameter);
+                    *slope += carry * model.mesh_slope(self.formulation, index, segment, parameter);
                 }
                 let variable = |switch: &Switch| Some((self.switching.switches[switch.index]?, carry * switch.effect));
                 by_switch.extend(segment.switches.iter().filter_map(variable));
@@ -288,19 +289,41 @@ impl<'a> Subproblem<'a> {
         }
     }
 
+    /// The points of one limit share a slack variable.
     fn add_limits(&mut self, program: &mut ConeProgram, weight: f64) {
         for limit in &self.model.limits {
-            let of_node = |(node, share): (usize, f64)| {
-                let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
-                let gradient = self.bases[checkpoint].columns.tr_mul(&limit.gradient) * share;
-                (self.checkpoints[checkpoint].1..).zip(gradient.data.0[0])
-            };
             let slack = program.variables(1);
             program.add_cost(slack, weight);
             program.at_most([(slack, -1.0)], 0.0);
-            let terms = limit.nodes.into_iter().flat_map(of_node).chain([(slack, -1.0)]);
-            self.limits.push((program.at_most(terms, -limit.excess), slack));
+            let row = |point| {
+                let (terms, excess) = self.limit_terms(limit.node, point);
+                program.at_most(terms.into_iter().chain([(slack, -1.0)]), -excess)
+            };
+            self.limits.push((limit.points.iter().map(row).collect(), slack));
         }
+    }
+
+    /// The excess at a point of the segment from a node, as terms and a constant.
+    fn limit_terms(&self, node: usize, point: &LimitPoint) -> (Weighted, f64) {
+        let &LimitPoint { mut excess, ref by_state, by_place, fraction, ref part } = point;
+        let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
+        let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
+        let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
+        for (own, convolution) in (node..self.controls.len()).zip(&part.convolution) {
+            let slopes = convolution.tr_mul(by_state);
+            excess -= slopes.dot(&self.origin(own));
+            terms.extend(
+                self.controls[own].iter().flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
+            );
+        }
+        let variable = |switch: &Switch| Some((self.switching.switches[switch.index]?, by_state.dot(&switch.effect)));
+        terms.extend(part.switches.iter().filter_map(variable));
+        for parameter in 0..self.model.ends.len() {
+            let [first, last] = self.model.node_moves(self.formulation, node, parameter);
+            let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
+            terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
+        }
+        (terms, excess)
     }
 
     /// Keeps a combination of the changes of the parameters within a range.
@@ -412,7 +435,11 @@ impl<'a> Subproblem<'a> {
             left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
             costates: self.costates(answer, &multipliers),
             multipliers,
-            limit_price: self.limits.iter().map(|limit| -answer.sensitivity(limit.0)).fold(0.0, f64::max),
+            limit_price: self
+                .limits
+                .iter()
+                .map(|limit| -limit.0.iter().map(|&row| answer.sensitivity(row)).sum::<f64>())
+                .fold(0.0, f64::max),
             binding: self.box_sides.iter().filter(binds).map(|side| (side.0, side.1)).collect(),
         }
     }
@@ -436,7 +463,7 @@ impl<'a> Subproblem<'a> {
                     let moved = parameters
                         .iter()
                         .enumerate()
-                        .map(|(p, dx)| model.mesh_slope(self.formulation, index - 1, p) * *dx);
+                        .map(|(p, dx)| model.mesh_slope(self.formulation, index - 1, segment, p) * *dx);
                     let switched = segment.switches.iter().map(|switch| switch.effect * switches[switch.index]);
                     segment.transition * states[index - 1]
                         + steered
@@ -498,7 +525,7 @@ fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty)
     let blocks = if penalty.is_condensed() { condensed.min(segments) } else { segments };
     let mut nodes: Vec<_> = (0..=blocks)
         .map(|block| block * segments / blocks)
-        .chain(model.limits.iter().flat_map(|limit| limit.nodes.map(|node| node.0)))
+        .chain(model.limits.iter().map(|limit| limit.node))
         .collect();
     nodes.sort_unstable();
     nodes.dedup();

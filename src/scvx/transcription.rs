@@ -282,6 +282,7 @@ impl Convexifiable for Transcription<'_> {
         let models: Option<Vec<_>> = self.setup.watch.timed(Part::Discretization, || {
             self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
         });
+        self.legs.iter_mut().zip(models.iter().flatten()).for_each(|(leg, trial)| leg.watch(trial, fidelity));
         let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter()));
         if self.setup.options.baseline == RatioBaseline::LastTrial && self.mesh == 0 {
             self.last_trial = merit.filter(|merit| merit.is_finite());

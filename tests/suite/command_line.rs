@@ -66,7 +66,11 @@ fn the_table_has_both_sides_of_each_switch_and_ends_at_the_final_mass() {
 #[test]
 fn verify_flies_the_stored_control_and_trusts_no_figure() {
     let folder = tempfile::tempdir().unwrap();
-    let text = ionarc(folder.path(), &["solve", "earth-mars", "--method", "scvx", "--json", "--out", "."]).out;
+    let text = ionarc(
+        folder.path(),
+        &["solve", "earth-mars", "--method", "scvx", "--set=scvx.nodes=100", "--json", "--out", "."],
+    )
+    .out;
     assert_eq!(ionarc(folder.path(), &["verify", "result.json"]).code, 0);
     let changes = [
         ("/final_mass_kg", 610.0, "states final_mass_kg"),

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use approx::assert_relative_eq;
-use ionarc::{Method, Status};
+use ionarc::{Method, Status, Witness};
 
 #[test]
 fn a_duty_cycle_is_a_weaker_engine() {
@@ -31,6 +31,35 @@ fn an_active_minimum_radius_is_kept_between_nodes() {
     let held = solve_by(Method::Auto, &open("earth-mars", &[("transfer.min_radius_km", &minimum_km.to_string())]));
     assert!(flight(&held).final_mass_kg < MARS_KG && (1.0 - 1e-9..1.001).contains(&(lowest(&held) / minimum_km)));
     assert_is_the_limit_of_scvx(&held);
+}
+
+#[test]
+fn a_path_that_rides_along_the_minimum_radius_is_finished_by_scvx() {
+    // No orbit above the limit gains enough phase, so the engine must push inward while the spacecraft goes faster.
+    let (floor_km, orbit) = (6980.0f64, "a_km = 7000, e = 0, i_deg = 10, raan_deg = 0, true_anomaly_deg");
+    let transfer = format!("min_radius_km = {floor_km}, time_of_flight_s = 17485");
+    let problem = about_earth(100.0, &format!("{orbit} = 0"), &format!("{orbit} = 6"), &transfer);
+    let solution = solve_by(Method::Auto, &problem);
+    assert!(solution.status == Status::Optimal && solution.optimality.unwrap().by == Witness::Duals, "{solution}");
+    flight(&solution);
+    let middle = solution.path().unwrap().at(8700.0).unwrap();
+    let inward_km_s2 = (dot(middle.velocity_km_s, middle.velocity_km_s) - 398_600.441_8 / floor_km) / floor_km;
+    assert_relative_eq!(norm(middle.position_km), floor_km, max_relative = 1e-6);
+    assert_relative_eq!(
+        -dot(middle.thrust_n, middle.position_km) / floor_km / middle.mass_kg,
+        1e3 * inward_km_s2,
+        max_relative = 0.02
+    );
+    assert!((0.1..0.9).contains(&middle.throttle));
+}
+
+#[test]
+fn the_least_time_along_one_orbit_is_less_than_that_of_coasting() {
+    let orbit = "a_km = 7000, e = 0, i_deg = 10, raan_deg = 0, true_anomaly_deg";
+    let problem = about_earth(100.0, &format!("{orbit} = 0"), &format!("{orbit} = 340"), "time_of_flight_s = 1");
+    let changes = [("objective", "min-time"), ("transfer", "{ min_radius_km = 6990, revolutions = 0 }")];
+    let coasting_days = 340f64.to_radians() * (7000f64.powi(3) / 398_600.441_8).sqrt() / 86_400.0;
+    assert!(optimum(&problem.with(&changes).unwrap()).time_of_flight_days < 0.995 * coasting_days);
 }
 
 #[test]
