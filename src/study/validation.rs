@@ -3,6 +3,7 @@
 use super::{Kind, Row, Study, solve_whole};
 use crate::error::Error;
 use crate::formulation::options::Start;
+use crate::indirect::Effort;
 use crate::mission::Objective;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::vector::angle_between;
@@ -11,10 +12,9 @@ use crate::solve::counts::Counts;
 use crate::solve::estimate::MANY_REVOLUTIONS;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::shortfall;
-use crate::solve::solution::{Solution, Status};
+use crate::solve::solution::{Solution, Witness};
 use crate::solve::warm_start::Guess;
 use crate::trajectory::path::{Path, Sample};
-use crate::trajectory::verdict::Flight;
 use rayon::prelude::*;
 
 /// The even meshes over which the gap is shown, in nodes for each revolution.
@@ -30,8 +30,9 @@ const LEAST_REVOLUTIONS: f64 = 2.0;
 /// The engine counts as on above this throttle.
 const ON_THROTTLE: f64 = 0.5;
 
-/// Solves a problem by the shooter and by SCvx, and compares them. It passes if the shooter's answer is optimal and
-/// the final masses (or the minimum times) differ by at most the relative `tolerance`.
+/// Solves a problem by the shooter and by SCvx, and compares them. It passes if the shooter's answer is an optimal
+/// extremal, the final masses (or the minimum times) differ by at most the relative `tolerance`, and the shooter finds
+/// none that is better by as much from its own starts.
 pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
@@ -40,12 +41,10 @@ pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Resul
 }
 
 fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
+    let settings = &Settings { shooting_effort: Effort::Full, ..settings.clone() };
     let by = |problem: &Problem, method| solve_whole(problem, &Settings { method, ..settings.clone() });
     let is_cold_start = problem.indirect.start.is_some_and(|start| start != Start::Duals);
     let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
-    if let Some(optimum) = indirect.flight.as_ref().filter(|_| is_beyond_a_mesh(&indirect)) {
-        return Ok(against_the_estimate(problem, optimum, &by(problem, Method::Averaged)?, tolerance));
-    }
     let mut direct = problem.clone();
     direct.scvx.mesh_tolerance =
         direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
@@ -57,7 +56,7 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
         let guess = Guess::of(start).ok();
         solve_whole(problem, &Settings { method: Method::Scvx, is_local: guess.is_some(), guess, ..settings.clone() })
     };
-    let is_optimal = indirect.status == Status::Optimal;
+    let is_optimal = is_extremal(&indirect);
     let gap = |solution: &Solution| shortfall(solution, &indirect).filter(|_| is_optimal);
     // SCvx's own search may end in a worse local optimum, which says nothing of the shooter's.
     let is_elsewhere = gap(&own).is_some_and(|gap| gap > tolerance);
@@ -82,21 +81,40 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let paths = scvx.path().ok().zip(indirect.path().ok().filter(|_| is_optimal));
     let (angles, details) =
         paths.as_ref().map(|(scvx, indirect)| (thrust_angles(scvx, indirect), switch_rows(scvx, indirect))).unzip();
-    let failure =
-        if is_optimal { scvx.reason.as_ref().filter(|_| scvx.flight.is_none()) } else { indirect.reason.as_ref() };
+    let witness = match is_cold_start {
+        true => Ok(indirect.clone()),
+        false => independent(&direct, &indirect, settings),
+    };
+    let independent_gap = witness.as_ref().ok().and_then(gap);
+    let is_beaten = independent_gap.is_some_and(|gap| gap < -tolerance);
+    let failure = match is_optimal {
+        true if is_beaten => Some("the shooter finds a better extremal from its own starts"),
+        true => scvx.reason.as_deref().filter(|_| scvx.flight.is_none()),
+        false => indirect.reason.as_deref().or(Some("the shooter reached no extremal to compare with")),
+    };
     let mut summary = Row::default();
     for (name, solution) in [("indirect", &indirect), ("scvx", scvx)] {
         let flight = solution.flight.as_ref().filter(|_| is_optimal || name == "scvx");
         summary = summary.with(&format!("{name}_final_mass_kg"), flight.map(|flight| flight.final_mass_kg));
         summary = summary.with(&format!("{name}_time_of_flight_days"), flight.map(|flight| flight.time_of_flight_days));
     }
+    if let Some(estimate) = indirect.estimate.filter(|_| problem.mission.objective == Objective::MinTime) {
+        summary = summary.with("estimated_time_of_flight_days", estimate.time_of_flight_days);
+    }
     let summary = summary
+        .with("indirect_start", if is_cold_start { "its own" } else { "SCvx's duals" })
+        .with("scvx_start", if again.is_some() { "the shooter's path" } else { "its own" })
         .with("gap", gap(scvx))
+        .with(
+            "independent_witness",
+            witness.as_ref().map_or_else(String::as_str, |_| "the shooter, from its own starts"),
+        )
+        .with("independent_gap", independent_gap)
         .with("tolerance", tolerance)
         .with("mean_thrust_angle_deg", angles.map(|angles| angles[0]))
         .with("max_thrust_angle_deg", angles.map(|angles| angles[1]))
         .with("reason", failure);
-    let passed = gap(scvx).is_some_and(|gap| gap.abs() <= tolerance);
+    let passed = gap(scvx).is_some_and(|gap| gap.abs() <= tolerance) && !is_beaten;
     Ok(Study {
         kind: Kind::Validation,
         title: problem.name().into(),
@@ -107,30 +125,21 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     })
 }
 
-/// Whether this is the optimum of a spiral in the minimum time with eclipses. SCvx on a mesh does not see their edges
-/// move, so it cannot reach that on any mesh, and searches for many minutes. The averaged problem sees them.
-fn is_beyond_a_mesh(solution: &Solution) -> bool {
-    let mission = &solution.problem.mission;
-    let is_spiral = solution.flight.as_ref().is_some_and(|flight| flight.revolutions >= MANY_REVOLUTIONS);
-    let has_edges = mission.objective == Objective::MinTime && mission.forced_coasts.shadow.is_some();
-    solution.status == Status::Optimal && is_spiral && has_edges && mission.tour.is_none()
+fn is_extremal(solution: &Solution) -> bool {
+    solution.optimality.is_some_and(|optimality| optimality.by == Witness::Shooter)
 }
 
-fn against_the_estimate(problem: &Problem, optimum: &Flight, averaged: &Solution, tolerance: f64) -> Study {
-    let days = averaged.estimate.map(|estimate| estimate.time_of_flight_days);
-    let gap = days.map(|days| days / optimum.time_of_flight_days - 1.0);
-    let summary = Row::default()
-        .with("indirect_final_mass_kg", optimum.final_mass_kg)
-        .with("indirect_time_of_flight_days", optimum.time_of_flight_days)
-        .with("estimated_time_of_flight_days", days)
-        .with("gap", gap)
-        .with("tolerance", tolerance)
-        .with(
-            "reason",
-            "the comparison is with the averaged problem, an unflown estimate that is good to a few thousandths",
-        );
-    let (title, passed) = (problem.name().into(), gap.is_some_and(|gap| gap.abs() <= tolerance));
-    Study { kind: Kind::Validation, title, passed, summary, rows: Vec::new(), details: Vec::new() }
+/// The shooter's extremal from drawn costates, which owes SCvx nothing but the count; or why there is none.
+fn independent(problem: &Problem, optimum: &Solution, settings: &Settings) -> Result<Solution, String> {
+    let revolutions = optimum.flight.as_ref().filter(|_| is_extremal(optimum)).ok_or("not sought")?.revolutions;
+    if problem.legs.is_some() || revolutions >= MANY_REVOLUTIONS {
+        return Err(format!("none: drawn starts are tried on one leg of under {MANY_REVOLUTIONS} revolutions"));
+    }
+    let mut drawn = problem.clone();
+    drawn.indirect.start = None;
+    let found = solve_whole(&drawn, &Settings { method: Method::Indirect, ..settings.clone() });
+    let found = found.map_err(|error| format!("none: {error}"))?;
+    if is_extremal(&found) { Ok(found) } else { Err(format!("none: {}", found.reason.unwrap_or_default())) }
 }
 
 fn mesh_row(mesh: &str, solution: &Solution, gap: Option<f64>) -> Row {

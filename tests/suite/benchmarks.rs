@@ -7,6 +7,9 @@ use ionarc::{Method, Region, ShootingPlan, Trial, TrustRegionPlan, TrustRegionRu
 fn validation_shows_a_gap_of_second_order_and_fails_above_its_tolerance() {
     let study = ionarc::validate(&open("earth-mars", &[]), 1e-4, &settings(Method::Auto)).unwrap();
     assert!(study.passed && (0.0..1e-4).contains(&study.summary.number("gap").unwrap()));
+    let starts = ["indirect_start", "scvx_start"].map(|key| study.summary.text(key).unwrap());
+    assert_eq!(starts, ["SCvx's duals", "its own"]);
+    assert!(study.summary.number("independent_gap").unwrap().abs() < 1e-8);
     assert!(study.summary.number("mean_thrust_angle_deg").unwrap() < 0.5);
     assert!(
         study.details.len() == 4
@@ -70,13 +73,11 @@ fn the_shooting_benchmark_is_seeded() {
 }
 
 #[test]
-fn a_minimum_time_spiral_with_eclipses_is_validated_against_the_averaged_problem() {
+fn a_minimum_time_spiral_with_eclipses_is_validated_on_a_mesh() {
     let fastest = [("objective", "min-time"), ("transfer.time_of_flight_days", ""), ("spacecraft.thrust_n", "0.3")];
-    let problem = open("gto-geo-eclipses", &fastest);
-    let study = ionarc::validate(&problem, 5e-3, &settings(Method::Auto)).unwrap();
-    assert!(study.passed && study.summary.text("reason").unwrap().contains("unflown"), "{study}");
+    let study = ionarc::validate(&open("gto-geo-eclipses", &fastest), 1e-4, &settings(Method::Auto)).unwrap();
+    assert!(study.passed && study.summary.text("independent_witness").unwrap().starts_with("none"), "{study}");
     let [exact, estimate] =
         ["indirect", "estimated"].map(|own| study.summary.number(&format!("{own}_time_of_flight_days")).unwrap());
-    assert_eq!(study.summary.number("gap"), Some(estimate / exact - 1.0));
-    assert!(study.to_html().contains("unflown"));
+    assert!((estimate / exact - 1.0).abs() < 0.01);
 }
