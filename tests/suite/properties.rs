@@ -1,7 +1,7 @@
 //! What must hold for any problem, on seeded ones. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more or others.
 
 use crate::support::*;
-use ionarc::{Method, Problem, Solution, Status};
+use ionarc::{Guess, Method, Problem, Solution, Status};
 use nalgebra::{Rotation3, SVector, Vector3};
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -109,49 +109,83 @@ fn miss_from_outside(solution: &Solution, keys: &Value) -> f64 {
         .max(mass_error)
 }
 
-proptest! {
-    #![proptest_config(seeded(12))]
-
-    #[test]
-    fn any_problem_ends_in_a_refusal_a_reason_or_a_trajectory_that_flies(
-        transfer in wild(),
-        method in prop::sample::select(vec![Method::Auto, Method::Scvx, Method::Shape]),
-    ) {
+#[test]
+fn any_problem_ends_in_a_refusal_a_reason_or_a_trajectory_that_flies() {
+    let methods = prop::sample::select(vec![Method::Auto, Method::Scvx, Method::Shape]);
+    holds_where_solved(12, 0.25, (wild(), methods), |(transfer, method)| {
         let keys = transfer.plain();
         match keys.to_string().parse::<Problem>().and_then(|problem| ionarc::solve(&problem, &settings(method))) {
-            Ok(solution) if solution.status == Status::NotFound => prop_assert!(solution.reason.is_some() && solution.path().is_err()),
+            Ok(solution) if solution.status == Status::NotFound => {
+                prop_assert!(solution.reason.is_some() && solution.path().is_err())
+            }
             Ok(solution) => {
                 flight(&Solution::from_json(&solution.to_json()).unwrap());
                 prop_assert!(miss_from_outside(&solution, &keys) < 1e-4, "{keys}");
+                return Ok(true);
             }
             Err(error) => prop_assert!(!error.to_string().contains("NaN"), "{error}"),
         }
-    }
+        Ok(false)
+    });
+}
 
-    #[test]
-    fn the_mass_is_the_same_in_any_frame_and_at_any_scale(
-        transfer in usual(),
-        angles in prop::array::uniform3(-PI..PI),
-        exponents in prop::array::uniform3(-12.0..12.0),
-    ) {
+#[test]
+fn the_mass_is_the_same_in_any_frame_and_at_any_scale() {
+    let (angles, exponents) = (prop::array::uniform3(-PI..PI), prop::array::uniform3(-12.0..12.0));
+    holds_where_solved(12, 0.75, (usual(), angles, exponents), |(transfer, angles, exponents)| {
         let factors = exponents.map(|exponent| 10f64.powf(exponent));
         let plain = solved(&transfer.plain());
         let changed = solved(&transfer.keys(Rotation3::from_euler_angles(angles[0], angles[1], angles[2]), factors));
         prop_assert_eq!(plain.flight.is_some(), changed.flight.is_some());
-        if let Some((first, second)) = plain.flight.as_ref().zip(changed.flight) {
-            let tolerance = if [plain.status, changed.status] == [Status::Optimal; 2] { 1e-8 } else { 1e-4 };
-            let difference = second.final_mass_kg / factors[2] / first.final_mass_kg - 1.0;
-            prop_assert!(difference.abs() < tolerance, "{difference} for {}", transfer.plain());
-            prop_assert!(miss_from_outside(&plain, &transfer.plain()) < 1e-5);
-        }
-    }
+        let Some((first, second)) = plain.flight.as_ref().zip(changed.flight.as_ref()) else { return Ok(false) };
+        let tolerance = if is_extremal(&plain) && is_extremal(&changed) { 1e-8 } else { 1e-4 };
+        let difference = second.final_mass_kg / factors[2] / first.final_mass_kg - 1.0;
+        prop_assert!(difference.abs() < tolerance, "{difference} for {}", transfer.plain());
+        prop_assert!(miss_from_outside(&plain, &transfer.plain()) < 1e-5);
+        Ok(true)
+    });
+}
 
-    #[test]
-    fn more_thrust_never_leaves_less_mass(transfer in usual(), factor in 1.05..3.0) {
+#[test]
+fn more_thrust_never_leaves_less_mass() {
+    holds_where_solved(12, 0.75, (usual(), 1.05..3.0), |(transfer, factor)| {
         let stronger = Transfer { reach: factor * transfer.reach, ..transfer.clone() };
-        let [weak, strong] = [&transfer, &stronger].map(|transfer| solved(&transfer.plain()).flight.map_or(0.0, |flight| flight.final_mass_kg));
+        let [weak, strong] = [&transfer, &stronger]
+            .map(|transfer| solved(&transfer.plain()).flight.map_or(0.0, |flight| flight.final_mass_kg));
         prop_assert!(strong >= weak * (1.0 - 1e-8), "{strong} against {weak} at {factor} for {}", transfer.plain());
-    }
+        Ok(weak > 0.0)
+    });
+}
+
+#[test]
+fn the_shooter_gains_no_more_than_three_times_the_gap_of_scvx() {
+    holds_where_solved(12, 0.75, usual(), |transfer| {
+        let problem: Problem = transfer.plain().to_string().parse().unwrap();
+        let direct = solve_by(Method::Scvx, &problem);
+        let Some((own, optimality)) = direct.flight.as_ref().zip(direct.optimality) else { return Ok(false) };
+        let mut near = settings(Method::Auto);
+        near.guess = Guess::of(&direct).ok();
+        let count = (own.revolutions as usize).to_string();
+        let exact = ionarc::solve(&problem.with(&[("transfer.revolutions", &count)]).unwrap(), &near).unwrap();
+        let gain = 1.0 - flight(&exact).delta_v_km_s / own.delta_v_km_s;
+        prop_assert!(gain < 3.0 * optimality.gap, "{gain} against {optimality:?} for {}", transfer.plain());
+        Ok(is_extremal(&exact))
+    });
+}
+
+#[test]
+fn any_thrusters_on_any_array_end_in_a_reason_or_a_trajectory_that_flies() {
+    let names = vec!["nstar", "xips-25", "bpt-4000-high-isp", "next-c-high-thrust", "aeps", "pps-5000"];
+    let designs = (prop::sample::select(names), 1..4, 4.0..20.0, 50.0..130.0);
+    holds_where_solved(3, 0.5, designs, |(name, count, kilowatts, kg_per_kw)| {
+        let spacecraft = format!("{{ mass_kg = {}, array_power_w = {} }}", kilowatts * kg_per_kw, 1e3 * kilowatts);
+        let changes = [("spacecraft", &*spacecraft), ("engine.name", name), ("engine.count", &format!("{count}"))];
+        let solution = solve_by(Method::Auto, &open("earth-mars-2033", &changes));
+        let stored = Solution::from_json(&solution.to_json()).unwrap();
+        let is_found = stored.status != Status::NotFound;
+        prop_assert!(if is_found { stored.verify().flies } else { stored.reason.is_some() }, "{stored}");
+        Ok(is_found)
+    });
 }
 
 proptest! {
@@ -176,17 +210,5 @@ proptest! {
             flight(&Solution::from_json(&solve_by(Method::Auto, &problem).to_json()).unwrap()).delta_v_km_s
         };
         prop_assert!((cost(node) / cost(0.0) - 1.0).abs() < 1e-3);
-    }
-
-    #[test]
-    fn any_thrusters_on_any_array_end_in_a_reason_or_a_trajectory_that_flies(
-        name in prop::sample::select(vec!["nstar", "xips-25", "bpt-4000-high-isp", "next-c-high-thrust", "aeps", "pps-5000"]),
-        (count, kilowatts, kg_per_kw) in (1..4, 4.0..20.0, 50.0..130.0),
-    ) {
-        let spacecraft = format!("{{ mass_kg = {}, array_power_w = {} }}", kilowatts * kg_per_kw, 1e3 * kilowatts);
-        let changes = [("spacecraft", &*spacecraft), ("engine.name", name), ("engine.count", &format!("{count}"))];
-        let solution = solve_by(Method::Auto, &open("earth-mars-2033", &changes));
-        let stored = Solution::from_json(&solution.to_json()).unwrap();
-        prop_assert!(if stored.status == Status::NotFound { stored.reason.is_some() } else { stored.verify().flies }, "{}", stored);
     }
 }

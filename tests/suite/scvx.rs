@@ -1,7 +1,7 @@
 //! SCvx on its own.
 
 use crate::support::*;
-use ionarc::{Method, Status};
+use ionarc::{Method, Status, Witness};
 
 #[track_caller]
 fn assert_just_below(name: &str, changes: Changes, optimum_kg: f64, tolerance: f64) -> ionarc::ScvxReport {
@@ -10,6 +10,13 @@ fn assert_just_below(name: &str, changes: Changes, optimum_kg: f64, tolerance: f
     let shortfall = 1.0 - flight.final_mass_kg / optimum_kg;
     assert!((0.0..tolerance).contains(&shortfall), "{name} {changes:?}: {shortfall}");
     assert!(solution.status == Status::Feasible && flight.peak_throttle <= 1.0 + 1e-8);
+    let optimality = solution.optimality.unwrap();
+
+    let spent = (1.0 + flight.propellant_kg / flight.final_mass_kg).ln();
+    assert!(
+        optimality.by == Witness::Duals && shortfall / spent < 3.0 * optimality.gap,
+        "{name}: {shortfall}, {optimality:?}"
+    );
     solution.scvx.unwrap()
 }
 

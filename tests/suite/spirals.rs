@@ -46,6 +46,7 @@ fn the_flown_optimum_is_near_its_estimate_with_j2_and_the_shadow() {
         assert!(solution.status == Status::Optimal && solution.scvx.is_none(), "{:?}", solution.reason);
         assert_relative_eq!(flight.delta_v_km_s, estimate.delta_v_km_s, max_relative = 5e-3);
         assert_relative_eq!(flight.revolutions, estimate.revolutions, max_relative = 0.05);
+        assert!(solution.timing.averaged > 0.0);
     }
 }
 
@@ -97,11 +98,9 @@ fn the_answer_is_no_worse_than_a_guess_that_flies() {
     for count in ["5", "6", "8"] {
         let given = solve_by(Method::Auto, &problem.with(&[("transfer.revolutions", count)]).unwrap());
         let mut settings = settings(Method::Auto);
-        settings.guess = Guess::of(&given).ok();
-        let days = |solution: &Solution| solution.flight.as_ref().map_or(f64::MAX, |flight| flight.time_of_flight_days);
-        assert!(
-            flight(&ionarc::solve(&problem, &settings).unwrap()).time_of_flight_days <= days(&given) * (1.0 + 1e-6)
-        );
+        settings.guess = Some(Guess::of(&given).unwrap());
+        let days = |solution: &Solution| flight(solution).time_of_flight_days;
+        assert!(days(&ionarc::solve(&problem, &settings).unwrap()) <= days(&given) * (1.0 + 1e-6));
     }
 }
 
@@ -116,26 +115,25 @@ fn between_orbits() -> impl Strategy<Value = Problem> {
     )
 }
 
-proptest! {
-    #![proptest_config(seeded(4))]
-
-    #[test]
-    fn no_given_count_beats_the_search_and_a_little_more_time_saves_fuel(problem in between_orbits()) {
-        let least = optimum(&problem);
+#[test]
+fn no_given_count_beats_the_search_and_a_little_more_time_saves_fuel() {
+    holds_where_solved(4, 0.75, between_orbits(), |problem| {
+        let (least, mut is_compared) = (optimum(&problem), false);
         for count in [-1.0, 1.0].map(|step| (least.revolutions + step).max(0.0).floor().to_string()) {
-            // Too low a count has no transfer, and it takes long to give up on that.
-            let mut brief = settings(Method::Auto);
-            brief.time_limit = Some(std::time::Duration::from_secs(2));
-            let given = ionarc::solve(&problem.with(&[("transfer.revolutions", &count)]).unwrap(), &brief).unwrap().flight;
-            prop_assert!(given.is_none_or(|given| given.time_of_flight_days > least.time_of_flight_days * (1.0 - 1e-4)));
+            let given = solve_by(Method::Auto, &problem.with(&[("transfer.revolutions", &count)]).unwrap());
+            if let Some(given) = given.flight {
+                prop_assert!(given.time_of_flight_days > least.time_of_flight_days * (1.0 - 1e-4));
+                is_compared = true;
+            }
         }
         let slower = flight(&solve_by(Method::Auto, &in_days(&problem, 1.05 * least.time_of_flight_days)));
         prop_assert!(slower.final_mass_kg > least.final_mass_kg);
-    }
+        Ok(is_compared)
+    });
 }
 
 #[test]
-fn a_very_eccentric_spiral_is_trimmed_until_it_flies() {
+fn a_very_eccentric_spiral_is_corrected_until_it_flies_and_says_so() {
     let problem = r#"
         objective = "min-time"
         central_body.name = "earth"
@@ -144,7 +142,12 @@ fn a_very_eccentric_spiral_is_trimmed_until_it_flies() {
         arrival.keplerian = { a_km = 26500, e = 0.7, i_deg = 116, raan_deg = 180, argp_deg = 270 }
         transfer.min_radius_km = 6578
     "#;
-    let days = optimum(&problem.parse().unwrap()).time_of_flight_days;
+    let solution = solve_by(Method::Auto, &problem.parse().unwrap());
+    assert!(
+        solution.status == Status::Optimal && solution.notes.iter().any(|note| note.contains("turned by")),
+        "{solution}"
+    );
+    let days = flight(&solution).time_of_flight_days;
     assert!((59.0..59.3).contains(&days), "{days}");
 }
 

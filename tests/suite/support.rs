@@ -1,7 +1,9 @@
 //! What the tests share.
 
-use ionarc::{Flight, Method, Problem, Settings, Solution, Status};
-use proptest::test_runner::{Config, RngSeed};
+use ionarc::{Flight, Method, Problem, Settings, Solution, Status, Witness};
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
+use std::cell::Cell;
 use std::path::Path;
 
 pub const MARS_KG: f64 = 603.940_156;
@@ -39,6 +41,10 @@ pub fn optimum(problem: &Problem) -> Flight {
     flight(&solution)
 }
 
+pub fn is_extremal(solution: &Solution) -> bool {
+    solution.optimality.is_some_and(|optimality| optimality.by == Witness::Shooter)
+}
+
 /// Checks that a solution is optimal, and that SCvx alone, which knows none of its conditions, comes close but no higher.
 #[track_caller]
 pub fn assert_is_the_limit_of_scvx(solution: &Solution) {
@@ -67,6 +73,22 @@ pub fn seeded(cases: u32) -> Config {
         ..Config::default()
     };
     proptest::test_runner::contextualize_config(usual)
+}
+
+/// Checks a property on seeded cases. It says whether it had a trajectory to judge, as this share of them must have.
+#[track_caller]
+pub fn holds_where_solved<S: Strategy>(
+    cases: u32,
+    least_share: f64,
+    strategy: S,
+    property: impl Fn(S::Value) -> Result<bool, TestCaseError>,
+) {
+    let (mut runner, solved) = (TestRunner::new(seeded(cases)), Cell::new(0));
+    runner
+        .run(&strategy, |case| property(case).map(|is_solved| solved.set(solved.get() + u32::from(is_solved))))
+        .unwrap();
+    let (solved, cases) = (solved.get(), runner.config().cases);
+    assert!(f64::from(solved) >= least_share * f64::from(cases), "only {solved} of {cases} cases were solved");
 }
 
 pub fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {

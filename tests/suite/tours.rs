@@ -62,6 +62,16 @@ fn rendezvous_on_fixed_dates_cost_what_their_legs_do_one_after_the_other() {
 }
 
 #[test]
+fn the_shooter_takes_a_tour_in_the_minimum_time() {
+    let stop = "body = 'mars', leg_days = [200, 600], stay_days = [30, 200]";
+    let problem = tour("epoch = '2030-10-01 TDB'", &[stop], "body = 'earth', leg_days = [200, 900]").unwrap();
+    let problem = problem.with(&[("objective", "min-time")]).unwrap();
+    let [exact, direct] = [Method::Auto, Method::Scvx].map(|method| solve_by(method, &problem));
+    assert!(is_extremal(&exact) && exact.timing.search > 0.0, "{exact}");
+    assert_relative_eq!(flight(&exact).time_of_flight_days, flight(&direct).time_of_flight_days, max_relative = 1e-4);
+}
+
+#[test]
 fn an_assist_beats_a_flyby_and_two_in_a_row_at_one_body_work() {
     let (departure, arrival) =
         ("epoch = '2030-03-01', max_excess_speed_km_s = 2", "body = 'mars', flyby = true, leg_days = 250");
