@@ -1,16 +1,24 @@
 //! The coast beside a body at either end of a rendezvous, along which every date costs the same.
 //!
-//! It is cut off, so that the date is unique.
+//! It is cut off, so that the date is unique. But where S rises above zero along it, a burn there would gain, and the
+//! coast is put back as far as that burn.
 
+use super::hamiltonian::{Point, field, switching};
 use super::reference::{Reference, Station};
-use crate::numerics::real::part;
-
+use super::throttle::Throttle;
 use crate::formulation::Formulation;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::forced_coasts::Anchor;
+use crate::numerics::integrator::quick_step;
+use crate::numerics::real::part;
 
 /// Dates that the schedule moves by less than this are ones that it allows.
 const SAME_DATE: f64 = 1e-9;
+/// The steps along a coast that is put back, and the most of them: three revolutions.
+const STEP: f64 = 0.05;
+const MAX_STEPS: usize = 380;
+/// The gain of a burn goes as the square of S, so a lower peak than this is not worth one.
+const LEAST_PEAK: f64 = 1e-3;
 
 /// The length of the forced coast that adjoins an end.
 fn forced(formulation: &Formulation, side: usize) -> f64 {
@@ -55,5 +63,36 @@ impl Reference {
         let Some((count, dates)) = (1..burning).rev().filter(has_room).find_map(allowed) else { return };
         self.stations.drain(if side == DEPARTURE { 0..count } else { inward.len() - count..inward.len() });
         self.move_end(formulation, side, &inward[..=count], &dates);
+    }
+
+    /// With the coast at one end put back over the first peak of S that is worth a burn, if the schedule allows one.
+    pub fn with_escort(&self, formulation: &Formulation, side: usize) -> Option<Self> {
+        let (mut station, step) = match side {
+            DEPARTURE => (self.stations[0], -STEP),
+            _ => (self.stations[self.stations.len() - 1], STEP),
+        };
+        let rate = |at: f64, point: &Point<f64>| field(formulation, Throttle::Off, at, point);
+        let (mut outward, mut dates, mut peak) = (Vec::new(), None, (0.0, LEAST_PEAK));
+        for _ in (0..MAX_STEPS).filter(|_| forced(formulation, side) == 0.0) {
+            let point = quick_step(&rate, station.at, &station.point, step);
+            station = Station { at: station.at + step, point, throttle: 0.0, is_clear: true };
+            let value = switching(formulation, station.at, &point);
+            let allowed = self.dates_at(formulation, side, &station);
+            if allowed.is_none() || peak.1 > LEAST_PEAK && value < 0.0 {
+                break;
+            }
+            (dates, peak) = (allowed, if value > peak.1 { (station.at, value) } else { peak });
+            outward.push(station);
+        }
+        let (dates, mut longer) = (dates.filter(|_| peak.1 > LEAST_PEAK)?, self.clone());
+        longer.move_end(formulation, side, &outward, &dates);
+        if side == DEPARTURE {
+            longer.stations.splice(..0, outward.into_iter().rev());
+        } else {
+            longer.stations[self.stations.len() - 1].throttle = 0.0;
+            longer.stations.extend(outward);
+        }
+        longer.peaks.insert(0, peak);
+        Some(longer)
     }
 }

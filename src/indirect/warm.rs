@@ -72,7 +72,21 @@ impl Shooter<'_> {
                 break;
             }
         }
+        for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| self.cut_ends()[side] && tour.is_none()) {
+            let known = best.as_ref().filter(|best| best.flaw().is_none());
+            if let Some(longer) = known.and_then(|known| self.with_burn_beyond(&mut newton, known, side)) {
+                best = Some(longer);
+            }
+        }
         Attempt { extremal: best, iterations: newton.iterations }
+    }
+
+    /// A better extremal with a burn in the coast that was cut off at one end, where S asks for one.
+    fn with_burn_beyond(&self, newton: &mut Newton, known: &Extremal, side: usize) -> Option<Extremal> {
+        let longer = Reference::of_guess(&self.formulation, &known.path).with_escort(&self.formulation, side)?;
+        let root = active_set::solve(newton, vec![self.draft(&longer, Strategy::Switches, false)], None, STAGE)?;
+        polish(newton, self.formulation.mission, root, 0.0)
+            .filter(|new| new.flaw().is_none() && new.objective < known.objective)
     }
 
     /// A leg that is linked to others has its first mass as one more parameter.
