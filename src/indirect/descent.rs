@@ -65,11 +65,11 @@ impl<'a> LegRoot<'a> {
 
     /// Whether the slopes that the proximal terms balance are negligible, or at a rough root small enough.
     pub fn is_stationary(&self) -> bool {
-        let (Self { system, x, shots }, is_exact) = (self, self.system.is_exact);
+        let (Self { system, x, .. }, is_exact) = (self, self.system.is_exact);
         let slopes = system.conditions.springs.iter().zip(system.parameters(x));
         let slopes =
             slopes.map(|(spring, &parameter)| spring.pull(parameter) * if is_exact { spring.natural } else { 1.0 });
-        largest(slopes.chain(system.tether_pulls(x, shots).into_iter().map(|pull| pull.1)))
+        largest(slopes.chain(system.tether_pulls(x).into_iter().map(|pull| pull.1)))
             < if is_exact { NEGLIGIBLE } else { STATIONARY }
     }
 

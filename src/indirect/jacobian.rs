@@ -61,7 +61,7 @@ impl Shooting<'_> {
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
         let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
         let mut matrix = Matrix::zeros(x.len());
-        self.tethers(shots).into_iter().for_each(|(column, row, slope)| matrix.add(row, column, slope));
+        self.tethers().into_iter().for_each(|(column, row, slope)| matrix.add(row, column, slope));
         // Adds what follows from an unknown that moves the end of an arc, and its prices, by `change`.
         let spread = |matrix: &mut Matrix, column: usize, arc: usize, mut change: Change| {
             if let Some((_, rows)) = joints.get(arc) {

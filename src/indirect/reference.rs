@@ -19,8 +19,6 @@ const WRONG_END: f64 = 1e-7;
 /// it stands apart from it all the same.
 const SEED_ROOM: f64 = 0.2;
 const APART: f64 = 30.0;
-/// The square of the speed against that of a circle, which is two at escape.
-const NEAR_ESCAPE: f64 = 1.97;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
@@ -142,14 +140,6 @@ impl Reference {
         // A peak near a switch is reached by moving that switch, unless S comes back to zero between the two.
         let seed = |&(at, height): &(f64, f64)| (at, if height > APART * self.pull { 0.0 } else { SEED_ROOM });
         springs.with_seeds(self.peaks.iter().map(seed))
-    }
-
-    /// Whether either end is on an open orbit, or all but.
-    pub fn reaches_escape(&self, formulation: &Formulation) -> bool {
-        [0, self.stations.len() - 1].into_iter().any(|index| {
-            let state = formulation.cartesian(self.stations[index].at, &part(&self.stations[index].point, 0)).1;
-            norm(&part(&state, 3)).powi(2) * norm(&part(&state, 0)) > NEAR_ESCAPE
-        })
     }
 
     pub fn final_mass(&self) -> f64 {

@@ -187,7 +187,7 @@ impl Shooting<'_> {
                 &shot.end,
             ));
         }
-        self.tether_pulls(x, shots).into_iter().for_each(|(row, pull)| residuals[row] += pull);
+        self.tether_pulls(x).into_iter().for_each(|(row, pull)| residuals[row] += pull);
         DVector::from_vec(residuals)
     }
 

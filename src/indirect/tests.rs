@@ -117,25 +117,3 @@ fn costates_map_as_in_ayyanathans_table() {
         );
     }
 }
-
-#[test]
-fn a_tether_pulls_on_the_costate_of_its_own_state_even_if_that_is_the_time() {
-    let ([_, problem, _], watch) = (problems(), Watch::new(None, None, Default::default()));
-    let formulation = Formulation::new(&problem.mission, Coordinates::Equinoctial, IndependentVariable::Longitude);
-    let shooter = Shooter { formulation, options: &problem.indirect, watch: &watch, effort: Default::default() };
-    let springs = SwitchSprings::new(vec![f64::NEG_INFINITY, f64::INFINITY], [0.0, 8.0], 1.0, 1e-9);
-    let mut system = shooter.equations(&formulation.place(Vec::new(), [0.0; 2]), 2, 1.0);
-    (system.joints, system.sizes) = (vec![Joint::Fixed(8.0)], [1.0; 14]);
-    (system.switch_springs, system.tether_rests) = (Some(springs), Some(DVector::zeros(21)));
-    let shot = shot(&formulation, Law::Full, START);
-    let jumps = |state: usize| {
-        let mut point = shot.end;
-        let moved = DVector::from_fn(21, |row, _| f64::from(row == 7 + state));
-        system.tether_pulls(&moved, std::slice::from_ref(&shot)).iter().for_each(|(row, pull)| point[row - 7] += pull);
-        let energy = |point: &Point<f64>| hamiltonian(&formulation, Throttle::Full, 8.0, point);
-        std::array::from_fn(|i| if i < 5 { point[7 + i] - shot.end[7 + i] } else { energy(&shot.end) - energy(&point) })
-    };
-    let all = Matrix6::from(std::array::from_fn::<_, 6, _>(jumps));
-    assert!(all[(0, 0)] < 0.0);
-    assert_abs_diff_eq!(all / all[(0, 0)], Matrix6::identity(), epsilon = 1e-6);
-}

@@ -107,16 +107,14 @@ impl Shooter<'_> {
         }
         let has_switches = self.equations_for(reference, 1, 0.0).law != Law::Full;
         let is_plain = !has_switches || !is_linked && self.takes_one_arc(reference);
-        // The last revolutions of an escape are as far from linear as a pass between two primaries.
-        let has_valleys = model.is_unstable() || !is_linked && reference.reaches_escape(&self.formulation);
         let mut all = Vec::from_iter(is_plain.then_some(Strategy::Plain));
         if has_switches && !model.is_unstable() {
             all.push(Strategy::Switches);
         }
-        if has_valleys {
+        if model.is_unstable() {
             all.extend(STATE_WEIGHTS.map(Strategy::States));
         }
-        if has_switches && !is_linked && !model.is_unstable() && (is_plain || has_valleys) {
+        if has_switches && !is_linked && is_plain {
             all.extend(SMOOTHINGS.map(smooth));
         }
         all

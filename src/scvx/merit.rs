@@ -13,6 +13,9 @@ use nalgebra::Vector6;
 
 /// The Lagrangian merit prices a broken limit at this many times its multiplier, which makes the penalty exact.
 const LIMIT_MARKUP: f64 = 1.5;
+/// In bang-bang form the multipliers are good, and the square only guards against a step that leaves the model
+/// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect.
+const BANG_BANG_SQUARE: f64 = 1e-3;
 
 /// The merit before a step, and what the subproblem promises after it.
 #[derive(Clone, Copy, Debug)]
@@ -107,7 +110,8 @@ impl Merit<'_> {
     fn squared_surprise(&self, model: &Model, is_local: bool) -> f64 {
         let (Proposal { multipliers, left_defects, .. }, segments) = (self.proposal, &model.segments);
         let basis = self.scaling.basis(self.formulation, &self.reference.iterate.last().state);
-        let weight = basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
+        let share = if model.iterate.switches.is_some() { BANG_BANG_SQUARE } else { 1.0 };
+        let weight = share * basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
         if is_local {
             let mut surprises: Vec<_> = segments.iter().map(|segment| segment.defect).collect();
             left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left);
