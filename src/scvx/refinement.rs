@@ -18,10 +18,12 @@ use crate::trajectory::verdict::Proven;
 /// The gain of a step that counts as none, against the loss that is allowed.
 const GAIN_SHARE: f64 = 0.1;
 /// The revisions of a run, and the iterations after each.
-const MAX_PASSES: usize = 60;
+const MAX_PASSES: usize = 150;
 const PASS_ITERATIONS: usize = 4;
 /// It ends when so many passes together gain less than may be lost.
 const IDLE_PASSES: usize = 2;
+/// The mesh is refined once it loses so many times what the last pass gained.
+const MESH_LEAD: f64 = 3.0;
 /// A pass aims at this share of the allowed loss.
 const AIM: f64 = 0.3;
 /// The factor on the price of virtual control where some is left. At the engine's limit multipliers grow without bound.
@@ -70,7 +72,7 @@ impl Scvx<'_> {
                 *left = if outcome == Outcome::Converged || gained.is_infinite() { *left } else { left.max(gained) };
                 break;
             }
-            if !self.revise(allowed, last_gain.min(self.algorithm.convergence.gain_left))?
+            if !self.revise(allowed, if outcome == Outcome::Converged { 0.0 } else { last_gain })?
                 && outcome == Outcome::Converged
             {
                 break;
@@ -112,8 +114,8 @@ impl Scvx<'_> {
         let of_mesh = |loss: &Loss| loss.steering + if is_held { loss.throttle } else { 0.0 };
         let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(of_mesh));
         // A finer mesh is of no use while the loop has more to gain on this one.
-        let wants_nodes =
-            losses.iter().sum::<f64>() > (allowed * cost).max(last_gain) && !self.algorithm.convergence.is_astray();
+        let wants_nodes = losses.iter().sum::<f64>() > (allowed * cost).max(MESH_LEAD * last_gain)
+            && !self.algorithm.convergence.is_astray();
         let parts = bang_bang::parts(&losses, AIM * allowed * cost);
         let adds_nodes = wants_nodes && (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
         let (mut iterates, mut parts, mut is_revised) = (Vec::new(), &parts[..], adds_nodes);
