@@ -9,13 +9,10 @@ use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::bounds::Bounds;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::Real;
-use crate::numerics::vector::turned;
 use nalgebra::SVector;
 
 /// With fewer the shadow's seasons are not followed; more change the estimate by under a thousandth.
 pub const SEGMENTS: usize = 24;
-/// Where tan(i / 2) is below about this, a change of the node is no turn to speak of.
-const FLAT_ORBIT: f64 = 0.05;
 
 pub type State = SVector<f64, 7>;
 
@@ -98,12 +95,8 @@ impl Iterate {
         let mut parameters: Vec<_> =
             self.boundary.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + fraction * dx).collect();
         Bounds::project(&formulation.mission.bounds(), &mut parameters);
-        let precesses = formulation.mission.forces.oblateness() != 0.0;
-        let moved = |(node, change): (&State, &State)| {
-            if precesses { along_precession(node, &(change * fraction)) } else { node + change * fraction }
-        };
         let mut next = Self {
-            nodes: self.nodes.iter().zip(&step.states).map(moved).collect(),
+            nodes: self.nodes.iter().zip(&step.states).map(|(node, change)| node + change * fraction).collect(),
             boundary: formulation.place(
                 parameters,
                 [0, 1].map(|side| self.boundary.longitudes[side] + fraction * step.longitudes[side]),
@@ -117,15 +110,4 @@ impl Iterate {
         }
         next.pinned(formulation)
     }
-}
-
-/// The node after a step, of which the part that moves the ascending node is taken as a turn. J2 makes that part far
-/// larger than any other, and a straight step would change the inclination by its square.
-fn along_precession(node: &State, change: &State) -> State {
-    let (mut next, tilt) = (node + change, node[3].hypot(node[4]));
-    if tilt > FLAT_ORBIT {
-        let angle = (node[3] * change[4] - node[4] * change[3]) / (tilt * tilt);
-        [next[3], next[4], _] = turned(&[next[3] + angle * node[4], next[4] - angle * node[3], 0.0], angle);
-    }
-    next
 }

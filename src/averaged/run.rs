@@ -54,7 +54,7 @@ impl<'a> Averaged<'a> {
         };
         let scaling = Scaling { delta_v, states, per_log_mass: -fuel / states[LOG_MASS], per_time };
         let (model, costates) = (Model::new(formulation, iterate)?, vec![State::zeros(); SEGMENTS + 1]);
-        Self::converge(Transcription { formulation: *formulation, watch, scaling, model, costates, is_stalled: false })
+        Self::converge(Transcription { formulation: *formulation, watch, scaling, model, costates })
     }
 
     fn converge(mut problem: Transcription<'a>) -> Option<Self> {
@@ -111,7 +111,7 @@ impl<'a> Averaged<'a> {
                 - old.nodes[0][ANGLE];
         iterate.nodes.iter_mut().for_each(|node| node[ANGLE] += shift);
         let (model, costates) = (Model::new(formulation, iterate.pinned(formulation))?, self.problem.costates.clone());
-        Self::converge(Transcription { model, costates, is_stalled: false, ..self.problem })
+        Self::converge(Transcription { model, costates, ..self.problem })
     }
 
     fn iterate(&self) -> &Iterate {

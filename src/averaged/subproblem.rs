@@ -217,14 +217,12 @@ impl<'a> Subproblem<'a> {
         for variable in (0..=SEGMENTS).flat_map(|node| (0..ANGLE).map(move |row| 7 * node + row)) {
             self.program.add_square(self.states + variable, weight * self.scaling.delta_v / SEGMENTS as f64, 0.0);
         }
-        // Under J2 the nodes step around the pole as the end does, which takes away the curvature of its plane.
-        let is_curved = |row: &usize| !(3..ANGLE).contains(row) || mission.forces.oblateness() == 0.0;
         for (index, ends) in self.model.ends.iter().enumerate() {
             let bend = |row: usize| {
                 costates[0][row] * ends[DEPARTURE].curvature[row]
                     - costates[SEGMENTS][row] * ends[ARRIVAL].curvature[row]
             };
-            let curvature = (0..LOG_MASS).filter(is_curved).map(bend).sum::<f64>().max(0.0);
+            let curvature = (0..LOG_MASS).map(bend).sum::<f64>().max(0.0);
             let size = if index < mission.parameters_of(DEPARTURE).start { duration } else { 1.0 };
             self.program.add_square(
                 self.parameters + index,

@@ -17,10 +17,6 @@ use std::f64::consts::TAU;
 /// Each of the hundreds of controls is small, so a looser solution can leave a fifth of the thrust unused.
 const LOOSEST_PRECISION: f64 = 1e-5;
 
-/// The edges of the shadow move unseen, so that a run can go on under a weight this heavy, for a gain this small.
-const STALLED_WEIGHT: f64 = 0.5;
-const STALLED_GAIN: f64 = 1e-3;
-
 pub struct Transcription<'a> {
     pub formulation: Formulation<'a>,
     pub watch: &'a Watch,
@@ -28,8 +24,6 @@ pub struct Transcription<'a> {
     pub model: Model,
     /// From the last subproblem.
     pub costates: Vec<State>,
-    /// Whether steps have become so short that only what the linearization leaves out is still being judged.
-    pub is_stalled: bool,
 }
 
 impl Transcription<'_> {
@@ -63,7 +57,7 @@ impl Convexifiable for Transcription<'_> {
     type Candidate = Model;
 
     fn proceed(&mut self, iteration: usize) -> bool {
-        !self.is_stalled && self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration)
+        self.watch.proceed("averaged", self.model.iterate.sweep() / TAU, iteration)
     }
 
     fn solve(&mut self, region: Region, precision: f64) -> Result<(Proposal, Prediction), Unsolved> {
@@ -84,8 +78,7 @@ impl Convexifiable for Transcription<'_> {
         (Trial { predicted, actual: linear + square - reached.0 - reached.1 }, candidate)
     }
 
-    fn accept(&mut self, proposal: Proposal, kept: Option<Model>, judgement: &Judgement) {
-        self.is_stalled = judgement.region.step_weight > STALLED_WEIGHT && judgement.trial.predicted < STALLED_GAIN;
+    fn accept(&mut self, proposal: Proposal, kept: Option<Model>, _: &Judgement) {
         self.costates = proposal.costates;
         if let Some(model) = kept {
             self.model = model;
