@@ -17,7 +17,7 @@ use crate::watch::Watch;
 use rayon::prelude::*;
 
 /// The tolerance at which counts are compared and the shooter is first tried.
-const SEARCH_TOLERANCE: f64 = 1.5e-3;
+const SEARCH_TOLERANCE: f64 = 1e-3;
 const SEARCH_ITERATIONS: usize = 30;
 /// Where the cost has flat valleys, the tolerance is cut to this share.
 const CURVED_SHARE: f64 = 0.03;
@@ -27,13 +27,8 @@ pub const SPIRAL_REVOLUTIONS: f64 = 15.0;
 pub const MAX_FINALISTS: usize = 3;
 /// Starts run together in batches of a fixed size, so that the answer does not depend on the threads.
 const BATCH: usize = 4;
-/// The share of the objective that the coarse mesh of a short transfer can lose, and the revolutions by which that
-/// has halved: over many, its errors average out.
-const COARSE_LOSS: f64 = 0.02;
-const HALF_LOSS_REVOLUTIONS: f64 = 20.0;
-/// Neighbouring counts differ less the higher they are, so the tolerance halves by the first of these revolutions,
-/// and falls no further after the second.
-const TOLERANCE_REVOLUTIONS: [f64; 2] = [10.0, 50.0];
+/// The share of the objective by which a run may trail the best and owe it all to the coarse mesh.
+pub const COARSE_LOSS: f64 = 0.02;
 /// The points of each arc of a shape between which SCvx's first nodes are interpolated.
 const SHAPE_POINTS: usize = 4;
 
@@ -126,9 +121,8 @@ impl<'a> Direct<'a> {
         let (is_unstable, is_shot) = (self.problem.mission.model.is_unstable(), self.leaves_valleys_to_the_shooter());
         let max_iterations = SEARCH_ITERATIONS * if is_unstable && !is_shot { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
-        let usual = SEARCH_TOLERANCE / (1.0 + revolutions.min(TOLERANCE_REVOLUTIONS[1]) / TOLERANCE_REVOLUTIONS[0]);
-        let tolerance = stated.unwrap_or(usual);
-        let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + near(revolutions)) };
+        let tolerance = stated.unwrap_or(SEARCH_TOLERANCE);
+        let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + COARSE_LOSS) };
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()
             && stated.is_none()
@@ -136,15 +130,14 @@ impl<'a> Direct<'a> {
             && revolutions < SPIRAL_REVOLUTIONS
             && run.objective() < goal.rival
         {
-            run.converge(Goal { tolerance: CURVED_SHARE * usual, max_iterations: SEARCH_ITERATIONS / 2, ..goal });
+            run.converge(Goal {
+                tolerance: CURVED_SHARE * SEARCH_TOLERANCE,
+                max_iterations: SEARCH_ITERATIONS / 2,
+                ..goal
+            });
         }
         Some(run)
     }
-}
-
-/// The share of the objective by which a count may trail the best and owe it all to the coarse mesh.
-pub fn near(revolutions: f64) -> f64 {
-    COARSE_LOSS / (1.0 + revolutions / HALF_LOSS_REVOLUTIONS)
 }
 
 pub fn score(run: &Scvx) -> Score {

@@ -1,6 +1,6 @@
 //! From rough runs to a solution: pick the finalists, finish them, and choose.
 
-use super::direct::{Direct, MAX_FINALISTS, near, score};
+use super::direct::{COARSE_LOSS, Direct, MAX_FINALISTS, score};
 use super::finalist::Finalist;
 use super::objective::{in_user_units, standing};
 use super::solution::OUT_OF_REACH;
@@ -88,7 +88,7 @@ fn count_valleys(runs: &[Scvx]) -> usize {
 fn gather_finalists(runs: &mut [Scvx]) -> usize {
     let (best, revolutions) = (runs[0].objective(), runs[0].boundary().revolutions());
     let rivals =
-        runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + near(revolutions))).count();
+        runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + COARSE_LOSS)).count();
     if rivals < 2 {
         return 1;
     }

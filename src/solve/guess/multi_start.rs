@@ -5,7 +5,7 @@ use crate::formulation::options::Guess;
 use crate::mission::Objective;
 use crate::scvx::Scvx;
 use crate::scvx::guess::{from_guess, from_line};
-use crate::solve::direct::{Direct, MAX_FINALISTS, SPIRAL_REVOLUTIONS, near};
+use crate::solve::direct::{COARSE_LOSS, Direct, MAX_FINALISTS, SPIRAL_REVOLUTIONS};
 use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;
 
@@ -33,7 +33,7 @@ pub fn with_further_starts<'a>(direct: &Direct<'a>, mut runs: Vec<Scvx<'a>>) -> 
     let duty = mission.engine.burn_time(rival) / (end - start);
     let has_choices = mission.objective == Objective::MinFuel && duty < IDLE_ENGINE;
     let is_doubtful = |run: &&Scvx| {
-        !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + near(0.0))
+        !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + COARSE_LOSS)
     };
     let doubtful = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(|run| (run.boundary(), false));
     let starts: Vec<_> = doubtful.chain(has_choices.then_some((best.boundary(), true))).collect();

@@ -11,7 +11,7 @@ use crate::numerics::order::Sort;
 use crate::scvx::guess::from_line;
 use crate::scvx::iterate::{Iterate, LOG_MASS};
 use crate::scvx::{Goal, Scvx};
-use crate::solve::direct::{Direct, score};
+use crate::solve::direct::{COARSE_LOSS, Direct, score};
 use crate::solve::warm_start::WarmStart;
 use crate::watch::Part;
 use rayon::prelude::*;
@@ -28,8 +28,6 @@ const BATCH: usize = 6;
 const TOLERANCE: f64 = 3e-4;
 /// A leader whose estimate is above so many times that of the first, and this much more log-mass, is kept in reserve.
 const RESERVE: [f64; 2] = [2.0, 0.06];
-/// The share of the objective by which a run may trail the best and owe it all to the coarse mesh.
-const COARSE_LOSS: f64 = 0.02;
 /// Runs whose objectives and revolutions are this close have found the same optimum.
 const SAME_OPTIMUM: f64 = 1e-3;
 
