@@ -33,8 +33,6 @@ const LONGEST_MOVE: f64 = 0.5;
 /// The share of the cost by which the residuals of rough roots can make a step down look like one up.
 const COST_NOISE: f64 = 2e-5;
 const MAX_STEPS: usize = 100;
-/// A parameter that moves by more than this in a step has not come to rest, however small its slope.
-const SLIDING: f64 = 0.01;
 
 impl<'a> LegRoot<'a> {
     /// The equations with the proximal terms of the parameters centred on the root.
@@ -93,14 +91,12 @@ pub fn descend<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
     }
     let references_of = |root: &Root| Vec::from_iter(root.legs.iter().map(Reference::of_root));
     let (mut weight, mut decay) = (switches_weight.unwrap_or(LEAST_PARAMETER_WEIGHT) * DECAY[0], DECAY[0]);
-    let (mut references, mut is_sliding, mut derivative_steps) =
-        (references_of(&root), false, root.legs[0].system.derivative_steps);
+    let (mut references, mut derivative_steps) = (references_of(&root), root.legs[0].system.derivative_steps);
     for _ in 0..MAX_STEPS {
         let tied = || root.legs.iter().zip(&references).filter(|_| switches_weight.is_some());
         let error =
             largest(tied().map(|(leg, reference)| reference.switching_error(leg.system.conditions.formulation)));
-        let is_done =
-            error < SWITCHING_ERROR && is_stationary(&root) && !is_sliding && (root.is_found() || root.may_fly());
+        let is_done = error < SWITCHING_ERROR && is_stationary(&root) && (root.is_found() || root.may_fly());
         if is_done || !(WEIGHTS[0]..WEIGHTS[1]).contains(&weight) || newton.is_spent() {
             break;
         }
@@ -125,12 +121,6 @@ pub fn descend<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
                 } else {
                     decay.sqrt().min(DECAY[1])
                 };
-                let steps = root
-                    .legs
-                    .iter()
-                    .zip(&next.legs)
-                    .flat_map(|(from, to)| from.system.parameters(&from.x).iter().zip(to.system.parameters(&to.x)));
-                is_sliding = largest(steps.map(|(from, to)| to - from)) > SLIDING;
                 (references, root, weight) = (reached, next, decay * weight);
             }
             None if switches_weight.is_none() && weight < LEAST_PARAMETER_WEIGHT => weight = FIRST_WEIGHT,

@@ -21,8 +21,6 @@ const APOAPSIS_BIAS: f64 = 0.75;
 const OVERSAMPLING: usize = 3;
 /// A line that would spend more is out of reach, and a lighter craft would only seem to make it.
 const LEAST_LOG_MASS: f64 = -3.0;
-/// Below so many revolutions a guess's thrust is stretched with its orbit, as there is no nearer revolution to take it from.
-const FEW_REVOLUTIONS: f64 = 3.0;
 
 /// The guess at a fraction of the angle swept.
 #[derive(Clone, Copy)]
@@ -120,11 +118,7 @@ pub fn from_guess(
         let (row, gap) = (row_at(alike), blend(&gaps[0], &gaps[1], fraction));
         let elements =
             [(row[0] + gap[0]).exp(), row[1] + gap[1], row[2] + gap[2], row[3] + gap[3], row[4] + gap[4], longitude];
-        Station {
-            elements,
-            log_mass: row[6],
-            push: part(&row_at(if boundary.revolutions() < FEW_REVOLUTIONS { alike } else { same_place }), 7),
-        }
+        Station { elements, log_mass: row[6], push: part(&row_at(same_place), 7) }
     };
     lay_out(formulation, boundary, spacing, false, station)
 }

@@ -16,8 +16,6 @@ use std::ops::RangeInclusive;
 const LEAST_SWEEP: f64 = 1e-9;
 /// The least sweep at which a free phase starts.
 const LEAST_FREE_SWEEP: f64 = 0.3;
-/// Below this count it matters where on the orbit the spacecraft is slow.
-const FEW_COUNTS: usize = 20;
 /// The minimum time is expected to take at least this share of a period.
 const SHORTEST_FLIGHT: f64 = 0.1;
 
@@ -83,15 +81,7 @@ impl<'a> Counts<'a> {
             likeliest: 0,
             indices,
         };
-        let nearest = counts.index_near(expected / TAU);
-        let mismatch = |index: &usize| {
-            counts
-                .swept(*index)
-                .map_or(f64::INFINITY, |boundary| (Line::new(formulation, &boundary).duration() / duration).ln().abs())
-        };
-        let near = (nearest.saturating_sub(1)..=nearest + 1)
-            .filter(|index| counts.indices.contains(index) && nearest < FEW_COUNTS);
-        counts.likeliest = near.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b))).unwrap_or(nearest);
+        counts.likeliest = counts.index_near(expected / TAU);
         counts
     }
 

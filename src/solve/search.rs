@@ -10,11 +10,6 @@ use std::ops::RangeInclusive;
 
 /// The share by which a count from the orbital periods alone may be off.
 pub const COLD_START_DOUBT: f64 = 0.06;
-/// Beyond this count the search ends when a parabola promises less than this share of the objective, which is below
-/// what rough runs can tell apart.
-const MANY_COUNTS: usize = 100;
-const NEGLIGIBLE_GAIN: f64 = 1e-4;
-const TRUSTED_RISE: f64 = 1e-2;
 /// While nothing is feasible, so many counts on each side of the best are tried as well.
 const SPARE_COUNTS: usize = 2;
 /// Below this count, the neighbours of every count within this share of the best are tried.
@@ -132,15 +127,6 @@ fn inward(below: (usize, Score), best: (usize, Score), above: (usize, Score)) ->
     };
     if !(offset.is_finite() && [below, best, above].iter().all(|tried| tried.1.is_feasible)) {
         return open(&[below.0.midpoint(best.0), best.0.midpoint(above.0)]);
-    }
-    if best.0 > MANY_COUNTS && curvature * offset * offset < NEGLIGIBLE_GAIN * best.1.objective {
-        // A parabola through far neighbours can be wrong about a lopsided valley.
-        let is_wide = curvature * left.max(right).powi(2) > TRUSTED_RISE * best.1.objective;
-        return if is_wide {
-            open(&[best.0.midpoint(if left > right { below.0 } else { above.0 })])
-        } else {
-            Vec::new()
-        };
     }
     let vertex = open(&[best.0.saturating_add_signed(offset.round() as isize)]);
     if vertex.is_empty() { open(&[best.0.saturating_sub(1), best.0 + 1]) } else { vertex }
