@@ -4,14 +4,14 @@
 use crate::dynamics::ANGLE;
 use crate::numerics::real::Real;
 
-/// The harmonics of the ripple. More would only follow the steps between the points' controls.
+/// The harmonics of the short-period variation. More would only follow the steps between the points' controls.
 const HARMONICS: usize = 4;
 
 /// The short-periodic terms that the thrust gives to the five slow elements at an end, by its mean longitude.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Ripple([[[f64; 2]; HARMONICS]; ANGLE]);
+pub struct ShortPeriodTerms([[[f64; 2]; HARMONICS]; ANGLE]);
 
-impl Ripple {
+impl ShortPeriodTerms {
     /// From the mean longitude of each point with its share of the mean rates, on an orbit of this mean motion.
     pub fn new(points: &[(f64, [f64; 7])], motion: f64) -> Self {
         let term = |row: usize, order: f64| {
@@ -36,7 +36,7 @@ impl Ripple {
 
 #[derive(Clone, Debug, Default)]
 pub struct Corrections {
-    pub ripples: [Ripple; 2],
+    pub short_periods: [ShortPeriodTerms; 2],
     /// For each segment, what the thrust does all around a revolution over what it does at the points. None is one.
     pub efficiencies: Vec<f64>,
 }

@@ -1,9 +1,9 @@
 //! From mean elements and their duals to an osculating trajectory with costates.
 //!
-//! The slow costates are the duals. That of the fast angle ripples so as to keep the Hamiltonian at its mean all around
+//! The slow costates are the duals. That of the fast angle oscillates so as to keep the Hamiltonian at its mean all around
 //! a revolution. It is small, but the mean motion carries its error into the other costates.
 
-use super::corrections::{Corrections, Ripple};
+use super::corrections::{Corrections, ShortPeriodTerms};
 use super::iterate::{SEGMENTS, State, mean_end};
 use super::model::segment_averager;
 use super::rates::{
@@ -31,8 +31,8 @@ const ROWS_PER_SEGMENT: usize = 6;
 const WAYPOINTS_PER_REVOLUTION: f64 = 12.0;
 /// The last waypoint before the arrival keeps this share of that spacing away from it.
 const LAST_GAP: f64 = 0.1;
-/// The points of a revolution at which the ripple of the cost is taken.
-const RIPPLE_SAMPLES: usize = 48;
+/// The points of a revolution at which the short-period variation of the cost is taken.
+const PHASE_SAMPLES: usize = 48;
 
 /// The mean transfer at one time.
 #[derive(Clone, Copy)]
@@ -130,14 +130,14 @@ fn mean_thrust_term<const N: usize>(
 pub fn corrections(problem: &Transcription) -> Corrections {
     let (formulation, iterate) = (&problem.formulation, &problem.model.iterate);
     let averager = |segment: usize| segment_averager(formulation, iterate, iterate.times(formulation), segment);
-    let ripples = [DEPARTURE, ARRIVAL].map(|side| {
+    let short_periods = [DEPARTURE, ARRIVAL].map(|side| {
         let (segment, mean) = (side * (SEGMENTS - 1), Mean::<f64>::from(iterate.nodes[side * SEGMENTS]));
         let (averager, time, span) = averager(segment);
         let points = averager.points::<POINTS>(time + span * side as f64, &mean);
         let pushed = |(point, control): (&([f64; 6], f64), _)| {
             (with_mean_longitude(&point.0)[ANGLE], averager.pushed(&mean, point, control))
         };
-        Ripple::new(
+        ShortPeriodTerms::new(
             &Vec::from_iter(points.iter().zip(&iterate.controls[segment]).map(pushed)),
             mean_motion(&slow_of(&mean)),
         )
@@ -152,7 +152,7 @@ pub fn corrections(problem: &Transcription) -> Corrections {
         if share.is_normal() { share } else { 1.0 }
     };
     let is_always_on = formulation.mission.objective == Objective::MinTime;
-    Corrections { ripples, efficiencies: (0..SEGMENTS).filter(|_| is_always_on).map(efficiency).collect() }
+    Corrections { short_periods, efficiencies: (0..SEGMENTS).filter(|_| is_always_on).map(efficiency).collect() }
 }
 
 /// The row at a mean longitude, unless that is beyond the last.
@@ -195,7 +195,7 @@ fn thrust_at(problem: &Transcription, row: &Row, x: &[f64; 6]) -> f64 {
 }
 
 /// The costate of the mean longitude less its mean, where the engine has this thrust.
-fn costate_ripple(problem: &Transcription, row: &Row, thrust: f64) -> f64 {
+fn short_period_costate(problem: &Transcription, row: &Row, thrust: f64) -> f64 {
     let (formulation, mean) = (&problem.formulation, Mean::<f64>::from(row.state));
     let x = with_true_longitude(&slow_of(&mean));
     let at = Situation { time: row.time, x: &x, mass: mean[LOG_MASS].exp(), frame: &formulation.frame };
@@ -204,7 +204,7 @@ fn costate_ripple(problem: &Transcription, row: &Row, thrust: f64) -> f64 {
     (row.hamiltonian - forced - thrust * thrust_term(problem, &mean, &row.costate, &x)) / mean_motion(&x)
 }
 
-/// The trough of the ripple that the cost has in the phase of an end, to first order: how far on it lies in true
+/// The trough of the short-period variation that the cost has in the phase of an end, to first order: how far on it lies in true
 /// longitude, within half a revolution.
 pub fn trough(problem: &Transcription, side: usize) -> f64 {
     let (iterate, node) = (&problem.model.iterate, side * SEGMENTS);
@@ -215,14 +215,15 @@ pub fn trough(problem: &Transcription, side: usize) -> f64 {
         problem.costates[node],
         side * (SEGMENTS - 1),
     );
-    let moved = |share: f64| Row { state: own.state + State::ith(ANGLE, TAU * share / RIPPLE_SAMPLES as f64), ..own };
+    let moved = |share: f64| Row { state: own.state + State::ith(ANGLE, TAU * share / PHASE_SAMPLES as f64), ..own };
     let elements = |row: &Row| with_true_longitude(&slow_of(&row.state.into()));
-    let slope =
-        |row: Row| costate_ripple(problem, &row, thrust_at(problem, &row, &elements(&row))) * (1.0 - 2.0 * side as f64);
-    let slopes: Vec<_> = (0..RIPPLE_SAMPLES).map(|sample| slope(moved(sample as f64 + 0.5))).collect();
-    let (mean, mut cost, mut best) = (slopes.iter().sum::<f64>() / RIPPLE_SAMPLES as f64, 0.0, (0, 0.0));
+    let slope = |row: Row| {
+        short_period_costate(problem, &row, thrust_at(problem, &row, &elements(&row))) * (1.0 - 2.0 * side as f64)
+    };
+    let slopes: Vec<_> = (0..PHASE_SAMPLES).map(|sample| slope(moved(sample as f64 + 0.5))).collect();
+    let (mean, mut cost, mut best) = (slopes.iter().sum::<f64>() / PHASE_SAMPLES as f64, 0.0, (0, 0.0));
     for (sample, slope) in slopes.iter().enumerate() {
-        cost += (slope - mean) * TAU / RIPPLE_SAMPLES as f64;
+        cost += (slope - mean) * TAU / PHASE_SAMPLES as f64;
         best = if cost < best.1 { (sample + 1, cost) } else { best };
     }
     unwrap_near(elements(&moved(best.0 as f64))[ANGLE] - elements(&own)[ANGLE], 0.0)
@@ -233,7 +234,7 @@ fn waypoint(problem: &Transcription, row: &Row, x: [f64; 6]) -> Waypoint {
     let (iterate, scaling, mission) = (&problem.model.iterate, &problem.scaling, problem.formulation.mission);
     let (state, slow) = (Equinoctial::to_cartesian(&x), slow_of(&row.state.into()));
     let (mass, thrust) = (row.state[LOG_MASS].exp(), thrust_at(problem, row, &x));
-    let costate = row.costate + State::ith(ANGLE, costate_ripple(problem, row, thrust));
+    let costate = row.costate + State::ith(ANGLE, short_period_costate(problem, row, thrust));
     let (unit, spent) = match mission.objective {
         Objective::MinFuel => (-iterate.nodes[SEGMENTS][LOG_MASS].exp() / scaling.per_log_mass, 1.0),
         Objective::MinTime => (scaling.per_time.recip(), 0.0),

@@ -20,7 +20,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 /// Averaging itself is off by more than this, but the duals must be good enough to start the shooter.
-const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 30, rival: f64::INFINITY };
+const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 30, incumbent: f64::INFINITY };
 /// The times that a run goes on from a saddle, and the share of the tolerance at which it takes the first step.
 const SADDLE_STEPS: usize = 8;
 const SADDLE_SHARE: f64 = 0.1;
@@ -75,13 +75,13 @@ impl<'a> Averaged<'a> {
         merit.is_finite().then_some(Self { problem, merit, is_feasible })
     }
 
-    /// The same transfer with the corrections that this solution shows, and a free phase in the deepest trough of its ripple.
+    /// The same transfer with the corrections that this solution shows, and a free phase in the deepest trough of its short-period variation.
     pub fn corrected(&self) -> Option<Self> {
         let (formulation, old) = (&self.problem.formulation, self.iterate());
         let iterate = Iterate { corrections: corrections(&self.problem), ..old.clone() };
         let Some(side) = formulation.mission.free_side() else { return self.resume(iterate) };
         let sweeps = if formulation.disturbance(&old.boundary, side) > formulation.mission.engine.rating {
-            // The ends have had that ripple in them all along. It is too large for the duals to rank its two troughs.
+            // The ends have had that short-period variation in them all along. It is too large for the duals to rank its two troughs.
             vec![old.boundary.sweep(), old.boundary.sweep() + PI]
         } else {
             let (offset, longitudes) = (trough(&self.problem, side), self.true_longitudes());

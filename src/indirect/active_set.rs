@@ -33,8 +33,8 @@ pub fn solve<'a>(
         {
             let arcs = system.arcs(x);
             let span = [arcs[0].span[0], arcs[arcs.len() - 1].span[1]];
-            leg.system.switch_springs =
-                Some(system.switch_springs.as_ref()?.without_inverted(&system.switch_places(x), span)?);
+            leg.system.switch_terms =
+                Some(system.switch_terms.as_ref()?.without_inverted(&system.switch_places(x), span)?);
         }
     }
     None

@@ -1,18 +1,18 @@
-//! The order of burns and coasts, and springs that tie each switch to it.
+//! The order of burns and coasts, with a proximal term on each switch.
 //!
 //! A short burn lies under a tiny peak of the switching function, which the least change of the costates takes away.
-//! Where S is nearly zero over many revolutions, the same change moves every switch. So each switch gets a spring to
-//! where it was, as a free parameter does: the engine is on where
+//! Where S is nearly zero over many revolutions, the same change moves every switch. So each switch gets a proximal term,
+//! as a free parameter does: the engine is on where
 //!
 //! ```text
 //! S + K d > 0,    d = the distance to the nearest known switch, positive within a known burn
 //! ```
 //!
 //! That is the condition for the cost plus K / 2 times the square of each switch's move. The switch times are then
-//! nearly linear in the costates, an arc shrinks to nothing or appears wherever S outweighs the spring, and the true
+//! nearly linear in the costates, an arc shrinks to nothing or appears wherever S outweighs the term, and the true
 //! problem is left when nothing moves any more.
 //!
-//! Slack springs on a short burn would turn the second-order error of a Newton step in S into many times its length. So
+//! A light weight on a short burn would turn the second-order error of a Newton step in S into many times its length. So
 //! the switches of short burns are unknowns of their own, and that condition is the equation of each.
 
 use super::hamiltonian::{Point, field, thrust_limit};
@@ -24,34 +24,34 @@ use crate::numerics::real::{Real, values};
 
 use std::sync::Arc;
 
-/// The first stiffness, for each radian. It outweighs the error of S that duals leave.
-pub const SWITCH_STIFFNESS: f64 = 0.3;
-/// So many burns or fewer, of a mean angle below this, have their switches at joints.
+/// The first weight, for each radian. It outweighs the error of S that duals leave.
+pub const SWITCH_WEIGHT: f64 = 0.3;
+/// So many burns or fewer, of a mean angle below this, have their switches at nodes.
 const FEW_BURNS: usize = 60;
 const SHORT_BURN: f64 = 1.5;
 /// The arcs that are added to those at once. Each that comes to nothing costs a solve.
-const JOINT_SEEDS: usize = 2;
+const NODE_SEEDS: usize = 2;
 
 #[derive(Clone, Debug)]
-pub struct SwitchSprings {
+pub struct SwitchTerms {
     /// The start and the end of each burn in turn. One that reaches an end of the flight goes on for ever.
     switches: Arc<[f64]>,
     /// Of the whole flight.
     span: [f64; 2],
-    pub stiffness: f64,
-    /// Whether the place of each switch is an unknown at a joint, rather than located along an arc.
-    pub are_joints: bool,
+    pub weight: f64,
+    /// Whether the place of each switch is an unknown at a node, rather than located along an arc.
+    pub are_nodes: bool,
 }
 
-impl SwitchSprings {
-    /// At rest at these switches. `per_radian` is the length of a radian of orbit.
-    pub fn new(switches: Vec<f64>, span: [f64; 2], per_radian: f64, stiffness: f64) -> Self {
-        let springs = Self { switches: switches.into(), span, stiffness, are_joints: false };
+impl SwitchTerms {
+    /// Centred on these switches. `per_radian` is the length of a radian of orbit.
+    pub fn new(switches: Vec<f64>, span: [f64; 2], per_radian: f64, weight: f64) -> Self {
+        let terms = Self { switches: switches.into(), span, weight, are_nodes: false };
         Self {
-            are_joints: springs.places().next().is_some()
-                && springs.switches.len() <= 2 * FEW_BURNS
-                && springs.mean_burn() < SHORT_BURN * per_radian,
-            ..springs
+            are_nodes: terms.places().next().is_some()
+                && terms.switches.len() <= 2 * FEW_BURNS
+                && terms.mean_burn() < SHORT_BURN * per_radian,
+            ..terms
         }
     }
 
@@ -67,11 +67,11 @@ impl SwitchSprings {
     /// Without the arcs that have less than no length when the switches are at `moved` and the flight has this span.
     pub fn without_inverted(&self, moved: &[f64], span: [f64; 2]) -> Option<Self> {
         let (mut kept, mut starts_on) = (Vec::<(f64, f64)>::new(), self.starts_on());
-        for (&place, (rest, _)) in moved.iter().zip(self.places()) {
+        for (&place, (centre, _)) in moved.iter().zip(self.places()) {
             match kept.last() {
                 Some(before) if place < before.0 => drop(kept.pop()),
                 None if place < span[0] => starts_on = !starts_on,
-                _ => kept.push((place, rest)),
+                _ => kept.push((place, centre)),
             }
         }
         kept.retain(|switch| switch.0 <= span[1]);
@@ -85,7 +85,7 @@ impl SwitchSprings {
         self.at(self.starts_on() != (side == 0), places)
     }
 
-    /// The same springs at rest at other places.
+    /// The same terms centred on other places.
     pub fn at(&self, starts_on: bool, places: Vec<f64>) -> Self {
         let mut switches = Vec::from_iter(starts_on.then_some(f64::NEG_INFINITY).into_iter().chain(places));
         switches.extend((switches.len() % 2 == 1).then_some(f64::INFINITY));
@@ -96,14 +96,14 @@ impl SwitchSprings {
     /// has the room that it needs from the nearest switch.
     pub fn with_seeds(self, places: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut switches = self.switches.to_vec();
-        let places = places.filter(|&(at, room)| self.bias(at).abs() > room * self.stiffness).map(|seed| seed.0);
-        switches.extend(places.take(if self.are_joints { JOINT_SEEDS } else { usize::MAX }).flat_map(|at| [at; 2]));
+        let places = places.filter(|&(at, room)| self.bias(at).abs() > room * self.weight).map(|seed| seed.0);
+        switches.extend(places.take(if self.are_nodes { NODE_SEEDS } else { usize::MAX }).flat_map(|at| [at; 2]));
         switches.order_by(f64::total_cmp);
         Self { switches: switches.into(), ..self }
     }
 
     pub fn located(self) -> Self {
-        Self { are_joints: false, ..self }
+        Self { are_nodes: false, ..self }
     }
 
     /// The mean length of the burns, or else one.
@@ -132,13 +132,13 @@ impl SwitchSprings {
             false if after.is_finite() => -at + after,
             false => T::constant(1.0),
         };
-        distance * if is_on { self.stiffness } else { -self.stiffness }
+        distance * if is_on { self.weight } else { -self.weight }
     }
 
     /// K d for the switch of this index among the `places`, however far from it.
     pub fn bias_of<T: Real>(&self, index: usize, at: T) -> T {
         let index = index + usize::from(self.starts_on());
-        (at - self.switches[index]) * if index.is_multiple_of(2) { self.stiffness } else { -self.stiffness }
+        (at - self.switches[index]) * if index.is_multiple_of(2) { self.weight } else { -self.weight }
     }
 
     /// The next place at which the bias has a corner, where a step must end lest it pass over a short arc.
@@ -149,14 +149,14 @@ impl SwitchSprings {
     }
 }
 
-/// What the springs add to gain(S): nothing where the engine does as the known burns say.
-pub fn spring_term<T: Real>(springs: Option<&SwitchSprings>, throttle: Throttle, at: T) -> T {
-    let bias = springs.map_or(T::constant(0.0), |springs| springs.bias(at));
+/// What the proximal terms add to gain(S): nothing where the engine does as the known burns say.
+pub fn proximal_gain<T: Real>(terms: Option<&SwitchTerms>, throttle: Throttle, at: T) -> T {
+    let bias = terms.map_or(T::constant(0.0), |terms| terms.bias(at));
     bias * (f64::from(throttle == Throttle::Full) - f64::from(bias.value() > 0.0))
 }
 
-/// A spring that holds a switch at a longitude makes the costate of that longitude jump by this.
-pub fn spring_pull<T: Real>(formulation: &Formulation, turns_on: bool, bias: T, at: T, point: &Point<T>) -> T {
+/// A proximal term that holds a switch at a longitude makes the costate of that longitude jump by this.
+pub fn proximal_jump<T: Real>(formulation: &Formulation, turns_on: bool, bias: T, at: T, point: &Point<T>) -> T {
     if formulation.independent == IndependentVariable::Time {
         return T::constant(0.0);
     }

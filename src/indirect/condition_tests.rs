@@ -1,6 +1,6 @@
 //! The Jacobian of the shooting equations under each kind of condition, against differences.
 
-use super::division::{Structure, Touch, divide};
+use super::division::{Contact, Structure, divide};
 use super::edges::Edge;
 use super::newton::LegRoot;
 use super::propagate::Event;
@@ -20,7 +20,7 @@ const STEP: f64 = 1e-6;
 const AGREEMENT: f64 = 5e-5;
 
 /// Checks three arcs over 9 radians from arbitrary costates, after `adapt`, and gives the events along them.
-fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shooting, &Reference)) -> Vec<Event> {
+fn check(name: &str, changes: &[(&str, &str)], contact: bool, adapt: fn(&mut Shooting, &Reference)) -> Vec<Event> {
     let (problem, watch) = (Problem::open(name, changes).unwrap(), Settings::default().watch());
     let (formulation, mission) = (problem.formulation(), &problem.mission);
     let first = mission.schedule.departure[0].midpoint(mission.schedule.departure[1]);
@@ -37,8 +37,8 @@ fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shoot
     let root = LegRoot { system, x, shots };
     let (reference, mut model) = (Reference::of_root(&root), root.system.clone());
     adapt(&mut model, &reference);
-    let touches = Vec::from_iter(touch.then_some(Touch { sphere: 0, at: start + 2.0, multiplier: 0.1 }));
-    let (system, x) = divide(&model, &reference, &Structure { arcs: 3, touches }).unwrap();
+    let contacts = Vec::from_iter(contact.then_some(Contact { sphere: 0, at: start + 2.0, multiplier: 0.1 }));
+    let (system, x) = divide(&model, &reference, &Structure { arcs: 3, contacts }).unwrap();
     let (residual, shots) = system.residual(&x).unwrap();
     let jacobian = system.jacobian(&x, &residual, &shots).unwrap();
     for column in 0..x.len() {
@@ -48,7 +48,7 @@ fn check(name: &str, changes: &[(&str, &str)], touch: bool, adapt: fn(&mut Shoot
         let error = jacobian.times(&unit) - &difference;
         assert!(error.amax() < AGREEMENT * difference.amax().max(1.0), "column {column}: {error} of {difference}");
     }
-    shots.iter().flat_map(|shot| &shot.strides).filter_map(|stride| stride.event).collect()
+    shots.iter().flat_map(|shot| &shot.steps).filter_map(|step| step.event).collect()
 }
 
 const ECLIPSES: [(&str, &str); 3] =
@@ -79,7 +79,7 @@ fn at_forced_coasts_that_move_with_free_dates() {
 }
 
 #[test]
-fn at_a_touch_of_the_minimum_radius() {
+fn at_a_contact_with_the_minimum_radius() {
     assert!(!check("earth-mars", &[("transfer.min_radius_km", "1e8")], true, |_, _| ()).is_empty());
 }
 
@@ -90,20 +90,20 @@ fn with_a_dry_mass_in_minimum_time() {
 }
 
 #[test]
-fn with_springs_on_the_switches() {
+fn with_proximal_terms_on_the_switches() {
     let tie = |system: &mut Shooting, reference: &Reference| {
-        system.switch_springs = Some(reference.switch_springs(0.1).located())
+        system.switch_terms = Some(reference.switch_terms(0.1).located())
     };
     assert!(check("earth-mars", &[], false, tie).iter().any(|event| matches!(event, Event::Switch)));
 }
 
 #[test]
-fn with_switches_at_joints() {
+fn with_switches_at_nodes() {
     let tie = |system: &mut Shooting, reference: &Reference| {
-        let mut springs = reference.switch_springs(0.1);
-        springs.are_joints = true;
-        assert!(springs.places().count() >= 2);
-        system.switch_springs = Some(springs);
+        let mut terms = reference.switch_terms(0.1);
+        terms.are_nodes = true;
+        assert!(terms.places().count() >= 2);
+        system.switch_terms = Some(terms);
     };
     assert!(check("earth-mars", &[], false, tie).is_empty());
 }

@@ -1,7 +1,7 @@
 //! The conditions at the two ends: the arrival state, the final mass, and transversality for each free parameter.
 
 use super::hamiltonian::{COSTATES, MASS, MASS_COSTATE, Point, hamiltonian, switching, thrust_limit};
-use super::springs::Spring;
+use super::springs::ProximalTerm;
 use super::throttle::Throttle;
 use crate::formulation::Formulation;
 use crate::mission::Objective;
@@ -19,7 +19,7 @@ pub struct Conditions<'a> {
     pub formulation: &'a Formulation<'a>,
     pub longitudes: [f64; 2],
     /// One for each parameter.
-    pub springs: Vec<Spring>,
+    pub terms: Vec<ProximalTerm>,
     /// The ends at which a coast beside the body is cut off. Every date along such a coast is as good, so the date's
     /// condition takes S with its sign there, which has its root where the coast begins.
     pub cut: [bool; 2],
@@ -38,7 +38,7 @@ pub struct Outcome<T> {
     /// What the engine does at each end, and the share of it that counts at arrival.
     pub throttles: [Throttle; 2],
     pub lit_share: T,
-    /// What the springs of the switches add to gain(S) at each end.
+    /// What the proximal terms of the switches add to gain(S) at each end.
     pub biases: [f64; 2],
     /// The derivatives of the cost by the two dates, through the forced coasts.
     pub prices: [T; 2],
@@ -99,17 +99,16 @@ impl Conditions<'_> {
             let (start_at, start) = self.start(costates, parameters);
             let slopes = self.cost_slopes(parameters, [(start_at, &start), (at, end)], outcome);
             if self.is_linked {
-                let own = parameters.iter().zip(slopes).zip(&self.springs).take(parameters.len() - 1);
-                residuals.extend(
-                    own.map(|((&x, slope), spring)| slope + (x - spring.rest) * (spring.stiffness * spring.natural)),
-                );
+                let own = parameters.iter().zip(slopes).zip(&self.terms).take(parameters.len() - 1);
+                residuals
+                    .extend(own.map(|((&x, slope), term)| slope + (x - term.centre) * (term.weight * term.natural)));
                 return [residuals, vec![end[MASS]]].concat();
             }
-            let step = |((&parameter, slope), spring): ((&T, T), &Spring)| {
-                let force = slope * spring.natural.recip() + (parameter - spring.rest) * spring.stiffness;
-                parameter - force * (1.0 + spring.stiffness).recip()
+            let step = |((&parameter, slope), term): ((&T, T), &ProximalTerm)| {
+                let force = slope * term.natural.recip() + (parameter - term.centre) * term.weight;
+                parameter - force * (1.0 + term.weight).recip()
             };
-            let mut stepped: Vec<_> = parameters.iter().zip(slopes).zip(&self.springs).map(step).collect();
+            let mut stepped: Vec<_> = parameters.iter().zip(slopes).zip(&self.terms).map(step).collect();
             Bounds::project(&self.formulation.mission.bounds(), &mut stepped);
             residuals.extend(parameters.iter().zip(stepped).map(|(&parameter, stepped)| parameter - stepped));
         }

@@ -15,8 +15,8 @@ use nalgebra::DVector;
 /// part throttle below the second. Where S hardly varies, a small smoothing can still leave the throttle halfway.
 const NEAR_BANG_BANG: f64 = 0.02;
 const PARTIAL_THROTTLE: f64 = 0.25;
-/// S varies by a few times the smoothing where the throttle turns, and the springs must outweigh that within a radian.
-const STIFFNESS_PER_SMOOTHING: f64 = 10.0;
+/// S varies by a few times the smoothing where the throttle turns, and the proximal terms must outweigh that within a radian.
+const WEIGHT_PER_SMOOTHING: f64 = 10.0;
 const LEAST_SMOOTHING: f64 = 1e-6;
 /// The factors of the longest and of the shortest step.
 const FACTORS: [f64; 2] = [0.05, 0.9];
@@ -82,7 +82,7 @@ fn predict(root: &Root, nudge: impl Fn(&mut Shooting)) -> DVector<f64> {
 }
 
 /// Goes down to the `last` smoothing, or to bang-bang if that is zero. Where the path ends before, gives its last root.
-pub fn sharpen<'a>(newton: &mut Newton, mut root: Root<'a>, last: f64) -> Root<'a> {
+pub fn remove_smoothing<'a>(newton: &mut Newton, mut root: Root<'a>, last: f64) -> Root<'a> {
     let mut steps = Steps::OF_SMOOTHING;
     while let Law::Smooth(law, now) = root.legs[0].system.law {
         let is_near = now <= NEAR_BANG_BANG && partial_throttle(&root.legs[0]) < PARTIAL_THROTTLE;
@@ -103,8 +103,8 @@ pub fn sharpen<'a>(newton: &mut Newton, mut root: Root<'a>, last: f64) -> Root<'
 /// The bang-bang root with its switches tied to the burns of a smooth one.
 fn bang_bang<'a>(newton: &mut Newton, root: &LegRoot<'a>) -> Option<Root<'a>> {
     let reference = &Reference::of_root(root);
-    let switch_springs = Some(reference.switch_springs(STIFFNESS_PER_SMOOTHING * root.system.law.smoothing()));
-    let system = Shooting { law: Law::BangBang, switch_springs, ..root.recentred() };
+    let switch_terms = Some(reference.switch_terms(WEIGHT_PER_SMOOTHING * root.system.law.smoothing()));
+    let system = Shooting { law: Law::BangBang, switch_terms, ..root.recentred() };
     active_set::solve(
         newton,
         vec![Draft { system, reference, structure: Structure::of(&root.system, &root.x) }],
@@ -115,9 +115,9 @@ fn bang_bang<'a>(newton: &mut Newton, root: &LegRoot<'a>) -> Option<Root<'a>> {
 
 /// How far the throttle is from off or full, against the mean throttle.
 fn partial_throttle(root: &LegRoot) -> f64 {
-    let stations = Reference::of_root(root).stations;
+    let samples = Reference::of_root(root).samples;
     let mean = |of: fn(f64) -> f64| {
-        stations.windows(2).map(|pair| (pair[1].at - pair[0].at) * of(pair[0].throttle)).sum::<f64>()
+        samples.windows(2).map(|pair| (pair[1].at - pair[0].at) * of(pair[0].throttle)).sum::<f64>()
     };
     mean(|throttle| throttle.min(1.0 - throttle)) / mean(|throttle| throttle)
 }

@@ -4,7 +4,7 @@
 //! one root close by. The weight falls while the steps succeed, and the true conditions hold once nothing moves.
 
 use super::active_set::{self, Draft};
-use super::burns::SwitchSprings;
+use super::burns::SwitchTerms;
 use super::division::Structure;
 use super::newton::{LegRoot, NEGLIGIBLE, Newton, QUICK, Root, STAGE};
 use super::reference::Reference;
@@ -41,22 +41,22 @@ impl<'a> LegRoot<'a> {
         moved.conditions.longitudes = self.system.boundary(&self.x).longitudes;
         moved
             .conditions
-            .springs
+            .terms
             .iter_mut()
             .zip(self.system.parameters(&self.x))
-            .for_each(|(own, &rest)| own.rest = rest);
+            .for_each(|(own, &centre)| own.centre = centre);
         moved
     }
 
     /// The same with those of the switches and of the states too.
-    pub fn at_rest(&self) -> Shooting<'a> {
-        let moved = |springs: &SwitchSprings| match springs.are_joints {
-            true => springs.at(springs.starts_on(), self.system.switch_places(&self.x)),
-            false => Reference::of_root(self).switch_springs(springs.stiffness).located(),
+    pub fn centred(&self) -> Shooting<'a> {
+        let moved = |terms: &SwitchTerms| match terms.are_nodes {
+            true => terms.at(terms.starts_on(), self.system.switch_places(&self.x)),
+            false => Reference::of_root(self).switch_terms(terms.weight).located(),
         };
         Shooting {
-            switch_springs: self.system.switch_springs.as_ref().map(moved),
-            tether_rests: self.system.tether_rests.as_ref().map(|_| self.x.clone()),
+            switch_terms: self.system.switch_terms.as_ref().map(moved),
+            state_centres: self.system.state_centres.as_ref().map(|_| self.x.clone()),
             ..self.recentred()
         }
     }
@@ -64,20 +64,19 @@ impl<'a> LegRoot<'a> {
     /// Whether the slopes that the proximal terms balance are negligible, or at a rough root small enough.
     pub fn is_stationary(&self) -> bool {
         let (Self { system, x, .. }, is_exact) = (self, self.system.is_exact);
-        let slopes = system.conditions.springs.iter().zip(system.parameters(x));
-        let slopes =
-            slopes.map(|(spring, &parameter)| spring.pull(parameter) * if is_exact { spring.natural } else { 1.0 });
-        largest(slopes.chain(system.tether_pulls(x).into_iter().map(|pull| pull.1)))
+        let slopes = system.conditions.terms.iter().zip(system.parameters(x));
+        let slopes = slopes.map(|(term, &parameter)| term.slope(parameter) * if is_exact { term.natural } else { 1.0 });
+        largest(slopes.chain(system.state_slopes(x).into_iter().map(|slope| slope.1)))
             < if is_exact { NEGLIGIBLE } else { STATIONARY }
     }
 
     /// The equations of the next step. Its reference is that of this root.
     fn next<'r>(&self, reference: &'r Reference, weight: f64) -> Draft<'a, 'r> {
         let mut system = self.recentred();
-        for spring in system.conditions.springs.iter_mut().filter(|spring| spring.stiffness > 0.0) {
-            spring.stiffness = (PARAMETERS_PER_SWITCH * weight).max(LEAST_PARAMETER_WEIGHT);
+        for term in system.conditions.terms.iter_mut().filter(|term| term.weight > 0.0) {
+            term.weight = (PARAMETERS_PER_SWITCH * weight).max(LEAST_PARAMETER_WEIGHT);
         }
-        system.switch_springs = system.switch_springs.map(|_| reference.switch_springs(weight));
+        system.switch_terms = system.switch_terms.map(|_| reference.switch_terms(weight));
         Draft { system, reference, structure: Structure::of(&self.system, &self.x) }
     }
 }
@@ -85,7 +84,7 @@ impl<'a> LegRoot<'a> {
 /// Gives the lowest root that was reached, which need not be stationary.
 pub fn descend<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
     let is_stationary = |root: &Root| root.legs.iter().all(LegRoot::is_stationary);
-    let switches_weight = root.legs[0].system.switch_springs.as_ref().map(|springs| springs.stiffness);
+    let switches_weight = root.legs[0].system.switch_terms.as_ref().map(|terms| terms.weight);
     if switches_weight.is_none() && is_stationary(&root) {
         return root;
     }
@@ -104,8 +103,7 @@ pub fn descend<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
         let mut drafts = Vec::from_iter(root.legs.iter().zip(&references).map(|(leg, own)| leg.next(own, weight)));
         drafts.iter_mut().for_each(|draft| draft.system.derivative_steps = derivative_steps);
         let is_hard = |draft: &Draft| {
-            draft.system.switch_springs.as_ref().is_some_and(|own| own.are_joints)
-                || draft.system.tether_rests.is_some()
+            draft.system.switch_terms.as_ref().is_some_and(|own| own.are_nodes) || draft.system.state_centres.is_some()
         };
         let budget = if drafts.iter().any(is_hard) || newton.tour.is_some() { STAGE } else { QUICK };
         let next =
@@ -132,10 +130,10 @@ pub fn descend<'a>(newton: &mut Newton, mut root: Root<'a>) -> Root<'a> {
 
 /// The least weight that keeps the moves of the switches short, where S is wrong by up to `error`.
 fn least_weight(reference: &Reference, error: f64) -> f64 {
-    match reference.switch_springs(1.0) {
+    match reference.switch_terms(1.0) {
         // A new arc under a light weight can come out with a negative length, by trading it against a free phase.
-        springs if springs.are_joints => reference.pull.max(0.25 * error) / LONGEST_MOVE,
-        springs => reference.pull / (LONGEST_MOVE * springs.mean_burn().min(1.0)),
+        terms if terms.are_nodes => reference.imbalance.max(0.25 * error) / LONGEST_MOVE,
+        terms => reference.imbalance / (LONGEST_MOVE * terms.mean_burn().min(1.0)),
     }
 }
 
@@ -147,7 +145,7 @@ fn is_lower(root: &Root, old: &[Reference], new: &[Reference]) -> bool {
         root.legs[leg].system.conditions.formulation.mission.schedule.times(&own[leg].boundary.parameters)[side]
     };
     let [before, after] = [old, new].map(|own| match first.conditions.formulation.mission.objective {
-        Objective::MinFuel => old[0].stations[0].point[super::hamiltonian::MASS] - own[last].final_mass(),
+        Objective::MinFuel => old[0].samples[0].point[super::hamiltonian::MASS] - own[last].final_mass(),
         Objective::MinTime => time(own, last, 1) - time(own, 0, 0),
     });
     after - before <= COST_NOISE * before.abs() + NEGLIGIBLE || first.law.smoothing() > 0.0

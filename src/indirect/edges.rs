@@ -43,7 +43,7 @@ pub enum Edge {
 }
 
 /// Follows whether the engine may be on.
-pub struct Lookout<'a> {
+pub struct EventDetector<'a> {
     formulation: &'a Formulation<'a>,
     /// The edges still to come, last first.
     ahead: Vec<CoastEdge>,
@@ -56,7 +56,7 @@ pub struct Lookout<'a> {
 /// The independent variable, the point and its rates.
 pub type Moving<'a> = (f64, &'a Point<f64>, &'a Point<f64>);
 
-impl<'a> Lookout<'a> {
+impl<'a> EventDetector<'a> {
     /// `ends` are the times of departure and arrival.
     pub fn new(formulation: &'a Formulation<'a>, ends: [f64; 2], at: f64, point: &Point<f64>) -> Self {
         let now = formulation.independent.swap(at, &part(point, 0)).0;

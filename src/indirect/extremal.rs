@@ -1,12 +1,12 @@
 //! A root of the shooting equations: its control, and the check of Pontryagin's conditions along it.
 
 use super::hamiltonian::MASS;
-use super::joint::{Joint, MULTIPLIER};
+use super::joint::{MULTIPLIER, ShootingNode};
 use super::newton::LegRoot;
 use super::propagate::{Propagator, Shot};
 use super::shooting::Shooting;
-use super::springs::Spring;
-use super::survey::Survey;
+use super::springs::ProximalTerm;
+use super::survey::Audit;
 use crate::dynamics::ANGLE;
 use crate::formulation::Formulation;
 use crate::mission::end::ARRIVAL;
@@ -57,12 +57,12 @@ pub struct Extremal {
     /// The canonical delta-v or flight time.
     pub objective: f64,
     pub trajectory: Trajectory,
-    /// The derivative of the objective by the count, in radians, with the ripple of the last revolution averaged out.
+    /// The derivative of the objective by the count, in radians, with the short-period terms of the last revolution averaged out.
     pub count_slope: f64,
     /// The part of the residual that is not that of the parameters' transversality.
     state_residual: f64,
-    /// The most by which a minimum radius pulls, where it can only push.
-    pull: f64,
+    /// The most by which the multiplier of a contact point is negative.
+    wrong_multiplier: f64,
     /// The cost of the passes through the shadow whose jumps were faded, and the whole cost. No more is gained by avoiding them.
     grazing_cost: [f64; 2],
 }
@@ -72,26 +72,26 @@ impl Extremal {
         let (formulation, arcs, propagator) =
             (system.conditions.formulation, system.arcs(x), system.propagator(system.parameters(x)));
         let (mission, boundary) = (formulation.mission, system.boundary(x));
-        let (times, mut survey) = (propagator.ends, Survey::new(formulation, &boundary, system.grazing));
+        let (times, mut audit) = (propagator.ends, Audit::new(formulation, &boundary, system.grazing));
         let mut shots = Vec::new();
         for arc in &arcs {
             shots.push(Propagator { law: arc.law, ..propagator }.shoot(
                 arc.span,
                 arc.start,
-                Some(&mut |stride, inside| survey.note(stride, inside)),
+                Some(&mut |step, inside| audit.note(step, inside)),
             )?);
         }
         let (mass, [state_residual, residual]) = (shots[shots.len() - 1].end[MASS], residuals(system, x, &shots));
         let report = IndirectReport {
             final_mass_kg: mass * mission.units.mass_kg,
-            costates: physical_costates(formulation, &survey.waypoints[0]),
+            costates: physical_costates(formulation, &audit.waypoints[0]),
             residual,
-            hamiltonian_drift: survey.hamiltonian_drift(),
-            switching_error: survey.wrong,
+            hamiltonian_drift: audit.hamiltonian_drift(),
+            switching_error: audit.wrong,
             smoothing: system.law.smoothing(),
             iterations,
             arcs: arcs.len(),
-            switching_function: std::mem::take(&mut survey.curve),
+            switching_function: std::mem::take(&mut audit.curve),
         };
         if !report.costates.iter().chain([&report.hamiltonian_drift, &report.switching_error]).all(|x| x.is_finite()) {
             return Err(Diverged);
@@ -103,16 +103,16 @@ impl Extremal {
             }
             Objective::MinTime => (duration, engine.rating.recip(), engine.rating * duration),
         };
-        let touches = system.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Touch(_)));
+        let contacts = system.indexed_nodes().filter(|(node, _)| matches!(node, ShootingNode::Contact(_)));
         Ok(Self {
             report,
-            path: InitialGuess { boundary, waypoints: std::mem::take(&mut survey.waypoints) },
+            path: InitialGuess { boundary, waypoints: std::mem::take(&mut audit.waypoints) },
             objective,
-            count_slope: -survey.mean_phase_costate() * per_cost,
+            count_slope: -audit.mean_phase_costate() * per_cost,
             state_residual,
-            pull: touches.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
-            grazing_cost: [survey.grazing_cost, cost],
-            trajectory: survey.finish(times[ARRIVAL]),
+            wrong_multiplier: contacts.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
+            grazing_cost: [audit.grazing_cost, cost],
+            trajectory: audit.finish(times[ARRIVAL]),
         })
     }
 
@@ -134,7 +134,7 @@ impl Extremal {
         };
         let launch = mission.tour.as_ref().and_then(|tour| tour.launch.as_ref());
         let kept = report.final_mass_kg / (mission.unspent_mass() * mission.units.mass_kg);
-        let (path, pull) = (first.path.clone(), worst(|leg| leg.pull));
+        let (path, wrong_multiplier) = (first.path.clone(), worst(|leg| leg.wrong_multiplier));
         let grazing_cost = [0, 1].map(|part| legs.iter().map(|leg| leg.grazing_cost[part]).sum());
         let legs = legs.into_iter().map(|leg| leg.trajectory).collect();
         let trajectory = Trajectory::joined(legs, launch.map(|_| mass * mission.units.mass_kg));
@@ -142,7 +142,7 @@ impl Extremal {
             Objective::MinFuel => -mission.engine.exhaust_speed * kept.ln(),
             Objective::MinTime => trajectory.duration_s() / mission.units.time_s,
         };
-        Self { report, path, objective, count_slope: 0.0, state_residual, pull, grazing_cost, trajectory }
+        Self { report, path, objective, count_slope: 0.0, state_residual, wrong_multiplier, grazing_cost, trajectory }
     }
 
     /// The share of the objective that the conditions leave open, to first order.
@@ -167,7 +167,7 @@ impl Extremal {
             ),
             ("the drift of the Hamiltonian", report.hamiltonian_drift, HAMILTONIAN_TOLERANCE),
             ("the throttle's disagreement with the switching function", report.switching_error, SWITCHING_TOLERANCE),
-            ("the pull of a minimum radius", self.pull, RESIDUAL_TOLERANCE),
+            ("the wrong sign of a minimum radius's multiplier", self.wrong_multiplier, RESIDUAL_TOLERANCE),
             (
                 "the share of the cost that is owed to passes which graze the shadow",
                 self.grazing_share(),
@@ -179,16 +179,16 @@ impl Extremal {
     }
 }
 
-/// The largest residual with no springs, without and with those of the parameters. Each is in canonical units, but
+/// The largest residual with no proximal terms, without and with those of the parameters. Each is in canonical units, but
 /// that of the fast state is a share of its range.
 fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
-    let mut free = Shooting { tether_rests: None, ..system.clone() };
-    free.conditions.springs.fill(Spring::NONE);
+    let mut free = Shooting { state_centres: None, ..system.clone() };
+    free.conditions.terms.fill(ProximalTerm::NONE);
     let mut residuals = free.residuals(x, shots);
     let unit = |i: usize| if i == ANGLE { system.sizes[0] } else { system.sizes[i] };
     (0..6).for_each(|i| residuals[i] *= unit(i));
-    system.indexed_joints().for_each(|(_, range)| (0..14).for_each(|i| residuals[range.start + i] *= unit(i)));
-    let parameters = 7..7 + free.conditions.springs.len();
+    system.indexed_nodes().for_each(|(_, range)| (0..14).for_each(|i| residuals[range.start + i] *= unit(i)));
+    let parameters = 7..7 + free.conditions.terms.len();
     let states =
         residuals.iter().enumerate().filter(|(row, _)| !parameters.contains(row)).map(|(_, residual)| *residual);
     [largest(states), largest(residuals.iter().copied())]

@@ -118,9 +118,9 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
             frame: &formulation.frame,
         };
         for force in &forces.0 {
-            let pull = force.gradient::<C, T, P>(&situation);
-            let work = crate::numerics::vector::dot(&lifted(&leverage), &pull);
-            acceleration = add(&acceleration, &[pull[0].value, pull[1].value, pull[2].value]);
+            let slope = force.gradient::<C, T, P>(&situation);
+            let work = crate::numerics::vector::dot(&lifted(&leverage), &slope);
+            acceleration = add(&acceleration, &[slope[0].value, slope[1].value, slope[2].value]);
             for i in 0..6 {
                 slopes[i] = slopes[i] + work.slope[i];
             }

@@ -1,6 +1,6 @@
 //! The shots of the shooting equations, and their Jacobian: from the transition matrices of the arcs, or by differences.
 
-use super::joint::{Joint, PLACE};
+use super::joint::{PLACE, ShootingNode};
 use super::propagate::{Propagator, Shot};
 use super::sensitivity::{Change, DATES, end_rates, transition};
 use super::shooting::Shooting;
@@ -59,12 +59,12 @@ impl Shooting<'_> {
         let steps = if is_long { 1 } else { self.derivative_steps };
         let transitions = each_arc(shots, |index, shot| transition(&stepper, shot, steps, index == 0 && is_fixed));
         let rates = |arc: usize| end_rates(&propagator, &shots[arc]);
-        let (by_outcome, joints) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_joints()));
+        let (by_outcome, nodes) = (self.by_outcome(x, shots), Vec::from_iter(self.indexed_nodes()));
         let mut matrix = Matrix::zeros(x.len());
-        self.tethers().into_iter().for_each(|(column, row, slope)| matrix.add(row, column, slope));
+        self.state_terms().into_iter().for_each(|(column, row, slope)| matrix.add(row, column, slope));
         // Adds what follows from an unknown that moves the end of an arc, and its prices, by `change`.
         let spread = |matrix: &mut Matrix, column: usize, arc: usize, mut change: Change| {
-            if let Some((_, rows)) = joints.get(arc) {
+            if let Some((_, rows)) = nodes.get(arc) {
                 (0..14)
                     .for_each(|i| matrix.add(rows.start + i, column, std::mem::take(&mut change[i]) / self.sizes[i]));
             }
@@ -95,7 +95,7 @@ impl Shooting<'_> {
             let residuals = self.boundary_residuals(&moved, &outcome);
             residuals.iter().enumerate().for_each(|(row, residual)| matrix.add(row, column, residual.slope[0]));
         }
-        for (index, (joint, range)) in joints.iter().enumerate() {
+        for (index, (node, range)) in nodes.iter().enumerate() {
             for (own, column) in range.clone().enumerate() {
                 if own < PLACE {
                     spread(&mut matrix, column, index + 1, transitions[index + 1].column(own) * self.sizes[own]);
@@ -103,13 +103,13 @@ impl Shooting<'_> {
                     spread(&mut matrix, column, index, rates(index)[1]);
                     spread(&mut matrix, column, index + 1, -transitions[index + 1] * rates(index + 1)[0]);
                 }
-                if let Joint::Fixed(_) = joint {
+                if let ShootingNode::Fixed(_) = node {
                     matrix.add(column, column, -1.0);
                     continue;
                 }
                 let moved = seeded(&x.as_slice()[range.clone()], Some(own));
                 let residuals =
-                    joint.residuals(formulation, self.switch_springs.as_ref(), &moved, &self.sizes, &shots[index].end);
+                    node.residuals(formulation, self.switch_terms.as_ref(), &moved, &self.sizes, &shots[index].end);
                 range.clone().zip(residuals).for_each(|(row, residual)| matrix.add(row, column, residual.slope[0]));
             }
         }

@@ -16,7 +16,7 @@ type FlatShot<'a> = &'a dyn Fn() -> [Vec<f64>; 2];
 impl Shooter<'_> {
     fn single_shooting(&self, initial: &InitialGuess) -> Option<(Shooting<'_>, DVector<f64>)> {
         let reference = Reference::of_guess(&self.formulation, initial);
-        divide(&self.equations_for(&reference, 1, 0.0), &reference, &Structure { arcs: 1, touches: Vec::new() })
+        divide(&self.equations_for(&reference, 1, 0.0), &reference, &Structure { arcs: 1, contacts: Vec::new() })
     }
 
     pub fn visit_kernels(&self, initial: &InitialGuess, visit: &mut dyn FnMut(&str, &dyn Fn())) {
@@ -34,8 +34,8 @@ impl Shooter<'_> {
         let shooting = Shooting { tolerance: 1e-8, ..shooting };
         let fly = || shooting.residual(&x).and_then(|(_, mut shots)| shots.pop());
         let Some(shot) = fly() else { return };
-        let arcs = shot.strides.chunk_by(|a, b| a.throttle == b.throttle);
-        let edges = arcs.map(|arc| arc[0].span[0]).chain(shot.strides.last().map(|last| last.span[1]));
+        let arcs = shot.steps.chunk_by(|a, b| a.throttle == b.throttle);
+        let edges = arcs.map(|arc| arc[0].span[0]).chain(shot.steps.last().map(|last| last.span[1]));
         visit(shot.first().start.into_iter().chain(edges).collect(), &|| {
             let Some(shot) = fly() else { return Default::default() };
             let slopes = transition(&shooting.propagator(&initial.boundary.parameters), &shot, 1, true);

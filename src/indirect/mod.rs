@@ -1,7 +1,7 @@
 //! The indirect method: shooting on the state and costate equations of Pontryagin's principle.
 //!
 //! From the bottom up: `hamiltonian` and `edges` give the equations along a path, `propagate` and `sensitivity` fly
-//! them, `shooting` sets the arcs against `conditions` and each `joint`, and `newton` solves that. `continuation`,
+//! them, `shooting` sets the arcs against `conditions` and each `node`, and `newton` solves that. `continuation`,
 //! `settle` and `burns` lead from one root to the next, in the order that `refine` and `ways` choose.
 //! `tour_equations` joins the equations of several legs, and `tour` leads those to a root.
 

@@ -151,7 +151,7 @@ impl<'a> Newton<'a> {
         factors: Option<Factors>,
         budget: Budget,
     ) -> Option<Root<'s>> {
-        let arcs: usize = legs.iter().map(|leg| leg.0.joints.len() + 1).sum();
+        let arcs: usize = legs.iter().map(|leg| leg.0.nodes.len() + 1).sum();
         let (tolerance, first_radius) =
             (sought_residual(legs.iter().map(|leg| &leg.0)), budget.first_radius * (arcs as f64).sqrt());
         let budget = Budget { tolerance, first_radius, ..budget };

@@ -1,10 +1,10 @@
 //! From a first root to an extremal: down the smoothing, to a minimum of the cost, and to full accuracy.
 
-use super::continuation::{narrow_grazing, sharpen};
+use super::continuation::{narrow_grazing, remove_smoothing};
 use super::descent::descend;
 use super::extremal::Extremal;
 use super::newton::{LegRoot, Newton, QUICK, Root, STAGE, exact};
-use super::springs::Spring;
+use super::springs::ProximalTerm;
 use super::throttle::Law;
 use super::tour_equations::TourEquations;
 use crate::formulation::legs::Legs;
@@ -13,7 +13,7 @@ use crate::numerics::dogleg::Equations;
 
 /// The extremal of a root, with a throttle no smoother than `last_smoothing` as far as that can be reached.
 pub fn polish(newton: &mut Newton, mission: &Mission, root: Root, last_smoothing: f64) -> Option<Extremal> {
-    let mut root = sharpen(newton, root, last_smoothing);
+    let mut root = remove_smoothing(newton, root, last_smoothing);
     if root.is_reversed() {
         return None;
     }
@@ -22,7 +22,7 @@ pub fn polish(newton: &mut Newton, mission: &Mission, root: Root, last_smoothing
         root = narrow_grazing(newton, root);
         root = descend(newton, root);
     }
-    let posed = root.legs.iter().map(|leg| (exact(leg.at_rest()), leg.x.clone())).collect();
+    let posed = root.legs.iter().map(|leg| (exact(leg.centred()), leg.x.clone())).collect();
     // Short burns can trade places at almost no cost, and a step along such a valley first raises the residual.
     let budget = if root.legs.iter().any(|leg| matches!(leg.system.first_law(), Law::Held(_))) { STAGE } else { QUICK };
     let root = newton.run(posed, Some(&root.multipliers), root.factors.take(), budget)?;
@@ -39,7 +39,7 @@ pub fn polish(newton: &mut Newton, mission: &Mission, root: Root, last_smoothing
 /// The extremal of a tour. Its residual is that with no proximal terms.
 fn joined(mission: &Mission, tour: &Legs, root: Root, iterations: usize) -> Option<Extremal> {
     let mut legs = Vec::from_iter(root.legs.iter().map(|leg| (leg.system.clone(), leg.x.clone())));
-    legs.iter_mut().for_each(|leg| leg.0.conditions.springs.fill(Spring::NONE));
+    legs.iter_mut().for_each(|leg| leg.0.conditions.terms.fill(ProximalTerm::NONE));
     let (equations, x) = TourEquations::new(tour, legs, Some(&root.multipliers))?;
     // The last steps leave the links a little room, which the check of a date would not.
     let mut parameters = equations.parameters(&x);

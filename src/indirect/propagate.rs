@@ -2,8 +2,8 @@
 //!
 //! A shot is flown in plain numbers, and its steps are kept for `sensitivity`.
 
-use super::burns::{SwitchSprings, spring_pull, spring_term};
-use super::edges::{CoastEdge, Edge, Lookout, jump, shadow_surface, steepness};
+use super::burns::{SwitchTerms, proximal_gain, proximal_jump};
+use super::edges::{CoastEdge, Edge, EventDetector, jump, shadow_surface, steepness};
 use super::hamiltonian::{COSTATES, MASS, Point, field, moving, primer, switching, thrust_limit};
 use super::throttle::{Law, Throttle};
 use crate::dynamics::ANGLE;
@@ -36,7 +36,7 @@ pub enum Event {
 
 /// One step of a shot.
 #[derive(Clone, Copy, Debug)]
-pub struct Stride {
+pub struct Step {
     pub span: [f64; 2],
     pub start: Point<f64>,
     pub throttle: Throttle,
@@ -44,14 +44,14 @@ pub struct Stride {
     pub is_clear: bool,
     /// What happened just before it.
     pub event: Option<Event>,
-    /// Where S has a peak of the wrong sign within it, which the springs keep from being an arc, and its height.
+    /// Where S has a peak of the wrong sign within it, which the proximal terms keep from being an arc, and its height.
     pub peak: Option<(f64, f64)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Shot {
     pub end: Point<f64>,
-    pub strides: Vec<Stride>,
+    pub steps: Vec<Step>,
     /// The derivatives of the cost by the dates of departure and arrival, through the forced coasts that move with them.
     pub prices: [f64; 2],
     /// The steepness of the flattest edge of the shadow at which the engine stops or starts.
@@ -59,22 +59,22 @@ pub struct Shot {
 }
 
 impl Shot {
-    pub fn first(&self) -> &Stride {
-        &self.strides[0]
+    pub fn first(&self) -> &Step {
+        &self.steps[0]
     }
 
-    pub fn last(&self) -> &Stride {
-        &self.strides[self.strides.len() - 1]
+    pub fn last(&self) -> &Step {
+        &self.steps[self.steps.len() - 1]
     }
 }
 
-type Visitor<'a> = &'a mut dyn FnMut(&Stride, &Interpolant<14>);
+type Visitor<'a> = &'a mut dyn FnMut(&Step, &Interpolant<14>);
 
 /// What all the shots of one evaluation share.
 pub struct Propagator<'a> {
     pub formulation: &'a Formulation<'a>,
     pub law: Law,
-    pub switch_springs: Option<&'a SwitchSprings>,
+    pub switch_terms: Option<&'a SwitchTerms>,
     pub accuracy: Accuracy,
     /// The times of departure and arrival.
     pub ends: [f64; 2],
@@ -85,28 +85,28 @@ pub struct Propagator<'a> {
 }
 
 impl Propagator<'_> {
-    /// Flies from `start` over `span`. `visit`, if given, sees each stride with the solution along it.
+    /// Flies from `start` over `span`. `visit`, if given, sees each step with the solution along it.
     pub fn shoot(&self, span: [f64; 2], start: Point<f64>, mut visit: Option<Visitor>) -> Result<Shot, Diverged> {
         let (formulation, law) = (self.formulation, self.law);
-        let mut lookout = Lookout::new(formulation, self.ends, span[0], &start);
+        let mut detector = EventDetector::new(formulation, self.ends, span[0], &start);
         let lit = |at: f64, point: &Point<f64>| law.throttle(self.switching(at, point));
-        let mut throttle = if lookout.is_clear() { lit(span[0], &start) } else { Throttle::Off };
+        let mut throttle = if detector.is_clear() { lit(span[0], &start) } else { Throttle::Off };
         if matches!(law, Law::Held(_)) && (-MAX_STEP_ANGLE..=0.0).contains(&(span[1] - span[0])) && visit.is_none() {
             return Ok(self.step_back(throttle, span, start));
         }
         let mut integrator = Integrator::new(span[0], start, FIRST_STEP, self.accuracy);
-        let mut shot = Shot { end: start, strides: Vec::new(), prices: [0.0; 2], flattest: f64::INFINITY };
+        let mut shot = Shot { end: start, steps: Vec::new(), prices: [0.0; 2], flattest: f64::INFINITY };
         let (mut trend, mut event, mut last_rates) = (Trend::default(), None, None);
         while integrator.at < span[1] {
             let rate = |at: f64, point: &Point<f64>| field(formulation, throttle, at, point);
-            let (from, before, is_clear) = (integrator.at, integrator.state, lookout.is_clear());
+            let (from, before, is_clear) = (integrator.at, integrator.state, detector.is_clear());
             let is_watched = is_clear && law != Law::Full;
             let first = is_watched.then(|| {
                 *trend.known.get_or_insert_with(|| self.switching_and_rate(from, &before, &rate(from, &before)))
             });
             integrator.step_size =
                 integrator.step_size.min(self.longest_step(&before)).min(trend.longest_step(throttle));
-            let corner = self.switch_springs.map_or(f64::INFINITY, |springs| springs.next_corner(from));
+            let corner = self.switch_terms.map_or(f64::INFINITY, |terms| terms.next_corner(from));
             if law == Law::Full && is_clear {
                 let rates = last_rates.take().unwrap_or_else(|| rate(from, &before));
                 integrator.step_size = integrator.step_size.min(self.longest_steering_step(from, &before, &rates));
@@ -124,24 +124,24 @@ impl Propagator<'_> {
                 trend = Trend { known: Some(last), bend: (last.1 - first.1).abs() / (to - from) };
                 let sign = if throttle == Throttle::Full { 1.0 } else { -1.0 };
                 let own = [first, last].map(|(value, rate)| (sign * value, sign * rate));
-                let may_hide = self.switch_springs.is_some() || matches!(law, Law::Held(_));
+                let may_hide = self.switch_terms.is_some() || matches!(law, Law::Held(_));
                 if may_hide && own[0].1 < 0.0 && own[1].1 > 0.0 && may_cross(own, to - from) {
                     let lowest =
                         minimum(|at| sign * switching(formulation, at, &inside().state(at)), from, to, PEAK_PASSES);
                     peak = (lowest.1 < 0.0).then_some((lowest.0, -lowest.1));
                 }
-                let lift = self.switch_springs.map_or([0.0; 2], |springs| [from, to].map(|at| springs.bias(at)));
+                let lift = self.switch_terms.map_or([0.0; 2], |terms| [from, to].map(|at| terms.bias(at)));
                 let ends = [(first, lift[0]), (last, lift[1])].map(|((value, rate), own)| {
                     (sign * (value + own), sign * (rate + (lift[1] - lift[0]) / (to - from)))
                 });
                 let margin = |at: f64| sign * self.switching(at, &inside().state(at));
                 (law == Law::BangBang && may_cross(ends, to - from)).then(|| first_crossing(margin, from, to))?
             });
-            let edge = lookout.first_edge([(from, &before, first_rates), (to, &integrator.state, end_rates)], &inside);
+            let edge = detector.first_edge([(from, &before, first_rates), (to, &integrator.state, end_rates)], &inside);
             let stop = switch.map(|at| (at, None)).into_iter().chain(edge.map(|(at, edge)| (at, Some(edge))));
             let stop = stop.min_by(|a, b| a.0.total_cmp(&b.0));
             let span = [from, stop.map_or(to, |stop| stop.0)];
-            let stride = Stride {
+            let step = Step {
                 span,
                 start: before,
                 throttle,
@@ -150,15 +150,15 @@ impl Propagator<'_> {
                 peak: peak.filter(|peak| peak.0 < span[1]),
             };
             if let Some(visit) = visit.as_mut() {
-                visit(&stride, inside());
+                visit(&step, inside());
             }
-            shot.strides.push(stride);
+            shot.steps.push(step);
             let Some((at, edge)) = stop else {
                 last_rates = Some(*end_rates);
                 continue;
             };
             let mut point = inside().state(at);
-            lookout.stop_at(edge);
+            detector.stop_at(edge);
             trend.known = None;
             match edge {
                 None => {
@@ -166,7 +166,7 @@ impl Propagator<'_> {
                     self.switch(throttle, at, &mut point);
                     event = Some(Event::Switch);
                 }
-                Some(edge) if is_clear != lookout.is_clear() => {
+                Some(edge) if is_clear != detector.is_clear() => {
                     let lit = if is_clear { throttle } else { lit(at, &point) };
                     self.cross(edge, lit, at, &mut point, &mut shot);
                     (throttle, event) = (if is_clear { Throttle::Off } else { lit }, Some(Event::Edge(edge, lit)));
@@ -175,21 +175,21 @@ impl Propagator<'_> {
             }
             integrator.restart(at, point);
         }
-        if shot.strides.is_empty() { Err(Diverged) } else { Ok(Shot { end: integrator.state, ..shot }) }
+        if shot.steps.is_empty() { Err(Diverged) } else { Ok(Shot { end: integrator.state, ..shot }) }
     }
 
     /// An arc whose switches have passed each other, which Newton's method must be able to cross.
     fn step_back(&self, throttle: Throttle, span: [f64; 2], start: Point<f64>) -> Shot {
         let rate = |at: f64, point: &Point<f64>| field(self.formulation, throttle, at, point);
-        let stride = Stride { span, start, throttle, is_clear: true, event: None, peak: None };
+        let step = Step { span, start, throttle, is_clear: true, event: None, peak: None };
         let end = quick_step(&rate, span[0], &start, span[1] - span[0]);
-        Shot { end, strides: vec![stride], prices: [0.0; 2], flattest: f64::INFINITY }
+        Shot { end, steps: vec![step], prices: [0.0; 2], flattest: f64::INFINITY }
     }
 
-    /// What decides the throttle: S, with the bias of the switches' springs.
+    /// What decides the throttle: S, with the bias of the switches' proximal terms.
     pub fn switching<T: Real>(&self, at: T, point: &Point<T>) -> T {
         let own = switching(self.formulation, at, point);
-        self.switch_springs.map_or(own, |springs| own + springs.bias(at))
+        self.switch_terms.map_or(own, |terms| own + terms.bias(at))
     }
 
     /// S itself and its rate, at a point that moves with `rates`.
@@ -201,15 +201,15 @@ impl Propagator<'_> {
     /// T gain(S): what the engine takes off the Hamiltonian.
     pub fn thrust_term<T: Real>(&self, throttle: Throttle, at: T, point: &Point<T>) -> T {
         let gain =
-            throttle.gain(switching(self.formulation, at, point)) + spring_term(self.switch_springs, throttle, at);
+            throttle.gain(switching(self.formulation, at, point)) + proximal_gain(self.switch_terms, throttle, at);
         thrust_limit(self.formulation, at, point) * gain
     }
 
     /// Switches to a throttle.
     pub fn switch<T: Real>(&self, throttle: Throttle, at: T, point: &mut Point<T>) {
-        if let Some(springs) = self.switch_springs {
-            let pull = spring_pull(self.formulation, throttle == Throttle::Full, springs.bias(at), at, point);
-            point[COSTATES + ANGLE] = point[COSTATES + ANGLE] + pull;
+        if let Some(terms) = self.switch_terms {
+            let jump = proximal_jump(self.formulation, throttle == Throttle::Full, terms.bias(at), at, point);
+            point[COSTATES + ANGLE] = point[COSTATES + ANGLE] + jump;
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::edges::{Edge, jump, shadow_surface};
 use super::hamiltonian::{COSTATES, Point, field, switching};
-use super::propagate::{Event, Propagator, Shot, Stride};
+use super::propagate::{Event, Propagator, Shot, Step};
 use super::throttle::Throttle;
 use crate::numerics::dual::Jet;
 use crate::numerics::integrator::quick_step;
@@ -20,12 +20,12 @@ pub type Transition = SMatrix<f64, 16, 16>;
 pub const DATES: usize = 14;
 const LANES: usize = 8;
 
-/// The derivatives of the end and the prices by the start and the dates, in so many steps to a stride. With
+/// The derivatives of the end and the prices by the start and the dates, in so many substeps to a step. With
 /// `costates_only`, no other column is filled.
-pub fn transition(propagator: &Propagator, shot: &Shot, steps: usize, costates_only: bool) -> Transition {
+pub fn transition(propagator: &Propagator, shot: &Shot, substeps: usize, costates_only: bool) -> Transition {
     let mut matrix = Transition::zeros();
     for &first in if costates_only { &[COSTATES][..] } else { &[0, LANES] } {
-        matrix.fixed_columns_mut::<LANES>(first).copy_from(&widest(Columns { propagator, shot, steps, first }));
+        matrix.fixed_columns_mut::<LANES>(first).copy_from(&widest(Columns { propagator, shot, substeps, first }));
     }
     matrix
 }
@@ -44,7 +44,7 @@ pub fn end_rates(propagator: &Propagator, shot: &Shot) -> [Change; 2] {
 struct Columns<'a> {
     propagator: &'a Propagator<'a>,
     shot: &'a Shot,
-    steps: usize,
+    substeps: usize,
     first: usize,
 }
 
@@ -52,44 +52,46 @@ impl Packable for Columns<'_> {
     type Output = SMatrix<f64, 16, LANES>;
 
     fn run<Q: Quad>(self) -> Self::Output {
-        let Self { propagator, shot, steps, first } = self;
+        let Self { propagator, shot, substeps, first } = self;
         if const { Q::IS_USUAL } {
             let end =
-                carry(propagator, shot, steps, |index| Packed::<Pair<Q>>::variable(0.0, index.wrapping_sub(first)));
+                carry(propagator, shot, substeps, |index| Packed::<Pair<Q>>::variable(0.0, index.wrapping_sub(first)));
             return SMatrix::from_fn(|row, lane| end[row].slope(lane));
         }
         // Column by column is slower, but for the few processors that need it, it spares a third of the build.
         let column = |lane| {
-            carry(propagator, shot, steps, |index| Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == first + lane))
+            carry(propagator, shot, substeps, |index| {
+                Jet::<f64, 1>::variable(0.0, 0) * f64::from(index == first + lane)
+            })
         };
         SMatrix::from(std::array::from_fn(|lane| column(lane).map(|end| end.slope[0])))
     }
 }
 
 /// The end and the prices of a shot, with the derivatives that `seed` gives to the start and the dates.
-fn carry<T: Real>(propagator: &Propagator, shot: &Shot, steps: usize, seed: impl Fn(usize) -> T) -> [T; 16] {
+fn carry<T: Real>(propagator: &Propagator, shot: &Shot, substeps: usize, seed: impl Fn(usize) -> T) -> [T; 16] {
     let mut carried = Carried {
         point: std::array::from_fn(&seed),
         dates: [DATES, DATES + 1].map(&seed),
         prices: [T::constant(0.0); 2],
     };
     let mut before = Throttle::Off;
-    for stride in &shot.strides {
+    for step in &shot.steps {
         // The values are those of the shot, which are the more exact. Only the costates jump at an event.
         let restore = |point: &mut Point<T>, rows: Range<usize>| {
-            rows.for_each(|i| point[i] = point[i] - point[i].value() + stride.start[i])
+            rows.for_each(|i| point[i] = point[i] - point[i].value() + step.start[i])
         };
-        if let Some(event) = stride.event {
+        if let Some(event) = step.event {
             restore(&mut carried.point, 0..COSTATES);
-            carried.cross(propagator, event, before, stride);
+            carried.cross(propagator, event, before, step);
         }
         restore(&mut carried.point, 0..DATES);
-        let rate = |at, point: &Point<_>| field(propagator.formulation, stride.throttle, at, point);
-        let size = (stride.span[1] - stride.span[0]) / steps as f64;
-        for step in 0..steps {
-            carried.point = quick_step(&rate, stride.span[0] + size * step as f64, &carried.point, size);
+        let rate = |at, point: &Point<_>| field(propagator.formulation, step.throttle, at, point);
+        let size = (step.span[1] - step.span[0]) / substeps as f64;
+        for substep in 0..substeps {
+            carried.point = quick_step(&rate, step.span[0] + size * substep as f64, &carried.point, size);
         }
-        before = stride.throttle;
+        before = step.throttle;
     }
     std::array::from_fn(|row| carried.point.get(row).copied().unwrap_or_else(|| carried.prices[row - DATES]))
 }
@@ -101,14 +103,13 @@ struct Carried<T> {
 }
 
 impl<T: Real> Carried<T> {
-    fn cross(&mut self, propagator: &Propagator, event: Event, before: Throttle, stride: &Stride) {
-        let (formulation, at, here) = (propagator.formulation, stride.span[0], values(&self.point));
+    fn cross(&mut self, propagator: &Propagator, event: Event, before: Throttle, step: &Step) {
+        let (formulation, at, here) = (propagator.formulation, step.span[0], values(&self.point));
         if event == Event::Edge(Edge::Shadow, Throttle::Off) && propagator.thrust_term(Throttle::Off, at, &here) == 0.0
         {
             return;
         }
-        let (old, new) =
-            (field(formulation, before, at, &here), field(formulation, stride.throttle, at, &stride.start));
+        let (old, new) = (field(formulation, before, at, &here), field(formulation, step.throttle, at, &step.start));
         let (fixed, pace) = (T::constant(at), formulation.independent.swap(1.0, &part(&old, 0)).0);
         let shadow = matches!(event, Event::Edge(Edge::Shadow, _)).then(|| shadow_surface(formulation, at, &here));
         let shadow = shadow.flatten().map(|surface| surface.expansion(formulation, at, &here));
@@ -119,12 +120,11 @@ impl<T: Real> Carried<T> {
                 (edge.side.map_or(time, |side| time - self.dates[side]), pace)
             }
             _ => {
-                let stiffening = propagator
-                    .switch_springs
-                    .map_or(0.0, |springs| springs.bias(Jet::<f64, 1>::variable(at, 0)).slope[0]);
+                let bias_rate =
+                    propagator.switch_terms.map_or(0.0, |terms| terms.bias(Jet::<f64, 1>::variable(at, 0)).slope[0]);
                 (
                     switching(formulation, fixed, &self.point),
-                    propagator.switching_and_rate(at, &here, &old).1 + stiffening,
+                    propagator.switching_and_rate(at, &here, &old).1 + bias_rate,
                 )
             }
         };
@@ -145,7 +145,7 @@ impl<T: Real> Carried<T> {
             (Event::Edge(Edge::Coast(edge), lit), _) if let Some(side) = edge.side => {
                 self.prices[side] = self.prices[side] + propagator.price(edge, lit, delay + at, &self.point);
             }
-            (Event::Switch, _) => propagator.switch(stride.throttle, delay + at, &mut self.point),
+            (Event::Switch, _) => propagator.switch(step.throttle, delay + at, &mut self.point),
             _ => {}
         }
         (0..14).for_each(|i| self.point[i] = self.point[i] - delay * new[i]);

@@ -8,7 +8,7 @@ use super::newton::Effort;
 use super::reference::Reference;
 
 use super::shooting::Shooting;
-use super::springs::first_springs;
+use super::springs::first_terms;
 use super::starts::Unknowns;
 use super::throttle::Law;
 use crate::dynamics::{ANGLE, Coordinates};
@@ -57,20 +57,20 @@ impl Shooter<'_> {
             IndependentVariable::Time => 1.0,
         };
         sizes[ANGLE] = (range / (arcs as f64).sqrt()).max(1.0);
-        let springs = first_springs(formulation, boundary, delta_v.max(formulation.mission.engine.rating));
+        let terms = first_terms(formulation, boundary, delta_v.max(formulation.mission.engine.rating));
         Shooting {
             conditions: Conditions {
                 formulation,
                 longitudes: boundary.longitudes,
-                springs,
+                terms,
                 cut: self.cut_ends(),
                 has_dry_mass: false,
                 is_linked: false,
             },
             law: Law::BangBang,
-            switch_springs: None,
-            tether_rests: None,
-            joints: Vec::new(),
+            switch_terms: None,
+            state_centres: None,
+            nodes: Vec::new(),
             fixed_arcs: 1,
             unknowns: Unknowns::Costates,
             normal: None,
@@ -86,7 +86,7 @@ impl Shooter<'_> {
     /// The equations for a reference, with unknowns in the sizes by which it changes them.
     pub(super) fn equations_for(&self, reference: &Reference, arcs: usize, smoothing: f64) -> Shooting<'_> {
         let mission = self.formulation.mission;
-        let delta_v = mission.engine.exhaust_speed * (reference.stations[0].point[MASS] / reference.final_mass()).ln();
+        let delta_v = mission.engine.exhaust_speed * (reference.samples[0].point[MASS] / reference.final_mass()).ln();
         let mut system = self.equations(&reference.boundary, arcs, delta_v);
         let is_timed = mission.objective == Objective::MinTime;
         system.conditions.has_dry_mass = is_timed && reference.final_mass() < mission.dry_mass * (1.0 + NEAR_LIMIT);
@@ -107,7 +107,7 @@ impl Shooter<'_> {
             && (least * (1.0 + NEAR_LIMIT)..most * (1.0 - NEAR_LIMIT)).contains(&(arrival - departure))
         {
             let first: [f64; 6] =
-                std::array::from_fn(|i| reference.stations[0].point[COSTATES + i] / system.sizes[COSTATES + i]);
+                std::array::from_fn(|i| reference.samples[0].point[COSTATES + i] / system.sizes[COSTATES + i]);
             system.normal = Some(first.map(|costate| costate / first.iter().map(|x| x * x).sum::<f64>()));
         }
         system

@@ -1,15 +1,15 @@
 //! The shooting equations, over one arc or many.
 //!
-//! The unknowns are the seven costates at departure, the free parameters, and those of each joint between arcs. The
-//! equations are the boundary conditions, and those of each joint.
+//! The unknowns are the seven costates at departure, the free parameters, and those of each node between arcs. The
+//! equations are the boundary conditions, and those of each node.
 
-use super::burns::{SwitchSprings, spring_term};
+use super::burns::{SwitchTerms, proximal_gain};
 use super::conditions::{Conditions, Outcome};
 use super::edges::arrive_at_edge;
 use super::hamiltonian::{COSTATES, Point};
-use super::joint::{Joint, PLACE};
+use super::joint::{PLACE, ShootingNode};
 use super::propagate::{Propagator, Shot};
-use super::springs::Spring;
+use super::springs::ProximalTerm;
 use super::starts::Unknowns;
 use super::throttle::{Law, Throttle};
 use crate::formulation::BoundaryParameters;
@@ -31,11 +31,11 @@ const SPARE_RADIANS: f64 = 10.0;
 pub struct Shooting<'a> {
     pub conditions: Conditions<'a>,
     pub law: Law,
-    pub switch_springs: Option<SwitchSprings>,
-    /// The unknowns at which the `tethers` are at rest, if there are any.
-    pub tether_rests: Option<DVector<f64>>,
-    pub joints: Vec<Joint>,
-    /// The arcs into which fixed joints would cut the whole, if none gave way to one that moves.
+    pub switch_terms: Option<SwitchTerms>,
+    /// The unknowns at which the proximal terms of the states are centred, if there are any.
+    pub state_centres: Option<DVector<f64>>,
+    pub nodes: Vec<ShootingNode>,
+    /// The arcs into which fixed nodes would cut the whole, if none gave way to one that moves.
     pub fixed_arcs: usize,
     /// How the first seven unknowns stand for the costates.
     pub unknowns: Unknowns,
@@ -63,16 +63,16 @@ pub struct Arc {
 }
 
 impl Shooting<'_> {
-    /// The number of unknowns before those of the joints.
+    /// The number of unknowns before those of the nodes.
     pub(super) fn head(&self) -> usize {
-        7 + self.conditions.springs.len()
+        7 + self.conditions.terms.len()
     }
 
-    /// Each joint, with the range of its unknowns and of its equations.
-    pub fn indexed_joints(&self) -> impl Iterator<Item = (Joint, Range<usize>)> {
-        self.joints.iter().scan(self.head(), |next, &joint| {
-            *next += joint.unknowns();
-            Some((joint, *next - joint.unknowns()..*next))
+    /// Each node, with the range of its unknowns and of its equations.
+    pub fn indexed_nodes(&self) -> impl Iterator<Item = (ShootingNode, Range<usize>)> {
+        self.nodes.iter().scan(self.head(), |next, &node| {
+            *next += node.unknowns();
+            Some((node, *next - node.unknowns()..*next))
         })
     }
 
@@ -101,7 +101,7 @@ impl Shooting<'_> {
         Propagator {
             formulation,
             law: self.law,
-            switch_springs: self.located_springs(),
+            switch_terms: self.located_terms(),
             accuracy,
             ends,
             cut,
@@ -109,18 +109,18 @@ impl Shooting<'_> {
         }
     }
 
-    fn located_springs(&self) -> Option<&SwitchSprings> {
-        self.switch_springs.as_ref().filter(|springs| !springs.are_joints)
+    fn located_terms(&self) -> Option<&SwitchTerms> {
+        self.switch_terms.as_ref().filter(|terms| !terms.are_nodes)
     }
 
     pub fn first_law(&self) -> Law {
-        let held = self.switch_springs.as_ref().filter(|springs| springs.are_joints);
-        held.map_or(self.law, |springs| Law::Held(springs.starts_on()))
+        let held = self.switch_terms.as_ref().filter(|terms| terms.are_nodes);
+        held.map_or(self.law, |terms| Law::Held(terms.starts_on()))
     }
 
-    /// The places of the switches that are joints.
+    /// The places of the switches that are nodes.
     pub fn switch_places(&self, x: &DVector<f64>) -> Vec<f64> {
-        let switches = self.indexed_joints().filter(|(joint, _)| matches!(joint, Joint::Switch { .. }));
+        let switches = self.indexed_nodes().filter(|(node, _)| matches!(node, ShootingNode::Switch { .. }));
         switches.map(|(_, range)| x[range.start + PLACE]).collect()
     }
 
@@ -128,10 +128,10 @@ impl Shooting<'_> {
         let (first, start) = self.conditions.start(&self.costates(x.as_slice()), self.parameters(x));
         let last = self.conditions.end(ARRIVAL, self.parameters(x)).0;
         let mut arcs = vec![Arc { span: [first, last], start, law: self.first_law() }];
-        for (index, (joint, range)) in self.indexed_joints().enumerate() {
-            let (at, start) = joint.locate(&x.as_slice()[range], &self.sizes);
+        for (index, (node, range)) in self.indexed_nodes().enumerate() {
+            let (at, start) = node.locate(&x.as_slice()[range], &self.sizes);
             arcs[index].span[1] = at;
-            arcs.push(Arc { span: [at, last], start, law: joint.law_after(arcs[index].law) });
+            arcs.push(Arc { span: [at, last], start, law: node.law_after(arcs[index].law) });
         }
         arcs
     }
@@ -143,10 +143,10 @@ impl Shooting<'_> {
             throttle => throttle,
         });
         let prices = [DEPARTURE, ARRIVAL].map(|side| shots.iter().map(|shot| shot.prices[side]).sum());
-        let springs = self.located_springs();
+        let terms = self.located_terms();
         let biases = [(DEPARTURE, ends[DEPARTURE].span[0]), (ARRIVAL, ends[ARRIVAL].span[1])].map(|(side, at)| {
             if ends[side].is_clear && !self.conditions.cut[side] {
-                spring_term(springs, throttles[side], at)
+                proximal_gain(terms, throttles[side], at)
             } else {
                 0.0
             }
@@ -178,16 +178,16 @@ impl Shooting<'_> {
     /// The residuals that the shots from these unknowns leave.
     pub fn residuals(&self, x: &DVector<f64>, shots: &[Shot]) -> DVector<f64> {
         let mut residuals = self.boundary_residuals(&x.as_slice()[..self.head()], &self.outcome(shots));
-        for ((joint, range), shot) in self.indexed_joints().zip(shots) {
-            residuals.extend(joint.residuals(
+        for ((node, range), shot) in self.indexed_nodes().zip(shots) {
+            residuals.extend(node.residuals(
                 self.conditions.formulation,
-                self.switch_springs.as_ref(),
+                self.switch_terms.as_ref(),
                 &x.as_slice()[range],
                 &self.sizes,
                 &shot.end,
             ));
         }
-        self.tether_pulls(x).into_iter().for_each(|(row, pull)| residuals[row] += pull);
+        self.state_slopes(x).into_iter().for_each(|(row, slope)| residuals[row] += slope);
         DVector::from_vec(residuals)
     }
 
@@ -202,7 +202,7 @@ impl Shooting<'_> {
         if free.normal.take().is_none() {
             return 1.0;
         }
-        free.conditions.springs.fill(Spring::NONE);
+        free.conditions.terms.fill(ProximalTerm::NONE);
         (1.0 - free.residuals(x, shots)[self.duration_row()] / self.conditions.formulation.mission.engine.rating)
             .recip()
     }
@@ -212,19 +212,19 @@ impl Shooting<'_> {
     pub fn release_normal(&mut self, x: &mut DVector<f64>, shots: &[Shot]) -> f64 {
         let factor = self.normal_factor(x, shots);
         self.normal = None;
-        let of_joints = self
-            .indexed_joints()
+        let of_nodes = self
+            .indexed_nodes()
             .flat_map(|(_, range)| range.clone().skip(COSTATES).filter(move |&index| index != range.start + PLACE));
-        (0..7).chain(of_joints).for_each(|index| x[index] *= factor.abs());
+        (0..7).chain(of_nodes).for_each(|index| x[index] *= factor.abs());
         factor
     }
 
     /// Whether the band of grazing passes bears on these shots at all.
     pub fn is_grazing(&self, shots: &[Shot]) -> bool {
         let last = &shots[shots.len() - 1];
-        let (stride, formulation) = (last.last(), self.conditions.formulation);
+        let (step, formulation) = (last.last(), self.conditions.formulation);
         let is_at_edge =
-            || arrive_at_edge(formulation, stride.throttle, self.grazing, stride.span[1], &mut last.end.clone()) < 1.0;
-        shots.iter().any(|shot| shot.flattest < self.grazing) || stride.throttle != Throttle::Off && is_at_edge()
+            || arrive_at_edge(formulation, step.throttle, self.grazing, step.span[1], &mut last.end.clone()) < 1.0;
+        shots.iter().any(|shot| shot.flattest < self.grazing) || step.throttle != Throttle::Off && is_at_edge()
     }
 }

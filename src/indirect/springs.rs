@@ -1,8 +1,8 @@
 //! Proximal terms on the boundary parameters.
 //!
-//! The cost can be flat in a date, or ripple in a phase, and its slope then has no isolated root, or has one on every
-//! crest. So each parameter is tied by a spring to where it was, which gives one root close by. Moving the springs
-//! along and slackening them then goes downhill, to a minimum.
+//! The cost can be flat in a date, or wavy in a phase, and its slope then has no isolated root, or has one on every
+//! crest. So the cost gets a weight times the square of each parameter's distance from a centre, which gives one root
+//! close by. Moving the centres along and lowering the weights then goes downhill, to a minimum.
 
 use crate::dynamics::ANGLE;
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -11,64 +11,64 @@ use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::vector::split;
 
-/// The first stiffness of each kind of parameter, against its natural curvature. A smooth throttle favours a longer
+/// The first weight of each kind of parameter, against its natural curvature. A smooth throttle favours a longer
 /// flight, so dates are all but held. A phase starts in its trough, and must give way where the flight time is
 /// all but tied to the count. An excess velocity needs
 /// one only where it is not used in full.
-const DATE_STIFFNESS: f64 = 100.0;
-const PHASE_STIFFNESS: f64 = 0.3;
-const ELEMENT_STIFFNESS: f64 = 0.1;
-const EXCESS_STIFFNESS: f64 = 0.1;
+const DATE_WEIGHT: f64 = 100.0;
+const PHASE_WEIGHT: f64 = 0.3;
+const ELEMENT_WEIGHT: f64 = 0.1;
+const EXCESS_WEIGHT: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Spring {
-    pub rest: f64,
+pub struct ProximalTerm {
+    pub centre: f64,
     /// The size that the curvature of the cost along this parameter usually has.
     pub natural: f64,
     /// As a multiple of that.
-    pub stiffness: f64,
+    pub weight: f64,
 }
 
-impl Spring {
+impl ProximalTerm {
     /// Leaves the true condition, unscaled.
-    pub const NONE: Self = Self { rest: 0.0, natural: 1.0, stiffness: 0.0 };
+    pub const NONE: Self = Self { centre: 0.0, natural: 1.0, weight: 0.0 };
 
     /// The slope of the cost that it balances, against the natural curvature.
-    pub fn pull(&self, parameter: f64) -> f64 {
-        self.stiffness * (self.rest - parameter)
+    pub fn slope(&self, parameter: f64) -> f64 {
+        self.weight * (self.centre - parameter)
     }
 }
 
-/// Springs at rest at these parameters, for a transfer of about this delta-v.
-pub fn first_springs(formulation: &Formulation, boundary: &BoundaryParameters, delta_v: f64) -> Vec<Spring> {
+/// Proximal terms centred on these parameters, for a transfer of about this delta-v.
+pub fn first_terms(formulation: &Formulation, boundary: &BoundaryParameters, delta_v: f64) -> Vec<ProximalTerm> {
     let mission = formulation.mission;
     let (dates, rating) = (mission.parameters_of(DEPARTURE).start, mission.engine.rating.min(1.0));
-    let mut kinds = vec![(rating, DATE_STIFFNESS); dates];
+    let mut kinds = vec![(rating, DATE_WEIGHT); dates];
     if mission.objective == Objective::MinTime {
         // The condition on the flight time is what gives the costates their size.
-        kinds.iter_mut().rev().enumerate().for_each(|(back, kind)| kind.1 = PHASE_STIFFNESS * f64::from(back > 0));
+        kinds.iter_mut().rev().enumerate().for_each(|(back, kind)| kind.1 = PHASE_WEIGHT * f64::from(back > 0));
     }
     for side in [DEPARTURE, ARRIVAL] {
         let (end, range) = (&mission.ends[side], mission.parameters_of(side));
-        let ripple = ripple(formulation, boundary, side);
+        let phase_curvature = phase_curvature(formulation, boundary, side);
         kinds.extend(range.clone().map(|index| match index {
-            _ if end.excess_speed > 0.0 && index < range.start + 3 => (1.0, EXCESS_STIFFNESS),
-            _ if end.has_free_phase() && index + 1 == range.end => (ripple, PHASE_STIFFNESS),
+            _ if end.excess_speed > 0.0 && index < range.start + 3 => (1.0, EXCESS_WEIGHT),
+            _ if end.has_free_phase() && index + 1 == range.end => (phase_curvature, PHASE_WEIGHT),
             _ => {
                 let [slow, along] = leverage(formulation, boundary, side, index);
-                // The node of a nearly equatorial orbit is a second phase, and must not undo the spring of the first.
-                let as_phase = ripple * along * along * PHASE_STIFFNESS / ELEMENT_STIFFNESS;
-                (rating + slow * slow / delta_v + as_phase, ELEMENT_STIFFNESS)
+                // The node of a nearly equatorial orbit is a second phase, and must not undo the proximal term of the first.
+                let as_phase = phase_curvature * along * along * PHASE_WEIGHT / ELEMENT_WEIGHT;
+                (rating + slow * slow / delta_v + as_phase, ELEMENT_WEIGHT)
             }
         }));
     }
-    let spring = |(&rest, (natural, stiffness))| Spring { rest, natural, stiffness };
-    boundary.parameters.iter().zip(kinds).map(spring).collect()
+    let term = |(&centre, (natural, weight))| ProximalTerm { centre, natural, weight };
+    boundary.parameters.iter().zip(kinds).map(term).collect()
 }
 
-/// The delta-v that the engine and the other forces give in a radian of an end's orbit. Mean elements follow the ripple of
+/// The delta-v that the engine and the other forces give in a radian of an end's orbit. Mean elements follow the short-period terms of
 /// those forces, and so do not feel it.
-fn ripple(formulation: &Formulation, boundary: &BoundaryParameters, side: usize) -> f64 {
+fn phase_curvature(formulation: &Formulation, boundary: &BoundaryParameters, side: usize) -> f64 {
     let (mission, position) = (formulation.mission, split(&formulation.mission.end(side, &boundary.parameters).0).0);
     let disturbance = if mission.ends[side].is_mean() { 0.0 } else { formulation.disturbance(boundary, side) };
     ((mission.engine.rating + disturbance) / mission.model.orbital_rate(&position)).min(1.0)

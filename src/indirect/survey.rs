@@ -4,7 +4,7 @@ use super::edges::{Edge, shadow_surface, steepness};
 use super::hamiltonian::{
     COSTATES, MASS, MASS_COSTATE, Point, costate_unit, field, hamiltonian, primer, switching, thrust_limit,
 };
-use super::propagate::{Event, Stride};
+use super::propagate::{Event, Step};
 use super::throttle::Throttle;
 use crate::dynamics::ANGLE;
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -23,7 +23,7 @@ const CHECKS: [f64; 5] = [7.0 / 90.0, 32.0 / 90.0, 12.0 / 90.0, 32.0 / 90.0, 7.0
 /// The drift of the Hamiltonian is measured against no smaller a term than this, below which it is all rounding.
 const LEAST_TERM: f64 = 1e-3;
 
-pub struct Survey<'a> {
+pub struct Audit<'a> {
     formulation: &'a Formulation<'a>,
     departure: f64,
     last_revolution: f64,
@@ -46,7 +46,7 @@ pub struct Survey<'a> {
     pub waypoints: Vec<Waypoint>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Audit<'a> {
     pub fn new(formulation: &'a Formulation<'a>, boundary: &BoundaryParameters, grazing: f64) -> Self {
         Self {
             formulation,
@@ -65,18 +65,18 @@ impl<'a> Survey<'a> {
         }
     }
 
-    pub fn note(&mut self, stride: &Stride, inside: &Interpolant<14>) {
-        let (formulation, &Stride { span: [from, to], throttle, .. }) = (self.formulation, stride);
+    pub fn note(&mut self, step: &Step, inside: &Interpolant<14>) {
+        let (formulation, &Step { span: [from, to], throttle, .. }) = (self.formulation, step);
         let has_clock = !formulation.mission.forces.are_steady();
         let time = |at: f64| formulation.independent.swap(at, &part(&inside.state(at), 0)).0;
-        if let Some(Event::Edge(edge, _)) = stride.event {
-            let rate = shadow_surface(formulation, from, &stride.start)
-                .map(|shadow| shadow.at(formulation, from, &stride.start).rate);
+        if let Some(Event::Edge(edge, _)) = step.event {
+            let rate = shadow_surface(formulation, from, &step.start)
+                .map(|shadow| shadow.at(formulation, from, &step.start).rate);
             self.grazing.1 = edge == Edge::Shadow
-                && rate.is_some_and(|rate| steepness(formulation, from, &stride.start, rate) < self.grazing.0);
+                && rate.is_some_and(|rate| steepness(formulation, from, &step.start, rate) < self.grazing.0);
         }
-        if self.grazing.1 && !stride.is_clear {
-            let gain = thrust_limit(formulation, from, &stride.start) * switching(formulation, from, &stride.start);
+        if self.grazing.1 && !step.is_clear {
+            let gain = thrust_limit(formulation, from, &step.start) * switching(formulation, from, &step.start);
             self.grazing_cost += gain.max(0.0) * (time(to) - time(from));
         }
         for (check, weight) in CHECKS.into_iter().enumerate() {
@@ -85,7 +85,7 @@ impl<'a> Survey<'a> {
             let (value, (time, x)) =
                 (switching(formulation, at, &point), formulation.independent.swap(at, &part(&point, 0)));
             let wrong = match throttle {
-                Throttle::Off if stride.is_clear => value.max(0.0),
+                Throttle::Off if step.is_clear => value.max(0.0),
                 Throttle::Full => (-value).max(0.0),
                 _ => 0.0,
             };
@@ -103,13 +103,13 @@ impl<'a> Survey<'a> {
         }
         let end = inside.state(to);
         let [first, last] =
-            [(from, &stride.start), (to, &end)].map(|(at, point)| hamiltonian(formulation, throttle, at, point));
+            [(from, &step.start), (to, &end)].map(|(at, point)| hamiltonian(formulation, throttle, at, point));
         self.drift[0] += last - first;
         self.drift[1] = largest(self.drift);
         self.term =
             largest([self.term, last, formulation.mission.engine.rating * norm(&primer(formulation, to, &end))]);
-        self.record(stride, inside);
-        self.add_waypoint(throttle, from, &stride.start);
+        self.record(step, inside);
+        self.add_waypoint(throttle, from, &step.start);
         self.add_waypoint(throttle, to, &end);
     }
 
@@ -136,7 +136,7 @@ impl<'a> Survey<'a> {
         hamiltonian(formulation, throttle, later, &moved).slope[0] * pace
     }
 
-    fn record(&mut self, &Stride { span, throttle, .. }: &Stride, inside: &Interpolant<14>) {
+    fn record(&mut self, &Step { span, throttle, .. }: &Step, inside: &Interpolant<14>) {
         let formulation = self.formulation;
         let locate = |at: f64, point: &Point<f64>| formulation.independent.swap(at, &part(point, 0));
         if throttle == Throttle::Off {

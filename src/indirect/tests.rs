@@ -1,9 +1,6 @@
 //! The state and costate equations, their sensitivities, and the costate mapping.
 
-use super::Shooter;
-use super::burns::SwitchSprings;
 use super::hamiltonian::{Point, hamiltonian};
-use super::joint::Joint;
 use super::propagate::{Propagator, Shot};
 use super::sensitivity::transition;
 use super::throttle::{Law, Throttle};
@@ -14,9 +11,8 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::units::Units;
 use crate::numerics::integrator::Accuracy;
 use crate::problem::Problem;
-use crate::watch::Watch;
 use approx::assert_abs_diff_eq;
-use nalgebra::{DVector, Matrix6, SMatrix, Vector6};
+use nalgebra::{Matrix6, SMatrix, Vector6};
 
 const START: Point<f64> = [0.8, 0.3, -0.1, 0.1, 0.05, 0.7, 1.0, -0.45, 0.2, 0.1, 0.3, -0.1, 0.02, 0.05];
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-13, max_steps: 10_000 };
@@ -31,7 +27,7 @@ fn problems() -> [Problem; 3] {
 
 fn propagator<'a>(formulation: &'a Formulation<'a>, law: Law) -> Propagator<'a> {
     let (ends, cut) = ([0.0, 1e3], [false; 2]);
-    Propagator { formulation, law, switch_springs: None, accuracy: ACCURACY, ends, cut, grazing: 0.02 }
+    Propagator { formulation, law, switch_terms: None, accuracy: ACCURACY, ends, cut, grazing: 0.02 }
 }
 
 fn shot(formulation: &Formulation, law: Law, start: Point<f64>) -> Shot {
@@ -62,8 +58,8 @@ fn the_transition_matrix_jumps_at_switches_as_differences_do_and_is_symplectic()
     for independent in [IndependentVariable::Longitude, IndependentVariable::Time] {
         let formulation = Formulation::new(&problem.mission, Coordinates::Equinoctial, independent);
         let nominal = shot(&formulation, Law::BangBang, START);
-        let switches = nominal.strides.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
-        assert!(switches >= 2 && nominal.strides.iter().any(|stride| stride.throttle == Throttle::Full));
+        let switches = nominal.steps.windows(2).filter(|pair| pair[0].throttle != pair[1].throttle).count();
+        assert!(switches >= 2 && nominal.steps.iter().any(|step| step.throttle == Throttle::Full));
         let matrix =
             transition(&propagator(&formulation, Law::BangBang), &nominal, 1, false).fixed_resize::<14, 14>(0.0);
         for column in 0..14 {

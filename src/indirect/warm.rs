@@ -1,16 +1,16 @@
 //! From the costates of an initial guess for each leg to an extremal.
 
 use super::active_set::{self, Draft};
-use super::burns::SWITCH_STIFFNESS;
+use super::burns::SWITCH_WEIGHT;
 use super::continuation::GRAZING;
-use super::division::{Structure, touches};
+use super::division::{Structure, contacts};
 use super::extremal::Extremal;
 use super::hamiltonian::MASS;
 use super::newton::{Effort, Newton, QUICK, STAGE};
 use super::polish::polish;
 use super::reference::Reference;
 use super::shooter::{Attempt, NEAR_LIMIT, Shooter};
-use super::springs::Spring;
+use super::springs::ProximalTerm;
 use super::throttle::Law;
 use crate::formulation::legs::Legs;
 use crate::formulation::{Formulation, options};
@@ -23,7 +23,7 @@ const SMOOTHINGS: [f64; 3] = [0.01, 0.1, 1.0];
 /// Below so many revolutions that is tried even after the switches have led to an optimum, as it often finds another.
 const BOTH_REVOLUTIONS: f64 = 10.0;
 /// The weights with which the states get proximal terms too, in the order that they are tried.
-const STATE_WEIGHTS: [f64; 2] = [SWITCH_STIFFNESS, 30.0 * SWITCH_STIFFNESS];
+const STATE_WEIGHTS: [f64; 2] = [SWITCH_WEIGHT, 30.0 * SWITCH_WEIGHT];
 /// Beyond so many revolutions single shooting is too sensitive to be worth a try.
 const SINGLE_SHOOTING_REVOLUTIONS: f64 = 40.0;
 /// The least number of arcs of multiple shooting.
@@ -83,7 +83,7 @@ impl Shooter<'_> {
 
     /// A better extremal with a burn in the coast that was cut off at one end, where S asks for one.
     fn with_burn_beyond(&self, newton: &mut Newton, known: &Extremal, side: usize) -> Option<Extremal> {
-        let longer = Reference::of_guess(&self.formulation, &known.path).with_escort(&self.formulation, side)?;
+        let longer = Reference::of_guess(&self.formulation, &known.path).with_end_coast(&self.formulation, side)?;
         let root = active_set::solve(newton, vec![self.draft(&longer, Strategy::Switches, false)], None, STAGE)?;
         polish(newton, self.formulation.mission, root, 0.0)
             .filter(|new| new.flaw().is_none() && new.objective < known.objective)
@@ -93,9 +93,9 @@ impl Shooter<'_> {
     fn reference(&self, guess: &InitialGuess, is_linked: bool) -> Reference {
         let mut reference = Reference::of_guess(&self.formulation, guess);
         for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| self.cut_ends()[side] && !is_linked) {
-            reference.cut_escort(&self.formulation, side);
+            reference.cut_end_coast(&self.formulation, side);
         }
-        reference.boundary.parameters.extend(is_linked.then_some(reference.stations[0].point[MASS]));
+        reference.boundary.parameters.extend(is_linked.then_some(reference.samples[0].point[MASS]));
         reference
     }
 
@@ -128,7 +128,7 @@ impl Shooter<'_> {
 
     fn draft<'r>(&self, reference: &'r Reference, strategy: Strategy, is_linked: bool) -> Draft<'_, 'r> {
         let many =
-            self.formulation.mission.model.shooting_arcs(reference.boundary.revolutions(), reference.stations.len());
+            self.formulation.mission.model.shooting_arcs(reference.boundary.revolutions(), reference.samples.len());
         let arcs = match self.options.shooting {
             Some(options::Shooting::Single) if !is_linked => 1,
             None if strategy == Strategy::Plain && !is_linked && self.takes_one_arc(reference) => 1,
@@ -141,19 +141,19 @@ impl Shooter<'_> {
         );
         match strategy {
             Strategy::Plain | Strategy::Smooth(_) => {}
-            Strategy::Switches => system.switch_springs = Some(reference.switch_springs(SWITCH_STIFFNESS)),
+            Strategy::Switches => system.switch_terms = Some(reference.switch_terms(SWITCH_WEIGHT)),
             Strategy::States(weight) => {
-                (system.switch_springs, system.tether_rests) =
-                    (Some(reference.switch_springs(weight)), Some(DVector::default()))
+                (system.switch_terms, system.state_centres) =
+                    (Some(reference.switch_terms(weight)), Some(DVector::default()))
             }
         }
         if is_linked {
             let conditions = &mut system.conditions;
-            conditions.springs.iter_mut().for_each(|spring| spring.stiffness = SWITCH_STIFFNESS);
-            conditions.springs.push(Spring::NONE);
+            conditions.terms.iter_mut().for_each(|term| term.weight = SWITCH_WEIGHT);
+            conditions.terms.push(ProximalTerm::NONE);
             (conditions.is_linked, conditions.cut, system.normal, system.grazing) = (true, [false; 2], None, GRAZING);
         }
-        let touches = touches(&system.propagator(&reference.boundary.parameters), reference, NEAR_LIMIT);
-        Draft { system, reference, structure: Structure { arcs, touches } }
+        let contacts = contacts(&system.propagator(&reference.boundary.parameters), reference, NEAR_LIMIT);
+        Draft { system, reference, structure: Structure { arcs, contacts } }
     }
 }

@@ -81,13 +81,13 @@ pub struct Goal {
     pub tolerance: f64,
     pub max_iterations: usize,
     /// What another candidate has reached. A run that cannot match it gives up.
-    pub rival: f64,
+    pub incumbent: f64,
 }
 
 impl Goal {
-    /// This tolerance, with no rival and as many iterations as the options allow.
+    /// This tolerance, with no incumbent and as many iterations as the options allow.
     pub fn within(tolerance: f64) -> Self {
-        Self { tolerance, max_iterations: usize::MAX, rival: f64::INFINITY }
+        Self { tolerance, max_iterations: usize::MAX, incumbent: f64::INFINITY }
     }
 }
 
@@ -96,7 +96,7 @@ pub enum Outcome {
     Converged,
     /// Converged, but to a trajectory that still needs virtual control.
     Infeasible,
-    Outclassed,
+    Pruned,
     /// Out of iterations or time, or no step is accepted any more.
     Unfinished,
 }
@@ -128,7 +128,7 @@ impl Algorithm {
         Self { region: rule.first(), convergence, trusts_next_step: false, rule, steps }
     }
 
-    /// Iterates until the goal is met or cannot be. Its rival is a merit.
+    /// Iterates until the goal is met or cannot be. Its incumbent is a merit.
     pub fn run(&mut self, problem: &mut impl Convexifiable, goal: Goal) -> Outcome {
         let mut rejections = 0;
         for iteration in 0..goal.max_iterations {
@@ -151,9 +151,9 @@ impl Algorithm {
             if self.has_converged(problem, goal.tolerance) {
                 return if self.convergence.is_feasible() { Outcome::Converged } else { Outcome::Infeasible };
             }
-            let is_lost = iteration >= MAX_ASTRAY && goal.rival.is_finite() && self.convergence.is_astray();
-            if is_lost || iteration > 0 && is_accepted && self.convergence.is_outclassed(goal.rival) {
-                return Outcome::Outclassed;
+            let is_lost = iteration >= MAX_ASTRAY && goal.incumbent.is_finite() && self.convergence.is_astray();
+            if is_lost || iteration > 0 && is_accepted && self.convergence.is_pruned(goal.incumbent) {
+                return Outcome::Pruned;
             }
         }
         Outcome::Unfinished

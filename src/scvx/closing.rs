@@ -42,7 +42,7 @@ impl Scvx<'_> {
     pub fn close(&mut self) -> Result<Finished, String> {
         let (gain_left, cost) = (self.algorithm.convergence.gain_left, self.cost());
         let mission = self.transcription.setup.formulation.mission;
-        let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).closing;
+        let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).restoration;
         let (proven, correction) = match self.restore_feasibility(accuracy) {
             Ok(proven) => (proven, None),
             Err(fault) if self.transcription.setup.watch.is_over() => return Err(fault),

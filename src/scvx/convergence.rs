@@ -137,11 +137,11 @@ impl Convergence {
         self.last_ratio > 1.0 + CURVED
     }
 
-    /// Whether the merit stays above a rival's even if it goes on falling several times as far as it just moved.
-    pub fn is_outclassed(&self, rival: f64) -> bool {
+    /// Whether the merit stays above the incumbent's even if it goes on falling several times as far as it just moved.
+    pub fn is_pruned(&self, incumbent: f64) -> bool {
         let is_stuck = self.is_hopeless() && self.merit > STUCK_SHARE * self.earlier_merit;
         let movement = self.last_gain.max((self.merit - self.earlier_merit).abs());
         let best_case = if is_stuck { STUCK_FLOOR * self.merit } else { self.merit - SAFETY * movement };
-        best_case > rival
+        best_case > incumbent
     }
 }

@@ -24,7 +24,7 @@ const LEAST_LOG_MASS: f64 = -3.0;
 
 /// The guess at a fraction of the angle swept.
 #[derive(Clone, Copy)]
-struct Station {
+struct Sample {
     elements: [f64; 6],
     log_mass: f64,
     /// Radial, transverse and normal, as a share of the engine's rating.
@@ -55,7 +55,7 @@ pub fn from_line(
         .max(LEAST_LOG_MASS);
     let waves =
         disturbance.map(|(height, mut random)| [[0.0; 2]; 5].map(|pair| pair.map(|_| random.uniform(-height, height))));
-    let station = |fraction: f64| {
+    let sample = |fraction: f64| {
         let mut elements = line.at(fraction);
         if let Some(waves) = waves {
             let [size, rest @ ..] =
@@ -65,14 +65,14 @@ pub fn from_line(
             elements[0] *= size.exp();
             (1..5).for_each(|i| elements[i] += room * rest[i - 1]);
         }
-        Station { elements, log_mass: fraction * log_mass, push: [0.0; 3] }
+        Sample { elements, log_mass: fraction * log_mass, push: [0.0; 3] }
     };
     lay_out(
         formulation,
         boundary,
         spacing,
         guess == Guess::Line && formulation.independent == IndependentVariable::Time,
-        station,
+        sample,
     )
 }
 
@@ -109,7 +109,7 @@ pub fn from_guess(
     let gaps = [0, 1].map(|side| {
         [0, 1, 2, 3, 4].map(|i| if i == 0 { line.ends[side][0].ln() } else { line.ends[side][i] } - own[side][i])
     });
-    let station = |fraction: f64| {
+    let sample = |fraction: f64| {
         let longitude = boundary.longitudes[0] + fraction * boundary.sweep();
         let [alike] = blend(&[own[0][ANGLE]], &[own[1][ANGLE]], fraction);
         // The orbit is that of the same share of the way; the thrust that of the same place on the nearest revolution.
@@ -118,9 +118,9 @@ pub fn from_guess(
         let (row, gap) = (row_at(alike), blend(&gaps[0], &gaps[1], fraction));
         let elements =
             [(row[0] + gap[0]).exp(), row[1] + gap[1], row[2] + gap[2], row[3] + gap[3], row[4] + gap[4], longitude];
-        Station { elements, log_mass: row[6], push: part(&row_at(same_place), 7) }
+        Sample { elements, log_mass: row[6], push: part(&row_at(same_place), 7) }
     };
-    lay_out(formulation, boundary, spacing, false, station)
+    lay_out(formulation, boundary, spacing, false, sample)
 }
 
 /// Picks the nodes, and gives each the time at which coasting would reach it, stretched to the flight time.
@@ -129,13 +129,13 @@ fn lay_out(
     boundary: &BoundaryParameters,
     spacing: Spacing,
     is_steady: bool,
-    station: impl Fn(f64) -> Station,
+    sample: impl Fn(f64) -> Sample,
 ) -> Iterate {
     let count = spacing.nodes(boundary.revolutions());
     let cells = OVERSAMPLING * count;
     let (mut weights, mut durations) = (Vec::new(), Vec::new());
     for cell in 0..cells {
-        let elements = station((cell as f64 + 0.5) / cells as f64).elements;
+        let elements = sample((cell as f64 + 0.5) / cells as f64).elements;
         let duration = if is_steady { 1.0 } else { time_per_radian(&elements) };
         durations.push(duration);
         weights.push(match (spacing, formulation.independent) {
@@ -147,7 +147,7 @@ fn lay_out(
     let ([start, end], times) = (formulation.mission.schedule.times(&boundary.parameters), Cumulative::of(durations));
     let node = |place: f64| {
         let time = start + (end - start) * times.share_at(place);
-        let Station { elements: mut x, log_mass, mut push } = station(place / cells as f64);
+        let Sample { elements: mut x, log_mass, mut push } = sample(place / cells as f64);
         if formulation.coordinates == Coordinates::Cartesian {
             x = Coordinates::Equinoctial.cartesian_of(&x);
             push = along(&Coordinates::Equinoctial.control_axes(&x), &push);

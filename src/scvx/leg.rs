@@ -10,7 +10,7 @@ use super::merit::Merit;
 use super::model::Model;
 use super::penalty::Penalty;
 use super::scaling::Scaling;
-use super::stiffness::Stiffness;
+use super::stiffness::ParameterWeights;
 use super::subproblem::{Proposal, Subproblem, Terms};
 use super::switching::Duals;
 use super::trust_region::Region;
@@ -24,7 +24,7 @@ pub struct Leg<'a> {
     pub penalty: Penalty,
     pub scaling: Scaling,
     pub model: Model,
-    stiffness: Stiffness,
+    parameter_weights: ParameterWeights,
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,
@@ -41,15 +41,19 @@ impl<'a> Leg<'a> {
         fidelity: Fidelity,
     ) -> Result<Self, Diverged> {
         let model = Model::new(&formulation, guess, &scaling, fidelity)?;
-        let ripple = if penalty.is_condensed() { Stiffness::ripple(model.iterate.boundary.revolutions()) } else { 0.0 };
-        let (stiffness, costates) =
-            (Stiffness::new(model.ends.len(), ripple), vec![State::zeros(); model.iterate.nodes.len()]);
+        let short_period = if penalty.is_condensed() {
+            ParameterWeights::of_a_phase(model.iterate.boundary.revolutions())
+        } else {
+            0.0
+        };
+        let (parameter_weights, costates) =
+            (ParameterWeights::new(model.ends.len(), short_period), vec![State::zeros(); model.iterate.nodes.len()]);
         Ok(Self {
             formulation,
             penalty,
             scaling,
             model,
-            stiffness,
+            parameter_weights,
             costates,
             virtual_control: 0.0,
             adjoint: Adjoint::default(),
@@ -102,8 +106,14 @@ impl<'a> Leg<'a> {
         factors: &[[f64; 6]],
     ) -> Subproblem<'_> {
         let duals = Duals { costates: &self.costates, adjoint: &self.adjoint };
-        let terms =
-            Terms { penalty: &self.penalty, region, radius, factors, stiffness: &self.stiffness.weights, duals };
+        let terms = Terms {
+            penalty: &self.penalty,
+            region,
+            radius,
+            factors,
+            parameter_weights: &self.parameter_weights.weights,
+            duals,
+        };
         Subproblem::new(program, &self.formulation, &self.model, &self.scaling, &terms)
     }
 
@@ -133,7 +143,7 @@ impl<'a> Leg<'a> {
             self.model = model;
         }
         if self.penalty.is_condensed() {
-            self.stiffness.learn(&proposal.step.parameters, &self.scaling.parameters);
+            self.parameter_weights.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
         if self.iterate().switches.is_none() {
             self.costates = proposal.costates;

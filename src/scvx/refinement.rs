@@ -143,7 +143,7 @@ impl Scvx<'_> {
         self.transcription.legs.iter().flat_map(|leg| &leg.adjoint.losses).sum()
     }
 
-    /// The derivative of the objective by the count, in radians, with the ripple of the last revolution averaged out.
+    /// The derivative of the objective by the count, in radians, with the short-period variation of the last revolution averaged out.
     pub fn count_slope(&self) -> f64 {
         let (leg, unit) = (self.transcription.last_leg(), self.transcription.scaling().cost_unit());
         let last = leg.iterate().last();

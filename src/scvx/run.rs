@@ -89,11 +89,11 @@ impl<'a> Scvx<'a> {
         }
     }
 
-    /// Runs the loop on the mesh at hand. The goal's rival is an [`objective`](Self::objective).
+    /// Runs the loop on the mesh at hand. The goal's incumbent is an [`objective`](Self::objective).
     pub fn converge(&mut self, goal: Goal) -> Outcome {
         let max_iterations = goal.max_iterations.min(self.transcription.setup.options.max_iterations);
-        let rival = goal.rival / self.transcription.scaling().cost_unit();
-        self.algorithm.run(&mut self.transcription, Goal { max_iterations, rival, ..goal })
+        let incumbent = goal.incumbent / self.transcription.scaling().cost_unit();
+        self.algorithm.run(&mut self.transcription, Goal { max_iterations, incumbent, ..goal })
     }
 
     pub fn has_converged(&self, tolerance: f64) -> bool {

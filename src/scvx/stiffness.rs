@@ -11,24 +11,24 @@ const LEAST_WEIGHT: f64 = 0.02;
 const MAX_WEIGHT: f64 = 1e3;
 /// A step below this share of the parameter's size is Clarabel's rounding, and tells nothing.
 const LEAST_STEP: f64 = 1e-5;
-/// The ripple of a free phase shows from so many revolutions on, gains a weight of one in so many more, and levels off.
-const RIPPLE_ONSET: f64 = 5.0;
-const RIPPLE_REVOLUTIONS: f64 = 10.0;
-const MAX_RIPPLE: f64 = 3.0;
+/// The short-period variation of a free phase shows from so many revolutions on, gains a weight of one in so many more, and levels off.
+const PHASE_ONSET: f64 = 5.0;
+const PHASE_REVOLUTIONS: f64 = 10.0;
+const MAX_PHASE_WEIGHT: f64 = 3.0;
 
-pub struct Stiffness {
+pub struct ParameterWeights {
     pub weights: Vec<f64>,
     last_steps: Vec<f64>,
 }
 
-impl Stiffness {
+impl ParameterWeights {
     pub fn new(parameters: usize, first_weight: f64) -> Self {
         Self { weights: vec![first_weight; parameters], last_steps: vec![0.0; parameters] }
     }
 
     /// The first weight on a spiral, where the cost of the last revolutions is all that a free phase changes.
-    pub fn ripple(revolutions: f64) -> f64 {
-        ((revolutions - RIPPLE_ONSET) / RIPPLE_REVOLUTIONS).clamp(0.0, MAX_RIPPLE)
+    pub fn of_a_phase(revolutions: f64) -> f64 {
+        ((revolutions - PHASE_ONSET) / PHASE_REVOLUTIONS).clamp(0.0, MAX_PHASE_WEIGHT)
     }
 
     /// Takes note of a proposed step. Under a weight w and a true curvature c, each step is 1 - c/w times the last.

@@ -50,7 +50,7 @@ pub struct Terms<'a> {
     /// For each segment, factors on them and divisors of the step weight. Those that are missing are one.
     pub factors: &'a [[f64; 6]],
     /// The curvature that each parameter has shown.
-    pub stiffness: &'a [f64],
+    pub parameter_weights: &'a [f64],
     pub duals: Duals<'a>,
 }
 
@@ -383,7 +383,7 @@ impl<'a> Subproblem<'a> {
 
     /// The trust region as a penalty: on the states at checkpoints, and on the controls for the states between.
     fn add_step_penalty(&self, program: &mut ConeProgram, terms: &Terms) {
-        let (weight, stiffness) = (terms.region.step_weight, terms.stiffness);
+        let (weight, parameter_weights) = (terms.region.step_weight, terms.parameter_weights);
         let (nodes, delta_v) = (&self.model.iterate.nodes, self.scaling.delta_v);
         let whole = nodes[nodes.len() - 1].at - nodes[0].at;
         for pair in self.checkpoints.windows(2) {
@@ -409,7 +409,7 @@ impl<'a> Subproblem<'a> {
         for (index, size) in self.scaling.parameters.iter().enumerate() {
             program.add_square(
                 self.parameters + index,
-                (PARAMETER_SHARES[0] * weight.min(1.0) + PARAMETER_SHARES[1] * weight + stiffness[index])
+                (PARAMETER_SHARES[0] * weight.min(1.0) + PARAMETER_SHARES[1] * weight + parameter_weights[index])
                     / (size * size),
                 0.0,
             );

@@ -1,6 +1,6 @@
 //! The candidates of a problem, its revolution counts: each sweeps a fixed angle more than the one below.
 //!
-//! Between fixed ends a count is a whole revolution. With a free phase it is half a revolution, because the cost then ripples
+//! Between fixed ends a count is a whole revolution. With a free phase it is half a revolution, because the cost then oscillates
 //! once or twice in each revolution and every trough is a local optimum.
 
 use crate::dynamics::Coordinates;

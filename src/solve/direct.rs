@@ -24,7 +24,7 @@ const CURVED_SHARE: f64 = 0.03;
 /// Beyond so many revolutions, neighbouring counts differ so little that one is the best guess for the next.
 pub const SPIRAL_REVOLUTIONS: f64 = 15.0;
 /// The runs that are finished when they are too close to tell apart.
-pub const MAX_FINALISTS: usize = 3;
+pub const MAX_CANDIDATES: usize = 3;
 /// Starts run together in batches of a fixed size, so that the answer does not depend on the threads.
 const BATCH: usize = 4;
 /// The share of the objective by which a run may trail the best and owe it all to the coarse mesh.
@@ -85,8 +85,9 @@ impl<'a> Direct<'a> {
     /// Adds runs from starts, batch by batch so that each can give up against the best before it. Best first.
     pub fn race<S: Sync>(&self, runs: &mut Vec<Scvx<'a>>, starts: &[S], guess: impl Fn(&S) -> Iterate + Sync) {
         for batch in starts.chunks(BATCH) {
-            let rival = runs.iter().filter(|run| run.is_feasible()).map(Scvx::objective).fold(f64::INFINITY, f64::min);
-            runs.par_extend(batch.par_iter().filter_map(|start| self.explore(guess(start), rival)));
+            let incumbent =
+                runs.iter().filter(|run| run.is_feasible()).map(Scvx::objective).fold(f64::INFINITY, f64::min);
+            runs.par_extend(batch.par_iter().filter_map(|start| self.explore(guess(start), incumbent)));
         }
         runs.order_by(|a, b| score(a).compare(&score(b)));
     }
@@ -113,8 +114,8 @@ impl<'a> Direct<'a> {
         self.setup.options.nodes.map_or(Spacing::Natural, Spacing::Even)
     }
 
-    /// Converges roughly from one guess, unless it falls behind `rival`.
-    pub fn explore(&self, guess: Iterate, rival: f64) -> Option<Scvx<'a>> {
+    /// Converges roughly from one guess, unless it falls behind `incumbent`.
+    pub fn explore(&self, guess: Iterate, incumbent: f64) -> Option<Scvx<'a>> {
         let revolutions = guess.boundary.revolutions();
 
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
@@ -122,13 +123,13 @@ impl<'a> Direct<'a> {
         let max_iterations = SEARCH_ITERATIONS * if is_unstable && !is_shot { 2 } else { 1 };
         let stated = self.setup.options.tolerance;
         let tolerance = stated.unwrap_or(SEARCH_TOLERANCE);
-        let goal = Goal { tolerance, max_iterations, rival: rival * (1.0 + COARSE_LOSS) };
+        let goal = Goal { tolerance, max_iterations, incumbent: incumbent * (1.0 + COARSE_LOSS) };
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()
             && stated.is_none()
             && !is_shot
             && revolutions < SPIRAL_REVOLUTIONS
-            && run.objective() < goal.rival
+            && run.objective() < goal.incumbent
         {
             run.converge(Goal {
                 tolerance: CURVED_SHARE * SEARCH_TOLERANCE,

@@ -42,7 +42,7 @@ pub fn is_wanted(problem: &Problem) -> bool {
 pub fn solve<'a>(problem: &'a Problem, watch: &'a Watch) -> Option<Averaged<'a>> {
     let formulation = problem.formulation();
     let plain = Averaged::solve(&formulation, watch, Counts::expected_duration(&formulation))?;
-    // Over a few revolutions the ripple is no small correction.
+    // Over a few revolutions the short-period terms are no small correction.
     let corrected = (plain.is_feasible && plain.revolutions() >= MANY_REVOLUTIONS).then(|| plain.corrected());
     let averaged = corrected.flatten().filter(|corrected| corrected.is_feasible).unwrap_or(plain);
     if averaged.is_feasible {

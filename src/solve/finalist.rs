@@ -19,7 +19,7 @@ const ESTIMATE_LOSS: f64 = 3e-3;
 const PENALTY_RAISES: usize = 3;
 const FEASIBILITY_TOLERANCE: f64 = 1e-4;
 
-pub struct Finalist<'a, 'b> {
+pub struct CandidateRun<'a, 'b> {
     direct: &'b Direct<'b>,
     run: &'b mut Scvx<'a>,
     outcome: Result<Solution, String>,
@@ -29,7 +29,7 @@ pub struct Finalist<'a, 'b> {
     path: Option<InitialGuess>,
 }
 
-impl<'a, 'b> Finalist<'a, 'b> {
+impl<'a, 'b> CandidateRun<'a, 'b> {
     /// Makes the run feasible, and shoots from its duals as they are.
     pub fn new(direct: &'b Direct<'b>, run: &'b mut Scvx<'a>) -> Self {
         let is_done = !make_feasible(direct, run);
@@ -41,9 +41,9 @@ impl<'a, 'b> Finalist<'a, 'b> {
             ),
             None => OUT_OF_REACH.into(),
         };
-        let mut finalist = Self { direct, run, outcome: Err(reason), is_done, path: None };
-        finalist.shoot();
-        finalist
+        let mut candidate = Self { direct, run, outcome: Err(reason), is_done, path: None };
+        candidate.shoot();
+        candidate
     }
 
     fn shoot(&mut self) {

@@ -1,7 +1,7 @@
-//! From rough runs to a solution: pick the finalists, finish them, and choose.
+//! From rough runs to a solution: pick the candidates, finish them, and choose.
 
-use super::direct::{COARSE_LOSS, Direct, MAX_FINALISTS, score};
-use super::finalist::Finalist;
+use super::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, score};
+use super::finalist::CandidateRun;
 use super::objective::{in_user_units, standing};
 use super::solution::OUT_OF_REACH;
 use super::solution::{Candidate, Solution};
@@ -41,15 +41,15 @@ fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
 fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     let mut rest = runs;
     let mut failure = None;
-    for _ in 0..MAX_FINALISTS {
-        let Some(leader) = rest.first().map(score) else { break };
-        let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_finalists(rest) };
-        let (finalists, others) = rest.split_at_mut(count);
-        match best_of(finish_together(direct, finalists)) {
+    for _ in 0..MAX_CANDIDATES {
+        let Some(first) = rest.first().map(score) else { break };
+        let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_candidates(rest) };
+        let (candidates, others) = rest.split_at_mut(count);
+        match best_of(finish_together(direct, candidates)) {
             Some(best) if best.flight.is_some() => return best,
             failed => failure = failure.or(failed),
         }
-        if !leader.is_feasible {
+        if !first.is_feasible {
             break;
         }
         rest = others;
@@ -61,16 +61,17 @@ pub fn best_of(solutions: Vec<Solution>) -> Option<Solution> {
     solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)))
 }
 
-/// Shoots from each finalist once, and then works further on those that could still beat the best optimum.
+/// Shoots from each candidate once, and then works further on those that could still beat the best optimum.
 fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
-    let mut finalists: Vec<_> = each(runs.iter_mut().collect(), |run| Finalist::new(direct, run));
-    let optimum = finalists.iter().filter(|own| own.is_done).map(Finalist::objective).fold(f64::INFINITY, f64::min);
-    let is_worth_more = |(index, own): &(usize, &mut Finalist)| match direct.leaves_valleys_to_the_shooter() {
+    let mut candidates: Vec<_> = each(runs.iter_mut().collect(), |run| CandidateRun::new(direct, run));
+    let optimum =
+        candidates.iter().filter(|own| own.is_done).map(CandidateRun::objective).fold(f64::INFINITY, f64::min);
+    let is_worth_more = |(index, own): &(usize, &mut CandidateRun)| match direct.leaves_valleys_to_the_shooter() {
         true => *index == 0 && optimum.is_infinite(),
         false => optimum.is_infinite() || own.prospect() < optimum,
     };
-    each(finalists.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());
-    finalists.into_iter().map(Finalist::solution).collect()
+    each(candidates.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());
+    candidates.into_iter().map(CandidateRun::solution).collect()
 }
 
 /// In parallel, unless there is one.
@@ -80,23 +81,23 @@ fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) ->
 
 /// Counts the runs that could end lowest, when each is only at the top of its valley.
 fn count_valleys(runs: &[Scvx]) -> usize {
-    let is_rival = |run: &&Scvx| run.is_feasible() && run.objective() < VALLEY_DEPTH * runs[0].objective();
-    runs.iter().take(MAX_VALLEYS).take_while(is_rival).count().max(1)
+    let is_close = |run: &&Scvx| run.is_feasible() && run.objective() < VALLEY_DEPTH * runs[0].objective();
+    runs.iter().take(MAX_VALLEYS).take_while(is_close).count().max(1)
 }
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.
-fn gather_finalists(runs: &mut [Scvx]) -> usize {
+fn gather_candidates(runs: &mut [Scvx]) -> usize {
     let (best, revolutions) = (runs[0].objective(), runs[0].boundary().revolutions());
-    let rivals =
+    let close =
         runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + COARSE_LOSS)).count();
-    if rivals < 2 {
+    if close < 2 {
         return 1;
     }
-    let estimates: Vec<_> = runs[..rivals].iter().map(Scvx::extrapolated_objective).collect();
+    let estimates: Vec<_> = runs[..close].iter().map(Scvx::extrapolated_objective).collect();
     let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min)
         * (1.0 + CLOSE / (1.0 + revolutions / CLOSE_REVOLUTIONS));
     let mut count = 1;
-    for index in (1..rivals).filter(|&index| estimates[index] <= bar).take(MAX_FINALISTS - 1) {
+    for index in (1..close).filter(|&index| estimates[index] <= bar).take(MAX_CANDIDATES - 1) {
         runs.swap(count, index);
         count += 1;
     }

@@ -1,6 +1,6 @@
 //! The search for the best revolution count, which tries only a few of them.
 //!
-//! The cost is taken to have one valley over the counts. The search strides outward until it has a count with worse
+//! The cost is taken to have one valley over the counts. The search steps outward until it has a count with worse
 //! ones on both sides, then closes in by parabolas. Which counts it tries never depends on timing or threads.
 
 use crate::numerics::order::Sort;
@@ -61,10 +61,10 @@ pub fn search_on<T: Send + Sync>(
             break;
         }
         let feasible = || tried.iter().filter(|(_, (score, _))| score.is_feasible);
-        let rival = feasible().map(|(_, (score, _))| score.objective).fold(f64::INFINITY, f64::min);
+        let incumbent = feasible().map(|(_, (score, _))| score.objective).fold(f64::INFINITY, f64::min);
         let run = |&index: &usize| {
             let nearest = feasible().min_by_key(|(other, _)| other.abs_diff(index)).map(|(_, (_, work))| work);
-            (index, attempt(index, rival, nearest))
+            (index, attempt(index, incumbent, nearest))
         };
         let found: Vec<_> =
             if next.len() == 1 { next.iter().map(run).collect() } else { next.par_iter().map(run).collect() };
@@ -83,14 +83,14 @@ fn next_indices(scores: &[(usize, Score)], first: usize, indices: &RangeInclusiv
     let ((best, score), below, above) =
         (scores[index], index.checked_sub(1).map(|i| scores[i]), scores.get(index + 1).copied());
     let is_new = |index: &usize| indices.contains(index) && scores.iter().all(|tried| tried.0 != *index);
-    // Each stride that pays off is followed by a longer one.
-    let stride = |other: Option<(usize, Score)>| match other {
+    // Each step that pays off is followed by a longer one.
+    let step = |other: Option<(usize, Score)>| match other {
         Some(other) if best != first => (other.0.abs_diff(best) * 3 / 2).max(best.abs_diff(first) / 2).max(1),
         _ => ((doubt * first as f64) as usize).max(1),
     };
     let outward = [
-        below.is_none().then(|| best.saturating_sub(stride(above)).max(*indices.start())),
-        above.is_none().then(|| (best + stride(below)).min(*indices.end())),
+        below.is_none().then(|| best.saturating_sub(step(above)).max(*indices.start())),
+        above.is_none().then(|| (best + step(below)).min(*indices.end())),
     ];
     let mut next: Vec<_> = outward.into_iter().flatten().filter(is_new).collect();
     if next.is_empty() {

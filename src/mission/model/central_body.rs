@@ -16,7 +16,7 @@ const BASE_SWEEP: f64 = 10.0;
 /// Below the first a tolerance only meets rounding. Above the second the error would show in the final mass.
 const SHOOTING_TOLERANCES: [f64; 2] = [1e-13, 1e-10];
 /// The errors of all of SCvx's segments add up to the miss.
-const CLOSING_TOLERANCE: f64 = 1e-12;
+const RESTORATION_TOLERANCE: f64 = 1e-12;
 /// In slow elements an arc stays nearly linear over a couple of revolutions, or over a small share of a long spiral.
 const ARCS_PER_REVOLUTION: f64 = 0.5;
 const MAX_ARCS: usize = 128;
@@ -66,7 +66,7 @@ impl Model for CentralBody {
         Tolerances {
             shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep.abs()).powf(SHOOTING_POWER))
                 .clamp(SHOOTING_TOLERANCES[0], SHOOTING_TOLERANCES[1]),
-            closing: CLOSING_TOLERANCE,
+            restoration: RESTORATION_TOLERANCE,
             control: CONTROL_ERROR / (BASE_SWEEP + sweep),
         }
     }

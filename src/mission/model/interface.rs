@@ -20,7 +20,7 @@ pub struct Tolerances {
     /// Of the shooter's last integrations.
     pub shooting: f64,
     /// Of SCvx's integrations while it closes its defects.
-    pub closing: f64,
+    pub restoration: f64,
     /// Of the stored control, as a share of its size.
     pub control: f64,
 }

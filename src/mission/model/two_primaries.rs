@@ -6,9 +6,9 @@ use crate::dynamics::Coordinates;
 use crate::dynamics::rotating::{leading_place, orbital_rates};
 
 /// Errors grow exponentially, so all are held near rounding.
-const TOLERANCES: Tolerances = Tolerances { shooting: 1e-13, closing: 1e-12, control: 2e-11 };
+const TOLERANCES: Tolerances = Tolerances { shooting: 1e-13, restoration: 1e-12, control: 2e-11 };
 /// Between two spirals, the passage from one primary to the other magnifies errors some millions of times.
-const SPIRAL_CLOSING_TOLERANCE: f64 = 2e-14;
+const SPIRAL_RESTORATION_TOLERANCE: f64 = 2e-14;
 /// An arc is then short against the time in which the libration points' unstable modes grow.
 const ARCS_PER_REVOLUTION: f64 = 16.0;
 /// The primaries' revolutions say nothing of those of a spiral about one of them, but SCvx's mesh does.
@@ -45,7 +45,11 @@ impl Model for TwoPrimaries {
     }
 
     fn tolerances(&self, _: f64) -> Tolerances {
-        if self.has_spirals { Tolerances { closing: SPIRAL_CLOSING_TOLERANCE, ..TOLERANCES } } else { TOLERANCES }
+        if self.has_spirals {
+            Tolerances { restoration: SPIRAL_RESTORATION_TOLERANCE, ..TOLERANCES }
+        } else {
+            TOLERANCES
+        }
     }
 
     fn shooting_arcs(&self, revolutions: f64, nodes: usize) -> usize {

@@ -13,7 +13,7 @@ use crate::scvx::guess::{Spacing, from_line};
 use crate::scvx::{Goal, Scvx};
 use crate::solve::counts::Counts;
 use crate::solve::direct::{Direct, SPIRAL_REVOLUTIONS, score};
-use crate::solve::finalist::Finalist;
+use crate::solve::finalist::CandidateRun;
 use crate::solve::finish::{best_of, conclude_by};
 use crate::solve::search::{COLD_START_DOUBT, Score, search_on};
 use crate::solve::settings::Method;
@@ -66,9 +66,9 @@ impl Source for CoarseMesh {
 fn optimum(direct: &Direct, runs: &mut [Scvx]) -> Result<Solution, &'static str> {
     let best = runs.first().filter(|best| is_plain(best)).ok_or("the engine is too idle or too busy for this mesh")?;
     let bar = best.objective() * (1.0 + MESH_LOSS);
-    let finalists = runs.iter_mut().take_while(|run| run.is_feasible() && run.objective() < bar);
-    let shoot = |run| Some(Finalist::new(direct, run).solution()).filter(|found| found.status == Status::Optimal);
-    finalists.map(shoot).collect::<Option<_>>().and_then(best_of).ok_or("the shooter did not converge at once")
+    let candidates = runs.iter_mut().take_while(|run| run.is_feasible() && run.objective() < bar);
+    let shoot = |run| Some(CandidateRun::new(direct, run).solution()).filter(|found| found.status == Status::Optimal);
+    candidates.map(shoot).collect::<Option<_>>().and_then(best_of).ok_or("the shooter did not converge at once")
 }
 
 fn is_plain(run: &Scvx) -> bool {
@@ -80,10 +80,10 @@ fn rough_runs<'a>(direct: &Direct<'a>) -> Option<Vec<Scvx<'a>>> {
     let (formulation, counts) = (&direct.setup.formulation, Counts::usual(&direct.setup.formulation));
     let is_alone = counts.indices.start() == counts.indices.end();
     let max_iterations = if is_alone { ALONE_ITERATIONS } else { RANKING_ITERATIONS };
-    let run = |index: usize, rival: f64| {
+    let run = |index: usize, incumbent: f64| {
         let guess = from_line(formulation, &counts.boundary(index)?, Spacing::Coarse, Guess::TimedLine, None);
         let mut run = Scvx::new(direct.setup, guess).ok()?;
-        run.converge(Goal { tolerance: TOLERANCE, max_iterations, rival: rival * (1.0 + MESH_LOSS) });
+        run.converge(Goal { tolerance: TOLERANCE, max_iterations, incumbent: incumbent * (1.0 + MESH_LOSS) });
         Some(run)
     };
     let likeliest = run(counts.likeliest, f64::INFINITY)?;
@@ -92,6 +92,7 @@ fn rough_runs<'a>(direct: &Direct<'a>) -> Option<Vec<Scvx<'a>>> {
     }
     let scored = |run: Option<Scvx<'a>>| (run.as_ref().map_or(Score::NONE, score), run);
     let first = (counts.likeliest, scored(Some(likeliest)));
-    let tried = search_on(first, counts.indices.clone(), COLD_START_DOUBT, |index, rival, _| scored(run(index, rival)));
+    let tried =
+        search_on(first, counts.indices.clone(), COLD_START_DOUBT, |index, incumbent, _| scored(run(index, incumbent)));
     tried.into_iter().map(|tried| tried.2).collect()
 }

@@ -20,16 +20,20 @@ pub fn search_counts<'a>(direct: &Direct<'a>, warm_start: Option<&WarmStart>) ->
     };
     let (first, doubt) = warm_start
         .map_or((counts.likeliest, COLD_START_DOUBT), |start| (counts.index_near(start.revolutions), WARM_START_DOUBT));
-    let tried = search(first, counts.indices.clone(), doubt, |index, rival, nearest: Option<&Option<Scvx>>| {
+    let tried = search(first, counts.indices.clone(), doubt, |index, incumbent, nearest: Option<&Option<Scvx>>| {
         let run = counts.boundary(index).and_then(|boundary| {
             let is_spiral = boundary.revolutions() > SPIRAL_REVOLUTIONS;
             let neighbour = nearest.and_then(Option::as_ref).filter(|_| is_spiral).map(Scvx::as_guess);
             let given =
                 warm_start.filter(|start| index == first || is_spiral || start.is_fitted).map(|start| &start.initial);
             let warm = |initial: &InitialGuess| {
-                direct.explore(from_guess(formulation, &boundary, direct.spacing(), initial), rival)
+                direct.explore(from_guess(formulation, &boundary, direct.spacing(), initial), incumbent)
             };
-            neighbour.as_ref().or(given).and_then(warm).or_else(|| direct.explore(direct.first_guess(&boundary), rival))
+            neighbour
+                .as_ref()
+                .or(given)
+                .and_then(warm)
+                .or_else(|| direct.explore(direct.first_guess(&boundary), incumbent))
         });
         (run.as_ref().map_or(Score::NONE, score), run)
     });

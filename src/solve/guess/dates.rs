@@ -11,7 +11,7 @@ use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
 use crate::watch::Part;
 
-/// The survey's ranking is rough, so many of its leaders are run. Most give up within a few iterations.
+/// The survey's ranking is rough, so many of its candidates are run. Most give up within a few iterations.
 const DATE_STARTS: usize = 16;
 
 pub struct Dates;

@@ -49,8 +49,8 @@ impl Source for MoreThrust {
         let source = usual.into_iter().find(|source| source.applies(&strongest, &cold));
         let mut runs = source.map(|source| source.starts(&direct.on(&strongest), &cold).runs).unwrap_or_default();
         runs.order_by(|a, b| score(a).compare(&score(b)));
-        let leaders: Vec<_> = runs.iter().filter(|run| run.is_feasible()).take(PATHS).map(Scvx::as_guess).collect();
-        leaders.into_par_iter().filter_map(|initial| follow(direct, initial)).collect::<Vec<_>>().into()
+        let best: Vec<_> = runs.iter().filter(|run| run.is_feasible()).take(PATHS).map(Scvx::as_guess).collect();
+        best.into_par_iter().filter_map(|initial| follow(direct, initial)).collect::<Vec<_>>().into()
     }
 }
 

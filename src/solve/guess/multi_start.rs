@@ -5,7 +5,7 @@ use crate::formulation::options::Guess;
 use crate::mission::Objective;
 use crate::scvx::Scvx;
 use crate::scvx::guess::{from_guess, from_line};
-use crate::solve::direct::{COARSE_LOSS, Direct, MAX_FINALISTS, SPIRAL_REVOLUTIONS};
+use crate::solve::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, SPIRAL_REVOLUTIONS};
 use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;
 
@@ -27,15 +27,15 @@ pub fn with_further_starts<'a>(direct: &Direct<'a>, mut runs: Vec<Scvx<'a>>) -> 
     let is_open =
         |best: &&Scvx| direct.setup.options.guess.is_none() && best.boundary().revolutions() < SPIRAL_REVOLUTIONS;
     let Some(best) = runs.first().filter(is_open) else { return runs };
-    let rival = if best.is_feasible() { best.objective() } else { f64::INFINITY };
+    let incumbent = if best.is_feasible() { best.objective() } else { f64::INFINITY };
     let (mission, formulation) = (&direct.problem.mission, &direct.setup.formulation);
     let [start, end] = mission.schedule.times(&best.boundary().parameters);
-    let duty = mission.engine.burn_time(rival) / (end - start);
+    let duty = mission.engine.burn_time(incumbent) / (end - start);
     let has_choices = mission.objective == Objective::MinFuel && duty < IDLE_ENGINE;
     let is_doubtful = |run: &&Scvx| {
-        !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < rival * (1.0 + COARSE_LOSS)
+        !best.is_feasible() || (has_choices || run.is_curved()) && run.objective() < incumbent * (1.0 + COARSE_LOSS)
     };
-    let doubtful = runs.iter().take(MAX_FINALISTS).filter(is_doubtful).map(|run| (run.boundary(), false));
+    let doubtful = runs.iter().take(MAX_CANDIDATES).filter(is_doubtful).map(|run| (run.boundary(), false));
     let starts: Vec<_> = doubtful.chain(has_choices.then_some((best.boundary(), true))).collect();
     let again = |&(boundary, is_weakened): &(&BoundaryParameters, bool)| {
         let guess = match is_weakened {
@@ -44,7 +44,7 @@ pub fn with_further_starts<'a>(direct: &Direct<'a>, mut runs: Vec<Scvx<'a>>) -> 
             }
             false => from_line(formulation, boundary, direct.spacing(), Guess::Line, None),
         };
-        direct.explore(guess, rival)
+        direct.explore(guess, incumbent)
     };
     let is_news = |run: &Scvx| {
         let is_as_good = |old: &Scvx| old.is_feasible() && old.objective() < run.objective() * (1.0 + NEWS);

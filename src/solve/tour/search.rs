@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
     }
 
     /// The best tours that differ, best first; or the leg for which no estimate could be made.
-    pub fn leaders(&self, count: usize, watch: &Watch) -> Result<Vec<Plan>, usize> {
+    pub fn best_plans(&self, count: usize, watch: &Watch) -> Result<Vec<Plan>, usize> {
         let mut plans = vec![Plan::origin()];
         for leg in 0..self.legs.missions.len() {
             let leaving = plans.iter().flat_map(|plan| self.dates(plan).into_iter().map(|time| plan.until(time)));

@@ -1,4 +1,4 @@
-//! Rough runs of SCvx on a tour: from the leaders of the search, and from a trajectory that is given.
+//! Rough runs of SCvx on a tour: from the candidates of the search, and from a trajectory that is given.
 
 use super::following::following;
 use super::plan::{Plan, RoughLeg};
@@ -16,17 +16,17 @@ use crate::solve::warm_start::WarmStart;
 use crate::watch::Part;
 use rayon::prelude::*;
 
-/// The leaders that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
-const LEADER_REVOLUTIONS: f64 = 300.0;
-const LEADERS: [f64; 2] = [4.0, 32.0];
-/// Every leader gets a few iterations, which tell most of what it will reach. Then the best few go on together, and
+/// The candidates that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
+const CANDIDATE_REVOLUTIONS: f64 = 300.0;
+const CANDIDATES: [f64; 2] = [4.0, 32.0];
+/// Every candidate gets a few iterations, which tell most of what it will reach. Then the best few go on together, and
 /// the next few only while none is feasible. The numbers are fixed, so that the answer does not depend on the threads.
 const FIRST_ITERATIONS: usize = 7;
 const LATER_ITERATIONS: usize = 30;
 const BATCH: usize = 6;
 /// The tolerance at which they are compared. Dates and assists make long valleys, so it is finer than for one leg.
 const TOLERANCE: f64 = 3e-4;
-/// A leader whose estimate is above so many times that of the first, and this much more log-mass, is kept in reserve.
+/// A candidate whose estimate is above so many times that of the first, and this much more log-mass, is kept in reserve.
 const RESERVE: [f64; 2] = [2.0, 0.06];
 /// Runs whose objectives and revolutions are this close have found the same optimum.
 const SAME_OPTIMUM: f64 = 1e-3;
@@ -37,14 +37,18 @@ pub fn runs<'a>(direct: &Direct<'a>, legs: &'a Legs, warm_start: Option<&WarmSta
     let mut runs = Vec::from_iter(given.and_then(|guesses| Scvx::on_tour(direct.setup, legs, guesses).ok()));
     runs.iter_mut().for_each(|run| converge(direct, run, LATER_ITERATIONS, f64::INFINITY));
     let search = Search::new(legs, direct.setup.formulation.frame);
-    let plans = match direct.setup.watch.timed(Part::Search, || search.leaders(LEADERS[1] as usize, direct.setup.watch))
+    let plans = match direct
+        .setup
+        .watch
+        .timed(Part::Search, || search.best_plans(CANDIDATES[1] as usize, direct.setup.watch))
     {
         Err(leg) if runs.is_empty() => return Err(leg),
         plans => plans.unwrap_or_default(),
     };
     if let Some(first) = plans.first() {
-        let plans = &plans
-            [..plans.len().min((LEADER_REVOLUTIONS / first.revolutions()).clamp(LEADERS[0], LEADERS[1]) as usize)];
+        let plans = &plans[..plans
+            .len()
+            .min((CANDIDATE_REVOLUTIONS / first.revolutions()).clamp(CANDIDATES[0], CANDIDATES[1]) as usize)];
         let bar = RESERVE[0] * search.score(first) + RESERVE[1];
         let (likely, reserve) = plans.split_at(plans.partition_point(|plan| search.score(plan) <= bar));
         race(direct, legs, likely, &mut runs);
@@ -84,10 +88,10 @@ fn race<'a>(direct: &Direct<'a>, legs: &'a Legs, plans: &[Plan], runs: &mut Vec<
     runs.extend(started.into_iter().take(finished));
 }
 
-fn converge(direct: &Direct, run: &mut Scvx, max_iterations: usize, rival: f64) {
+fn converge(direct: &Direct, run: &mut Scvx, max_iterations: usize, incumbent: f64) {
     let tolerance = direct.setup.options.tolerance.unwrap_or(TOLERANCE);
     if !run.has_converged(tolerance) {
-        run.converge(Goal { tolerance, max_iterations, rival });
+        run.converge(Goal { tolerance, max_iterations, incumbent });
     }
 }
 
