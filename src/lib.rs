@@ -37,7 +37,7 @@ pub use output::export::{ExportFormat, ExportOptions};
 pub use output::write_report;
 pub use problem::Problem;
 pub use scvx::record::{Iteration, NonlinearityReport, ScvxReport};
-pub use scvx::trust_region::{Nonlinearity, Region, Trial, TrustRegionRule};
+pub use scvx::region::trust_region::{Nonlinearity, Region, Trial, TrustRegionRule};
 pub use shape::{Phase, ShapeReport};
 pub use solve::settings::{Method, Settings};
 pub use solve::solution::{Candidate, Optimality, Solution, Status, Timing, Verification, Witness};

@@ -1,5 +1,5 @@
-//! What a first solution shows that the averaged model leaves out. Held fixed, it puts the count right to a fraction of a
-//! revolution, which the minimum time needs: there the count and the flight time can hardly change apart.
+//! What a first solution shows that the averaged model leaves out. Held fixed, it puts the count right to a fraction of
+//! a revolution, which the minimum time needs: there the count and the flight time can hardly change apart.
 
 use crate::dynamics::ANGLE;
 use crate::numerics::real::Real;

@@ -1,7 +1,7 @@
 //! From mean elements and their duals to an osculating trajectory with costates.
 //!
-//! The slow costates are the duals. That of the fast angle oscillates so as to keep the Hamiltonian at its mean all around
-//! a revolution. It is small, but the mean motion carries its error into the other costates.
+//! The slow costates are the duals. That of the fast angle oscillates so as to keep the Hamiltonian at its mean all
+//! around a revolution. It is small, but the mean motion carries its error into the other costates.
 
 use super::corrections::{Corrections, ShortPeriodTerms};
 use super::iterate::{SEGMENTS, State, mean_end};
@@ -126,7 +126,8 @@ fn mean_thrust_term<const N: usize>(
     averager.points::<N>(time, mean).iter().map(|(x, weight)| weight * thrust_term(problem, mean, costate, x)).sum()
 }
 
-/// The corrections that a solution shows. With the engine always on, the duals give the steering between the points too.
+/// The corrections that a solution shows. With the engine always on, the duals give the steering between the points
+/// too.
 pub fn corrections(problem: &Transcription) -> Corrections {
     let (formulation, iterate) = (&problem.formulation, &problem.model.iterate);
     let averager = |segment: usize| segment_averager(formulation, iterate, iterate.times(formulation), segment);
@@ -204,8 +205,8 @@ fn short_period_costate(problem: &Transcription, row: &Row, thrust: f64) -> f64 
     (row.hamiltonian - forced - thrust * thrust_term(problem, &mean, &row.costate, &x)) / mean_motion(&x)
 }
 
-/// The trough of the short-period variation that the cost has in the phase of an end, to first order: how far on it lies in true
-/// longitude, within half a revolution.
+/// The trough of the short-period variation that the cost has in the phase of an end, to first order: how far on it
+/// lies in true longitude, within half a revolution.
 pub fn trough(problem: &Transcription, side: usize) -> f64 {
     let (iterate, node) = (&problem.model.iterate, side * SEGMENTS);
     let own = row(

@@ -54,7 +54,8 @@ pub fn mean_end<T: Real>(formulation: &Formulation, side: usize, parameters: &[T
 }
 
 impl Iterate {
-    /// The mean states of an end at some parameters near its own, without the short-period variation that the thrust gives.
+    /// The mean states of an end at some parameters near its own, without the short-period variation that the thrust
+    /// gives.
     pub fn end<T: Real>(&self, formulation: &Formulation, side: usize, parameters: &[T]) -> Mean<T> {
         let mut end = mean_end(formulation, side, parameters, self.boundary.longitudes[side]);
         let short_period = self.corrections.short_periods[side].at(end[ANGLE]);

@@ -13,7 +13,7 @@ use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::scvx::algorithm::{Algorithm, Goal, Steps};
-use crate::scvx::trust_region::Proximal;
+use crate::scvx::region::trust_region::Proximal;
 use crate::trajectory::initial_guess::InitialGuess;
 use crate::watch::{Estimate, Part, Watch};
 use std::f64::consts::{PI, TAU};
@@ -75,13 +75,15 @@ impl<'a> Averaged<'a> {
         merit.is_finite().then_some(Self { problem, merit, is_feasible })
     }
 
-    /// The same transfer with the corrections that this solution shows, and a free phase in the deepest trough of its short-period variation.
+    /// The same transfer with the corrections that this solution shows, and a free phase in the deepest trough of its
+    /// short-period variation.
     pub fn corrected(&self) -> Option<Self> {
         let (formulation, old) = (&self.problem.formulation, self.iterate());
         let iterate = Iterate { corrections: corrections(&self.problem), ..old.clone() };
         let Some(side) = formulation.mission.free_side() else { return self.resume(iterate) };
         let sweeps = if formulation.disturbance(&old.boundary, side) > formulation.mission.engine.rating {
-            // The ends have had that short-period variation in them all along. It is too large for the duals to rank its two troughs.
+            // The ends have had that short-period variation in them all along. It is too large for the duals to rank
+            // its two troughs.
             vec![old.boundary.sweep(), old.boundary.sweep() + PI]
         } else {
             let (offset, longitudes) = (trough(&self.problem, side), self.true_longitudes());

@@ -10,7 +10,7 @@ use super::subproblem::{Proposal, Scaling, Subproblem};
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::Unsolved;
 use crate::scvx::algorithm::{Convexifiable, Judgement, Prediction};
-use crate::scvx::trust_region::{Region, Trial};
+use crate::scvx::region::trust_region::{Region, Trial};
 use crate::watch::Watch;
 use std::f64::consts::TAU;
 

@@ -1,13 +1,13 @@
 //! The Jacobian of the shooting equations under each kind of condition, against differences.
 
-use super::division::{Contact, Structure, divide};
-use super::edges::Edge;
-use super::newton::LegRoot;
-use super::propagate::Event;
-use super::reference::Reference;
+use super::equations::events::Edge;
+use super::equations::propagate::Event;
+use super::equations::shooting::Shooting;
+use super::equations::throttle::Law;
+use super::roots::newton::LegRoot;
 use super::shooter::Shooter;
-use super::shooting::Shooting;
-use super::throttle::Law;
+use super::starts::division::{Contact, Structure, divide};
+use super::starts::reference::Reference;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dogleg::Equations;
 use crate::problem::Problem;

@@ -1,12 +1,12 @@
 //! A root of the shooting equations: its control, and the check of Pontryagin's conditions along it.
 
-use super::hamiltonian::MASS;
-use super::joint::{MULTIPLIER, ShootingNode};
-use super::newton::LegRoot;
-use super::propagate::{Propagator, Shot};
-use super::shooting::Shooting;
-use super::springs::ProximalTerm;
-use super::survey::Audit;
+use super::audit::Audit;
+use super::equations::hamiltonian::MASS;
+use super::equations::node::{MULTIPLIER, ShootingNode};
+use super::equations::propagate::{Propagator, Shot};
+use super::equations::shooting::Shooting;
+use super::proximal::parameters::ProximalTerm;
+use super::roots::newton::LegRoot;
 use crate::dynamics::ANGLE;
 use crate::formulation::Formulation;
 use crate::mission::end::ARRIVAL;
@@ -35,7 +35,8 @@ pub struct IndirectReport {
     pub costates: [f64; 7],
     /// The largest boundary, transversality or continuity residual.
     pub residual: f64,
-    /// The largest change of the Hamiltonian along the way that time does not account for, against the size of its terms.
+    /// The largest change of the Hamiltonian along the way that time does not account for, against the size of its
+    /// terms.
     pub hamiltonian_drift: f64,
     /// The most by which the switching function has the wrong sign for the throttle.
     pub switching_error: f64,
@@ -57,13 +58,15 @@ pub struct Extremal {
     /// The canonical delta-v or flight time.
     pub objective: f64,
     pub trajectory: Trajectory,
-    /// The derivative of the objective by the count, in radians, with the short-period terms of the last revolution averaged out.
+    /// The derivative of the objective by the count, in radians, with the short-period terms of the last revolution
+    /// averaged out.
     pub count_slope: f64,
     /// The part of the residual that is not that of the parameters' transversality.
     state_residual: f64,
     /// The most by which the multiplier of a contact point is negative.
     wrong_multiplier: f64,
-    /// The cost of the passes through the shadow whose jumps were faded, and the whole cost. No more is gained by avoiding them.
+    /// The cost of the passes through the shadow whose jumps were faded, and the whole cost. No more is gained by
+    /// avoiding them.
     grazing_cost: [f64; 2],
 }
 
@@ -179,8 +182,8 @@ impl Extremal {
     }
 }
 
-/// The largest residual with no proximal terms, without and with those of the parameters. Each is in canonical units, but
-/// that of the fast state is a share of its range.
+/// The largest residual with no proximal terms, without and with those of the parameters. Each is in canonical units,
+/// but that of the fast state is a share of its range.
 fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
     let mut free = Shooting { state_centres: None, ..system.clone() };
     free.conditions.terms.fill(ProximalTerm::NONE);

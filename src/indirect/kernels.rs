@@ -1,11 +1,11 @@
 //! One shot, for benchmarks.
 
-use super::division::{Structure, divide};
-use super::hamiltonian::COSTATES;
-use super::reference::Reference;
-use super::sensitivity::transition;
+use super::equations::hamiltonian::COSTATES;
+use super::equations::sensitivity::transition;
+use super::equations::shooting::Shooting;
 use super::shooter::Shooter;
-use super::shooting::Shooting;
+use super::starts::division::{Structure, divide};
+use super::starts::reference::Reference;
 use crate::numerics::dogleg::Equations;
 use crate::trajectory::initial_guess::InitialGuess;
 use nalgebra::DVector;

@@ -1,16 +1,16 @@
 //! The shooter for one problem, and how it poses and scales the equations.
 
-use super::conditions::Conditions;
-use super::continuation::FIRST_GRAZING;
+use super::equations::conditions::Conditions;
+use super::equations::hamiltonian::{COSTATES, MASS, Point};
 use super::extremal::Extremal;
-use super::hamiltonian::{COSTATES, MASS, Point};
-use super::newton::Effort;
-use super::reference::Reference;
+use super::roots::continuation::FIRST_GRAZING;
+use super::roots::newton::Effort;
+use super::starts::reference::Reference;
 
-use super::shooting::Shooting;
-use super::springs::first_terms;
-use super::starts::Unknowns;
-use super::throttle::Law;
+use super::equations::shooting::Shooting;
+use super::equations::throttle::Law;
+use super::proximal::parameters::first_terms;
+use super::starts::drawn::Unknowns;
 use crate::dynamics::{ANGLE, Coordinates};
 use crate::formulation::options::IndirectOptions;
 use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
@@ -18,7 +18,8 @@ use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::watch::Watch;
 
-/// The tolerance of the integration until the last steps; and the most that it may be of what the thrust does in a radian.
+/// The tolerance of the integration until the last steps; and the most that it may be of what the thrust does in a
+/// radian.
 const STAGE_TOLERANCE: f64 = 1e-8;
 const THRUST_TOLERANCE: f64 = 1e-5;
 /// One quick try has no small steps to judge, and may be this much looser.

@@ -1,9 +1,9 @@
 //! The state and costate equations, their sensitivities, and the costate mapping.
 
-use super::hamiltonian::{Point, hamiltonian};
-use super::propagate::{Propagator, Shot};
-use super::sensitivity::transition;
-use super::throttle::{Law, Throttle};
+use super::equations::hamiltonian::{Point, hamiltonian};
+use super::equations::propagate::{Propagator, Shot};
+use super::equations::sensitivity::transition;
+use super::equations::throttle::{Law, Throttle};
 use crate::astro::AU_KM;
 use crate::dynamics::Coordinates;
 use crate::formulation::options::Smoothing;

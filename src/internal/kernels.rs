@@ -1,7 +1,7 @@
 //! The inner steps of a solve, one by one, for `benches/`.
 
 use crate::scvx::Scvx;
-use crate::solve::counts::Counts;
+use crate::solve::candidates::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::{Problem, Settings};
 

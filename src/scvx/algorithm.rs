@@ -4,7 +4,7 @@
 //! trust region. Costs here are scaled to be of order one, and the *merit* is the cost with its penalties.
 
 use super::convergence::Convergence;
-use super::trust_region::{Region, Trial, TrustRegionRule};
+use super::region::trust_region::{Region, Trial, TrustRegionRule};
 use crate::numerics::cone_program::Unsolved;
 
 use std::sync::Arc;

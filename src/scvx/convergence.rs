@@ -1,6 +1,6 @@
 //! How far a run of SCvx has come: its merit, its virtual control, and an estimate of the gain that is left.
 
-use super::trust_region::Trial;
+use super::region::trust_region::Trial;
 
 /// A scaled virtual control above this is real, and not the interior-point method's rounding.
 const VIRTUAL_CONTROL_FLOOR: f64 = 1e-4;

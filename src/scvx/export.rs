@@ -1,11 +1,11 @@
 //! What an iterate becomes outside SCvx: a trajectory to fly, or an initial guess with costates for the shooter;
 //! and the way back from such a guess.
 
-use super::first_mesh::powered;
-use super::hold::{Point, Thrust, rates};
-use super::iterate::{Iterate, LOG_MASS, Node, State};
-use super::scaling::Scaling;
-use super::trace::Trace;
+use super::mesh::hold::{Point, Thrust, rates};
+use super::mesh::iterate::{Iterate, LOG_MASS, Node, State};
+use super::mesh::scaling::Scaling;
+use super::mesh::trace::Trace;
+use super::start::first_mesh::powered;
 use crate::dynamics::ANGLE;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;

@@ -1,9 +1,9 @@
 //! The steps of one iteration, for benchmarks.
 
-use super::discretize::{Fidelity, discretize};
-use super::nonlinearity::indices;
+use super::mesh::discretize::{Fidelity, discretize};
+use super::region::nonlinearity::indices;
+use super::region::trust_region::Index;
 use super::run::Scvx;
-use super::trust_region::Index;
 use crate::numerics::cone_program::ConeProgram;
 use std::hint::black_box;
 

@@ -1,19 +1,19 @@
 //! One leg of a transcription: its reference on a mesh, its penalty and its duals.
 
-use super::adjoint::Adjoint;
 use super::algorithm::Judgement;
-use super::bang_bang::steer;
-use super::discretize::Fidelity;
-use super::iterate::{Iterate, State};
-use super::limits::near_limits;
-use super::merit::Merit;
-use super::model::Model;
-use super::penalty::Penalty;
-use super::scaling::Scaling;
-use super::stiffness::ParameterWeights;
-use super::subproblem::{Proposal, Subproblem, Terms};
-use super::switching::Duals;
-use super::trust_region::Region;
+use super::convex::merit::Merit;
+use super::convex::parameter_weights::ParameterWeights;
+use super::convex::penalty::Penalty;
+use super::convex::subproblem::{Proposal, Subproblem, Terms};
+use super::convex::switching::Duals;
+use super::mesh::adjoint::Adjoint;
+use super::mesh::bang_bang::steer;
+use super::mesh::discretize::Fidelity;
+use super::mesh::iterate::{Iterate, State};
+use super::mesh::limits::near_limits;
+use super::mesh::model::Model;
+use super::mesh::scaling::Scaling;
+use super::region::trust_region::Region;
 
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
@@ -86,7 +86,8 @@ impl<'a> Leg<'a> {
         Ok(())
     }
 
-    /// The iterate after a fraction of a step. A direction that has no effect follows the primer, for when a burn comes.
+    /// The iterate after a fraction of a step. A direction that has no effect follows the primer, for when a burn
+    /// comes.
     pub fn advanced(&self, proposal: &Proposal, fraction: f64) -> Iterate {
         let mut next = self.iterate().advanced(&self.formulation, &proposal.step, fraction);
         for (index, node) in next.nodes.iter_mut().enumerate().filter(|_| self.iterate().switches.is_some()) {

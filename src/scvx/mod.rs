@@ -1,46 +1,26 @@
 //! Successive convexification (Tafazzol, chapter 3): linearize, solve a cone program, judge the step, and repeat.
 //!
-//! `algorithm` is the loop, and `transcription` the problem that it is run on. `run` joins the two, and
-//! `refinement` and `closing` use them from outside.
+//! `algorithm` is the loop, and `transcription` the problem that it is run on: a `mesh` for each leg, and their
+//! `convex` subproblem within a trust `region`. `run` joins the two. `refinement` takes a run to its optimum, and
+//! `restoration` to a trajectory that flies.
 
-mod adjoint;
 pub mod algorithm;
-mod back_off;
-mod bang_bang;
-pub mod blend;
-mod closing;
 pub mod convergence;
-mod coupling;
-pub mod discretize;
+mod convex;
 mod export;
-mod first_mesh;
-pub mod guess;
-mod hold;
-mod index_log;
-mod indexed_rule;
-pub mod iterate;
 mod kernels;
 mod leg;
-mod limits;
-mod merit;
-mod model;
-pub mod nonlinearity;
-mod penalty;
-mod polar;
+pub mod mesh;
 pub mod record;
 mod refinement;
+pub mod region;
+mod restoration;
 mod run;
-mod scaling;
 mod setup;
-mod stiffness;
-mod subproblem;
-mod switching;
+pub mod start;
 #[cfg(test)]
 mod tests;
-mod trace;
 mod transcription;
-pub mod trust_region;
-mod variant;
 
 pub use algorithm::{Goal, Outcome};
 pub use refinement::{Finished, PENALTY_GROWTH};

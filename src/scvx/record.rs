@@ -49,7 +49,8 @@ pub struct ScvxReport {
     pub nonlinearity: Option<NonlinearityReport>,
 }
 
-/// The nonlinearity index along the flight. Each list has an entry for each segment, and those of six one for each state.
+/// The nonlinearity index along the flight. Each list has an entry for each segment, and those of six one for each
+/// state.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct NonlinearityReport {

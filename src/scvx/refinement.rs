@@ -1,14 +1,14 @@
 //! From a rough iterate to an optimum: in bang-bang form, with its burns and its mesh revised until the duals show that
 //! next to nothing is left to gain.
 
-use super::adjoint::Loss;
 use super::algorithm::{Goal, Outcome, Steps};
-use super::bang_bang;
 use super::convergence::LEAST_MERIT;
 use super::leg::Leg;
-use super::limits::has_boundary_arc;
+use super::mesh::adjoint::Loss;
+use super::mesh::bang_bang;
+use super::mesh::limits::has_boundary_arc;
+use super::mesh::trace::trace;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
-use super::trace::trace;
 use super::transcription::REMESH_ACCURACY;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::integrator::Diverged;
@@ -143,7 +143,8 @@ impl Scvx<'_> {
         self.transcription.legs.iter().flat_map(|leg| &leg.adjoint.losses).sum()
     }
 
-    /// The derivative of the objective by the count, in radians, with the short-period variation of the last revolution averaged out.
+    /// The derivative of the objective by the count, in radians, with the short-period variation of the last revolution
+    /// averaged out.
     pub fn count_slope(&self) -> f64 {
         let (leg, unit) = (self.transcription.last_leg(), self.transcription.scaling().cost_unit());
         let last = leg.iterate().last();

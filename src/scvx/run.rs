@@ -1,16 +1,16 @@
 //! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
 
 use super::algorithm::{Algorithm, Goal, Outcome, Steps, VALLEY_WEIGHT};
-use super::bang_bang::from_hold;
 use super::export;
-use super::first_mesh::pinned;
-use super::iterate::{Iterate, LOG_MASS, Node, SIZE};
 use super::leg::Leg;
+use super::mesh::bang_bang::from_hold;
+use super::mesh::iterate::{Iterate, LOG_MASS, Node, SIZE};
 use super::record::ScvxReport;
+use super::region::trust_region::Proximal;
+use super::region::variant::{CONDENSED_WEIGHT, Strategy, condensed};
 use super::setup::Setup;
+use super::start::first_mesh::pinned;
 use super::transcription::{REMESH_ACCURACY, Transcription};
-use super::trust_region::Proximal;
-use super::variant::{CONDENSED_WEIGHT, Strategy, condensed};
 use crate::formulation::BoundaryParameters;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
@@ -121,7 +121,8 @@ impl<'a> Scvx<'a> {
         self.algorithm.convergence.is_hopeless()
     }
 
-    /// The canonical delta-v or flight time, with the price of any virtual control, or of the defects of a run that is astray.
+    /// The canonical delta-v or flight time, with the price of any virtual control, or of the defects of a run that is
+    /// astray.
     pub fn objective(&self) -> f64 {
         let convergence = &self.algorithm.convergence;
         (if convergence.is_astray() { convergence.last_gain } else { convergence.merit })

@@ -1,6 +1,6 @@
 //! What every run of SCvx on one problem shares.
 
-use super::trust_region::TrustRegionRule;
+use super::region::trust_region::TrustRegionRule;
 use crate::formulation::Formulation;
 use crate::formulation::options::ScvxOptions;
 use crate::watch::Watch;

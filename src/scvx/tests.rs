@@ -1,11 +1,11 @@
 //! The derivatives of a segment against finite differences.
 
-use super::discretize::{Fidelity, Segment, flow};
-use super::hold::Hold;
-use super::iterate::{Iterate, Node, State};
-use super::nonlinearity::{directional_index, tensor};
-use super::trace::Piece;
-use super::trust_region::Index;
+use super::mesh::discretize::{Fidelity, Segment, flow};
+use super::mesh::hold::Hold;
+use super::mesh::iterate::{Iterate, Node, State};
+use super::mesh::trace::Piece;
+use super::region::nonlinearity::{directional_index, tensor};
+use super::region::trust_region::Index;
 use crate::dynamics::Coordinates;
 use crate::formulation::options::Linearization;
 use crate::formulation::{Formulation, IndependentVariable};

@@ -1,22 +1,24 @@
 //! A mission's legs on their meshes, as a problem for the loop: one cone program, one merit and one history.
 
 use super::algorithm::{Convexifiable, FAILURE_COST, Judgement, Prediction};
-use super::discretize::Fidelity;
-use super::first_mesh::as_asked;
-use super::index_log::IndexLog;
-use super::iterate::{Iterate, LOG_MASS};
+use super::convex::coupling;
+use super::convex::merit::Baseline;
+use super::convex::subproblem::{Proposal, Subproblem};
+use super::export;
 use super::leg::Leg;
-use super::merit::Baseline;
-use super::model::Model;
-use super::nonlinearity::indices;
+use super::mesh::discretize::Fidelity;
+use super::mesh::iterate::{Iterate, LOG_MASS};
+use super::mesh::model::Model;
+use super::mesh::scaling::Scaling;
+use super::mesh::trace::trace;
 use super::record::Iteration;
-use super::scaling::Scaling;
+use super::region::index_log::IndexLog;
+use super::region::nonlinearity::indices;
+use super::region::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegionRule};
+use super::region::variant::Strategy;
 use super::setup::Setup;
-use super::subproblem::{Proposal, Subproblem};
-use super::trace::trace;
-use super::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegionRule};
-use super::variant::Strategy;
-use super::{coupling, export};
+use super::start::first_mesh::as_asked;
+
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};

@@ -1,8 +1,8 @@
 //! What is refused before a solve starts.
 
-use super::counts::Counts;
+use super::candidates::counts::Counts;
+use super::methods::shaped;
 use super::settings::{Method, Settings};
-use super::shaped;
 use crate::error::Error;
 use crate::formulation::line::Line;
 use crate::formulation::options::{Guess, Start};

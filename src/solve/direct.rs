@@ -1,6 +1,6 @@
 //! SCvx and the shooter set up for one problem, and the rough run of SCvx from one initial guess.
 
-use super::search::Score;
+use super::candidates::search::Score;
 use super::settings::{Method, Settings};
 use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation};
@@ -8,8 +8,8 @@ use crate::indirect::Shooter;
 use crate::mission::model::Route;
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
-use crate::scvx::guess::{Spacing, from_guess, from_line};
-use crate::scvx::iterate::Iterate;
+use crate::scvx::mesh::iterate::Iterate;
+use crate::scvx::start::guess::{Spacing, from_guess, from_line};
 use crate::scvx::{Goal, Outcome, Scvx, Setup};
 use crate::shape::Shape;
 use crate::trajectory::initial_guess::InitialGuess;

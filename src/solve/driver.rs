@@ -2,10 +2,10 @@
 
 use super::attempt::Attempt;
 use super::direct::Direct;
-use super::estimate;
-use super::finish::conclude;
+use super::finishing::finish::conclude;
 use super::guess::source::{Context, Source, Starts};
 use super::guess::{LOCAL_SOURCES, SOURCES};
+use super::methods::estimate;
 use super::objective::{objective_of, standing};
 use super::settings::Settings;
 use super::solution::OUT_OF_REACH;

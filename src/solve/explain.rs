@@ -2,7 +2,7 @@
 
 use super::check::check;
 use super::driver;
-use super::estimate::{self, MANY_REVOLUTIONS};
+use super::methods::estimate::{self, MANY_REVOLUTIONS};
 use super::settings::{Method, Settings};
 use super::solution::OUT_OF_REACH;
 use super::solution::{Solution, Status};

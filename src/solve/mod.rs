@@ -1,30 +1,24 @@
 //! The pipeline:
 //!
 //! ```text
-//! problem -> initial guesses -> SCvx, averaged or on a coarse mesh -> duals -> shooting -> fly again -> solution
+//! problem -> initial guesses -> SCvx, averaged or on a coarse mesh -> the shooter, or SCvx to its gap -> flight
 //! ```
 //!
-//! `guess` holds the sources of initial guesses, `driver` tries them in order, and `finish` takes what one gives to a
-//! trajectory that flies.
+//! `guess` holds the sources of initial guesses, `driver` tries them in order, and `finishing` takes what one gives to
+//! a trajectory that flies.
 
 pub mod attempt;
+pub mod candidates;
 mod check;
-mod cold_start;
-pub mod counts;
 pub mod direct;
 mod driver;
-pub mod estimate;
 mod explain;
-mod finalist;
-mod finish;
+mod finishing;
 mod guess;
+pub mod methods;
 mod objective;
-mod search;
 pub mod settings;
-mod shaped;
-mod shoot;
 pub mod solution;
-pub mod survey;
 mod tour;
 pub mod warm_start;
 
@@ -35,6 +29,7 @@ use crate::error::Error;
 use crate::mission::drag_excess::drag_excess;
 use crate::problem::Problem;
 use explain::{annotate, explain};
+use methods::{cold_start, estimate, shaped};
 use settings::{Method, Settings};
 use solution::{Solution, Timing};
 use std::time::Instant;

@@ -3,7 +3,7 @@
 use super::warm_start::Guess;
 use crate::error::{Error, excerpt};
 use crate::indirect::Effort;
-use crate::scvx::trust_region::TrustRegionRule;
+use crate::scvx::region::trust_region::TrustRegionRule;
 use crate::watch::{Observer, Watch};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

@@ -9,17 +9,18 @@ use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
-use crate::solve::estimate::MANY_REVOLUTIONS;
-use crate::solve::finish::conclude;
+use crate::solve::finishing::finish::conclude;
+use crate::solve::finishing::shoot::{Shot, shoot};
+use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 use crate::solve::objective::in_user_units;
-use crate::solve::shoot::{Shot, shoot};
 use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
 use std::f64::consts::{PI, TAU};
 
 /// Where the thrust is more than this share of gravity, an orbit changes too much in one revolution to be averaged.
 const MAX_THRUST_TO_GRAVITY: f64 = 0.1;
-/// The share by which averaging is usually off in the count, which is the first move. No move is longer than the second.
+/// The share by which averaging is usually off in the count, which is the first move. No move is longer than the
+/// second.
 const COUNT_MOVES: [f64; 2] = [0.005, 0.05];
 const MAX_MOVES: usize = 5;
 /// A move is made only if it promises this share of the objective.
@@ -121,7 +122,8 @@ impl<'a> Search<'a> {
         self.natural.with_count(boundary, formulation.mission.revolutions.is_some()).filter(|count| count.is_feasible)
     }
 
-    /// Solves from the averaged transfer at one count. Once the shooter has been let go, SCvx takes the other counts too.
+    /// Solves from the averaged transfer at one count. Once the shooter has been let go, SCvx takes the other counts
+    /// too.
     fn attempt(&mut self, count: &Averaged) -> Option<Tried<'a>> {
         let (boundary, estimate) = (count.ends().0, count.objective());
         let stated = Some(in_user_units(&self.direct.problem.mission, estimate));

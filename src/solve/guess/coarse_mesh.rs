@@ -1,21 +1,21 @@
 //! The revolution counts of a plain transfer, told apart by their extremals rather than by SCvx.
 //!
 //! Between fixed ends, with an engine that is neither idle nor at its limit, the problem of each count is nearly
-//! convex. A few subproblems on half the nodes then start the shooter, which costs less than one more on the whole mesh.
-//! At any sign that the transfer is not so plain this source gives nothing, and the search starts anew.
+//! convex. A few subproblems on half the nodes then start the shooter, which costs less than one more on the whole
+//! mesh. At any sign that the transfer is not so plain this source gives nothing, and the search starts anew.
 
 use super::source::{Context, Source, Starts};
 use crate::formulation::options::{Guess, ScvxOptions};
 use crate::indirect::{Effort, Shooter};
 use crate::mission::Objective;
 use crate::problem::Problem;
-use crate::scvx::guess::{Spacing, from_line};
+use crate::scvx::start::guess::{Spacing, from_line};
 use crate::scvx::{Goal, Scvx};
-use crate::solve::counts::Counts;
+use crate::solve::candidates::counts::Counts;
+use crate::solve::candidates::search::{COLD_START_DOUBT, Score, search_on};
 use crate::solve::direct::{Direct, SPIRAL_REVOLUTIONS, score};
-use crate::solve::finalist::CandidateRun;
-use crate::solve::finish::{best_of, conclude_by};
-use crate::solve::search::{COLD_START_DOUBT, Score, search_on};
+use crate::solve::finishing::candidate_run::CandidateRun;
+use crate::solve::finishing::finish::{best_of, conclude_by};
 use crate::solve::settings::Method;
 use crate::solve::solution::{Solution, Status};
 
@@ -26,8 +26,8 @@ const TOLERANCE: f64 = 0.02;
 /// The subproblems of a run: of one that only has to start the shooter, and of one that is compared with others.
 const ALONE_ITERATIONS: usize = 2;
 const RANKING_ITERATIONS: usize = 5;
-/// The shares of the flight for which the engine may be on. Below the first, burns fall between these nodes. And they waste
-/// up to a tenth of the thrust, so a count that is out of their reach costs more than any below the second.
+/// The shares of the flight for which the engine may be on. Below the first, burns fall between these nodes. And they
+/// waste up to a tenth of the thrust, so a count that is out of their reach costs more than any below the second.
 const DUTIES: [f64; 2] = [0.3, 0.8];
 
 pub struct CoarseMesh;

@@ -1,10 +1,10 @@
 //! Rough runs of SCvx over the revolution counts.
 
 use crate::scvx::Scvx;
-use crate::scvx::guess::from_guess;
-use crate::solve::counts::Counts;
+use crate::scvx::start::guess::from_guess;
+use crate::solve::candidates::counts::Counts;
+use crate::solve::candidates::search::{COLD_START_DOUBT, Score, search};
 use crate::solve::direct::{Direct, SPIRAL_REVOLUTIONS, score};
-use crate::solve::search::{COLD_START_DOUBT, Score, search};
 use crate::solve::warm_start::WarmStart;
 use crate::trajectory::initial_guess::InitialGuess;
 

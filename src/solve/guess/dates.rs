@@ -4,10 +4,10 @@ use super::multi_start::{is_same_valley, with_further_starts};
 use super::source::{Context, Source, Starts};
 use crate::problem::Problem;
 use crate::scvx::Scvx;
-use crate::scvx::guess::from_guess;
-use crate::solve::counts::Counts;
+use crate::scvx::start::guess::from_guess;
+use crate::solve::candidates::counts::Counts;
+use crate::solve::candidates::survey;
 use crate::solve::direct::Direct;
-use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
 use crate::watch::Part;
 

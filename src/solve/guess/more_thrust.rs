@@ -8,7 +8,7 @@ use crate::mission::model::Route;
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
-use crate::solve::counts::Counts;
+use crate::solve::candidates::counts::Counts;
 use crate::solve::direct::{Direct, score};
 use crate::solve::settings::Method;
 use crate::solve::solution::Status;

@@ -4,7 +4,7 @@ use crate::formulation::BoundaryParameters;
 use crate::formulation::options::Guess;
 use crate::mission::Objective;
 use crate::scvx::Scvx;
-use crate::scvx::guess::{from_guess, from_line};
+use crate::scvx::start::guess::{from_guess, from_line};
 use crate::solve::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, SPIRAL_REVOLUTIONS};
 use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;

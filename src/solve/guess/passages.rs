@@ -4,8 +4,8 @@ use super::source::{Context, Source, Starts};
 use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
-use crate::scvx::blend::{PASSAGES, from_coasts};
-use crate::solve::counts::Counts;
+use crate::scvx::start::blend::{PASSAGES, from_coasts};
+use crate::solve::candidates::counts::Counts;
 use crate::solve::direct::Direct;
 
 /// Runs whose objectives are this close have found the same optimum, on different meshes.

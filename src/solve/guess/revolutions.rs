@@ -8,9 +8,9 @@ use crate::averaged::Averaged;
 use crate::formulation::Formulation;
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
-use crate::solve::estimate::MANY_REVOLUTIONS;
+use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 
-use crate::solve::survey;
+use crate::solve::candidates::survey;
 use crate::solve::warm_start::WarmStart;
 use std::f64::consts::TAU;
 

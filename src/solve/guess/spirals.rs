@@ -10,8 +10,8 @@ use crate::mission::model::Route;
 use crate::problem::Problem;
 use crate::shape::three_phase;
 use crate::solve::direct::{Direct, score};
-use crate::solve::finish::conclude;
-use crate::solve::shaped;
+use crate::solve::finishing::finish::conclude;
+use crate::solve::methods::shaped;
 use rayon::prelude::*;
 
 /// The shapes that SCvx starts from, and the revolutions beyond which it takes only the best.

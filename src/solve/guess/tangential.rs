@@ -16,9 +16,9 @@ use crate::numerics::real::part;
 use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::{along, norm, scale, unit};
 use crate::problem::Problem;
+use crate::solve::candidates::survey;
 use crate::solve::direct::{Direct, SPIRAL_REVOLUTIONS};
 use crate::solve::solution::Solution;
-use crate::solve::survey;
 use crate::solve::warm_start::WarmStart;
 use crate::trajectory::control::Drive;
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
@@ -128,7 +128,8 @@ impl Spiral<'_> {
         scale(&ahead(y), self.sign() * self.throttle * thrust / y[6])
     }
 
-    /// Shows `visit` the span of each step, in the time since the closed orbit, with the elements and the mass along it.
+    /// Shows `visit` the span of each step, in the time since the closed orbit, with the elements and the mass along
+    /// it.
     fn fly(&self, tolerance: f64, mut visit: impl FnMut([f64; 2], &Interpolant<7>)) -> Option<()> {
         let (Formulation { mission, frame, .. }, ends) = (self.formulation, ends(self.formulation));
         let (sign, goal, [a, b, c, d, e, f]) = (self.sign(), energy(&ends[1 - self.side]), ends[self.side]);

@@ -104,7 +104,8 @@ struct Linear {
     sweep: f64,
 }
 
-/// The change of ln p, f, g, h, k and the time of arrival for a push, where `lateness` is that of the time by the others.
+/// The change of ln p, f, g, h, k and the time of arrival for a push, where `lateness` is that of the time by the
+/// others.
 fn push_matrix(elements: &[f64; 6], lateness: &[f64; 3]) -> Matrix6x3<f64> {
     let [a, b, c, d, e, f] = elements.map(Dual::<f64, 3, Bits>::lift);
     let rates = Equinoctial::rates(&[a, b, c, d, e, f], &Dual::three_variables(&[0.0; 3], 0));

@@ -6,8 +6,8 @@ use crate::mission::calendar::{ORIGIN, end_of, start_of};
 use crate::mission::end::{ARRIVAL, DEPARTURE, End};
 use crate::numerics::root::minimum;
 use crate::numerics::vector::{norm, split, sub};
-use crate::scvx::guess::from_guess;
-use crate::scvx::iterate::{Iterate, LOG_MASS};
+use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
+use crate::scvx::start::guess::from_guess;
 use crate::solve::direct::Direct;
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 

@@ -8,8 +8,8 @@ use crate::formulation::legs::Legs;
 use crate::formulation::options::Guess;
 use crate::mission::end::DEPARTURE;
 use crate::numerics::order::Sort;
-use crate::scvx::guess::from_line;
-use crate::scvx::iterate::{Iterate, LOG_MASS};
+use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
+use crate::scvx::start::guess::from_line;
 use crate::scvx::{Goal, Scvx};
 use crate::solve::direct::{COARSE_LOSS, Direct, score};
 use crate::solve::warm_start::WarmStart;
@@ -26,7 +26,8 @@ const LATER_ITERATIONS: usize = 30;
 const BATCH: usize = 6;
 /// The tolerance at which they are compared. Dates and assists make long valleys, so it is finer than for one leg.
 const TOLERANCE: f64 = 3e-4;
-/// A candidate whose estimate is above so many times that of the first, and this much more log-mass, is kept in reserve.
+/// A candidate whose estimate is above so many times that of the first, and this much more log-mass, is kept in
+/// reserve.
 const RESERVE: [f64; 2] = [2.0, 0.06];
 /// Runs whose objectives and revolutions are this close have found the same optimum.
 const SAME_OPTIMUM: f64 = 1e-3;

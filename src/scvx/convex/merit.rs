@@ -1,0 +1,124 @@
+//! The merit by which the steps along one proposal are judged: the cost, with a price on defects and broken limits.
+
+use super::penalty::{Penalty, scaled};
+use super::subproblem::Proposal;
+use crate::formulation::Formulation;
+use crate::scvx::algorithm::Prediction;
+use crate::scvx::mesh::iterate::{LOG_MASS, State};
+use crate::scvx::mesh::limits::violation;
+use crate::scvx::mesh::model::Model;
+use crate::scvx::mesh::scaling::Scaling;
+use crate::scvx::region::trust_region::Trial;
+use nalgebra::Vector6;
+
+/// The Lagrangian merit prices a broken limit at this many times its multiplier, which makes the penalty exact.
+const LIMIT_MARKUP: f64 = 1.5;
+/// In bang-bang form the multipliers are good, and the square only guards against a step that leaves the model
+/// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect.
+const BANG_BANG_SQUARE: f64 = 1e-3;
+
+/// The merit before a step, and what the subproblem promises after it.
+#[derive(Clone, Copy, Debug)]
+pub struct Baseline {
+    /// The part of the reference's merit that a step removes linearly, and the part that is a square.
+    pub linear: f64,
+    pub square: f64,
+    pub prediction: Prediction,
+}
+
+impl Baseline {
+    /// The outcome of `fraction` of the step, which led to `merit` unless it could not be flown.
+    pub fn trial(&self, merit: Option<f64>, fraction: f64) -> Trial {
+        let Self { linear, square, prediction } = *self;
+        let predicted = fraction * (linear - prediction.merit) + fraction * (2.0 - fraction) * square;
+        let actual = merit.map(|merit| linear + square - merit).filter(|actual| actual.is_finite());
+        Trial { predicted, actual: actual.unwrap_or(f64::NEG_INFINITY) }
+    }
+}
+
+/// That of several legs together.
+impl std::iter::Sum for Baseline {
+    fn sum<I: Iterator<Item = Self>>(legs: I) -> Self {
+        let mut all = Self { linear: 0.0, square: 0.0, prediction: Prediction { merit: 0.0, virtual_control: 0.0 } };
+        for leg in legs {
+            all.linear += leg.linear;
+            all.square += leg.square;
+            all.prediction.merit += leg.prediction.merit;
+            all.prediction.virtual_control += leg.prediction.virtual_control;
+        }
+        all
+    }
+}
+
+pub struct Merit<'a> {
+    pub formulation: &'a Formulation<'a>,
+    pub scaling: &'a Scaling,
+    pub penalty: &'a Penalty,
+    pub reference: &'a Model,
+    pub proposal: &'a Proposal,
+}
+
+impl Merit<'_> {
+    pub fn baseline(&self) -> Baseline {
+        let Self { formulation, scaling, penalty, reference, proposal } = *self;
+        let charges = proposal.left_defects.iter().map(|(segment, defect)| match penalty {
+            Penalty::Lagrangian { .. } => proposal.multipliers[*segment].dot(defect),
+            _ => penalty.charge(*segment, reference.segments.len(), &self.scaled(*segment, defect)),
+        });
+        let cost = scaling.cost(formulation, &reference.iterate) + proposal.cost_change;
+        let merit = cost + charges.sum::<f64>() + self.limit_weight() * proposal.left_violation;
+        let defects = proposal.left_defects.iter().map(|(segment, defect)| self.scaled(*segment, defect).abs().sum());
+        let virtual_control = defects.sum::<f64>() + proposal.left_violation;
+        let (linear, square) = self.parts(reference);
+        Baseline { linear, square, prediction: Prediction { merit, virtual_control } }
+    }
+
+    pub fn of(&self, model: &Model) -> f64 {
+        let (linear, square) = self.parts(model);
+        linear + square
+    }
+
+    fn scaled(&self, segment: usize, defect: &State) -> Vector6<f64> {
+        scaled(self.formulation, self.scaling, self.reference, segment, defect)
+    }
+
+    fn limit_weight(&self) -> f64 {
+        let weight = self.penalty.limit_weight();
+        if self.penalty.is_condensed() {
+            (LIMIT_MARKUP * self.proposal.limit_price).max(1.0).min(weight)
+        } else {
+            weight
+        }
+    }
+
+    fn parts(&self, model: &Model) -> (f64, f64) {
+        let (scaling, segments) = (self.scaling, &model.segments);
+        let cost = scaling.cost(self.formulation, &model.iterate) + self.limit_weight() * violation(&model.limits);
+        if let Penalty::Lagrangian { is_local, .. } = *self.penalty {
+            let prices = segments.iter().zip(&self.proposal.multipliers).map(|(own, price)| price.dot(&own.defect));
+            return (cost + prices.sum::<f64>(), self.squared_surprise(model, is_local));
+        }
+        let charges = segments.iter().enumerate().map(|(index, segment)| {
+            self.penalty.charge(index, segments.len(), &self.scaled(index, &segment.defect))
+                + scaling.per_log_mass * segment.defect[LOG_MASS]
+        });
+        (cost + charges.sum::<f64>(), 0.0)
+    }
+
+    /// The square of the defects beyond those that the subproblem left, weighted by the size of the multipliers:
+    /// of each one if they are local, and otherwise of the miss at arrival that they add up to.
+    fn squared_surprise(&self, model: &Model, is_local: bool) -> f64 {
+        let (Proposal { multipliers, left_defects, .. }, segments) = (self.proposal, &model.segments);
+        let basis = self.scaling.basis(self.formulation, &self.reference.iterate.last().state);
+        let share = if model.iterate.switches.is_some() { BANG_BANG_SQUARE } else { 1.0 };
+        let weight = share * basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
+        if is_local {
+            let mut surprises: Vec<_> = segments.iter().map(|segment| segment.defect).collect();
+            left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left);
+            let squares = surprises.iter().enumerate().map(|(index, own)| self.scaled(index, own).norm_squared());
+            return weight * segments.len() as f64 * squares.sum::<f64>();
+        }
+        let surprise = left_defects.iter().fold(self.reference.miss(model), |miss, left| miss - left.1);
+        weight * self.scaled(segments.len() - 1, &surprise).norm_squared()
+    }
+}

@@ -1,0 +1,8 @@
+//! The convex subproblem, and the merit by which its step is judged.
+
+pub mod coupling;
+pub mod merit;
+pub mod parameter_weights;
+pub mod penalty;
+pub mod subproblem;
+pub mod switching;

@@ -1,0 +1,13 @@
+//! The trajectory on a mesh: its two forms, its linearization, and what the duals say between the nodes.
+
+pub mod adjoint;
+pub mod back_off;
+pub mod bang_bang;
+pub mod discretize;
+pub mod hold;
+pub mod iterate;
+pub mod limits;
+pub mod model;
+pub mod polar;
+pub mod scaling;
+pub mod trace;

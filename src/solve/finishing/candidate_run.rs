@@ -1,0 +1,131 @@
+//! One rough run on its way to a trajectory that flies: the shooter's if it converges soon, and otherwise SCvx's own.
+
+use super::shoot::shoot;
+use crate::indirect::Effort;
+use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
+use crate::solve::direct::Direct;
+use crate::solve::methods::estimate::MANY_REVOLUTIONS;
+use crate::solve::objective::{in_user_units, objective_of, standing};
+use crate::solve::settings::Method;
+use crate::solve::solution::{OUT_OF_REACH, Solution};
+use crate::trajectory::initial_guess::InitialGuess;
+
+/// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
+/// makes its mass as good as the shooter's to six digits.
+const MESH_LOSS: f64 = 2e-5;
+/// The share by which an estimate from a coarse mesh may be above the optimum.
+const ESTIMATE_LOSS: f64 = 3e-3;
+/// The times that the price of virtual control is raised, and the tolerance of the runs between.
+const PENALTY_RAISES: usize = 3;
+const FEASIBILITY_TOLERANCE: f64 = 1e-4;
+
+pub struct CandidateRun<'a, 'b> {
+    direct: &'b Direct<'b>,
+    run: &'b mut Scvx<'a>,
+    outcome: Result<Solution, String>,
+    /// Whether more work on it would change nothing.
+    pub is_done: bool,
+    /// How far the shooter came, if not to an optimum.
+    path: Option<InitialGuess>,
+}
+
+impl<'a, 'b> CandidateRun<'a, 'b> {
+    /// Makes the run feasible, and shoots from its duals as they are.
+    pub fn new(direct: &'b Direct<'b>, run: &'b mut Scvx<'a>) -> Self {
+        let is_done = !make_feasible(direct, run);
+        let reason = match &direct.problem.legs {
+            _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
+            Some(legs) => format!(
+                "no tour found: in the best one tried, the engine falls furthest short on {}",
+                legs.tour.leg_name(run.hardest_leg())
+            ),
+            None => OUT_OF_REACH.into(),
+        };
+        let mut candidate = Self { direct, run, outcome: Err(reason), is_done, path: None };
+        candidate.shoot();
+        candidate
+    }
+
+    fn shoot(&mut self) {
+        let may_shoot = self.direct.shoots && !self.is_done && !self.direct.setup.watch.is_over();
+        if let Some(shot) =
+            may_shoot.then(|| shoot(self.direct, &self.run.legs_as_guesses(), self.run.objective_bound())).flatten()
+        {
+            (self.is_done, self.path) = (shot.is_final, Some(shot.path).filter(|_| self.direct.problem.legs.is_none()));
+            if shot.is_final { self.outcome = Ok(shot.solution) } else { self.keep_if_better(shot.solution) }
+        }
+    }
+
+    fn keep_if_better(&mut self, solution: Solution) {
+        if self.outcome.as_ref().map_or(true, |old| standing(&solution) < standing(old)) {
+            self.outcome = Ok(solution);
+        }
+    }
+
+    /// Lets SCvx finish alone, from as far as the shooter came. Where that is quick, the shooter then gets one more try
+    /// from the better duals.
+    pub fn persist(&mut self) {
+        if self.is_done {
+            return;
+        }
+        let (Direct { problem, method, shooter, .. }, is_short) =
+            (*self.direct, self.run.revolutions() < MANY_REVOLUTIONS);
+        if let Some(run) = self.path.take().and_then(|path| Scvx::from_duals(self.run.setup(), &path).ok()) {
+            *self.run = run;
+        }
+        match self.run.finish(MESH_LOSS * if method == Method::Auto && is_short { 0.1 } else { 1.0 }) {
+            Ok(Finished { proven, correction, gap }) => {
+                let mut solution = Solution::by_duals(problem, method, proven, gap);
+                solution.notes.extend(correction.map(|correction| correction.to_string()));
+                self.keep_if_better(solution)
+            }
+            Err(fault) if self.outcome.is_err() => {
+                self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
+            }
+            Err(_) => {}
+        }
+        if self.run.is_feasible() && (is_short || shooter.effort == Effort::Full) {
+            self.shoot();
+        }
+    }
+
+    /// As flown, or else infinite.
+    pub fn objective(&self) -> f64 {
+        self.outcome.as_ref().map_or(f64::INFINITY, objective_of)
+    }
+
+    /// The least objective to which more work could take it.
+    pub fn prospect(&self) -> f64 {
+        let estimate = || in_user_units(&self.direct.problem.mission, self.run.extrapolated_objective());
+        if self.is_done { self.objective() } else { self.objective().min(estimate()) * (1.0 - ESTIMATE_LOSS) }
+    }
+
+    pub fn solution(self) -> Solution {
+        let Direct { problem, method, .. } = *self.direct;
+        let solution = self.outcome.unwrap_or_else(|reason| Solution::not_found(problem, method, reason));
+        let mut report = self.run.report();
+        if let Some(flight) = solution.flight.as_ref().filter(|_| solution.indirect.is_none()) {
+            report.final_mass_kg = flight.final_mass_kg;
+        }
+        Solution { scvx: Some(report), ..solution }
+    }
+}
+
+/// A transfer near the engine's limit may need all of its thrust, which a first-order hold wastes some of, and a higher
+/// price on virtual control.
+fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
+    let goal = Goal::within(FEASIBILITY_TOLERANCE);
+    for _ in 0..PENALTY_RAISES {
+        // A rough run may look hopeless only because it was stopped early.
+        if run.is_feasible() || run.is_hopeless() && run.converge(goal) != Outcome::Converged && run.is_hopeless() {
+            break;
+        }
+        run.raise_penalty(PENALTY_GROWTH);
+        if direct.setup.options.refine {
+            let _ = run.refine(FEASIBILITY_TOLERANCE / PENALTY_GROWTH);
+        } else {
+            run.converge(goal);
+        }
+    }
+    run.is_feasible()
+}

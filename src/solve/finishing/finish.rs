@@ -1,0 +1,105 @@
+//! From rough runs to a solution: pick the candidates, finish them, and choose.
+
+use super::candidate_run::CandidateRun;
+use crate::numerics::order::Sort;
+use crate::scvx::Scvx;
+use crate::solve::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, score};
+use crate::solve::objective::{in_user_units, standing};
+use crate::solve::solution::OUT_OF_REACH;
+use crate::solve::solution::{Candidate, Solution};
+use rayon::prelude::*;
+
+/// Counts within this share of the best, once the mesh's loss is allowed for, are all finished before one is chosen.
+const CLOSE: f64 = 0.01;
+/// Neighbouring counts differ less the higher they are, so that share halves by so many revolutions.
+const CLOSE_REVOLUTIONS: f64 = 10.0 / 3.0;
+/// The factor by which the cost can fall along a valley, and the valleys that are gone down together.
+const VALLEY_DEPTH: f64 = 2.0;
+const MAX_VALLEYS: usize = 4;
+
+/// The solution that rough runs lead to.
+pub fn conclude(direct: &Direct, runs: Vec<Scvx>) -> Solution {
+    conclude_by(direct, runs, |runs| finish_best(direct, runs))
+}
+
+/// The solution that `finish` makes of the runs, given best first, with them all as its candidates.
+pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mut [Scvx]) -> Solution) -> Solution {
+    runs.order_by(|a, b| score(a).compare(&score(b)));
+    let mut candidates: Vec<_> = runs.iter().map(|run| candidate(direct, run)).collect();
+    candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    Solution { candidates, ..finish(&mut runs) }
+}
+
+fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
+    Candidate {
+        revolutions: run.revolutions(),
+        estimate: run.is_feasible().then(|| in_user_units(&direct.problem.mission, run.objective())),
+    }
+}
+
+/// Finishes the runs that are close to the best, or failing them the next ones, and chooses.
+fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
+    let mut rest = runs;
+    let mut failure = None;
+    for _ in 0..MAX_CANDIDATES {
+        let Some(first) = rest.first().map(score) else { break };
+        let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_candidates(rest) };
+        let (candidates, others) = rest.split_at_mut(count);
+        match best_of(finish_together(direct, candidates)) {
+            Some(best) if best.flight.is_some() => return best,
+            failed => failure = failure.or(failed),
+        }
+        if !first.is_feasible {
+            break;
+        }
+        rest = others;
+    }
+    failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
+}
+
+pub fn best_of(solutions: Vec<Solution>) -> Option<Solution> {
+    solutions.into_iter().min_by(|a, b| standing(a).total_cmp(&standing(b)))
+}
+
+/// Shoots from each candidate once, and then works further on those that could still beat the best optimum.
+fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
+    let mut candidates: Vec<_> = each(runs.iter_mut().collect(), |run| CandidateRun::new(direct, run));
+    let optimum =
+        candidates.iter().filter(|own| own.is_done).map(CandidateRun::objective).fold(f64::INFINITY, f64::min);
+    let is_worth_more = |(index, own): &(usize, &mut CandidateRun)| match direct.leaves_valleys_to_the_shooter() {
+        true => *index == 0 && optimum.is_infinite(),
+        false => optimum.is_infinite() || own.prospect() < optimum,
+    };
+    each(candidates.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());
+    candidates.into_iter().map(CandidateRun::solution).collect()
+}
+
+/// In parallel, unless there is one.
+fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+    if items.len() == 1 { items.into_iter().map(work).collect() } else { items.into_par_iter().map(work).collect() }
+}
+
+/// Counts the runs that could end lowest, when each is only at the top of its valley.
+fn count_valleys(runs: &[Scvx]) -> usize {
+    let is_close = |run: &&Scvx| run.is_feasible() && run.objective() < VALLEY_DEPTH * runs[0].objective();
+    runs.iter().take(MAX_VALLEYS).take_while(is_close).count().max(1)
+}
+
+/// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.
+fn gather_candidates(runs: &mut [Scvx]) -> usize {
+    let (best, revolutions) = (runs[0].objective(), runs[0].boundary().revolutions());
+    let close =
+        runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + COARSE_LOSS)).count();
+    if close < 2 {
+        return 1;
+    }
+    let estimates: Vec<_> = runs[..close].iter().map(Scvx::extrapolated_objective).collect();
+    let bar = estimates.iter().copied().fold(f64::INFINITY, f64::min)
+        * (1.0 + CLOSE / (1.0 + revolutions / CLOSE_REVOLUTIONS));
+    let mut count = 1;
+    for index in (1..close).filter(|&index| estimates[index] <= bar).take(MAX_CANDIDATES - 1) {
+        runs.swap(count, index);
+        count += 1;
+    }
+    count
+}
