@@ -14,6 +14,8 @@ const FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
 /// A step that gains so many times its prediction runs along a valley. It is then lengthened while that gains more.
 const VALLEY_RATIO: f64 = 1.5;
 const EXTENSIONS: [f64; 3] = [3.0, 9.0, 27.0];
+/// One that gains this many times more than the parabola through the whole step owes that to its defects.
+const PARABOLA_MARGIN: f64 = 1.5;
 /// The step weight that is about as much as the curvature along a valley.
 pub const VALLEY_WEIGHT: f64 = 0.01;
 /// So many rejections in a row have shrunk any region to nothing, and end the loop.
@@ -179,8 +181,14 @@ impl Algorithm {
                 let (mut best, is_valley) =
                     ((fraction, trial.actual, candidate), judgement.trial.ratio() > VALLEY_RATIO);
                 for longer in EXTENSIONS.into_iter().filter(|_| is_valley && self.steps == Steps::Extending) {
+                    let most = PARABOLA_MARGIN
+                        * (1.0 + (judgement.trial.ratio() - 1.0) * longer)
+                        * longer
+                        * judgement.trial.predicted;
                     match problem.try_step(proposal, longer, tolerance) {
-                        (trial, candidate) if trial.actual > best.1 => best = (longer, trial.actual, candidate),
+                        (trial, candidate) if trial.actual > best.1 && trial.actual < most => {
+                            best = (longer, trial.actual, candidate)
+                        }
                         _ => break,
                     }
                 }
