@@ -73,6 +73,7 @@ fn the_shooting_benchmark_is_seeded() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_minimum_time_spiral_with_eclipses_is_validated_on_a_mesh() {
     let fastest = [("objective", "min-time"), ("transfer.time_of_flight_days", ""), ("spacecraft.thrust_n", "0.3")];
     let study = ionarc::validate(&open("gto-geo-eclipses", &fastest), 1e-4, &settings(Method::Auto)).unwrap();

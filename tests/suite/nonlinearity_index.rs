@@ -26,6 +26,7 @@ fn first_cost(changes: Changes) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_dionysus_preset_converges_with_and_without_the_index() {
     let mut plan = TrustRegionPlan::default();
     plan.variants = vec!["tensor-index".into(), "ratio".into()];

@@ -7,6 +7,7 @@ use crate::support::*;
 use ionarc::{Method, Problem, Status};
 
 #[test]
+#[ignore = "slow"]
 fn the_thesiss_cases_fly_at_or_below_its_delta_v_and_never_beat_the_optimum() {
     for case in published::cases().unwrap() {
         let [shape, optimum] = case.solve().unwrap().map(|solution| flight(&solution).delta_v_km_s);

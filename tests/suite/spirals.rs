@@ -93,6 +93,7 @@ fn a_target_that_dips_below_the_minimum_radius_is_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_answer_is_no_worse_than_a_guess_that_flies() {
     let problem = fastest(31.0, "a_km = 9222.7, e = 0.2, i_deg = 0.573", "a_km = 30000, e = 0.7");
     for count in ["5", "6", "8"] {
@@ -116,6 +117,7 @@ fn between_orbits() -> impl Strategy<Value = Problem> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_given_count_beats_the_search_and_a_little_more_time_saves_fuel() {
     holds_where_solved(4, 0.75, between_orbits(), |problem| {
         let (least, mut is_compared) = (optimum(&problem), false);

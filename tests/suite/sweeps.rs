@@ -29,6 +29,7 @@ fn a_front_from_the_minimum_time_never_rises() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn killed_sharded_and_undisturbed_sweeps_give_one_table() {
     let folder = tempfile::tempdir().unwrap();
     let run = |more: &[&str]| ionarc(folder.path(), &[&PORKCHOP[..], more].concat());

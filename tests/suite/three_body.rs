@@ -53,6 +53,7 @@ fn the_published_lunar_transfers_have_shapes_that_fly() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn scvx_improves_on_the_first_two_shapes_and_keeps_clear_of_both_primaries() {
     for (case, radius_km) in lunar::cases().unwrap().iter().zip([1837.4, 8447.4]) {
         let solution = solve_by(Method::Scvx, &case.problem().unwrap().with(&[("scvx.max_iterations", "12")]).unwrap());

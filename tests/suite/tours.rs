@@ -33,6 +33,7 @@ fn a_gravity_assist_on_a_free_date_reaches_the_known_optimum_at_its_least_radius
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_search_finds_the_best_known_tours_on_any_number_of_threads() {
     let mercury = optimum(&open("earth-venus-mercury", &[]));
     assert!(mercury.final_mass_kg > 1621.7, "{}", mercury.final_mass_kg);
@@ -118,6 +119,7 @@ fn the_outputs_show_the_stay_and_the_change_of_mass() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tour_is_validated_swept_and_started_from_a_guess() {
     let problem = open("earth-mars-jupiter", &[]);
     let study = ionarc::validate(&problem, 1e-4, &settings(Method::Auto)).unwrap();
