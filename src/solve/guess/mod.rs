@@ -6,6 +6,8 @@ mod count_search;
 mod dates;
 mod given;
 mod more_thrust;
+mod more_time;
+mod second_try;
 
 mod multi_start;
 
@@ -28,6 +30,7 @@ pub const SOURCES: &[&dyn source::Source] = &[
     &dates::Dates,
     &passages::Passages,
     &spirals::Spirals,
+    &more_time::MoreTime,
     &more_thrust::MoreThrust,
     &given::Given,
 ];
