@@ -22,6 +22,8 @@ const MAX_PASSES: usize = 150;
 const PASS_ITERATIONS: usize = 4;
 /// It ends when so many passes together gain less than may be lost.
 const IDLE_PASSES: usize = 2;
+/// After so many passes, a run that is astray or far from feasible is given up.
+const HOPEFUL_PASSES: usize = 3;
 /// The mesh is refined once it loses so many times what the last pass gained.
 const MESH_LEAD: f64 = 3.0;
 /// A pass aims at this share of the allowed loss.
@@ -50,7 +52,8 @@ impl Scvx<'_> {
         } else {
             self.converge(Goal::within(options.tolerance.unwrap_or(GAIN_SHARE * allowed)));
         }
-        self.close()
+        // What counts as no gain may be left too.
+        self.close().map(|finished| Finished { gap: finished.gap + GAIN_SHARE * allowed, ..finished })
     }
 
     /// Goes on in bang-bang form until no more than this share of the objective is left to gain, or can be gained.
@@ -58,7 +61,7 @@ impl Scvx<'_> {
         self.make_bang_bang()?;
         let tolerance = self.transcription.setup.options.tolerance.unwrap_or(GAIN_SHARE * allowed);
         let mut merits = vec![f64::INFINITY; IDLE_PASSES];
-        for _ in 0..MAX_PASSES {
+        for pass in 0..MAX_PASSES {
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
             let [gained, last_gain] =
                 [IDLE_PASSES, 1].map(|passes| (merits[merits.len() - passes] - self.algorithm.convergence.merit).abs());
@@ -66,15 +69,17 @@ impl Scvx<'_> {
             if outcome == Outcome::Infeasible {
                 self.raise_penalty(PENALTY_GROWTH);
             }
-            if gained < allowed * self.cost() || self.transcription.is_late() {
+            let (cost, convergence) = (self.cost(), &mut self.algorithm.convergence);
+            let is_settled = outcome == Outcome::Converged && convergence.last_gain < allowed * cost;
+            let is_lost = pass >= HOPEFUL_PASSES && (convergence.is_astray() || convergence.is_hopeless());
+            if gained < allowed * cost || is_lost || self.transcription.is_late() {
                 // A run that has slowed down without converging is taken to have as much left as it has just gained.
-                let left = &mut self.algorithm.convergence.gain_left;
-                *left = if outcome == Outcome::Converged || gained.is_infinite() { *left } else { left.max(gained) };
+                if outcome != Outcome::Converged && gained.is_finite() {
+                    convergence.gain_left = convergence.gain_left.max(gained);
+                }
                 break;
             }
-            if !self.revise(allowed, if outcome == Outcome::Converged { 0.0 } else { last_gain })?
-                && outcome == Outcome::Converged
-            {
+            if !self.revise(allowed, if outcome == Outcome::Converged { 0.0 } else { last_gain })? && is_settled {
                 break;
             }
         }

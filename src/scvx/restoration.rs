@@ -40,7 +40,8 @@ impl From<Diverged> for String {
 impl Scvx<'_> {
     /// Closes the defects, and flies the result. The duals stay those of the last step that sought the optimum.
     pub fn close(&mut self) -> Result<Finished, String> {
-        let (gain_left, cost) = (self.algorithm.convergence.gain_left, self.cost());
+        let convergence = &self.algorithm.convergence;
+        let (gain_left, cost) = (convergence.gain_left.max(convergence.last_gain), self.cost());
         let mission = self.transcription.setup.formulation.mission;
         let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).restoration;
         let (proven, correction) = match self.restore_feasibility(accuracy) {
