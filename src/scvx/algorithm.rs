@@ -14,8 +14,8 @@ const FRACTIONS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
 /// A step that gains so many times its prediction runs along a valley. It is then lengthened while that gains more.
 const VALLEY_RATIO: f64 = 1.5;
 const EXTENSIONS: [f64; 3] = [3.0, 9.0, 27.0];
-/// One that gains this many times more than the parabola through the whole step owes that to its defects.
-const PARABOLA_MARGIN: f64 = 1.5;
+/// A lengthened step that gains more than this share of the merit owes that to its defects.
+const MAX_VALLEY_GAIN: f64 = 0.005;
 /// The step weight that is about as much as the curvature along a valley.
 pub const VALLEY_WEIGHT: f64 = 0.01;
 /// So many rejections in a row have shrunk any region to nothing, and end the loop.
@@ -144,7 +144,7 @@ impl Algorithm {
                 continue;
             };
             let negligible = (goal.tolerance * prediction.merit.abs()).max(precision);
-            let (judgement, kept) = self.judge(problem, &proposal, goal.tolerance, negligible);
+            let (judgement, kept) = self.judge(problem, &proposal, goal.tolerance, negligible, prediction.merit);
             let is_accepted = kept.is_some();
             problem.accept(proposal, kept, &judgement);
             self.adapt(&judgement, prediction, precision);
@@ -168,6 +168,7 @@ impl Algorithm {
         proposal: &P::Proposal,
         tolerance: f64,
         negligible: f64,
+        merit: f64,
     ) -> (Judgement, Option<P::Candidate>) {
         let mut judgement = Judgement { region: self.region, trial: Trial::FAILED, step_taken: 0.0 };
         let fractions = if self.steps == Steps::Whole { &FRACTIONS[..1] } else { &FRACTIONS[..] };
@@ -181,12 +182,8 @@ impl Algorithm {
                 let (mut best, is_valley) =
                     ((fraction, trial.actual, candidate), judgement.trial.ratio() > VALLEY_RATIO);
                 for longer in EXTENSIONS.into_iter().filter(|_| is_valley && self.steps == Steps::Extending) {
-                    let most = PARABOLA_MARGIN
-                        * (1.0 + (judgement.trial.ratio() - 1.0) * longer)
-                        * longer
-                        * judgement.trial.predicted;
                     match problem.try_step(proposal, longer, tolerance) {
-                        (trial, candidate) if trial.actual > best.1 && trial.actual < most => {
+                        (trial, candidate) if best.1 < trial.actual && trial.actual < MAX_VALLEY_GAIN * merit => {
                             best = (longer, trial.actual, candidate)
                         }
                         _ => break,

@@ -209,13 +209,18 @@ impl<'a> Transcription<'a> {
         (factors, nonlinearity.into_last_read())
     }
 
-    fn merit_of<'m>(&self, proposals: &[Proposal], models: impl Iterator<Item = &'m Model> + Clone) -> f64 {
+    fn merit_of<'m>(
+        &self,
+        proposals: &[Proposal],
+        models: impl Iterator<Item = &'m Model> + Clone,
+        fraction: f64,
+    ) -> f64 {
         let shared = self.shared_cost(models.clone().map(|model| &model.iterate));
         self.legs
             .iter()
             .zip(proposals)
             .zip(models)
-            .map(|((leg, proposal), model)| leg.merit(proposal).of(model))
+            .map(|((leg, proposal), model)| leg.merit(proposal).of(model, fraction))
             .sum::<f64>()
             + shared
     }
@@ -285,7 +290,7 @@ impl Convexifiable for Transcription<'_> {
             self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
         });
         self.legs.iter_mut().zip(models.iter().flatten()).for_each(|(leg, trial)| leg.watch(trial, fidelity));
-        let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter()));
+        let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter(), fraction));
         if self.setup.options.baseline == RatioBaseline::LastTrial && self.mesh == 0 {
             self.last_trial = merit.filter(|merit| merit.is_finite());
         }
@@ -294,8 +299,8 @@ impl Convexifiable for Transcription<'_> {
 
     fn accept(&mut self, Solved { proposals, baseline }: Solved, kept: Option<Vec<Model>>, judgement: &Judgement) {
         let merit = match &kept {
-            Some(models) => self.merit_of(&proposals, models.iter()),
-            None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model)),
+            Some(models) => self.merit_of(&proposals, models.iter(), 1.0),
+            None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model), 1.0),
         };
         let mut models = kept.into_iter().flatten();
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {

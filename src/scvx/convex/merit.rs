@@ -73,9 +73,11 @@ impl Merit<'_> {
         Baseline { linear, square, prediction: Prediction { merit, virtual_control } }
     }
 
-    pub fn of(&self, model: &Model) -> f64 {
+    /// That of a model at this fraction of the step. Beyond one, the step overshoots the closing of the defects too, and
+    /// the square counts for more.
+    pub fn of(&self, model: &Model, fraction: f64) -> f64 {
         let (linear, square) = self.parts(model);
-        linear + square
+        linear + square * fraction.max(1.0).powi(2)
     }
 
     fn scaled(&self, segment: usize, defect: &State) -> Vector6<f64> {
