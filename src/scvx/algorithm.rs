@@ -117,7 +117,7 @@ pub enum Steps {
 /// The loop's own state. It can be stopped, looked at, and taken further, on the same mesh or another.
 pub struct Algorithm {
     rule: Arc<dyn TrustRegionRule>,
-    steps: Steps,
+    pub steps: Steps,
     pub region: Region,
     pub convergence: Convergence,
     /// Whether the next step is kept unjudged, and leaves the region as it is.

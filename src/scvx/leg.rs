@@ -68,13 +68,12 @@ impl<'a> Leg<'a> {
         Model::new(&self.formulation, iterate, &self.scaling, fidelity)
     }
 
-    /// Makes an iterate the reference, on any mesh.
-    pub fn relinearize(&mut self, iterate: Iterate, fidelity: Fidelity) -> Result<(), Diverged> {
-        self.model = self.model_of(iterate, fidelity)?;
+    /// Makes a model the reference, on any mesh.
+    pub fn adopt(&mut self, model: Model) {
+        self.model = model;
         if self.costates.len() != self.iterate().nodes.len() {
             self.costates = self.iterate().nodes.iter().map(|node| self.adjoint.at(node.at).costate).collect();
         }
-        Ok(())
     }
 
     pub fn new_adjoint(&self) -> Result<Adjoint, Diverged> {

@@ -58,10 +58,13 @@ impl Scvx<'_> {
 
     /// Goes on in bang-bang form until no more than this share of the objective is left to gain, or can be gained.
     pub fn refine(&mut self, allowed: f64) -> Result<(), Diverged> {
-        self.make_bang_bang()?;
+        if self.is_held() {
+            self.restart_as_proximal(None, Steps::LineSearch);
+        }
         let tolerance = self.transcription.setup.options.tolerance.unwrap_or(GAIN_SHARE * allowed);
         let mut merits = vec![f64::INFINITY; IDLE_PASSES];
         for pass in 0..MAX_PASSES {
+            self.make_bang_bang()?;
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
             let [gained, last_gain] =
                 [IDLE_PASSES, 1].map(|passes| (merits[merits.len() - passes] - self.algorithm.convergence.merit).abs());
@@ -91,27 +94,33 @@ impl Scvx<'_> {
         self.algorithm.convergence.merit.abs().max(LEAST_MERIT)
     }
 
-    /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc.
+    /// Whether the control is a first-order hold.
+    pub(super) fn is_held(&self) -> bool {
+        self.transcription.legs[0].iterate().switches.is_none()
+    }
+
+    /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc or they cannot be integrated.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
-        if self.transcription.legs[0].iterate().switches.is_some() {
+        if !self.is_held() {
             return Ok(());
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
         let rides = |leg: &Leg| has_boundary_arc(&leg.formulation, leg.iterate(), &leg.model.limits);
-        if self.transcription.legs.iter().any(rides) {
-            self.restart_as_proximal(None, Steps::LineSearch);
-            return Ok(());
-        }
         let changed =
             |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.iterate().nodes, &leg.adjoint);
         let iterates = self.transcription.legs.iter().map(changed).collect();
-        self.restart_as_proximal(None, Steps::Extending);
-        self.transcription.relinearize(iterates, REMESH_ACCURACY)
+        if !self.transcription.legs.iter().any(rides)
+            && self.transcription.relinearize(iterates, REMESH_ACCURACY).is_ok()
+        {
+            self.algorithm.steps = Steps::Extending;
+            self.algorithm.convergence.expect(f64::INFINITY);
+        }
+        Ok(())
     }
 
     /// Seeds the arcs that the duals ask for, and cuts the segments that lose most. Says whether anything was lost.
     fn revise(&mut self, allowed: f64, last_gain: f64) -> Result<bool, Diverged> {
-        let is_held = self.transcription.legs[0].iterate().switches.is_none();
+        let is_held = self.is_held();
         let is_stale = |leg: &&mut Leg| is_held || leg.adjoint.losses.len() != leg.model.segments.len();
         self.transcription.legs.iter_mut().filter(is_stale).try_for_each(Leg::update_adjoint)?;
         let legs = &self.transcription.legs;

@@ -56,8 +56,8 @@ impl Scvx<'_> {
 
     fn restore_feasibility(&mut self, accuracy: f64) -> Result<Proven, String> {
         let mission = self.transcription.setup.formulation.mission;
-        let is_held = self.transcription.legs[0].iterate().switches.is_none();
-        self.restart_as_proximal(Some(if is_held { HELD_STEP_WEIGHT } else { STEP_WEIGHTS[0] }), Steps::Whole);
+
+        self.restart_as_proximal(Some(if self.is_held() { HELD_STEP_WEIGHT } else { STEP_WEIGHTS[0] }), Steps::Whole);
         self.raise_penalty(PENALTY_RISE);
         let mut iterates = Vec::from_iter(self.transcription.legs.iter().map(without_slivers));
         let mut best: Result<Proven, String> = Err("its defects could not be closed".into());

@@ -143,13 +143,17 @@ impl<'a> Transcription<'a> {
         Fidelity { tolerance, linearization: self.linearization }
     }
 
-    /// Makes these iterates the references, on any meshes.
+    /// Makes these iterates the references, on any meshes, unless one of them cannot be integrated.
     pub fn relinearize(&mut self, iterates: Vec<Iterate>, accuracy: f64) -> Result<(), Diverged> {
-        let (fidelity, legs) = (self.fidelity(accuracy), self.legs.iter_mut());
+        let models = self.models_of(iterates, self.fidelity(accuracy))?;
+        self.legs.iter_mut().zip(models).for_each(|(leg, model)| leg.adopt(model));
         self.last_trial = None;
-        self.setup.watch.timed(Part::Discretization, || {
-            legs.zip(iterates).try_for_each(|(leg, iterate)| leg.relinearize(iterate, fidelity))
-        })
+        Ok(())
+    }
+
+    fn models_of(&self, iterates: Vec<Iterate>, fidelity: Fidelity) -> Result<Vec<Model>, Diverged> {
+        let models = self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity));
+        self.setup.watch.timed(Part::Discretization, || models.collect())
     }
 
     /// The iterates after a fraction of each leg's step.
@@ -286,9 +290,7 @@ impl Convexifiable for Transcription<'_> {
         let fidelity =
             self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().delta_v).clamp(finest, loosest));
         let iterates = self.advanced(&solved.proposals, fraction);
-        let models: Option<Vec<_>> = self.setup.watch.timed(Part::Discretization, || {
-            self.legs.iter().zip(iterates).map(|(leg, iterate)| leg.model_of(iterate, fidelity).ok()).collect()
-        });
+        let models = self.models_of(iterates, fidelity).ok();
         self.legs.iter_mut().zip(models.iter().flatten()).for_each(|(leg, trial)| leg.watch(trial, fidelity));
         let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter(), fraction));
         if self.setup.options.baseline == RatioBaseline::LastTrial && self.mesh == 0 {
