@@ -122,17 +122,20 @@ pub struct Algorithm {
     pub convergence: Convergence,
     /// Whether the next step is kept unjudged, and leaves the region as it is.
     pub trusts_next_step: bool,
+    /// Whether a whole step of the last call could not be flown.
+    pub has_diverged: bool,
 }
 
 impl Algorithm {
     pub fn new(rule: Arc<dyn TrustRegionRule>, steps: Steps) -> Self {
         let convergence = Convergence::new(steps != Steps::Whole);
-        Self { region: rule.first(), convergence, trusts_next_step: false, rule, steps }
+        Self { region: rule.first(), convergence, trusts_next_step: false, has_diverged: false, rule, steps }
     }
 
     /// Iterates until the goal is met or cannot be. Its incumbent is a merit.
     pub fn run(&mut self, problem: &mut impl Convexifiable, goal: Goal) -> Outcome {
         let mut rejections = 0;
+        self.has_diverged = false;
         for iteration in 0..goal.max_iterations {
             if rejections >= MAX_REJECTIONS || !problem.proceed(iteration) {
                 break;
@@ -146,6 +149,7 @@ impl Algorithm {
             let negligible = (goal.tolerance * prediction.merit.abs()).max(precision);
             let (judgement, kept) = self.judge(problem, &proposal, goal.tolerance, negligible, prediction.merit);
             let is_accepted = kept.is_some();
+            self.has_diverged |= !judgement.trial.actual.is_finite();
             problem.accept(proposal, kept, &judgement);
             self.adapt(&judgement, prediction, precision);
             rejections = if is_accepted { 0 } else { rejections + 1 };

@@ -127,9 +127,10 @@ impl Scvx<'_> {
         let (Loss { steering, throttle }, cost) = (self.loss(), self.cost());
         let of_mesh = |loss: &Loss| loss.steering + if is_held { loss.throttle } else { 0.0 };
         let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(of_mesh));
-        // A finer mesh is of no use while the loop has more to gain on this one.
+        // A finer mesh is of no use while the loop has more to gain on this one, or runs into a singularity.
         let wants_nodes = losses.iter().sum::<f64>() > (allowed * cost).max(MESH_LEAD * last_gain)
-            && !self.algorithm.convergence.is_astray();
+            && !self.algorithm.convergence.is_astray()
+            && !self.algorithm.has_diverged;
         let parts = bang_bang::parts(&losses, AIM * allowed * cost);
         let adds_nodes = wants_nodes && (losses.len() + 1..MAX_NODES).contains(&parts.iter().sum());
         let (mut iterates, mut parts, mut is_revised) = (Vec::new(), &parts[..], adds_nodes);
