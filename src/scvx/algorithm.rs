@@ -20,8 +20,6 @@ const MAX_VALLEY_GAIN: f64 = 0.005;
 pub const VALLEY_WEIGHT: f64 = 0.01;
 /// So many rejections in a row have shrunk any region to nothing, and end the loop.
 const MAX_REJECTIONS: usize = 25;
-/// A run that is still astray after so many iterations gives way to any that is not.
-const MAX_ASTRAY: usize = 7;
 /// A subproblem that Clarabel gives up on has cost as much as so many, and counts as so many rejections.
 pub const FAILURE_COST: usize = 5;
 /// A step that is predicted to lose, as the solver's rounding allows, may lose this many times as much.
@@ -157,8 +155,7 @@ impl Algorithm {
             if self.has_converged(problem, goal.tolerance) {
                 return if self.convergence.is_feasible() { Outcome::Converged } else { Outcome::Infeasible };
             }
-            let is_lost = iteration >= MAX_ASTRAY && goal.incumbent.is_finite() && self.convergence.is_astray();
-            if is_lost || iteration > 0 && is_accepted && self.convergence.is_pruned(goal.incumbent) {
+            if iteration > 0 && is_accepted && self.convergence.is_pruned(goal.incumbent) {
                 return Outcome::Pruned;
             }
         }
