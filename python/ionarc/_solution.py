@@ -34,6 +34,13 @@ class Estimate(NamedTuple):
     revolutions: float
 
 
+class Optimality(NamedTuple):
+    """What checked a trajectory's optimality, and the share of its objective that is estimated to be left."""
+
+    by: Literal["shooter", "duals"]
+    gap: float
+
+
 @dataclass(frozen=True, eq=False)
 class Stop:
     """A stop of a tour as it was flown. Days count from the departure, and epochs are in TDB."""
@@ -96,6 +103,12 @@ class Solution(Outcome[_native.Solution]):
     def reason(self) -> str | None:
         """Why the status is not "optimal", if it is not."""
         return cast(str | None, self._content["reason"])
+
+    @property
+    def optimality(self) -> Optimality | None:
+        """How near it is to a local optimum, if anything checked that."""
+        figures = self._content.get("optimality")
+        return Optimality(figures["by"], figures["gap"]) if figures else None
 
     @property
     def notes(self) -> list[str]:

@@ -180,6 +180,12 @@ def test_a_tour_gives_its_stops():
     assert np.linalg.norm(stop.excess_in_km_s) == pytest.approx(np.linalg.norm(stop.excess_out_km_s), rel=1e-6)
 
 
+def test_the_optimality_names_its_witness_and_bounds_what_is_left():
+    exact, direct = (ionarc.solve("earth-mars", method=method) for method in ("auto", "scvx"))
+    assert (exact.optimality.by, direct.optimality.by) == ("shooter", "duals")
+    assert 0 < 1 - exact.delta_v_km_s / direct.delta_v_km_s < 3 * direct.optimality.gap < 3e-4
+
+
 def test_the_averaged_method_gives_an_estimate_and_no_flown_figure():
     solution = ionarc.solve("petropoulos-a", method="averaged")
     assert solution.status == "estimate" and np.isnan(solution.delta_v_km_s)
