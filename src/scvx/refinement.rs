@@ -11,6 +11,7 @@ use super::mesh::trace::trace;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
 use super::transcription::REMESH_ACCURACY;
 use crate::mission::limits::MAX_NODES;
+use crate::mission::model::Route;
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
@@ -101,7 +102,8 @@ impl Scvx<'_> {
 
     /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc or they cannot be integrated.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
-        if !self.is_held() {
+        // Along a spiral about a primary, the long steps of that form leave the linear model.
+        if !self.is_held() || self.transcription.setup.formulation.mission.model.route() == Route::Spirals {
             return Ok(());
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;

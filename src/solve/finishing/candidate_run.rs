@@ -2,6 +2,7 @@
 
 use super::shoot::shoot;
 use crate::indirect::Effort;
+use crate::mission::model::Route;
 use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
@@ -13,6 +14,8 @@ use crate::trajectory::initial_guess::InitialGuess;
 /// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
 /// makes its mass as good as the shooter's to six digits.
 const MESH_LOSS: f64 = 2e-5;
+/// The same for spirals between two primaries, whose valley holds more than that whatever the mesh.
+const SPIRALS_LOSS: f64 = 5e-4;
 /// The share by which an estimate from a coarse mesh may be above the optimum.
 const ESTIMATE_LOSS: f64 = 3e-3;
 /// The times that the price of virtual control is raised, and the tolerance of the runs between.
@@ -73,7 +76,12 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         if let Some(run) = self.path.take().and_then(|path| Scvx::from_duals(self.run.setup(), &path).ok()) {
             *self.run = run;
         }
-        match self.run.finish(MESH_LOSS * if method == Method::Auto && is_short { 0.1 } else { 1.0 }) {
+        let loss = match problem.mission.model.route() {
+            Route::Spirals => SPIRALS_LOSS,
+            _ if method == Method::Auto && is_short => 0.1 * MESH_LOSS,
+            _ => MESH_LOSS,
+        };
+        match self.run.finish(loss) {
             Ok(Finished { proven, correction, gap }) => {
                 let mut solution = Solution::by_duals(problem, method, proven, gap);
                 solution.notes.extend(correction.map(|correction| correction.to_string()));
