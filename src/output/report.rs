@@ -102,8 +102,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         Status::Feasible => "fair",
         Status::NotFound | Status::Estimate => "bad",
     };
-    let why =
-        solution.reason.as_deref().unwrap_or("It flies, and meets Pontryagin's necessary conditions: a local optimum.");
+    let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
     let flown = scene.iter().flat_map(|scene| {
         plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
