@@ -108,12 +108,13 @@ impl Scvx<'_> {
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
         let rides = |leg: &Leg| has_boundary_arc(&leg.formulation, leg.iterate(), &leg.model.limits);
+        if self.transcription.legs.iter().any(rides) {
+            return Ok(());
+        }
         let changed =
             |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.iterate().nodes, &leg.adjoint);
         let iterates = self.transcription.legs.iter().map(changed).collect();
-        if !self.transcription.legs.iter().any(rides)
-            && self.transcription.relinearize(iterates, REMESH_ACCURACY).is_ok()
-        {
+        if self.transcription.relinearize(iterates, REMESH_ACCURACY).is_ok() {
             self.algorithm.steps = Steps::Extending;
             self.algorithm.convergence.expect(f64::INFINITY);
         }
