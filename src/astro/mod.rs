@@ -9,6 +9,7 @@ pub mod frame;
 pub mod kepler;
 pub mod mean_elements;
 pub mod orientation;
+mod planet_tables;
 pub mod planets;
 pub mod satellite;
 pub mod solar_system;

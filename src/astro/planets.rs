@@ -1,39 +1,19 @@
-//! The planets from JPL's approximate elements for 1800 to 2050 (Standish, *Keplerian Elements for Approximate
-//! Positions of the Major Planets*, Table 1). "Earth" is the barycentre of the Earth and the Moon.
+//! The planets from their approximate elements: those fitted to 1800 to 2050, and outside that the longer table's.
 
 use super::bodies::{self, Body, EARTH, MOON, SUN};
 use super::frame::Reference;
 use super::kepler::{Elements, true_from_mean};
+use super::planet_tables::{LONG_TABLE, LONG_TERMS, Row, TABLE};
 use super::time::CENTURY_S;
 use super::{AU_KM, DAY_S};
-use crate::numerics::vector::{cross, dot, split, unit};
+use crate::numerics::vector::{cross, dot, ease, split, unit};
 
-/// The epochs between which the table holds: 1800-01-01 and the end of 2050.
-pub const VALID: [f64; 2] = [-73_048.5 * DAY_S, 18_627.5 * DAY_S];
-
-/// Semi-major axis in au, eccentricity, and in degrees inclination, mean longitude, longitude of perihelion and of
-/// the node: at J2000, and their change in a century.
-#[rustfmt::skip]
-const TABLE: [(&str, [f64; 6], [f64; 6]); 9] = [
-    ("mercury", [0.38709927, 0.20563593, 7.00497902, 252.25032350, 77.45779628, 48.33076593],
-        [0.00000037, 0.00001906, -0.00594749, 149472.67411175, 0.16047689, -0.12534081]),
-    ("venus", [0.72333566, 0.00677672, 3.39467605, 181.97909950, 131.60246718, 76.67984255],
-        [0.00000390, -0.00004107, -0.00078890, 58517.81538729, 0.00268329, -0.27769418]),
-    ("earth", [1.00000261, 0.01671123, -0.00001531, 100.46457166, 102.93768193, 0.0],
-        [0.00000562, -0.00004392, -0.01294668, 35999.37244981, 0.32327364, 0.0]),
-    ("mars", [1.52371034, 0.09339410, 1.84969142, -4.55343205, -23.94362959, 49.55953891],
-        [0.00001847, 0.00007882, -0.00813131, 19140.30268499, 0.44441088, -0.29257343]),
-    ("jupiter", [5.20288700, 0.04838624, 1.30439695, 34.39644051, 14.72847983, 100.47390909],
-        [-0.00011607, -0.00013253, -0.00183714, 3034.74612775, 0.21252668, 0.20469106]),
-    ("saturn", [9.53667594, 0.05386179, 2.48599187, 49.95424423, 92.59887831, 113.66242448],
-        [-0.00125060, -0.00050991, 0.00193609, 1222.49362201, -0.41897216, -0.28867794]),
-    ("uranus", [19.18916464, 0.04725744, 0.77263783, 313.23810451, 170.95427630, 74.01692503],
-        [-0.00196176, -0.00004397, -0.00242939, 428.48202785, 0.40805281, 0.04240589]),
-    ("neptune", [30.06992276, 0.00859048, 1.77004347, -55.12002969, 44.96476227, 131.78422574],
-        [0.00026291, 0.00005105, 0.00035372, 218.45945325, -0.32241464, -0.00508664]),
-    ("pluto", [39.48211675, 0.24882730, 17.14001206, 238.92903833, 224.06891629, 110.30393684],
-        [-0.00031596, 0.00005170, 0.00004818, 145.20780515, -0.04062942, -0.01183482]),
-];
+/// The epochs between which the closer table holds: 1800-01-01 and the end of 2050.
+pub const CLOSE: [f64; 2] = [-73_048.5 * DAY_S, 18_627.5 * DAY_S];
+/// Those between which the longer one is used: 1600-01-01 and the end of 2999.
+pub const VALID: [f64; 2] = [-146_097.5 * DAY_S, 365_242.5 * DAY_S];
+/// One table passes into the other over this time, since an optimizer cannot take a date across a jump.
+const HANDOVER_S: f64 = 0.01 * CENTURY_S;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Planet(usize);
@@ -59,8 +39,16 @@ impl Planet {
 
     /// The elements, with the mean anomaly in place of the true one.
     fn mean_elements(self, epoch: f64) -> Elements {
-        let (_, start, change) = TABLE[self.0];
-        let [a, e, angles @ ..]: [f64; 6] = std::array::from_fn(|i| start[i] + change[i] * epoch / CENTURY_S);
+        let centuries = epoch / CENTURY_S;
+        let of = |(_, start, change): &Row| std::array::from_fn(|i| start[i] + change[i] * epoch / CENTURY_S);
+        let (mut elements, outside): ([f64; 6], _) = (of(&TABLE[self.0]), (CLOSE[0] - epoch).max(epoch - CLOSE[1]));
+        if outside > 0.0 {
+            let (mut long, [square, by_cos, by_sin, rate]) = (of(&LONG_TABLE[self.0]), LONG_TERMS[self.0]);
+            let (sin, cos) = (rate * centuries).to_radians().sin_cos();
+            long[3] += square * centuries * centuries + by_cos * cos + by_sin * sin;
+            elements = ease(&elements, &long, (outside / HANDOVER_S).min(1.0));
+        }
+        let [a, e, angles @ ..] = elements;
         let [inclination, longitude, perihelion, node] = angles.map(f64::to_radians);
         Elements {
             semi_latus: a * AU_KM * (1.0 - e * e),
@@ -108,4 +96,25 @@ fn barycentre(epoch: f64) -> [f64; 6] {
 pub fn about_sun(state: &[f64; 6], frame: Reference, epoch: f64) -> [f64; 6] {
     let offset = Reference::Ecliptic.convert(&barycentre(epoch), frame);
     std::array::from_fn(|i| state[i] + offset[i])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::vector::angle_between;
+
+    #[test]
+    fn the_two_tables_agree_within_their_errors_where_one_passes_into_the_other() {
+        let arcseconds = [35.0, 60.0, 60.0, 140.0, 1000.0, 1600.0, 2050.0, 410.0, 410.0];
+        for (index, error) in arcseconds.into_iter().enumerate() {
+            let (epoch, (_, start, change)) = (CLOSE[1] + HANDOVER_S, TABLE[index]);
+            let long = Planet(index).mean_elements(epoch);
+            let gap = (long.node + long.periapsis + long.true_anomaly).to_degrees()
+                - start[3]
+                - change[3] * epoch / CENTURY_S;
+            assert!(gap != 0.0 && 3600.0 * gap.abs() < error, "{index}: {gap}");
+            let [before, after] = [-1.0, 1.0].map(|seconds| split(&Planet(index).state(CLOSE[1] + seconds)).0);
+            assert!(angle_between(&before, &after) < 3e-6);
+        }
+    }
 }

@@ -8,7 +8,7 @@ use super::satellite::read_satellite;
 use super::times::Times;
 use crate::astro::ephemeris::{Entry, Ephemeris};
 use crate::astro::kepler::Elements;
-use crate::astro::planets::{self, Planet};
+use crate::astro::planets::Planet;
 use crate::dynamics::Forces;
 use crate::error::{Error, excerpt};
 use crate::mission::ANY_ORBIT;
@@ -177,9 +177,7 @@ impl EndReader<'_> {
         }
         self.times.origin_for(table, "body")?;
         let help = "name an SPK kernel that covers the date as `central_body.kernel`";
-        self.times
-            .confine(table, side, planets::VALID, "the built-in table of the planets")
-            .map_err(|error| error.help(help))?;
+        self.times.confine_to_planets(table, side).map_err(|error| error.help(help))?;
         self.body(Ephemeris::Planet(planet, self.centre.frame), table, "body")
     }
 }

@@ -5,12 +5,12 @@ use super::end::{carried_epoch, entries};
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::times::Times;
+use crate::astro::DAY_S;
 use crate::astro::atmosphere::Atmosphere;
 use crate::astro::bodies::{self, BODIES, Body, EARTH};
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::mean_elements::Zonals;
 use crate::astro::solar_system::Relative;
-use crate::astro::{DAY_S, planets};
 use crate::dynamics::forces::{AnyForce, Drag, Forces, HigherZonals, J2, ThirdBodies, ThirdBody};
 use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
@@ -75,18 +75,19 @@ fn read_third_bodies(
     let table = root.table("central_body");
     let read = |body: &'static Body| {
         let (origin, tables) = (times.origin_for(&table, "third_bodies")?, table.table("ephemerides"));
-        let (ephemeris, valid, source) = if tables.has(body.name) {
+        let (ephemeris, valid) = if tables.has(body.name) {
             let entries = entries(&tables, body.name)?;
             let valid = [entries[0].0, entries[entries.len() - 1].0];
-            (Ephemeris::Table(entries, centre.gm_km3_s2), valid, "the table of a third body")
+            (Ephemeris::Table(entries, centre.gm_km3_s2), Some(valid))
         } else {
             let unknown = || table.invalid("third_bodies", "needs a built-in central body, or a kernel that holds it");
             let motion = Relative { body, centre: centre.known.ok_or_else(unknown)?, frame: centre.frame };
-            (Ephemeris::Model(Arc::new(motion)), planets::VALID, "the built-in table of the planets")
+            (Ephemeris::Model(Arc::new(motion)), None)
         };
-        [DEPARTURE, ARRIVAL]
-            .into_iter()
-            .try_for_each(|side| times.confine(&root.table(END_TABLES[side]), side, valid, source))?;
+        [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| match valid {
+            Some(valid) => times.confine(&root.table(END_TABLES[side]), side, valid, "the table of a third body"),
+            None => times.confine_to_planets(&root.table(END_TABLES[side]), side),
+        })?;
         let track = Track { ephemeris: ephemeris.into(), origin, units };
         let (position, velocity) = split(&track.at(0.0));
         let length = (norm(&position) / norm(&velocity)).min(MAX_PIECE_S / units.time_s);

@@ -13,7 +13,7 @@ use super::tour::read_tour;
 use crate::astro::bodies::SUN;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::frame::Frame;
-use crate::astro::planets::{self, Planet};
+use crate::astro::planets::Planet;
 use crate::dynamics::forces::{AnyForce, Forces, Primaries};
 use crate::error::Error;
 use crate::mission::centre::Centre;
@@ -167,9 +167,7 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
         return Err(transfer.invalid("eclipses", "can go with J2 only in the frame \"body-equator\""));
     }
     let origin = times.origin_for(transfer, "eclipses")?;
-    [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| {
-        times.confine(transfer, side, planets::VALID, "the table that gives the Sun's direction")
-    })?;
+    [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| times.confine_to_planets(transfer, side))?;
     Ok(Some(Shadow {
         body: Track { ephemeris: Ephemeris::Planet(planet, centre.frame).into(), origin, units },
         body_radius: centre.radius_km.unwrap_or(0.0) / units.length_km,

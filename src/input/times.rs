@@ -2,7 +2,8 @@
 
 use super::calendar::{SLACK_S, read_calendar, schedule_to};
 use super::file::section::Section;
-use crate::astro::time::told_apart;
+use crate::astro::planets;
+use crate::astro::time::{self, told_apart};
 use crate::error::Error;
 use crate::mission::Objective;
 use crate::mission::end::ARRIVAL;
@@ -11,6 +12,8 @@ use crate::mission::schedule::Schedule;
 
 /// A date in UTC may fall over a minute outside a table that starts on the same date in TDB.
 const TABLE_MARGIN_S: f64 = 100.0;
+/// A flight time that is open ends with the planets' closer table, but no sooner than this.
+const OPEN_FLIGHT_S: f64 = 0.3 * time::CENTURY_S;
 
 /// The schedule in seconds, and the epoch that it counts from if the problem has dates.
 #[derive(Clone, Copy, Debug)]
@@ -88,6 +91,16 @@ impl Times {
         };
         let [date, from, to] = told_apart([outside, valid[0], valid[1]]);
         Err(table.error(&format!("can fall on {date}, outside {source}, which runs from {from} to {to}")))
+    }
+
+    /// The same for the built-in planets, whose tables run for longer than any flight.
+    pub fn confine_to_planets(&mut self, table: &Section, side: usize) -> Result<(), Error> {
+        let last = self.origin.unwrap_or(0.0) + self.schedule.departure[1];
+        if side == ARRIVAL && self.schedule.span(side)[1].is_infinite() {
+            let most = (planets::CLOSE[1] - last).max(self.schedule.duration[0] + OPEN_FLIGHT_S);
+            self.schedule.duration[1] = most.min(planets::VALID[1] - last).max(self.schedule.duration[0]);
+        }
+        self.confine(table, side, planets::VALID, "the built-in table of the planets")
     }
 
     /// The forced coasts, in seconds.

@@ -6,11 +6,15 @@ use super::methods::estimate::{self, MANY_REVOLUTIONS};
 use super::settings::{Method, Settings};
 use super::solution::OUT_OF_REACH;
 use super::solution::{Solution, Status};
-use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::astro::ephemeris::Ephemeris;
+use crate::astro::planets::CLOSE;
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
+use crate::mission::track::Track;
 use crate::numerics::real::part;
 use crate::numerics::vector::{norm, split, sub};
 use crate::problem::Problem;
 use crate::trajectory::flight::{fly, start_of};
+use crate::trajectory::stops::stopovers;
 use crate::watch::Watch;
 use std::time::Duration;
 
@@ -31,6 +35,7 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
         }
     }
     solution.notes.extend(excess_speeds(solution).unwrap_or_default());
+    solution.notes.extend(far_dates(solution));
     let is_beside_body = solution.problem.mission.ends[ARRIVAL].is_rendezvous();
     let flight = solution.flight.as_ref().filter(|_| is_beside_body);
     let arrived = flight.and_then(|flight| Some((flight.burns.last()?.end_days, flight.time_of_flight_days)));
@@ -39,6 +44,25 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
             .notes
             .push(format!("The spacecraft is at its target from day {day:.1}, and only coasts beside it after that."));
     }
+}
+
+/// A note if the spacecraft meets a built-in planet outside the years of the closer table.
+fn far_dates(solution: &Solution) -> Option<String> {
+    let (mission, trajectory) = (&solution.problem.mission, solution.trajectory.as_ref()?);
+    let ends =
+        mission.ends.iter().zip([0.0, trajectory.duration_s()]).filter_map(|(end, seconds)| match &end.condition {
+            BoundaryCondition::Body(track) => Some((track, seconds)),
+            _ => None,
+        });
+    let is_far = |(track, seconds): (&Track, f64)| {
+        let epoch = track.origin + trajectory.delay_s + seconds;
+        matches!(*track.ephemeris, Ephemeris::Planet(..)) && !(CLOSE[0]..=CLOSE[1]).contains(&epoch)
+    };
+    let note = "Outside 1800 to 2050 the planets come from JPL's longer table. Its longitudes are good to 100 arcseconds as \
+                far as Mars, and to 2000 beyond. A kernel in `central_body.kernel` would place them better.";
+    ends.chain(stopovers(mission, trajectory).map(|(stop, own)| (&stop.track, own.departure_s)))
+        .any(is_far)
+        .then(|| note.into())
 }
 
 /// The excess speed that was chosen at each end which allows one.

@@ -55,7 +55,7 @@ fn bad_values_are_refused_with_their_cause() {
         ("gto-geo", "transfer.eclipses", "true", "needs a date"),
         ("gto-geo-spiral", "arrival.keplerian.e", "1.5", "negative with `e` above 1"),
         ("earth-mars-2033", "departure.epoch", "03/04/2033", "ambiguous"),
-        ("earth-mars-2033", "departure.epoch", "2049-01-01", "outside the built-in table"),
+        ("earth-mars-2033", "departure.epoch", "2999-01-01", "outside the built-in table"),
         ("earth-mars-2033", "departure.epoch", "", "needs a date"),
         ("earth-mars-2033", "arrival.epoch", "2033-06-01", "cannot be reached"),
         ("earth-mars-2033", "arrival.body", "Marz", "did you mean `mars`"),

@@ -170,3 +170,13 @@ fn stops_that_make_no_sense_are_refused_with_their_cause() {
     assert!(ionarc::solve(&mars_and_back(), &settings(Method::Shape)).is_err());
     assert!(ionarc::bench_trust_region(&[mars_and_back()], &Default::default(), &settings(Method::Auto)).is_err());
 }
+
+#[test]
+fn a_planet_is_met_past_2050_with_a_note() {
+    let is_noted = |window: &str| {
+        let solution = solve_by(Method::Auto, &open("earth-mars-2033", &[("departure.epoch", window)]));
+        assert!(solution.flight.is_some());
+        solution.notes.iter().any(|note| note.contains("longer table"))
+    };
+    assert!(is_noted("2065-03-01") && !is_noted("2033-03-01"));
+}

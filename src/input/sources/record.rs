@@ -96,7 +96,7 @@ impl Record {
         if self.centre != BARYCENTRE || !centre.is(SUN.name) {
             return Ok((epoch, state));
         }
-        if !(planets::VALID[0] - TABLE_MARGIN_S..=planets::VALID[1] + TABLE_MARGIN_S).contains(&epoch) {
+        if !(planets::CLOSE[0] - TABLE_MARGIN_S..=planets::CLOSE[1] + TABLE_MARGIN_S).contains(&epoch) {
             return Err(Error::new("barycentric states are moved to the Sun only from 1800 to 2050")
                 .help("ask for the file with the Sun as its centre"));
         }

@@ -101,7 +101,7 @@ impl<'a> Sampler<'a> {
             table.invalid(stem, &complaint).help("list a planetary kernel too: kernel = [\"de440s.bsp\", ...]")
         })?;
         if is_barycentric {
-            span = [span[0].max(planets::VALID[0]), span[1].min(planets::VALID[1])];
+            span = [span[0].max(planets::CLOSE[0]), span[1].min(planets::CLOSE[1])];
             notes.push(
                 "The kernel lacks the Sun, whose place comes from the built-in planets, to about 2000 km.".into(),
             );
