@@ -175,8 +175,8 @@ impl<'de> Deserialize<'de> for Problem {
     }
 }
 
-/// A problem within a result, which must keep the model that it was solved with. Where a default has changed since the
-/// first release, the key is written out; a result that lacks it is from that release, and gets its default.
+/// A problem within a result, which must keep the model that it was solved with. Where a default has changed,
+/// the key is written out; a result that lacks it is from before the change, and gets the old default.
 pub(crate) mod as_solved {
     use super::{Deserialize, Deserializer, Document, Error, Path, Problem, Serialize, Serializer, read_notes};
     use crate::input::changed_defaults::{Release, write_out};
@@ -190,7 +190,7 @@ pub(crate) mod as_solved {
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Problem, D::Error> {
         let read = |json| -> Result<Problem, Error> {
             let mut document = Document::from_json(&json, "the stored problem", &[])?;
-            write_out(&mut document, Release::First);
+            write_out(&mut document, Release::Earlier);
             let problem = Problem::without_notes(document, Path::new(""))?;
             // What is refused today may have been solved before.
             let notes = read_notes(&problem.document.root(), &problem.mission).unwrap_or_default();

@@ -90,7 +90,11 @@ impl Legs {
         };
         match self.tour.stops[stop].visit {
             Visit::GravityAssist(assist) => {
-                vec![Link::Speed { incoming, outgoing }, Link::Turn { incoming, outgoing, assist }]
+                let least = assist.max_radius.is_finite().then_some(Link::LeastTurn { incoming, outgoing, assist });
+                [Link::Speed { incoming, outgoing }, Link::Turn { incoming, outgoing, assist }]
+                    .into_iter()
+                    .chain(least)
+                    .collect()
             }
             _ => (0..3).flat_map(|i| within(vec![(outgoing + i, 1.0), (incoming + i, -1.0)], [0.0; 2])).collect(),
         }

@@ -16,8 +16,10 @@ pub enum Link {
     Ball { first: usize, dimensions: usize, radius: f64 },
     /// A gravity assist keeps the excess speed,
     Speed { incoming: usize, outgoing: usize },
-    /// and changes the velocity by no more than the chord of its greatest turn.
+    /// changes the velocity by no more than the chord of its greatest turn,
     Turn { incoming: usize, outgoing: usize, assist: Assist },
+    /// and by no less than at the edge of its sphere of influence.
+    LeastTurn { incoming: usize, outgoing: usize, assist: Assist },
     /// The launcher lifts the mass.
     Lift { mass: usize, excess: Option<usize>, launch: Launch },
 }
@@ -32,7 +34,9 @@ impl Link {
         match *self {
             Self::Linear { ref terms, .. } => terms.iter().map(|term| term.0).collect(),
             Self::Ball { first, dimensions, .. } => (first..first + dimensions).collect(),
-            Self::Speed { incoming, outgoing } | Self::Turn { incoming, outgoing, .. } => {
+            Self::Speed { incoming, outgoing }
+            | Self::Turn { incoming, outgoing, .. }
+            | Self::LeastTurn { incoming, outgoing, .. } => {
                 (incoming..incoming + 3).chain(outgoing..outgoing + 3).collect()
             }
             Self::Lift { mass, excess, .. } => {
@@ -53,7 +57,10 @@ impl Link {
             }
             Self::Speed { incoming, outgoing } => norm(&vector(outgoing)) - norm(&vector(incoming)),
             Self::Turn { incoming, outgoing, assist } => {
-                norm(&sub(&vector(outgoing), &vector(incoming))) - chord(&assist, &vector(incoming))
+                norm(&sub(&vector(outgoing), &vector(incoming))) - assist.chord(assist.min_radius, &vector(incoming))
+            }
+            Self::LeastTurn { incoming, outgoing, assist } => {
+                assist.chord(assist.max_radius, &vector(incoming)) - norm(&sub(&vector(outgoing), &vector(incoming)))
             }
             Self::Lift { mass, excess, ref launch } => {
                 x(mass) - launch.capacity(excess.map_or(T::constant(0.0), |first| dot(&vector(first), &vector(first))))
@@ -73,9 +80,4 @@ impl Link {
         };
         self.parameters().into_iter().map(|index| (index, slope(index))).collect()
     }
-}
-
-/// The greatest change of velocity that an assist gives.
-pub fn chord<T: Real>(assist: &Assist, incoming: &[T; 3]) -> T {
-    norm(incoming) * assist.half_turn_sine(dot(incoming, incoming)) * 2.0
 }

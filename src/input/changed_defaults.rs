@@ -5,6 +5,7 @@ use super::centre::{read_centre, spins_backward};
 use super::end::carried_epoch;
 use super::file::document::Document;
 use super::file::keys::END_TABLES;
+use super::file::section::Section;
 use crate::astro::dates;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
@@ -15,13 +16,19 @@ const DATE_DECIMALS: usize = 9;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Release {
-    First,
+    /// Whichever one did not yet write the key out.
+    Earlier,
     This,
 }
 
 /// Gives each such key the default of a release, where it is left out and matters, and each such date its meaning there.
 pub fn write_out(document: &mut Document, release: Release) {
     document.change_dates(|date| leap_second_in_tai(date, release));
+    let is_unstated = |stop: &Section| stop.get("gravity_assist") == Some(true) && !stop.has("distant_assist");
+    let assists = Vec::from_iter(
+        document.root().tables("stops").into_iter().filter(is_unstated).map(|stop| stop.path().to_owned()),
+    );
+    assists.iter().for_each(|stop| document.insert(stop, "distant_assist", json!(release == Release::Earlier)));
     let table = document.root().table("central_body");
     let Ok(centre) = read_centre(&table, None) else { return };
     let has_more_gravity = centre.zonals != [0.0; 3] || table.has("third_bodies");
@@ -30,16 +37,16 @@ pub fn write_out(document: &mut Document, release: Release) {
         places(&root).any(|(stop, side)| root.at_stop(stop).table(END_TABLES[side]).table("keplerian").has("ltan"));
     let lacks_clock = has_local_time && spins_backward(&centre) && !table.has("prograde_local_time");
     if !table.has("frame") && matches!(centre.frame, Reference::BodyEquator(_)) {
-        let frame = if release == Release::First { "equatorial" } else { "body-equator" };
+        let frame = if release == Release::Earlier { "equatorial" } else { "body-equator" };
         document.insert("central_body", "frame", json!(frame));
     }
     if lacks_clock {
-        document.insert("central_body", "prograde_local_time", json!(release == Release::First));
+        document.insert("central_body", "prograde_local_time", json!(release == Release::Earlier));
     }
     for stem in END_TABLES {
         let end = document.root().table(stem);
         if has_more_gravity && carried_epoch(&end).is_some() && !end.has("two_body") {
-            document.insert(stem, "two_body", json!(release == Release::First));
+            document.insert(stem, "two_body", json!(release == Release::Earlier));
         }
     }
 }
@@ -48,7 +55,7 @@ pub fn write_out(document: &mut Document, release: Release) {
 fn leap_second_in_tai(date: &str, release: Release) -> Option<String> {
     let (reading, scale) = dates::parse_reading(date).ok().filter(|_| dates::is_sixtieth_second(date))?;
     let epoch = match release {
-        Release::First => scale.unwrap_or(Scale::Utc).epoch(reading),
+        Release::Earlier => scale.unwrap_or(Scale::Utc).epoch(reading),
         Release::This => dates::parse(date, Scale::Utc).ok()?,
     };
     Some(time::format(epoch, Scale::Tai, DATE_DECIMALS))

@@ -11,12 +11,13 @@ use crate::mission::calendar::{ORIGIN, end_of, start_of};
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
 use crate::mission::stop::{Assist, Stop, Visit};
 use crate::mission::tour::Tour;
+use crate::mission::track::Track;
 use crate::mission::{ANY_ORBIT, Mission, Objective};
-use crate::numerics::vector::{norm, split};
+use crate::numerics::vector::{dot, norm, split};
 use std::f64::consts::TAU;
 
 /// The keys that only a gravity assist takes, and those that name a body.
-const ASSIST_KEYS: [&str; 3] = ["gm_km3_s2", "min_radius", "min_altitude"];
+const ASSIST_KEYS: [&str; 4] = ["gm_km3_s2", "min_radius", "min_altitude", "distant_assist"];
 const BODY_KEYS: [&str; 5] = ["body", "file", "ephemeris", "sgp4", "keplerian"];
 /// Unless its dates say otherwise, a leg takes at least this share of a revolution, so that it stays a leg. Between
 /// two passes of one body it takes the second share: any sooner, they would be one pass that turns twice as far.
@@ -74,7 +75,7 @@ fn read_stop(root: &Section, mission: &Mission) -> Result<Stop, Error> {
         if table.get("flyby") == Some(true) {
             return Err(table.invalid("flyby", "cannot be given with `gravity_assist`").help("keep one of them"));
         }
-        Visit::GravityAssist(read_assist(&table, mission)?)
+        Visit::GravityAssist(read_assist(&table, mission, &track)?)
     } else if let Some(stem) = ASSIST_KEYS.into_iter().find(|stem| table.has(stem)) {
         return Err(table.invalid(stem, "has no effect without `gravity_assist = true`"));
     } else if end.excess_speed > 0.0 {
@@ -96,7 +97,7 @@ fn read_stop(root: &Section, mission: &Mission) -> Result<Stop, Error> {
     Ok(Stop { name: table.text("body").map(|name| excerpt(name).to_string()), track, visit, excess_speed, mass_change })
 }
 
-fn read_assist(table: &Section, mission: &Mission) -> Result<Assist, Error> {
+fn read_assist(table: &Section, mission: &Mission, track: &Track) -> Result<Assist, Error> {
     let (known, length_km) = (table.text("body").and_then(bodies::named), mission.units.length_km);
     let gm_km3_s2 = table.number("gm_km3_s2").or(known.map(|body| body.gm_km3_s2));
     let (gm_km3_s2, radius_km) =
@@ -113,7 +114,21 @@ fn read_assist(table: &Section, mission: &Mission) -> Result<Assist, Error> {
         return Err(error.help("it counts from the centre; `min_altitude_km` counts from the surface"));
     }
     let gm = gm_km3_s2 / mission.centre.gm_km3_s2;
-    Ok(Assist { gm, min_radius: least_km / length_km, radius: radius_km.map(|km| km / length_km) })
+    let (min_radius, is_distant) = (least_km / length_km, table.get("distant_assist") == Some(true));
+    let sphere = Some(sphere_of_influence(gm, track)).filter(|&sphere| sphere > min_radius && !is_distant);
+    Ok(Assist {
+        gm,
+        min_radius,
+        max_radius: sphere.unwrap_or(f64::INFINITY),
+        radius: radius_km.map(|km| km / length_km),
+    })
+}
+
+/// Laplace's radius `a gm^(2/5)`. On an open orbit the distance stands in for a.
+fn sphere_of_influence(gm: f64, track: &Track) -> f64 {
+    let (position, velocity) = split(&track.at(0.0));
+    let axis = (2.0 / norm(&position) - dot(&velocity, &velocity)).recip();
+    gm.powf(0.4) * if axis > 0.0 { axis } else { norm(&position) }
 }
 
 /// Gives a leg the least time that it needs to be one, as far as its dates allow.

@@ -12,17 +12,24 @@ const SAME_PLACE: f64 = 1e-3;
 pub struct Assist {
     pub gm: f64,
     pub min_radius: f64,
+    /// That of its sphere of influence, beyond which a turn on the spot is no model of a pass. It may be infinite.
+    pub max_radius: f64,
     /// The body's own, if it is known.
     pub radius: Option<f64>,
 }
 
 impl Assist {
     /// One that can turn the velocity any way.
-    pub const ANY_TURN: Self = Self { gm: 1.0, min_radius: 0.0, radius: None };
+    pub const ANY_TURN: Self = Self { gm: 1.0, min_radius: 0.0, max_radius: f64::INFINITY, radius: None };
 
-    /// The sine of half the greatest turn, for the square of the excess speed.
-    pub fn half_turn_sine<T: Real>(&self, square: T) -> T {
-        (square * (self.min_radius / self.gm) + 1.0).recip()
+    /// The sine of half the turn, for the radius of the periapsis and the square of the excess speed.
+    fn half_turn_sine<T: Real>(&self, radius: f64, square: T) -> T {
+        if radius.is_finite() { (square * (radius / self.gm) + 1.0).recip() } else { T::constant(0.0) }
+    }
+
+    /// The change of velocity that a pass at this radius gives.
+    pub fn chord<T: Real>(&self, radius: f64, incoming: &[T; 3]) -> T {
+        norm(incoming) * self.half_turn_sine(radius, dot(incoming, incoming)) * 2.0
     }
 
     /// The radius of the periapsis that makes a turn.
@@ -32,8 +39,9 @@ impl Assist {
 
     /// The excess velocity nearest to `wanted` into which `incoming` can be turned.
     pub fn nearest(&self, incoming: &[f64; 3], wanted: &[f64; 3]) -> [f64; 3] {
-        let most = 2.0 * self.half_turn_sine(dot(incoming, incoming)).asin();
-        let (sin, cos) = angle_between(incoming, wanted).min(most).sin_cos();
+        let turn = |radius: f64| 2.0 * self.half_turn_sine(radius, dot(incoming, incoming)).asin();
+        let (sin, cos) =
+            angle_between(incoming, wanted).min(turn(self.min_radius)).max(turn(self.max_radius)).sin_cos();
         // Straight ahead or straight back, any plane will do.
         let axes = [*wanted, [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]].map(|toward| cross(incoming, &toward));
         let Some(axis) = axes.iter().find(|axis| norm(axis) > 0.0) else { return *incoming };
@@ -84,10 +92,12 @@ mod tests {
 
     #[test]
     fn at_the_circular_speed_of_its_periapsis_an_assist_turns_by_60_degrees() {
-        let assist = Assist { gm: 8.0, min_radius: 2.0, radius: None };
+        let assist = Assist { gm: 8.0, min_radius: 2.0, max_radius: 18.0, radius: None };
         let turned = assist.nearest(&[2.0, 0.0, 0.0], &[-1.0, 5.0, 0.0]);
         assert_abs_diff_eq!(&turned[..], &[1.0, 3f64.sqrt(), 0.0][..], epsilon = 1e-14);
         assert_abs_diff_eq!(assist.periapsis(2.0, 60f64.to_radians()), 2.0, epsilon = 1e-14);
+        let least = assist.nearest(&[2.0, 0.0, 0.0], &[1.0, 1e-3, 0.0]);
+        assert_abs_diff_eq!(assist.periapsis(2.0, least[1].atan2(least[0])), 18.0, epsilon = 1e-12);
         let gentle = assist.nearest(&[2.0, 0.0, 0.0], &[4.0, 0.0, 3.0]);
         assert_abs_diff_eq!(&gentle[..], &[1.6, 0.0, 1.2][..], epsilon = 1e-14);
     }

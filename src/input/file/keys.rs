@@ -158,6 +158,7 @@ const VISIT: &[Key] = &[
     key("gm_km3_s2", PLAIN, Number(Positive), "its gravitational parameter; by default its own"),
     key("min_radius", LENGTH, Number(Positive), "the least distance of the assist from its centre; by default its radius"),
     key("min_altitude", LENGTH, Number(NotNegative), "the same, above its surface"),
+    key("distant_assist", PLAIN, Flag, "whether the assist may lie outside its sphere of influence; results that were solved so keep it here"),
     key("stay", DURATION, OneOr(2, NotNegative), "the time that is spent with it in a rendezvous, or its range [least, most]"),
     key("mass_change", MASS, Number(Any), "the mass that is picked up there; below zero, dropped"),
 ];

@@ -7,7 +7,7 @@
 use super::subproblem::Variables;
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
-use crate::formulation::link::{Link, chord};
+use crate::formulation::link::Link;
 use crate::mission::calendar::{end_of, start_of};
 use crate::mission::stop::Assist;
 use crate::mission::tour::Launch;
@@ -83,7 +83,7 @@ impl Rows<'_> {
 
     /// The change of velocity lies in a ball, whose radius is linearized.
     fn add_turn(&mut self, incoming: usize, outgoing: usize, assist: &Assist) {
-        let most = chord(assist, &Jet::<f64, 3>::three_variables(&part(&self.now, incoming), 0));
+        let most = assist.chord(assist.min_radius, &Jet::<f64, 3>::three_variables(&part(&self.now, incoming), 0));
         let slopes = (incoming..).zip(most.slope).filter(|slope| slope.1.is_finite());
         let change = |i: usize| {
             (self.changes([(outgoing + i, 1.0), (incoming + i, -1.0)]), self.now[outgoing + i] - self.now[incoming + i])
