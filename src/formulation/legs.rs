@@ -185,6 +185,12 @@ fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
         Anchor::Arrival => is_last,
         Anchor::Calendar => true,
     });
+    let coast =
+        |stop: Option<usize>, which: usize| Some(tour.stops.get(stop?)?.coasts[which]).filter(|&time| time > 0.0);
+    forced_coasts
+        .coasts
+        .extend(coast(leg.checked_sub(1), 1).map(|time| (Anchor::Departure, [f64::NEG_INFINITY, time])));
+    forced_coasts.coasts.extend(coast(Some(leg), 0).map(|time| (Anchor::Arrival, [-time, f64::INFINITY])));
     let dry_mass = if is_last { whole.dry_mass } else { 0.0 };
     Mission { ends, schedule, forced_coasts, dry_mass, tour: None, ..whole.clone() }
 }

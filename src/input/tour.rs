@@ -94,7 +94,15 @@ fn read_stop(root: &Section, mission: &Mission) -> Result<Stop, Error> {
         _ => end.excess_speed,
     };
     let mass_change = table.number("mass_change").unwrap_or(0.0) / units.mass_kg;
-    Ok(Stop { name: table.text("body").map(|name| excerpt(name).to_string()), track, visit, excess_speed, mass_change })
+    let coasts = ["coast_before", "coast_after"].map(|stem| table.number(stem).unwrap_or(0.0) / units.time_s);
+    Ok(Stop {
+        name: table.text("body").map(|name| excerpt(name).to_string()),
+        track,
+        visit,
+        excess_speed,
+        mass_change,
+        coasts,
+    })
 }
 
 fn read_assist(table: &Section, mission: &Mission, track: &Track) -> Result<Assist, Error> {

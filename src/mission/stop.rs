@@ -67,6 +67,8 @@ pub struct Stop {
     /// The greatest speed against the body: zero for a rendezvous.
     pub excess_speed: f64,
     pub mass_change: f64,
+    /// The times before it and after it in which the engine must be off.
+    pub coasts: [f64; 2],
 }
 
 impl Stop {

@@ -182,6 +182,13 @@ fn tour_checks(mission: &Mission, trajectory: &Trajectory, flight: &Flight) -> V
     let misses = flight.stops.iter().enumerate();
     checks
         .extend(misses.map(|(index, stop)| (format!("misses stop {}", index + 1), stop.miss.relative, MISS_TOLERANCE)));
+    for (index, (stop, flown)) in tour.stops.iter().zip(&flight.stops).enumerate() {
+        let [from, to] =
+            [flown.arrival_days - units.days(stop.coasts[0]), flown.departure_days + units.days(stop.coasts[1])];
+        let overlaps = flight.burns.iter().map(|burn| (burn.end_days.min(to) - burn.start_days.max(from)).max(0.0));
+        let share = largest(overlaps) / flight.time_of_flight_days;
+        checks.push((format!("burns in the forced coast of stop {}", index + 1), share, SCHEDULE_TOLERANCE));
+    }
     let stays = trajectory.stops.iter().flat_map(|stop| [stop.arrival_s, stop.departure_s]);
     let seconds = [-trajectory.delay_s, 0.0].into_iter().chain(stays).chain([trajectory.duration_s()]);
     let times: Vec<_> = seconds.map(|seconds| (trajectory.delay_s + seconds) / units.time_s).collect();

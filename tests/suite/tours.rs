@@ -180,3 +180,17 @@ fn a_planet_is_met_past_2050_with_a_note() {
     };
     assert!(is_noted("2065-03-01") && !is_noted("2033-03-01"));
 }
+
+#[test]
+fn the_engine_is_off_around_an_assist_and_verify_holds_it_to_that() {
+    let coasts = [("stops.1.coast_before_days", "60"), ("stops.1.coast_after_days", "90")];
+    let coasting = optimum(&open("earth-mars-jupiter", &coasts));
+    let day = coasting.stops[0].arrival_days;
+    assert!(coasting.burns.iter().all(|burn| burn.end_days < day - 59.999 || burn.start_days > day + 89.999));
+    assert!(coasting.final_mass_kg < JUPITER_KG - 1.0);
+    let mut free: serde_json::Value =
+        serde_json::from_str(&solve_by(Method::Auto, &open("earth-mars-jupiter", &[])).to_json()).unwrap();
+    free["problem"]["stops"][0]["coast_after_days"] = 90.into();
+    let faults = serde_json::from_value::<Solution>(free).unwrap().verify().faults;
+    assert!(faults.len() == 1 && faults[0].contains("forced coast of stop 1"), "{faults:?}");
+}

@@ -159,6 +159,8 @@ const VISIT: &[Key] = &[
     key("min_radius", LENGTH, Number(Positive), "the least distance of the assist from its centre; by default its radius"),
     key("min_altitude", LENGTH, Number(NotNegative), "the same, above its surface"),
     key("distant_assist", PLAIN, Flag, "whether the assist may lie outside its sphere of influence; results that were solved so keep it here"),
+    key("coast_before", DURATION, Number(NotNegative), "the time before getting there in which the engine is off"),
+    key("coast_after", DURATION, Number(NotNegative), "the same after leaving"),
     key("stay", DURATION, OneOr(2, NotNegative), "the time that is spent with it in a rendezvous, or its range [least, most]"),
     key("mass_change", MASS, Number(Any), "the mass that is picked up there; below zero, dropped"),
 ];
