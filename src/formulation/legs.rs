@@ -10,7 +10,7 @@ use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::Anchor;
 use crate::mission::schedule::Schedule;
 use crate::mission::stop::{Stop, Visit};
-use crate::mission::tour::Tour;
+use crate::mission::tour::{Declination, Tour};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::part;
 use crate::numerics::vector::dot;
@@ -40,7 +40,7 @@ impl Legs {
         let mut legs = Self { tour: tour.clone(), missions, offsets, links: Vec::new() };
         let dates = tour.calendar.spans.iter().flat_map(|span| legs.date_links(span));
         let visits = (0..tour.stops.len()).flat_map(|stop| legs.visit_links(stop));
-        legs.links = dates.chain(visits).chain(legs.launch_links()).collect();
+        legs.links = dates.chain(visits).chain(legs.launch_links()).chain(legs.declination_links()).collect();
         Some(legs)
     }
 
@@ -107,6 +107,13 @@ impl Legs {
         [Link::Lift { mass, excess, launch }].into_iter().chain(cap).collect()
     }
 
+    fn declination_links(&self) -> Vec<Link> {
+        let Some((excess, Declination { pole, sine })) = self.excess(0, DEPARTURE).zip(self.tour.declination) else {
+            return Vec::new();
+        };
+        [pole, pole.map(|part| -part)].map(|pole| Link::Declination { excess, pole, sine }).into()
+    }
+
     /// The ranges that the ends of the legs put on their own parameters, as links.
     pub fn end_links(&self) -> Vec<Link> {
         let of_end = |(leg, side): (usize, usize)| {
@@ -136,6 +143,10 @@ impl Legs {
                 let allowed = stop.outgoing(&part(parameters, incoming), &part(parameters, outgoing));
                 parameters[outgoing..outgoing + 3].copy_from_slice(&allowed);
             }
+        }
+        if let Some((first, declination)) = self.excess(0, DEPARTURE).zip(self.tour.declination) {
+            let allowed = declination.nearest(&part(parameters, first));
+            parameters[first..first + 3].copy_from_slice(&allowed);
         }
         let excess = self.excess(0, DEPARTURE).map_or([0.0; 3], |first| part(parameters, first));
         let mass = &mut parameters[self.mass()];

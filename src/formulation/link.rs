@@ -3,7 +3,7 @@
 use crate::mission::stop::Assist;
 use crate::mission::tour::Launch;
 use crate::numerics::dual::Jet;
-use crate::numerics::real::Real;
+use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{dot, norm, sub};
 
 /// A function of some parameters that must be zero or at most zero. An excess velocity is named by the index of its
@@ -20,6 +20,8 @@ pub enum Link {
     Turn { incoming: usize, outgoing: usize, assist: Assist },
     /// and by no less than at the edge of its sphere of influence.
     LeastTurn { incoming: usize, outgoing: usize, assist: Assist },
+    /// An excess velocity leans towards a pole by no more than the angle of this sine.
+    Declination { excess: usize, pole: [f64; 3], sine: f64 },
     /// The launcher lifts the mass.
     Lift { mass: usize, excess: Option<usize>, launch: Launch },
 }
@@ -39,6 +41,7 @@ impl Link {
             | Self::LeastTurn { incoming, outgoing, .. } => {
                 (incoming..incoming + 3).chain(outgoing..outgoing + 3).collect()
             }
+            Self::Declination { excess, .. } => (excess..excess + 3).collect(),
             Self::Lift { mass, excess, .. } => {
                 excess.into_iter().flat_map(|first| first..first + 3).chain([mass]).collect()
             }
@@ -61,6 +64,9 @@ impl Link {
             }
             Self::LeastTurn { incoming, outgoing, assist } => {
                 assist.chord(assist.max_radius, &vector(incoming)) - norm(&sub(&vector(outgoing), &vector(incoming)))
+            }
+            Self::Declination { excess, pole, sine } => {
+                dot(&vector(excess), &constants(&pole)) - norm(&vector(excess)) * sine
             }
             Self::Lift { mass, excess, ref launch } => {
                 x(mass) - launch.capacity(excess.map_or(T::constant(0.0), |first| dot(&vector(first), &vector(first))))

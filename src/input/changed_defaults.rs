@@ -6,6 +6,7 @@ use super::end::carried_epoch;
 use super::file::document::Document;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
+use super::launcher::BUILT_IN_DECLINATION_DEG;
 use crate::astro::dates;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
@@ -29,6 +30,10 @@ pub fn write_out(document: &mut Document, release: Release) {
         document.root().tables("stops").into_iter().filter(is_unstated).map(|stop| stop.path().to_owned()),
     );
     assists.iter().for_each(|stop| document.insert(stop, "distant_assist", json!(release == Release::Earlier)));
+    if document.root().table("launcher").has("name") && !document.root().table("departure").has("max_declination") {
+        let degrees = if release == Release::Earlier { 90.0 } else { BUILT_IN_DECLINATION_DEG };
+        document.insert("departure", "max_declination_deg", json!(degrees));
+    }
     let table = document.root().table("central_body");
     let Ok(centre) = read_centre(&table, None) else { return };
     let has_more_gravity = centre.zonals != [0.0; 3] || table.has("third_bodies");

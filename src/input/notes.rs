@@ -5,6 +5,7 @@ use super::calendar::{places, schedule_to};
 use super::end::carried_epoch;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
+use super::launcher::BUILT_IN_DECLINATION_DEG;
 use crate::astro::ephemeris::{Entry, Ephemeris, interpolation_error};
 use crate::astro::frame::Reference;
 use crate::astro::kepler::Elements;
@@ -34,7 +35,9 @@ const NOTED_TILT_DEG: f64 = 0.01;
 pub fn read_notes(root: &Section, mission: &Mission) -> Result<Vec<String>, Error> {
     let mut notes: Vec<_> = root.table("central_body").texts("source_notes").into_iter().map(str::to_owned).collect();
     notes.extend(
-        [other_equator(root, mission), osculating(root, mission), of_satellites(root, mission)].into_iter().flatten(),
+        [other_equator(root, mission), osculating(root, mission), of_satellites(root, mission), steep_launch(root)]
+            .into_iter()
+            .flatten(),
     );
     notes.extend(drag_excess(mission).map(|excess| format!("The orbit cannot be held: {excess}.")));
     for (stop, side) in places(root) {
@@ -56,6 +59,13 @@ pub fn read_notes(root: &Section, mission: &Mission) -> Result<Vec<String>, Erro
         notes.extend(own.iter().map(|note| format!("[{}] {note}", table.path())));
     }
     Ok(notes)
+}
+
+fn steep_launch(root: &Section) -> Option<String> {
+    let is_steep = root.table("departure").number("max_declination")? > BUILT_IN_DECLINATION_DEG.to_radians().next_up();
+    (is_steep && root.table("launcher").has("name")).then(|| {
+        format!("The launcher's curve holds to a declination of {BUILT_IN_DECLINATION_DEG} degrees. Beyond that it lifts less.")
+    })
 }
 
 /// A note where J2 swings osculating elements by enough to show in the cost of the transfer.

@@ -3,7 +3,7 @@
 use super::calendar::{SLACK_S, read_calendar};
 use super::end::EndReader;
 use super::file::section::Section;
-use super::launcher::Launcher;
+use super::launcher::{Launcher, read_declination};
 use super::times::Times;
 use crate::astro::bodies;
 use crate::error::{Error, excerpt};
@@ -35,7 +35,7 @@ pub fn read_tour(root: &Section, mission: &Mission, launcher: Option<&Launcher>)
     if transfer.has("revolutions") {
         return Err(transfer.invalid(
             "revolutions",
-            "cannot be given with stops or a launcher, where the search chooses them for each leg",
+            "cannot be given with stops, a launcher or a limit on the declination, where the search chooses them for each leg",
         ));
     }
     if transfer.has("coasts") && mission.schedule.has_window() {
@@ -47,6 +47,7 @@ pub fn read_tour(root: &Section, mission: &Mission, launcher: Option<&Launcher>)
         stops: stops.collect::<Result<_, _>>()?,
         calendar: calendar.scaled(units.time_s),
         launch: launcher.map(|launcher| launcher.canonical(units)),
+        declination: read_declination(root, mission)?,
     };
     let mut mass = 1.0;
     for (table, stop) in root.tables("stops").iter().zip(&tour.stops) {

@@ -1,9 +1,11 @@
-//! What makes a mission more than one leg from a known mass: its stops, their dates, and a launcher.
+//! What makes a mission more than one leg from a known mass: its stops, their dates, and the limits of its launch.
 
 use super::calendar::Calendar;
 use super::stop::Stop;
+use crate::astro::frame::Frame;
 use crate::numerics::polynomial::power_series;
 use crate::numerics::real::Real;
+use crate::numerics::vector::{add, dot, norm, scale};
 
 /// The mass that a launcher lifts.
 #[derive(Clone, Debug)]
@@ -25,11 +27,33 @@ impl Launch {
     }
 }
 
+/// How far from the equator of its body the excess velocity at departure may point.
+#[derive(Clone, Copy, Debug)]
+pub struct Declination {
+    pub pole: [f64; 3],
+    /// Of the greatest angle, to the north or to the south.
+    pub sine: f64,
+}
+
+impl Declination {
+    /// The allowed velocity of the same speed that is nearest to this one.
+    pub fn nearest(&self, excess: &[f64; 3]) -> [f64; 3] {
+        let (speed, north) = (norm(excess), dot(excess, &self.pole));
+        if north.abs() <= self.sine * speed {
+            return *excess;
+        }
+        let [level, _, pole] = Frame::with_pole(&self.pole, excess).0;
+        let cosine = (1.0 - self.sine * self.sine).sqrt();
+        add(&scale(&level, speed * cosine), &scale(&pole, (speed * self.sine).copysign(north)))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Tour {
     pub stops: Vec<Stop>,
     pub calendar: Calendar,
     pub launch: Option<Launch>,
+    pub declination: Option<Declination>,
 }
 
 impl Tour {

@@ -11,7 +11,7 @@ use crate::astro::planets::CLOSE;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
 use crate::mission::track::Track;
 use crate::numerics::real::part;
-use crate::numerics::vector::{norm, split, sub};
+use crate::numerics::vector::{angle_between, norm, split, sub};
 use crate::problem::Problem;
 use crate::trajectory::flight::{fly, start_of};
 use crate::trajectory::stops::stopovers;
@@ -75,8 +75,17 @@ fn excess_speeds(solution: &Solution) -> Option<Vec<String>> {
             _ => fly(mission, trajectory, |_| ()).ok().map(|(time, flown)| (time, part(&flown, 0)))?,
         };
         let resting = end.resting(&state, trajectory.delay_s / mission.units.time_s + time);
-        let speed = norm(&sub(&split(&state).1, &split(&resting).1)) * mission.units.speed_km_s();
-        Some(format!("It {verb} with an excess speed of {speed:.4} km/s, a C3 of {:.3} km2/s2.", speed * speed))
+        let excess = sub(&split(&state).1, &split(&resting).1);
+        let speed = norm(&excess) * mission.units.speed_km_s();
+        let limit =
+            mission.tour.as_ref().and_then(|tour| tour.declination).filter(|_| side == DEPARTURE && speed > 0.0);
+        let declination = limit.map_or(String::new(), |limit| {
+            format!(", at a declination of {:.1} degrees", 90.0 - angle_between(&excess, &limit.pole).to_degrees())
+        });
+        Some(format!(
+            "It {verb} with an excess speed of {speed:.4} km/s, a C3 of {:.3} km2/s2{declination}.",
+            speed * speed
+        ))
     };
     Some([(DEPARTURE, "leaves"), (ARRIVAL, "arrives")].into_iter().filter_map(note).collect())
 }

@@ -168,17 +168,17 @@ fn fault(mission: &Mission, constraint: Constraint, margin: f64) -> Option<Strin
 /// The checks of the mass at departure and of a tour's stops and dates, each with its value and its limit.
 fn tour_checks(mission: &Mission, trajectory: &Trajectory, flight: &Flight) -> Vec<(String, f64, f64)> {
     let (units, mass) = (&mission.units, first_mass(mission, trajectory));
+    let start = start_of(mission, trajectory);
+    let resting = mission.ends[DEPARTURE].resting(&start, trajectory.delay_s / units.time_s);
+    let excess = sub(&split(&start).1, &split(&resting).1);
     let overweight = match mission.tour.as_ref().and_then(|tour| tour.launch.as_ref()) {
-        Some(launch) => {
-            let start = start_of(mission, trajectory);
-            let resting = mission.ends[DEPARTURE].resting(&start, trajectory.delay_s / units.time_s);
-            let excess = sub(&split(&start).1, &split(&resting).1);
-            mass - launch.most(dot(&excess, &excess))
-        }
+        Some(launch) => mass - launch.most(dot(&excess, &excess)),
         None => (mass - 1.0).abs(),
     };
     let mut checks = vec![("leaves with another mass than it can".to_owned(), overweight, LIMIT_TOLERANCE)];
     let Some(tour) = &mission.tour else { return checks };
+    let beyond = tour.declination.map(|declination| norm(&sub(&declination.nearest(&excess), &excess)));
+    checks.extend(beyond.map(|beyond| ("leaves beyond the greatest declination".into(), beyond, LIMIT_TOLERANCE)));
     let misses = flight.stops.iter().enumerate();
     checks
         .extend(misses.map(|(index, stop)| (format!("misses stop {}", index + 1), stop.miss.relative, MISS_TOLERANCE)));

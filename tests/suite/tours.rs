@@ -194,3 +194,25 @@ fn the_engine_is_off_around_an_assist_and_verify_holds_it_to_that() {
     let faults = serde_json::from_value::<Solution>(free).unwrap().verify().faults;
     assert!(faults.len() == 1 && faults[0].contains("forced coast of stop 1"), "{faults:?}");
 }
+
+#[test]
+fn a_built_in_launcher_keeps_to_the_declination_of_its_curve() {
+    let launch = |more: &str| {
+        let text = format!(
+            "central_body.name = 'sun'\nlauncher.name = 'vulcan-vc2'\nspacecraft = {{ thrust_n = 1, isp_s = 1800 }}\n\
+             departure = {{ body = 'earth', epoch = '2033-04-10', {more} }}\narrival.body = 'mars'\ntransfer.time_of_flight_days = 300"
+        );
+        solve_by(Method::Auto, &text.parse().unwrap())
+    };
+    let (usual, low, free) = (launch(""), launch("max_declination_deg = 5"), launch("max_declination_deg = 90"));
+    assert!(usual.notes.iter().any(|note| note.contains("declination of -28.5 degrees")), "{usual}");
+    let masses = [&low, &usual, &free].map(|solution| flight(solution).final_mass_kg);
+    assert!(masses[0] < masses[1] && masses[1] < masses[2], "{masses:?}");
+    let mut stored: serde_json::Value = serde_json::from_str(&free.to_json()).unwrap();
+    let verify = |stored: &serde_json::Value| serde_json::from_value::<Solution>(stored.clone()).unwrap().verify();
+    stored["problem"]["departure"]["max_declination_deg"] = 28.5.into();
+    assert!(verify(&stored).faults[0].contains("greatest declination"));
+    // A result from before the limit lacks the key.
+    stored["problem"]["departure"].as_object_mut().unwrap().remove("max_declination_deg");
+    assert!(verify(&stored).flies);
+}

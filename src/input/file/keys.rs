@@ -147,6 +147,7 @@ const END: &[Key] = &[
     key("two_body", PLAIN, Flag, "whether a body given by one state feels only the central point mass"),
     key("epoch", PLAIN, Window, "the date of this end, or a window [first, last]; UTC unless it ends in a time scale"),
     key("max_excess_speed", SPEED, Number(NotNegative), "the greatest speed against the end, in any direction"),
+    key("max_declination", ANGLE, Number(Within(0.0, PI / 2.0)), "at departure: the greatest angle of the excess velocity from the body's equator"),
     key("flyby", PLAIN, Flag, "whether only the position must be met, at a stop or at arrival"),
     key("leg", DURATION, OneOr(2, NotNegative), "in a tour: the time of the leg that ends here, or its range [least, most]"),
 ];
