@@ -1,7 +1,7 @@
 //! Rotations between frames, and the local axes of an orbit.
 
 use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::{along, cross, join, norm, resolve, split, unit};
+use crate::numerics::vector::{along, cross, join, norm, resolve, scale, split, unit};
 
 /// A frame, as its three axes written in a parent frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +16,11 @@ impl Frame {
         let sideways = [unit(reference), Self::PARENT.0[0], Self::PARENT.0[1]].map(|toward| cross(&z, &toward));
         let y = unit(sideways.iter().find(|y| norm(y) > 1e-3).unwrap_or(&sideways[2]));
         Frame([cross(&y, &z), y, z])
+    }
+
+    /// Turned by half a revolution about its first axis.
+    pub fn upside_down(&self) -> Self {
+        Frame([self.0[0], scale(&self.0[1], -1.0), scale(&self.0[2], -1.0)])
     }
 
     pub fn vector_to_parent<T: Real>(&self, vector: &[T; 3]) -> [T; 3] {

@@ -2,6 +2,7 @@
 //!
 //! The parameters of a tour are those of each leg in turn, and then the mass at departure.
 
+use super::Formulation;
 use super::link::Link;
 use crate::mission::Mission;
 use crate::mission::bounds::Bounds;
@@ -28,6 +29,8 @@ pub struct Legs {
     /// The index of each leg's first parameter, and then that of the mass.
     offsets: Vec<usize>,
     pub links: Vec<Link>,
+    /// The legs that go round the other way, as an assist can make them.
+    pub retrograde: Vec<usize>,
 }
 
 impl Legs {
@@ -37,11 +40,22 @@ impl Legs {
         let missions: Vec<_> = (0..=tour.stops.len()).map(|leg| mission_of(whole, tour, leg)).collect();
         let mut offsets = vec![0];
         missions.iter().for_each(|leg| offsets.push(offsets[offsets.len() - 1] + leg.parameters_of(ARRIVAL).end));
-        let mut legs = Self { tour: tour.clone(), missions, offsets, links: Vec::new() };
+        let mut legs = Self { tour: tour.clone(), missions, offsets, links: Vec::new(), retrograde: Vec::new() };
         let dates = tour.calendar.spans.iter().flat_map(|span| legs.date_links(span));
         let visits = (0..tour.stops.len()).flat_map(|stop| legs.visit_links(stop));
         legs.links = dates.chain(visits).chain(legs.launch_links()).chain(legs.declination_links()).collect();
         Some(legs)
+    }
+
+    /// That of one leg. A retrograde one has the frame upside down, since the elements are singular for it.
+    pub fn formulation<'a>(&'a self, leg: usize, whole: &Formulation) -> Formulation<'a> {
+        let frame = if self.retrograde.contains(&leg) { whole.frame.upside_down() } else { whole.frame };
+        Formulation {
+            mission: &self.missions[leg],
+            frame,
+            coordinates: whole.coordinates,
+            independent: whole.independent,
+        }
     }
 
     /// Where the parameters of a leg lie among those of the tour.

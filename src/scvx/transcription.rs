@@ -77,8 +77,7 @@ impl<'a> Transcription<'a> {
         mut guesses: Vec<Iterate>,
         strategy: &Strategy,
     ) -> Result<Self, Diverged> {
-        let formulations: Vec<_> =
-            tour.missions.iter().map(|mission| Formulation { mission, ..setup.formulation }).collect();
+        let formulations: Vec<_> = (0..guesses.len()).map(|leg| tour.formulation(leg, &setup.formulation)).collect();
         coupling::restore(tour, &setup.formulation, &mut guesses);
         let legs: Vec<_> = formulations.into_iter().zip(guesses).collect();
         let scalings = Scaling::of_legs(&legs, setup.options);

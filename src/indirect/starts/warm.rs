@@ -3,7 +3,7 @@
 use super::division::{Structure, contacts};
 use super::reference::Reference;
 use crate::formulation::legs::Legs;
-use crate::formulation::{Formulation, options};
+use crate::formulation::options;
 use crate::indirect::equations::hamiltonian::MASS;
 use crate::indirect::equations::throttle::Law;
 use crate::indirect::extremal::Extremal;
@@ -49,8 +49,8 @@ impl Shooter<'_> {
         guesses: &[InitialGuess],
         is_wanted: &dyn Fn(&Extremal) -> bool,
     ) -> Attempt {
-        let for_leg = |mission| Shooter { formulation: Formulation { mission, ..self.formulation }, ..*self };
-        let shooters = tour.map_or(vec![*self], |tour| tour.missions.iter().map(for_leg).collect());
+        let for_leg = |tour, leg| Shooter { formulation: Legs::formulation(tour, leg, &self.formulation), ..*self };
+        let shooters = tour.map_or(vec![*self], |tour| (0..guesses.len()).map(|leg| for_leg(tour, leg)).collect());
         let references =
             Vec::from_iter(shooters.iter().zip(guesses).map(|(own, guess)| own.reference(guess, tour.is_some())));
         let revolutions = references.iter().map(|reference| reference.boundary.revolutions()).sum();

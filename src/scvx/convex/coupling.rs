@@ -115,8 +115,8 @@ pub fn restore(tour: &Legs, whole: &Formulation, iterates: &mut [Iterate]) {
     let mut parameters = parameters_of(iterates.iter());
     tour.restore(&mut parameters);
     let mut mass = parameters[tour.mass()];
-    for (index, (mission, iterate)) in tour.missions.iter().zip(iterates).enumerate() {
-        let formulation = Formulation { mission, ..*whole };
+    for (index, iterate) in iterates.iter_mut().enumerate() {
+        let formulation = tour.formulation(index, whole);
         let boundary = formulation.place(parameters[tour.range(index)].to_vec(), iterate.boundary.longitudes);
         *iterate = iterate.moved_to(&formulation, boundary);
         iterate.nodes[0].state[LOG_MASS] = mass.ln();
