@@ -2,6 +2,7 @@
 
 pub mod atmosphere;
 pub mod bodies;
+pub mod conic_arc;
 pub mod dates;
 pub mod earth_frames;
 pub mod ephemeris;
