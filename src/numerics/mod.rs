@@ -8,6 +8,7 @@ pub mod dogleg;
 pub mod dual;
 pub mod evolution;
 pub mod integrator;
+pub mod least_norm;
 pub mod matrix;
 pub mod order;
 pub mod packed;
