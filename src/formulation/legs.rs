@@ -28,6 +28,8 @@ pub struct Legs {
     pub missions: Vec<Mission>,
     /// The index of each leg's first parameter, and then that of the mass.
     offsets: Vec<usize>,
+    /// Where the parameters of each end lie among those of its leg.
+    pub ends: Vec<[Range<usize>; 2]>,
     pub links: Vec<Link>,
     /// The legs that go round the other way, as an assist can make them.
     pub retrograde: Vec<usize>,
@@ -40,7 +42,8 @@ impl Legs {
         let missions: Vec<_> = (0..=tour.stops.len()).map(|leg| mission_of(whole, tour, leg)).collect();
         let mut offsets = vec![0];
         missions.iter().for_each(|leg| offsets.push(offsets[offsets.len() - 1] + leg.parameters_of(ARRIVAL).end));
-        let mut legs = Self { tour: tour.clone(), missions, offsets, links: Vec::new(), retrograde: Vec::new() };
+        let ends = missions.iter().map(|leg| [DEPARTURE, ARRIVAL].map(|side| leg.parameters_of(side))).collect();
+        let mut legs = Self { tour: tour.clone(), missions, offsets, ends, links: Vec::new(), retrograde: Vec::new() };
         let dates = tour.calendar.spans.iter().flat_map(|span| legs.date_links(span));
         let visits = (0..tour.stops.len()).flat_map(|stop| legs.visit_links(stop));
         legs.links = dates.chain(visits).chain(legs.launch_links()).chain(legs.declination_links()).collect();
@@ -70,14 +73,21 @@ impl Legs {
 
     /// The index of the excess velocity at one end of a leg, if it has one.
     pub fn excess(&self, leg: usize, side: usize) -> Option<usize> {
-        let mission = &self.missions[leg];
-        (mission.ends[side].excess_speed > 0.0).then(|| self.offsets[leg] + mission.parameters_of(side).start)
+        (self.missions[leg].ends[side].excess_speed > 0.0).then(|| self.offsets[leg] + self.ends[leg][side].start)
     }
 
-    /// The time of each event of the calendar.
-    pub fn times(&self, parameters: &[f64]) -> Vec<f64> {
-        let own =
-            self.missions.iter().enumerate().flat_map(|(leg, own)| own.schedule.times(&parameters[self.range(leg)]));
+    /// The index of a leg's time, if that is free.
+    pub fn duration(&self, leg: usize) -> Option<usize> {
+        let schedule = &self.missions[leg].schedule;
+        (schedule.duration[0] < schedule.duration[1]).then(|| self.offsets[leg] + usize::from(schedule.has_window()))
+    }
+
+    /// The time of the origin, and of each event of the first `count` legs.
+    pub fn times(&self, parameters: &[f64], count: usize) -> Vec<f64> {
+        let own = self.missions[..count]
+            .iter()
+            .enumerate()
+            .flat_map(|(leg, own)| own.schedule.times(&parameters[self.range(leg)]));
         [0.0].into_iter().chain(own).collect()
     }
 
@@ -144,15 +154,15 @@ impl Legs {
         (0..self.missions.len()).flat_map(|leg| [(leg, DEPARTURE), (leg, ARRIVAL)]).flat_map(of_end).collect()
     }
 
-    /// Moves parameters that nearly keep the links so that they do: the dates in turn, each outgoing excess velocity,
-    /// and the mass.
-    pub fn restore(&self, parameters: &mut [f64]) {
-        let times = self.tour.calendar.nearest(&self.times(parameters));
-        for (leg, mission) in self.missions.iter().enumerate() {
+    /// Moves the parameters of the first `count` legs, which nearly keep the links, so that they do: the dates in turn,
+    /// each outgoing excess velocity, and the mass.
+    pub fn restore(&self, parameters: &mut [f64], count: usize) {
+        let times = self.tour.calendar.nearest(&self.times(parameters, count));
+        for (leg, mission) in self.missions[..count].iter().enumerate() {
             let own = mission.schedule.parameters_like([times[start_of(leg)], times[end_of(leg)]]);
             parameters[self.offsets[leg]..][..own.len()].copy_from_slice(&own);
         }
-        for (index, stop) in self.tour.stops.iter().enumerate() {
+        for (index, stop) in self.tour.stops[..count - 1].iter().enumerate() {
             if let Some((incoming, outgoing)) = self.excess(index, ARRIVAL).zip(self.excess(index + 1, DEPARTURE)) {
                 let allowed = stop.outgoing(&part(parameters, incoming), &part(parameters, outgoing));
                 parameters[outgoing..outgoing + 3].copy_from_slice(&allowed);

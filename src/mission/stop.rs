@@ -5,7 +5,7 @@ use crate::numerics::real::Real;
 use crate::numerics::vector::{add, angle_between, cross, dot, norm, scale, split, sub, unit};
 
 /// Two descriptions of one body agree to this, in canonical units.
-const SAME_PLACE: f64 = 1e-3;
+pub const SAME_PLACE: f64 = 1e-3;
 
 /// An instant and unpowered gravity assist: it turns the excess velocity, and keeps its size.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,9 +19,6 @@ pub struct Assist {
 }
 
 impl Assist {
-    /// One that can turn the velocity any way.
-    pub const ANY_TURN: Self = Self { gm: 1.0, min_radius: 0.0, max_radius: f64::INFINITY, radius: None };
-
     /// The sine of half the turn, for the radius of the periapsis and the square of the excess speed.
     fn half_turn_sine<T: Real>(&self, radius: f64, square: T) -> T {
         if radius.is_finite() { (square * (radius / self.gm) + 1.0).recip() } else { T::constant(0.0) }

@@ -96,10 +96,6 @@ impl<'a> Scvx<'a> {
         self.algorithm.run(&mut self.transcription, Goal { max_iterations, incumbent, ..goal })
     }
 
-    pub fn has_converged(&self, tolerance: f64) -> bool {
-        self.algorithm.has_converged(&self.transcription, tolerance)
-    }
-
     /// Raises the price of virtual control, for a transfer so near the engine's limit that the usual one is too low.
     pub fn raise_penalty(&mut self, factor: f64) {
         self.transcription.legs.iter_mut().for_each(|leg| leg.penalty.multiply_weight(factor));
@@ -151,6 +147,14 @@ impl<'a> Scvx<'a> {
     fn leg_as_guess(&self, leg: &Leg) -> InitialGuess {
         let final_mass = self.transcription.last_leg().iterate().last().state[LOG_MASS].exp();
         export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling, final_mass)
+    }
+
+    /// The times at which each leg starts and ends, and the angle that it sweeps.
+    pub fn spans(&self) -> Vec<([f64; 2], f64)> {
+        let span = |leg: &Leg| {
+            (leg.formulation.mission.schedule.times(&leg.iterate().boundary.parameters), leg.iterate().boundary.sweep())
+        };
+        self.transcription.legs.iter().map(span).collect()
     }
 
     /// Those of all legs.

@@ -66,6 +66,18 @@ impl<'a> Direct<'a> {
         Direct { problem, setup: Setup { formulation, ..self.setup }, ..*self }
     }
 
+    /// Both on another problem between the same ends, in the same frame.
+    pub fn of(&self, problem: &'a Problem) -> Self {
+        let [direct, indirect] = [self.setup.formulation, self.shooter.formulation]
+            .map(|own| Formulation { mission: &problem.mission, ..own });
+        Self {
+            problem,
+            setup: Setup { formulation: direct, ..self.setup },
+            shooter: Shooter { formulation: indirect, ..self.shooter },
+            ..*self
+        }
+    }
+
     /// The first iterate that follows an initial guess, with its ends where the guess has them.
     pub fn following(&self, initial: &InitialGuess) -> Iterate {
         let formulation = &self.setup.formulation;

@@ -30,6 +30,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
         let was_refined = best.scvx.iter().flat_map(|report| report.history.last()).any(|last| last.mesh > 0);
         let context = Context {
             warm_start,
+            is_local: settings.is_local,
             averaged,
             method,
             seed,

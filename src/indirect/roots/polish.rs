@@ -43,7 +43,7 @@ fn joined(mission: &Mission, tour: &Legs, root: Root, iterations: usize) -> Opti
     let (equations, x) = TourEquations::new(tour, legs, Some(&root.multipliers))?;
     // The last steps leave the links a little room, which the check of a date would not.
     let mut parameters = equations.parameters(&x);
-    tour.restore(&mut parameters);
+    tour.restore(&mut parameters, tour.missions.len());
     let x = equations.with_parameters(x, &parameters);
     let residual = equations.residual(&x)?.0;
     let leg = |(leg, x)| Extremal::new(&LegRoot { x, ..leg }, iterations).ok();

@@ -26,7 +26,7 @@ pub fn parameters_of<'i>(iterates: impl Iterator<Item = &'i Iterate> + Clone) ->
 
 /// The time that is spent at the stops.
 pub fn stays(tour: &Legs, parameters: &[f64]) -> f64 {
-    let times = tour.times(parameters);
+    let times = tour.times(parameters, tour.missions.len());
     (0..tour.tour.stops.len()).map(|stop| times[start_of(stop + 1)] - times[end_of(stop)]).sum()
 }
 
@@ -113,7 +113,7 @@ impl Rows<'_> {
 /// Makes iterates that have each taken their own step keep the links, and hand on their mass.
 pub fn restore(tour: &Legs, whole: &Formulation, iterates: &mut [Iterate]) {
     let mut parameters = parameters_of(iterates.iter());
-    tour.restore(&mut parameters);
+    tour.restore(&mut parameters, iterates.len());
     let mut mass = parameters[tour.mass()];
     for (index, iterate) in iterates.iter_mut().enumerate() {
         let formulation = tour.formulation(index, whole);

@@ -39,7 +39,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         let reason = match &direct.problem.legs {
             _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
             Some(legs) => format!(
-                "no tour found: in the best one tried, the engine falls furthest short on {}",
+                "no tour found: SCvx could not join the ends of the best one tried, least of all on {}",
                 legs.tour.leg_name(run.hardest_leg())
             ),
             None => OUT_OF_REACH.into(),

@@ -30,7 +30,7 @@ pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mu
     Solution { candidates, ..finish(&mut runs) }
 }
 
-fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
+pub fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
     Candidate {
         revolutions: run.revolutions(),
         estimate: run.is_feasible().then(|| in_user_units(&direct.problem.mission, run.objective())),

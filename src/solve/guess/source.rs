@@ -14,6 +14,8 @@ use crate::solve::warm_start::WarmStart;
 pub struct Context<'a> {
     /// A trajectory from the user, or from a neighbour in a sweep.
     pub warm_start: Option<&'a WarmStart>,
+    /// Whether SCvx is only to go on from that.
+    pub is_local: bool,
     pub averaged: Option<&'a Averaged<'a>>,
     pub method: Method,
     pub seed: u64,

@@ -1,14 +1,12 @@
 //! Cuts a given trajectory into the legs of a tour. It need hold nothing but states, as a CSV file does.
 
+use super::starts::Start;
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::mission::calendar::{ORIGIN, end_of, start_of};
 use crate::mission::end::{ARRIVAL, DEPARTURE, End};
 use crate::numerics::root::minimum;
-use crate::numerics::vector::{norm, split, sub};
-use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
-use crate::scvx::start::guess::from_guess;
-use crate::solve::direct::Direct;
+use crate::numerics::vector::{cross, norm, resolve, split, sub};
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 
 /// A trajectory this near to a body, in canonical units, is at it.
@@ -34,11 +32,11 @@ fn departure(formulation: &Formulation, legs: &Legs, whole: &InitialGuess) -> f6
     minimum(gap, (best - step).max(first), (best + step).min(last), SECTIONS).0
 }
 
-/// The first iterates that follow a trajectory. It is cut into legs where it is nearest to each
+/// The start that follows a trajectory. It is cut into legs where it is nearest to each
 /// stop's body, and at a stay where it first and last is about as near.
-pub fn following(direct: &Direct, legs: &Legs, whole: &InitialGuess) -> Option<Vec<Iterate>> {
-    let delay = departure(&direct.setup.formulation, legs, whole);
-    let (frame, calendar) = (direct.setup.formulation.frame, &legs.tour.calendar);
+pub fn following(formulation: &Formulation, legs: &Legs, whole: &InitialGuess) -> Option<Start> {
+    let delay = departure(formulation, legs, whole);
+    let (frame, calendar) = (formulation.frame, &legs.tour.calendar);
     let points: Vec<_> = whole.waypoints.iter().map(|point| Waypoint { time: point.time + delay, ..*point }).collect();
     let (mut cuts, mut times) = (vec![0], vec![0.0, delay]);
     for stop in &legs.tour.stops {
@@ -61,18 +59,33 @@ pub fn following(direct: &Direct, legs: &Legs, whole: &InitialGuess) -> Option<V
     cuts.push(points.len() - 1);
     times.push(points[points.len() - 1].time);
     let times = calendar.nearest(&times);
-    let leg = |(leg, (mission, cut)): (usize, (_, &[usize]))| {
-        let (formulation, waypoints) =
-            (Formulation { mission, ..direct.setup.formulation }, points[cut[0]..=cut[1]].to_vec());
-        let ends = [waypoints[0], waypoints[waypoints.len() - 1]];
-        let states = ends.map(|end| frame.state_to_parent(&end.state));
-        let parameters = mission.parameters_like([times[start_of(leg)], times[end_of(leg)]], states.each_ref());
-        let boundary = formulation.place(parameters, ends.map(|end| end.longitude));
-        let is_leg = boundary.sweep() > 0.0 && ends[ARRIVAL].time > ends[DEPARTURE].time;
-        let initial = is_leg.then(|| InitialGuess { boundary: boundary.clone(), waypoints })?;
-        let mut iterate = from_guess(&formulation, &boundary, direct.spacing(), &initial);
-        iterate.nodes[0].state[LOG_MASS] = ends[DEPARTURE].mass.ln();
-        Some(iterate)
+    let is_retrograde = |leg: &usize| {
+        let (position, velocity) = split(&points[cuts[2 * leg].midpoint(cuts[2 * leg + 1])].state);
+        cross(&position, &velocity)[2] < 0.0
     };
-    legs.missions.iter().zip(cuts.chunks(2)).enumerate().map(leg).collect()
+    let (retrograde, mut legs) = ((0..legs.missions.len()).filter(is_retrograde).collect(), legs.clone());
+    legs.retrograde = retrograde;
+    let leg = |(leg, cut): (usize, &[usize])| {
+        let (own, mut waypoints, mut longitude) =
+            (legs.formulation(leg, formulation), points[cut[0]..=cut[1]].to_vec(), 0.0);
+        for point in &mut waypoints {
+            point.state = own.frame.state_from_parent(&frame.state_to_parent(&point.state));
+            point.acceleration = resolve(&own.frame.0, &frame.vector_to_parent(&point.acceleration));
+        }
+        let ends = [waypoints[0], waypoints[waypoints.len() - 1]];
+        for point in &mut waypoints {
+            longitude = own.longitude_after(&point.state, longitude);
+            point.longitude = longitude;
+        }
+        let states = ends.map(|end| own.frame.state_to_parent(&end.state));
+        let parameters = own.mission.parameters_like([times[start_of(leg)], times[end_of(leg)]], states.each_ref());
+        let boundary = own.place(parameters, [waypoints[0].longitude, longitude]);
+        (boundary.sweep() > 0.0 && ends[ARRIVAL].time > ends[DEPARTURE].time)
+            .then_some(InitialGuess { boundary, waypoints })
+    };
+    Some(Start {
+        order: 0,
+        legs: cuts.chunks(2).enumerate().map(leg).collect::<Option<_>>()?,
+        retrograde: legs.retrograde,
+    })
 }

@@ -1,18 +1,42 @@
-//! The initial guesses of a tour: a search over the dates and the revolutions, and SCvx on the best that it finds.
+//! The initial guesses of a tour, and the choice among them.
+//!
+//! ```text
+//! seeds -> a beam of plans, optimized in a rough model -> SCvx on the best -> the best of those finished
+//! ```
 
-mod estimate;
+mod candidates;
+mod cost_to_go;
+mod descent;
 mod following;
+mod impulses;
+mod order;
 mod plan;
+mod rough_leg;
 mod search;
+mod seeds;
 mod starts;
+mod task;
 
 use super::direct::Direct;
+use super::finishing::finish::candidate;
 use super::guess::source::{Context, Source, Starts};
 use super::settings::{Method, Settings};
 use super::solution::Solution;
 use crate::error::Error;
 use crate::formulation::options::Guess;
 use crate::problem::Problem;
+use crate::watch::Part;
+use candidates::{add_runs, finish, problem_of};
+use following::following;
+use order::Order;
+use search::Search;
+use starts::Start;
+use std::f64::consts::TAU;
+
+/// The plans that SCvx starts from, times their revolutions; and the fewest and the most whatever those are. As many
+/// again are tried if none of them is feasible.
+const START_REVOLUTIONS: f64 = 120.0;
+const STARTS: [f64; 2] = [2.0, 12.0];
 
 /// Refuses the methods and the options that know only a single leg.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
@@ -45,19 +69,46 @@ impl Source for Tours {
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
-        let Some(legs) = &direct.problem.legs else { return Starts::default() };
-        starts::runs(direct, legs, context.warm_start).map_or_else(
-            |leg| {
-                let reason = format!(
-                    "no tour found: the search could lay no path, with any mass left, along {}",
-                    legs.tour.leg_name(leg)
-                );
-                Starts {
-                    solution: Some(Solution::not_found(direct.problem, direct.method, reason)),
-                    ..Starts::default()
-                }
-            },
-            Starts::from,
-        )
+        let solution =
+            solve(direct, context).unwrap_or_else(|reason| Solution::not_found(direct.problem, direct.method, reason));
+        Starts { solution: Some(solution), ..Starts::default() }
     }
+}
+
+fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
+    let (problems, formulation, watch) = (vec![direct.problem.clone()], &direct.setup.formulation, direct.setup.watch);
+    let orders = Vec::from_iter(
+        problems.iter().flat_map(|problem| &problem.legs).map(|legs| Order::new(legs, formulation.frame)),
+    );
+    let given = context.warm_start.and_then(|start| following(formulation, orders[0].legs, &start.initial));
+    let plans = match context.is_local && given.is_some() {
+        true => Ok(Vec::new()),
+        false => watch.timed(Part::Search, || Search::new(&orders, watch).best_plans(1.0)),
+    };
+    let is_cut_short = watch.is_late();
+    let plans = plans.or_else(|leg| {
+        let leg = orders[orders.len() - 1].legs.tour.leg_name(leg);
+        given.as_ref().map(|_| Vec::new()).ok_or(format!("no tour found: the search found no path along {leg}"))
+    })?;
+    let count =
+        plans.first().map_or(0.0, |best| (START_REVOLUTIONS * TAU / best.sweep()).clamp(STARTS[0], STARTS[1])) as usize;
+    let count = count + usize::from(given.is_some());
+    let starts = given.into_iter().chain(plans.iter().map(|plan| Start::of_plan(plan, &orders[plan.order])));
+    let starts = Vec::from_iter(starts.take(2 * count).map(|start| {
+        let problem = problem_of(&start, &problems);
+        (start, problem)
+    }));
+    let mut runs = Vec::new();
+    for batch in starts.chunks(count) {
+        add_runs(&mut runs, direct, batch);
+        if runs.iter().any(|run| run.scvx.is_feasible()) {
+            break;
+        }
+    }
+    let candidates = runs.iter().map(|run| candidate(&run.direct, &run.scvx)).collect();
+    let mut solution = finish(runs).ok_or("no tour found: SCvx could not fly any path that the search found")?;
+    if is_cut_short && !watch.is_over() && solution.flight.is_some() {
+        solution.notes.push("The search was cut short, to keep the time limit: a better tour may exist.".into());
+    }
+    Ok(Solution { candidates, ..solution })
 }

@@ -1,204 +1,107 @@
-//! A partial tour, and the ways to add a leg to it between two dates: each phase, launch and revolution count.
+//! A tour as far as the search has laid it out. Its figures are estimates, in canonical units.
 
-use super::estimate::{Estimate, Excess, Task};
-use crate::astro::frame::Frame;
-use crate::astro::kepler::Elements;
-use crate::formulation::legs::Legs;
-use crate::mission::calendar::{end_of, start_of};
-use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::mission::stop::{Assist, Visit};
-use crate::mission::{ANY_ORBIT, Mission};
-use crate::numerics::order::Sort;
-use crate::numerics::vector::{dot, norm, scale, split, unit};
-use std::f64::consts::TAU;
+use super::order::Order;
+use super::rough_leg::RoughLeg;
+use crate::mission::Objective;
+use crate::mission::end::ARRIVAL;
+use crate::numerics::real::part;
+use crate::numerics::vector::{norm, sub};
+use std::sync::Arc;
 
-/// The shares of its greatest excess speed at which a launcher is tried.
-const LAUNCH_SHARES: [f64; 4] = [0.1, 0.3, 0.6, 1.0];
-/// The places at which an end with a free phase is tried.
-const PHASES: usize = 6;
-/// From this load on, thrust can no longer be put where it works best; and the price of the square of the rest.
-const EASY_LOAD: f64 = 0.7;
-const LOAD_PRICE: f64 = 3.0;
-/// The most revolution counts that are tried on each side of the likeliest, while the cost falls.
-const MAX_COUNTS: usize = 12;
-/// The width of a band of excess speeds, in canonical units.
-const BAND: f64 = 0.05;
+/// Plans are of one family, which one local optimization covers, if their dates and sweeps are within this angle of
+/// orbit and their excess velocities within this speed. On a long spiral the angle is a share of the second number.
+const FAMILY_ANGLE: [f64; 2] = [0.3, 30.0];
+const FAMILY_SPEED: f64 = 0.05;
 
-/// One leg of a tour as the search sees it.
-#[derive(Clone, Debug)]
-pub struct RoughLeg {
-    pub parameters: Vec<f64>,
-    pub estimate: Estimate,
-    pub masses: [f64; 2],
-}
-
-/// A tour as far as it has been laid out. Its figures are estimates.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Plan {
-    /// Of the origin and of each event so far.
-    pub times: Vec<f64>,
-    pub legs: Vec<RoughLeg>,
-    /// The mass that the next leg starts with.
-    mass: f64,
-    /// The price, in log-mass, of loads that the engine may not bear.
-    pub strain: f64,
+    /// The index of its order of bodies, and the parameters of that tour. Those of later legs mean nothing yet.
+    pub order: usize,
+    pub parameters: Vec<f64>,
+    pub legs: Vec<Arc<RoughLeg>>,
+    /// The cell of the grid that its last date is kept in, while it stands for that.
+    pub cell: Option<i64>,
+    /// The delta-v, or the time at the engine's acceleration, with the legs' penalties.
+    pub cost: f64,
+    /// The proximal weight, the last step in the sizes of the parameters, and the multiplier of each link in that.
+    pub weight: f64,
+    pub last_step: Vec<f64>,
+    pub multipliers: Vec<f64>,
 }
 
 impl Plan {
     /// Before the departure.
     pub fn origin() -> Self {
-        Self { times: vec![0.0], legs: Vec::new(), mass: 1.0, strain: 0.0 }
+        let (parameters, last_step, multipliers) = (vec![1.0], Vec::new(), Vec::new());
+        Self { order: 0, parameters, legs: Vec::new(), cell: None, cost: 0.0, weight: 1.0, last_step, multipliers }
     }
 
-    pub fn cost(&self) -> f64 {
-        self.strain - self.mass.ln()
+    /// The same legs in an order that begins alike, with room for its parameters.
+    pub fn continued(&self, index: usize, order: &Order) -> Self {
+        let mut parameters = self.parameters.clone();
+        let mass = parameters.pop();
+        parameters.resize(order.legs.mass(), 0.0);
+        parameters.extend(mass);
+        Self { order: index, parameters, legs: self.legs.clone(), ..Self::origin() }
     }
 
-    pub fn revolutions(&self) -> f64 {
-        self.legs.iter().map(|leg| leg.estimate.sweep).sum::<f64>() / TAU
+    pub fn sweep(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.sweep()).sum()
     }
 
-    /// The band of the excess speed with which it reached its last stop.
-    pub fn band(&self) -> Option<usize> {
-        Some((norm(&self.legs.last()?.estimate.excess[ARRIVAL]) / BAND) as usize)
+    /// How far its last step went, as a share of the most.
+    pub fn unrest(&self) -> f64 {
+        self.last_step.iter().fold(0.0, |most, x| most.max(x.abs()))
     }
 
-    pub fn until(&self, time: f64) -> Self {
-        Self { times: [&self.times[..], &[time]].concat(), ..self.clone() }
-    }
-}
-
-/// The period of an orbit, or of the circle through the state if it is open.
-pub fn period(state: &[f64; 6]) -> f64 {
-    let Elements { semi_latus, eccentricity, .. } = Elements::of(state);
-    let size =
-        if eccentricity < 1.0 { semi_latus / (1.0 - eccentricity * eccentricity) } else { norm(&split(state).0) };
-    TAU * size.powf(1.5)
-}
-
-pub struct Planner<'a> {
-    pub legs: &'a Legs,
-    pub frame: Frame,
-}
-
-impl Planner<'_> {
-    pub fn is_assist(&self, stop: usize) -> bool {
-        self.legs.tour.stops.get(stop).is_some_and(|stop| matches!(stop.visit, Visit::GravityAssist(_)))
+    /// The times of the origin and of each of its events.
+    pub fn times(&self, order: &Order) -> Vec<f64> {
+        order.legs.times(&self.parameters, self.legs.len())
     }
 
-    /// The ways to fly the leg whose two dates end a plan.
-    pub fn arrivals(&self, plan: &Plan, leg: usize) -> Vec<Plan> {
-        let (mission, times) = (&self.legs.missions[leg], [plan.times[start_of(leg)], plan.times[end_of(leg)]]);
-        let mut plans = Vec::new();
-        for resting in resting_parameters(mission, times) {
-            let states = [DEPARTURE, ARRIVAL].map(|side| self.frame.state_from_parent(&mission.end(side, &resting).0));
-            for (leaving, mass) in self.departures(plan, leg, &states[DEPARTURE]) {
-                let excess = [leaving, Excess::UpTo(mission.ends[ARRIVAL].excess_speed)];
-                let task = Task { engine: &mission.engine, mass, states, excess, duration: times[1] - times[0] };
-                plans.extend(
-                    counts(&task).into_iter().filter_map(|estimate| self.extended(plan, &task, &resting, estimate)),
-                );
-            }
-        }
-        plans
+    /// The excess velocity with which it reaches its last stop, if it has one.
+    pub fn excess(&self, order: &Order) -> Option<[f64; 3]> {
+        Some(part(&self.parameters, order.legs.excess(self.legs.len().checked_sub(1)?, ARRIVAL)?))
     }
 
-    /// The excess velocities and the masses with which a leg can start from a state.
-    fn departures(&self, plan: &Plan, leg: usize, state: &[f64; 6]) -> Vec<(Excess, f64)> {
-        let tour = &self.legs.tour;
-        let Some(incoming) = plan.legs.last().map(|before| before.estimate.excess[ARRIVAL]) else {
-            return self.launches(state);
+    /// The mass with which each leg starts and ends.
+    pub fn masses(&self, order: &Order) -> impl Iterator<Item = [f64; 2]> {
+        let (stops, task) = (&order.legs.tour.stops, &order.tasks[0]);
+        self.legs.iter().enumerate().scan(self.parameters[order.legs.mass()], move |mass, (leg, own)| {
+            let masses = [*mass, *mass * (-own.spent / (task.price() * task.mission.engine.exhaust_speed)).exp()];
+            *mass = masses[1] + stops.get(leg).map_or(0.0, |stop| stop.mass_change);
+            Some(masses)
+        })
+    }
+
+    /// With the cost of its legs as they are, unless they leave no mass.
+    pub fn priced(self, order: &Order) -> Option<Self> {
+        let (mission, stops) = (order.tasks[0].mission, &order.legs.tour.stops[..self.legs.len() - 1]);
+        let objective = if mission.objective == Objective::MinTime {
+            let times = self.times(order);
+            mission.engine.rating * (times[times.len() - 1] - times[1])
+                + self.legs.iter().map(|leg| leg.spent).sum::<f64>()
+        } else {
+            let unspent = 1.0 + stops.iter().map(|stop| stop.mass_change).sum::<f64>();
+            mission.engine.exhaust_speed * (unspent / self.masses(order).last()?[1]).ln()
         };
-        let leaving = match tour.stops[leg - 1].visit {
-            Visit::GravityAssist(assist) => Excess::Turned(incoming, assist),
-            Visit::Rendezvous | Visit::Flyby => Excess::Given(incoming),
+        let cost = objective + self.legs.iter().map(|leg| leg.penalty).sum::<f64>();
+        cost.is_finite().then_some(Self { cost, ..self })
+    }
+
+    /// Whether it is of one family with another that has as many legs.
+    pub fn is_like(&self, other: &Self, order: &Order) -> bool {
+        let is_near = |leg: usize| {
+            let (sweep, task, [angle, longest]) = (self.legs[leg].sweep(), &order.tasks[leg], FAMILY_ANGLE);
+            let parameters = [self, other].map(|plan| &plan.parameters[order.legs.range(leg)]);
+            let [times, others] = parameters.map(|own| task.mission.schedule.times(own));
+            let gap = |first: usize| norm(&sub(&part(parameters[0], first), &part(parameters[1], first)));
+            let is_near_end = |side: usize| {
+                (times[side] - others[side]).abs() < angle * (times[1] - times[0]) / sweep.clamp(1.0, longest)
+                    && (task.mission.ends[side].excess_speed == 0.0 || gap(task.ends[side].start) < FAMILY_SPEED)
+            };
+            (sweep - other.legs[leg].sweep()).abs() < angle && (0..2).all(is_near_end)
         };
-        vec![(leaving, plan.mass)]
+        self.order == other.order && (0..self.legs.len()).all(is_near)
     }
-
-    /// The same for the first leg.
-    fn launches(&self, state: &[f64; 6]) -> Vec<(Excess, f64)> {
-        let (launch, first) = (&self.legs.tour.launch, &self.legs.missions[0]);
-        let most = first.ends[DEPARTURE].excess_speed;
-        let shares = if launch.is_some() && most > 0.0 { &LAUNCH_SHARES[..] } else { &[1.0] };
-        let mut ways = Vec::new();
-        for speed in shares.iter().map(|share| share * most) {
-            let mass = launch.as_ref().map_or(1.0, |launch| launch.most(speed * speed));
-            ways.push((Excess::UpTo(speed), mass));
-            // A leg that leads back to its own body is cheapest with no speed at all, which leaves an assist nothing.
-            if self.is_assist(0)
-                && speed > 0.0
-                && self.legs.tour.stops[0].is_at(&first.ends[DEPARTURE].resting(&ANY_ORBIT, 0.0), 0.0)
-            {
-                let ahead = unit(&split(state).1);
-                ways.extend(
-                    [speed, -speed].map(|speed| (Excess::Turned(scale(&ahead, speed), Assist::ANY_TURN), mass)),
-                );
-            }
-        }
-        ways.retain(|way| way.1 > 0.0);
-        ways
-    }
-
-    fn extended(&self, plan: &Plan, task: &Task, resting: &[f64], estimate: Estimate) -> Option<Plan> {
-        let (leg, tour, mut parameters) = (plan.legs.len(), &self.legs.tour, resting.to_vec());
-        for side in [DEPARTURE, ARRIVAL] {
-            if let Some(first) = self.legs.excess(leg, side).map(|first| first - self.legs.range(leg).start) {
-                parameters[first..first + 3].copy_from_slice(&self.frame.vector_to_parent(&estimate.excess[side]));
-            }
-        }
-        let square = dot(&estimate.excess[DEPARTURE], &estimate.excess[DEPARTURE]);
-        let first = tour.launch.as_ref().filter(|_| leg == 0).map_or(task.mass, |launch| launch.most(square));
-        let spent = estimate.delta_v / task.engine.exhaust_speed;
-        let masses = [first, first * (-spent).exp()];
-        let mass = masses[1] + tour.stops.get(leg).map_or(0.0, |stop| stop.mass_change);
-        let strain = plan.strain + spent * overload(&estimate, spent);
-        let legs = plan.legs.iter().cloned().chain([RoughLeg { parameters, estimate, masses }]).collect();
-        (mass > 0.0).then(|| Plan { times: plan.times.clone(), legs, mass, strain })
-    }
-}
-
-/// The share by which a leg's delta-v counts for more, for its load at the mean mass.
-fn overload(estimate: &Estimate, spent: f64) -> f64 {
-    LOAD_PRICE * (estimate.load / (1.0 + 0.5 * spent.min(1.0)) - EASY_LOAD).max(0.0).powi(2)
-}
-
-/// The parameters of a leg at these times with no excess velocity, for each phase that is to be tried.
-fn resting_parameters(mission: &Mission, times: [f64; 2]) -> Vec<Vec<f64>> {
-    let mut first = mission.schedule.parameters_like(times);
-    for side in [DEPARTURE, ARRIVAL] {
-        let other = mission.ends[1 - side].resting(&ANY_ORBIT, times[1 - side]);
-        first.extend(mission.ends[side].resting_parameters(&other, times[side]));
-    }
-    let mut all = vec![first];
-    for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| mission.ends[side].has_free_phase()) {
-        let turned = |(mut parameters, step): (Vec<f64>, usize)| {
-            parameters[mission.parameters_of(side).end - 1] += TAU * step as f64 / PHASES as f64;
-            parameters
-        };
-        all = all.iter().flat_map(|own| (0..PHASES).map(move |step| (own.clone(), step))).map(turned).collect();
-    }
-    all
-}
-
-/// The estimates for the two best revolution counts, walking each way from the likeliest while the cost falls.
-fn counts(task: &Task) -> Vec<Estimate> {
-    let (least, periods) = (task.least_sweep(), task.states.each_ref().map(period));
-    let likeliest = (task.duration / (periods[0] * periods[1]).sqrt() - least / TAU).round().max(0.0) as i64;
-    let cost = |estimate: &Estimate| estimate.delta_v * (1.0 + overload(estimate, 0.0));
-    let at = |count: i64| task.estimate(least + TAU * count as f64).filter(|_| count >= 0);
-    let mut found = Vec::from_iter(at(likeliest));
-    for direction in [-1, 1] {
-        for count in (1..=MAX_COUNTS as i64).map(|step| likeliest + direction * step).take_while(|&count| count >= 0) {
-            let best = found.iter().map(cost).fold(f64::INFINITY, f64::min);
-            let Some(estimate) = at(count) else { break };
-            found.push(estimate);
-            if cost(&estimate) >= best {
-                break;
-            }
-        }
-    }
-    found.order_by(|a, b| cost(a).total_cmp(&cost(b)));
-    found.truncate(2);
-    found
 }

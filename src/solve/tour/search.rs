@@ -1,148 +1,181 @@
-//! The search over a tour's dates and each leg's revolutions: a beam, one event after the other.
+//! The search over a tour's order, dates and revolutions: a beam, one leg after the other.
 //!
-//! Each event has a grid of dates. Of the partial tours that reach one date, only the few best that differ go on, so
-//! the work grows with the number of legs and not with the product of their choices.
+//! Every partial tour is seeded with all the conics that could come next. The likeliest of those are optimized, with the
+//! legs before them, so that an early leg thrusts for the sake of a later assist. The beam keeps the best few in each
+//! cell of date and excess velocity, ranked by their cost and by the cost to go.
 
-use super::plan::{Plan, Planner, period};
-use crate::astro::frame::Frame;
-use crate::formulation::legs::Legs;
-use crate::mission::calendar::{ORIGIN, start_of};
-use crate::mission::{ANY_ORBIT, Objective};
+use super::cost_to_go::CostToGo;
+use super::descent::descend;
+use super::order::Order;
+use super::plan::Plan;
+use super::seeds::{BAND, Seed, seeds};
+use crate::astro::frame::orbit_axes;
+use crate::mission::calendar::{end_of, start_of};
+use crate::mission::end::ARRIVAL;
 use crate::numerics::order::Sort;
+use crate::numerics::vector::{norm, resolve, split};
 use crate::watch::Watch;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 
-/// The steps of a grid in the period of its body: as many as the cost has features, and as many as it can use.
-const STEPS_PER_PERIOD: [f64; 2] = [8.0, 60.0];
-/// Within those, the steps over the event's range; and the most, whatever the period.
-const STEPS: [f64; 2] = [40.0, 100.0];
-/// The partial tours that go on from one date, and from all dates together at least.
-const PER_DATE: usize = 2;
-const LEAST_BEAM: usize = 12;
-/// A faster pass may cost more and give more, so before an assist the best of each band of excess speeds goes on, from
-/// so many bands.
-const BANDS: usize = 3;
-/// The most partial tours that go on from all dates together.
-const BEAM: usize = 80;
-/// Tours are of one family, which one run of SCvx covers, if each date is within so many steps and each leg's sweep
-/// within this angle.
-const FAMILY_STEPS: f64 = 2.5;
-const FAMILY_ANGLE: f64 = 0.25 * TAU;
-/// In the minimum time, a unit of strain weighs as much as so many times the longest flight.
-const STRAIN_WEIGHT: f64 = 10.0;
-/// A date within this share of a step of the grid is on it.
-const ON_GRID: f64 = 1e-6;
+/// The partial tours that go on from each stop of one order. A tour of more legs than the second number shares as many
+/// in all, and none has fewer than the third.
+const BEAM: [f64; 3] = [200.0, 4.0, 6.0];
+/// A first pass with this share of the beam finds a tour to measure the others against, and to give if time runs out.
+const FIRST_PASS: f64 = 0.1;
+/// What a mismatch of speed is expected to cost, in the next leg and in those after it. Thrust at the right place
+/// changes an excess speed by several times its delta-v.
+const MISMATCH_PRICES: [f64; 2] = [0.35, 0.45];
+/// For each place in the beam, the seeds that get the first steps; and for each of those, the factor on the bar above
+/// which a seed is given up.
+const SEEDS: f64 = 30.0;
+const CEILINGS: [f64; 2] = [30.0, 6.0];
+/// The bar is the best cost so far times the first number, plus the second.
+const BAR: [f64; 2] = [1.3, 0.02];
+/// Plans get more steps in stages: for each, the plans for a place in the beam, and the steps.
+const PARTIAL_STAGE: (f64, usize) = (3.0, 6);
+const FINAL_STAGES: [(f64, usize); 3] = [(3.0, 6), (0.7, 15), (0.2, 60)];
+/// The plans that a cell keeps. One more is kept if it leaves the later legs more time than they do, by this share.
+const PER_CELL: usize = 3;
+const MORE_TIME: f64 = 0.15;
+/// The cost that the square of a plan's unrest counts for, since a long step promises more than it keeps.
+const UNREST_PRICE: f64 = 0.02;
 
 pub struct Search<'a> {
-    legs: &'a Legs,
-    planner: Planner<'a>,
-    /// The first date and the step of each event's grid.
-    grids: Vec<[f64; 2]>,
+    orders: &'a [Order<'a>],
+    to_go: CostToGo<'a>,
+    watch: &'a Watch,
+}
+
+/// A seed, the plan that it is for, and the order that it belongs to.
+struct Offer {
+    score: f64,
+    parent: usize,
+    order: usize,
+    seed: Seed,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(legs: &'a Legs, frame: Frame) -> Self {
-        let grid = |event: usize| {
-            let ([first, last], mission) = (legs.tour.calendar.range(ORIGIN, event), &legs.missions[(event - 1) / 2]);
-            let period = period(&mission.ends[(event - 1) % 2].resting(&ANY_ORBIT, first));
-            let [least, most] = STEPS_PER_PERIOD.map(|steps| steps * (last - first) / period);
-            let steps = STEPS[0].max(least).min(most).min(STEPS[1]).ceil().max(1.0);
-            [first, ((last - first) / steps).max(f64::EPSILON * (1.0 + last.abs()) * STEPS[1])]
+    /// The first order is the shortest, and none comes before one that is shorter.
+    pub fn new(orders: &'a [Order<'a>], watch: &'a Watch) -> Self {
+        Self { orders, to_go: CostToGo::new(orders, watch), watch }
+    }
+
+    /// The best tours that differ, best first; or the leg for which no seed gave a path.
+    pub fn best_plans(&self, effort: f64) -> Result<Vec<Plan>, usize> {
+        let (legs, [usual, shared, least]) = (self.orders[self.orders.len() - 1].tasks.len(), BEAM);
+        let beam = usual * effort * (self.orders.len() as f64).sqrt() * (shared / legs as f64).min(1.0);
+        let first = self.pass((FIRST_PASS * beam).max(least), f64::INFINITY);
+        let bar = first.iter().flatten().next().map_or(f64::INFINITY, |best| BAR[0] * best.cost + BAR[1]);
+        match (first, self.pass(beam.max(least), bar)) {
+            (Ok(first), second) => Ok(self.distinct([first, second.unwrap_or_default()].concat(), f64::INFINITY)),
+            (Err(_), second) => second,
+        }
+    }
+
+    fn pass(&self, beam: f64, bar: f64) -> Result<Vec<Plan>, usize> {
+        let (mut plans, mut whole, mut leg) = (vec![Plan::origin()], Vec::new(), 0);
+        while !plans.is_empty() {
+            leg = plans[0].legs.len();
+            let children = self.children(&plans, SEEDS * beam, bar).into_iter();
+            let (partial, ended): (_, Vec<_>) = children.partition(|plan| plan.cell.is_some());
+            whole.extend(ended);
+            plans = self.improved(self.thinned(partial, 2 * PER_CELL, PARTIAL_STAGE.0 * beam), PARTIAL_STAGE.1);
+            plans.retain(|plan| plan.cost < bar);
+            plans = self.thinned(plans, PER_CELL, beam);
+        }
+        for (share, steps) in FINAL_STAGES {
+            whole = self.improved(self.distinct(whole, (share * beam).max(BEAM[2])), steps);
+        }
+        whole.iter_mut().for_each(|plan| plan.cost += UNREST_PRICE * plan.unrest().powi(2));
+        if whole.is_empty() { Err(leg) } else { Ok(self.distinct(whole, f64::INFINITY)) }
+    }
+
+    /// Whether there is time to search on, and then still to make a tour fly.
+    fn proceed(&self, plan: &Plan) -> bool {
+        self.watch.proceed("search", plan.sweep() / std::f64::consts::TAU, plan.legs.len()) && !self.watch.is_late()
+    }
+
+    fn improved(&self, plans: Vec<Plan>, steps: usize) -> Vec<Plan> {
+        let steps = |plan: &Plan| if self.proceed(plan) { steps } else { 0 };
+        let improved = |plan: Plan| descend(&self.orders[plan.order], plan.clone(), 0, steps(&plan), |_| f64::INFINITY);
+        plans.into_par_iter().filter_map(improved).collect()
+    }
+
+    /// The seeds of a plan's next leg, in its own order and in those that have one more assist.
+    fn offers(&self, parent: usize, plan: &Plan) -> Vec<Offer> {
+        let (leg, mut offers) = (plan.legs.len(), Vec::new());
+        for &index in [plan.order].iter().chain(&self.orders[plan.order].longer).filter(|_| self.proceed(plan)) {
+            let (order, continued) = (&self.orders[index], plan.continued(index, &self.orders[index]));
+            let before = continued.times(order);
+            for start in order.dates(start_of(leg), order.calendar().next_range(&before)) {
+                let times = [&before[..], &[start]].concat();
+                let (range, deadline) = (order.calendar().next_range(&times), order.deadline(&times));
+                offers.extend(seeds(order, leg, continued.excess(order), start, range).into_iter().map(|seed| {
+                    let to_go = self.to_go.at(index, leg, seed.times[ARRIVAL], &seed.excess[ARRIVAL], deadline);
+                    let score = plan.cost + MISMATCH_PRICES[0] * seed.mismatch + MISMATCH_PRICES[1] * to_go;
+                    Offer { score, parent, order: index, seed }
+                }));
+            }
+        }
+        offers.retain(|offer| offer.score.is_finite());
+        offers
+    }
+
+    /// The plans with one more leg, from the likeliest `count` seeds. The steps move that leg and the one before.
+    fn children(&self, plans: &[Plan], count: f64, bar: f64) -> Vec<Plan> {
+        let (leg, mut offers) = (plans[0].legs.len(), Vec::new());
+        // A batch at a time, so that the memory goes with the seeds that are kept.
+        for (batch, own) in plans.chunks(BEAM[0] as usize).enumerate() {
+            let first = batch * BEAM[0] as usize;
+            offers
+                .par_extend(own.par_iter().enumerate().flat_map_iter(|(index, plan)| self.offers(first + index, plan)));
+            offers.order_by(|a, b| a.score.total_cmp(&b.score));
+            offers.truncate(count as usize);
+        }
+        let child = |offer: &Offer| {
+            let (order, parent) =
+                (&self.orders[offer.order], Some(&plans[offer.parent]).filter(|plan| self.proceed(plan))?);
+            let cell = (leg + 1 < order.tasks.len()).then(|| order.cell(end_of(leg), offer.seed.times[ARRIVAL]));
+            let plan = Plan { cell, ..offer.seed.planted(order, parent.continued(offer.order, order)) };
+            descend(order, plan, leg.saturating_sub(1), CEILINGS.len(), |step| CEILINGS[step] * bar)
         };
-        Self {
-            legs,
-            planner: Planner { legs, frame },
-            grids: [[0.0, 1.0]].into_iter().chain((1..=legs.tour.calendar.arrival()).map(grid)).collect(),
-        }
+        offers.par_iter().filter_map(child).collect()
     }
 
-    /// The best tours that differ, best first; or the leg for which no estimate could be made.
-    pub fn best_plans(&self, count: usize, watch: &Watch) -> Result<Vec<Plan>, usize> {
-        let mut plans = vec![Plan::origin()];
-        for leg in 0..self.legs.missions.len() {
-            let leaving = plans.iter().flat_map(|plan| self.dates(plan).into_iter().map(|time| plan.until(time)));
-            let leaving = self.thinned(leaving.collect());
-            let onward = |plan: &Plan| {
-                let dates = if watch.proceed("search", 0.0, leg) { self.dates(plan) } else { Vec::new() };
-                dates.into_iter().flat_map(|time| self.planner.arrivals(&plan.until(time), leg)).collect::<Vec<_>>()
-            };
-            plans = self.thinned(leaving.par_iter().flat_map_iter(onward).collect());
-            if plans.is_empty() {
-                return Err(leg);
-            }
-        }
-        plans.order_by(|a, b| self.score(a).total_cmp(&self.score(b)));
-        Ok(self.filled(Vec::new(), plans, count))
-    }
-
-    /// What a whole tour is ranked by. It is zero for one that costs nothing.
-    pub fn score(&self, plan: &Plan) -> f64 {
-        let calendar = &self.legs.tour.calendar;
-        match self.legs.missions[0].objective {
-            Objective::MinFuel => plan.cost() + self.legs.tour.unspent_mass().ln(),
-            Objective::MinTime => {
-                let duration = plan.times[calendar.arrival()] - plan.times[start_of(0)];
-                duration / calendar.range(start_of(0), calendar.arrival())[1] + STRAIN_WEIGHT * plan.strain
-            }
-        }
-    }
-
-    /// The dates of the grid that a plan's next event can have; or the middle of its range, if that holds none.
-    fn dates(&self, plan: &Plan) -> Vec<f64> {
-        let ([least, most], [first, step]) =
-            (self.legs.tour.calendar.next_range(&plan.times), self.grids[plan.times.len()]);
-        let [from, to] = [((least - first) / step - ON_GRID).ceil(), ((most - first) / step + ON_GRID).floor()];
-        if from >= to {
-            return vec![least.midpoint(most)];
-        }
-        (from as usize..=to as usize).map(|index| (first + index as f64 * step).max(least).min(most)).collect()
-    }
-
-    /// The best few plans that differ for each date of the last event.
-    fn thinned(&self, plans: Vec<Plan>) -> Vec<Plan> {
-        let mut by_date = BTreeMap::<i64, Vec<Plan>>::new();
-        for plan in plans {
-            let (event, time) = (plan.times.len() - 1, plan.times[plan.times.len() - 1]);
-            by_date
-                .entry(((time - self.grids[event][0]) / self.grids[event][1]).round() as i64)
-                .or_default()
-                .push(plan);
-        }
-        let (count, mut cheapest) = (PER_DATE.max(LEAST_BEAM / by_date.len().max(1)), f64::INFINITY);
-        let mut kept = Vec::new();
-        for plan in by_date.into_values().flat_map(|plans| self.best_of_date(plans, count)) {
-            // Time is worth something to the later legs, so the beam first keeps those that no earlier plan beats.
-            let is_beaten = plan.cost() >= cheapest;
-            cheapest = cheapest.min(plan.cost());
-            kept.push((is_beaten, plan));
-        }
-        kept.order_by(|a, b| a.0.cmp(&b.0).then(a.1.cost().total_cmp(&b.1.cost())));
-        kept.into_iter().map(|own| own.1).take(BEAM).collect()
-    }
-
-    fn best_of_date(&self, mut plans: Vec<Plan>, count: usize) -> Vec<Plan> {
-        plans.order_by(|a, b| a.cost().total_cmp(&b.cost()));
-        let mut best: Vec<Plan> = Vec::new();
-        for plan in plans.iter().filter(|plan| self.planner.is_assist(plan.legs.len().wrapping_sub(1))) {
-            if best.len() < BANDS && best.iter().all(|other| other.band() != plan.band()) {
-                best.push(plan.clone());
-            }
-        }
-        self.filled(best, plans, count)
-    }
-
-    /// Adds the first plan of each new family to those kept, until there are so many.
-    fn filled(&self, mut kept: Vec<Plan>, plans: Vec<Plan>, count: usize) -> Vec<Plan> {
-        let are_alike = |a: &Plan, b: &Plan| {
-            let mut dates = a.times.iter().zip(&b.times).zip(&self.grids);
-            let mut sweeps = a.legs.iter().zip(&b.legs).map(|(a, b)| a.estimate.sweep - b.estimate.sweep);
-            dates.all(|((a, b), grid)| (a - b).abs() <= FAMILY_STEPS * grid[1])
-                && sweeps.all(|gap| gap.abs() < FAMILY_ANGLE)
+    /// The best `count` of the plans that are among the best few of their cell.
+    fn thinned(&self, plans: Vec<Plan>, per_cell: usize, count: f64) -> Vec<Plan> {
+        let placed = |plan: Plan| {
+            let (order, leg) = (&self.orders[plan.order], plan.legs.len() - 1);
+            let times = plan.times(order);
+            let (time, deadline) = (times[end_of(leg)], order.deadline(&times));
+            let body = order.legs.tour.stops[leg].track.at(time);
+            let excess = resolve(&orbit_axes(&body), &plan.excess(order).unwrap_or_default());
+            let band = (norm(&excess) / (BAND * norm(&split(&body).1))) as i64;
+            let score = plan.cost + MISMATCH_PRICES[1] * self.to_go.at(plan.order, leg, time, &excess, deadline);
+            (score, (plan.order, plan.cell, band, excess[0] > 0.0), [time, deadline], plan)
         };
+        let mut placed: Vec<_> = plans.into_par_iter().map(placed).collect();
+        placed.order_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut cells, mut kept) = (BTreeMap::<_, Vec<(f64, usize)>>::new(), Vec::<Plan>::new());
+        for (_, cell, [time, deadline], plan) in placed {
+            let rivals = cells.entry(cell).or_default();
+            let is_new = !rivals.iter().any(|rival| kept[rival.1].is_like(&plan, &self.orders[plan.order]));
+            let better = rivals.iter().filter(|rival| deadline - rival.0 <= MORE_TIME * (deadline - time)).count();
+            if is_new && better < per_cell && (kept.len() as f64) < count {
+                rivals.push((deadline, kept.len()));
+                kept.push(plan);
+            }
+        }
+        kept
+    }
+
+    /// The best plan of each family, up to so many.
+    fn distinct(&self, mut plans: Vec<Plan>, count: f64) -> Vec<Plan> {
+        plans.order_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut kept = Vec::<Plan>::new();
         for plan in plans {
-            if kept.len() < count && !kept.iter().any(|other| are_alike(other, &plan)) {
+            if (kept.len() as f64) < count && !kept.iter().any(|other| other.is_like(&plan, &self.orders[plan.order])) {
                 kept.push(plan);
             }
         }
