@@ -5,6 +5,7 @@ use crate::error::{Error, excerpt};
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
+use crate::input::assists::{Assists, read_assists};
 use crate::input::examples::EXAMPLES;
 use crate::input::file;
 use crate::input::file::document::Document;
@@ -34,6 +35,7 @@ pub struct Problem {
     pub(crate) notes: Vec<String>,
     /// Those of a tour.
     pub(crate) legs: Option<Legs>,
+    pub(crate) assists: Option<Assists>,
     pub(crate) scvx: ScvxOptions,
     pub(crate) indirect: IndirectOptions,
     pub(crate) shape: ShapeOptions,
@@ -82,6 +84,15 @@ impl Problem {
         self.with(&overrides.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect::<Vec<_>>())
     }
 
+    /// The problem with these stops in place of `[assists]`, and with the options that this one has now.
+    pub(crate) fn by_way_of(&self, stops: &[serde_json::Value]) -> Result<Self, Error> {
+        let mut json = self.document.to_json();
+        (json["assists"], json["stops"]) = (serde_json::Value::Null, stops.into());
+        let mut document = Document::from_json(&json, "the chosen order", &[])?;
+        forget_outdated(&mut document, &self.document);
+        Ok(Self { scvx: self.scvx.clone(), indirect: self.indirect.clone(), ..Self::new(document, &self.folder)? })
+    }
+
     /// The same transfer in the minimum time, with no bound on it.
     pub(crate) fn in_minimum_time(&self) -> Result<Self, Error> {
         let mut changes = vec![("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
@@ -124,6 +135,12 @@ impl Problem {
 
     pub(crate) fn new(document: Document, folder: &Path) -> Result<Self, Error> {
         let problem = Self::without_notes(document, folder)?;
+        // What is wrong with an assist shows in the order that has no other.
+        for stop in problem.assists.iter().filter(|assists| assists.max_count > 0).flat_map(|assists| &assists.stops) {
+            let body = stop["body"].as_str().unwrap_or_default();
+            let refusal = |cause: Error| cause.within(&format!("[assists], with {body} as the one stop"));
+            problem.by_way_of(std::slice::from_ref(stop)).map_err(refusal)?;
+        }
         Ok(Self { notes: read_notes(&problem.document.root(), &problem.mission)?, ..problem })
     }
 
@@ -132,13 +149,14 @@ impl Problem {
         resolve(&mut document, folder)?;
         let root = document.root();
         let shape = read_shape(&root.table("shape"));
-        let mission = read_mission(&root)?;
+        let (assists, mission) = (read_assists(&root)?, read_mission(&root)?);
         let (scvx, indirect) =
             (read_scvx(&root.table("scvx"), &mission)?, read_indirect(&root.table("indirect"), &mission)?);
         Ok(Self {
             document,
             folder: std::path::absolute(folder.join(".")).unwrap_or_default(),
             legs: Legs::of(&mission),
+            assists,
             mission,
             notes: Vec::new(),
             scvx,

@@ -22,7 +22,7 @@ pub fn read_calendar(root: &Section) -> Result<Option<(Calendar, Option<f64>)>, 
     if let Some(table) = stops.iter().chain([&arrival]).find(|table| table.has("max_declination")) {
         return Err(table.invalid("max_declination", "belongs in [departure]"));
     }
-    if stops.is_empty() && !root.has("launcher") && !departure.has("max_declination") {
+    if stops.is_empty() && !root.has("launcher") && !root.has("assists") && !departure.has("max_declination") {
         let stray =
             arrival.invalid("leg", "is for a mission with [[stops]]").help("give `transfer.time_of_flight_days`");
         return if arrival.has("leg") { Err(stray) } else { Ok(None) };

@@ -27,6 +27,7 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "leo-moon",
     "earth-mars-jupiter",
     "earth-venus-mercury",
+    "any-way-to-jupiter",
     "five-asteroids",
     "bennu-sample-return"
 ];

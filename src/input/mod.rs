@@ -1,5 +1,6 @@
 //! Reading a problem's file, and the files that it names, into a validated mission and the methods' options.
 
+pub mod assists;
 mod calendar;
 pub mod centre;
 pub mod changed_defaults;

@@ -6,6 +6,9 @@ pub const MAX_PROBLEM_BYTES: u64 = MEGABYTE;
 pub const MAX_RESULT_BYTES: u64 = 512 * MEGABYTE;
 pub const MAX_REVOLUTIONS: usize = 5_000;
 pub const MAX_STOPS: usize = 100;
+/// The orders of bodies that `[assists]` may allow, and the assists of one.
+pub const MAX_ORDERS: usize = 2_000;
+pub const MAX_ASSISTS: usize = 10;
 pub const MAX_NODES: usize = 200_000;
 /// The runs of a benchmark, or the points of a sweep.
 pub const MAX_RUNS: usize = 250_000;

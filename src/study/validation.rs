@@ -45,7 +45,8 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let by = |problem: &Problem, method| solve_whole(problem, &Settings { method, ..settings.clone() });
     let is_cold_start = problem.indirect.start.is_some_and(|start| start != Start::Duals);
     let indirect = by(problem, if is_cold_start { Method::Indirect } else { Method::Auto })?;
-    let mut direct = problem.clone();
+    // That has the assists that were chosen.
+    let mut direct = indirect.problem.clone();
     direct.scvx.mesh_tolerance =
         direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
     if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {

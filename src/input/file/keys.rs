@@ -9,8 +9,8 @@ use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEE
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
 use crate::mission::limits::{
-    MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS,
-    MAX_THRUSTERS,
+    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES,
+    MAX_STOPS, MAX_THRUSTERS,
 };
 use std::f64::consts::PI;
 
@@ -34,6 +34,7 @@ pub const PROBLEM: &[Key] = &[
     key("engine", PLAIN, Table(ENGINE), "thrusters whose thrust and flow follow the power, in place of a thrust and a specific impulse"),
     key("departure", PLAIN, Table(END), "where the transfer starts"),
     key("stops", PLAIN, Tables(MAX_STOPS, &STOP), "the bodies that are visited on the way, in order"),
+    key("assists", PLAIN, Table(ASSISTS), "gravity assists whose order and number are chosen, in place of stops"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
     key("scvx", PLAIN, Table(SCVX), "settings of successive convexification"),
@@ -164,6 +165,16 @@ const VISIT: &[Key] = &[
     key("coast_after", DURATION, Number(NotNegative), "the same after leaving"),
     key("stay", DURATION, OneOr(2, NotNegative), "the time that is spent with it in a rendezvous, or its range [least, most]"),
     key("mass_change", MASS, Number(Any), "the mass that is picked up there; below zero, dropped"),
+];
+
+#[rustfmt::skip]
+const ASSISTS: &[Key] = &[
+    key("bodies", PLAIN, Texts(BODIES.len()), "the planets that may give an assist, each any number of times"),
+    key("max_count", PLAIN, Number(Whole(0, MAX_ASSISTS)), "the most assists"),
+    key("min_altitude", LENGTH, Number(NotNegative), "the least height of each above the surface"),
+    key("leg", DURATION, OneOr(2, NotNegative), "the time of each leg that ends at an assist, or its range [least, most]"),
+    key("coast_before", DURATION, Number(NotNegative), "the time before each in which the engine is off"),
+    key("coast_after", DURATION, Number(NotNegative), "the same after each"),
 ];
 
 const STOP: [Key; END.len() + VISIT.len()] = {

@@ -10,6 +10,7 @@ mod descent;
 mod following;
 mod impulses;
 mod order;
+mod orders;
 mod plan;
 mod rough_leg;
 mod search;
@@ -28,7 +29,7 @@ use crate::problem::Problem;
 use crate::watch::Part;
 use candidates::{add_runs, finish, problem_of};
 use following::following;
-use order::Order;
+use orders::Orders;
 use search::Search;
 use starts::Start;
 use std::f64::consts::TAU;
@@ -44,10 +45,12 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         return Ok(());
     }
     if !matches!(settings.method, Method::Auto | Method::Scvx) {
-        return Err(Error::new(
-            "this method solves a single leg from a given mass, and the problem has stops or a launcher",
-        )
-        .help("use the method `auto` or `scvx`"));
+        return Err(Error::new("this method solves a single leg from a given mass, and the problem is a tour")
+            .help("use the method `auto` or `scvx`"));
+    }
+    if problem.assists.is_some() && settings.guess.is_some() {
+        return Err(Error::new("a guess has one order of bodies, and [assists] leaves that open")
+            .help("give its order as [[stops]]"));
     }
     if problem.scvx.guess.is_some_and(|guess| guess != Guess::TimedLine) {
         return Err(
@@ -76,11 +79,9 @@ impl Source for Tours {
 }
 
 fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
-    let (problems, formulation, watch) = (vec![direct.problem.clone()], &direct.setup.formulation, direct.setup.watch);
-    let orders = Vec::from_iter(
-        problems.iter().flat_map(|problem| &problem.legs).map(|legs| Order::new(legs, formulation.frame)),
-    );
-    let given = context.warm_start.and_then(|start| following(formulation, orders[0].legs, &start.initial));
+    let (all, formulation, watch) = (Orders::of(direct.problem), &direct.setup.formulation, direct.setup.watch);
+    let (orders, warm_start) = (all.for_search(), context.warm_start.filter(|_| direct.problem.assists.is_none()));
+    let given = warm_start.and_then(|start| following(formulation, orders[0].legs, &start.initial));
     let plans = match context.is_local && given.is_some() {
         true => Ok(Vec::new()),
         false => watch.timed(Part::Search, || Search::new(&orders, watch).best_plans(1.0)),
@@ -95,7 +96,7 @@ fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
     let count = count + usize::from(given.is_some());
     let starts = given.into_iter().chain(plans.iter().map(|plan| Start::of_plan(plan, &orders[plan.order])));
     let starts = Vec::from_iter(starts.take(2 * count).map(|start| {
-        let problem = problem_of(&start, &problems);
+        let problem = problem_of(&start, &all.problems);
         (start, problem)
     }));
     let mut runs = Vec::new();
