@@ -39,6 +39,7 @@ pub use problem::Problem;
 pub use scvx::record::{Iteration, NonlinearityReport, ScvxReport};
 pub use scvx::region::trust_region::{Nonlinearity, Region, Trial, TrustRegionRule};
 pub use shape::{Phase, ShapeReport};
+pub use solve::alternative::Alternative;
 pub use solve::settings::{Method, Settings};
 pub use solve::solution::{Candidate, Optimality, Solution, Status, Timing, Verification, Witness};
 pub use solve::solve;

@@ -4,14 +4,14 @@ use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt};
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
-use crate::formulation::options::{IndirectOptions, ScvxOptions, ShapeOptions};
+use crate::formulation::options::{IndirectOptions, ScvxOptions, SearchOptions, ShapeOptions};
 use crate::input::assists::{Assists, read_assists};
 use crate::input::examples::EXAMPLES;
 use crate::input::file;
 use crate::input::file::document::Document;
 use crate::input::mission::{check_tables, read_mission};
 use crate::input::notes::read_notes;
-use crate::input::options::{read_indirect, read_scvx, read_shape};
+use crate::input::options::{read_indirect, read_scvx, read_search, read_shape};
 use crate::input::sources::detach::detach;
 use crate::input::sources::outdated::forget_outdated;
 use crate::input::sources::resolve::resolve;
@@ -36,6 +36,7 @@ pub struct Problem {
     /// Those of a tour.
     pub(crate) legs: Option<Legs>,
     pub(crate) assists: Option<Assists>,
+    pub(crate) search: SearchOptions,
     pub(crate) scvx: ScvxOptions,
     pub(crate) indirect: IndirectOptions,
     pub(crate) shape: ShapeOptions,
@@ -88,7 +89,8 @@ impl Problem {
     pub(crate) fn by_way_of(&self, stops: &[serde_json::Value]) -> Result<Self, Error> {
         let mut json = self.document.to_json();
         (json["assists"], json["stops"]) = (serde_json::Value::Null, stops.into());
-        let mut document = Document::from_json(&json, "the chosen order", &[])?;
+        // The number of a tour counts among those of all orders.
+        let mut document = Document::from_json(&json, "the chosen order", &[("search.tour", "")])?;
         forget_outdated(&mut document, &self.document);
         Ok(Self { scvx: self.scvx.clone(), indirect: self.indirect.clone(), ..Self::new(document, &self.folder)? })
     }
@@ -128,6 +130,11 @@ impl Problem {
         self.document.root().text("name").unwrap_or("Unnamed transfer")
     }
 
+    /// The name of the body at the departure or at the arrival, if it has one.
+    pub(crate) fn body(&self, side: usize) -> Option<String> {
+        Some(excerpt(self.document.root().table(file::keys::END_TABLES[side]).text("body")?).to_string())
+    }
+
     /// The mission as SCvx marches through it.
     pub(crate) fn formulation(&self) -> Formulation<'_> {
         Formulation::new(&self.mission, self.scvx.coordinates, self.scvx.independent)
@@ -150,6 +157,7 @@ impl Problem {
         let root = document.root();
         let shape = read_shape(&root.table("shape"));
         let (assists, mission) = (read_assists(&root)?, read_mission(&root)?);
+        let search = read_search(&root, &mission)?;
         let (scvx, indirect) =
             (read_scvx(&root.table("scvx"), &mission)?, read_indirect(&root.table("indirect"), &mission)?);
         Ok(Self {
@@ -159,6 +167,7 @@ impl Problem {
             assists,
             mission,
             notes: Vec::new(),
+            search,
             scvx,
             indirect,
             shape,

@@ -34,6 +34,17 @@ class Estimate(NamedTuple):
     revolutions: float
 
 
+class Alternative(NamedTuple):
+    """Another tour. Its figures are estimates that have not been flown; the key `search.tour` solves it in full."""
+
+    number: int
+    bodies: list[str | None]
+    dates: list[str]
+    objective: float
+    final_mass_kg: float
+    time_of_flight_days: float
+
+
 class Optimality(NamedTuple):
     """What checked a trajectory's optimality, and the share of its objective that is estimated to be left."""
 
@@ -155,6 +166,11 @@ class Solution(Outcome[_native.Solution]):
     def burns(self) -> list[Burn]:
         """The burns, in order."""
         return [Burn(*(burn[field] for field in Burn._fields)) for burn in self._content["burns"] or []]
+
+    @property
+    def alternatives(self) -> list[Alternative]:
+        """The next best tours that differ."""
+        return [Alternative(*(tour[key] for key in Alternative._fields)) for tour in self._content.get("alternatives", [])]
 
     @property
     def stops(self) -> list[Stop]:

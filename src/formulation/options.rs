@@ -1,4 +1,4 @@
-//! The options of the methods: what `[scvx]`, `[indirect]` and `[shape]` may state, and the defaults.
+//! The options of the methods: what `[scvx]`, `[indirect]`, `[search]` and `[shape]` may state, and the defaults.
 
 use super::IndependentVariable;
 use crate::astro::{AU_KM, DAY_S};
@@ -238,6 +238,14 @@ pub struct IndirectOptions {
     pub start_scale: f64,
     pub stated_ranges: Option<StatedRanges>,
     pub starts: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SearchOptions {
+    /// The factor on the work of a tour's search.
+    pub effort: f64,
+    /// The rank of the tour that is to be finished, from 1, in place of the best.
+    pub tour: Option<usize>,
 }
 
 /// Where a shape's thrust may point.

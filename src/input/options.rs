@@ -5,7 +5,8 @@ use crate::dynamics::Coordinates;
 use crate::error::Error;
 use crate::formulation::IndependentVariable;
 use crate::formulation::options::{
-    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, ShapeOptions, Smoothing, StatedRanges, StatedUnits,
+    Differentiation, Form, IndirectOptions, RatioRule, ScvxOptions, SearchOptions, ShapeOptions, Smoothing,
+    StatedRanges, StatedUnits,
 };
 use crate::mission::Mission;
 
@@ -116,4 +117,12 @@ fn read_independent(
         Some(independent) => Ok(independent),
         None => Ok(if coordinates.has_angle() { usual } else { IndependentVariable::Time }),
     }
+}
+
+pub fn read_search(root: &Section, mission: &Mission) -> Result<SearchOptions, Error> {
+    let table = root.table("search");
+    if root.has("search") && mission.tour.is_none() {
+        return Err(table.error("is for a tour: a mission with stops, assists or a launcher"));
+    }
+    Ok(SearchOptions { effort: table.number("effort").unwrap_or(1.0), tour: table.get("tour") })
 }

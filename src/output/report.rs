@@ -3,7 +3,7 @@
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
-use super::stops::stop_table;
+use super::stops::{alternative_table, stop_table};
 use super::summary::{burn_table, figures};
 use super::table::Table;
 use super::view;
@@ -126,6 +126,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         tables: elements
             .into_iter()
             .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
+            .chain([("Other tours, estimated and not flown", alternative_table(&solution.alternatives))])
             .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
             .collect(),
         scene,

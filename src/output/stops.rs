@@ -1,7 +1,8 @@
-//! The stops of a tour as a table.
+//! The stops of a tour and its alternatives, as tables.
 
 use super::table::{Cell, Table};
 use crate::numerics::vector::norm;
+use crate::solve::alternative::Alternative;
 use crate::trajectory::stops::StopReport;
 
 const HEADER: [&str; 10] = [
@@ -36,4 +37,17 @@ pub fn stop_table(stops: &[StopReport]) -> Table {
     };
     let header = HEADER.map(|name| if name == "altitude (km)" && !has_radii { "periapsis (km)" } else { name });
     Table::new(&header, stops.iter().enumerate().map(row)).without_empty_columns()
+}
+
+pub fn alternative_table(alternatives: &[Alternative]) -> Table {
+    let row = |tour: &Alternative| {
+        let visit = |(index, body): (usize, &Option<String>)| {
+            let date = tour.dates.get(index).and_then(|date| date.split('T').next());
+            Vec::from_iter(body.as_deref().into_iter().chain(date)).join(" ")
+        };
+        let visits = Vec::from_iter(tour.bodies.iter().enumerate().map(visit).filter(|visit| !visit.is_empty()));
+        let figures = [Cell::number(tour.final_mass_kg, 5), Cell::Fixed(tour.time_of_flight_days, 1)];
+        [Cell::Count(tour.number)].into_iter().chain(figures).chain([Cell::text(visits.join(", "))]).collect()
+    };
+    Table::new(&["tour", "final mass (kg)", "days", "bodies and dates (TDB)"], alternatives.iter().map(row))
 }

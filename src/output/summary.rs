@@ -1,7 +1,7 @@
 //! A solution in a few lines, for people.
 
 use super::elements::{element_table, has_mean_elements};
-use super::stops::stop_table;
+use super::stops::{alternative_table, stop_table};
 use super::table::{Cell, Table, significant};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
@@ -12,6 +12,7 @@ use std::fmt;
 
 /// A summary lists the burns up to so many, and otherwise only the first and the last few.
 const LISTED_BURNS: usize = 16;
+const LISTED_ALTERNATIVES: usize = 5;
 
 /// The figures of a flight, each with its label.
 pub fn figures(flight: &Flight) -> Vec<(&'static str, String)> {
@@ -125,6 +126,14 @@ impl fmt::Display for Solution {
         }
         if !flight.stops.is_empty() {
             write!(out, "\n{}", stop_table(&flight.stops).to_text())?;
+        }
+        if !self.alternatives.is_empty() {
+            writeln!(out, "\n  Other tours, estimated and not flown. `--set search.tour=N` solves one in full.")?;
+            write!(
+                out,
+                "{}",
+                alternative_table(&self.alternatives[..self.alternatives.len().min(LISTED_ALTERNATIVES)]).to_text()
+            )?;
         }
         let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
         if burns.rows.is_empty() {

@@ -7,6 +7,7 @@
 //! `guess` holds the sources of initial guesses, `driver` tries them in order, and `finishing` takes what one gives to
 //! a trajectory that flies.
 
+pub mod alternative;
 pub mod attempt;
 pub mod candidates;
 mod check;

@@ -1,5 +1,6 @@
 //! The outcome of a solve.
 
+use super::alternative::Alternative;
 use super::attempt::Attempt;
 use super::settings::Method;
 use crate::error::Error;
@@ -135,6 +136,9 @@ pub struct Solution {
     pub problem: Problem,
     /// The revolution counts that were tried.
     pub candidates: Vec<Candidate>,
+    /// The next best tours that differ, if the mission is a tour.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<Alternative>,
     /// SCvx's work, if it ran.
     pub scvx: Option<ScvxReport>,
     /// The shooter's extremal, if it ran and converged.
@@ -172,6 +176,7 @@ impl Solution {
             timing: Timing::default(),
             problem: problem.clone(),
             candidates: Vec::new(),
+            alternatives: Vec::new(),
             scvx: None,
             indirect: None,
             shape: None,

@@ -37,6 +37,7 @@ pub const PROBLEM: &[Key] = &[
     key("assists", PLAIN, Table(ASSISTS), "gravity assists whose order and number are chosen, in place of stops"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
+    key("search", PLAIN, Table(SEARCH), "settings of the search for a tour"),
     key("scvx", PLAIN, Table(SCVX), "settings of successive convexification"),
     key("indirect", PLAIN, Table(INDIRECT), "settings of the indirect shooter"),
     key("shape", PLAIN, Table(SHAPE), "settings of Fourier-series shapes"),
@@ -175,6 +176,12 @@ const ASSISTS: &[Key] = &[
     key("leg", DURATION, OneOr(2, NotNegative), "the time of each leg that ends at an assist, or its range [least, most]"),
     key("coast_before", DURATION, Number(NotNegative), "the time before each in which the engine is off"),
     key("coast_after", DURATION, Number(NotNegative), "the same after each"),
+];
+
+#[rustfmt::skip]
+const SEARCH: &[Key] = &[
+    key("effort", PLAIN, Number(Within(0.1, 100.0)), "the factor on its work: more is more thorough"),
+    key("tour", PLAIN, Number(Whole(1, 1000)), "the number of the alternative that is to be solved in full"),
 ];
 
 const STOP: [Key; END.len() + VISIT.len()] = {

@@ -1,12 +1,15 @@
 //! From the starts of a tour to its solution: a rough run of SCvx from each, and the best of those finished.
 
 use super::starts::Start;
+use crate::astro::time::{self, Scale};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
+use crate::solve::alternative::Alternative;
 use crate::solve::direct::{Direct, score};
-use crate::solve::finishing::finish::{best_of, conclude};
-use crate::solve::objective::{in_user_units, objective_of};
+use crate::solve::finishing::finish::{candidate, conclude};
+use crate::solve::objective::{in_user_units, objective_of, standing};
 use crate::solve::solution::Solution;
 use rayon::prelude::*;
 
@@ -14,7 +17,9 @@ use rayon::prelude::*;
 /// angle is a share of the second number.
 const SAME_TOUR: [f64; 2] = [0.5, 10.0];
 /// A run is finished if its estimate is below the best tour that flies, once the mesh has been allowed this share.
-const ESTIMATE_LOSS: f64 = 0.01;
+const ESTIMATE_LOSS: f64 = 0.02;
+/// It must also gain this much, in km/s or in days, so that tours which need no thrust are not all finished.
+const LEAST_GAIN: f64 = 1e-6;
 /// The most runs that are finished.
 const MAX_FINISHED: usize = 4;
 
@@ -26,6 +31,22 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// As the tour of this rank.
+    fn alternative(&self, number: usize) -> Alternative {
+        let (problem, mission, spans) = (self.direct.problem, &self.direct.problem.mission, self.scvx.spans());
+        let times = Vec::from_iter([spans[0].0[DEPARTURE]].into_iter().chain(spans.iter().map(|span| span.0[ARRIVAL])));
+        let date = |time: &f64| Some(time::format(mission.origin? + time * mission.units.time_s, Scale::Tdb, 0));
+        let stops = mission.stops().iter().map(|stop| stop.name.clone());
+        Alternative {
+            number,
+            bodies: [problem.body(DEPARTURE)].into_iter().chain(stops).chain([problem.body(ARRIVAL)]).collect(),
+            dates: times.iter().filter_map(date).collect(),
+            objective: in_user_units(mission, self.scvx.objective()).max(0.0),
+            final_mass_kg: self.scvx.report().final_mass_kg,
+            time_of_flight_days: mission.units.days(times[spans.len()] - times[0]),
+        }
+    }
+
     fn is_like(&self, other: &Self) -> bool {
         let is_near = |(own, other): (&([f64; 2], f64), &([f64; 2], f64))| {
             let ((times, sweep), [angle, longest]) = (*own, SAME_TOUR);
@@ -61,17 +82,31 @@ pub fn add_runs<'a>(runs: &mut Vec<Run<'a>>, direct: &Direct<'a>, starts: &'a [(
     }
 }
 
-/// Finishes the runs in turn, as long as one could still be the best.
-pub fn finish(runs: Vec<Run>) -> Option<Solution> {
-    let mut solutions = Vec::new();
-    for Run { direct, scvx, .. } in runs.into_iter().take(MAX_FINISHED) {
-        let best = solutions.iter().map(objective_of).fold(f64::INFINITY, f64::min);
-        let estimate = || in_user_units(&direct.problem.mission, scvx.extrapolated_objective());
-        if best.is_infinite()
-            || scvx.is_feasible() && estimate() * (1.0 - ESTIMATE_LOSS) < best && !direct.setup.watch.is_late()
+/// Finishes the run of the rank that is `wanted`, or else the runs in turn as long as one could still be the best.
+/// The other feasible ones are its alternatives.
+pub fn finish(runs: Vec<Run>, wanted: Option<usize>) -> Result<Solution, String> {
+    let candidates = runs.iter().map(|run| candidate(&run.direct, &run.scvx)).collect();
+    let feasible = runs.iter().take_while(|run| run.scvx.is_feasible());
+    let mut alternatives = Vec::from_iter(feasible.zip(1..).map(|(run, number)| run.alternative(number)));
+    if let Some(number) = wanted.filter(|&number| number > alternatives.len()) {
+        return Err(format!("`search.tour` is {number}, and the search found {} that differ", alternatives.len()));
+    }
+    let mut solutions = Vec::<(Solution, usize)>::new();
+    let chosen = runs.into_iter().zip(1..).filter(|(_, number)| wanted.is_none_or(|wanted| wanted == *number));
+    for (Run { direct, scvx, .. }, number) in chosen.take(MAX_FINISHED) {
+        let best = solutions.iter().map(|own| objective_of(&own.0)).fold(f64::INFINITY, f64::min);
+        let could_win = || {
+            in_user_units(&direct.problem.mission, scvx.objective()).max(0.0) * (1.0 - ESTIMATE_LOSS) + LEAST_GAIN
+                < best
+        };
+        if solutions.is_empty()
+            || scvx.is_feasible() && could_win() && !(direct.setup.watch.is_late() && best.is_finite())
         {
-            solutions.push(conclude(&direct, vec![scvx]));
+            solutions.push((conclude(&direct, vec![scvx]), number));
         }
     }
-    best_of(solutions)
+    let best = solutions.into_iter().min_by(|a, b| standing(&a.0).total_cmp(&standing(&b.0)));
+    let (solution, number) = best.ok_or("no tour found: SCvx could not follow any path that the search found")?;
+    alternatives.retain(|other| other.number != number);
+    Ok(Solution { candidates, alternatives, ..solution })
 }

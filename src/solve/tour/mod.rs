@@ -19,12 +19,12 @@ mod starts;
 mod task;
 
 use super::direct::Direct;
-use super::finishing::finish::candidate;
+
 use super::guess::source::{Context, Source, Starts};
 use super::settings::{Method, Settings};
 use super::solution::Solution;
 use crate::error::Error;
-use crate::formulation::options::Guess;
+use crate::formulation::options::{Guess, SearchOptions};
 use crate::problem::Problem;
 use crate::watch::Part;
 use candidates::{add_runs, finish, problem_of};
@@ -81,10 +81,11 @@ impl Source for Tours {
 fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
     let (all, formulation, watch) = (Orders::of(direct.problem), &direct.setup.formulation, direct.setup.watch);
     let (orders, warm_start) = (all.for_search(), context.warm_start.filter(|_| direct.problem.assists.is_none()));
+    let SearchOptions { effort, tour } = direct.problem.search;
     let given = warm_start.and_then(|start| following(formulation, orders[0].legs, &start.initial));
     let plans = match context.is_local && given.is_some() {
         true => Ok(Vec::new()),
-        false => watch.timed(Part::Search, || Search::new(&orders, watch).best_plans(1.0)),
+        false => watch.timed(Part::Search, || Search::new(&orders, watch).best_plans(effort)),
     };
     let is_cut_short = watch.is_late();
     let plans = plans.or_else(|leg| {
@@ -93,7 +94,7 @@ fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
     })?;
     let count =
         plans.first().map_or(0.0, |best| (START_REVOLUTIONS * TAU / best.sweep()).clamp(STARTS[0], STARTS[1])) as usize;
-    let count = count + usize::from(given.is_some());
+    let count = (count as f64 * effort.sqrt()).ceil() as usize + usize::from(given.is_some());
     let starts = given.into_iter().chain(plans.iter().map(|plan| Start::of_plan(plan, &orders[plan.order])));
     let starts = Vec::from_iter(starts.take(2 * count).map(|start| {
         let problem = problem_of(&start, &all.problems);
@@ -106,10 +107,9 @@ fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
             break;
         }
     }
-    let candidates = runs.iter().map(|run| candidate(&run.direct, &run.scvx)).collect();
-    let mut solution = finish(runs).ok_or("no tour found: SCvx could not fly any path that the search found")?;
+    let mut solution = finish(runs, tour.filter(|_| !context.is_local))?;
     if is_cut_short && !watch.is_over() && solution.flight.is_some() {
         solution.notes.push("The search was cut short, to keep the time limit: a better tour may exist.".into());
     }
-    Ok(Solution { candidates, ..solution })
+    Ok(solution)
 }
