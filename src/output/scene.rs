@@ -2,11 +2,15 @@
 
 use crate::astro::AU_KM;
 use crate::astro::kepler::Elements;
+use crate::astro::time::{self, Scale};
 use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::{libration_points, primaries, reach};
+use crate::error::printable;
 use crate::mission::Mission;
 use crate::mission::circle::Circle;
+use crate::mission::stop::Stop;
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
+use crate::trajectory::control::Stopover;
 use crate::trajectory::control::Trajectory;
 use crate::trajectory::path::Sample;
 use crate::trajectory::stops::stopovers;
@@ -42,6 +46,8 @@ pub struct Scene {
     /// Those of a tour's stops, each once; and where the spacecraft reaches and leaves them.
     pub stop_orbits: Vec<[f64; 3]>,
     pub stops: Vec<[f64; 3]>,
+    /// The body and the date of each, at the place where it is reached.
+    pub labels: Vec<([f64; 3], String)>,
     /// Tails and heads in turn.
     pub arrows: Vec<[f64; 3]>,
     pub ends: [[f64; 3]; 2],
@@ -71,12 +77,27 @@ impl Scene {
         let ends = [&samples[0], &samples[samples.len() - 1]];
         let [coasts, burns] = viewport.arcs(samples);
         let [stop_orbits, stops] = viewport.stops(trajectory);
+        let label = |(index, ((stop, stopover), place)): (usize, ((&Stop, &Stopover), &[f64; 3]))| {
+            let (name, epoch) = (
+                stop.name.as_deref().map_or("stop".into(), printable),
+                stop.track.origin + trajectory.delay_s + stopover.arrival_s,
+            );
+            (
+                *place,
+                format!(
+                    "{}: {name} {}",
+                    index + 1,
+                    time::format(epoch, Scale::Tdb, 0).split('T').next().unwrap_or_default()
+                ),
+            )
+        };
         let [bodies, libration_points] = viewport.landmarks();
         Self {
             unit: viewport.unit,
             coasts,
             burns,
             orbits: [0, 1].map(|side| viewport.end_orbit(side, ends[side], trajectory.delay_s)),
+            labels: stopovers(mission, trajectory).zip(stops.iter().step_by(2)).enumerate().map(label).collect(),
             stop_orbits,
             stops,
             arrows: viewport.arrows(samples),

@@ -6,6 +6,9 @@ use super::{Figure, WIDTH, label};
 
 const RIGHT_MARGIN: f64 = 20.0;
 const LEGEND_LINE: f64 = 18.0;
+const LETTER_WIDTH: f64 = 6.4;
+/// The lines above and below its point at which a label is tried, until it covers no other.
+const LABEL_LINES: [f64; 8] = [-1.0, 1.0, -2.0, 2.0, -3.0, 3.0, -4.0, 4.0];
 /// A point is left out of a line if the line passes this near it anyway.
 const TOLERANCE: f64 = 0.12;
 /// A line that takes more characters than this is drawn thin.
@@ -117,6 +120,8 @@ pub struct Chart {
     pub series: Vec<Series>,
     /// Whether a unit is as long on both axes.
     pub is_to_scale: bool,
+    /// Text that stands beside a point.
+    pub labels: Vec<([f64; 2], String)>,
 }
 
 impl Chart {
@@ -125,14 +130,42 @@ impl Chart {
             axes: [x, y],
             series: series.into_iter().filter(|series| series.points.iter().any(is_finite)).collect(),
             is_to_scale: false,
+            labels: Vec::new(),
         }
+    }
+
+    /// The labels, each with a line to its point. One for which there is no room is left out.
+    fn callouts(&self, frame: &Frame) -> String {
+        let ([[left, bottom], [right, top]], mut taken, mut svg) =
+            (frame.corners, Vec::<[f64; 3]>::new(), String::new());
+        for (point, text) in self.labels.iter().filter(|label| is_finite(&label.0)) {
+            let ([x, y], width) = (frame.place(*point), LETTER_WIDTH * text.chars().count() as f64);
+            // Away from the middle, where the other stops are, if it fits there.
+            let goes_right =
+                if x < left.midpoint(right) { x - width - LEGEND_LINE < left } else { x + width + LEGEND_LINE < right };
+            let (foot, anchor) = if goes_right { (x + LEGEND_LINE, "start") } else { (x - LEGEND_LINE, "end") };
+            let from = if goes_right { foot } else { foot - width };
+            let is_free = |line: &f64| {
+                let is_clear = |[first, last, other]: &[f64; 3]| {
+                    (line - other).abs() >= 0.8 * LEGEND_LINE || *last < from || from + width < *first
+                };
+                (top + LEGEND_LINE..bottom).contains(line) && taken.iter().all(is_clear)
+            };
+            let Some(line) = LABEL_LINES.map(|lines| y + lines * LEGEND_LINE).into_iter().find(is_free) else {
+                continue;
+            };
+            taken.push([from, from + width, line]);
+            svg += &format!("<path d=\"M{x:.1} {y:.1}L{foot:.1} {line:.1}\" stroke=\"#888\" stroke-width=\"0.6\"/>");
+            svg += &label([foot, line + 4.0], anchor, text);
+        }
+        svg
     }
 
     /// The legend, and its height.
     fn legend(&self) -> (String, f64) {
         let (mut svg, mut x, mut y) = (String::new(), Frame::MARGINS[0], 0.0);
         for series in self.series.iter().filter(|series| !series.name.is_empty()) {
-            let width = 42.0 + 6.4 * series.name.chars().count() as f64;
+            let width = 42.0 + LETTER_WIDTH * series.name.chars().count() as f64;
             if y == 0.0 || x + width > WIDTH {
                 (x, y) = (Frame::MARGINS[0], y + LEGEND_LINE);
             }
@@ -174,7 +207,7 @@ impl Chart {
             name,
             title,
             top + height + Frame::MARGINS[1],
-            &(frame.draw() + &marks.collect::<String>() + &legend),
+            &(frame.draw() + &marks.collect::<String>() + &self.callouts(&frame) + &legend),
         )
     }
 }

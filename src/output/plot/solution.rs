@@ -48,7 +48,8 @@ pub fn trajectories(scene: &Scene) -> Vec<Figure> {
         let series =
             layers.map(|(name, colour, style, points)| Series::new(name, colour, style, points.iter().map(shown)));
         let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
-        Chart { is_to_scale: true, ..Chart::new(x, y, series) }
+        let labels = scene.labels.iter().map(|(place, text)| (shown(place), text.clone())).collect();
+        Chart { is_to_scale: true, labels, ..Chart::new(x, y, series) }
     };
     let title = if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" };
     let close_ups = scene.close_ups.iter().zip([("escape", "Near the departure"), ("capture", "Near the arrival")]);
