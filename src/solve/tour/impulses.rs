@@ -13,7 +13,7 @@ use nalgebra::{Matrix6, Matrix6x3, Vector3};
 
 /// The price of an impulse rises by this much for each share by which it exceeds what the engine can give.
 const OVERLOAD_PRICE: f64 = 30.0;
-/// A weight moves on by its primer over its price once more, within these factors, which halves the steps.
+/// A weight moves on by the root of its primer over its price, within these factors. A whole power would make it swing.
 const ACCELERATION: [f64; 2] = [0.5, 2.0];
 
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl Response {
                 offset,
             };
         }
-        let growth = if length > 0.0 { (length / price).clamp(ACCELERATION[0], ACCELERATION[1]) } else { 1.0 };
+        let growth = if length > 0.0 { (length / price).clamp(ACCELERATION[0], ACCELERATION[1]).sqrt() } else { 1.0 };
         let weight = (growth * impulse.size + least_share * capacity).min(capacity) / price;
         Self { supply, direction: Vector3::zeros(), lateral: weight, radial: weight, offset: 0.0 }
     }

@@ -37,7 +37,9 @@ use std::f64::consts::TAU;
 /// The plans that SCvx starts from, times their revolutions; and the fewest and the most whatever those are. As many
 /// again are tried if none of them is feasible.
 const START_REVOLUTIONS: f64 = 120.0;
-const STARTS: [f64; 2] = [2.0, 12.0];
+const STARTS: [f64; 2] = [3.0, 12.0];
+/// A plan that costs more than the best times the first number, plus the second, is no use even as an alternative.
+const FAR_BEHIND: [f64; 2] = [2.0, 0.15];
 
 /// Refuses the methods and the options that know only a single leg.
 pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
@@ -95,13 +97,16 @@ fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
     let count =
         plans.first().map_or(0.0, |best| (START_REVOLUTIONS * TAU / best.sweep()).clamp(STARTS[0], STARTS[1])) as usize;
     let count = (count as f64 * effort.sqrt()).ceil() as usize + usize::from(given.is_some());
-    let starts = given.into_iter().chain(plans.iter().map(|plan| Start::of_plan(plan, &orders[plan.order])));
+    let bar = plans.first().map_or(0.0, |best| FAR_BEHIND[0] * best.cost + FAR_BEHIND[1]);
+    let starts = given
+        .into_iter()
+        .chain(plans.iter().filter(|plan| plan.cost <= bar).map(|plan| Start::of_plan(plan, &orders[plan.order])));
     let starts = Vec::from_iter(starts.take(2 * count).map(|start| {
         let problem = problem_of(&start, &all.problems);
         (start, problem)
     }));
     let mut runs = Vec::new();
-    for batch in starts.chunks(count) {
+    for batch in starts.chunks(count.max(1)) {
         add_runs(&mut runs, direct, batch);
         if runs.iter().any(|run| run.scvx.is_feasible()) {
             break;

@@ -18,16 +18,20 @@ use nalgebra::{Cholesky, Const, Matrix5, Matrix5x3, Matrix6, Matrix6x3, Matrix6x
 use std::f64::consts::TAU;
 
 /// The impulses: so many, so many more for each revolution, and at most.
-const IMPULSES: [f64; 3] = [4.0, 8.0, 96.0];
+const IMPULSES: [f64; 3] = [6.0, 8.0, 96.0];
 /// Beyond that they are whole revolutions and this share of one apart, which spreads them evenly round the orbit.
 const GOLDEN_SHARE: f64 = 0.382;
 /// The substitutions that space them evenly in the eccentric anomaly, in which p/r counts as no less than the second.
 const SPACING_PASSES: usize = 3;
 const LEAST_CLOSENESS: f64 = 0.03;
+/// The widths of the impulses next to an end, against the others: a burn is often right at it.
+const TAPER: [f64; 2] = [0.15, 0.5];
 /// The delta-v of a leg's first weights.
 const FIRST_DELTA_V: f64 = 0.05;
 /// No element of the path changes by more than this in one step.
 const MAX_CHANGE: f64 = 0.3;
+/// What the square of that change is expected to cost, since the linear model leaves it out.
+const CHANGE_PRICE: f64 = 0.3;
 
 #[derive(Clone)]
 pub struct RoughLeg {
@@ -36,7 +40,8 @@ pub struct RoughLeg {
     /// The orbit before each impulse, and after the last.
     orbits: Vec<Orbit>,
     impulses: Vec<Impulse>,
-    /// What the cost counts of its delta-v, and the price of what it asks beyond the engine and the minimum radius.
+    /// What the cost counts of its delta-v, and the price of what it asks beyond the engine, the minimum radius and
+    /// the reach of its linear model.
     pub spent: f64,
     pub penalty: f64,
 }
@@ -74,14 +79,28 @@ fn plain(elements: Vector6<f64>) -> [f64; 6] {
 }
 
 impl RoughLeg {
-    /// The leg along the line between the orbits of its ends, which sweeps about this angle.
-    pub fn line(task: &Task, parameters: &[f64], sweep: f64, is_retrograde: bool) -> Self {
+    /// The leg that sweeps about an angle along the conic of a state. It passes from and to the orbits of its ends over the
+    /// share `ramp` of its impulses, so that with all of them it is the line between those.
+    pub fn along(
+        task: &Task,
+        parameters: &[f64],
+        sweep: f64,
+        is_retrograde: bool,
+        state: &[f64; 6],
+        ramp: f64,
+    ) -> Self {
         let first = task.elements(&task.state(DEPARTURE, parameters), is_retrograde, 0.0);
         let last = task.elements(&task.state(ARRIVAL, parameters), is_retrograde, first[ANGLE] + sweep);
         let ([least, per_revolution, most], revolutions) = (IMPULSES, sweep / TAU);
         let resolved = Some(least + per_revolution * revolutions).filter(|&count| count <= most);
         let count =
             resolved.unwrap_or(revolutions / ((revolutions / most - GOLDEN_SHARE).ceil() + GOLDEN_SHARE)).round();
+        let conic = task.elements(state, is_retrograde, first[ANGLE]);
+        let at = |done: f64| {
+            let [leaving, reaching] =
+                [done, 1.0 - done].map(|away| (1.0 - away / ramp.clamp(count.recip(), 1.0)).max(0.0));
+            conic + (first - conic) * leaving + (last - conic) * reaching
+        };
         let mut impulses = vec![
             Impulse { width: count.recip(), size: FIRST_DELTA_V / count, primer: Vector3::zeros() };
             count as usize
@@ -89,16 +108,16 @@ impl RoughLeg {
         for _ in (0..SPACING_PASSES).filter(|_| resolved.is_some()) {
             let mut done = 0.0;
             for (index, impulse) in impulses.iter_mut().enumerate() {
-                let mut elements = first.lerp(&last, (index as f64 + 0.5) / count);
+                let mut elements = at((index as f64 + 0.5) / count);
                 elements[ANGLE] = first[ANGLE] + (done + 0.5 * impulse.width) * (last[ANGLE] - first[ANGLE]);
                 done += impulse.width;
-                impulse.width = (impulse.width * closeness(&elements.into()).max(LEAST_CLOSENESS)).sqrt();
+                let taper = TAPER.get(index.min(count as usize - 1 - index)).unwrap_or(&1.0);
+                impulse.width = (taper * impulse.width * closeness(&elements.into()).max(LEAST_CLOSENESS)).sqrt();
             }
             let sum: f64 = impulses.iter().map(|impulse| impulse.width).sum();
             impulses.iter_mut().for_each(|impulse| impulse.width /= sum);
         }
-        let orbits =
-            (0..=impulses.len()).map(|index| first.lerp(&last, index as f64 / count).remove_row(ANGLE)).collect();
+        let orbits = (0..=impulses.len()).map(|index| at(index as f64 / count).remove_row(ANGLE)).collect();
         Self { is_retrograde, longitudes: [first[ANGLE], last[ANGLE]], orbits, impulses, spent: 0.0, penalty: 0.0 }
     }
 
@@ -131,7 +150,8 @@ impl RoughLeg {
         let (mut after, mut until, duration) =
             (ends[ARRIVAL].remove_row(ANGLE), ends[ARRIVAL][ANGLE], times[1] - times[0]);
         // Going backwards, `to_end` is what a change of the orbit does to the six equations.
-        let (mut to_end, mut needed) = (Matrix6x5::identity(), Vector6::ith(ANGLE, duration));
+        let (mut to_end, mut needed) = (Matrix6x5::identity(), Vector6::zeros());
+        let mut coasting = 0.0;
         let (mut stages, mut places, mut drifts) =
             (Vec::with_capacity(count), vec![[0.0; 2]; count], [Orbit::zeros(); 2]);
         for index in (0..=count).rev() {
@@ -140,7 +160,7 @@ impl RoughLeg {
                 _ => (self.orbits[index], until - width(index).midpoint(width(index - 1))),
             };
             let Coast { orbit: coasted, time, slopes, transition } = task.coast(&orbit, from, until - from)?;
-            needed += to_end * (after - coasted) - Vector6::ith(ANGLE, time);
+            (needed, coasting) = (needed + to_end * (after - coasted), coasting + time);
             drifts[usize::from(index == count)] = (coasted - orbit) / (until - from);
             let before = transition.as_ref().map_or(to_end, |transition| to_end * **transition);
             if index < count {
@@ -154,6 +174,8 @@ impl RoughLeg {
             (0..5).for_each(|i| to_end[(ANGLE, i)] += slopes[i]);
         }
         stages.reverse();
+        // The time is nearer to linear in its logarithm, which shows how far a path is from being quick enough.
+        needed[ANGLE] += coasting * (duration / coasting).ln();
 
         let supplies = task.supplies(&self.impulses, &places, times, mass);
         let least_share = smoothing / supplies.iter().map(|supply| supply.capacity).sum::<f64>();
@@ -190,6 +212,7 @@ impl RoughLeg {
         let longitudes = [0, 1].map(|side| linear.ends[side][ANGLE] + moved[side][ANGLE]);
         let mut next = Self { longitudes, spent: 0.0, penalty: linear.depth, ..self.clone() };
         let (costates, mut shift) = (linear.factors.solve(&left), moved[DEPARTURE].remove_row(ANGLE));
+        let mut change: f64 = 0.0;
         next.orbits[0] = linear.ends[DEPARTURE].remove_row(ANGLE) + shift;
         for (index, (stage, response)) in linear.stages.iter().zip(&linear.responses).enumerate() {
             let primer = stage.push.tr_mul(&costates);
@@ -200,7 +223,9 @@ impl RoughLeg {
             next.impulses[index] = Impulse { size: impulse.norm(), primer, ..self.impulses[index] };
             next.spent += response.supply.price * impulse.norm();
             next.penalty += overload;
+            change = change.max(shift.amax());
         }
+        next.penalty += CHANGE_PRICE * change * change;
         next
     }
 }

@@ -12,17 +12,21 @@ use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::stop::{SAME_PLACE, Stop, Visit};
 use crate::mission::{ANY_ORBIT, Mission};
 
-use crate::numerics::vector::{add, along, cross, dot, norm, resolve, scale, split, sub, unit};
+use crate::numerics::vector::{add, along, cross, dot, join, norm, resolve, scale, split, sub, unit};
 use std::f64::consts::{PI, TAU};
 
 /// The places at which an end with a free phase is tried.
 const PHASES: usize = 6;
 /// The counts that are tried on each side of the likeliest.
 const COUNTS: i64 = 3;
+/// A count is left out if the logarithm of the time of its roundest conic is above that of the leg by this much.
+const MAX_LATENESS: f64 = 0.8;
 /// Two positions that are in line to about this angle no longer give their own plane.
 const IN_LINE: f64 = 0.1;
 /// A leg is tried the other way round if its start can change the velocity by this share of the body's own.
 const REVERSING_SHARE: f64 = 0.8;
+/// A path leaves its conic for so many times as long as the engine needs to make up the mismatch.
+const RAMP: f64 = 3.0;
 /// Returns are tried after up to so many half periods, and where the range of dates misses one by up to this share.
 const MAX_HALVES: usize = 24;
 const NEAR_HALF: f64 = 0.1;
@@ -51,15 +55,20 @@ impl Seed {
         let (leg, legs) = (plan.legs.len(), order.legs);
         plan.parameters[legs.range(leg)]
             .copy_from_slice(&resting_parameters(&legs.missions[leg], self.times)[self.phase]);
-        for (side, excess) in self.excess.iter().enumerate() {
-            if let Some(first) = legs.excess(leg, side) {
-                let axes = orbit_axes(&legs.missions[leg].ends[side].resting(&ANY_ORBIT, self.times[side]));
-                plan.parameters[first..first + 3].copy_from_slice(&along(&axes, excess));
-            }
+        let resting = [0, 1].map(|side| order.tasks[leg].state(side, &plan.parameters[legs.range(leg)]));
+        for (side, first) in [0, 1].into_iter().filter_map(|side| Some((side, legs.excess(leg, side)?))) {
+            plan.parameters[first..first + 3].copy_from_slice(&along(&orbit_axes(&resting[side]), &self.excess[side]));
         }
         order.restore(&mut plan.parameters, leg + 1);
-        let line = RoughLeg::line(&order.tasks[leg], &plan.parameters[legs.range(leg)], self.sweep, self.is_retrograde);
-        plan.legs.push(line.into());
+        let (task, (position, motion)) = (&order.tasks[leg], split(&resting[DEPARTURE]));
+        let conic = join(&position, &add(&motion, &along(&orbit_axes(&resting[DEPARTURE]), &self.excess[DEPARTURE])));
+        let farthest = norm(&position).max(norm(&split(&resting[ARRIVAL]).0));
+        let capacity = task.mission.engine.thrust(farthest, 1.0) * (self.times[ARRIVAL] - self.times[DEPARTURE]);
+        let ramp = if self.excess == [[0.0; 3]; 2] { 1.0 } else { RAMP * self.mismatch / capacity };
+        plan.legs.push(
+            RoughLeg::along(task, &plan.parameters[legs.range(leg)], self.sweep, self.is_retrograde, &conic, ramp)
+                .into(),
+        );
         plan
     }
 }
@@ -136,7 +145,8 @@ impl<'a> Ends<'a> {
             norm(&sub(&excess[0], &stop.outgoing(&incoming, &excess[0])))
         });
         let is_backward = |side: usize| dot(&cross(&split(&self.states[side]).0, &velocities[side]), &self.pole) < 0.0;
-        let mismatch = leaving + beyond(ARRIVAL) + lateness.abs() * norm(&velocities[ARRIVAL]) / 3.0;
+        let mismatch =
+            leaving + beyond(ARRIVAL) + lateness.abs() * norm(&velocities[0]).max(norm(&velocities[1])) / 3.0;
         let is_retrograde = is_backward(DEPARTURE) && is_backward(ARRIVAL);
         let excess = [0, 1].map(|side| resolve(&self.axes[side], &excess[side]));
         Seed { times: self.times, phase: self.phase, sweep, is_retrograde, excess, mismatch }
@@ -172,7 +182,11 @@ impl<'a> Ends<'a> {
             let likeliest = (revolutions - least / TAU).round() as i64;
             for sweep in ((likeliest - COUNTS).max(0)..=likeliest + COUNTS).map(|count| least + TAU * count as f64) {
                 match has_excess {
-                    true => seeds.extend(self.conics(sweep).map(|conic| self.in_plane(&conic, sweep, &normal))),
+                    true => seeds.extend(
+                        self.conics(sweep)
+                            .filter(|conic| conic.lateness < MAX_LATENESS)
+                            .map(|conic| self.in_plane(&conic, sweep, &normal)),
+                    ),
                     false => seeds.push(self.seed([leaving, reaching], sweep, (sweep / (TAU * revolutions)).ln())),
                 }
             }
