@@ -45,6 +45,16 @@ impl Plan {
         Self { order: index, parameters, legs: self.legs.clone(), ..Self::origin() }
     }
 
+    /// These legs, and then the later ones of a whole tour whose order begins alike.
+    pub fn spliced(&self, whole: &Self, order: &Order) -> Self {
+        let (mut plan, rest) =
+            (self.continued(whole.order, order), order.legs.range(self.legs.len()).start..order.legs.mass());
+        plan.parameters[rest.clone()].copy_from_slice(&whole.parameters[rest]);
+        plan.legs.extend_from_slice(&whole.legs[self.legs.len()..]);
+        order.restore(&mut plan.parameters, whole.legs.len());
+        plan
+    }
+
     pub fn sweep(&self) -> f64 {
         self.legs.iter().map(|leg| leg.sweep()).sum()
     }

@@ -13,7 +13,8 @@ use crate::astro::frame::orbit_axes;
 use crate::mission::calendar::{end_of, start_of};
 use crate::mission::end::ARRIVAL;
 use crate::numerics::order::Sort;
-use crate::numerics::vector::{norm, resolve, split};
+use crate::numerics::real::part;
+use crate::numerics::vector::{norm, resolve, split, sub};
 use crate::watch::Watch;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -35,6 +36,8 @@ const BAR: [f64; 2] = [1.3, 0.02];
 /// Plans get more steps in stages: for each, the plans for a place in the beam, and the steps.
 const PARTIAL_STAGE: (f64, usize) = (3.0, 6);
 const FINAL_STAGES: [(f64, usize); 3] = [(3.0, 6), (0.7, 15), (0.2, 60)];
+/// The best tours get other beginnings: so many for a place in the beam, and so many beginnings at each stop.
+const SPLICED: (f64, f64) = (0.06, 16.0);
 /// The plans that a cell keeps. One more is kept if it leaves the later legs more time than they do, by this share.
 const PER_CELL: usize = 3;
 const MORE_TIME: f64 = 0.15;
@@ -74,21 +77,54 @@ impl<'a> Search<'a> {
     }
 
     fn pass(&self, beam: f64, bar: f64) -> Result<Vec<Plan>, usize> {
-        let (mut plans, mut whole, mut leg) = (vec![Plan::origin()], Vec::new(), 0);
+        let (mut plans, mut whole, mut beginnings, mut leg) = (vec![Plan::origin()], Vec::new(), Vec::new(), 0);
         while !plans.is_empty() {
             leg = plans[0].legs.len();
             let children = self.children(&plans, SEEDS * beam, bar).into_iter();
-            let (partial, ended): (_, Vec<_>) = children.partition(|plan| plan.cell.is_some());
+            let (partial, ended): (Vec<_>, Vec<_>) = children.partition(|plan| plan.cell.is_some());
             whole.extend(ended);
+            beginnings.extend_from_slice(&partial);
             plans = self.improved(self.thinned(partial, 2 * PER_CELL, PARTIAL_STAGE.0 * beam), PARTIAL_STAGE.1);
             plans.retain(|plan| plan.cost < bar);
             plans = self.thinned(plans, PER_CELL, beam);
         }
+        whole = self.finished(whole, beam);
+        let spliced =
+            whole.par_iter().take((SPLICED.0 * beam) as usize).flat_map_iter(|own| self.splices(own, &beginnings));
+        whole.extend(self.finished(self.improved(spliced.collect(), CEILINGS.len()), 0.5 * beam));
+        if whole.is_empty() { Err(leg) } else { Ok(self.distinct(whole, f64::INFINITY)) }
+    }
+
+    /// The best of some whole tours, optimized to the end, best first.
+    fn finished(&self, mut whole: Vec<Plan>, beam: f64) -> Vec<Plan> {
         for (share, steps) in FINAL_STAGES {
             whole = self.improved(self.distinct(whole, (share * beam).max(BEAM[2])), steps);
         }
         whole.iter_mut().for_each(|plan| plan.cost += UNREST_PRICE * plan.unrest().powi(2));
-        if whole.is_empty() { Err(leg) } else { Ok(self.distinct(whole, f64::INFINITY)) }
+        self.distinct(whole, f64::INFINITY)
+    }
+
+    /// A whole tour with other beginnings that reach one of its stops at about its date. The beam may have dropped one
+    /// that is dearer by itself, and cheaper to bend to what the rest of this tour needs.
+    fn splices(&self, whole: &Plan, beginnings: &[Plan]) -> Vec<Plan> {
+        let (order, mut splices) = (&self.orders[whole.order], Vec::new());
+        let (times, stops) = (whole.times(order), &order.legs.tour.stops);
+        for leg in 0..stops.len() {
+            let (cell, excess) = (order.cell(end_of(leg), times[end_of(leg)]), order.legs.excess(leg, ARRIVAL));
+            let score = |plan: &Plan| {
+                let gap = |first: usize| norm(&sub(&part(&plan.parameters, first), &part(&whole.parameters, first)));
+                plan.cost + MISMATCH_PRICES[0] * excess.map_or(0.0, gap)
+            };
+            let fits = |plan: &&Plan| {
+                let own = self.orders[plan.order].legs.tour.stops.iter();
+                plan.legs.len() == leg + 1
+                    && plan.cell.is_some_and(|own| (own - cell).abs() <= 1)
+                    && own.zip(stops).all(|(a, b)| a.name == b.name)
+            };
+            let near = beginnings.iter().filter(fits).map(|plan| Plan { cost: score(plan), ..plan.clone() });
+            splices.extend(self.distinct(near.collect(), SPLICED.1).iter().map(|plan| plan.spliced(whole, order)));
+        }
+        splices
     }
 
     /// Whether there is time to search on, and then still to make a tour fly.
