@@ -12,8 +12,8 @@ use crate::numerics::vector::{dot, norm, split};
 use std::f64::consts::TAU;
 
 /// The steps of an event's grid in the period of its body; but over its range at least and at most so many.
-const STEPS_PER_PERIOD: f64 = 8.0;
-const STEPS: [f64; 2] = [4.0, 60.0];
+const STEPS_PER_PERIOD: f64 = 16.0;
+const STEPS: [f64; 2] = [6.0, 70.0];
 
 pub struct Order<'a> {
     pub legs: &'a Legs,

@@ -21,12 +21,12 @@ use std::collections::BTreeMap;
 
 /// The partial tours that go on from each stop of one order. A tour of more legs than the second number shares as many
 /// in all, and none has fewer than the third.
-const BEAM: [f64; 3] = [200.0, 4.0, 6.0];
+const BEAM: [f64; 3] = [240.0, 4.0, 6.0];
 /// A first pass with this share of the beam finds a tour to measure the others against, and to give if time runs out.
 const FIRST_PASS: f64 = 0.1;
 /// What a mismatch of speed is expected to cost, in the next leg and in those after it. Thrust at the right place
 /// changes an excess speed by several times its delta-v.
-const MISMATCH_PRICES: [f64; 2] = [0.35, 0.45];
+const MISMATCH_PRICES: [f64; 2] = [0.35, 0.6];
 /// For each place in the beam, the seeds that get the first steps; and for each of those, the factor on the bar above
 /// which a seed is given up.
 const SEEDS: f64 = 30.0;
@@ -34,12 +34,12 @@ const CEILINGS: [f64; 2] = [30.0, 6.0];
 /// The bar is the best cost so far times the first number, plus the second.
 const BAR: [f64; 2] = [1.3, 0.02];
 /// Plans get more steps in stages: for each, the plans for a place in the beam, and the steps.
-const PARTIAL_STAGE: (f64, usize) = (3.0, 6);
+const PARTIAL_STAGE: (f64, usize) = (4.0, 4);
 const FINAL_STAGES: [(f64, usize); 3] = [(3.0, 6), (0.7, 15), (0.2, 60)];
 /// The best tours get other beginnings: so many for a place in the beam, and so many beginnings at each stop.
 const SPLICED: (f64, f64) = (0.06, 16.0);
 /// The plans that a cell keeps. One more is kept if it leaves the later legs more time than they do, by this share.
-const PER_CELL: usize = 3;
+const PER_CELL: usize = 2;
 const MORE_TIME: f64 = 0.15;
 /// The cost that the square of a plan's unrest counts for, since a long step promises more than it keeps.
 const UNREST_PRICE: f64 = 0.02;
