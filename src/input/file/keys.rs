@@ -180,7 +180,7 @@ const ASSISTS: &[Key] = &[
 
 #[rustfmt::skip]
 const SEARCH: &[Key] = &[
-    key("effort", PLAIN, Number(Within(0.1, 100.0)), "the factor on its work: more is more thorough"),
+    key("effort", PLAIN, Number(Within(0.1, 10.0)), "the factor on its work: more is more thorough"),
     key("tour", PLAIN, Number(Whole(1, 1000)), "the number of the alternative that is to be solved in full"),
 ];
 

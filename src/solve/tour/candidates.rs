@@ -17,7 +17,7 @@ use rayon::prelude::*;
 /// angle is a share of the second number.
 const SAME_TOUR: [f64; 2] = [0.5, 10.0];
 /// A run is finished if its estimate is below the best tour that flies, once the mesh has been allowed this share.
-const ESTIMATE_LOSS: f64 = 0.02;
+const ESTIMATE_LOSS: f64 = 0.03;
 /// It must also gain this much, in km/s or in days, so that tours which need no thrust are not all finished.
 const LEAST_GAIN: f64 = 1e-6;
 /// The most runs that are finished.

@@ -3,6 +3,7 @@
 use super::order::Order;
 use super::rough_leg::RoughLeg;
 use crate::mission::Objective;
+use crate::mission::calendar::end_of;
 use crate::mission::end::ARRIVAL;
 use crate::numerics::real::part;
 use crate::numerics::vector::{norm, sub};
@@ -45,12 +46,14 @@ impl Plan {
         Self { order: index, parameters, legs: self.legs.clone(), ..Self::origin() }
     }
 
-    /// These legs, and then the later ones of a whole tour whose order begins alike.
+    /// These legs, ending as that of a whole tour whose order begins alike does, and then the later ones of that tour.
     pub fn spliced(&self, whole: &Self, order: &Order) -> Self {
-        let (mut plan, rest) =
-            (self.continued(whole.order, order), order.legs.range(self.legs.len()).start..order.legs.mass());
+        let (mut plan, last, legs) = (self.continued(whole.order, order), self.legs.len() - 1, order.legs);
+        let delay = whole.times(order)[end_of(last)] - plan.times(order)[end_of(last)];
+        legs.duration(last).into_iter().for_each(|index| plan.parameters[index] += delay);
+        let rest = legs.range(last).start + legs.ends[last][ARRIVAL].start..legs.mass();
         plan.parameters[rest.clone()].copy_from_slice(&whole.parameters[rest]);
-        plan.legs.extend_from_slice(&whole.legs[self.legs.len()..]);
+        plan.legs.extend_from_slice(&whole.legs[last + 1..]);
         order.restore(&mut plan.parameters, whole.legs.len());
         plan
     }

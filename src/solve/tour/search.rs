@@ -22,6 +22,8 @@ use std::collections::BTreeMap;
 /// The partial tours that go on from each stop of one order. A tour of more legs than the second number shares as many
 /// in all, and none has fewer than the third.
 const BEAM: [f64; 3] = [240.0, 4.0, 6.0];
+/// This bounds the memory, to about a gigabyte.
+const MAX_BEAM: f64 = 5000.0;
 /// A first pass with this share of the beam finds a tour to measure the others against, and to give if time runs out.
 const FIRST_PASS: f64 = 0.1;
 /// What a mismatch of speed is expected to cost, in the next leg and in those after it. Thrust at the right place
@@ -31,13 +33,15 @@ const MISMATCH_PRICES: [f64; 2] = [0.35, 0.6];
 /// which a seed is given up.
 const SEEDS: f64 = 30.0;
 const CEILINGS: [f64; 2] = [30.0, 6.0];
+/// Of the plans that seeds give, so many are kept for a place in the beam, and so many in a cell.
+const CHILDREN: (f64, usize) = (12.0, 16);
 /// The bar is the best cost so far times the first number, plus the second.
 const BAR: [f64; 2] = [1.3, 0.02];
 /// Plans get more steps in stages: for each, the plans for a place in the beam, and the steps.
 const PARTIAL_STAGE: (f64, usize) = (4.0, 4);
 const FINAL_STAGES: [(f64, usize); 3] = [(3.0, 6), (0.7, 15), (0.2, 60)];
-/// The best tours get other beginnings: so many for a place in the beam, and so many beginnings at each stop.
-const SPLICED: (f64, f64) = (0.06, 16.0);
+/// So many of the best tours for a place in the beam get other beginnings: the nth of them the beam over n at each stop.
+const SPLICED: f64 = 0.06;
 /// The plans that a cell keeps. One more is kept if it leaves the later legs more time than they do, by this share.
 const PER_CELL: usize = 2;
 const MORE_TIME: f64 = 0.15;
@@ -67,10 +71,10 @@ impl<'a> Search<'a> {
     /// The best tours that differ, best first; or the leg for which no seed gave a path.
     pub fn best_plans(&self, effort: f64) -> Result<Vec<Plan>, usize> {
         let (legs, [usual, shared, least]) = (self.orders[self.orders.len() - 1].tasks.len(), BEAM);
-        let beam = usual * effort * (self.orders.len() as f64).sqrt() * (shared / legs as f64).min(1.0);
-        let first = self.pass((FIRST_PASS * beam).max(least), f64::INFINITY);
+        let beam = usual * (self.orders.len() as f64).sqrt() * (shared / legs as f64).min(1.0);
+        let first = self.pass((FIRST_PASS * beam * effort.min(1.0)).max(least), f64::INFINITY);
         let bar = first.iter().flatten().next().map_or(f64::INFINITY, |best| BAR[0] * best.cost + BAR[1]);
-        match (first, self.pass(beam.max(least), bar)) {
+        match (first, self.pass((effort * beam).clamp(least, MAX_BEAM), bar)) {
             (Ok(first), second) => Ok(self.distinct([first, second.unwrap_or_default()].concat(), f64::INFINITY)),
             (Err(_), second) => second,
         }
@@ -80,8 +84,7 @@ impl<'a> Search<'a> {
         let (mut plans, mut whole, mut beginnings, mut leg) = (vec![Plan::origin()], Vec::new(), Vec::new(), 0);
         while !plans.is_empty() {
             leg = plans[0].legs.len();
-            let children = self.children(&plans, SEEDS * beam, bar).into_iter();
-            let (partial, ended): (Vec<_>, Vec<_>) = children.partition(|plan| plan.cell.is_some());
+            let [partial, ended] = self.children(&plans, beam, bar);
             whole.extend(ended);
             beginnings.extend_from_slice(&partial);
             plans = self.improved(self.thinned(partial, 2 * PER_CELL, PARTIAL_STAGE.0 * beam), PARTIAL_STAGE.1);
@@ -89,8 +92,8 @@ impl<'a> Search<'a> {
             plans = self.thinned(plans, PER_CELL, beam);
         }
         whole = self.finished(whole, beam);
-        let spliced =
-            whole.par_iter().take((SPLICED.0 * beam) as usize).flat_map_iter(|own| self.splices(own, &beginnings));
+        let best = whole.par_iter().take((SPLICED * beam).ceil() as usize).enumerate();
+        let spliced = best.flat_map_iter(|(rank, own)| self.splices(own, &beginnings, beam / (rank + 1) as f64));
         whole.extend(self.finished(self.improved(spliced.collect(), CEILINGS.len()), 0.5 * beam));
         if whole.is_empty() { Err(leg) } else { Ok(self.distinct(whole, f64::INFINITY)) }
     }
@@ -106,7 +109,7 @@ impl<'a> Search<'a> {
 
     /// A whole tour with other beginnings that reach one of its stops at about its date. The beam may have dropped one
     /// that is dearer by itself, and cheaper to bend to what the rest of this tour needs.
-    fn splices(&self, whole: &Plan, beginnings: &[Plan]) -> Vec<Plan> {
+    fn splices(&self, whole: &Plan, beginnings: &[Plan], count: f64) -> Vec<Plan> {
         let (order, mut splices) = (&self.orders[whole.order], Vec::new());
         let (times, stops) = (whole.times(order), &order.legs.tour.stops);
         for leg in 0..stops.len() {
@@ -122,7 +125,7 @@ impl<'a> Search<'a> {
                     && own.zip(stops).all(|(a, b)| a.name == b.name)
             };
             let near = beginnings.iter().filter(fits).map(|plan| Plan { cost: score(plan), ..plan.clone() });
-            splices.extend(self.distinct(near.collect(), SPLICED.1).iter().map(|plan| plan.spliced(whole, order)));
+            splices.extend(self.distinct(near.collect(), count).iter().map(|plan| plan.spliced(whole, order)));
         }
         splices
     }
@@ -158,8 +161,8 @@ impl<'a> Search<'a> {
         offers
     }
 
-    /// The plans with one more leg, from the likeliest `count` seeds. The steps move that leg and the one before.
-    fn children(&self, plans: &[Plan], count: f64, bar: f64) -> Vec<Plan> {
+    /// The partial and the whole tours with one more leg, from the likeliest seeds. The steps move that leg and the one before.
+    fn children(&self, plans: &[Plan], beam: f64, bar: f64) -> [Vec<Plan>; 2] {
         let (leg, mut offers) = (plans[0].legs.len(), Vec::new());
         // A batch at a time, so that the memory goes with the seeds that are kept.
         for (batch, own) in plans.chunks(BEAM[0] as usize).enumerate() {
@@ -167,7 +170,7 @@ impl<'a> Search<'a> {
             offers
                 .par_extend(own.par_iter().enumerate().flat_map_iter(|(index, plan)| self.offers(first + index, plan)));
             offers.order_by(|a, b| a.score.total_cmp(&b.score));
-            offers.truncate(count as usize);
+            offers.truncate((SEEDS * beam) as usize);
         }
         let child = |offer: &Offer| {
             let (order, parent) =
@@ -176,7 +179,16 @@ impl<'a> Search<'a> {
             let plan = Plan { cell, ..offer.seed.planted(order, parent.continued(offer.order, order)) };
             descend(order, plan, leg.saturating_sub(1), CEILINGS.len(), |step| CEILINGS[step] * bar)
         };
-        offers.par_iter().filter_map(child).collect()
+        let (mut partial, mut ended) = (Vec::new(), Vec::new());
+        for batch in offers.chunks((SEEDS * BEAM[0]) as usize) {
+            for plan in batch.par_iter().filter_map(child).collect::<Vec<_>>() {
+                if plan.cell.is_some() { partial.push(plan) } else { ended.push(plan) }
+            }
+            partial = self.thinned(partial, CHILDREN.1, CHILDREN.0 * beam);
+            ended.order_by(|a: &Plan, b| a.cost.total_cmp(&b.cost));
+            ended.truncate((CHILDREN.0 * beam) as usize);
+        }
+        [partial, ended]
     }
 
     /// The best `count` of the plans that are among the best few of their cell.
