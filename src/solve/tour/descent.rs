@@ -181,6 +181,7 @@ impl<'a> Subproblem<'a> {
         self.rows.push((index, row));
     }
 
+    /// Keeps a partial tour in its cell of dates, and at its least speed.
     fn add_cell(&mut self) {
         let (Some(cell), event) = (self.plan.cell, end_of(self.plan.legs.len() - 1)) else { return };
         let ((terms, constant), [least, most]) =
@@ -190,6 +191,13 @@ impl<'a> Subproblem<'a> {
             let (terms, margin) =
                 (terms.iter().map(|&(index, factor)| (index, sign * factor)), CELL_MARGIN * (most - least));
             self.program.at_least(terms, (margin - room).min(0.0), room < 2.0 * margin);
+        }
+        if let Some(first) =
+            self.order.legs.excess(self.plan.legs.len() - 1, ARRIVAL).filter(|_| self.plan.least_speed > 0.0)
+        {
+            let excess = part(&self.plan.parameters, first);
+            let lack = self.plan.least_speed - norm(&excess);
+            self.program.at_least((first..).zip(unit(&excess)), lack, lack > -LEAST_SPEED);
         }
     }
 }

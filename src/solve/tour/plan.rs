@@ -22,6 +22,8 @@ pub struct Plan {
     pub legs: Vec<Arc<RoughLeg>>,
     /// The cell of the grid that its last date is kept in, while it stands for that.
     pub cell: Option<i64>,
+    /// The excess speed that it keeps there at least, though less would be cheaper so far.
+    pub least_speed: f64,
     /// The delta-v, or the time at the engine's acceleration, with the legs' penalties.
     pub cost: f64,
     /// The proximal weight, the last step in the sizes of the parameters, and the multiplier of each link in that.
@@ -34,7 +36,17 @@ impl Plan {
     /// Before the departure.
     pub fn origin() -> Self {
         let (parameters, last_step, multipliers) = (vec![1.0], Vec::new(), Vec::new());
-        Self { order: 0, parameters, legs: Vec::new(), cell: None, cost: 0.0, weight: 1.0, last_step, multipliers }
+        Self {
+            order: 0,
+            parameters,
+            legs: Vec::new(),
+            cell: None,
+            least_speed: 0.0,
+            cost: 0.0,
+            weight: 1.0,
+            last_step,
+            multipliers,
+        }
     }
 
     /// The same legs in an order that begins alike, with room for its parameters.

@@ -33,6 +33,9 @@ const MISMATCH_PRICES: [f64; 2] = [0.35, 0.6];
 /// which a seed is given up.
 const SEEDS: f64 = 30.0;
 const CEILINGS: [f64; 2] = [30.0, 6.0];
+/// A partial tour keeps this share of the excess speed that its seed arrives with. Left free, most would sink to the
+/// speed that costs least so far, and leave the beam none that a fast later leg can follow.
+const KEPT_SPEED: f64 = 0.9;
 /// Of the plans that seeds give, so many are kept for a place in the beam, and so many in a cell.
 const CHILDREN: (f64, usize) = (12.0, 16);
 /// The bar is the best cost so far times the first number, plus the second.
@@ -176,7 +179,12 @@ impl<'a> Search<'a> {
             let (order, parent) =
                 (&self.orders[offer.order], Some(&plans[offer.parent]).filter(|plan| self.proceed(plan))?);
             let cell = (leg + 1 < order.tasks.len()).then(|| order.cell(end_of(leg), offer.seed.times[ARRIVAL]));
-            let plan = Plan { cell, ..offer.seed.planted(order, parent.continued(offer.order, order)) };
+            let speed = norm(&offer.seed.excess[ARRIVAL]).min(order.tasks[leg].mission.ends[ARRIVAL].excess_speed);
+            let plan = Plan {
+                cell,
+                least_speed: KEPT_SPEED * speed,
+                ..offer.seed.planted(order, parent.continued(offer.order, order))
+            };
             descend(order, plan, leg.saturating_sub(1), CEILINGS.len(), |step| CEILINGS[step] * bar)
         };
         let (mut partial, mut ended) = (Vec::new(), Vec::new());
