@@ -180,6 +180,14 @@ def test_a_tour_gives_its_stops():
     assert np.linalg.norm(stop.excess_in_km_s) == pytest.approx(np.linalg.norm(stop.excess_out_km_s), rel=1e-6)
 
 
+def test_a_tour_lists_other_tours_that_can_be_solved():
+    best = ionarc.solve("bennu-sample-return")
+    other = best.alternatives[0]
+    assert other.bodies == ["earth", None, "earth"] and len(other.dates) == 3
+    solved = ionarc.solve(ionarc.Problem("bennu-sample-return", {"search.tour": other.number}))
+    assert solved.final_mass_kg == pytest.approx(other.final_mass_kg, rel=5e-3)
+
+
 def test_the_optimality_names_its_witness_and_bounds_what_is_left():
     exact, direct = (ionarc.solve("earth-mars", method=method) for method in ("auto", "scvx"))
     assert (exact.optimality.by, direct.optimality.by) == ("shooter", "duals")

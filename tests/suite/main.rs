@@ -33,4 +33,5 @@ mod stored;
 mod support;
 mod sweeps;
 mod three_body;
+mod tour_search;
 mod tours;
