@@ -37,11 +37,11 @@ impl std::fmt::Display for Estimate {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The method at work: `averaged`, `scvx`, `indirect` or `shape`.
+    /// The method at work: `averaged`, `search`, `scvx`, `indirect` or `shape`.
     pub stage: &'static str,
     /// The revolutions of the candidate at hand.
     pub revolutions: f64,
-    /// The iteration within this stage.
+    /// The iteration within this stage; in a search, the legs that the tours have so far.
     pub iteration: usize,
     /// In a sweep, the points that are done and those in all.
     pub points: Option<(usize, usize)>,
@@ -127,7 +127,10 @@ impl Watch {
 impl std::fmt::Display for Progress {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.points.iter().try_for_each(|(done, all)| write!(out, "{done} of {all} points; "))?;
-        write!(out, "{}: {:.1} revolutions, iteration {}", self.stage, self.revolutions, self.iteration)?;
+        match self.stage {
+            "search" => write!(out, "search: at leg {}", self.iteration + 1)?,
+            stage => write!(out, "{stage}: {:.1} revolutions, iteration {}", self.revolutions, self.iteration)?,
+        }
         self.estimate.iter().try_for_each(|estimate| write!(out, "; estimated, not flown: {estimate}"))
     }
 }

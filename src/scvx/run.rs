@@ -149,12 +149,9 @@ impl<'a> Scvx<'a> {
         export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling, final_mass)
     }
 
-    /// The times at which each leg starts and ends, and the angle that it sweeps.
-    pub fn spans(&self) -> Vec<([f64; 2], f64)> {
-        let span = |leg: &Leg| {
-            (leg.formulation.mission.schedule.times(&leg.iterate().boundary.parameters), leg.iterate().boundary.sweep())
-        };
-        self.transcription.legs.iter().map(span).collect()
+    /// What the ends of each leg leave free, as it is now.
+    pub fn boundaries(&self) -> impl Iterator<Item = &BoundaryParameters> {
+        self.transcription.legs.iter().map(|leg| &leg.iterate().boundary)
     }
 
     /// Those of all legs.

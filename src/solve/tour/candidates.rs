@@ -2,6 +2,7 @@
 
 use super::starts::Start;
 use crate::astro::time::{self, Scale};
+use crate::formulation::BoundaryParameters;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
@@ -31,10 +32,16 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// The times at which each leg starts and ends.
+    fn times(&self) -> Vec<[f64; 2]> {
+        let missions = self.direct.problem.legs.iter().flat_map(|legs| &legs.missions);
+        missions.zip(self.scvx.boundaries()).map(|(mission, own)| mission.schedule.times(&own.parameters)).collect()
+    }
+
     /// As the tour of this rank.
     fn alternative(&self, number: usize) -> Alternative {
-        let (problem, mission, spans) = (self.direct.problem, &self.direct.problem.mission, self.scvx.spans());
-        let times = Vec::from_iter([spans[0].0[DEPARTURE]].into_iter().chain(spans.iter().map(|span| span.0[ARRIVAL])));
+        let (problem, mission, spans) = (self.direct.problem, &self.direct.problem.mission, self.times());
+        let times = Vec::from_iter([spans[0][DEPARTURE]].into_iter().chain(spans.iter().map(|span| span[ARRIVAL])));
         let date = |time: &f64| Some(time::format(mission.origin? + time * mission.units.time_s, Scale::Tdb, 0));
         let stops = mission.stops().iter().map(|stop| stop.name.clone());
         Alternative {
@@ -48,13 +55,13 @@ impl Run<'_> {
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        let is_near = |(own, other): (&([f64; 2], f64), &([f64; 2], f64))| {
-            let ((times, sweep), [angle, longest]) = (*own, SAME_TOUR);
-            let radian = (times[1] - times[0]) / sweep.clamp(1.0, longest);
-            (sweep - other.1).abs() < 2.0 * angle
-                && (0..2).all(|side| (times[side] - other.0[side]).abs() < angle * radian)
+        let ([times, others], [angle, longest]) = ([self, other].map(Self::times), SAME_TOUR);
+        let is_near = |(leg, (own, other)): (usize, (&BoundaryParameters, &BoundaryParameters))| {
+            let radian = (times[leg][ARRIVAL] - times[leg][DEPARTURE]) / own.sweep().clamp(1.0, longest);
+            (own.sweep() - other.sweep()).abs() < 2.0 * angle
+                && (0..2).all(|side| (times[leg][side] - others[leg][side]).abs() < angle * radian)
         };
-        self.order == other.order && self.scvx.spans().iter().zip(&other.scvx.spans()).all(is_near)
+        self.order == other.order && self.scvx.boundaries().zip(other.scvx.boundaries()).enumerate().all(is_near)
     }
 }
 

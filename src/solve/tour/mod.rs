@@ -90,10 +90,15 @@ fn solve(direct: &Direct, context: &Context) -> Result<Solution, String> {
         false => watch.timed(Part::Search, || Search::new(&orders, watch).best_plans(effort)),
     };
     let is_cut_short = watch.is_late();
-    let plans = plans.or_else(|leg| {
-        let leg = orders[orders.len() - 1].legs.tour.leg_name(leg);
-        given.as_ref().map(|_| Vec::new()).ok_or(format!("no tour found: the search found no path along {leg}"))
-    })?;
+    let plans = match plans {
+        Err(_) if given.is_some() => Vec::new(),
+        Err(_) if is_cut_short => return Err("no tour found within the time limit".into()),
+        Err(leg) => {
+            let leg = orders[orders.len() - 1].legs.tour.leg_name(leg);
+            return Err(format!("no tour found: the search found no path along {leg}"));
+        }
+        Ok(plans) => plans,
+    };
     let count =
         plans.first().map_or(0.0, |best| (START_REVOLUTIONS * TAU / best.sweep()).clamp(STARTS[0], STARTS[1])) as usize;
     let count = (count as f64 * effort.sqrt()).ceil() as usize + usize::from(given.is_some());

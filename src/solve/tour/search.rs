@@ -135,7 +135,11 @@ impl<'a> Search<'a> {
 
     /// Whether there is time to search on, and then still to make a tour fly.
     fn proceed(&self, plan: &Plan) -> bool {
-        self.watch.proceed("search", plan.sweep() / std::f64::consts::TAU, plan.legs.len()) && !self.watch.is_late()
+        self.watch.proceed(
+            "search",
+            plan.sweep() / std::f64::consts::TAU,
+            plan.legs.len().min(self.orders[plan.order].tasks.len() - 1),
+        ) && !self.watch.is_late()
     }
 
     fn improved(&self, plans: Vec<Plan>, steps: usize) -> Vec<Plan> {
