@@ -19,6 +19,8 @@ use std::f64::consts::{PI, TAU};
 const PHASES: usize = 6;
 /// The counts that are tried on each side of the likeliest.
 const COUNTS: i64 = 3;
+/// Those below it, where an excess speed can make the orbit far larger than those of the ends.
+const FEWER_COUNTS: i64 = 12;
 /// A count is left out if the logarithm of the time of its roundest conic is above that of the leg by this much.
 const MAX_LATENESS: f64 = 0.8;
 /// Two positions that are in line to about this angle no longer give their own plane.
@@ -180,7 +182,9 @@ impl<'a> Ends<'a> {
             let least = sine.atan2(dot(&unit(&from), &unit(&to))).rem_euclid(TAU);
             let normal = add(&scale(&across, sine), &scale(&pole, IN_LINE * IN_LINE));
             let likeliest = (revolutions - least / TAU).round() as i64;
-            for sweep in ((likeliest - COUNTS).max(0)..=likeliest + COUNTS).map(|count| least + TAU * count as f64) {
+            for sweep in ((likeliest - if has_excess { FEWER_COUNTS } else { COUNTS }).max(0)..=likeliest + COUNTS)
+                .map(|count| least + TAU * count as f64)
+            {
                 match has_excess {
                     true => seeds.extend(
                         self.conics(sweep)
