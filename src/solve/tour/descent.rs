@@ -66,7 +66,13 @@ fn stepped(order: &Order, plan: &Plan, first: usize) -> Option<Plan> {
     let (count, now, legs) = (plan.legs.len(), &plan.parameters, order.legs);
     let delta_v = plan.legs.iter().map(|leg| leg.spent).sum::<f64>() / (order.tasks[0].price() * count as f64);
     let linearize = |(leg, [mass, _]): (usize, [f64; 2])| {
-        plan.legs[leg].linearize(&order.tasks[leg], &now[legs.range(leg)], mass, SMOOTHING * (delta_v + LEAST_SPEED))
+        plan.legs[leg].linearize(
+            &order.tasks[leg],
+            &now[legs.range(leg)],
+            mass,
+            SMOOTHING * (delta_v + LEAST_SPEED),
+            plan.overload_price,
+        )
     };
     let linears = plan.masses(order).enumerate().skip(first).map(linearize).collect::<Option<Vec<_>>>()?;
 

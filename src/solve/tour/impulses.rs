@@ -11,8 +11,6 @@
 
 use nalgebra::{Matrix6, Matrix6x3, Vector3};
 
-/// The price of an impulse rises by this much for each share by which it exceeds what the engine can give.
-const OVERLOAD_PRICE: f64 = 30.0;
 /// A weight moves on by the root of its primer over its price, within these factors. A whole power would make it swing.
 const ACCELERATION: [f64; 2] = [0.5, 2.0];
 
@@ -29,6 +27,8 @@ pub struct Impulse {
 pub struct Supply {
     pub capacity: f64,
     pub price: f64,
+    /// What that price rises by for each share by which the impulse exceeds the capacity.
+    pub overload_price: f64,
 }
 
 /// How an impulse answers its primer.
@@ -43,9 +43,9 @@ pub struct Response {
 impl Response {
     /// About an impulse, whose weight counts `least_share` of the capacity besides, so that it can grow from nothing.
     pub fn new(impulse: &Impulse, supply: Supply, least_share: f64) -> Self {
-        let (length, Supply { capacity, price }) = (impulse.primer.norm(), supply);
+        let (length, Supply { capacity, price, overload_price }) = (impulse.primer.norm(), supply);
         if impulse.size >= capacity && length > price {
-            let radial = capacity / OVERLOAD_PRICE;
+            let radial = capacity / overload_price;
             let offset = capacity - radial * price;
             return Self {
                 supply,
@@ -73,6 +73,6 @@ impl Response {
     pub fn to(&self, primer: &Vector3<f64>, stretch: f64) -> (Vector3<f64>, f64) {
         let along = self.offset * stretch + (self.radial - self.lateral) * self.direction.dot(primer);
         let (impulse, capacity) = (primer * self.lateral + self.direction * along, self.supply.capacity * stretch);
-        (impulse, 0.5 * OVERLOAD_PRICE * (impulse.norm() - capacity).max(0.0).powi(2) / capacity)
+        (impulse, 0.5 * self.supply.overload_price * (impulse.norm() - capacity).max(0.0).powi(2) / capacity)
     }
 }

@@ -13,6 +13,8 @@ use std::sync::Arc;
 /// orbit and their excess velocities within this speed. On a long spiral the angle is a share of the second number.
 const FAMILY_ANGLE: [f64; 2] = [0.3, 30.0];
 const FAMILY_SPEED: f64 = 0.05;
+/// It starts low, since a leg at the engine's limit looks far worse after its first steps than it is.
+const FIRST_OVERLOAD_PRICE: f64 = 30.0;
 
 #[derive(Clone)]
 pub struct Plan {
@@ -26,6 +28,8 @@ pub struct Plan {
     pub least_speed: f64,
     /// The delta-v, or the time at the engine's acceleration, with the legs' penalties.
     pub cost: f64,
+    /// How dear it is to ask more of the engine than it can give.
+    pub overload_price: f64,
     /// The proximal weight, the last step in the sizes of the parameters, and the multiplier of each link in that.
     pub weight: f64,
     pub last_step: Vec<f64>,
@@ -43,6 +47,7 @@ impl Plan {
             cell: None,
             least_speed: 0.0,
             cost: 0.0,
+            overload_price: FIRST_OVERLOAD_PRICE,
             weight: 1.0,
             last_step,
             multipliers,

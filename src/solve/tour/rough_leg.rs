@@ -140,7 +140,14 @@ impl RoughLeg {
     }
 
     /// The model about the leg, which starts with a mass. `smoothing` is the delta-v that its weights count besides.
-    pub fn linearize(&self, task: &Task, parameters: &[f64], mass: f64, smoothing: f64) -> Option<Linear> {
+    pub fn linearize(
+        &self,
+        task: &Task,
+        parameters: &[f64],
+        mass: f64,
+        smoothing: f64,
+        overload_price: f64,
+    ) -> Option<Linear> {
         let (count, mut slopes) = (self.impulses.len(), vec![[Vector6::zeros(); 2]; parameters.len()]);
         let ends =
             [0, 1].map(|side| task.end(side, parameters, self.is_retrograde, self.longitudes[side], &mut slopes));
@@ -177,7 +184,7 @@ impl RoughLeg {
         // The time is nearer to linear in its logarithm, which shows how far a path is from being quick enough.
         needed[ANGLE] += coasting * (duration / coasting).ln();
 
-        let supplies = task.supplies(&self.impulses, &places, times, mass);
+        let supplies = task.supplies(&self.impulses, &places, times, mass, overload_price);
         let least_share = smoothing / supplies.iter().map(|supply| supply.capacity).sum::<f64>();
         let responses = Vec::from_iter(
             self.impulses.iter().zip(supplies).map(|(own, supply)| Response::new(own, supply, least_share)),

@@ -42,7 +42,8 @@ const CHILDREN: (f64, usize) = (12.0, 16);
 const BAR: [f64; 2] = [1.3, 0.02];
 /// Plans get more steps in stages: for each, the plans for a place in the beam, and the steps.
 const PARTIAL_STAGE: (f64, usize) = (4.0, 4);
-const FINAL_STAGES: [(f64, usize); 3] = [(3.0, 6), (0.7, 15), (0.2, 60)];
+/// Whole tours also get a rising price of an overload, or those that the engine cannot fly would crowd out the rest.
+const FINAL_STAGES: [(f64, usize, f64); 3] = [(3.0, 6, 30.0), (0.7, 15, 100.0), (0.2, 60, 300.0)];
 /// So many of the best tours for a place in the beam get other beginnings: the nth of them the beam over n at each stop.
 const SPLICED: f64 = 0.06;
 /// The plans that a cell keeps. One more is kept if it leaves the later legs more time than they do, by this share.
@@ -103,7 +104,8 @@ impl<'a> Search<'a> {
 
     /// The best of some whole tours, optimized to the end, best first.
     fn finished(&self, mut whole: Vec<Plan>, beam: f64) -> Vec<Plan> {
-        for (share, steps) in FINAL_STAGES {
+        for (share, steps, overload_price) in FINAL_STAGES {
+            whole.iter_mut().for_each(|plan| plan.overload_price = overload_price);
             whole = self.improved(self.distinct(whole, (share * beam).max(BEAM[2])), steps);
         }
         whole.iter_mut().for_each(|plan| plan.cost += UNREST_PRICE * plan.unrest().powi(2));

@@ -125,7 +125,14 @@ impl Task<'_> {
     }
 
     /// What the engine offers each impulse. `places` are their radii, and the weights by which they share the leg's time.
-    pub fn supplies(&self, impulses: &[Impulse], places: &[[f64; 2]], times: [f64; 2], first_mass: f64) -> Vec<Supply> {
+    pub fn supplies(
+        &self,
+        impulses: &[Impulse],
+        places: &[[f64; 2]],
+        times: [f64; 2],
+        first_mass: f64,
+        overload_price: f64,
+    ) -> Vec<Supply> {
         let Mission { engine, forced_coasts, .. } = self.mission;
         let stretch = (times[1] - times[0]) / places.iter().map(|place| place[1]).sum::<f64>();
         let (mut time, mut mass) = (times[0], first_mass);
@@ -140,7 +147,7 @@ impl Task<'_> {
             mass = (mass / (1.0 + flow * impulse.size.min(capacity) / engine.exhaust_speed))
                 .max(LEAST_MASS_SHARE * first_mass);
             time += span;
-            Supply { capacity, price: flow * self.price() }
+            Supply { capacity, price: flow * self.price(), overload_price }
         };
         places.iter().zip(impulses).map(supply).collect()
     }
