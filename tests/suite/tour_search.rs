@@ -185,3 +185,18 @@ fn assists_that_make_no_sense_are_refused_with_their_cause() {
     }
     assert!(Problem::open("earth-mars", &[("search.effort", "2")]).unwrap_err().to_string().contains("is for a tour"));
 }
+
+#[test]
+fn a_weak_engine_does_no_worse_for_being_allowed_a_heavier_launch() {
+    let final_mass_kg = |cap_kg: f64| {
+        let text = format!(
+            "central_body.name = 'sun'\nlauncher.name = 'vulcan-vc2'\n\
+             spacecraft = {{ mass_kg = {cap_kg}, thrust_n = 0.28, isp_s = 1800, solar_electric = true }}\n\
+             departure = {{ body = 'earth', epoch = ['2028-01-01', '2030-06-01'] }}\ntransfer.time_of_flight_days = [0, 2400]\n\
+             arrival.keplerian = {{ a_au = 2.9, e = 0.13, i_deg = 3, raan_deg = 150, argp_deg = 229, mean_anomaly_deg = 243, epoch = '2023-09-13' }}"
+        );
+        flight(&solve_by(Method::Auto, &text.parse().unwrap())).final_mass_kg
+    };
+    let (heavy, light) = (final_mass_kg(4000.0), final_mass_kg(2000.0));
+    assert!(heavy > light * (1.0 - 1e-4), "{heavy} kg against {light} kg");
+}

@@ -6,6 +6,7 @@
 use super::order::Order;
 use super::plan::Plan;
 use super::rough_leg::Linear;
+use crate::dynamics::engine::Limited;
 use crate::formulation::link::Link;
 use crate::mission::Objective;
 use crate::mission::calendar::{ORIGIN, end_of, start_of};
@@ -19,6 +20,8 @@ use crate::numerics::vector::{cross, norm, sub, unit};
 const DATE_STEP: f64 = 0.5;
 const SPEED_STEP: f64 = 0.12;
 const ELEMENT_STEP: f64 = 0.3;
+/// The same for the share of the mass at launch.
+const MASS_STEP: f64 = 0.2;
 /// Against a date, a radian counts as no more than this share of the leg's time; and at rest as no less than the first.
 const RADIAN_SHARES: [f64; 2] = [0.1, 0.5];
 /// The weights of a leg's impulses count this share of the mean delta-v of a leg besides.
@@ -86,9 +89,11 @@ fn stepped(order: &Order, plan: &Plan, first: usize) -> Option<Plan> {
     let mut parameters = Vec::from_iter(now.iter().zip(&step).map(|(now, x)| now + fraction * x));
     order.restore(&mut parameters, count);
     let change = Vec::from_iter(parameters.iter().zip(now).map(|(next, now)| next - now));
+    let is_thrust_limited = order.tasks[0].mission.engine.limited != Limited::Acceleration;
+    let lighter = if is_thrust_limited { now[legs.mass()] / parameters[legs.mass()] } else { 1.0 };
     let advanced = |(leg, linear): (usize, &Linear)| {
         let stretch = legs.duration(leg).map_or(1.0, |index| parameters[index] / now[index]);
-        plan.legs[leg].advanced(linear, &change[legs.range(leg)], stretch).into()
+        plan.legs[leg].advanced(linear, &change[legs.range(leg)], stretch, lighter).into()
     };
     let legs = plan.legs[..first].iter().cloned().chain((first..count).zip(&linears).map(advanced)).collect();
 
@@ -118,7 +123,7 @@ struct Subproblem<'a> {
 impl<'a> Subproblem<'a> {
     /// With the part of the cost that belongs to no leg: the flight time, or the mass that a launcher lifts.
     fn new(order: &'a Order, plan: &'a Plan, first: usize) -> Self {
-        let [sizes, mut weights, mut gradient] =
+        let [mut sizes, mut weights, mut gradient] =
             [f64::INFINITY, f64::INFINITY, 0.0].map(|each| vec![each; plan.parameters.len()]);
         let (mission, index) = (order.tasks[0].mission, order.legs.mass());
         if mission.objective == Objective::MinTime {
@@ -126,7 +131,8 @@ impl<'a> Subproblem<'a> {
             flight_time.into_iter().for_each(|(index, slope)| gradient[index] = mission.engine.rating * slope);
         } else if first == 0 && order.legs.tour.launch.is_some() {
             gradient[index] = -mission.engine.exhaust_speed / plan.parameters[index];
-            weights[index] = -gradient[index] / plan.parameters[index];
+            (sizes[index], weights[index]) =
+                (MASS_STEP * plan.parameters[index], -gradient[index] / plan.parameters[index]);
         }
         Self { order, plan, program: LeastNorm::default(), sizes, weights, gradient, rows: Vec::new() }
     }
@@ -138,12 +144,23 @@ impl<'a> Subproblem<'a> {
             (self.sizes[index], self.weights[index]) = (size, price * curvature);
         }
         order.legs.duration(leg).into_iter().for_each(|index| self.gradient[index] += linear.saturated_rate);
+        // A launch below the launcher's capacity gives the engine more to work with.
+        let (mass, times) =
+            (order.legs.mass(), order.tasks[leg].mission.schedule.times(&plan.parameters[range.clone()]));
+        let is_lifted =
+            self.weights[mass].is_finite() && order.tasks[leg].mission.engine.limited != Limited::Acceleration;
+        let by_mass = is_lifted.then(|| -linear.saturated / plan.parameters[mass]);
+        self.gradient[mass] -=
+            f64::from(is_lifted) * linear.saturated_rate * (times[1] - times[0]) / plan.parameters[mass];
         let [first, end] = [leg, leg + 1].map(|leg| order.links.partition_point(|link| link.0 < leg));
         (first..end).for_each(|index| self.add_link(index));
         for row in 0..6 {
             let gramian = std::array::from_fn(|back| if back <= row { linear.gramian[(row, row - back)] } else { 0.0 });
             self.program.equal(
-                range.clone().zip(linear.columns.iter().map(|column| column[row])),
+                range
+                    .clone()
+                    .zip(linear.columns.iter().map(|column| column[row]))
+                    .chain(by_mass.map(|own| (mass, own[row]))),
                 linear.needed[row],
                 gramian,
             );

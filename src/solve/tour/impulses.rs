@@ -69,7 +69,7 @@ impl Response {
         }
     }
 
-    /// The impulse for a primer, and the price of its overload, once the leg's time has grown by a factor.
+    /// The impulse for a primer, and the price of its overload, once the capacity has grown by a factor.
     pub fn to(&self, primer: &Vector3<f64>, stretch: f64) -> (Vector3<f64>, f64) {
         let along = self.offset * stretch + (self.radial - self.lateral) * self.direction.dot(primer);
         let (impulse, capacity) = (primer * self.lateral + self.direction * along, self.supply.capacity * stretch);

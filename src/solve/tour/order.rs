@@ -73,10 +73,10 @@ impl<'a> Order<'a> {
         &self.legs.tour.calendar
     }
 
-    /// Moves the parameters of so many legs to the nearest that keep their ranges and links, with all the mass there is.
+    /// Moves the parameters of so many legs to the nearest that keep their ranges and links.
     pub fn restore(&self, parameters: &mut [f64], count: usize) {
         (0..count).for_each(|leg| Bounds::project(&self.bounds[leg], &mut parameters[self.legs.range(leg)]));
-        parameters[self.legs.mass()] = f64::INFINITY;
+
         self.legs.restore(parameters, count);
     }
 

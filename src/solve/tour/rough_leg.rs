@@ -69,7 +69,8 @@ pub struct Linear {
     slopes: Vec<[Vector6<f64>; 2]>,
     /// The sum of the shares by which the impulses lie below the minimum radius.
     depth: f64,
-    /// What the impulses at the engine's limit spend in a unit of the leg's time.
+    /// What the impulses at the engine's limit do to the six equations, and what they spend in a unit of the leg's time.
+    pub saturated: Vector6<f64>,
     pub saturated_rate: f64,
 }
 
@@ -208,12 +209,26 @@ impl RoughLeg {
         };
         let (columns, depth) = (slopes.iter().enumerate().map(column).collect(), places.iter().map(below).sum());
         let (factors, needed) = (gramian.cholesky()?, needed - saturated);
-        Some(Linear { stages, responses, gramian, factors, needed, columns, ends, slopes, depth, saturated_rate })
+        Some(Linear {
+            stages,
+            responses,
+            gramian,
+            factors,
+            needed,
+            columns,
+            ends,
+            slopes,
+            depth,
+            saturated,
+            saturated_rate,
+        })
     }
 
-    /// The leg that meets the equations of its model after a change of its parameters, which stretches its time.
-    pub fn advanced(&self, linear: &Linear, change: &[f64], stretch: f64) -> Self {
-        let left = linear.columns.iter().zip(change).fold(linear.needed, |left, (column, x)| left - column * *x);
+    /// The leg that meets the equations of its model after a change of its parameters, which stretches its time, and
+    /// once the spacecraft is so many times lighter.
+    pub fn advanced(&self, linear: &Linear, change: &[f64], stretch: f64, lighter: f64) -> Self {
+        let needed = linear.needed - linear.saturated * (lighter - 1.0);
+        let left = linear.columns.iter().zip(change).fold(needed, |left, (column, x)| left - column * *x);
         let moved = [0, 1]
             .map(|side| linear.slopes.iter().zip(change).map(|(slopes, x)| slopes[side] * *x).sum::<Vector6<f64>>());
         let longitudes = [0, 1].map(|side| linear.ends[side][ANGLE] + moved[side][ANGLE]);
@@ -223,7 +238,7 @@ impl RoughLeg {
         next.orbits[0] = linear.ends[DEPARTURE].remove_row(ANGLE) + shift;
         for (index, (stage, response)) in linear.stages.iter().zip(&linear.responses).enumerate() {
             let primer = stage.push.tr_mul(&costates);
-            let (impulse, overload) = response.to(&primer, stretch);
+            let (impulse, overload) = response.to(&primer, stretch + lighter - 1.0);
             shift = stage.transition.as_ref().map_or(shift, |transition| **transition * shift) + stage.gauss * impulse
                 - stage.jump;
             next.orbits[index + 1] += shift * (MAX_CHANGE / shift.amax()).min(1.0);
