@@ -170,7 +170,8 @@ class Solution(Outcome[_native.Solution]):
     @property
     def alternatives(self) -> list[Alternative]:
         """The next best tours that differ."""
-        return [Alternative(*(tour[key] for key in Alternative._fields)) for tour in self._content.get("alternatives", [])]
+        tours = self._content.get("alternatives", [])
+        return [Alternative(*(tour[key] for key in Alternative._fields)) for tour in tours]
 
     @property
     def stops(self) -> list[Stop]:

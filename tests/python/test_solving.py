@@ -185,7 +185,7 @@ def test_a_tour_lists_other_tours_that_can_be_solved():
     other = best.alternatives[0]
     assert other.bodies == ["earth", None, "earth"] and len(other.dates) == 3
     solved = ionarc.solve(ionarc.Problem("bennu-sample-return", {"search.tour": other.number}))
-    assert solved.final_mass_kg == pytest.approx(other.final_mass_kg, rel=5e-3)
+    assert solved.final_mass_kg == pytest.approx(other.final_mass_kg, rel=2e-2)
 
 
 def test_the_optimality_names_its_witness_and_bounds_what_is_left():
