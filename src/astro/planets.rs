@@ -46,6 +46,8 @@ impl Planet {
             let (mut long, [square, by_cos, by_sin, rate]) = (of(&LONG_TABLE[self.0]), LONG_TERMS[self.0]);
             let (sin, cos) = (rate * centuries).to_radians().sin_cos();
             long[3] += square * centuries * centuries + by_cos * cos + by_sin * sin;
+            // The two tables count the whole turns of Neptune differently.
+            long[3] -= 360.0 * ((long[3] - elements[3]) / 360.0).round();
             elements = ease(&elements, &long, (outside / HANDOVER_S).min(1.0));
         }
         let [a, e, angles @ ..] = elements;
