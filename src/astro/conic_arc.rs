@@ -81,7 +81,12 @@ pub fn lambert(radii: [f64; 2], sweep: f64, duration: f64) -> [Option<Conic>; 2]
                 return Some(conic(across, late.value));
             }
             step = -late.value / late.slope[0];
-            let room = if late.value < 0.0 { TOWARDS_PARABOLA * (parabola - across * step.signum()) } else { parabola };
+            // Within a revolution the conic may be a hyperbola of any eccentricity.
+            let room = if late.value < 0.0 {
+                TOWARDS_PARABOLA * (parabola - across * step.signum())
+            } else {
+                parabola + (1.0 - side.abs()) * across.abs()
+            };
             step = step.signum() * step.abs().min(room);
         }
         None
