@@ -58,6 +58,13 @@ impl Elements {
     }
 }
 
+/// The semi-major axis of a state's orbit, or its distance if the orbit is open.
+pub fn orbit_size(state: &[f64; 6]) -> f64 {
+    let (position, velocity) = split(state);
+    let energy = 2.0 / norm(&position) - dot(&velocity, &velocity);
+    if energy > 0.0 { energy.recip() } else { norm(&position) }
+}
+
 pub fn eccentricity_vector<T: Real>(state: &[T; 6]) -> [T; 3] {
     let (position, velocity) = split(state);
     sub(&cross(&velocity, &cross(&position, &velocity)), &unit(&position))

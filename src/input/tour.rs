@@ -6,6 +6,7 @@ use super::file::section::Section;
 use super::launcher::{Launcher, read_declination};
 use super::times::Times;
 use crate::astro::bodies;
+use crate::astro::kepler::orbit_size;
 use crate::error::{Error, excerpt};
 use crate::mission::calendar::{ORIGIN, end_of, start_of};
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
@@ -13,7 +14,7 @@ use crate::mission::stop::{Assist, Stop, Visit};
 use crate::mission::tour::Tour;
 use crate::mission::track::Track;
 use crate::mission::{ANY_ORBIT, Mission, Objective};
-use crate::numerics::vector::{dot, norm, split};
+use crate::numerics::vector::{norm, split};
 use std::f64::consts::TAU;
 
 /// The keys that only a gravity assist takes, and those that name a body.
@@ -124,20 +125,14 @@ fn read_assist(table: &Section, mission: &Mission, track: &Track) -> Result<Assi
     }
     let gm = gm_km3_s2 / mission.centre.gm_km3_s2;
     let (min_radius, is_distant) = (least_km / length_km, table.get("distant_assist") == Some(true));
-    let sphere = Some(sphere_of_influence(gm, track)).filter(|&sphere| sphere > min_radius && !is_distant);
+    // Laplace's radius of the sphere of influence.
+    let sphere = Some(gm.powf(0.4) * orbit_size(&track.at(0.0))).filter(|&sphere| sphere > min_radius && !is_distant);
     Ok(Assist {
         gm,
         min_radius,
         max_radius: sphere.unwrap_or(f64::INFINITY),
         radius: radius_km.map(|km| km / length_km),
     })
-}
-
-/// Laplace's radius `a gm^(2/5)`. On an open orbit the distance stands in for a.
-fn sphere_of_influence(gm: f64, track: &Track) -> f64 {
-    let (position, velocity) = split(&track.at(0.0));
-    let axis = (2.0 / norm(&position) - dot(&velocity, &velocity)).recip();
-    gm.powf(0.4) * if axis > 0.0 { axis } else { norm(&position) }
 }
 
 /// Gives a leg the least time that it needs to be one, as far as its dates allow.

@@ -2,13 +2,14 @@
 
 use super::task::Task;
 use crate::astro::frame::Frame;
+use crate::astro::kepler::orbit_size;
 use crate::formulation::legs::Legs;
 use crate::formulation::link::Link;
 use crate::mission::bounds::Bounds;
 use crate::mission::calendar::{Calendar, ORIGIN};
 use crate::mission::{ANY_ORBIT, Mission};
 use crate::numerics::order::Sort;
-use crate::numerics::vector::{dot, norm, split};
+
 use std::f64::consts::TAU;
 
 /// The steps of an event's grid in the period of its body; but over its range at least and at most so many.
@@ -32,9 +33,7 @@ pub struct Order<'a> {
 
 /// The period of an orbit, or of the circle through the state if it is open.
 pub fn period(state: &[f64; 6]) -> f64 {
-    let (position, velocity) = split(state);
-    let energy = 2.0 / norm(&position) - dot(&velocity, &velocity);
-    TAU * if energy > 0.0 { energy.recip() } else { norm(&position) }.powf(1.5)
+    TAU * orbit_size(state).powf(1.5)
 }
 
 impl<'a> Order<'a> {
