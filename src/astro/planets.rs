@@ -48,7 +48,7 @@ impl Planet {
             long[3] += square * centuries * centuries + by_cos * cos + by_sin * sin;
             // The two tables count the whole turns of Neptune differently.
             long[3] -= 360.0 * ((long[3] - elements[3]) / 360.0).round();
-            elements = ease(&elements, &long, (outside / HANDOVER_S).min(1.0));
+            elements = ease(&elements, &long, outside / HANDOVER_S);
         }
         let [a, e, angles @ ..] = elements;
         let [inclination, longitude, perihelion, node] = angles.map(f64::to_radians);

@@ -145,8 +145,10 @@ impl<'a> Search<'a> {
     }
 
     fn improved(&self, plans: Vec<Plan>, steps: usize) -> Vec<Plan> {
-        let steps = |plan: &Plan| if self.proceed(plan) { steps } else { 0 };
-        let improved = |plan: Plan| descend(&self.orders[plan.order], plan.clone(), 0, steps(&plan), |_| f64::INFINITY);
+        let improved = |plan: Plan| match self.proceed(&plan) {
+            true => descend(&self.orders[plan.order], plan, 0, steps, |_| f64::INFINITY),
+            false => Some(plan),
+        };
         plans.into_par_iter().filter_map(improved).collect()
     }
 
