@@ -14,13 +14,15 @@ const SUGGESTED_LIKENESS: f64 = 0.5;
 pub struct Error {
     message: String,
     place: Option<String>,
+    /// A line, and the column in it.
+    marked: Option<(String, usize)>,
     help: Option<String>,
     is_io: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: None, help: None, is_io: false }
+        Self { message: message.into(), place: None, marked: None, help: None, is_io: false }
     }
 
     pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
@@ -44,6 +46,18 @@ impl Error {
     /// Opens the message with the part of a file that it is about.
     pub(crate) fn within(self, part: &str) -> Self {
         Self { message: format!("in {part}, {}", self.message), ..self }
+    }
+
+    /// Opens the message with the subject of its sentence.
+    pub(crate) fn about(self, subject: &str) -> Self {
+        Self { message: format!("{subject} {}", self.message), ..self }
+    }
+
+    /// Shows a line of the user's text, with a mark under one column of it, counted from 1.
+    pub(crate) fn marking(self, text: &str, column: usize) -> Self {
+        let skipped = column.saturating_sub(QUOTED_CHARACTERS);
+        let line: String = text.chars().skip(skipped).take(2 * QUOTED_CHARACTERS).collect();
+        Self { marked: Some((line, column - skipped)), ..self }
     }
 
     /// Suggests the known word nearest to `word`, or lists them all if none is near.
@@ -73,6 +87,9 @@ impl fmt::Display for Error {
         if let Some(place) = &self.place {
             write!(out, "\n --> {}", printable(place))?;
         }
+        if let Some((line, column)) = &self.marked {
+            write!(out, "\n  | {}\n  | {:>column$}", printable(line), "^")?;
+        }
         self.help.iter().try_for_each(|help| write!(out, "\nhelp: {}", printable(help)))
     }
 }
@@ -99,4 +116,10 @@ pub(crate) fn roughly(size: f64) -> String {
         1e6..1e12 => format!("{} million", rounded / 1e6),
         _ => format!("{rounded:e}"),
     }
+}
+
+/// A measured size to four digits, for a message.
+pub(crate) fn figure(size: f64) -> String {
+    let rounded: f64 = format!("{size:.3e}").parse().unwrap_or(size);
+    if (1e-4..1e9).contains(&rounded.abs()) || rounded == 0.0 { rounded.to_string() } else { format!("{rounded:e}") }
 }

@@ -15,6 +15,7 @@ mod astro;
 mod averaged;
 mod dynamics;
 mod error;
+mod formula;
 mod formulation;
 mod indirect;
 mod input;

@@ -47,14 +47,24 @@ impl Piecewise {
         std::array::from_fn(|axis| std::array::from_fn(|term| coefficient(axis, term)))
     }
 
-    pub fn at<T: Real>(&self, time: T) -> [T; 3] {
+    /// What `read` makes of the piece that holds a time, and of the place within it.
+    #[inline(always)]
+    fn on_piece<T: Real, R>(&self, time: T, read: impl Fn(&Piece, T) -> R) -> R {
         let place = (time - self.start) * self.length.recip();
         let index = place.value().floor();
-        let point = |piece: &Piece| piece.each_ref().map(|series| sum(series, (place - index) * 2.0 - 1.0));
+        let point = |piece: &Piece| read(piece, (place - index) * 2.0 - 1.0);
         match self.pieces.get(index as usize).filter(|_| index >= 0.0) {
             Some(kept) => point(kept.get_or_init(|| Box::new(self.fit(index)))),
             None => point(&self.fit(index)),
         }
+    }
+
+    pub fn at<T: Real>(&self, time: T) -> [T; 3] {
+        self.on_piece(time, |piece, x| piece.each_ref().map(|series| sum(series, x)))
+    }
+
+    pub fn component<T: Real>(&self, time: T, axis: usize) -> T {
+        self.on_piece(time, |piece, x| sum(&piece[axis], x))
     }
 }
 

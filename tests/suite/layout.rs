@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module uses only those before it.
-const LAYERS: &str = "error watch numerics astro dynamics mission formulation input problem trajectory \
+const LAYERS: &str = "error watch numerics astro formula dynamics mission formulation input problem trajectory \
                       scvx averaged indirect shape solve study output internal";
 
 type Module = Vec<String>;
