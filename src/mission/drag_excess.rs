@@ -4,6 +4,7 @@ use super::Mission;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::Elements;
 use crate::dynamics::Cartesian;
+use crate::dynamics::forces::AnyForce;
 use crate::dynamics::forces::Situation;
 use crate::numerics::vector::{norm, split};
 use std::f64::consts::TAU;
@@ -17,7 +18,7 @@ fn drag_share(mission: &Mission, state: &[f64; 6]) -> f64 {
     for point in (0..POINTS).filter(|_| elements.eccentricity < 1.0) {
         let x = Elements { true_anomaly: TAU * point as f64 / POINTS as f64, ..elements }.state();
         let (at, radius) = (Situation { time: 0.0, x: &x, mass: 1.0, frame: &Frame::PARENT }, norm(&split(&x).0));
-        for force in mission.forces.0.iter().filter(|force| force.mass_exponent() != 0.0) {
+        for force in mission.forces.0.iter().filter(|force| matches!(force, AnyForce::Drag(_))) {
             drag += radius * radius * norm(&force.acceleration::<Cartesian, f64>(&at));
         }
         thrust += radius * radius * mission.engine.thrust(radius, 1.0);

@@ -19,8 +19,11 @@ pub struct Drag {
 }
 
 impl Force for Drag {
-    const MASS_EXPONENT: f64 = -1.0;
     const IS_RARE: bool = true;
+
+    fn depends_on_mass(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {

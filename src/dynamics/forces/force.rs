@@ -33,14 +33,19 @@ impl<'a, T: Real> Situation<'a, T> {
 
 /// Whatever acts besides the engine and the central point mass.
 pub trait Force {
-    /// The acceleration goes as the mass to this power.
-    const MASS_EXPONENT: f64 = 0.0;
-    /// Whether it is the same at every time.
-    const IS_STEADY: bool = true;
     /// Whether it bends neighbouring paths so nearly alike that Newton's method converges without its derivatives.
     const IS_FAINT: bool = false;
     /// Whether most problems lack it, so that its code is kept out of theirs, and short.
     const IS_RARE: bool = false;
+
+    /// Whether it is the same at every time.
+    fn is_steady(&self) -> bool {
+        true
+    }
+
+    fn depends_on_mass(&self) -> bool {
+        false
+    }
 
     /// The acceleration, in the control axes of the chart that `at` is given in.
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3];

@@ -5,13 +5,15 @@ mod force;
 mod higher_zonals;
 mod j2;
 mod primaries;
+mod stated;
 mod third_bodies;
 
 pub use drag::Drag;
-pub use force::Situation;
+pub use force::{Situation, evaluate};
 pub use higher_zonals::HigherZonals;
 pub use j2::J2;
 pub use primaries::Primaries;
+pub use stated::Stated;
 pub use third_bodies::{ThirdBodies, ThirdBody};
 
 use super::cartesian::Cartesian;
@@ -20,7 +22,7 @@ use super::rotating::Rotating;
 use crate::numerics::dual::{Dual, Pattern};
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::add;
-use force::{Force, evaluate, evaluate_in_variables};
+use force::{Force, evaluate_in_variables};
 
 /// Makes one type of all the kinds. They are generic over the scalar, so they cannot be trait objects.
 macro_rules! kinds {
@@ -47,11 +49,10 @@ macro_rules! kinds {
                 }
             }
 
-            /// The acceleration goes as the mass to this power.
             #[inline(always)]
-            pub fn mass_exponent(&self) -> f64 {
+            pub fn depends_on_mass(&self) -> bool {
                 match self {
-                    $(Self::$kind(_) => $kind::MASS_EXPONENT),*
+                    $(Self::$kind(force) => force.depends_on_mass()),*
                 }
             }
 
@@ -63,14 +64,14 @@ macro_rules! kinds {
 
             fn is_steady(&self) -> bool {
                 match self {
-                    $(Self::$kind(_) => $kind::IS_STEADY),*
+                    $(Self::$kind(force) => force.is_steady()),*
                 }
             }
         }
     };
 }
 
-kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
@@ -87,7 +88,7 @@ impl Forces {
 
     #[inline(always)]
     pub fn depend_on_mass(&self) -> bool {
-        self.0.iter().any(|force| force.mass_exponent() != 0.0)
+        self.0.iter().any(AnyForce::depends_on_mass)
     }
 
     /// Without the faint ones, if there are any.
@@ -96,9 +97,9 @@ impl Forces {
         (strong.len() < self.0.len()).then_some(Self(strong))
     }
 
-    /// Those that act alike on every body: all but drag.
+    /// Those that act alike on every body: all but drag and the user's own.
     pub fn gravity(&self) -> Self {
-        Self(self.0.iter().filter(|force| force.mass_exponent() == 0.0).cloned().collect())
+        Self(self.0.iter().filter(|force| !matches!(force, AnyForce::Drag(_) | AnyForce::Stated(_))).cloned().collect())
     }
 
     /// The smaller primary's share of the mass, if there are two.

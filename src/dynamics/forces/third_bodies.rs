@@ -52,9 +52,12 @@ impl ThirdBodies {
 }
 
 impl Force for ThirdBodies {
-    const IS_STEADY: bool = false;
     const IS_FAINT: bool = true;
     const IS_RARE: bool = true;
+
+    fn is_steady(&self) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {

@@ -11,13 +11,13 @@
 //! the exhaust speed, and lambda_m is the papers' own.
 
 use super::throttle::Throttle;
-use crate::dynamics::forces::Situation;
+use crate::dynamics::forces::{AnyForce, Situation, evaluate};
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, MomentumEccentricity, Rotating, Spherical};
 use crate::formulation::Formulation;
 use crate::mission::{Mission, Objective};
 use crate::numerics::dual::{Bits, Dual, Jet, Outlined, Pattern};
 use crate::numerics::real::{Real, constants, part};
-use crate::numerics::vector::{add, norm, scale};
+use crate::numerics::vector::{add, dot, norm, scale};
 
 /// The six states of the formulation, the mass, the six costates of the coordinates, and that of the mass.
 pub type Point<T> = [T; 14];
@@ -95,6 +95,18 @@ fn mass_price<T: Real>(mission: &Mission, point: &Point<T>) -> T {
     point[MASS_COSTATE] - f64::from(mission.objective == Objective::MinFuel)
 }
 
+/// The derivative of a force's term in the Hamiltonian by the mass.
+#[inline(never)]
+fn work_by_mass<C: Chart, T: Real, P: Pattern>(
+    force: &AnyForce,
+    at: &Situation<Dual<T, 6, P>>,
+    leverage: &[T; 3],
+) -> T {
+    let AnyForce::Stated(force) = force else { return T::constant(0.0) };
+    let at = Situation { x: &at.x.map(|own| Dual::lift(own.value)), mass: Dual::variable(at.mass.value, 0), ..*at };
+    dot(leverage, &evaluate::<_, C, _>(force, &at).map(|part| part.slope[0]))
+}
+
 #[inline(always)]
 fn field_in<C: Chart, T: Real, P: Pattern>(
     formulation: &Formulation,
@@ -119,13 +131,17 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
         };
         for force in &forces.0 {
             let slope = force.gradient::<C, T, P>(&situation);
-            let work = crate::numerics::vector::dot(&lifted(&leverage), &slope);
+            let work = dot(&lifted(&leverage), &slope);
             acceleration = add(&acceleration, &[slope[0].value, slope[1].value, slope[2].value]);
             for i in 0..6 {
                 slopes[i] = slopes[i] + work.slope[i];
             }
-            if force.mass_exponent() != 0.0 {
-                mass_slope = mass_slope + work.value / point[MASS] * force.mass_exponent();
+            match force {
+                AnyForce::Drag(_) => mass_slope = mass_slope - work.value / point[MASS],
+                _ if force.depends_on_mass() => {
+                    mass_slope = mass_slope + work_by_mass::<C, T, P>(force, &situation, &leverage)
+                }
+                _ => {}
             }
         }
         if throttle != Throttle::Off {
