@@ -16,6 +16,7 @@ mod momentum;
 pub mod rotating;
 pub mod short_periodic;
 mod spherical;
+pub mod steering;
 #[cfg(test)]
 mod tests;
 pub mod thrusters;
