@@ -50,6 +50,7 @@ pub use study::sweep::{SweepPlan, sweep};
 pub use study::trust_region::{TrustRegionPlan, bench_trust_region};
 pub use study::validation::validate;
 pub use study::{Row, Study};
+pub use trajectory::margins::ConstraintReport;
 pub use trajectory::path::{Path, Sample};
 pub use trajectory::stops::StopReport;
 pub use trajectory::verdict::{Burn, Flight, Miss};

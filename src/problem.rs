@@ -9,6 +9,7 @@ use crate::input::assists::{Assists, read_assists};
 use crate::input::examples::EXAMPLES;
 use crate::input::file;
 use crate::input::file::document::Document;
+use crate::input::formulas::parameters::check_overrides;
 use crate::input::mission::{check_tables, read_mission};
 use crate::input::notes::read_notes;
 use crate::input::options::{read_indirect, read_scvx, read_search, read_shape};
@@ -55,6 +56,7 @@ impl Problem {
             Self::example_text(&name)?.to_owned()
         };
         let document = Document::parse(&text, if name == "-" { "standard input" } else { &name }, overrides)?;
+        check_overrides(&document.root(), overrides)?;
         Self::new(document, path.parent().unwrap_or(Path::new("")))
     }
 
@@ -78,6 +80,7 @@ impl Problem {
     pub fn with(&self, overrides: &[(&str, &str)]) -> Result<Self, Error> {
         let mut document = Document::from_json(&self.document.to_json(), "the changed problem", overrides)?;
         forget_outdated(&mut document, &self.document);
+        check_overrides(&document.root(), overrides)?;
         Self::new(document, &self.folder)
     }
 
@@ -98,6 +101,7 @@ impl Problem {
     /// The same transfer in the minimum time, with no bound on it.
     pub(crate) fn in_minimum_time(&self) -> Result<Self, Error> {
         let mut changes = vec![("objective", "min-time"), ("transfer.time_of_flight_s", ""), ("arrival.epoch", "")];
+        changes.extend([("maximize", ""), ("minimize", "")]);
         // A problem that is dated only at arrival keeps the dates of departure that this gave it.
         let (mission, is_implied) = (&self.mission, !self.document.root().table("departure").has("epoch"));
         let window = mission.origin.filter(|_| is_implied).map(|origin| {

@@ -239,6 +239,7 @@ fn waypoint(problem: &Transcription, row: &Row, x: [f64; 6]) -> Waypoint {
     let (unit, spent) = match mission.objective {
         Objective::MinFuel => (-iterate.nodes[SEGMENTS][LOG_MASS].exp() / scaling.per_log_mass, 1.0),
         Objective::MinTime => (scaling.per_time.recip(), 0.0),
+        Objective::Formula => (1.0, 0.0),
     };
     let image = mean_of_slow(
         &with_mean_longitude(&Equinoctial::from_cartesian(&Jet::<f64, 6>::six_variables(&state))),

@@ -51,6 +51,7 @@ impl<'a> Averaged<'a> {
         let (fuel, per_time) = match mission.objective {
             Objective::MinFuel => (1.0, 0.0),
             Objective::MinTime => (RESIDUAL_FUEL_WEIGHT, duration.recip()),
+            Objective::Formula => (RESIDUAL_FUEL_WEIGHT, 0.0),
         };
         let scaling = Scaling { delta_v, states, per_log_mass: -fuel / states[LOG_MASS], per_time };
         let (model, costates) = (Model::new(formulation, iterate)?, vec![State::zeros(); SEGMENTS + 1]);

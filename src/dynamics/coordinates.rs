@@ -68,7 +68,7 @@ impl Coordinates {
         with_chart!(self, C => C::place(x).radius)
     }
 
-    pub fn control_axes(self, state: &[f64; 6]) -> [[f64; 3]; 3] {
+    pub fn control_axes<T: Real>(self, state: &[T; 6]) -> [[T; 3]; 3] {
         with_chart!(self, C => C::control_axes(state))
     }
 

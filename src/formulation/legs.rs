@@ -7,6 +7,7 @@ use super::link::Link;
 use crate::mission::Mission;
 use crate::mission::bounds::Bounds;
 use crate::mission::calendar::{ORIGIN, Span, end_of, start_of};
+use crate::mission::constraint;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::Anchor;
 use crate::mission::schedule::Schedule;
@@ -53,12 +54,7 @@ impl Legs {
     /// That of one leg. A retrograde one has the frame upside down, since the elements are singular for it.
     pub fn formulation<'a>(&'a self, leg: usize, whole: &Formulation) -> Formulation<'a> {
         let frame = if self.retrograde.contains(&leg) { whole.frame.upside_down() } else { whole.frame };
-        Formulation {
-            mission: &self.missions[leg],
-            frame,
-            coordinates: whole.coordinates,
-            independent: whole.independent,
-        }
+        Formulation { mission: &self.missions[leg], frame, ..*whole }
     }
 
     /// Where the parameters of a leg lie among those of the tour.
@@ -227,5 +223,19 @@ fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
         .extend(coast(leg.checked_sub(1), 1).map(|time| (Anchor::Departure, [f64::NEG_INFINITY, time])));
     forced_coasts.coasts.extend(coast(Some(leg), 0).map(|time| (Anchor::Arrival, [-time, f64::INFINITY])));
     let dry_mass = if is_last { whole.dry_mass } else { 0.0 };
-    Mission { ends, schedule, forced_coasts, dry_mass, tour: None, ..whole.clone() }
+    let mut own = Mission { ends, schedule, forced_coasts, dry_mass, tour: None, ..whole.clone() };
+    for relation in &mut own.relations {
+        relation.span = match relation.span {
+            constraint::Span::Stop(stop) if stop == leg => constraint::Span::End(ARRIVAL),
+            constraint::Span::End(side) if leg != side * tour.stops.len() => constraint::Span::Elsewhere,
+            constraint::Span::During(since) if last - first < FIXED => {
+                constraint::Span::Between(since.map(|since| first + since))
+            }
+            span => span,
+        };
+    }
+    if !is_last {
+        (own.goal, own.aim) = (None, Vec::new());
+    }
+    own
 }

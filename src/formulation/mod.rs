@@ -2,6 +2,7 @@
 //!
 //! Marching in longitude, the fast angle is the independent variable and time takes its place among the six states.
 
+pub mod aim;
 pub mod legs;
 pub mod line;
 pub mod link;
@@ -10,10 +11,11 @@ pub mod options;
 use crate::astro::frame::{Frame, unwrap_near};
 use crate::dynamics::forces::Situation;
 use crate::dynamics::{ANGLE, Coordinates, Equinoctial};
+use crate::formula::compiled::{Inputs, Instant, SLACK, inputs, instant};
 use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::Real;
-use crate::numerics::vector::norm;
+use crate::numerics::vector::{along, norm};
 use serde::Deserialize;
 use std::f64::consts::TAU;
 
@@ -82,11 +84,13 @@ pub struct Formulation<'a> {
     pub frame: Frame,
     pub coordinates: Coordinates,
     pub independent: IndependentVariable,
+    /// The share of its scale by which each of the user's constraints is loosened.
+    pub slack: f64,
 }
 
 impl<'a> Formulation<'a> {
     pub fn new(mission: &'a Mission, coordinates: Coordinates, independent: IndependentVariable) -> Self {
-        Self { mission, frame: mission.working_frame(), coordinates, independent }
+        Self { mission, frame: mission.working_frame(), coordinates, independent, slack: 0.0 }
     }
 
     /// The same mission in equinoctial elements over time.
@@ -170,6 +174,24 @@ impl<'a> Formulation<'a> {
     pub fn position<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 3]) {
         let (time, state) = self.cartesian(at, state);
         (time, self.frame.vector_to_parent(&[state[0], state[1], state[2]]))
+    }
+
+    /// The inputs of a formula at a point, for a thrust in the chart's control axes, if that matters.
+    pub fn inputs<T: Real>(
+        &self,
+        at: T,
+        state: &[T; 6],
+        mass: T,
+        thrust: Option<[T; 3]>,
+        first: &Instant<T>,
+    ) -> Inputs<T> {
+        let (time, state) = self.cartesian(at, state);
+        let in_frame =
+            |thrust: [T; 3]| self.frame.vector_to_parent(&along(&self.coordinates.control_axes(&state), &thrust));
+        let now = instant(time, &self.frame.state_to_parent(&state), mass);
+        let mut inputs = inputs(&now, first, &thrust.map_or([T::constant(0.0); 3], in_frame));
+        inputs[SLACK] = T::constant(self.slack);
+        inputs
     }
 
     /// The time and the Cartesian state in the working frame.

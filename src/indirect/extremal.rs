@@ -104,7 +104,7 @@ impl Extremal {
             Objective::MinFuel => {
                 (-engine.exhaust_speed * mass.ln(), mass.recip(), engine.exhaust_speed * (arcs[0].start[MASS] - mass))
             }
-            Objective::MinTime => (duration, engine.rating.recip(), engine.rating * duration),
+            Objective::MinTime | Objective::Formula => (duration, engine.rating.recip(), engine.rating * duration),
         };
         let contacts = system.indexed_nodes().filter(|(node, _)| matches!(node, ShootingNode::Contact(_)));
         Ok(Self {
@@ -143,7 +143,7 @@ impl Extremal {
         let trajectory = Trajectory::joined(legs, launch.map(|_| mass * mission.units.mass_kg));
         let objective = match mission.objective {
             Objective::MinFuel => -mission.engine.exhaust_speed * kept.ln(),
-            Objective::MinTime => trajectory.duration_s() / mission.units.time_s,
+            Objective::MinTime | Objective::Formula => trajectory.duration_s() / mission.units.time_s,
         };
         Self { report, path, objective, count_slope: 0.0, state_residual, wrong_multiplier, grazing_cost, trajectory }
     }

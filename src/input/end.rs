@@ -4,6 +4,7 @@ use super::centre::spins_backward;
 use super::elements::ElementReader;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
+use super::formulas::say_what_is_wanted;
 use super::satellite::read_satellite;
 use super::times::Times;
 use crate::astro::ephemeris::{Entry, Ephemeris};
@@ -13,8 +14,9 @@ use crate::dynamics::Forces;
 use crate::error::{Error, excerpt};
 use crate::mission::ANY_ORBIT;
 use crate::mission::centre::Centre;
-use crate::mission::end::{BoundaryCondition, DEPARTURE, End};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::limits::MAX_CARRIED_REVOLUTIONS;
+use crate::mission::orbit::Orbit;
 use crate::mission::propagated::Propagated;
 use crate::mission::track::Track;
 use crate::mission::units::Units;
@@ -41,6 +43,13 @@ pub struct EndReader<'a> {
 impl EndReader<'_> {
     pub fn read(&mut self, side: usize) -> Result<End, Error> {
         let table = self.root.table(END_TABLES[side]);
+        if side == ARRIVAL
+            && table.is_empty_but_for("epoch")
+            && say_what_is_wanted(self.root)
+            && self.root.stop().is_none()
+        {
+            return Ok(End { condition: BoundaryCondition::Orbit(Orbit::FREE), excess_speed: 0.0 });
+        }
         if let Some(stem) = ["state", "altitude", "retrograde"].into_iter().find(|stem| table.has(stem)) {
             return Err(table
                 .invalid(stem, "is for a [three_body] problem")

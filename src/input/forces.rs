@@ -72,30 +72,43 @@ fn read_third_bodies(
     times: &mut Times,
     units: Units,
 ) -> Result<Vec<ThirdBody>, Error> {
-    let table = root.table("central_body");
     let read = |body: &'static Body| {
-        let (origin, tables) = (times.origin_for(&table, "third_bodies")?, table.table("ephemerides"));
-        let (ephemeris, valid) = if tables.has(body.name) {
-            let entries = entries(&tables, body.name)?;
-            let valid = [entries[0].0, entries[entries.len() - 1].0];
-            (Ephemeris::Table(entries, centre.gm_km3_s2), Some(valid))
-        } else {
-            let unknown = || table.invalid("third_bodies", "needs a built-in central body, or a kernel that holds it");
-            let motion = Relative { body, centre: centre.known.ok_or_else(unknown)?, frame: centre.frame };
-            (Ephemeris::Model(Arc::new(motion)), None)
-        };
-        [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| match valid {
-            Some(valid) => times.confine(&root.table(END_TABLES[side]), side, valid, "the table of a third body"),
-            None => times.confine_to_planets(&root.table(END_TABLES[side]), side),
-        })?;
-        let track = Track { ephemeris: ephemeris.into(), origin, units };
-        let (position, velocity) = split(&track.at(0.0));
-        let length = (norm(&position) / norm(&velocity)).min(MAX_PIECE_S / units.time_s);
-        let start = (carried_epochs(root).into_iter().fold(origin, f64::min) - origin) / units.time_s - length;
-        let path = Piecewise::new(move |time| split(&track.at(time)).0, start, length);
-        Ok(ThirdBody { gm: body.gm_km3_s2 / centre.gm_km3_s2, path: Arc::new(path) })
+        Ok(ThirdBody {
+            gm: body.gm_km3_s2 / centre.gm_km3_s2,
+            path: Arc::new(path_of(root, centre, times, units, body)?),
+        })
     };
     third_bodies(root, centre)?.into_iter().map(read).collect()
+}
+
+/// The position of a built-in body about the centre, over the mission's time.
+pub fn path_of(
+    root: &Section,
+    centre: &Centre,
+    times: &mut Times,
+    units: Units,
+    body: &'static Body,
+) -> Result<Piecewise, Error> {
+    let table = root.table("central_body");
+    let (origin, tables) = (times.origin_for(&table, "third_bodies")?, table.table("ephemerides"));
+    let (ephemeris, valid) = if tables.has(body.name) {
+        let entries = entries(&tables, body.name)?;
+        let valid = [entries[0].0, entries[entries.len() - 1].0];
+        (Ephemeris::Table(entries, centre.gm_km3_s2), Some(valid))
+    } else {
+        let unknown = || table.invalid("third_bodies", "needs a built-in central body, or a kernel that holds it");
+        let motion = Relative { body, centre: centre.known.ok_or_else(unknown)?, frame: centre.frame };
+        (Ephemeris::Model(Arc::new(motion)), None)
+    };
+    [DEPARTURE, ARRIVAL].into_iter().try_for_each(|side| match valid {
+        Some(valid) => times.confine(&root.table(END_TABLES[side]), side, valid, "the table of a third body"),
+        None => times.confine_to_planets(&root.table(END_TABLES[side]), side),
+    })?;
+    let track = Track { ephemeris: ephemeris.into(), origin, units };
+    let (position, velocity) = split(&track.at(0.0));
+    let length = (norm(&position) / norm(&velocity)).min(MAX_PIECE_S / units.time_s);
+    let start = (carried_epochs(root).into_iter().fold(origin, f64::min) - origin) / units.time_s - length;
+    Ok(Piecewise::new(move |time| split(&track.at(time)).0, start, length))
 }
 
 fn read_drag(root: &Section, centre: &Centre, units: &Units) -> Result<Option<Drag>, Error> {

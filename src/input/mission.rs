@@ -6,6 +6,7 @@ use super::engine::read_engine;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::forces::{read_forces, refuse_drag};
+use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
 use super::three_body::System;
 use super::times::Times;
@@ -46,7 +47,10 @@ struct Setting {
 
 pub fn check_tables(root: &Section) -> Result<(), Error> {
     let field = root.one_of(&["central_body", "three_body"])?.unwrap_or("central_body");
-    match [field, "spacecraft", "departure", "arrival"].iter().find(|stem| !root.has(stem)) {
+    match [field, "spacecraft", "departure", "arrival"]
+        .iter()
+        .find(|&&stem| !(root.has(stem) || stem == "arrival" && say_what_is_wanted(root)))
+    {
         Some(absent) => Err(root
             .error(&format!("needs a [{absent}] table"))
             .help("`ionarc example earth-mars` prints a whole file")),
@@ -82,6 +86,11 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         origin: times.origin,
         minimum_radii,
         dry_mass: spacecraft.number("dry_mass").unwrap_or(0.0) / units.mass_kg,
+        statements: Vec::new(),
+        relations: Vec::new(),
+        pointing: Vec::new(),
+        goal: None,
+        aim: Vec::new(),
         revolutions: transfer.get("revolutions"),
         centre,
         tour: None,
@@ -104,6 +113,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     }
     refer_free_planes(&mut mission);
     check_ends(root, &mission)?;
+    read_formulas(root, &mut mission, &mut times)?;
     Ok(mission)
 }
 

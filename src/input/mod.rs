@@ -10,6 +10,7 @@ mod engine;
 pub mod examples;
 pub mod file;
 mod forces;
+pub mod formulas;
 mod hardware;
 mod launcher;
 pub mod mission;

@@ -5,13 +5,14 @@ use super::calendar::{places, schedule_to};
 use super::end::carried_epoch;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
+use super::formulas::parameters::unused;
 use super::launcher::BUILT_IN_DECLINATION_DEG;
 use crate::astro::ephemeris::{Entry, Ephemeris, interpolation_error};
 use crate::astro::frame::Reference;
 use crate::astro::kepler::Elements;
 use crate::astro::time::{self, CENTURY_S};
 use crate::astro::{DAY_S, orientation};
-use crate::error::{Error, roughly};
+use crate::error::{Error, excerpt, roughly};
 use crate::mission::Mission;
 use crate::mission::drag_excess::drag_excess;
 use crate::mission::end::BoundaryCondition;
@@ -39,6 +40,7 @@ pub fn read_notes(root: &Section, mission: &Mission) -> Result<Vec<String>, Erro
             .into_iter()
             .flatten(),
     );
+    notes.extend(unused(root).iter().map(|name| format!("No formula names the parameter `{}`.", excerpt(name))));
     notes.extend(drag_excess(mission).map(|excess| format!("The orbit cannot be held: {excess}.")));
     for (stop, side) in places(root) {
         let (table, origin) = (root.at_stop(stop).table(END_TABLES[side]), mission.origin.unwrap_or(0.0));

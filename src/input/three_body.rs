@@ -1,6 +1,7 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
 use super::file::section::Section;
+use super::formulas::say_what_is_wanted;
 use crate::astro::bodies::{EARTH, MOON};
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};
@@ -75,7 +76,12 @@ impl System {
     }
 
     pub fn ends(&self, root: &Section) -> Result<[End; 2], Error> {
-        let ends = [self.end(&root.table("departure"))?, self.end(&root.table("arrival"))?];
+        let (departure, table) = (self.end(&root.table("departure"))?, root.table("arrival"));
+        let arrival = match table.is_empty_but_for("epoch") && say_what_is_wanted(root) {
+            true => End { condition: BoundaryCondition::Anywhere, excess_speed: 0.0 },
+            false => self.end(&table)?,
+        };
+        let ends = [departure, arrival];
         if ends[0].circle().zip(ends[1].circle()).is_some_and(|(from, to)| from.centre == to.centre) {
             return Err(root
                 .table("arrival")

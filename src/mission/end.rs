@@ -16,6 +16,8 @@ pub enum BoundaryCondition {
     Orbit(Orbit),
     Body(Track),
     Circle(Circle),
+    /// Any state between two primaries, whose six numbers are the parameters.
+    Anywhere,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +38,7 @@ impl End {
         match &self.condition {
             BoundaryCondition::Orbit(orbit) => bounds.extend(orbit.bounds()),
             BoundaryCondition::Circle(_) => bounds.push(Bounds::UNBOUNDED),
+            BoundaryCondition::Anywhere => bounds.extend([Bounds::UNBOUNDED; 6]),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
         bounds
@@ -78,6 +81,7 @@ impl End {
             BoundaryCondition::State(state) => constants(state),
             BoundaryCondition::Orbit(orbit) => orbit.state(&mut next, time),
             BoundaryCondition::Circle(circle) => circle.state(next()),
+            BoundaryCondition::Anywhere => std::array::from_fn(|_| next()),
             BoundaryCondition::Body(track) => track.state(time),
         };
         state[3..].iter_mut().zip(excess).for_each(|(velocity, &excess)| *velocity = *velocity + excess);
@@ -90,6 +94,7 @@ impl End {
         match &self.condition {
             BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state, time)),
             BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
+            BoundaryCondition::Anywhere => parameters.extend(state),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
         parameters

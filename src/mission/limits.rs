@@ -28,3 +28,9 @@ pub const MAX_CARRIED_REVOLUTIONS: usize = 20_000;
 pub const MAX_THRUSTERS: usize = 32;
 pub const MAX_THROTTLE_ROWS: usize = 500;
 pub const MAX_COEFFICIENTS: usize = 12;
+/// The constraints, the forces and the parameters that a user may state.
+pub const MAX_CONSTRAINTS: usize = 40;
+pub const MAX_FORCES: usize = 10;
+pub const MAX_PARAMETERS: usize = 200;
+/// The cones that the bounds on the thrust's direction amount to. The work of choosing among them grows as their cube.
+pub const MAX_CONES: usize = 16;

@@ -10,9 +10,11 @@ pub mod constraint;
 pub mod drag_excess;
 pub mod end;
 pub mod forced_coasts;
+pub mod goal;
 pub mod limits;
 pub mod model;
 pub mod orbit;
+pub mod pointing;
 pub mod propagated;
 pub mod schedule;
 pub mod stop;
@@ -22,13 +24,15 @@ pub mod units;
 
 use crate::astro::frame::Frame;
 use crate::dynamics::Forces;
+use crate::dynamics::coast::Coast;
 use crate::dynamics::engine::Engine;
-use crate::numerics::real::Real;
+use crate::formula::compiled::{Inputs, inputs, instant};
+use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{cross, join, norm, scale, split, unit};
 use bounds::Bounds;
 use centre::Centre;
-use constraint::{Constraint, MinimumRadius};
-use end::{ARRIVAL, DEPARTURE, End};
+use constraint::{Constraint, MinimumRadius, Relation, Statement, Treatment};
+use end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use forced_coasts::ForcedCoasts;
 use model::Model;
 use schedule::Schedule;
@@ -45,6 +49,9 @@ pub const ANY_ORBIT: [f64; 6] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0];
 pub enum Objective {
     MinFuel,
     MinTime,
+    /// That of [`Mission::goal`].
+    #[serde(skip)]
+    Formula,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +69,13 @@ pub struct Mission {
     pub forced_coasts: ForcedCoasts,
     pub minimum_radii: Vec<MinimumRadius>,
     pub dry_mass: f64,
+    /// The user's constraints, the inequalities that they amount to, and the cones of those that point the thrust.
+    pub statements: Vec<Statement>,
+    pub relations: Vec<Relation>,
+    pub pointing: Vec<pointing::Pointing>,
+    pub goal: Option<goal::Goal>,
+    /// What the first guess adds to the arrival's parameters, to meet the constraints there and to pursue the goal.
+    pub aim: Vec<f64>,
     pub revolutions: Option<usize>,
     /// With stops or a launcher, the ends and the schedule above are those of the whole tour.
     pub tour: Option<Arc<tour::Tour>>,
@@ -76,14 +90,54 @@ impl Mission {
         self.tour.as_ref().map_or(&[], |tour| &tour.stops)
     }
 
-    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
+    /// The user's come first, in the order of [`Self::relations`].
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint<'_>> {
         let dry_mass = (self.dry_mass > 0.0).then_some(Constraint::DryMass(self.dry_mass));
-        self.minimum_radii.iter().copied().map(Constraint::MinimumRadius).chain(dry_mass)
+        let spheres = self.minimum_radii.iter().copied().map(Constraint::MinimumRadius);
+        self.relations.iter().map(Constraint::Stated).chain(spheres).chain(dry_mass)
     }
 
-    /// Those that a method must impose. The minimum fuel leaves the most mass anyway, so its flight alone checks that.
-    pub fn imposed_constraints(&self) -> impl Iterator<Item = Constraint> {
-        self.constraints().filter(|own| self.objective == Objective::MinTime || !matches!(own, Constraint::DryMass(_)))
+    /// Those that a method must linearize, with their indices. The minimum fuel leaves the most mass anyway, so its flight
+    /// alone checks that.
+    pub fn imposed_constraints(&self) -> impl Iterator<Item = (usize, Constraint<'_>)> {
+        self.constraints().enumerate().filter(|(_, own)| match own {
+            Constraint::DryMass(_) => self.objective != Objective::MinFuel,
+            Constraint::Stated(relation) => relation.treatment != Treatment::Pointing,
+            Constraint::MinimumRadius(_) => true,
+        })
+    }
+
+    /// The inputs of a formula at an end, where the spacecraft has the second of these masses.
+    pub fn end_inputs<T: Real>(&self, side: usize, parameters: &[T], masses: [T; 2]) -> Inputs<T> {
+        let [first, now] = [(DEPARTURE, masses[0]), (side, masses[1])].map(|(side, mass)| {
+            let (state, time) = self.end(side, parameters);
+            instant(time, &state, mass)
+        });
+        inputs(&now, &first, &constants(&[0.0; 3]))
+    }
+
+    /// The arrival's parameters for a first guess that would otherwise end in a state.
+    pub fn aimed_from(&self, state: &[f64; 6], time: f64) -> Vec<f64> {
+        let mut parameters = self.ends[ARRIVAL].resting_parameters(state, time);
+        if !self.aim.is_empty() {
+            parameters.iter_mut().zip(&self.aim).for_each(|(own, change)| *own += change);
+            Bounds::project(&self.ends[ARRIVAL].bounds(), &mut parameters);
+        }
+        parameters
+    }
+
+    /// A canonical objective as a delta-v in km/s, or as days. A goal's cost has no unit.
+    pub fn in_user_units(&self, objective: f64) -> f64 {
+        match self.objective {
+            Objective::MinFuel => objective * self.units.speed_km_s(),
+            Objective::MinTime => self.units.days(objective),
+            Objective::Formula => objective,
+        }
+    }
+
+    /// Such an objective as results give it, which for a goal is the value of its formula.
+    pub fn as_stated(&self, objective: f64) -> f64 {
+        self.goal.as_ref().map_or(objective, |goal| goal.gain.value(objective))
     }
 
     /// The final mass from which the cost is measured.
@@ -121,7 +175,12 @@ impl Mission {
         let leaving = departure
             .resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]), times[0]);
         let start = departure.state(&leaving, times[0]);
-        let mut reaching = arrival.resting_parameters(&start, times[1]);
+        let mut reaching = match arrival.condition {
+            BoundaryCondition::Anywhere => {
+                Coast::new(&self.forces, start, times[1] - times[0]).at(times[1] - times[0]).to_vec()
+            }
+            _ => self.aimed_from(&start, times[1]),
+        };
         if arrival.excess_speed.is_infinite() {
             // A flyby starts as the far end of a Hohmann ellipse, in the plane and the sense of the departure.
             let ((from, heading), to) = (split(&start), split(&arrival.state(&reaching, times[1])).0);

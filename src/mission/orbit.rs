@@ -83,6 +83,11 @@ impl Orbit {
         }
     }
 
+    /// Whether it is any conic at all, open ones too.
+    fn is_wholly_free(&self) -> bool {
+        *self == Self { reference: self.reference, ..Self::FREE }
+    }
+
     /// Whether the eccentricity vector is a parameter. An apsis has a corner on the circle in those terms.
     fn has_free_vector(&self) -> bool {
         self.eccentricity.is_none() && self.periapsis.is_none() && matches!(self.size, Size::Free | Size::SemiMajor(_))
@@ -97,6 +102,7 @@ impl Orbit {
         let mut bounds: Vec<_> = pair(self.inclination, self.node, tilt).collect();
         match self.size {
             Size::Escape(_) => bounds.extend([Bounds::UNBOUNDED, Bounds::Interval(-MAX_CLIMB, MAX_CLIMB)]),
+            _ if self.is_wholly_free() => bounds.extend([Bounds::UNBOUNDED; 2]),
             _ if self.has_free_vector() => bounds.push(Bounds::Ball { dimensions: 2, radius: MAX_FREE_ECCENTRICITY }),
             _ => bounds.extend(pair(self.eccentricity, self.periapsis, Bounds::Interval(0.0, MAX_FREE_ECCENTRICITY))),
         }
@@ -162,7 +168,9 @@ impl Orbit {
             return parameters;
         }
         let (size, apse) = (shape[0].hypot(shape[1]), periapsis.unwrap_or(shape[1].atan2(shape[0])));
-        if self.has_free_vector() {
+        if self.is_wholly_free() {
+            parameters.extend(shape);
+        } else if self.has_free_vector() {
             parameters.extend(shape.map(|part| part * (MAX_FREE_ECCENTRICITY / size).min(1.0)));
         } else {
             let eccentricity = self.size.eccentricity_like(elements.semi_latus, size);

@@ -4,6 +4,7 @@
 //! minimize  sum(weight x^2) + cost . x    subject to    bound - A x  in  the cones
 //! ```
 
+use super::order::Sort;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use sprs::CsMat;
@@ -101,11 +102,31 @@ impl ConeProgram {
     }
 
     /// Adds that the first of these sums, each of terms and a constant, is at least the norm of the others.
-    pub fn cone<T: IntoIterator<Item = (usize, f64)>>(&mut self, sums: impl IntoIterator<Item = (T, f64)>) {
+    pub fn cone<T: IntoIterator<Item = (usize, f64)>>(&mut self, sums: impl IntoIterator<Item = (T, f64)>) -> Row {
+        let first = Row(Cone::SecondOrder, self.rows[Cone::SecondOrder as usize].bounds.len());
         let negated = |terms: T| terms.into_iter().map(|(variable, factor)| (variable, -factor));
         let size =
             sums.into_iter().map(|(terms, constant)| self.row(Cone::SecondOrder, negated(terms), constant)).count();
         self.cone_sizes.push(size);
+        first
+    }
+
+    /// Adds that the first of these sums, plus the norm of any others, is at most a variable. Its terms may repeat.
+    pub fn bound_by(&mut self, variable: usize, mut sums: Vec<(Vec<(usize, f64)>, f64)>) -> Row {
+        for (terms, _) in &mut sums {
+            terms.order_by(|a, b| a.0.cmp(&b.0));
+            terms.dedup_by(|next, kept| {
+                kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
+                next.0 == kept.0
+            });
+        }
+        sums[0].0.push((variable, -1.0));
+        if let [(terms, constant)] = &sums[..] {
+            return self.at_most(terms.iter().copied(), -constant);
+        }
+        self.cone(
+            sums.into_iter().map(|(terms, constant)| (terms.into_iter().map(|(at, factor)| (at, -factor)), -constant)),
+        )
     }
 
     fn row(&mut self, cone: Cone, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) -> Row {

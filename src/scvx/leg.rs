@@ -28,6 +28,8 @@ pub struct Leg<'a> {
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,
+    /// What the cost gains for a unit of slack in each of the mission's constraints.
+    pub prices: Vec<f64>,
     /// What those say along the reference. Only the bang-bang form keeps it up to date.
     pub adjoint: Adjoint,
 }
@@ -56,6 +58,7 @@ impl<'a> Leg<'a> {
             parameter_weights,
             costates,
             virtual_control: 0.0,
+            prices: Vec::new(),
             adjoint: Adjoint::default(),
         })
     }
@@ -127,8 +130,9 @@ impl<'a> Leg<'a> {
         let Model { iterate, limits, .. } = &mut self.model;
         let mut is_new = false;
         for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0) {
-            if !limits.iter().any(|limit| limit.node == broken.node) {
-                is_new |= !std::mem::replace(&mut iterate.nodes[broken.node].is_watched, true);
+            if !limits.iter().any(|limit| (limit.node, limit.constraint) == (broken.node, broken.constraint)) {
+                let watched = &mut iterate.nodes[broken.node].watched;
+                (is_new, *watched) = (is_new || *watched & broken.bit() == 0, *watched | broken.bit());
             }
         }
         if is_new && let Ok(more) = near_limits(&self.formulation, iterate, &self.scaling, fidelity) {
@@ -145,6 +149,7 @@ impl<'a> Leg<'a> {
         if self.penalty.is_condensed() {
             self.parameter_weights.learn(&proposal.step.parameters, &self.scaling.parameters);
         }
+        self.prices = proposal.prices;
         if self.iterate().switches.is_none() {
             self.costates = proposal.costates;
         } else {

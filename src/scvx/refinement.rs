@@ -10,6 +10,7 @@ use super::mesh::limits::has_boundary_arc;
 use super::mesh::trace::trace;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
 use super::transcription::REMESH_ACCURACY;
+use crate::mission::Objective;
 use crate::mission::limits::MAX_NODES;
 use crate::mission::model::Route;
 use crate::numerics::integrator::Diverged;
@@ -46,7 +47,8 @@ impl Scvx<'_> {
     /// objective, unless the options state one of the final mass or of the time.
     pub fn finish(&mut self, usual_loss: f64) -> Result<Finished, String> {
         let (options, scaling) = (self.transcription.setup.options, self.transcription.scaling());
-        let unit = if scaling.per_time > 0.0 { 1.0 } else { scaling.per_log_mass.abs() / self.cost() };
+        let is_of_fuel = self.transcription.setup.formulation.mission.objective == Objective::MinFuel;
+        let unit = if is_of_fuel { scaling.per_log_mass.abs() / self.cost() } else { 1.0 };
         let allowed = options.mesh_tolerance.map_or(usual_loss, |stated| stated * unit);
         if options.refine {
             self.refine(allowed)?;
@@ -164,7 +166,7 @@ impl Scvx<'_> {
     /// The derivative of the objective by the count, in radians, with the short-period variation of the last revolution
     /// averaged out.
     pub fn count_slope(&self) -> f64 {
-        let (leg, unit) = (self.transcription.last_leg(), self.transcription.scaling().cost_unit());
+        let (leg, unit) = (self.transcription.last_leg(), self.transcription.scaling().cost_unit);
         let last = leg.iterate().last();
         -leg.adjoint.mean_phase_costate(last.at - std::f64::consts::TAU * last.radian(&leg.formulation)) * unit
     }
@@ -175,6 +177,6 @@ impl Scvx<'_> {
         let adjoints = Vec::from_iter(self.transcription.legs.iter().filter_map(|leg| leg.new_adjoint().ok()));
         let Loss { steering, throttle } = adjoints.iter().flat_map(|adjoint| &adjoint.losses).sum();
         let loss = (steering + throttle).min(MAX_LOSS * merit);
-        (merit - loss) * self.transcription.scaling().cost_unit()
+        (merit - loss) * self.transcription.scaling().cost_unit
     }
 }

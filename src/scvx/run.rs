@@ -92,7 +92,7 @@ impl<'a> Scvx<'a> {
     /// Runs the loop on the mesh at hand. The goal's incumbent is an [`objective`](Self::objective).
     pub fn converge(&mut self, goal: Goal) -> Outcome {
         let max_iterations = goal.max_iterations.min(self.transcription.setup.options.max_iterations);
-        let incumbent = goal.incumbent / self.transcription.scaling().cost_unit();
+        let incumbent = goal.incumbent / self.transcription.scaling().cost_unit;
         self.algorithm.run(&mut self.transcription, Goal { max_iterations, incumbent, ..goal })
     }
 
@@ -122,13 +122,13 @@ impl<'a> Scvx<'a> {
     pub fn objective(&self) -> f64 {
         let convergence = &self.algorithm.convergence;
         (if convergence.is_astray() { convergence.last_gain } else { convergence.merit })
-            * self.transcription.scaling().cost_unit()
+            * self.transcription.scaling().cost_unit
     }
 
     /// The objective that this iterate is sure to reach once its defects are closed.
     pub fn objective_bound(&self) -> f64 {
         let convergence = &self.algorithm.convergence;
-        (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling().cost_unit()
+        (convergence.merit + convergence.gain_left + MERIT_ERROR) * self.transcription.scaling().cost_unit
     }
 
     pub fn boundary(&self) -> &BoundaryParameters {

@@ -22,7 +22,7 @@ use super::start::first_mesh::as_asked;
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
-use crate::mission::Objective;
+
 use crate::numerics::cone_program::{ConeProgram, Unsolved};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
@@ -231,12 +231,10 @@ impl<'a> Transcription<'a> {
     /// Adds an iteration that left the reference with this merit to the history.
     pub fn record(&mut self, merit: f64, virtual_control: f64, judgement: &Judgement) {
         let (mission, Judgement { region, trial, step_taken }) = (self.setup.formulation.mission, *judgement);
-        let unit =
-            if mission.objective == Objective::MinTime { mission.units.days(1.0) } else { mission.units.speed_km_s() };
         self.history.push(Iteration {
             mesh: self.mesh,
             nodes: self.nodes(),
-            cost: merit * self.scaling().cost_unit() * unit,
+            cost: mission.as_stated(mission.in_user_units(merit * self.scaling().cost_unit)),
             final_mass_kg: self.last_leg().model.flown_log_mass().exp() * mission.units.mass_kg,
             defect: self.largest_defect(),
             virtual_control: virtual_control * self.scaling().delta_v,

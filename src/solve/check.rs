@@ -41,6 +41,10 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         shaped::check(problem, &formulation, revolutions)?;
     }
     match (settings.method, problem.indirect.start) {
+        (Method::Indirect, _) if mission.goal.is_some() => {
+            Err(Error::new("the shooter does not take `maximize` or `minimize`")
+                .help("use the method `auto` or `scvx`"))
+        }
         (Method::Indirect, Some(Start::Duals)) => {
             Err(Error::new("`indirect.start` is \"duals\", which come from SCvx")
                 .help("use the method `auto`, or another start"))

@@ -56,7 +56,7 @@ impl<'a> Direct<'a> {
             method: settings.method,
             setup,
             shooter: Shooter { formulation, options: &problem.indirect, watch, effort: settings.shooting_effort },
-            shoots: settings.method == Method::Auto,
+            shoots: settings.method == Method::Auto && problem.mission.goal.is_none(),
         }
     }
 

@@ -75,7 +75,9 @@ fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution
         source: source.name().into(),
         starts,
         outcome: best.reason.iter().fold(best.status.to_string(), |status, why| format!("{status}: {why}")),
-        objective: Some(objective_of(&best)).filter(|objective| objective.is_finite()),
+        objective: Some(objective_of(&best))
+            .filter(|objective| objective.is_finite())
+            .map(|own| direct.problem.mission.as_stated(own)),
         seconds: began.elapsed().as_secs_f64(),
     };
     (best, attempt)

@@ -1,19 +1,9 @@
 //! The objective of a solution, for ranking and for people.
 
 use super::solution::{Solution, Status};
-use crate::mission::{Mission, Objective};
 
 /// An optimum is preferred to a trajectory that only flies, unless that is better by more than this share.
 const STATUS_WORTH: f64 = 1e-6;
-
-/// A canonical objective as a delta-v in km/s, or as days.
-pub fn in_user_units(mission: &Mission, objective: f64) -> f64 {
-    if mission.objective == Objective::MinTime {
-        mission.units.days(objective)
-    } else {
-        objective * mission.units.speed_km_s()
-    }
-}
 
 /// The delta-v or the days of a solution as flown; infinite if there is none.
 pub fn objective_of(solution: &Solution) -> f64 {

@@ -236,6 +236,10 @@ impl Solution {
         };
         let mut verdict = judge(&self.problem.mission, trajectory);
         if let Some(flown) = &verdict.flight {
+            let (value, unit) = (
+                flown.objective_value.unwrap_or(0.0),
+                self.problem.mission.goal.as_ref().map_or(0.0, |goal| goal.gain.unit.abs()),
+            );
             let figures = [
                 ("final_mass_kg", stated.final_mass_kg, flown.final_mass_kg, flown.final_mass_kg),
                 ("propellant_kg", stated.propellant_kg, flown.propellant_kg, flown.final_mass_kg),
@@ -246,6 +250,7 @@ impl Solution {
                     flown.time_of_flight_days,
                     flown.time_of_flight_days,
                 ),
+                ("objective_value", stated.objective_value.unwrap_or(0.0), value, value.abs().max(unit)),
             ];
             let wrong =
                 figures.into_iter().filter(|(_, stated, flown, size)| (stated - flown).abs() > STORED_TOLERANCE * size);

@@ -71,6 +71,8 @@ pub struct Step<'a> {
     pub steering: &'a Steering,
     /// Whether the step is the first of its arc.
     pub opens_arc: bool,
+    /// Whether the spacecraft stays with a body.
+    pub is_stay: bool,
     pub before: (f64, Flown),
     pub after: (f64, Flown),
     /// The rates at both.
@@ -122,6 +124,7 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
             visit(&Step {
                 steering: &steering,
                 opens_arc: before.0 <= steering.span[0],
+                is_stay: false,
                 before,
                 after,
                 rates: integrator.end_rates().map(|rates| *rates),
@@ -147,7 +150,7 @@ fn stay(
         }
         now = (inside.end, state);
         let opens_arc = before.0 <= steering.span[0];
-        visit(&Step { steering, opens_arc, before, after: now, rates, inside: &|| inside.clone() });
+        visit(&Step { steering, opens_arc, is_stay: true, before, after: now, rates, inside: &|| inside.clone() });
     }
     Ok(now)
 }

@@ -3,11 +3,13 @@
 use super::control::Drive;
 use super::flight::Step;
 use super::state::{Flown, MASS};
+use crate::formula::compiled::{inputs, instant};
 use crate::mission::Mission;
-use crate::mission::constraint::Constraint;
+use crate::mission::constraint::{Constraint, Span};
+use crate::mission::end::ARRIVAL;
 use crate::numerics::dual::Jet;
 use crate::numerics::polynomial::GAUSS;
-use crate::numerics::real::{largest, part};
+use crate::numerics::real::{Real, constants, largest, part};
 use crate::numerics::root::{first_crossing, minimum, sampled_peak};
 use crate::numerics::vector::norm;
 use serde::{Deserialize, Serialize};
@@ -38,8 +40,8 @@ pub struct Log<'a> {
     pub burns: Vec<Burn>,
     was_burning: bool,
     pub peak_throttle: f64,
-    /// The least margin of each of the mission's constraints.
-    pub margins: Vec<(Constraint, f64)>,
+    /// The least margin of each of the mission's constraints that is not the user's.
+    pub margins: Vec<(Constraint<'a>, f64)>,
     /// The times of departure and arrival.
     ends: [f64; 2],
     /// How far a burn reaches into the shadow or a forced coast.
@@ -48,7 +50,8 @@ pub struct Log<'a> {
 
 impl<'a> Log<'a> {
     pub fn new(mission: &'a Mission, ends: [f64; 2]) -> Self {
-        let margins = mission.constraints().map(|constraint| (constraint, f64::INFINITY)).collect();
+        let margins =
+            mission.constraints().skip(mission.relations.len()).map(|constraint| (constraint, f64::INFINITY)).collect();
         Self { mission, burns: Vec::new(), was_burning: false, peak_throttle: 0.0, margins, ends, trespass: 0.0 }
     }
 
@@ -56,8 +59,8 @@ impl<'a> Log<'a> {
         self.note_burn(step);
         self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
         for (constraint, least) in &mut self.margins {
-            *least = match constraint.is_terminal() {
-                true => constraint.margin(&part(&step.after.1, 0), step.after.1[MASS]),
+            *least = match constraint.span() == Span::End(ARRIVAL) {
+                true => margin(constraint, &step.after.1),
                 false => least.min(least_margin(constraint, step)),
             };
         }
@@ -106,18 +109,23 @@ impl<'a> Log<'a> {
     }
 }
 
+fn margin<T: Real>(constraint: &Constraint, flown: &[T; 8]) -> T {
+    let now = instant(T::constant(0.0), &part(flown, 0), flown[MASS]);
+    constraint.margin(&inputs(&now, &now, &constants(&[0.0; 3])))
+}
+
 fn least_margin(constraint: &Constraint, step: &Step) -> f64 {
     let [before, after] = [(step.before.1, step.rates[0]), (step.after.1, step.rates[1])].map(|(flown, rates)| {
-        let moving: [_; 7] = std::array::from_fn(|i| Jet::<f64, 1>::variable(0.0, 0) * rates[i] + flown[i]);
-        constraint.margin(&part(&moving, 0), moving[MASS])
+        let moving: [_; 8] = std::array::from_fn(|i| Jet::<f64, 1>::variable(0.0, 0) * rates[i] + flown[i]);
+        margin(constraint, &moving)
     });
     let least = before.value.min(after.value);
     if !(before.slope[0] < 0.0 && after.slope[0] > 0.0 && least < NEAR_MARGIN) {
         return least;
     }
     let inside = (step.inside)();
-    let margin = |flown: Flown| constraint.margin(&part(&flown, 0), flown[MASS]);
-    least.min(minimum(|time| margin(inside.state(time)), inside.start, inside.end, MARGIN_SEARCH).1)
+
+    least.min(minimum(|time| margin(constraint, &inside.state(time)), inside.start, inside.end, MARGIN_SEARCH).1)
 }
 
 /// By the rocket equation, or where the exhaust speed varies by Gauss's rule on the acceleration.

@@ -7,6 +7,7 @@ pub mod flight;
 pub mod initial_guess;
 mod join;
 mod log;
+pub mod margins;
 mod miss;
 pub mod path;
 pub mod recorder;

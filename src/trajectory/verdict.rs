@@ -4,10 +4,12 @@ use super::control::Trajectory;
 use super::flight::{first_mass, fly, start_of};
 pub use super::log::Burn;
 use super::log::{Log, delta_v_km_s};
+use super::margins::{ConstraintReport, Margins};
 pub use super::miss::Miss;
 use super::state::{MASS, SWEPT};
 use super::stops::{StopReport, check_stops, stopovers};
-use crate::mission::constraint::Constraint;
+use crate::formula::compiled::instant;
+use crate::mission::constraint::{Constraint, Span};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::{Mission, Objective};
 use crate::numerics::real::{exceeds, largest, part};
@@ -48,13 +50,23 @@ pub struct Flight {
     /// The stops of a tour, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stops: Vec<StopReport>,
+    /// The value of `maximize` or `minimize`, if the problem has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub objective_value: Option<f64>,
+    /// The problem's `[[constraints]]`, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<ConstraintReport>,
 }
 
 impl Flight {
-    /// What the problem minimizes: the delta-v in km/s, or the days. In a tour, or where the exhaust speed varies, the
-    /// delta-v is no measure of the final mass. It is then the one that would leave as much at the rated exhaust speed.
+    /// What the problem minimizes: the delta-v in km/s, the days, or a goal's cost. In a tour, or where the exhaust speed
+    /// varies, the delta-v is no measure of the final mass. It is then the one that would leave as much at
+    /// the rated exhaust speed.
     pub(crate) fn objective(&self, mission: &Mission) -> f64 {
         match mission.objective {
+            Objective::Formula => {
+                mission.goal.iter().zip(self.objective_value).map(|(goal, value)| goal.gain.cost(value)).sum()
+            }
             Objective::MinTime => self.time_of_flight_days,
             Objective::MinFuel if mission.tour.is_none() && !mission.engine.exhaust_speed_varies() => self.delta_v_km_s,
             Objective::MinFuel => {
@@ -63,11 +75,11 @@ impl Flight {
         }
     }
 
-    /// The share by which this flight has less final mass than another, or for the minimum time takes longer.
+    /// The share by which this flight has less final mass than another, or has more of any other objective.
     pub(crate) fn shortfall(&self, other: &Self, mission: &Mission) -> f64 {
         match mission.objective {
             Objective::MinFuel => 1.0 - self.final_mass_kg / other.final_mass_kg,
-            Objective::MinTime => self.time_of_flight_days / other.time_of_flight_days - 1.0,
+            Objective::MinTime | Objective::Formula => self.objective(mission) / other.objective(mission) - 1.0,
         }
     }
 }
@@ -103,14 +115,24 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
     let ends = [0.0, trajectory.duration_s()].map(|seconds| (trajectory.delay_s + seconds) / mission.units.time_s);
     let mut log = Log::new(mission, ends);
     let (mut ahead, mut stops) = (stopovers(mission, trajectory).peekable(), Vec::new());
+    let first = instant(ends[0], &start_of(mission, trajectory), first_mass(mission, trajectory));
+    let mut margins = Margins::new(mission, first);
     let flown = fly(mission, trajectory, |step| {
         log.note(step);
+        margins.note(step);
+        if step.before.0 == 0.0 {
+            margins.note_place(Span::End(DEPARTURE), 0.0, &step.before.1);
+        }
         let reached = ahead.next_if(|stop| step.after.0 >= stop.1.arrival_s / mission.units.time_s);
+        reached.iter().for_each(|_| margins.note_place(Span::Stop(stops.len()), step.after.0, &step.after.1));
         stops.extend(reached.map(|(stop, own)| StopReport::new(mission, trajectory.delay_s, stop, own, &step.after.1)));
     });
     let Ok((duration, end)) = flown else {
         return Verdict { flight: None, faults: vec!["it cannot be flown to its end".into()] };
     };
+    margins.note_place(Span::End(ARRIVAL), duration, &end);
+    let value =
+        mission.goal.as_ref().map(|goal| goal.formula.at::<f64, 2>(&margins.inputs(duration, &end, &[0.0; 3]))[1]);
     let units = &mission.units;
     let delay = trajectory.delay_s / units.time_s;
     let start_miss = miss(mission, DEPARTURE, &start_of(mission, trajectory), delay);
@@ -128,6 +150,8 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         burns: log.burns,
         launch_mass_kg: trajectory.launch_mass_kg,
         stops,
+        objective_value: value.filter(|value| value.is_finite()),
+        constraints: margins.reports(),
     };
     let allowed_times = mission.schedule.times(&mission.schedule.parameters_like([delay, delay + duration]));
     let lateness = largest([allowed_times[0] - delay, allowed_times[1] - delay - duration]) / duration;
@@ -146,6 +170,8 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         .map(|(what, value, limit)| format!("it {what} by a relative {value:.1e}, where {limit:.0e} is allowed"))
         .collect();
     faults.extend(log.margins.iter().filter_map(|&(constraint, margin)| fault(mission, constraint, margin)));
+    faults.extend(margins.faults());
+    faults.extend((value != flight.objective_value).then(|| "its objective has no finite value at the arrival".into()));
     Verdict { flight: Some(flight), faults }
 }
 
@@ -158,6 +184,7 @@ fn fault(mission: &Mission, constraint: Constraint, margin: f64) -> Option<Strin
                 -margin
             )
         }),
+        Constraint::Stated(_) => None,
         Constraint::DryMass(least) => exceeds(-margin, f64::EPSILON).then(|| {
             let dry_kg = least * mission.units.mass_kg;
             format!("it arrives with {:.6} kg, below the dry mass of {dry_kg:.6} kg", dry_kg * (1.0 + margin))

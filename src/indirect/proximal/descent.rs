@@ -150,7 +150,7 @@ fn is_lower(root: &Root, old: &[Reference], new: &[Reference]) -> bool {
         Objective::MinFuel => {
             old[0].samples[0].point[crate::indirect::equations::hamiltonian::MASS] - own[last].final_mass()
         }
-        Objective::MinTime => time(own, last, 1) - time(own, 0, 0),
+        Objective::MinTime | Objective::Formula => time(own, last, 1) - time(own, 0, 0),
     });
     after - before <= COST_NOISE * before.abs() + NEGLIGIBLE || first.law.smoothing() > 0.0
 }

@@ -1,7 +1,7 @@
 //! A problem file whose keys and values are known to be well formed, with its overrides applied.
 
 use super::keys::{DATE_KEYS, PROBLEM};
-use super::schema::{Key, Kind};
+use super::schema::{Domain, Key, Kind};
 use super::syntax::{Entry, Raw};
 use crate::error::{Error, excerpt};
 use serde::Deserialize;
@@ -97,11 +97,32 @@ impl Document {
                 (Kind::Tables(most, inner), Raw::List(items)) if items.len() <= most => {
                     self.check_tables(items, inner, &dotted)?
                 }
+                (Kind::NamedNumbers(most), Raw::Table(entries)) if entries.len() <= most => {
+                    self.check_numbers(entries, &dotted)?
+                }
                 (kind, raw) => kind.check(raw, &dotted, factor).map_err(|error| error.at(place))?,
             };
             table.insert(name, value);
         }
         Ok(table)
+    }
+
+    fn check_numbers(&mut self, entries: &[Entry], path: &str) -> Result<Value, Error> {
+        let mut table = Map::new();
+        for entry in entries.iter().filter(|entry| entry.value != Raw::Null) {
+            let name = normal_key(&entry.key);
+            let dotted = join(path, &excerpt(&name));
+            self.positions.extend(entry.position.map(|position| (dotted.clone(), position)));
+            let number = Kind::Number(Domain::Any)
+                .check(&entry.value, &dotted, 1.0)
+                .map_err(|error| error.at(self.place(&dotted)))?;
+            if table.insert(name, number).is_some() {
+                return Err(
+                    Error::new(format!("`{dotted}` is given twice, in any letter case")).at(self.place(&dotted))
+                );
+            }
+        }
+        Ok(Value::Object(table))
     }
 
     fn check_tables(&mut self, items: &[Raw], keys: &'static [Key], path: &str) -> Result<Value, Error> {
@@ -170,7 +191,12 @@ fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[Strin
         (Kind::Table(inner) | Kind::ChoiceOr(_, inner), Raw::Table(entries)) => {
             set(entries, inner, &join(path, name), &rest[1..], value)
         }
-        (Kind::Table(_) | Kind::ChoiceOr(..), Raw::Null) => Ok(()),
+        (Kind::NamedNumbers(_), Raw::Table(entries)) if rest.len() == 2 => {
+            entries.retain(|entry| normal_key(&entry.key) != rest[1]);
+            entries.push(Entry { key: rest[1].clone(), position: None, value });
+            Ok(())
+        }
+        (Kind::Table(_) | Kind::ChoiceOr(..) | Kind::NamedNumbers(_), Raw::Null) => Ok(()),
         (Kind::Tables(_, inner), slot) => {
             let (items, path) = (if let Raw::List(items) = slot { &mut items[..] } else { &mut [] }, join(path, name));
             let count = items.len();
@@ -182,7 +208,10 @@ fn set(entries: &mut Vec<Entry>, keys: &'static [Key], path: &str, rest: &[Strin
                     "`{path}.{}` names no key of the {count} {path}",
                     excerpt(&rest[1..].join("."))
                 ))
-                .help(format!("they are numbered from 1, as in `{path}.1.epoch`"))),
+                .help(format!(
+                    "they are numbered from 1, as in `{path}.1.{}`",
+                    if path == "stops" { "epoch" } else { inner[inner.len() - 1].stem }
+                ))),
             }
         }
         _ => {

@@ -56,6 +56,9 @@ fn value(kind: Kind, factor: f64) -> Value {
         Kind::Window => json!({ "anyOf": [text, list(2, text.clone())] }),
         Kind::Windows => json!({ "type": "array", "items": list(2, text) }),
         Kind::Table(keys) => table(keys),
+        Kind::NamedNumbers(most) => {
+            json!({ "type": "object", "additionalProperties": number(Domain::Any, factor), "maxProperties": most })
+        }
         Kind::Tables(most, keys) => json!({ "type": "array", "items": table(keys), "maxItems": most }),
         Kind::FlagOr(domain) => json!({ "anyOf": [number(domain, factor), value(Kind::Flag, factor)] }),
         Kind::ChoiceOr(choices, keys) => json!({ "anyOf": [value(Kind::Choice(choices), factor), table(keys)] }),

@@ -2,15 +2,15 @@
 
 use super::schema::Domain::{Any, NotNegative, Positive, Whole, Within};
 use super::schema::Kind::{
-    Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, Number, Numbers, OneOr, Rows, Table, Tables, Text, Texts,
-    Window, Windows,
+    Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, NamedNumbers, Number, Numbers, OneOr, Rows, Table, Tables,
+    Text, Texts, Window, Windows,
 };
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
 use crate::mission::limits::{
-    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_KERNELS, MAX_NODES, MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES,
-    MAX_STOPS, MAX_THRUSTERS,
+    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
+    MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS, MAX_THRUSTERS,
 };
 use std::f64::consts::PI;
 
@@ -27,6 +27,8 @@ const fn key(stem: &'static str, units: Units, kind: Kind, help: &'static str) -
 pub const PROBLEM: &[Key] = &[
     key("name", PLAIN, Text, "a title for summaries and reports"),
     key("objective", PLAIN, Choice(&["min-fuel", "min-time"]), "what to minimize"),
+    key("maximize", PLAIN, Text, "a formula at the arrival, in place of `objective`"),
+    key("minimize", PLAIN, Text, "a formula at the arrival, in place of `objective`"),
     key("central_body", PLAIN, Table(CENTRAL_BODY), "the body that is orbited"),
     key("three_body", PLAIN, Table(THREE_BODY), "two primaries on circular orbits, in place of a central body"),
     key("spacecraft", PLAIN, Table(SPACECRAFT), "the mass and the engine"),
@@ -37,6 +39,9 @@ pub const PROBLEM: &[Key] = &[
     key("assists", PLAIN, Table(ASSISTS), "gravity assists whose order and number are chosen, in place of stops"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
+    key("parameters", PLAIN, NamedNumbers(MAX_PARAMETERS), "numbers for formulas, under names of your own"),
+    key("constraints", PLAIN, Tables(MAX_CONSTRAINTS, CONSTRAINT), "comparisons of formulas that the flight must keep"),
+    key("forces", PLAIN, Tables(MAX_FORCES, STATED_FORCE), "accelerations of the spacecraft, as formulas"),
     key("search", PLAIN, Table(SEARCH), "settings of the search for a tour"),
     key("scvx", PLAIN, Table(SCVX), "settings of successive convexification"),
     key("indirect", PLAIN, Table(INDIRECT), "settings of the indirect shooter"),
@@ -256,6 +261,20 @@ pub const TRUST_REGIONS: &[&str] = &[
     "augmented-lagrangian",
     "relative-index",
     "proximal-index",
+];
+
+#[rustfmt::skip]
+const CONSTRAINT: &[Key] = &[
+    key("name", PLAIN, Text, "a title for summaries and reports"),
+    key("during", DURATION, Numbers(2, NotNegative), "the times since departure between which it holds; by default all the way"),
+    key("at", PLAIN, Text, "the one place where it holds: \"departure\", \"arrival\", or the number of a stop"),
+    key("formula", PLAIN, Text, "a comparison, such as \"radius_km >= 0.9 * au_km\""),
+];
+
+#[rustfmt::skip]
+const STATED_FORCE: &[Key] = &[
+    key("name", PLAIN, Text, "a title, for the reader of the file"),
+    key("acceleration_m_s2", PLAIN, Text, "a formula for a vector in the problem's frame"),
 ];
 
 #[rustfmt::skip]

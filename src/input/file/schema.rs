@@ -53,6 +53,8 @@ pub enum Kind {
     Table(&'static [Key]),
     /// A list of at most so many tables, which are numbered from 1.
     Tables(usize, &'static [Key]),
+    /// A table of at most so many numbers, under names of the user's.
+    NamedNumbers(usize),
     /// One of some names, or a table.
     ChoiceOr(&'static [&'static str], &'static [Key]),
 }
@@ -166,6 +168,7 @@ impl Kind {
             Self::Window => "a date or a list of two".into(),
             Self::Windows => "a list of pairs of dates".into(),
             Self::Table(_) => "a table".into(),
+            Self::NamedNumbers(most) => format!("a table of at most {most} numbers"),
             Self::Tables(most, _) => format!("a list of at most {most} tables, each headed in double brackets"),
             Self::FlagOr(_) => "a number, true or false".into(),
             Self::ChoiceOr(choices, _) => format!("{} or a table", choices.join(", ")),

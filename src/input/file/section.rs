@@ -39,6 +39,11 @@ impl<'a> Section<'a> {
         self.entry(stem).is_some()
     }
 
+    /// Whether the table is absent, or has no other key than this.
+    pub fn is_empty_but_for(&self, stem: &str) -> bool {
+        self.table.map_or(0, Map::len) == usize::from(self.has(stem))
+    }
+
     /// The key as the user spelled it, or in its usual unit.
     pub fn name(&self, stem: &str) -> String {
         self.entry(stem).map_or_else(|| format!("{stem}{}", self.key(stem).units[0].0), |entry| entry.0)
@@ -94,6 +99,12 @@ impl<'a> Section<'a> {
             Some((_, Value::Array(items), _)) => items.iter().filter_map(Value::as_str).collect(),
             _ => self.text(stem).into_iter().collect(),
         }
+    }
+
+    /// The entries of a table whose names are the user's.
+    pub fn named_numbers(&self, stem: &str) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
+        let entries = self.value(stem).and_then(Value::as_object).into_iter().flatten();
+        entries.filter_map(|(name, number)| Some((name.as_str(), number.as_f64()?)))
     }
 
     pub fn number(&self, stem: &str) -> Option<f64> {
@@ -153,6 +164,12 @@ impl<'a> Section<'a> {
     pub fn invalid(&self, stem: &str, complaint: &str) -> Error {
         let dotted = join(&self.path, &self.name(stem));
         Error::new(format!("`{dotted}` {complaint}")).at(self.document.place(&dotted))
+    }
+
+    /// An error in the text that a key holds, at a place in that.
+    pub fn within(&self, stem: &str, place: &str, error: Error) -> Error {
+        let dotted = join(&self.path, &self.name(stem));
+        error.within(&format!("`{dotted}`{place}")).at(self.document.place(&dotted))
     }
 
     /// An error about the table as a whole.

@@ -65,7 +65,7 @@ impl Merit<'_> {
             Penalty::Lagrangian { .. } => proposal.multipliers[*segment].dot(defect),
             _ => penalty.charge(*segment, reference.segments.len(), &self.scaled(*segment, defect)),
         });
-        let cost = scaling.cost(formulation, &reference.iterate) + proposal.cost_change;
+        let cost = reference.cost(formulation, scaling) + proposal.cost_change;
         let merit = cost + charges.sum::<f64>() + self.limit_weight() * proposal.left_violation;
         let defects = proposal.left_defects.iter().map(|(segment, defect)| self.scaled(*segment, defect).abs().sum());
         let virtual_control = defects.sum::<f64>() + proposal.left_violation;
@@ -95,7 +95,7 @@ impl Merit<'_> {
 
     fn parts(&self, model: &Model) -> (f64, f64) {
         let (scaling, segments) = (self.scaling, &model.segments);
-        let cost = scaling.cost(self.formulation, &model.iterate) + self.limit_weight() * violation(&model.limits);
+        let cost = model.cost(self.formulation, scaling) + self.limit_weight() * violation(&model.limits);
         if let Penalty::Lagrangian { is_local, .. } = *self.penalty {
             let prices = segments.iter().zip(&self.proposal.multipliers).map(|(own, price)| price.dot(&own.defect));
             return (cost + prices.sum::<f64>(), self.squared_surprise(model, is_local));

@@ -10,9 +10,10 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row};
 use crate::numerics::dual::Jet;
+use crate::numerics::vector::resolve;
 use crate::scvx::mesh::discretize::Switch;
 use crate::scvx::mesh::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
-use crate::scvx::mesh::limits::LimitPoint;
+use crate::scvx::mesh::limit_point::{Affine, LimitPoint};
 use crate::scvx::mesh::model::{EndSlope, Model};
 use crate::scvx::mesh::scaling::{Basis, Scaling};
 use crate::scvx::region::trust_region::Region;
@@ -76,6 +77,8 @@ pub struct Proposal {
     pub costates: Vec<State>,
     /// The greatest multiplier of a limit on the states.
     pub limit_price: f64,
+    /// What the cost gains for a unit of slack in each of the mission's constraints.
+    pub prices: Vec<f64>,
     /// The node and the state of each side of the box that the step presses on.
     pub binding: Vec<(usize, usize)>,
 }
@@ -114,6 +117,8 @@ pub struct Subproblem<'a> {
     control_size: usize,
     switching: Switching,
     parameters: usize,
+    /// The variable of the change of the goal's cost.
+    goal: Option<usize>,
     /// The rows of each block, and the terms of its virtual control.
     blocks: Vec<([Row; 7], Weighted)>,
     bounds: Vec<Option<Bound>>,
@@ -159,6 +164,7 @@ impl<'a> Subproblem<'a> {
             control_size,
             switching,
             parameters,
+            goal: model.goal.as_ref().map(|_| program.variables(1)),
             blocks,
             bounds,
             limits,
@@ -195,7 +201,14 @@ impl<'a> Subproblem<'a> {
             (self.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
         };
         let fuel = (self.final_log_mass(), self.scaling.per_final_log_mass() * self.scaling.states[LOG_MASS]);
-        self.model.ends.iter().enumerate().map(lengthening).chain([fuel]).collect()
+        self.model
+            .ends
+            .iter()
+            .enumerate()
+            .map(lengthening)
+            .chain([fuel])
+            .chain(self.goal.map(|change| (change, 1.0)))
+            .collect()
     }
 
     fn add_cost(&self, program: &mut ConeProgram) {
@@ -289,41 +302,64 @@ impl<'a> Subproblem<'a> {
         }
     }
 
-    /// The points of one limit share a slack variable.
+    /// The points of one limit share a slack variable. The goal's cost is held like one, by the variable of its change.
     fn add_limits(&mut self, program: &mut ConeProgram, weight: f64) {
         for limit in &self.model.limits {
             let slack = program.variables(1);
             program.add_cost(slack, weight);
             program.at_most([(slack, -1.0)], 0.0);
-            let row = |point| {
-                let (terms, excess) = self.limit_terms(limit.node, point);
-                program.at_most(terms.into_iter().chain([(slack, -1.0)]), -excess)
-            };
-            self.limits.push((limit.points.iter().map(row).collect(), slack));
+            let rows = limit.points.iter().map(|point| program.bound_by(slack, self.sums(limit.node, point))).collect();
+            self.limits.push((rows, slack));
+        }
+        if let Some((point, change)) = self.model.goal.as_ref().zip(self.goal) {
+            let mut sums = self.sums(self.controls.len() - 1, point);
+            sums[0].1 -= point.excess;
+            program.bound_by(change, sums);
         }
     }
 
-    /// The excess at a point of the segment from a node, as terms and a constant.
-    fn limit_terms(&self, node: usize, point: &LimitPoint) -> (Weighted, f64) {
-        let &LimitPoint { mut excess, ref by_state, by_place, fraction, ref part } = point;
+    /// The model at a point of the segment from a node. Each of its terms is variables with factors, and a constant.
+    fn sums(&self, node: usize, LimitPoint { terms, fraction, part, .. }: &LimitPoint) -> Vec<(Weighted, f64)> {
         let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
-        let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
-        let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
-        for (own, convolution) in (node..self.controls.len()).zip(&part.convolution) {
-            let slopes = convolution.tr_mul(by_state);
-            excess -= slopes.dot(&self.origin(own));
-            terms.extend(
-                self.controls[own].iter().flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
-            );
-        }
-        let variable = |switch: &Switch| Some((self.switching.switches[switch.index]?, by_state.dot(&switch.effect)));
-        terms.extend(part.switches.iter().filter_map(variable));
-        for parameter in 0..self.model.ends.len() {
-            let [first, last] = self.model.node_moves(self.formulation, node, parameter);
-            let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
-            terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
-        }
-        (terms, excess)
+        let sum = |&Affine { mut value, ref by_state, by_place, by_control, ref by_departure }: &Affine| {
+            let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
+            let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
+            for ((own, convolution), share) in
+                (node..self.controls.len()).zip(&part.convolution).zip([1.0 - fraction, *fraction])
+            {
+                let slopes = convolution.tr_mul(by_state) + self.by_variables(own, &by_control) * share;
+                value -= slopes.dot(&self.origin(own));
+                terms.extend(
+                    self.controls[own]
+                        .iter()
+                        .flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
+                );
+            }
+            let variable =
+                |switch: &Switch| Some((self.switching.switches[switch.index]?, by_state.dot(&switch.effect)));
+            terms.extend(part.switches.iter().filter_map(variable));
+            for parameter in 0..self.model.ends.len() {
+                let [first, last] = self.model.node_moves(self.formulation, node, parameter);
+                let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
+                terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
+            }
+            if let [by_mass, by_parameters @ ..] = &by_departure[..] {
+                terms.push((self.variables().log_masses[0], by_mass * self.scaling.states[LOG_MASS]));
+                terms.extend((self.parameters..).zip(by_parameters.iter().copied()));
+            }
+            (terms, value)
+        };
+        terms.iter().map(sum).collect()
+    }
+
+    /// The slopes by a node's control variables, for those by the control that it holds.
+    fn by_variables(&self, node: usize, slopes: &[f64; 3]) -> Control {
+        let node = &self.model.iterate.nodes[node];
+        let [x, y, z] = match self.model.iterate.switches {
+            Some(_) => resolve(&[node.tangents()[0], node.tangents()[1], [0.0; 3]], slopes),
+            None => *slopes,
+        };
+        Control::new(x, y, z, 0.0) * node.weight
     }
 
     /// Keeps a combination of the changes of the parameters within a range.
@@ -426,7 +462,12 @@ impl<'a> Subproblem<'a> {
             (!slack.is_empty()).then(|| (self.checkpoints[block + 1].0 - 1, defect))
         };
         let binds = |&&(_, _, variable, width): &&(_, _, usize, f64)| x[variable].abs() > BINDING_SHARE * width;
-        let multipliers = self.multipliers(answer);
+        let price = |(rows, _): &(Vec<Row>, usize)| -rows.iter().map(|&row| answer.sensitivity(row)).sum::<f64>();
+        let (multipliers, mut prices) =
+            (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count()]);
+        for (limit, rows) in self.model.limits.iter().zip(&self.limits) {
+            prices[limit.constraint] += price(rows) / self.scaling.delta_v;
+        }
         Proposal {
             step: self.step(x),
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum::<f64>()
@@ -435,11 +476,8 @@ impl<'a> Subproblem<'a> {
             left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
             costates: self.costates(answer, &multipliers),
             multipliers,
-            limit_price: self
-                .limits
-                .iter()
-                .map(|limit| -limit.0.iter().map(|&row| answer.sensitivity(row)).sum::<f64>())
-                .fold(0.0, f64::max),
+            limit_price: self.limits.iter().map(price).fold(0.0, f64::max),
+            prices,
             binding: self.box_sides.iter().filter(binds).map(|side| (side.0, side.1)).collect(),
         }
     }

@@ -134,7 +134,7 @@ pub fn split(formulation: &Formulation, iterate: &Iterate, traces: &[Trace], par
             } else {
                 node.clip(formulation);
             }
-            nodes.push(Node { is_watched: nodes[nodes.len() - 1].is_watched, ..node });
+            nodes.push(Node { watched: nodes[nodes.len() - 1].watched, ..node });
         }
         nodes.push(*next);
     }

@@ -105,6 +105,11 @@ impl Segment {
         Self::up_to(formulation, iterate, index, 1.0, fidelity)
     }
 
+    /// One of no length.
+    pub fn none() -> Self {
+        Self { transition: SMatrix::identity(), ..Self::default() }
+    }
+
     /// The part of a segment before a fraction of it. Only the whole has a defect that means anything.
     pub fn up_to(
         formulation: &Formulation,
@@ -114,7 +119,7 @@ impl Segment {
         fidelity: Fidelity,
     ) -> Result<Self, Diverged> {
         if fraction == 0.0 {
-            return Ok(Self { transition: SMatrix::identity(), ..Self::default() });
+            return Ok(Self::none());
         }
         let pieces = &mut pieces(formulation, iterate, index, fidelity.tolerance)?;
         pieces.retain(|piece| piece.span[0] <= fraction);

@@ -38,13 +38,13 @@ pub struct Node {
     pub weight: f64,
     /// The share of the thrust bound that a first-order hold may use here, so that it also holds between the nodes.
     pub bound_share: f64,
-    /// Whether a trial step has broken a constraint on the segment after it, which is held there from then on.
-    pub is_watched: bool,
+    /// A bit for each constraint that a trial step has broken on the segment after it, and that is held there from then on.
+    pub watched: u64,
 }
 
 impl Node {
     pub fn at(at: f64, state: State) -> Self {
-        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0, is_watched: false }
+        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0, watched: 0 }
     }
 
     pub fn new(at: f64, &[a, b, c, d, e, f]: &[f64; 6], log_mass: f64) -> Self {

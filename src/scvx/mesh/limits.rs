@@ -3,15 +3,17 @@
 //! Along a boundary arc that place moves freely, so the start and the middle of the segment are held too.
 
 use super::discretize::{Fidelity, Segment};
-use super::iterate::{Iterate, LOG_MASS, Node, State};
+use super::hold::Thrust;
+use super::iterate::{Iterate, Node};
+use super::limit_point::{LimitPoint, Site, departure};
 use super::scaling::Scaling;
-use super::trace::Trace;
+use super::trace::{Trace, each_segment};
+use crate::formula::compiled::{Instant, TIME};
 use crate::formulation::Formulation;
-use crate::mission::constraint::Constraint;
-use crate::numerics::dual::Jet;
+use crate::mission::constraint::{Constraint, Span, Treatment};
 use crate::numerics::integrator::Diverged;
-use crate::numerics::real::{Real, part};
-use crate::numerics::root::minimum;
+use crate::numerics::real::exceeds;
+use crate::numerics::root::{bracketed_root, minimum};
 
 /// The lowest point of a pass gets a row once its margin is below this share of the delta-v scale: under a first-order
 /// hold, and for the short steps of the bang-bang form.
@@ -29,23 +31,15 @@ const SECTIONS: usize = 22;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
 
-/// A constraint on one segment, or at the last node.
+/// A constraint on one segment, or at an end.
 #[derive(Clone, Debug)]
 pub struct Limit {
+    /// Its index among the mission's.
+    pub constraint: usize,
     /// The node at which the segment starts.
     pub node: usize,
+    /// Each has an excess of order one.
     pub points: Vec<LimitPoint>,
-}
-
-/// A constraint, linearized at a point: `excess + by_state . dx + by_place ds <= 0`, in units of order one.
-#[derive(Clone, Debug)]
-pub struct LimitPoint {
-    pub excess: f64,
-    pub by_state: State,
-    pub by_place: f64,
-    /// The share of the segment that lies before the point, and the linearization of that part.
-    pub fraction: f64,
-    pub part: Segment,
 }
 
 impl Limit {
@@ -59,61 +53,159 @@ impl Limit {
         let is_on_bound = self.points.len() > 1 && self.points.iter().all(|point| point.excess > -ON_BOUND);
         is_on_bound && iterate.switches.is_none() && iterate.nodes[self.node..][..2].iter().all(is_partial)
     }
+
+    /// Its bit in [`Node::watched`].
+    pub fn bit(&self) -> u64 {
+        bit(self.constraint)
+    }
 }
 
-fn margin<T: Real>(formulation: &Formulation, constraint: &Constraint, at: T, state: &[T; 7]) -> T {
-    constraint.margin(&formulation.position(at, &part(state, 0)).1, state[LOG_MASS].exp())
+fn bit(constraint: usize) -> u64 {
+    1 << (constraint % 64)
 }
 
-/// The constraints that are broken or near.
+/// One constraint along an iterate.
+struct Survey<'a> {
+    formulation: &'a Formulation<'a>,
+    iterate: &'a Iterate,
+    index: usize,
+    constraint: Constraint<'a>,
+    first: Instant<f64>,
+    delta_v: f64,
+    fidelity: Fidelity,
+}
+
+/// The limits that a step could break. It fails where a constraint has no finite value.
 pub fn near_limits(
     formulation: &Formulation,
     iterate: &Iterate,
     scaling: &Scaling,
     fidelity: Fidelity,
 ) -> Result<Vec<Limit>, Diverged> {
-    let (nodes, last, mut limits) = (&iterate.nodes, iterate.nodes.len() - 1, Vec::new());
-    let watched = WATCHED[usize::from(iterate.switches.is_some())] * scaling.delta_v;
-    for constraint in formulation.mission.imposed_constraints() {
-        let value = |node: &Node| margin(formulation, &constraint, node.at, &node.state.into());
-        let point = |segment: usize, fraction: f64, node: &Node, room: f64| {
-            let state = std::array::from_fn(|i| Jet::<f64, 8>::variable(node.state[i], i));
-            let slopes = margin(formulation, &constraint, Jet::variable(node.at, 7), &state).slope;
-            let [by_state @ .., by_place] = slopes.map(|slope| -slope / scaling.delta_v);
-            let part = Segment::up_to(formulation, iterate, segment, fraction, fidelity)?;
-            Ok(LimitPoint { excess: -room / scaling.delta_v, by_state: by_state.into(), by_place, fraction, part })
-        };
-        if constraint.is_terminal() {
+    let (first, mut limits) = (departure(formulation, iterate), Vec::new());
+    // A first-order hold has no direction where it idles, so it leaves those to the bang-bang form.
+    let is_held = |own: &Constraint| {
+        iterate.switches.is_some() || own.relation().is_none_or(|own| own.treatment != Treatment::Direction)
+    };
+    for (index, constraint) in formulation.mission.imposed_constraints().filter(|own| is_held(&own.1)) {
+        let survey = Survey { formulation, iterate, index, constraint, first, delta_v: scaling.delta_v, fidelity };
+        if let Span::End(side) = constraint.span() {
+            let (node, headroom) =
+                (side * (iterate.nodes.len() - 1), if constraint.relation().is_some() { 0.0 } else { HEADROOM });
             limits.push(Limit {
-                node: last,
-                points: vec![point(last, 0.0, &nodes[last], value(&nodes[last]) - HEADROOM)?],
+                constraint: index,
+                node,
+                points: vec![survey.point(node, 0.0, &Site::at(iterate.nodes[node]), headroom)?],
             });
-            continue;
-        }
-        let margins = Vec::from_iter(nodes.iter().map(value));
-        for segment in 0..last {
-            // Between nodes a path dips by less than it rises to those on both sides of the lower one.
-            let lower = segment + usize::from(margins[segment + 1] < margins[segment]);
-            let rises = [lower.saturating_sub(1), (lower + 1).min(last)].map(|node| margins[node] - margins[lower]);
-            let is_pass = rises[0].min(rises[1]) >= 0.0 && margins[lower] - rises[0].max(rises[1]) < watched;
-            let is_touching = nodes[segment].is_watched || margins[lower] < TOUCHING * watched;
-            if !(is_pass || is_touching) {
-                continue;
-            }
-            let trace = Trace::new(formulation, iterate, segment, fidelity.tolerance)?;
-            // An end may lie on the bound itself.
-            let inside = |place: f64| place.min(last as f64 - place).min(1.0);
-            let room = |fraction: f64| value(&trace.node(fraction)) - HEADROOM * inside(segment as f64 + fraction);
-            let (lowest, least) = minimum(room, 0.0, 1.0, SECTIONS);
-            let is_dip = least < room(0.0).min(room(1.0)).min(watched);
-            let fractions = [(0.0, is_touching && segment > 0), (0.5, is_touching), (lowest, is_dip)];
-            let held =
-                fractions.into_iter().filter(|own| own.1).map(|(at, _)| point(segment, at, &trace.node(at), room(at)));
-            let points = held.collect::<Result<Vec<_>, _>>()?;
-            limits.extend((!points.is_empty()).then_some(Limit { node: segment, points }));
+        } else if let Some(window) = constraint.span().window(first[TIME]) {
+            let margins = Vec::from_iter(iterate.nodes.iter().map(|&node| survey.margin(&Site::at(node))));
+            limits.extend(
+                each_segment(iterate, &|segment| survey.limit(segment, window, &margins))?.into_iter().flatten(),
+            );
         }
     }
     Ok(limits)
+}
+
+impl Survey<'_> {
+    fn margin(&self, site: &Site) -> f64 {
+        self.constraint.margin(&site.inputs(self.formulation, &self.first))
+    }
+
+    fn point(&self, segment: usize, fraction: f64, site: &Site, headroom: f64) -> Result<LimitPoint, Diverged> {
+        let (inputs, factor) = (site.inputs(self.formulation, &self.first), self.delta_v.recip());
+        let mut terms = site.terms(self.formulation, self.iterate, &self.constraint.model(&inputs), factor);
+        terms[0].value += headroom * factor;
+        let excess = Some((headroom - self.constraint.margin(&inputs)) * factor)
+            .filter(|own| own.is_finite())
+            .ok_or(Diverged)?;
+        Ok(LimitPoint {
+            excess,
+            terms,
+            fraction,
+            part: Segment::up_to(self.formulation, self.iterate, segment, fraction, self.fidelity)?,
+        })
+    }
+
+    /// That of one segment, if the margins at the nodes or its place call for one.
+    fn limit(&self, segment: usize, window: [f64; 2], margins: &[f64]) -> Result<Option<Limit>, Diverged> {
+        let (Self { formulation, iterate, constraint, .. }, last) = (self, margins.len() - 1);
+        let times = [segment, segment + 1].map(|node| iterate.nodes[node].time(formulation));
+        let watched = WATCHED[usize::from(iterate.switches.is_some())] * self.delta_v;
+        // Between nodes a path dips by less than it rises to those on both sides of the lower one.
+        let lower = segment + usize::from(margins[segment + 1] < margins[segment]);
+        let rises = [lower.saturating_sub(1), (lower + 1).min(last)].map(|node| margins[node] - margins[lower]);
+        let is_pass = rises[0].min(rises[1]) >= 0.0 && margins[lower] - rises[0].max(rises[1]) < watched;
+        let is_touching = iterate.nodes[segment].watched & bit(self.index) != 0
+            || constraint.is_on_thrust()
+            || exceeds(-margins[lower], -TOUCHING * watched);
+        let is_cut = [times[0] <= window[0], times[1] >= window[1]];
+        // A user's constraint may bear on what an end leaves free.
+        let is_end = [0, last - 1].map(|end| segment == end && constraint.relation().is_some());
+        if times[1] < window[0]
+            || times[0] > window[1]
+            || !(is_pass || is_touching || is_cut.contains(&true) || is_end.contains(&true))
+        {
+            return Ok(None);
+        }
+        let trace = Trace::new(formulation, iterate, segment, self.fidelity.tolerance)?;
+        let within =
+            [0, 1].map(|side| if is_cut[side] { fraction_at(formulation, &trace, window[side]) } else { side as f64 });
+        let mut points = Vec::new();
+        for (span, thrust) in self.stretches(&trace, within) {
+            let site = |fraction: f64| {
+                let edge =
+                    (0..2).find(|&side| is_cut[side] && fraction == within[side]).map(|side| (constraint.span(), side));
+                let piece = trace.pieces.iter().rfind(|piece| piece.span[0] <= fraction).map(|piece| piece.thrust());
+                Site { node: trace.node(fraction), thrust: thrust.or(piece.filter(|_| edge.is_some())), edge }
+            };
+            // An end may lie on the bound itself.
+            let inside = |place: f64| {
+                place.min(last as f64 - place).min(1.0)
+                    * f64::from(constraint.relation().is_none_or(|own| !own.is_of_equality))
+            };
+            let headroom = |fraction: f64| HEADROOM * inside(segment as f64 + fraction);
+            let room = |fraction: f64| self.margin(&site(fraction)) - headroom(fraction);
+            let (lowest, least) = minimum(room, span[0], span[1], SECTIONS);
+            let fractions = [
+                (span[0], is_touching && (segment > 0 || thrust.is_some()) || is_cut[0] || is_end[0]),
+                (span[0].midpoint(span[1]), is_touching && span[0] < span[1]),
+                (lowest, least < room(span[0]).min(room(span[1])).min(watched)),
+                (span[1], span[0] < span[1] && (span[1] < 1.0 || is_cut[1] || is_end[1])),
+            ];
+            for (fraction, _) in fractions.into_iter().filter(|own| own.1) {
+                points.push(self.point(segment, fraction, &site(fraction), headroom(fraction))?);
+            }
+        }
+        Ok((!points.is_empty()).then_some(Limit { constraint: self.index, node: segment, points }))
+    }
+
+    /// The parts of a segment along which it holds. One on the thrust holds along the burns, and needs what they are.
+    fn stretches(&self, trace: &Trace, [from, to]: [f64; 2]) -> Vec<([f64; 2], Option<Thrust>)> {
+        if !self.constraint.is_on_thrust() {
+            return vec![([from, to], None)];
+        }
+        let burns = trace.pieces.iter().filter(|piece| piece.thrust() != Thrust::Off);
+        let burns = burns.map(|piece| ([piece.span[0].max(from), piece.span[1].min(to)], Some(piece.thrust())));
+        burns.filter(|(span, _)| span[0] < span[1]).collect()
+    }
+}
+
+/// The fraction of a segment at which it is a time, or else the nearer end.
+fn fraction_at(formulation: &Formulation, trace: &Trace, time: f64) -> f64 {
+    let lateness = |fraction: f64| trace.node(fraction).time(formulation) - time;
+    match [0.0, 1.0].map(|end| (end, lateness(end))) {
+        [first, last] if first.1 < 0.0 && last.1 > 0.0 => bracketed_root(lateness, first, last),
+        [first, _] => f64::from(first.1 < 0.0),
+    }
+}
+
+/// The goal's cost at the arrival, if the mission has one.
+pub fn goal(formulation: &Formulation, iterate: &Iterate) -> Option<LimitPoint> {
+    let (formula, site) = (&formulation.mission.goal.as_ref()?.formula, Site::at(*iterate.last()));
+    let inputs = site.inputs(formulation, &departure(formulation, iterate));
+    let ([excess], terms) = (formula.at(&inputs), site.terms(formulation, iterate, &formula.model(&inputs), 1.0));
+    Some(LimitPoint { excess, terms, fraction: 0.0, part: Segment::none() })
 }
 
 /// The sum of what the limits are broken by.

@@ -6,6 +6,7 @@ pub mod bang_bang;
 pub mod discretize;
 pub mod hold;
 pub mod iterate;
+pub mod limit_point;
 pub mod limits;
 pub mod model;
 pub mod polar;

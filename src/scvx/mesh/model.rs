@@ -2,7 +2,8 @@
 
 use super::discretize::{Fidelity, Segment, discretize};
 use super::iterate::{Iterate, LOG_MASS, State};
-use super::limits::{Limit, near_limits};
+use super::limit_point::LimitPoint;
+use super::limits::{Limit, goal, near_limits};
 use super::scaling::Scaling;
 use crate::formulation::Formulation;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -25,6 +26,7 @@ pub struct Model {
     pub iterate: Iterate,
     pub segments: Vec<Segment>,
     pub limits: Vec<Limit>,
+    pub goal: Option<LimitPoint>,
     /// For each parameter, the slopes of the departure and of the arrival.
     pub ends: Vec<[EndSlope; 2]>,
 }
@@ -51,7 +53,7 @@ impl Model {
         let ends = (0..boundary.parameters.len()).map(slopes).collect();
         let (segments, limits) =
             (discretize(formulation, &iterate, fidelity)?, near_limits(formulation, &iterate, scaling, fidelity)?);
-        Ok(Self { iterate, segments, limits, ends })
+        Ok(Self { goal: goal(formulation, &iterate), iterate, segments, limits, ends })
     }
 
     /// How far a change of one parameter moves a node and the next.
@@ -90,6 +92,13 @@ impl Model {
     /// The largest defect, in the states' own sizes.
     pub fn largest_defect(&self, scaling: &Scaling) -> f64 {
         largest(self.segments.iter().flat_map(|segment| (0..6).map(|row| segment.defect[row] / scaling.sizes[row])))
+    }
+
+    /// The cost that the nodes claim, defects aside.
+    pub fn cost(&self, formulation: &Formulation, scaling: &Scaling) -> f64 {
+        let spent = scaling.per_final_log_mass() * self.iterate.last().state[LOG_MASS]
+            + scaling.per_time * self.iterate.duration(formulation);
+        spent + self.goal.as_ref().map_or(0.0, |goal| goal.excess)
     }
 
     /// The final z that the controls really give.

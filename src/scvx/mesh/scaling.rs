@@ -9,7 +9,7 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;
 use nalgebra::SMatrix;
 
-/// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
+/// Beside any other objective propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// A transfer between ends that are the same is still given this much delta_v, to divide by.
 const LEAST_DELTA_V: f64 = 1e-6;
@@ -37,6 +37,8 @@ pub struct Scaling {
     /// The cost per unit of the final z, and per unit of flight time.
     pub per_log_mass: f64,
     pub per_time: f64,
+    /// The objective itself (delta-v, flight time or a goal's cost) per unit of cost.
+    pub cost_unit: f64,
     /// Whether the first mass is a variable, as in every leg of a tour; and whether the final one counts in the cost.
     pub has_free_mass: bool,
     pub is_last_leg: bool,
@@ -48,10 +50,10 @@ impl Scaling {
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.duration(formulation);
-        // In the minimum time the engine does all that it can, however near the two orbits are.
+        // For any other objective than the fuel the engine does all that it can, however near the two orbits are.
         let most = mission.engine.rating * duration;
         let delta_v =
-            if mission.objective == Objective::MinTime { most } else { delta_v.min(most) }.clamp(LEAST_DELTA_V, 1.0);
+            if mission.objective == Objective::MinFuel { delta_v.min(most) } else { most }.clamp(LEAST_DELTA_V, 1.0);
         Self::with_delta_v(formulation, iterate, options, delta_v, duration)
     }
 
@@ -90,9 +92,10 @@ impl Scaling {
         }
         let log_mass = delta_v / mission.engine.exhaust_speed;
         let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * delta_v });
-        let (per_log_mass, per_time) = match mission.objective {
-            Objective::MinFuel => (-1.0 / log_mass, 0.0),
-            Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / flight_time),
+        let (per_log_mass, per_time, cost_unit) = match mission.objective {
+            Objective::MinFuel => (-1.0 / log_mass, 0.0, delta_v),
+            Objective::MinTime => (-RESIDUAL_FUEL_WEIGHT / log_mass, 1.0 / flight_time, flight_time),
+            Objective::Formula => (-RESIDUAL_FUEL_WEIGHT / log_mass, 0.0, 1.0),
         };
         Self {
             sizes,
@@ -101,6 +104,7 @@ impl Scaling {
             parameters: parameter_sizes(formulation, iterate, duration),
             per_log_mass,
             per_time,
+            cost_unit,
             has_free_mass: false,
             is_last_leg: true,
         }
@@ -117,16 +121,6 @@ impl Scaling {
         polar
             .and_then(|columns| Some(Basis { columns, inverse: columns.try_inverse()? }))
             .unwrap_or(Basis { columns, inverse })
-    }
-
-    /// The cost that the nodes claim, defects aside.
-    pub fn cost(&self, formulation: &Formulation, iterate: &Iterate) -> f64 {
-        self.per_final_log_mass() * iterate.last().state[LOG_MASS] + self.per_time * iterate.duration(formulation)
-    }
-
-    /// The objective itself (delta-v, or flight time) per unit of cost.
-    pub fn cost_unit(&self) -> f64 {
-        if self.per_time > 0.0 { 1.0 / self.per_time } else { self.delta_v }
     }
 }
 

@@ -109,7 +109,9 @@ impl<'a> Search<'a> {
         let excess = (steady + swing - ARC_THROTTLE * engine.rating * time).max(0.0);
         let extra = ARC_PRICE * arc + PENALTY * (excess + intrusion + other_intrusion);
         Some(match self.mission.objective {
-            Objective::MinFuel => self.drives[0].delta_v(&ends[0]) + self.drives[1].delta_v(&ends[1]) + extra,
+            Objective::MinFuel | Objective::Formula => {
+                self.drives[0].delta_v(&ends[0]) + self.drives[1].delta_v(&ends[1]) + extra
+            }
             Objective::MinTime => design.durations[0] + design.durations[1] + time + extra / engine.rating,
         })
     }

@@ -105,7 +105,7 @@ impl<'a> Counts<'a> {
     pub fn expected_duration(formulation: &Formulation) -> f64 {
         let mission = formulation.mission;
         let [least, most] = mission.schedule.durations(mission.schedule.departure[0]);
-        if mission.objective == Objective::MinFuel {
+        if mission.objective != Objective::MinTime {
             return most;
         }
         if !mission.model.has_elements() {

@@ -77,7 +77,7 @@ fn rank(formulation: &Formulation, boundary: &BoundaryParameters) -> f64 {
     let (delta_v, duration) = (line.delta_v(), line.times[1] - line.times[0]);
     let burning = formulation.mission.engine.burn_time(delta_v);
     match formulation.mission.objective {
-        Objective::MinFuel => delta_v * (1.0 + (burning / duration).powi(2)),
+        Objective::MinFuel | Objective::Formula => delta_v * (1.0 + (burning / duration).powi(2)),
         Objective::MinTime => duration.max(burning) + 2.0 * (burning - duration).max(0.0),
     }
 }

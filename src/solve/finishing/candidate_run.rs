@@ -6,7 +6,7 @@ use crate::mission::model::Route;
 use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
-use crate::solve::objective::{in_user_units, objective_of, standing};
+use crate::solve::objective::{objective_of, standing};
 use crate::solve::settings::Method;
 use crate::solve::solution::{OUT_OF_REACH, Solution};
 use crate::trajectory::initial_guess::InitialGuess;
@@ -104,7 +104,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
 
     /// The least objective to which more work could take it.
     pub fn prospect(&self) -> f64 {
-        let estimate = || in_user_units(&self.direct.problem.mission, self.run.extrapolated_objective());
+        let estimate = || self.direct.problem.mission.in_user_units(self.run.extrapolated_objective());
         if self.is_done { self.objective() } else { self.objective().min(estimate()) * (1.0 - ESTIMATE_LOSS) }
     }
 

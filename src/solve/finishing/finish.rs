@@ -4,7 +4,7 @@ use super::candidate_run::CandidateRun;
 use crate::numerics::order::Sort;
 use crate::scvx::Scvx;
 use crate::solve::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, score};
-use crate::solve::objective::{in_user_units, standing};
+use crate::solve::objective::standing;
 use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
 use rayon::prelude::*;
@@ -31,9 +31,10 @@ pub fn conclude_by(direct: &Direct, mut runs: Vec<Scvx>, finish: impl FnOnce(&mu
 }
 
 pub fn candidate(direct: &Direct, run: &Scvx) -> Candidate {
+    let mission = &direct.problem.mission;
     Candidate {
         revolutions: run.revolutions(),
-        estimate: run.is_feasible().then(|| in_user_units(&direct.problem.mission, run.objective())),
+        estimate: run.is_feasible().then(|| mission.as_stated(mission.in_user_units(run.objective()))),
     }
 }
 

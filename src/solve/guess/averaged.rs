@@ -12,7 +12,6 @@ use crate::solve::direct::Direct;
 use crate::solve::finishing::finish::conclude;
 use crate::solve::finishing::shoot::{Shot, shoot};
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
-use crate::solve::objective::in_user_units;
 use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
 use std::f64::consts::{PI, TAU};
@@ -126,7 +125,8 @@ impl<'a> Search<'a> {
     /// too.
     fn attempt(&mut self, count: &Averaged) -> Option<Tried<'a>> {
         let (boundary, estimate) = (count.ends().0, count.objective());
-        let stated = Some(in_user_units(&self.direct.problem.mission, estimate));
+        let mission = &self.direct.problem.mission;
+        let stated = Some(mission.as_stated(mission.in_user_units(estimate)));
         self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate: stated });
         let mut guess = count.as_guess(&boundary);
         match self.direct.shoots.then(|| shoot(&self.direct, std::slice::from_ref(&guess), f64::INFINITY)).flatten() {

@@ -4,7 +4,6 @@ use super::source::{Context, Source, Starts};
 use crate::mission::Objective;
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
-use crate::solve::objective::in_user_units;
 use crate::solve::solution::Solution;
 
 /// The share by which two solves of one optimum may differ.
@@ -23,8 +22,9 @@ impl Source for Given {
         let own = match mission.objective {
             Objective::MinFuel => -mission.engine.exhaust_speed * points[points.len() - 1].mass.ln(),
             Objective::MinTime => start.initial.duration(),
+            Objective::Formula => start.flown.as_ref().map_or(0.0, |proven| proven.flight.objective(mission)),
         };
-        in_user_units(mission, own) < context.objective * (1.0 - SAME_OPTIMUM)
+        mission.in_user_units(own) < context.objective * (1.0 - SAME_OPTIMUM)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

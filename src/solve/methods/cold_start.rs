@@ -10,7 +10,6 @@ use crate::problem::Problem;
 use crate::solve::candidates::counts::Counts;
 use crate::solve::candidates::search::{COLD_START_DOUBT, Score, search};
 use crate::solve::candidates::survey;
-use crate::solve::objective::in_user_units;
 use crate::solve::settings::{Method, Settings};
 use crate::solve::solution::{Candidate, Solution};
 use crate::trajectory::verdict::prove;
@@ -46,7 +45,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch) -> Solution 
         .iter()
         .map(|(index, _, found)| Candidate {
             revolutions: counts.revolutions(*index),
-            estimate: found.as_ref().map(|found| in_user_units(mission, found.objective)),
+            estimate: found.as_ref().map(|found| mission.in_user_units(found.objective)),
         })
         .collect();
     candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));

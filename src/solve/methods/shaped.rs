@@ -27,6 +27,9 @@ pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> 
             "between two primaries needs an end that is given by `body` and `altitude_km`".into()
         }
         mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
+        mission if mission.goal.is_some() || !mission.statements.is_empty() => {
+            "cannot take `[[constraints]]`, `maximize` or `minimize`".into()
+        }
         mission if !mission.forced_coasts.is_empty() => {
             "never coasts exactly, so it cannot keep eclipses or forced coasts".into()
         }

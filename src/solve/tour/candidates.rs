@@ -10,7 +10,7 @@ use crate::scvx::Scvx;
 use crate::solve::alternative::Alternative;
 use crate::solve::direct::{Direct, score};
 use crate::solve::finishing::finish::{candidate, conclude};
-use crate::solve::objective::{in_user_units, objective_of, standing};
+use crate::solve::objective::{objective_of, standing};
 use crate::solve::solution::Solution;
 use rayon::prelude::*;
 
@@ -48,7 +48,7 @@ impl Run<'_> {
             number,
             bodies: [problem.body(DEPARTURE)].into_iter().chain(stops).chain([problem.body(ARRIVAL)]).collect(),
             dates: times.iter().filter_map(date).collect(),
-            objective: in_user_units(mission, self.scvx.objective()).max(0.0),
+            objective: mission.as_stated(mission.in_user_units(self.scvx.objective()).max(0.0)),
             final_mass_kg: self.scvx.report().final_mass_kg,
             time_of_flight_days: mission.units.days(times[spans.len()] - times[0]),
         }
@@ -103,8 +103,7 @@ pub fn finish(runs: Vec<Run>, wanted: Option<usize>) -> Result<Solution, String>
     for (Run { direct, scvx, .. }, number) in chosen.take(MAX_FINISHED) {
         let best = solutions.iter().map(|own| objective_of(&own.0)).fold(f64::INFINITY, f64::min);
         let could_win = || {
-            in_user_units(&direct.problem.mission, scvx.objective()).max(0.0) * (1.0 - ESTIMATE_LOSS) + LEAST_GAIN
-                < best
+            direct.problem.mission.in_user_units(scvx.objective()).max(0.0) * (1.0 - ESTIMATE_LOSS) + LEAST_GAIN < best
         };
         if solutions.is_empty()
             || scvx.is_feasible() && could_win() && !(direct.setup.watch.is_late() && best.is_finite())
