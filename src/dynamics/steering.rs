@@ -4,6 +4,7 @@
 //! integrators keep to a face, and locate each change of it as an event. At most the direction has a kink there. Where
 //! the allowed directions are no convex set, it can also jump.
 
+use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{add, angle_between, cross, dot, norm, scale, sub, unit};
 
@@ -13,6 +14,8 @@ const OVERLAP: f64 = 1e-8;
 /// the second angle of the axis it is pushed to its side, and within the first of a plane that holds the axis the face
 /// knows that side.
 const NEAR_AXIS: [f64; 2] = [1e-2, 1e-4];
+/// A cone program needs room inside its cones, so there none is narrower than this.
+const LEAST_OPENING: f64 = 3e-3;
 /// The least of the sines by which the stiffness is divided.
 const LEAST_SINE: f64 = 0.03;
 
@@ -24,6 +27,22 @@ pub struct Cone<T> {
     pub is_line: bool,
     /// Above zero while it is in force.
     pub term: f64,
+}
+
+impl Cone<f64> {
+    /// Keeps a relaxed control, a vector and then its size, within the convex hull of the cone, while that is in force.
+    pub fn constrain(&self, program: &mut ConeProgram, control: usize) {
+        let (sin, cos) = self.half_angle.max(LEAST_OPENING).sin_cos();
+        let along = |axis: [f64; 3]| Vec::from_iter((control..).zip(axis));
+        if self.term > 0.0 && self.is_line && cos > 0.0 {
+            let aside = across(&self.axis);
+            program.cone(
+                [vec![(control + 3, sin)], along(aside), along(cross(&self.axis, &aside))].map(|terms| (terms, 0.0)),
+            );
+        } else if self.term > 0.0 && !self.is_line && self.half_angle < std::f64::consts::PI - OVERLAP {
+            program.at_most(along(scale(&self.axis, -1.0)).into_iter().chain([(control + 3, cos)]), 0.0);
+        }
+    }
 }
 
 /// The edge of a cone, about its axis or about the opposite of that.

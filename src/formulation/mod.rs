@@ -7,9 +7,11 @@ pub mod legs;
 pub mod line;
 pub mod link;
 pub mod options;
+mod pointing;
 
 use crate::astro::frame::{Frame, unwrap_near};
 use crate::dynamics::forces::Situation;
+use crate::dynamics::steering::Face;
 use crate::dynamics::{ANGLE, Coordinates, Equinoctial};
 use crate::formula::compiled::{Inputs, Instant, SLACK, inputs, instant};
 use crate::mission::Mission;
@@ -86,11 +88,13 @@ pub struct Formulation<'a> {
     pub independent: IndependentVariable,
     /// The share of its scale by which each of the user's constraints is loosened.
     pub slack: f64,
+    /// The face of the pointing bounds that the thrust is kept on. Without one it takes the best.
+    pub face: Option<Face>,
 }
 
 impl<'a> Formulation<'a> {
     pub fn new(mission: &'a Mission, coordinates: Coordinates, independent: IndependentVariable) -> Self {
-        Self { mission, frame: mission.working_frame(), coordinates, independent, slack: 0.0 }
+        Self { mission, frame: mission.working_frame(), coordinates, independent, slack: 0.0, face: None }
     }
 
     /// The same mission in equinoctial elements over time.

@@ -107,6 +107,10 @@ impl Mission {
         })
     }
 
+    pub fn has(&self, treatment: Treatment) -> bool {
+        self.relations.iter().any(|relation| relation.treatment == treatment)
+    }
+
     /// The inputs of a formula at an end, where the spacecraft has the second of these masses.
     pub fn end_inputs<T: Real>(&self, side: usize, parameters: &[T], masses: [T; 2]) -> Inputs<T> {
         let [first, now] = [(DEPARTURE, masses[0]), (side, masses[1])].map(|(side, mass)| {

@@ -32,6 +32,7 @@ pub fn trajectory(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]
             };
             recorder.burn(drive, piece.span, |fraction| {
                 let node = trace.bent_to(&pair[1], fraction);
+                let node = piece.face.map_or(node, |face| node.steered(&formulation.on(Some(face))));
                 let (time, x) = formulation.independent.swap(node.at, &node.orbit());
                 (time, x, scale(&part(node.control.as_slice(), 0), size))
             });
@@ -55,7 +56,9 @@ pub fn points(formulation: &Formulation, iterate: &Iterate, costates: &[State]) 
         points.extend(sides.map(|node| (node, costates[segment].lerp(&costates[segment + 1], fraction))));
     }
     points.order_by(|a, b| a.0.at.total_cmp(&b.0.at));
-    points.iter_mut().for_each(|(node, _)| node.control *= node.thrust_bound(formulation));
+    points
+        .iter_mut()
+        .for_each(|(node, _)| node.control = node.steered(formulation).control * node.thrust_bound(formulation));
     points
 }
 

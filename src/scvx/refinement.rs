@@ -10,9 +10,10 @@ use super::mesh::limits::has_boundary_arc;
 use super::mesh::trace::trace;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
 use super::transcription::REMESH_ACCURACY;
-use crate::mission::Objective;
+use crate::mission::constraint::Treatment;
 use crate::mission::limits::MAX_NODES;
 use crate::mission::model::Route;
+use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
@@ -42,6 +43,11 @@ pub struct Finished {
     pub gap: f64,
 }
 
+/// Whether the direction has bounds, which only that form keeps between the nodes.
+fn needs_bang_bang(mission: &Mission) -> bool {
+    mission.has(Treatment::Pointing) || mission.has(Treatment::Direction)
+}
+
 impl Scvx<'_> {
     /// Converges in full and proves the result. The mesh and the order of the burns may lose this share of the
     /// objective, unless the options state one of the final mass or of the time.
@@ -53,6 +59,10 @@ impl Scvx<'_> {
         if options.refine {
             self.refine(allowed)?;
         } else {
+            if needs_bang_bang(self.transcription.setup.formulation.mission) {
+                self.restart_as_proximal(None, Steps::LineSearch);
+                self.make_bang_bang()?;
+            }
             self.converge(Goal::within(options.tolerance.unwrap_or(GAIN_SHARE * allowed)));
         }
         // What counts as no gain may be left too.
@@ -104,13 +114,15 @@ impl Scvx<'_> {
 
     /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc or they cannot be integrated.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
+        let mission = self.transcription.setup.formulation.mission;
         // Along a spiral about a primary, the long steps of that form leave the linear model.
-        if !self.is_held() || self.transcription.setup.formulation.mission.model.route() == Route::Spirals {
+        let is_unsuited = mission.model.route() == Route::Spirals || mission.has(Treatment::Throttle);
+        if !self.is_held() || is_unsuited && !needs_bang_bang(mission) {
             return Ok(());
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
         let rides = |leg: &Leg| has_boundary_arc(&leg.formulation, leg.iterate(), &leg.model.limits);
-        if self.transcription.legs.iter().any(rides) {
+        if !needs_bang_bang(mission) && self.transcription.legs.iter().any(rides) {
             return Ok(());
         }
         let changed =
@@ -146,6 +158,8 @@ impl Scvx<'_> {
                 iterate = bang_bang::split(formulation, &iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own);
             }
             bang_bang::prune(&mut iterate, adjoint);
+            is_revised |=
+                !is_held && steering > allowed * cost && bang_bang::release(formulation, &mut iterate, adjoint);
             is_revised |= throttle > allowed * cost && bang_bang::seed(&mut iterate, adjoint, allowed);
             iterates.push(iterate);
         }

@@ -274,7 +274,7 @@ impl<'a> Subproblem<'a> {
         }
     }
 
-    /// The relaxed cone (3.21e) and the linearized bound (3.21f).
+    /// The relaxed cone (3.21e), those of the pointing bounds, and the linearized bound (3.21f).
     fn add_thrust(&mut self, program: &mut ConeProgram) {
         let (nodes, units) = (&self.model.iterate.nodes, &self.scaling.states);
         let mut block = 0;
@@ -285,6 +285,7 @@ impl<'a> Subproblem<'a> {
                 continue;
             };
             program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
+            self.formulation.cones(node.at, &node.orbit()).iter().for_each(|cone| cone.constrain(program, control));
             let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
             let limit = thrust_bound(self.formulation, Jet::lift(node.at), &state) * node.bound_share;
             let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);

@@ -91,7 +91,9 @@ impl Switching {
         let (nodes, mut sums) = (&model.iterate.nodes, vec![(nalgebra::Vector4::zeros(), 0.0); turns.len()]);
         for (index, segment) in model.segments.iter().enumerate() {
             let spent = nodes[index].state[LOG_MASS] - nodes[index + 1].state[LOG_MASS] - segment.defect[LOG_MASS];
-            let sharpness = sharpness(&nodes[index], &nodes[index + 1]);
+            let stiffness =
+                duals.adjoint.stiffnesses.get(index).filter(|_| duals.adjoint.losses.len() == model.segments.len());
+            let sharpness = sharpness(&nodes[index], &nodes[index + 1]) * stiffness.unwrap_or(&1.0);
             for (sum, convolution) in sums[index..].iter_mut().zip(&segment.convolution) {
                 *sum = (sum.0 + convolution.tr_mul(&duals.costates[index + 1]) * sharpness, sum.1 + 0.5 * spent.abs());
             }

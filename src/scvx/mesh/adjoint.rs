@@ -8,15 +8,20 @@
 use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{LOG_MASS, Node, SIZE, State};
+use super::limit_point::{Site, departure};
 use super::model::Model;
-use super::trace::{Trace, each_segment};
+use super::trace::{Piece, Trace, each_segment};
 use crate::dynamics::ANGLE;
+use crate::formula::compiled::{Instant, TIME};
 use crate::formulation::Formulation;
+use crate::mission::constraint::{Constraint, Treatment};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packable, Packed, Quad, widest};
 use crate::numerics::real::{Real, part, values};
-use crate::numerics::vector::{dot, norm};
-use nalgebra::SMatrix;
+use crate::numerics::root::bracketed_root;
+use crate::numerics::vector::{dot, norm, scale};
+use crate::trajectory::burns::IDLE;
+use nalgebra::{SMatrix, Vector3};
 
 /// The panels of Simpson's rule in a whole segment. A piece has at least one for each step of the integrator.
 const PANELS: f64 = 2.0;
@@ -24,6 +29,9 @@ const PANELS: f64 = 2.0;
 const PANEL_POINTS: usize = 8;
 /// The integrator's tolerance, since only the sizes of small losses are wanted.
 const ACCURACY: f64 = 1e-7;
+
+/// The scaled margin by which a thrust may break a relation and still count as allowed.
+const ROUNDING: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -38,6 +46,9 @@ pub struct Sample {
     flow: f64,
     /// The thrust as a share of its bound.
     thrust: [f64; 3],
+    /// The product of the primer and the best direction that is allowed, and the most throttle that is allowed there.
+    gain: f64,
+    cap: f64,
 }
 
 /// The cost that a better control would gain.
@@ -62,6 +73,10 @@ pub struct Adjoint {
     pub samples: Vec<Sample>,
     /// Of each segment.
     pub losses: Vec<Loss>,
+    /// Where the direction has bounds: how much more a turn costs along each segment than it would without them, and
+    /// what the cost gains for a unit of slack in each relation.
+    pub stiffnesses: Vec<f64>,
+    pub prices: Vec<f64>,
 }
 
 impl Adjoint {
@@ -74,12 +89,19 @@ impl Adjoint {
         let each = each_segment(iterate, &|index| {
             // What a constraint or the step's weight adds at a node is no part of the segment after it.
             let ends = [segments[index].transition.tr_mul(&costates[index + 1]), costates[index + 1]];
-            Ok(along(formulation, &Trace::new(formulation, iterate, index, ACCURACY)?, ends))
+            Ok(along(
+                formulation,
+                &Trace::new(formulation, iterate, index, ACCURACY)?,
+                ends,
+                &departure(formulation, iterate),
+            ))
         })?;
-        let mut adjoint = Self::default();
-        for (samples, loss) in each {
-            adjoint.samples.extend(samples);
-            adjoint.losses.push(loss);
+        let mut adjoint = Self { prices: vec![0.0; formulation.mission.relations.len()], ..Self::default() };
+        for own in each {
+            adjoint.samples.extend(own.samples);
+            adjoint.losses.extend(own.losses);
+            adjoint.stiffnesses.extend(own.stiffnesses);
+            adjoint.prices.iter_mut().zip(own.prices).for_each(|(sum, price)| *sum += price);
         }
         // On a boundary arc the multiplier is whatever makes S zero. What is left of S comes from its being at points.
         for limit in limits.iter().filter(|limit| limit.is_boundary_arc(formulation, iterate)) {
@@ -154,9 +176,10 @@ impl Packable for (&Formulation<'_>, Node) {
 }
 
 impl Linearized {
-    fn new(formulation: &Formulation, mut node: Node, thrust: Thrust) -> Self {
+    fn new(formulation: &Formulation, node: Node, piece: &Piece) -> Self {
+        let mut node = if piece.face.is_some() { node.steered(&piece.formulation(formulation)) } else { node };
         node.control[SIZE] = node.control.xyz().norm();
-        node.control *= match thrust {
+        node.control *= match piece.thrust() {
             Thrust::Off => 0.0,
             Thrust::Held => 1.0,
             Thrust::Full => node.thrust_bound(formulation) / node.control[SIZE],
@@ -170,15 +193,18 @@ impl Linearized {
         costate - (rate + self.by_state.tr_mul(&(costate - rate * step))) * (0.5 * step)
     }
 
-    fn sample(&self, formulation: &Formulation, is_lit: bool, costate: State) -> Sample {
+    fn sample(&self, formulation: &Formulation, is_lit: bool, costate: State, first: &Instant<f64>) -> Sample {
         let (flow, bound) = (-self.by_control[(LOG_MASS, SIZE)], self.node.thrust_bound(formulation));
         let prices = self.by_control.tr_mul(&costate) / flow;
+        let (gain, cap) = best_thrust(formulation, &self.node, &(-prices.xyz()).into(), first);
         Sample {
+            gain,
+            cap,
             at: self.node.at,
             is_lit,
             costate,
             primer: (-prices.xyz()).into(),
-            switching: prices.xyz().norm() - prices[SIZE],
+            switching: gain - prices[SIZE],
             // The costate of the independent variable is minus the Hamiltonian.
             phase_costate: formulation.independent.swap(-costate.dot(&self.rates), &part(costate.as_slice(), 0)).1
                 [ANGLE],
@@ -188,15 +214,15 @@ impl Linearized {
     }
 }
 
-/// The samples of a segment that has these costates at its ends, and its loss.
-fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2]) -> (Vec<Sample>, Loss) {
+/// The adjoint of one segment that has these costates at its ends. `first` is the departure.
+fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2], first: &Instant<f64>) -> Adjoint {
     let (mut points, mut panels, mut costate) = (Vec::<(Linearized, f64, bool, State)>::new(), Vec::new(), ends[0]);
     for piece in trace.pieces.iter().filter(|piece| piece.span[0] < piece.span[1]) {
         let [from, to] = piece.span;
         let count = ((PANELS * (to - from)).ceil() as usize).max(trace.steps_in(piece));
         panels.extend((0..count).map(|panel| points.len() + 2 * panel).filter(|_| piece.is_lit));
         for fraction in (0..=2 * count).map(|index| from + (to - from) * index as f64 / (2 * count) as f64) {
-            let point = Linearized::new(formulation, trace.node(fraction), piece.thrust());
+            let point = Linearized::new(formulation, trace.node(fraction), piece);
             costate = points.last().map_or(costate, |earlier| point.carried(&earlier.0, costate));
             points.push((point, fraction, piece.is_lit, costate));
         }
@@ -205,21 +231,66 @@ fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2]) -> (Vec<Sam
     let missing = ends[1] - costate;
     let samples = points
         .iter()
-        .map(|(point, fraction, is_lit, own)| point.sample(formulation, *is_lit, own + missing * *fraction));
-    let (samples, mut loss) = (Vec::from_iter(samples), Loss::default());
-    panels.into_iter().for_each(|first| add_panel(&mut loss, &part(&samples, first)));
-    (samples, loss)
+        .map(|(point, fraction, is_lit, own)| point.sample(formulation, *is_lit, own + missing * *fraction, first));
+    let (mut own, mut loss) = (Adjoint { samples: samples.collect(), ..Adjoint::default() }, Loss::default());
+    panels.iter().for_each(|&first| add_panel(&mut loss, &part(&own.samples, first)));
+    own.losses.push(loss);
+    if !formulation.mission.pointing.is_empty() {
+        let (mut sums, mut prices) = ([f64::MIN_POSITIVE; 2], vec![0.0; formulation.mission.relations.len()]);
+        for (first, offset) in panels.into_iter().flat_map(|first| (0..3).map(move |offset| (first, offset))) {
+            let (sample, (point, fraction, ..)) = (&own.samples[first + offset], &points[first + offset]);
+            let length = (own.samples[first + 2].at - own.samples[first].at) * [1.0, 4.0, 1.0][offset] / 6.0;
+            let (impulse, state) = (length * sample.flow * norm(&sample.thrust), point.node.orbit());
+            let choice = formulation.choice(sample.at, &state, &trace.node(*fraction).control.xyz().into());
+            formulation.add_prices(sample.at, &state, &sample.primer, impulse, &mut prices);
+            sums = [sums[0] + impulse * choice.stiffness(&choice.best()), sums[1] + impulse];
+        }
+        (own.stiffnesses, own.prices) = (vec![sums[0] / sums[1]], prices);
+    }
+    own
+}
+
+/// The product of a primer and the best direction that is allowed, and the most throttle that is allowed along that.
+/// Where a relation that is no cone forbids the primer, the direction at hand is taken for the best.
+fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first: &Instant<f64>) -> (f64, f64) {
+    let (mission, state) = (formulation.mission, node.orbit());
+    if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
+        return (formulation.gain(node.at, &state, primer), 1.0);
+    }
+    let (bound, time) = (node.thrust_bound(formulation), node.time(formulation));
+    let margin = |direction: &[f64; 3], throttle: f64| {
+        let control = Vector3::from(scale(direction, throttle * bound)).push(0.0);
+        let inputs =
+            Site { thrust: Some(Thrust::Held), ..Site::at(Node { control, ..*node }) }.inputs(formulation, first);
+        let applies = |own: &Constraint| {
+            own.is_on_thrust() && own.span().window(first[TIME]).is_some_and(|[from, to]| (from..=to).contains(&time))
+        };
+        let margins = mission.imposed_constraints().map(|own| own.1).filter(applies).map(|own| own.margin(&inputs));
+        margins.fold(1.0, f64::min) + ROUNDING
+    };
+    let cap = |direction: &[f64; 3]| match [0.0, 1.0].map(|throttle| (throttle, margin(direction, throttle))) {
+        [_, full] if full.1 >= 0.0 => 1.0,
+        [off, full] if off.1 > 0.0 && !mission.has(Treatment::Direction) => {
+            bracketed_root(|throttle| margin(direction, throttle), off, full)
+        }
+        _ => 0.0,
+    };
+    let (best, throttle) = (formulation.steered(node.at, &state, primer), node.control.xyz().norm() / bound);
+    let direction =
+        if cap(&best) >= throttle || throttle < IDLE { best } else { node.control.xyz().normalize().into() };
+    (dot(primer, &direction), cap(&direction).max(throttle))
 }
 
 fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {
     let length = three[2].at - three[0].at;
-    let astray = three.map(|own| own.flow * (norm(&own.primer) * norm(&own.thrust) - dot(&own.primer, &own.thrust)));
+    let astray = three.map(|own| own.flow * (own.gain * norm(&own.thrust) - dot(&own.primer, &own.thrust)));
     loss.steering += length * (astray[0] + 4.0 * astray[1] + astray[2]) / 6.0;
     let (gains, throttles) = (three.map(|own| own.flow * own.switching), three.map(|own| norm(&own.thrust)));
     for point in 0..PANEL_POINTS {
         let x = (2 * point + 1) as f64 / PANEL_POINTS as f64 - 1.0;
         let parabola = |[a, b, c]: [f64; 3]| b + 0.5 * x * (c - a + x * (a - 2.0 * b + c));
         let (gain, throttle) = (parabola(gains), parabola(throttles).clamp(0.0, 1.0));
-        loss.throttle += length / PANEL_POINTS as f64 * (gain.max(0.0) - gain * throttle);
+        loss.throttle += length / PANEL_POINTS as f64
+            * (gain.max(0.0) * parabola(three.map(|own| own.cap)).clamp(throttle, 1.0) - gain * throttle);
     }
 }

@@ -3,6 +3,7 @@
 use super::adjoint::{Adjoint, Sample};
 use super::iterate::{Iterate, Node};
 use super::trace::Trace;
+use crate::dynamics::steering::Face;
 use crate::formulation::Formulation;
 use crate::mission::Objective;
 use crate::numerics::order::Sort;
@@ -28,6 +29,25 @@ pub fn steer(node: &mut Node, adjoint: &Adjoint) {
     node.weight = norm(&primer).max(f64::EPSILON);
 }
 
+fn face_of(formulation: &Formulation, node: &Node) -> Option<Face> {
+    formulation.best_face(node.at, &node.orbit(), &node.control.xyz().into())
+}
+
+/// Points along the primer each node that is held by other bounds than the primer would be. Beyond a bound a node has no
+/// effect across it, so no step would bring it back. Says whether there were any.
+pub fn release(formulation: &Formulation, iterate: &mut Iterate, adjoint: &Adjoint) -> bool {
+    let mut is_changed = false;
+    for node in &mut iterate.nodes {
+        let mut best = *node;
+        steer(&mut best, adjoint);
+        let faces = face_of(formulation, node).zip(face_of(formulation, &best));
+        if faces.is_some_and(|(own, best)| !own.is_free() && !own.is_like(&best)) {
+            (*node, is_changed) = (best, true);
+        }
+    }
+    is_changed
+}
+
 /// The burns at full thrust that give the impulses of a first-order hold, which is known at these points.
 pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adjoint: &Adjoint) -> Iterate {
     let (mission, span) = (formulation.mission, [held.nodes[0].at, held.last().at]);
@@ -40,11 +60,14 @@ pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adj
     let (settings, mut nodes) = (Vec::from_iter(points.iter().map(setting)), held.nodes.clone());
     for (node, old) in nodes.iter_mut().zip(&held.nodes) {
         steer(node, adjoint);
-        if setting(old).throttle > BURNING {
+        if setting(old).throttle > BURNING && face_of(formulation, node).is_none_or(|face| face.is_free()) {
             node.point_along(&old.control.xyz().into());
         }
     }
-    let is_always_on = mission.objective == Objective::MinTime && mission.dry_mass == 0.0 && mission.tour.is_none();
+    let is_always_on = mission.objective == Objective::MinTime
+        && mission.dry_mass == 0.0
+        && mission.tour.is_none()
+        && !formulation.may_idle();
     let places = if is_always_on { span.to_vec() } else { switches(&settings, false) };
     let switches = Some(places.into_iter().map(|at| at.clamp(span[0], span[1])).collect());
     Iterate { nodes, switches, boundary: held.boundary.clone() }

@@ -14,6 +14,7 @@
 use super::hold::{Hold, Point, Thrust, drift_only_rates, rates};
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use super::trace::{Event, MAX_STEPS, Piece, each_segment, light, pieces};
+use crate::dynamics::steering::Face;
 use crate::formulation::Formulation;
 use crate::formulation::options::Linearization;
 use crate::numerics::dual::Jet;
@@ -53,6 +54,7 @@ pub fn flow<T: Real>(
     piece: &Piece,
     Fidelity { tolerance, linearization }: Fidelity,
 ) -> Result<[T; 7], Diverged> {
+    let formulation = &piece.formulation(formulation);
     let rate = |fraction: f64, state: &[T; 7]| {
         let (at, held) = hold.at(fraction);
         let point = Point { at, state, length: hold.length() };
@@ -177,7 +179,7 @@ impl Derivation<'_> {
         let hold = Hold::<f64>::between(self.nodes[0], self.nodes[1]);
         let (at, held) = hold.at(after.span[0]);
         let point = Point { at, state, length: hold.length() };
-        [before, after].map(|piece| rates(self.formulation, &point, piece.thrust(), &held).into())
+        [before, after].map(|piece| rates(&piece.formulation(self.formulation), &point, piece.thrust(), &held).into())
     }
 
     /// The derivatives of an edge's fraction by the six states, the independent variable and the two dates.
@@ -188,6 +190,30 @@ impl Derivation<'_> {
         let rate = (0..6).map(|i| slopes[i] * rates[i]).sum::<f64>() + slopes[6] * length;
         let least = GRAZING * length / self.nodes[0].radian(self.formulation);
         slopes.map(|slope| -slope * rate / (rate * rate).max(least * least))
+    }
+
+    /// The change of the fraction at which the direction jumps from one face to the next. A mere kink needs none.
+    fn face_delay<T: Real>(
+        &self,
+        faces: [Option<Face>; 2],
+        hold: &Hold<T>,
+        fraction: f64,
+        state: &[T; 7],
+        rates: &State,
+    ) -> T {
+        let numbers = |fraction: f64, state: &[T; 7]| {
+            let ((at, [x, y, z, _]), [a, b, c, d, e, f, _]) = (hold.at(fraction), *state);
+            [a, b, c, d, e, f, x, y, z, at]
+        };
+        let (here, ahead) =
+            (numbers(fraction, state), numbers(fraction + 1.0, &std::array::from_fn(|i| state[i] + rates[i])));
+        let slopes = self.formulation.jump_slopes(faces, &values(&here), |own| (own[9], part(own, 0), part(own, 6)));
+        slopes.map_or(T::constant(0.0), |slopes| {
+            let rate: f64 = (0..slopes.len()).map(|i| slopes[i] * (ahead[i].value() - here[i].value())).sum();
+            here.iter()
+                .zip(slopes)
+                .fold(T::constant(0.0), |sum, (&own, slope)| sum - (own - own.value()) * (slope / rate))
+        })
     }
 
     /// The end of the segment, and the segment's events with their effects taken back to its start.
@@ -212,6 +238,10 @@ impl Derivation<'_> {
                     for side in (0..2).filter(|side| slopes[7 + side] != 0.0) {
                         events.by_dates[side] += taken_back(&state)? * slopes[7 + side];
                     }
+                }
+                Some(Event::Face) => {
+                    let delay = self.face_delay([pair[0].face, pair[1].face], hold, pair[1].span[0], &state, &before);
+                    (0..7).for_each(|i| state[i] = state[i] + delay * (before[i] - after[i]));
                 }
                 _ => {}
             }

@@ -6,7 +6,7 @@ use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotat
 use crate::formulation::Formulation;
 use crate::mission::Mission;
 use crate::numerics::real::{Real, constants, part, values};
-use crate::numerics::vector::norm;
+use crate::numerics::vector::{norm, scale};
 
 /// What the engine makes of the held control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +78,10 @@ fn rates_in<C: Chart, T: Real>(formulation: &Formulation, point: &Point<T>, thru
         }
     };
     let situation = Situation { time, x: &x, mass, frame: &formulation.frame };
-    let acceleration = [held[0] * factor, held[1] * factor, held[2] * factor];
+    let mut acceleration = [held[0] * factor, held[1] * factor, held[2] * factor];
+    if formulation.face.is_some() {
+        acceleration = scale(&formulation.steered(point.at, &part(point.state, 0), &acceleration), norm(&acceleration));
+    }
     let (rates, pace) = formulation.independent.pace(&forces.rates::<C, T>(&situation, &acceleration));
     let mut all = [size * pace * point.length * -engine.exhaust_speed.recip(); 7];
     if engine.exhaust_speed_varies() {

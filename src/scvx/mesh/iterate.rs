@@ -77,6 +77,15 @@ impl Node {
         self.control = [x, y, z, 1.0].into();
     }
 
+    /// The node with its control turned to the nearest direction that is allowed.
+    pub fn steered(mut self, formulation: &Formulation) -> Self {
+        if !formulation.mission.pointing.is_empty() && self.control.xyz().norm() > 0.0 {
+            let direction = Vector3::from(formulation.steered(self.at, &self.orbit(), &self.control.xyz().into()));
+            self.control = (direction * self.control.xyz().norm()).push(self.control[SIZE]);
+        }
+        self
+    }
+
     /// Scales the acceleration down to what the node may use.
     pub fn clip(&mut self, formulation: &Formulation) {
         self.control *= (self.bound_share * self.thrust_bound(formulation) / self.control[SIZE]).min(1.0);

@@ -9,7 +9,7 @@ use crate::mission::constraint::Span;
 use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
-use crate::numerics::vector::{scale, unit};
+use crate::numerics::vector::scale;
 
 /// The seven states, the independent variable, and the held control.
 type Variable = Jet<f64, 11>;
@@ -147,7 +147,9 @@ fn inputs_of<T: Real>(
     let thrust = control.map(|(thrust, held)| match thrust {
         Thrust::Off => constants(&[0.0; 3]),
         Thrust::Held => scale(&held, mass),
-        Thrust::Full => scale(&unit(&held), mass * thrust_bound(formulation, at, state)),
+        Thrust::Full => {
+            scale(&formulation.steered(at, &part(state, 0), &held), mass * thrust_bound(formulation, at, state))
+        }
     });
     formulation.inputs(at, &part(state, 0), mass, thrust, first)
 }

@@ -1,7 +1,9 @@
-//! The path along one segment, cut into pieces at each switch and at each edge of the shadow or of a forced coast.
+//! The path along one segment, cut into pieces at each switch, at each edge of the shadow or of a forced coast, and
+//! wherever the direction meets or leaves a bound.
 
 use super::hold::{Hold, Point, Thrust, rates};
 use super::iterate::{Iterate, Node};
+use crate::dynamics::steering::Face;
 use crate::formulation::Formulation;
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
 use crate::numerics::real::{Real, part};
@@ -22,6 +24,8 @@ pub enum Event {
     /// The switch of this index.
     Switch(usize),
     Edge,
+    /// The direction goes from one face of its bounds to another.
+    Face,
 }
 
 /// A part of a segment along which the control is smooth.
@@ -32,16 +36,23 @@ pub struct Piece {
     /// What the engine would do, and whether it may.
     pub command: Thrust,
     pub is_lit: bool,
+    /// That of a burn whose direction has bounds.
+    pub face: Option<Face>,
     /// What it starts with, unless it is the first.
     pub event: Option<Event>,
 }
 
 impl Piece {
     /// A whole segment under a first-order hold.
-    pub const WHOLE: Self = Self { span: [0.0, 1.0], command: Thrust::Held, is_lit: true, event: None };
+    pub const WHOLE: Self = Self { span: [0.0, 1.0], command: Thrust::Held, is_lit: true, face: None, event: None };
+
+    /// The formulation that is smooth along it.
+    pub fn formulation<'a>(&self, formulation: &Formulation<'a>) -> Formulation<'a> {
+        formulation.on(self.face.filter(|face| !face.is_free() && !face.is_blocked()))
+    }
 
     pub fn thrust(&self) -> Thrust {
-        if self.is_lit { self.command } else { Thrust::Off }
+        if self.is_lit && !self.face.is_some_and(|face| face.is_blocked()) { self.command } else { Thrust::Off }
     }
 }
 
@@ -66,7 +77,7 @@ fn commanded(iterate: &Iterate, segment: usize) -> Vec<Piece> {
         let fraction = ((switches[index] - from) / (to - from)).clamp(0.0, 1.0);
         pieces.last_mut().into_iter().for_each(|last| last.span[1] = fraction);
         let event = Some(Event::Switch(index));
-        pieces.push(Piece { span: [fraction, 1.0], command: command(index + 1), is_lit: true, event });
+        pieces.push(Piece { span: [fraction, 1.0], command: command(index + 1), event, ..Piece::WHOLE });
     }
     pieces
 }
@@ -78,7 +89,9 @@ pub fn pieces(
     segment: usize,
     tolerance: f64,
 ) -> Result<Vec<Piece>, Diverged> {
-    match formulation.mission.forced_coasts.is_empty() {
+    match formulation.mission.forced_coasts.is_empty()
+        && (formulation.mission.pointing.is_empty() || iterate.switches.is_none())
+    {
         true => Ok(commanded(iterate, segment)),
         false => Ok(Trace::new(formulation, iterate, segment, tolerance)?.pieces),
     }
@@ -99,23 +112,46 @@ impl Trace {
         let mut integrator = Integrator::new(0.0, from.state.into(), 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
         let (mut steps, mut pieces) = (Vec::new(), Vec::new());
         let mut is_lit = !has_edges || light(0.0, &integrator.state) >= 0.0;
+        let steering =
+            |fraction: f64, state: &[f64; 7]| (hold.at(fraction).0, part(state, 0), part(&hold.at(fraction).1, 0));
+        let faced = |piece: Piece, state: &[f64; 7]| {
+            let (at, state, vector) = steering(piece.span[0], state);
+            Piece {
+                face: (piece.is_lit && piece.command == Thrust::Full)
+                    .then(|| formulation.best_face(at, &state, &vector))
+                    .flatten(),
+                ..piece
+            }
+        };
         for commanded in commanded(iterate, segment) {
-            let mut piece = Piece { is_lit, ..commanded };
+            let mut piece = faced(Piece { is_lit, ..commanded }, &integrator.state);
             integrator.restart(integrator.at, integrator.state);
             while integrator.at < piece.span[1] {
                 let rate = |fraction: f64, state: &[f64; 7]| {
                     let (at, [x, y, z, _]) = hold.at(fraction);
                     let point = Point { at, state, length: hold.length() };
-                    rates(formulation, &point, piece.thrust(), &[x, y, z, norm(&[x, y, z])])
+                    rates(&piece.formulation(formulation), &point, piece.thrust(), &[x, y, z, norm(&[x, y, z])])
                 };
                 integrator.step(&rate, piece.span[1])?;
                 let (step, sign) = (integrator.interpolant(&rate), if is_lit { 1.0 } else { -1.0 });
                 let margin = |fraction: f64| sign * light(fraction, &step.state(fraction));
-                if let Some(edge) = has_edges.then(|| first_crossing(margin, step.start, step.end)).flatten() {
-                    pieces.push(Piece { span: [piece.span[0], edge], ..piece });
-                    is_lit = !is_lit;
-                    piece = Piece { span: [edge, piece.span[1]], is_lit, event: Some(Event::Edge), ..piece };
-                    integrator.restart(edge, step.state(edge));
+                let edge = has_edges.then(|| first_crossing(margin, step.start, step.end)).flatten();
+                let turn = piece.face.and_then(|face| {
+                    let margin = |(at, state, vector)| formulation.choice(at, &state, &vector).margin(&face);
+                    first_crossing(
+                        |fraction| margin(steering(fraction, &step.state(fraction))),
+                        step.start,
+                        edge.unwrap_or(step.end),
+                    )
+                });
+                if let Some((fraction, event)) = turn.map(|at| (at, Event::Face)).or(edge.map(|at| (at, Event::Edge))) {
+                    pieces.push(Piece { span: [piece.span[0], fraction], ..piece });
+                    is_lit ^= event == Event::Edge;
+                    piece = faced(
+                        Piece { span: [fraction, piece.span[1]], is_lit, event: Some(event), ..piece },
+                        &step.state(fraction),
+                    );
+                    integrator.restart(fraction, step.state(fraction));
                 }
                 steps.push(step);
             }
