@@ -2,7 +2,7 @@
 
 use super::equations::events::{Edge, shadow_surface, steepness};
 use super::equations::hamiltonian::{
-    COSTATES, MASS, MASS_COSTATE, Point, costate_unit, field, hamiltonian, primer, switching, thrust_limit,
+    COSTATES, MASS, MASS_COSTATE, Point, costate_unit, direction, field, hamiltonian, primer, switching, thrust_limit,
 };
 use super::equations::propagate::{Event, Step};
 use super::equations::throttle::Throttle;
@@ -44,6 +44,8 @@ pub struct Audit<'a> {
     pub grazing_cost: f64,
     /// Both ends of each step.
     pub waypoints: Vec<Waypoint>,
+    /// What the objective gains for a unit of slack in each of the user's relations.
+    pub prices: Vec<f64>,
 }
 
 impl<'a> Audit<'a> {
@@ -61,6 +63,7 @@ impl<'a> Audit<'a> {
             grazing: (grazing, false),
             grazing_cost: 0.0,
             waypoints: Vec::new(),
+            prices: vec![0.0; formulation.mission.relations.len()],
             longitude: boundary.longitudes[0],
         }
     }
@@ -97,6 +100,20 @@ impl<'a> Audit<'a> {
                 self.phase_costate[0] += weight * (to - from) * point[COSTATES + ANGLE];
                 self.phase_costate[1] += weight * (to - from);
             }
+            if step.face.is_some() {
+                let pace = formulation.independent.swap(1.0, &part(&field(formulation, throttle, at, &point), 0)).0;
+                let impulse =
+                    weight * (to - from) * pace * thrust_limit(formulation, at, &point) * throttle.setting(value)
+                        / point[MASS];
+                let primer = primer(formulation, at, &point);
+                formulation.add_prices(
+                    at,
+                    &part(&point, 0),
+                    &primer,
+                    impulse / costate_unit(formulation.mission),
+                    &mut self.prices,
+                );
+            }
             if has_clock {
                 self.drift[0] -= weight * (to - from) * self.change_by_time(throttle, at, &point);
             }
@@ -115,10 +132,10 @@ impl<'a> Audit<'a> {
 
     fn add_waypoint(&mut self, throttle: Throttle, at: f64, point: &Point<f64>) {
         let (formulation, mass, unit) = (self.formulation, point[MASS], costate_unit(self.formulation.mission));
-        let ((time, state), primer) = (formulation.cartesian(at, &part(point, 0)), primer(formulation, at, point));
+        let ((time, state), direction) =
+            (formulation.cartesian(at, &part(point, 0)), direction(formulation, at, point));
         let thrust = thrust_limit(formulation, at, point) * throttle.setting(switching(formulation, at, point));
-        let acceleration =
-            along(&formulation.coordinates.control_axes(&state), &scale(&primer, thrust / mass / norm(&primer)));
+        let acceleration = along(&formulation.coordinates.control_axes(&state), &scale(&direction, thrust / mass));
         let [a, b, c, d, e, f] = formulation.coordinates.cartesian_costates(&state, &part(point, COSTATES));
         let costates =
             [a, b, c, d, e, f, point[MASS_COSTATE] * formulation.mission.engine.exhaust_speed].map(|own| own / unit);
@@ -136,7 +153,7 @@ impl<'a> Audit<'a> {
         hamiltonian(formulation, throttle, later, &moved).slope[0] * pace
     }
 
-    fn record(&mut self, &Step { span, throttle, .. }: &Step, inside: &Interpolant<14>) {
+    fn record(&mut self, &Step { span, throttle, face, .. }: &Step, inside: &Interpolant<14>) {
         let formulation = self.formulation;
         let locate = |at: f64, point: &Point<f64>| formulation.independent.swap(at, &part(point, 0));
         if throttle == Throttle::Off {
@@ -145,7 +162,14 @@ impl<'a> Audit<'a> {
         let drive = if throttle == Throttle::Full { Drive::FullThrust } else { Drive::Acceleration };
         self.recorder.burn(drive, span, |at| {
             let point = inside.state(at);
-            let ((time, x), primer) = (locate(at, &point), primer(formulation, at, &point));
+            let ((time, x), primer) = (
+                locate(at, &point),
+                if face.is_some() {
+                    direction(&formulation.on(face), at, &point)
+                } else {
+                    primer(formulation, at, &point)
+                },
+            );
             if throttle == Throttle::Full {
                 return (time, x, primer);
             }

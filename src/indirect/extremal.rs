@@ -61,6 +61,8 @@ pub struct Extremal {
     /// The derivative of the objective by the count, in radians, with the short-period terms of the last revolution
     /// averaged out.
     pub count_slope: f64,
+    /// What the canonical propellant or time gains for a unit of slack in each of the user's relations.
+    pub prices: Vec<f64>,
     /// The part of the residual that is not that of the parameters' transversality.
     state_residual: f64,
     /// The most by which the multiplier of a contact point is negative.
@@ -112,6 +114,7 @@ impl Extremal {
             path: InitialGuess { boundary, waypoints: std::mem::take(&mut audit.waypoints) },
             objective,
             count_slope: -audit.mean_phase_costate() * per_cost,
+            prices: std::mem::take(&mut audit.prices),
             state_residual,
             wrong_multiplier: contacts.map(|(_, range)| -x[range.start + MULTIPLIER]).fold(0.0, f64::max),
             grazing_cost: [audit.grazing_cost, cost],
@@ -139,13 +142,24 @@ impl Extremal {
         let kept = report.final_mass_kg / (mission.unspent_mass() * mission.units.mass_kg);
         let (path, wrong_multiplier) = (first.path.clone(), worst(|leg| leg.wrong_multiplier));
         let grazing_cost = [0, 1].map(|part| legs.iter().map(|leg| leg.grazing_cost[part]).sum());
+        let prices = (0..first.prices.len()).map(|index| legs.iter().map(|leg| leg.prices[index]).sum()).collect();
         let legs = legs.into_iter().map(|leg| leg.trajectory).collect();
         let trajectory = Trajectory::joined(legs, launch.map(|_| mass * mission.units.mass_kg));
         let objective = match mission.objective {
             Objective::MinFuel => -mission.engine.exhaust_speed * kept.ln(),
             Objective::MinTime | Objective::Formula => trajectory.duration_s() / mission.units.time_s,
         };
-        Self { report, path, objective, count_slope: 0.0, state_residual, wrong_multiplier, grazing_cost, trajectory }
+        Self {
+            report,
+            path,
+            objective,
+            count_slope: 0.0,
+            prices,
+            state_residual,
+            wrong_multiplier,
+            grazing_cost,
+            trajectory,
+        }
     }
 
     /// The share of the objective that the conditions leave open, to first order.

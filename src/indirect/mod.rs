@@ -17,4 +17,4 @@ mod starts;
 mod tests;
 
 pub use roots::newton::Effort;
-pub use shooter::Shooter;
+pub use shooter::{Shooter, beyond};

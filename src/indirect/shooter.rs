@@ -14,8 +14,9 @@ use super::starts::drawn::Unknowns;
 use crate::dynamics::{ANGLE, Coordinates};
 use crate::formulation::options::IndirectOptions;
 use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
-use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::pointing::Pointing;
+use crate::mission::{Mission, Objective};
 use crate::watch::Watch;
 
 /// The tolerance of the integration until the last steps; and the most that it may be of what the thrust does in a
@@ -45,6 +46,19 @@ pub struct Shooter<'a> {
 pub struct Attempt {
     pub extremal: Option<Extremal>,
     pub iterations: usize,
+}
+
+/// What the shooter cannot state of a mission, if anything. It leaves out a constraint that is no cone, and the flight
+/// shows whether that holds all the same.
+pub fn beyond(mission: &Mission) -> Option<&'static str> {
+    match mission.goal {
+        Some(_) => Some("`maximize` or `minimize`"),
+        None => mission
+            .pointing
+            .iter()
+            .any(Pointing::has_window)
+            .then_some("a bound on the thrust's direction for a part of the flight"),
+    }
 }
 
 impl Shooter<'_> {
@@ -124,7 +138,7 @@ impl Shooter<'_> {
 
     pub(super) fn law(&self, smoothing: f64, has_dry_mass: bool) -> Law {
         match self.formulation.mission.objective {
-            Objective::MinTime if !has_dry_mass => Law::Full,
+            Objective::MinTime if !has_dry_mass && !self.formulation.may_idle() => Law::Full,
             _ if smoothing > 0.0 => Law::Smooth(self.options.smoothing, smoothing),
             _ => Law::BangBang,
         }

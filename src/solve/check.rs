@@ -6,6 +6,7 @@ use super::settings::{Method, Settings};
 use crate::error::Error;
 use crate::formulation::line::Line;
 use crate::formulation::options::{Guess, Start};
+use crate::indirect::beyond;
 use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::limits::MAX_REVOLUTIONS;
@@ -41,9 +42,8 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         shaped::check(problem, &formulation, revolutions)?;
     }
     match (settings.method, problem.indirect.start) {
-        (Method::Indirect, _) if mission.goal.is_some() => {
-            Err(Error::new("the shooter does not take `maximize` or `minimize`")
-                .help("use the method `auto` or `scvx`"))
+        (Method::Indirect, _) if let Some(what) = beyond(mission) => {
+            Err(Error::new(format!("the shooter does not take {what}")).help("use the method `auto` or `scvx`"))
         }
         (Method::Indirect, Some(Start::Duals)) => {
             Err(Error::new("`indirect.start` is \"duals\", which come from SCvx")

@@ -4,7 +4,7 @@ use super::candidates::search::Score;
 use super::settings::{Method, Settings};
 use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation};
-use crate::indirect::Shooter;
+use crate::indirect::{Shooter, beyond};
 use crate::mission::model::Route;
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
@@ -56,7 +56,7 @@ impl<'a> Direct<'a> {
             method: settings.method,
             setup,
             shooter: Shooter { formulation, options: &problem.indirect, watch, effort: settings.shooting_effort },
-            shoots: settings.method == Method::Auto && problem.mission.goal.is_none(),
+            shoots: settings.method == Method::Auto && beyond(&problem.mission).is_none(),
         }
     }
 

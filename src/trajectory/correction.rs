@@ -5,7 +5,7 @@
 
 use super::control::{Drive, Trajectory};
 use super::flight::fly;
-use super::verdict::{Proven, prove};
+use super::verdict::{MISS_TOLERANCE, Proven, prove};
 use crate::mission::Mission;
 use crate::mission::end::ARRIVAL;
 use crate::numerics::real::{largest, part};
@@ -14,8 +14,8 @@ use nalgebra::{DMatrix, DVector};
 
 /// The stretches of burning whose thrust is turned, each as a whole.
 const STRETCHES: usize = 8;
-/// A greater miss is not put down to rounding.
-const MAX_MISS: f64 = 1e-3;
+/// A greater miss is not put down to rounding, and a lesser one is not what the flight found fault with.
+const MISSES: std::ops::Range<f64> = 1e-2 * MISS_TOLERANCE..1e-3;
 /// A turn by this angle raises the Hamiltonian by half its square, within the verdict's bound.
 const MAX_TURN: f64 = 1e-3;
 /// A trial turn starts at this, and grows by this factor until it moves the end by that factor times the miss.
@@ -60,7 +60,7 @@ fn corrected(mission: &Mission, trajectory: &Trajectory) -> Option<(Proven, Corr
         Some(DVector::from_fn(6, |i, _| end[i] - target[i]))
     };
     let mut turns = DVector::zeros(3 * STRETCHES);
-    let first = miss(&turns).filter(|miss| miss.norm() < MAX_MISS)?;
+    let first = miss(&turns).filter(|miss| MISSES.contains(&miss.norm()))?;
     let reach = (GROWTH * first.norm()).min(LINEAR_REACH);
     let (mut sizes, mut changes) = (turns.clone(), DMatrix::zeros(6, turns.len()));
     for unknown in 0..turns.len() {

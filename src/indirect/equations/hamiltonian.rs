@@ -4,6 +4,9 @@
 //! H = lambda . A(x) - T gain(S),    S = |B^T lambda| / m + (lambda_m - w) phi,    thrust along -B^T lambda
 //! ```
 //!
+//! Where the direction has bounds, the thrust takes the allowed one that is nearest to the primer, and their product
+//! stands for |B^T lambda|.
+//!
 //! phi is the engine's flow factor, which is one unless its exhaust speed follows the distance.
 //!
 //! Costates are scaled to be of order one: the cost is the impulse, the integral of the thrust (w = 1), or the
@@ -12,15 +15,19 @@
 
 use super::throttle::Throttle;
 use crate::dynamics::forces::{AnyForce, Situation, evaluate};
+use crate::dynamics::steering::Face;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, MomentumEccentricity, Rotating, Spherical};
 use crate::formulation::Formulation;
 use crate::mission::{Mission, Objective};
+use crate::numerics::compact::Compact;
 use crate::numerics::dual::{Bits, Dual, Jet, Outlined, Pattern};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{add, dot, norm, scale};
 
 /// The six states of the formulation, the mass, the six costates of the coordinates, and that of the mass.
 pub type Point<T> = [T; 14];
+/// A direction, and six derivatives.
+type Aim<T> = ([T; 3], [T; 6]);
 pub const MASS: usize = 6;
 pub const COSTATES: usize = 7;
 pub const MASS_COSTATE: usize = 13;
@@ -107,6 +114,17 @@ fn work_by_mass<C: Chart, T: Real, P: Pattern>(
     dot(leverage, &evaluate::<_, C, _>(force, &at).map(|part| part.slope[0]))
 }
 
+/// The product of the primer and the best direction that is allowed; that direction; and the derivatives of the product
+/// by the coordinates, through the bounds.
+#[inline(never)]
+fn bounded<T: Real>(formulation: &Formulation, time: T, x: &[T; 6], leverage: &[T; 3]) -> (T, Option<Aim<T>>) {
+    let (at, state) = formulation.independent.swap(Dual::lift(time), &Dual::<T, 6, Outlined>::six_variables(x));
+    let primer = lifted(&leverage.map(|part| -part));
+    let direction = formulation.steered(at, &state, &primer);
+    let gain = dot(&primer.map(Compact), &direction.map(Compact)).0;
+    (gain.value, Some((direction.map(|part| part.value), gain.slope)))
+}
+
 #[inline(always)]
 fn field_in<C: Chart, T: Real, P: Pattern>(
     formulation: &Formulation,
@@ -145,7 +163,10 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
             }
         }
         if throttle != Throttle::Off {
-            let (size, inverse_mass) = (norm(&leverage), point[MASS].recip());
+            let (mut size, mut aim, inverse_mass) = (norm(&leverage), None, point[MASS].recip());
+            if !formulation.mission.pointing.is_empty() {
+                (size, aim) = bounded(formulation, time, &x, &leverage);
+            }
             let mut switching = switching_of(formulation.mission, size, None, point);
             let mut flow_factor = None;
             let mut limit = T::constant(engine.rating);
@@ -171,7 +192,16 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
                 (limit, mass_slope) = (thrust.value, mass_slope - thrust.slope[1] * gain);
             }
             flow = limit * throttle.setting(switching);
-            acceleration = add(&acceleration, &scale(&leverage, -flow * inverse_mass / size));
+            acceleration = add(
+                &acceleration,
+                &match aim {
+                    None => scale(&leverage, -flow * inverse_mass / size),
+                    Some((direction, by_state)) => {
+                        (0..6).for_each(|i| slopes[i] = slopes[i] - flow * inverse_mass * by_state[i]);
+                        scale(&direction, flow * inverse_mass)
+                    }
+                },
+            );
             mass_slope = mass_slope + flow * size * inverse_mass * inverse_mass;
             if let Some(factor) = flow_factor {
                 flow = flow * factor;
@@ -233,11 +263,23 @@ pub fn primer<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> [T
     )
 }
 
+/// The unit vector of the best thrust that is allowed.
+pub fn direction(formulation: &Formulation, at: f64, point: &Point<f64>) -> [f64; 3] {
+    formulation.steered(at, &part(point, 0), &primer(formulation, at, point))
+}
+
+/// The face of the pointing bounds that it is on, if there are any and the engine is on.
+pub fn face_of(formulation: &Formulation, throttle: Throttle, at: f64, point: &Point<f64>) -> Option<Face> {
+    let is_bounded = throttle != Throttle::Off && !formulation.mission.pointing.is_empty();
+    is_bounded.then(|| formulation.best_face(at, &part(point, 0), &primer(formulation, at, point)))?
+}
+
 /// S: the engine is on where it is positive.
 pub fn switching<T: Real>(formulation: &Formulation, at: T, point: &Point<T>) -> T {
     let engine = &formulation.mission.engine;
     let flow_factor = engine.exhaust_speed_varies().then(|| engine.flow_factor(radius(formulation, at, point)));
-    switching_of(formulation.mission, norm(&primer(formulation, at, point)), flow_factor, point)
+    let gain = formulation.gain(at, &part(point, 0), &primer(formulation, at, point));
+    switching_of(formulation.mission, gain, flow_factor, point)
 }
 
 #[inline(never)]

@@ -3,9 +3,10 @@
 //! A shot is flown in plain numbers, and its steps are kept for `sensitivity`.
 
 use super::events::{CoastEdge, Edge, EventDetector, jump, shadow_surface, steepness};
-use super::hamiltonian::{COSTATES, MASS, Point, field, moving, primer, switching, thrust_limit};
+use super::hamiltonian::{COSTATES, MASS, Point, face_of, field, moving, primer, switching, thrust_limit};
 use super::throttle::{Law, Throttle};
 use crate::dynamics::ANGLE;
+use crate::dynamics::steering::Face;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::indirect::proximal::switches::{SwitchTerms, proximal_gain, proximal_jump};
 use crate::numerics::dual::Jet;
@@ -32,6 +33,8 @@ pub enum Event {
     Switch,
     /// An edge, and the throttle on its lit side.
     Edge(Edge, Throttle),
+    /// The throttle stays, and the direction leaves this face of its bounds.
+    Face(Option<Face>),
 }
 
 /// One step of a shot.
@@ -40,6 +43,7 @@ pub struct Step {
     pub span: [f64; 2],
     pub start: Point<f64>,
     pub throttle: Throttle,
+    pub face: Option<Face>,
     /// Whether the engine may be on.
     pub is_clear: bool,
     /// What happened just before it.
@@ -98,8 +102,10 @@ impl Propagator<'_> {
         let mut integrator = Integrator::new(span[0], start, FIRST_STEP, self.accuracy);
         let mut shot = Shot { end: start, steps: Vec::new(), prices: [0.0; 2], flattest: f64::INFINITY };
         let (mut trend, mut event, mut last_rates) = (Trend::default(), None, None);
+        let mut face = face_of(formulation, throttle, span[0], &start);
         while integrator.at < span[1] {
-            let rate = |at: f64, point: &Point<f64>| field(formulation, throttle, at, point);
+            let smooth = &formulation.on(face);
+            let rate = |at: f64, point: &Point<f64>| field(smooth, throttle, at, point);
             let (from, before, is_clear) = (integrator.at, integrator.state, detector.is_clear());
             let is_watched = is_clear && law != Law::Full;
             let first = is_watched.then(|| {
@@ -141,11 +147,15 @@ impl Propagator<'_> {
             let edge = detector.first_edge([(from, &before, first_rates), (to, &integrator.state, end_rates)], &inside);
             let stop = switch.map(|at| (at, None)).into_iter().chain(edge.map(|(at, edge)| (at, Some(edge))));
             let stop = stop.min_by(|a, b| a.0.total_cmp(&b.0));
-            let span = [from, stop.map_or(to, |stop| stop.0)];
+            let end = stop.map_or(to, |stop| stop.0);
+            let turn =
+                face.and_then(|face| first_crossing(|at| self.face_margin(&face, at, &inside().state(at)), from, end));
+            let (span, stop) = ([from, turn.unwrap_or(end)], turn.map(|at| (at, None)).or(stop));
             let step = Step {
                 span,
                 start: before,
                 throttle,
+                face,
                 is_clear,
                 event: event.take(),
                 peak: peak.filter(|peak| peak.0 < span[1]),
@@ -162,6 +172,7 @@ impl Propagator<'_> {
             detector.stop_at(edge);
             trend.known = None;
             match edge {
+                None if turn.is_some() => event = Some(Event::Face(face)),
                 None => {
                     throttle = if throttle == Throttle::Full { Throttle::Off } else { Throttle::Full };
                     self.switch(throttle, at, &mut point);
@@ -174,15 +185,20 @@ impl Propagator<'_> {
                 }
                 Some(_) => {}
             }
+            face = face_of(formulation, throttle, at, &point);
             integrator.restart(at, point);
         }
         if shot.steps.is_empty() { Err(Diverged) } else { Ok(Shot { end: integrator.state, ..shot }) }
     }
 
+    fn face_margin(&self, face: &Face, at: f64, point: &Point<f64>) -> f64 {
+        self.formulation.choice(at, &part(point, 0), &primer(self.formulation, at, point)).margin(face)
+    }
+
     /// An arc whose switches have passed each other, which Newton's method must be able to cross.
     fn step_back(&self, throttle: Throttle, span: [f64; 2], start: Point<f64>) -> Shot {
         let rate = |at: f64, point: &Point<f64>| field(self.formulation, throttle, at, point);
-        let step = Step { span, start, throttle, is_clear: true, event: None, peak: None };
+        let step = Step { span, start, throttle, face: None, is_clear: true, event: None, peak: None };
         let end = quick_step(&rate, span[0], &start, span[1] - span[0]);
         Shot { end, steps: vec![step], prices: [0.0; 2], flattest: f64::INFINITY }
     }

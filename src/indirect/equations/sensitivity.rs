@@ -4,7 +4,7 @@
 //! place of the new. Whatever jumps at the event itself is differentiated there.
 
 use super::events::{Edge, jump, shadow_surface};
-use super::hamiltonian::{COSTATES, Point, field, switching};
+use super::hamiltonian::{COSTATES, Point, field, primer, switching};
 use super::propagate::{Event, Propagator, Shot, Step};
 use super::throttle::Throttle;
 use crate::numerics::dual::Jet;
@@ -86,7 +86,8 @@ fn carry<T: Real>(propagator: &Propagator, shot: &Shot, substeps: usize, seed: i
             carried.cross(propagator, event, before, step);
         }
         restore(&mut carried.point, 0..DATES);
-        let rate = |at, point: &Point<_>| field(propagator.formulation, step.throttle, at, point);
+        let smooth = &propagator.formulation.on(step.face);
+        let rate = |at, point: &Point<_>| field(smooth, step.throttle, at, point);
         let size = (step.span[1] - step.span[0]) / substeps as f64;
         for substep in 0..substeps {
             carried.point = quick_step(&rate, step.span[0] + size * substep as f64, &carried.point, size);
@@ -109,12 +110,22 @@ impl<T: Real> Carried<T> {
         {
             return;
         }
-        let (old, new) = (field(formulation, before, at, &here), field(formulation, step.throttle, at, &step.start));
+        let left = formulation.on(if let Event::Face(face) = event { face } else { None });
+        let (old, new) =
+            (field(&left, before, at, &here), field(&formulation.on(step.face), step.throttle, at, &step.start));
         let (fixed, pace) = (T::constant(at), formulation.independent.swap(1.0, &part(&old, 0)).0);
         let shadow = matches!(event, Event::Edge(Edge::Shadow, _)).then(|| shadow_surface(formulation, at, &here));
         let shadow = shadow.flatten().map(|surface| surface.expansion(formulation, at, &here));
         let (level, rate) = match (event, &shadow) {
             (_, Some(shadow)) => (shadow.at(formulation, fixed, &self.point).level, shadow.centre.rate * pace),
+            (Event::Face(face), _) => {
+                let numbers: [f64; 15] = std::array::from_fn(|i| step.start.get(i).copied().unwrap_or(at));
+                let place = |own: &[f64; 15]| (own[14], part(own, 0), primer(formulation, own[14], &part(own, 0)));
+                let Some(slopes) = formulation.jump_slopes([face, step.face], &numbers, place) else { return };
+                (0..14).fold((T::constant(0.0), slopes[14]), |sum, i| {
+                    (sum.0 + self.point[i] * slopes[i], sum.1 + old[i] * slopes[i])
+                })
+            }
             (Event::Edge(Edge::Coast(edge), _), _) => {
                 let time = formulation.independent.swap(fixed, &part(&self.point, 0)).0;
                 (edge.side.map_or(time, |side| time - self.dates[side]), pace)
