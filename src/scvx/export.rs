@@ -63,7 +63,7 @@ pub fn points(formulation: &Formulation, iterate: &Iterate, costates: &[State]) 
 }
 
 /// The objective for each unit of the subproblem's cost, and what it spends for each unit of mass besides.
-fn costate_units(objective: Objective, scaling: &Scaling, final_mass: f64) -> (f64, f64) {
+pub fn costate_units(objective: Objective, scaling: &Scaling, final_mass: f64) -> (f64, f64) {
     match objective {
         Objective::MinFuel => (-final_mass / scaling.per_log_mass, 1.0),
         Objective::MinTime | Objective::Formula => (scaling.cost_unit, 0.0),

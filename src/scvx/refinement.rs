@@ -41,6 +41,8 @@ pub struct Finished {
     pub proven: Proven,
     pub correction: Option<Correction>,
     pub gap: f64,
+    /// As [`Scvx::prices`] gives them.
+    pub prices: Vec<f64>,
 }
 
 /// Whether the direction has bounds, which only that form keeps between the nodes.

@@ -51,7 +51,12 @@ impl Scvx<'_> {
         };
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
         let loss = self.loss();
-        Ok(Finished { proven, correction, gap: (gain_left + loss.steering + loss.throttle) / cost })
+        Ok(Finished {
+            proven,
+            correction,
+            prices: self.prices(),
+            gap: (gain_left + loss.steering + loss.throttle) / cost,
+        })
     }
 
     fn restore_feasibility(&mut self, accuracy: f64) -> Result<Proven, String> {

@@ -27,6 +27,9 @@ const LEAST_SEGMENT: f64 = 0.02;
 /// No price of virtual control is taken over above this.
 const MAX_PENALTY: f64 = 1e4;
 
+/// A scaled multiplier above this is not the rounding of a rough subproblem.
+pub const BINDING: f64 = 3e-3;
+
 /// A run can be stopped, looked at, and taken further.
 pub struct Scvx<'a> {
     pub(super) algorithm: Algorithm,
@@ -167,6 +170,28 @@ impl<'a> Scvx<'a> {
             throttle(&pair[0]).midpoint(throttle(&pair[1])) * (pair[1].time(formulation) - pair[0].time(formulation))
         };
         model.iterate.nodes.windows(2).map(burning).sum::<f64>() / model.iterate.duration(formulation)
+    }
+
+    /// What the canonical propellant, time or goal's cost gains for a unit of slack in each of the user's relations. Those
+    /// of the pointing bounds are as old as the adjoints.
+    pub fn prices(&self) -> Vec<f64> {
+        let (last, legs) = (self.transcription.last_leg(), &self.transcription.legs);
+        let (mission, final_mass) = (last.formulation.mission, last.iterate().last().state[LOG_MASS].exp());
+        let unit = export::costate_units(mission.objective, &last.scaling, final_mass).0;
+        let price = |index: usize| {
+            legs.iter().flat_map(|leg| [&leg.prices, &leg.adjoint.prices]).filter_map(|own| own.get(index)).sum::<f64>()
+        };
+        (0..mission.relations.len()).map(|index| unit * price(index)).collect()
+    }
+
+    /// Whether a relation that the shooter does not know has a price.
+    pub fn is_constrained(&self) -> bool {
+        self.transcription.legs.iter().any(|leg| {
+            leg.prices
+                .iter()
+                .take(leg.formulation.mission.relations.len())
+                .any(|&price| price * leg.scaling.delta_v > BINDING)
+        })
     }
 
     /// The leg that needs most virtual control.

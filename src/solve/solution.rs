@@ -5,7 +5,9 @@ use super::attempt::Attempt;
 use super::settings::Method;
 use crate::error::Error;
 use crate::indirect::extremal::{Extremal, IndirectReport};
+use crate::mission::Objective;
 use crate::problem::Problem;
+use crate::scvx::Finished;
 use crate::scvx::record::ScvxReport;
 use crate::shape::ShapeReport;
 use crate::trajectory::control::Trajectory;
@@ -197,14 +199,17 @@ impl Solution {
     }
 
     /// SCvx's own trajectory. Only the default method calls it optimal.
-    pub(crate) fn by_duals(problem: &Problem, method: Method, proven: Proven, gap: f64) -> Self {
+    pub(crate) fn by_duals(problem: &Problem, method: Method, finished: Finished) -> Self {
+        let Finished { proven, correction, gap, prices } = finished;
         let doubt = match method {
             Method::Auto if gap < OPTIMAL_GAP => None,
             Method::Auto => Some(format!("SCvx's optimality gap is {gap:.1e}, above {OPTIMAL_GAP:.0e}")),
             _ => Some("the method `scvx` gives its optimality gap, and no verdict on it".into()),
         };
         let optimality = gap.is_finite().then_some(Optimality { by: Witness::Duals, gap });
-        Self { optimality, ..Self::found(problem, method, proven, doubt) }
+        let mut solution = Self { optimality, ..Self::found(problem, method, proven, doubt) };
+        solution.notes.extend(correction.map(|correction| correction.to_string()));
+        solution.priced(&prices)
     }
 
     /// The shooter's trajectory, which is optimal unless its extremal has a flaw.
@@ -212,6 +217,27 @@ impl Solution {
         let flaw = extremal.flaw();
         let optimality = flaw.is_none().then(|| Optimality { by: Witness::Shooter, gap: extremal.gap() });
         Self { optimality, indirect: Some(extremal.report.clone()), ..Self::found(problem, method, proven, flaw) }
+            .priced(&extremal.prices)
+    }
+
+    /// With the price of each constraint, from what the canonical objective gains for a unit of slack in each relation.
+    fn priced(mut self, gains: &[f64]) -> Self {
+        let (mission, Some(flight)) = (&self.problem.mission, &mut self.flight) else { return self };
+        let unit = match mission.goal.as_ref().zip(flight.objective_value) {
+            Some((goal, value)) => goal.gain.slope(value),
+            None if mission.objective == Objective::MinTime => mission.units.days(1.0),
+            None => mission.units.mass_kg,
+        };
+        for (index, report) in flight.constraints.iter_mut().enumerate() {
+            let own = mission
+                .relations
+                .iter()
+                .zip(gains)
+                .filter(|own| own.0.statement == index && !report.active_days.is_empty());
+            report.price = Some(own.fold(0.0, |price, (relation, gain)| price - unit * gain * relation.slack_rate))
+                .filter(|price| price.is_finite());
+        }
+        self
     }
 
     /// Flies the trajectory and keeps its states, or fails if none was found.

@@ -3,7 +3,7 @@
 use super::shoot::shoot;
 use crate::indirect::Effort;
 use crate::mission::model::Route;
-use crate::scvx::{Finished, Goal, Outcome, PENALTY_GROWTH, Scvx};
+use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx};
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 use crate::solve::objective::{objective_of, standing};
@@ -50,7 +50,8 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
     }
 
     fn shoot(&mut self) {
-        let may_shoot = self.direct.shoots && !self.is_done && !self.direct.setup.watch.is_over();
+        let may_shoot =
+            self.direct.shoots && !self.is_done && !self.run.is_constrained() && !self.direct.setup.watch.is_over();
         if let Some(shot) =
             may_shoot.then(|| shoot(self.direct, &self.run.legs_as_guesses(), self.run.objective_bound())).flatten()
         {
@@ -82,11 +83,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
             _ => MESH_LOSS,
         };
         match self.run.finish(loss) {
-            Ok(Finished { proven, correction, gap }) => {
-                let mut solution = Solution::by_duals(problem, method, proven, gap);
-                solution.notes.extend(correction.map(|correction| correction.to_string()));
-                self.keep_if_better(solution)
-            }
+            Ok(finished) => self.keep_if_better(Solution::by_duals(problem, method, finished)),
             Err(fault) if self.outcome.is_err() => {
                 self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
             }
