@@ -18,6 +18,7 @@ use crate::dynamics::short_periodic::{
 use crate::dynamics::{ANGLE, Chart, Equinoctial};
 use crate::formulation::BoundaryParameters;
 use crate::mission::Objective;
+use crate::mission::constraint::Treatment;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, part};
@@ -123,7 +124,11 @@ fn mean_thrust_term<const N: usize>(
     mean: &Mean<f64>,
     costate: &State,
 ) -> f64 {
-    averager.points::<N>(time, mean).iter().map(|(x, weight)| weight * thrust_term(problem, mean, costate, x)).sum()
+    averager
+        .points::<N>(time, mean)
+        .iter()
+        .map(|(x, weight)| weight * thrust_term(problem, time, mean, costate, x))
+        .sum()
 }
 
 /// The corrections that a solution shows. With the engine always on, the duals give the steering between the points
@@ -152,7 +157,8 @@ pub fn corrections(problem: &Transcription) -> Corrections {
             / mean_thrust_term::<POINTS>(problem, &averager, middle, &mean, &costate);
         if share.is_normal() { share } else { 1.0 }
     };
-    let is_always_on = formulation.mission.objective == Objective::MinTime;
+    let is_always_on =
+        formulation.mission.objective == Objective::MinTime && !formulation.mission.has(Treatment::Throttle);
     Corrections { short_periods, efficiencies: (0..SEGMENTS).filter(|_| is_always_on).map(efficiency).collect() }
 }
 
@@ -177,14 +183,15 @@ fn eccentric_longitude(slow: &[f64; 6]) -> f64 {
 }
 
 /// The least value of the engine's term of the Hamiltonian at a point, for each unit of thrust at the departure mass.
-fn thrust_term(problem: &Transcription, mean: &Mean<f64>, costate: &State, x: &[f64; 6]) -> f64 {
+fn thrust_term(problem: &Transcription, time: f64, mean: &Mean<f64>, costate: &State, x: &[f64; 6]) -> f64 {
     let engine = &problem.formulation.mission.engine;
     let leverage = [0, 1, 2].map(|axis| {
         let rates = slow_rates(x, &std::array::from_fn(|i| f64::from(i == axis)));
         costate.dot(&State::from(mean_rates_of(mean, &rates, 0.0)))
     });
     let thrust_bound = engine.thrust_bound(1.0, mean[LOG_MASS]) / engine.thrust_bound(1.0, 0.0);
-    thrust_bound * (-norm(&leverage) - costate[LOG_MASS] / engine.exhaust_speed).min(0.0)
+    let gain = problem.formulation.in_elements().gain(time, x, &scale(&leverage, -1.0));
+    thrust_bound * (-gain - costate[LOG_MASS] / engine.exhaust_speed).min(0.0)
 }
 
 /// The greatest thrust at the departure mass, for a row whose elements are `x`. It is zero in a forced coast.
@@ -202,7 +209,7 @@ fn short_period_costate(problem: &Transcription, row: &Row, thrust: f64) -> f64 
     let at = Situation { time: row.time, x: &x, mass: mean[LOG_MASS].exp(), frame: &formulation.frame };
     let forced =
         row.costate.dot(&State::from(mean_rates_of(&mean, &forced_rates(&formulation.mission.forces, &at), 0.0)));
-    (row.hamiltonian - forced - thrust * thrust_term(problem, &mean, &row.costate, &x)) / mean_motion(&x)
+    (row.hamiltonian - forced - thrust * thrust_term(problem, row.time, &mean, &row.costate, &x)) / mean_motion(&x)
 }
 
 /// The trough of the short-period variation that the cost has in the phase of an end, to first order: how far on it

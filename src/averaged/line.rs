@@ -41,7 +41,7 @@ pub fn first_iterate(formulation: &Formulation, duration: f64) -> (Iterate, f64)
         let drifted = with_true_longitude(&slow_of(&precessed(&line[DEPARTURE], drifts[SEGMENTS])));
         let state = formulation.frame.state_to_parent(&Equinoctial::to_cartesian(&drifted));
         let leaving = boundary.parameters[mission.parameters_of(DEPARTURE)].to_vec();
-        let parameters = [dates, leaving, mission.ends[ARRIVAL].resting_parameters(&state, times[ARRIVAL])].concat();
+        let parameters = [dates, leaving, mission.aimed_from(&state, times[ARRIVAL])].concat();
         boundary = formulation.place(parameters, boundary.longitudes);
     }
     let times = mission.schedule.times(&boundary.parameters);

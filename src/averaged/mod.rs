@@ -8,6 +8,7 @@
 mod corrections;
 mod guess;
 mod iterate;
+mod limits;
 mod line;
 mod model;
 mod rates;

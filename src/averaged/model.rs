@@ -1,7 +1,9 @@
 //! An averaged iterate together with its linearization.
 
 use super::iterate::{Iterate, SEGMENTS, State};
+use super::limits::{Limit, goal, limits};
 use super::rates::{Averager, LOG_MASS, POINTS};
+use crate::dynamics::steering::Cone;
 use crate::formulation::Formulation;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::dual::Jet;
@@ -26,6 +28,8 @@ pub struct Segment {
     pub defect: State,
     /// The greatest control halfway, and its derivative by the logarithm of the mass.
     pub thrust_bound: [f64; 2],
+    /// The pointing bounds at each point, halfway.
+    pub cones: [Vec<Cone<f64>>; POINTS],
 }
 
 /// The derivatives of one end by one parameter.
@@ -39,6 +43,8 @@ pub struct EndSlope {
 pub struct Model {
     pub iterate: Iterate,
     pub segments: Vec<Segment>,
+    pub limits: Vec<Limit>,
+    pub goal: Option<Limit>,
     /// For each parameter, at the departure and at the arrival.
     pub ends: Vec<[EndSlope; 2]>,
 }
@@ -53,7 +59,12 @@ impl Model {
         let segments: Vec<_> = (0..SEGMENTS).map(|index| segment(formulation, &iterate, index)).collect();
         let slopes = |index| [DEPARTURE, ARRIVAL].map(|side| end_slope(formulation, &iterate, side, index));
         let ends = (0..iterate.boundary.parameters.len()).map(slopes).collect();
-        segments.iter().all(|segment| segment.defect.sum().is_finite()).then_some(Self { iterate, segments, ends })
+        let (limits, goal) = (limits(formulation, &iterate), goal(formulation, &iterate));
+        let mut numbers = segments
+            .iter()
+            .map(|segment| segment.defect.sum())
+            .chain(limits.iter().chain(&goal).map(|limit| limit.excess));
+        numbers.all(f64::is_finite).then_some(Self { iterate, segments, limits, goal, ends })
     }
 
     /// The miss at arrival that the defects of `other` add up to, by this model's transition matrices.
@@ -87,7 +98,8 @@ fn segment(formulation: &Formulation, iterate: &Iterate, index: usize) -> Segmen
     // A control acts halfway in the mean, and what it does there is carried over half the segment.
     let ((averager, time, span), middle) = (segment_averager(formulation, iterate, times, index), values(&middle));
     let carry = (transition + SMatrix::identity()) * (0.5 * span);
-    let inputs = averager.points::<POINTS>(time + 0.5 * span, &middle).map(|point| {
+    let points = averager.points::<POINTS>(time + 0.5 * span, &middle);
+    let inputs = points.map(|point| {
         let unit = |axis: usize| averager.pushed(&middle, &point, &std::array::from_fn(|i| f64::from(i == axis)));
         carry * SMatrix::<f64, 7, 4>::from([0, 1, 2, 3].map(unit))
     });
@@ -106,6 +118,7 @@ fn segment(formulation: &Formulation, iterate: &Iterate, index: usize) -> Segmen
         by_times: [DEPARTURE, ARRIVAL].map(by_time),
         defect: State::from(values(&end)) - iterate.nodes[index + 1],
         thrust_bound: [thrust_bound.value, thrust_bound.slope[0]],
+        cones: points.map(|(x, _)| formulation.in_elements().cones(time + 0.5 * span, &x)),
     }
 }
 

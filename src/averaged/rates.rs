@@ -36,7 +36,7 @@ pub fn mean_rates_of<T: Real>(mean: &Mean<T>, slow: &[T; 6], log_mass: T) -> Mea
 
 /// The equinoctial elements at an eccentric longitude of an orbit, and the radius there over the semi-major axis,
 /// which is the time spent there against the mean.
-fn on_orbit<T: Real>(slow: &[T; 6], eccentric: f64) -> ([T; 6], T) {
+pub fn on_orbit<T: Real>(slow: &[T; 6], eccentric: f64) -> ([T; 6], T) {
     let ([p, f, g, h, k, _], (sin, cos)) = (*slow, eccentric.sin_cos());
     let lag = (f * sin - g * cos) / (roundness(slow) + 1.0);
     ([p, f, g, h, k, (-g - f * lag + sin).atan2(-f + g * lag + cos)], -f * cos - g * sin + 1.0)

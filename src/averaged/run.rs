@@ -12,7 +12,7 @@ use crate::dynamics::short_periodic::with_true_longitude;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::scvx::algorithm::{Algorithm, Goal, Steps};
+use crate::scvx::algorithm::{Algorithm, BINDING, Goal, Steps};
 use crate::scvx::region::trust_region::Proximal;
 use crate::trajectory::initial_guess::InitialGuess;
 use crate::watch::{Estimate, Part, Watch};
@@ -55,7 +55,7 @@ impl<'a> Averaged<'a> {
         };
         let scaling = Scaling { delta_v, states, per_log_mass: -fuel / states[LOG_MASS], per_time };
         let (model, costates) = (Model::new(formulation, iterate)?, vec![State::zeros(); SEGMENTS + 1]);
-        Self::converge(Transcription { formulation: *formulation, watch, scaling, model, costates })
+        Self::converge(Transcription { formulation: *formulation, watch, scaling, model, costates, price: 0.0 })
     }
 
     fn converge(mut problem: Transcription<'a>) -> Option<Self> {
@@ -131,14 +131,18 @@ impl<'a> Averaged<'a> {
         [0, SEGMENTS].map(|node| with_true_longitude(&slow_of(&self.iterate().nodes[node].into()))[ANGLE])
     }
 
-    /// The canonical delta-v or flight time, with the price of any virtual control.
+    /// The canonical delta-v, flight time or goal's cost, with the price of any virtual control.
     pub fn objective(&self) -> f64 {
-        let scaling = &self.problem.scaling;
-        if scaling.per_time > 0.0 {
-            self.iterate().duration(&self.problem.formulation)
-        } else {
-            self.merit * scaling.delta_v
+        match self.problem.formulation.mission.objective {
+            Objective::MinFuel => self.merit * self.problem.scaling.delta_v,
+            Objective::MinTime => self.iterate().duration(&self.problem.formulation),
+            Objective::Formula => self.merit,
         }
+    }
+
+    /// Whether a relation that the shooter does not know has a price.
+    pub fn is_constrained(&self) -> bool {
+        self.problem.price > BINDING
     }
 
     pub fn revolutions(&self) -> f64 {

@@ -4,6 +4,7 @@
 //! the flight time, which is why the minimum time converges as fast as the minimum fuel.
 
 use super::iterate::{Phasing, SEGMENTS, State, Step};
+use super::limits::{CONTROL, Limit, PARAMETERS};
 use super::model::Model;
 use super::rates::{LOG_MASS, POINTS, SIZE};
 use crate::dynamics::ANGLE;
@@ -12,6 +13,8 @@ use crate::mission::Objective;
 use crate::mission::bounds::Bounds;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::cone_program::{ConeProgram, Row, Unsolved};
+use crate::numerics::real::part;
+use crate::numerics::vector::dot;
 
 /// The price of virtual control and of a broken limit. Scaled multipliers are of order one, or some tens near the
 /// minimum time.
@@ -42,6 +45,8 @@ pub struct Proposal {
     pub left: State,
     /// What the limits are still broken by.
     pub violation: f64,
+    /// The sum of the multipliers of the user's relations.
+    pub price: f64,
     /// The derivative of the optimal cost by the state at each node.
     pub costates: Vec<State>,
 }
@@ -57,8 +62,12 @@ pub struct Subproblem<'a> {
     parameters: usize,
     virtual_control: usize,
     slack: usize,
+    /// The change of the goal's cost.
+    goal: Option<usize>,
     dynamics: Vec<[Row; 7]>,
     bounds: Vec<Row>,
+    /// Those of the user's relations.
+    limits: Vec<Row>,
 }
 
 impl<'a> Subproblem<'a> {
@@ -73,7 +82,8 @@ impl<'a> Subproblem<'a> {
         let mut program = ConeProgram::default();
         let [controls, states, parameters, virtual_control, slack] =
             [4 * POINTS * SEGMENTS, 7 * (SEGMENTS + 1), model.ends.len(), 12, 1].map(|count| program.variables(count));
-        let (dynamics, bounds) = (Vec::new(), Vec::new());
+        let (goal, dynamics, bounds, limits) =
+            (model.goal.as_ref().map(|_| program.variables(1)), Vec::new(), Vec::new(), Vec::new());
         let mut subproblem = Self {
             formulation,
             model,
@@ -84,14 +94,17 @@ impl<'a> Subproblem<'a> {
             parameters,
             virtual_control,
             slack,
+            goal,
             dynamics,
             bounds,
+            limits,
         };
         subproblem.add_cost();
         subproblem.add_ends();
         subproblem.add_dynamics();
         subproblem.add_thrust();
         subproblem.add_limits();
+        subproblem.add_formulas();
         subproblem.add_parameter_ranges();
         subproblem.add_step_penalty(weight, costates);
         subproblem
@@ -115,7 +128,8 @@ impl<'a> Subproblem<'a> {
 
     fn cost_terms(&self) -> Vec<(usize, f64)> {
         let fuel = (self.state(SEGMENTS, LOG_MASS), self.scaling.per_log_mass * self.scaling.states[LOG_MASS]);
-        [self.lengthening(self.scaling.per_time), vec![fuel]].concat()
+        [self.lengthening(self.scaling.per_time), vec![fuel], Vec::from_iter(self.goal.map(|change| (change, 1.0)))]
+            .concat()
     }
 
     fn add_cost(&mut self) {
@@ -167,7 +181,9 @@ impl<'a> Subproblem<'a> {
             let mass = (self.state(index, LOG_MASS), -slope * self.scaling.states[LOG_MASS]);
             let terms = [self.lengthening(-thrust_bound / duration), vec![mass, (bound, 1.0)]].concat();
             self.bounds.push(self.program.equal(terms, thrust_bound));
-            for control in (0..POINTS).map(|point| self.controls + 4 * (POINTS * index + point)) {
+            for (point, cones) in segment.cones.iter().enumerate() {
+                let control = self.control(index, point);
+                cones.iter().for_each(|cone| cone.constrain(&mut self.program, control));
                 self.program.cone([SIZE, 0, 1, 2].map(|i| ([(control + i, 1.0)], 0.0)));
                 self.program.at_most([(control + SIZE, 1.0), (bound, -1.0)], 0.0);
             }
@@ -190,10 +206,40 @@ impl<'a> Subproblem<'a> {
             }
         }
         // The minimum fuel is sought anyway in the other case, and is then compared with the dry mass.
-        if mission.objective == Objective::MinTime && mission.dry_mass > 0.0 {
+        if mission.objective != Objective::MinFuel && mission.dry_mass > 0.0 {
             let spare = (nodes[SEGMENTS][LOG_MASS] - mission.dry_mass.ln()) / units[LOG_MASS];
             self.program.at_most([(self.state(SEGMENTS, LOG_MASS), -1.0), (self.slack, -1.0)], spare);
         }
+    }
+
+    /// The user's relations share the slack, and the goal is held by the variable of its change.
+    fn add_formulas(&mut self) {
+        for limit in &self.model.limits {
+            let sums = self.sums(limit, self.scaling.delta_v.recip());
+            self.limits.push(self.program.bound_by(self.slack, sums));
+        }
+        if let Some((goal, change)) = self.model.goal.as_ref().zip(self.goal) {
+            let mut sums = self.sums(goal, 1.0);
+            sums[0].1 -= goal.excess;
+            self.program.bound_by(change, sums);
+        }
+    }
+
+    /// The terms of a limit times a factor, each as variables and a constant.
+    fn sums(&self, limit: &Limit, factor: f64) -> Vec<(Vec<(usize, f64)>, f64)> {
+        let sum = |(value, slopes): &(f64, Vec<f64>)| {
+            let states = (0..CONTROL).map(|row| (self.state(limit.node, row), slopes[row] * self.scaling.states[row]));
+            let (mut terms, mut value) =
+                (Vec::from_iter(states.chain((self.parameters..).zip(slopes[PARAMETERS..].iter().copied()))), *value);
+            if let Some(point) = limit.point {
+                let held = dot(&part(slopes, CONTROL), &part(&self.model.iterate.controls[limit.node][point], 0));
+                terms.extend((self.control(limit.node, point)..).zip(slopes[CONTROL..PARAMETERS].iter().copied()));
+                terms.extend(self.lengthening(-held / self.model.iterate.duration(self.formulation)));
+                value -= held;
+            }
+            (terms.into_iter().map(|(variable, slope)| (variable, slope * factor)).collect(), value * factor)
+        };
+        limit.terms.iter().map(sum).collect()
     }
 
     fn add_parameter_ranges(&mut self) {
@@ -261,6 +307,7 @@ impl<'a> Subproblem<'a> {
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum(),
             left: State::from_fn(|row, _| left(row) * units[row]),
             violation: x[self.slack].max(0.0),
+            price: -self.limits.iter().map(|&row| answer.sensitivity(row)).sum::<f64>(),
             costates,
         })
     }

@@ -9,7 +9,7 @@ use super::rates::LOG_MASS;
 use super::subproblem::{Proposal, Scaling, Subproblem};
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::Unsolved;
-use crate::scvx::algorithm::{Convexifiable, Judgement, Prediction};
+use crate::scvx::algorithm::{Convexifiable, Judgement, LIMIT_MARKUP, Prediction};
 use crate::scvx::region::trust_region::{Region, Trial};
 use crate::watch::Watch;
 use std::f64::consts::TAU;
@@ -24,6 +24,7 @@ pub struct Transcription<'a> {
     pub model: Model,
     /// From the last subproblem.
     pub costates: Vec<State>,
+    pub price: f64,
 }
 
 impl Transcription<'_> {
@@ -31,10 +32,14 @@ impl Transcription<'_> {
         let iterate = &model.iterate;
         self.scaling.per_log_mass * iterate.nodes[SEGMENTS][LOG_MASS]
             + self.scaling.per_time * iterate.duration(&self.formulation)
+            + model.goal.as_ref().map_or(0.0, |goal| goal.excess)
     }
 
     fn promised(&self, proposal: &Proposal) -> f64 {
-        self.cost(&self.model) + proposal.cost_change + proposal.costates[SEGMENTS].dot(&proposal.left)
+        self.cost(&self.model)
+            + proposal.cost_change
+            + proposal.costates[SEGMENTS].dot(&proposal.left)
+            + LIMIT_MARKUP * proposal.price * proposal.violation
     }
 
     /// The merit of a model: its part that a step removes linearly, and its part that is a square.
@@ -48,7 +53,11 @@ impl Transcription<'_> {
             .sum();
         let size = proposal.costates[SEGMENTS].component_mul(units).amax().max(1.0);
         let surprise = (self.model.miss(model) - proposal.left).component_div(units);
-        (self.cost(model) + price, size * surprise.rows(0, rows).norm_squared())
+        let violation = model.limits.iter().map(|limit| limit.excess).fold(0.0, f64::max) / self.scaling.delta_v;
+        (
+            self.cost(model) + price + LIMIT_MARKUP * proposal.price * violation,
+            size * surprise.rows(0, rows).norm_squared(),
+        )
     }
 }
 
@@ -79,7 +88,7 @@ impl Convexifiable for Transcription<'_> {
     }
 
     fn accept(&mut self, proposal: Proposal, kept: Option<Model>, _: &Judgement) {
-        self.costates = proposal.costates;
+        (self.costates, self.price) = (proposal.costates, proposal.price);
         if let Some(model) = kept {
             self.model = model;
         }

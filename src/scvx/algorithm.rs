@@ -25,6 +25,11 @@ pub const FAILURE_COST: usize = 5;
 /// A step that is predicted to lose, as the solver's rounding allows, may lose this many times as much.
 const NOISE_MARGIN: f64 = 1.5;
 
+/// The Lagrangian merit prices a broken limit at this many times its multiplier, which makes the penalty exact.
+pub const LIMIT_MARKUP: f64 = 1.5;
+/// A scaled multiplier above this is not the rounding of a rough subproblem.
+pub const BINDING: f64 = 3e-3;
+
 /// A problem with a reference trajectory, about which it can be convexified.
 pub trait Convexifiable {
     /// The solution of a subproblem.

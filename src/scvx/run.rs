@@ -1,6 +1,6 @@
 //! SCvx at work on one candidate: the loop, the transcription that it improves, and what the two can tell.
 
-use super::algorithm::{Algorithm, Goal, Outcome, Steps, VALLEY_WEIGHT};
+use super::algorithm::{Algorithm, BINDING, Goal, Outcome, Steps, VALLEY_WEIGHT};
 use super::export;
 use super::leg::Leg;
 use super::mesh::bang_bang::from_hold;
@@ -26,9 +26,6 @@ pub const MAX_FIRST_WEIGHT: f64 = 3.0;
 const LEAST_SEGMENT: f64 = 0.02;
 /// No price of virtual control is taken over above this.
 const MAX_PENALTY: f64 = 1e4;
-
-/// A scaled multiplier above this is not the rounding of a rough subproblem.
-pub const BINDING: f64 = 3e-3;
 
 /// A run can be stopped, looked at, and taken further.
 pub struct Scvx<'a> {

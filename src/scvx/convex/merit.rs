@@ -3,7 +3,7 @@
 use super::penalty::{Penalty, scaled};
 use super::subproblem::Proposal;
 use crate::formulation::Formulation;
-use crate::scvx::algorithm::Prediction;
+use crate::scvx::algorithm::{LIMIT_MARKUP, Prediction};
 use crate::scvx::mesh::iterate::{LOG_MASS, State};
 use crate::scvx::mesh::limits::violation;
 use crate::scvx::mesh::model::Model;
@@ -11,8 +11,6 @@ use crate::scvx::mesh::scaling::Scaling;
 use crate::scvx::region::trust_region::Trial;
 use nalgebra::Vector6;
 
-/// The Lagrangian merit prices a broken limit at this many times its multiplier, which makes the penalty exact.
-const LIMIT_MARKUP: f64 = 1.5;
 /// In bang-bang form the multipliers are good, and the square only guards against a step that leaves the model
 /// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect.
 const BANG_BANG_SQUARE: f64 = 1e-3;

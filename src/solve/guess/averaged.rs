@@ -5,6 +5,7 @@ use crate::astro::frame::unwrap_near;
 use crate::averaged::Averaged;
 use crate::formulation::BoundaryParameters;
 use crate::indirect::Effort;
+use crate::mission::constraint::Treatment;
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
@@ -36,13 +37,14 @@ impl Source for AveragedDuals {
         "averaged problem"
     }
 
-    fn applies(&self, _: &Problem, context: &Context) -> bool {
+    fn applies(&self, problem: &Problem, context: &Context) -> bool {
         let is_good = |averaged: &Averaged| {
             averaged.is_feasible
                 && averaged.revolutions() >= MANY_REVOLUTIONS
                 && averaged.thrust_to_gravity() < MAX_THRUST_TO_GRAVITY
         };
-        context.averaged.is_some_and(is_good)
+        // Its runs are in bang-bang form, which has no part throttle.
+        context.averaged.is_some_and(is_good) && !problem.mission.has(Treatment::Throttle)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
@@ -129,7 +131,10 @@ impl<'a> Search<'a> {
         let stated = Some(mission.as_stated(mission.in_user_units(estimate)));
         self.candidates.push(Candidate { revolutions: boundary.revolutions(), estimate: stated });
         let mut guess = count.as_guess(&boundary);
-        match self.direct.shoots.then(|| shoot(&self.direct, std::slice::from_ref(&guess), f64::INFINITY)).flatten() {
+        match (self.direct.shoots && !count.is_constrained())
+            .then(|| shoot(&self.direct, std::slice::from_ref(&guess), f64::INFINITY))
+            .flatten()
+        {
             Some(Shot { solution, is_final: true, objective, count_slope: slope, path }) => {
                 return Some(Tried {
                     answer: Answer::Shot(Box::new(solution)),
