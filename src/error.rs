@@ -118,8 +118,8 @@ pub(crate) fn roughly(size: f64) -> String {
     }
 }
 
-/// A measured size to four digits, for a message.
-pub(crate) fn figure(size: f64) -> String {
-    let rounded: f64 = format!("{size:.3e}").parse().unwrap_or(size);
+/// A size to so many digits, for a message.
+pub(crate) fn to_digits(size: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{size:.*e}", digits - 1).parse().unwrap_or(size);
     if (1e-4..1e9).contains(&rounded.abs()) || rounded == 0.0 { rounded.to_string() } else { format!("{rounded:e}") }
 }

@@ -20,9 +20,11 @@ mod setup;
 pub mod start;
 #[cfg(test)]
 mod tests;
+mod tightening;
 mod transcription;
 
 pub use algorithm::{Goal, Outcome};
 pub use refinement::{Finished, PENALTY_GROWTH};
 pub use run::Scvx;
 pub use setup::Setup;
+pub use tightening::Shortfall;

@@ -8,13 +8,18 @@ use super::solution::OUT_OF_REACH;
 use super::solution::{Solution, Status};
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::planets::CLOSE;
+use crate::dynamics::Cartesian;
+use crate::dynamics::forces::{AnyForce, Situation};
+use crate::error::to_digits;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
 use crate::mission::track::Track;
+use crate::mission::{ANY_ORBIT, Mission};
 use crate::numerics::real::part;
 use crate::numerics::vector::{angle_between, norm, split, sub};
 use crate::problem::Problem;
-use crate::trajectory::flight::{fly, start_of};
+use crate::trajectory::flight::{Step, fly, start_of};
 use crate::trajectory::stops::stopovers;
+use crate::trajectory::verdict::judge;
 use crate::watch::Watch;
 use std::time::Duration;
 
@@ -108,8 +113,32 @@ pub fn explain(solution: &mut Solution, settings: &Settings, spent: Duration) {
         sources if sources.is_empty() => "the averaged problem has no solution".to_owned(),
         sources => format!("the initial guesses tried were: {}", sources.join(", ")),
     };
-    let known = longest.and_then(|_| minimum_time(problem, &settings)).unwrap_or(tried);
+    let known = without_formulas(problem, &settings)
+        .or_else(|| longest.and_then(|_| minimum_time(problem, &settings)))
+        .unwrap_or(tried);
     solution.reason = Some(format!("no transfer found{within}{count}; {known}"));
+}
+
+/// What the user's constraints and forces make of the transfer that is found without them, if anything is wrong there.
+fn without_formulas(problem: &Problem, settings: &Settings) -> Option<String> {
+    let (mut plain, mut checked) = (problem.clone(), problem.mission.clone());
+    let forces = Vec::from_iter(checked.forces.0.extract_if(.., |force| matches!(force, AnyForce::Stated(_))));
+    if forces.is_empty() && checked.statements.is_empty() || settings.method == Method::Averaged {
+        return None;
+    }
+    plain.mission = Mission { statements: Vec::new(), relations: Vec::new(), pointing: Vec::new(), ..checked.clone() };
+    let trajectory = driver::solve(&plain, settings, &settings.watch(), None).trajectory?;
+    let (mut faults, delay) = (judge(&checked, &trajectory).faults, trajectory.delay_s / checked.units.time_s);
+    for (force, number) in forces.iter().zip(1..) {
+        let mut first = None;
+        let _ = fly(&checked, &trajectory, |&Step { after: (time, ref flown), .. }| {
+            let at = Situation { time: delay + time, mass: flown[6], ..Situation::steady(&ANY_ORBIT) };
+            let acceleration = force.acceleration::<Cartesian, f64>(&Situation { x: &part(flown, 0), ..at });
+            first = first.or((!norm(&acceleration).is_finite()).then_some(checked.units.days(time)));
+        });
+        faults.extend(first.map(|day| format!("`forces.{number}` has no finite value on day {}", to_digits(day, 4))));
+    }
+    (!faults.is_empty()).then(|| format!("one exists without the formulas, but {}", faults.join(", and ")))
 }
 
 /// What is known of the minimum time.

@@ -3,7 +3,7 @@
 use super::control::Drive;
 use super::flight::Step;
 use super::state::{Flown, MASS};
-use crate::error::figure;
+use crate::error::to_digits;
 use crate::formula::compiled::{Inputs, Instant, NOW, STATE, THRUST, TIME, inputs, instant};
 use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Statement};
@@ -155,7 +155,8 @@ impl<'a> Margins<'a> {
     /// The first fault of each constraint.
     pub fn faults(&self) -> Vec<String> {
         let fault = |(relation, excess, inputs): (&Relation, f64, Inputs<f64>)| {
-            let (label, day) = (self.mission.statements[relation.statement].label(), figure(self.day(inputs[TIME])));
+            let (label, day) =
+                (self.mission.statements[relation.statement].label(), to_digits(self.day(inputs[TIME]), 4));
             if !excess.is_finite() {
                 return Some((relation.statement, format!("the constraint {label} has no finite value on day {day}")));
             }
@@ -174,7 +175,7 @@ impl<'a> Margins<'a> {
             (!holds).then(|| {
                 (
                     relation.statement,
-                    format!("it breaks the constraint {label} by {} on day {day}", figure(lesser - greater)),
+                    format!("it breaks the constraint {label} by {} on day {day}", to_digits(lesser - greater, 4)),
                 )
             })
         };

@@ -1,6 +1,6 @@
 //! Refuses a constraint that an end breaks, whatever is chosen of what the end leaves free.
 
-use crate::error::{Error, figure};
+use crate::error::{Error, to_digits};
 use crate::formula::compiled::{FIRST, Inputs, MASS, THRUST, TIME};
 use crate::input::file::keys::END_TABLES;
 use crate::input::file::section::Section;
@@ -58,7 +58,7 @@ fn complaint(relation: &Relation, samples: &[Inputs<f64>], clear_share: f64, end
     let spread = values.map(|own| own[0] - least).fold(0.0, f64::max);
     let at_least = if spread > ROUNDING { "at least " } else { "" };
     (least > ROUNDING.max(clear_share * spread))
-        .then(|| format!("is broken at the {end}, by {at_least}{}", figure(lesser - greater)))
+        .then(|| format!("is broken at the {end}, by {at_least}{}", to_digits(lesser - greater, 4)))
 }
 
 /// The inputs at an end, for parameters all over their ranges.

@@ -1,9 +1,11 @@
 //! One rough run on its way to a trajectory that flies: the shooter's if it converges soon, and otherwise SCvx's own.
 
 use super::shoot::shoot;
+use crate::error::to_digits;
 use crate::indirect::Effort;
+use crate::mission::Mission;
 use crate::mission::model::Route;
-use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx};
+use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Shortfall};
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 use crate::solve::objective::{objective_of, standing};
@@ -35,9 +37,12 @@ pub struct CandidateRun<'a, 'b> {
 impl<'a, 'b> CandidateRun<'a, 'b> {
     /// Makes the run feasible, and shoots from its duals as they are.
     pub fn new(direct: &'b Direct<'b>, run: &'b mut Scvx<'a>) -> Self {
-        let is_done = !make_feasible(direct, run);
+        let mission = &direct.problem.mission;
+        let shortfall = (!make_feasible(direct, run) && !mission.relations.is_empty()).then(|| run.tighten()).flatten();
+        let is_done = !run.is_feasible();
         let reason = match &direct.problem.legs {
             _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
+            _ if let Some(shortfall) = shortfall.filter(|own| !own.relations.is_empty()) => unmet(mission, &shortfall),
             Some(legs) => format!(
                 "no tour found: SCvx could not join the ends of the best one tried, least of all on {}",
                 legs.tour.leg_name(run.hardest_leg())
@@ -133,4 +138,17 @@ fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
         }
     }
     run.is_feasible()
+}
+
+/// Names the constraints that kept a run from its ends.
+fn unmet(mission: &Mission, Shortfall { slack, relations }: &Shortfall) -> String {
+    let mut relations = Vec::from_iter(relations.iter().map(|&index| &mission.relations[index]));
+    relations.dedup_by_key(|relation| relation.statement);
+    let each = relations.iter().map(|own| {
+        format!("{} by about {}", mission.statements[own.statement].label(), to_digits(slack * own.scale, 2))
+    });
+    format!(
+        "no transfer found that keeps the constraints; the nearest that SCvx came, unflown, breaks {}",
+        Vec::from_iter(each).join(", and ")
+    )
 }
