@@ -56,6 +56,11 @@ impl Coordinates {
         !matches!(self, Self::Cartesian | Self::Rotating | Self::Heading)
     }
 
+    /// Whether its control axes are the radial, transverse and normal ones.
+    pub fn has_orbit_axes(self) -> bool {
+        matches!(self, Self::Equinoctial | Self::HE)
+    }
+
     pub fn cartesian_of<T: Real>(self, x: &[T; 6]) -> [T; 6] {
         with_chart!(self, C => C::to_cartesian(x))
     }

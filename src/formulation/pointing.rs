@@ -20,7 +20,24 @@ impl Formulation<'_> {
         Self { face, ..*self }
     }
 
-    fn cone<T: Real>(&self, index: usize, at: T, state: &[T; 6], slack: T) -> Cone<T> {
+    /// Whether no cone moves in the control axes.
+    pub fn has_fixed_cones(&self) -> bool {
+        (0..self.mission.pointing.len()).all(|index| self.fixed_cone(index).is_some())
+    }
+
+    fn fixed_cone(&self, index: usize) -> Option<Cone<f64>> {
+        self.mission.pointing[index].local.filter(|_| self.slack == 0.0 && self.coordinates.has_orbit_axes())
+    }
+
+    fn cone<T: Real>(&self, index: usize, at: T, state: &[T; 6]) -> Cone<T> {
+        let Some(Cone { axis, half_angle, is_line, .. }) = self.fixed_cone(index) else {
+            return self.loosened_cone(index, at, state, T::constant(self.slack));
+        };
+        let term = self.mission.pointing[index].term(self.independent.swap(at, state).0.value());
+        Cone { axis: constants(&axis), half_angle: T::constant(half_angle), is_line, term }
+    }
+
+    fn loosened_cone<T: Real>(&self, index: usize, at: T, state: &[T; 6], slack: T) -> Cone<T> {
         let (time, state) = self.cartesian(at, state);
         let cone = self.mission.pointing[index]
             .cone(&instant(time, &self.frame.state_to_parent(&state), T::constant(1.0)), slack);
@@ -34,7 +51,7 @@ impl Formulation<'_> {
     }
 
     pub fn cones(&self, at: f64, state: &[f64; 6]) -> Vec<Cone<f64>> {
-        (0..self.mission.pointing.len()).map(|index| self.cone(index, at, state, self.slack)).collect()
+        (0..self.mission.pointing.len()).map(|index| self.cone(index, at, state)).collect()
     }
 
     pub fn choice(&self, at: f64, state: &[f64; 6], vector: &[f64; 3]) -> Choice {
@@ -50,7 +67,7 @@ impl Formulation<'_> {
     #[inline(never)]
     pub fn steered<T: Real>(&self, at: T, state: &[T; 6], vector: &[T; 3]) -> [T; 3] {
         let face = self.face.unwrap_or_else(|| self.choice(at.value(), &values(state), &values(vector)).best());
-        let cone = |index: usize| self.cone(index, Compact(at), &state.map(Compact), Compact::constant(self.slack));
+        let cone = |index: usize| self.cone(index, Compact(at), &state.map(Compact));
         face.direction(&cone, &vector.map(Compact)).map(|part| part.0)
     }
 
@@ -78,7 +95,7 @@ impl Formulation<'_> {
     pub fn add_prices(&self, at: f64, state: &[f64; 6], primer: &[f64; 3], weight: f64, prices: &mut [f64]) {
         let choice = self.choice(at, state, primer);
         for (index, multiplier) in choice.multipliers(&choice.best()) {
-            let opening = self.cone(
+            let opening = self.loosened_cone(
                 index,
                 Jet::<f64, 1>::lift(at),
                 &constants(state),

@@ -1,7 +1,7 @@
 //! Turns a method's control, known as a function, into the arcs of a [`Trajectory`].
 
 use super::control::{Arc, Axes, Drive, Trajectory};
-use crate::dynamics::Coordinates;
+
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::polynomial::{Polynomial, chebyshev_point};
@@ -32,12 +32,12 @@ impl<'a> Recorder<'a> {
     pub fn new(formulation: &Formulation<'a>, boundary: &BoundaryParameters) -> Self {
         let (state, departure_time) = formulation.mission.end(DEPARTURE, &boundary.parameters);
         let (position_km, velocity_km_s) = split(&formulation.mission.units.physical(&state));
-        let is_local = matches!(formulation.coordinates, Coordinates::Equinoctial | Coordinates::HE);
+
         let trajectory = Trajectory {
             delay_s: departure_time * formulation.mission.units.time_s,
             position_km,
             velocity_km_s,
-            axes: if is_local { Axes::Rtn } else { Axes::Frame },
+            axes: if formulation.coordinates.has_orbit_axes() { Axes::Rtn } else { Axes::Frame },
             arcs: Vec::new(),
             launch_mass_kg: None,
             stops: Vec::new(),

@@ -118,8 +118,14 @@ fn work_by_mass<C: Chart, T: Real, P: Pattern>(
 /// by the coordinates, through the bounds.
 #[inline(never)]
 fn bounded<T: Real>(formulation: &Formulation, time: T, x: &[T; 6], leverage: &[T; 3]) -> (T, Option<Aim<T>>) {
+    let primer = leverage.map(|part| -part);
+    if formulation.has_fixed_cones() || formulation.face.is_some_and(|face| face.is_free()) {
+        let (at, state) = formulation.independent.swap(time, x);
+        let direction = formulation.steered(at, &state, &primer);
+        return (dot(&primer.map(Compact), &direction.map(Compact)).0, Some((direction, constants(&[0.0; 6]))));
+    }
     let (at, state) = formulation.independent.swap(Dual::lift(time), &Dual::<T, 6, Outlined>::six_variables(x));
-    let primer = lifted(&leverage.map(|part| -part));
+    let primer = lifted(&primer);
     let direction = formulation.steered(at, &state, &primer);
     let gain = dot(&primer.map(Compact), &direction.map(Compact)).0;
     (gain.value, Some((direction.map(|part| part.value), gain.slope)))

@@ -14,6 +14,7 @@ use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Statement, Treatment};
 use crate::mission::limits::MAX_CONES;
 use crate::mission::pointing::Pointing;
+use crate::numerics::real::part;
 
 /// The names that follow the phase along the orbit from one revolution to the next.
 const PHASED_NAMES: [&str; 2] = ["target", "longitude_deg"];
@@ -64,7 +65,9 @@ impl Constraints {
                 cones.into_iter().flat_map(|(window, cones)| cones.into_iter().map(move |cone| (window, cone)))
             {
                 let formula = parser.formula(&[cone.axis[0], cone.axis[1], cone.axis[2], cone.half_angle]);
-                self.pointing.push(Pointing { relation: self.relations.len(), formula, is_line: cone.is_line, window });
+                let pointing =
+                    Pointing { relation: self.relations.len(), formula, is_line: cone.is_line, window, local: None };
+                self.pointing.push(pointing.with_local(self.typical.map(|inputs| part(&inputs, 0))));
             }
             let (statement, slack_rate) = (self.statements.len(), slack / size);
             self.relations.push(Relation {

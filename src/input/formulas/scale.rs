@@ -24,7 +24,7 @@ pub fn typical_inputs(mission: &Mission) -> [Inputs<f64>; 2] {
     let parameters = mission.first_parameters([0.0; 2]);
     [DEPARTURE, ARRIVAL].map(|side| {
         let mut inputs = mission.end_inputs(side, &parameters, [1.0; 2]);
-        (STATE..MASS).for_each(|index| inputs[index] += OFFSET[index - STATE] * size(&inputs, index));
+        (STATE..MASS).for_each(|index| inputs[index] += OFFSET[(index + side) % 6] * size(&inputs, index));
         inputs[THRUST].copy_from_slice(&ANY_THRUST);
         inputs
     })
