@@ -50,7 +50,7 @@ pub enum Objective {
     MinFuel,
     MinTime,
     /// That of [`Mission::goal`].
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Formula,
 }
 

@@ -1,5 +1,6 @@
 //! Results as text, pictures and files.
 
+mod constraints;
 mod elements;
 pub mod export;
 mod files;

@@ -1,5 +1,6 @@
 //! `report.html`, one page that needs no network, and its figures as SVG files.
 
+use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
@@ -21,6 +22,8 @@ pub struct Page<'a> {
     /// The class and the word of the verdict, and a sentence on it.
     verdict: Option<(&'a str, String, &'a str)>,
     notes: &'a [String],
+    /// Sentences that follow the facts.
+    remarks: Vec<String>,
     facts: Vec<(&'a str, String)>,
     figures: Vec<Figure>,
     scene: Option<Scene>,
@@ -61,10 +64,11 @@ impl Page<'_> {
             "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{}</style></head>\n\
-             <body><h1>{title}</h1>{}<dl>{}</dl>\n<div class=\"figures\">{}</div>\n{}{}</body></html>\n",
+             <body><h1>{title}</h1>{}<dl>{}</dl>{}\n<div class=\"figures\">{}</div>\n{}{}</body></html>\n",
             include_str!("report.css"),
             verdict.chain(notes).collect::<String>(),
             facts.collect::<String>(),
+            self.remarks.iter().map(|remark| format!("<p>{}</p>", escape(remark))).collect::<String>(),
             figures.concat(),
             self.tables.into_iter().filter(|table| !table.1.rows.is_empty()).map(section).collect::<String>(),
             script.collect::<String>(),
@@ -105,7 +109,10 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
     let flown = scene.iter().flat_map(|scene| {
-        plot::solution::trajectories(scene).into_iter().chain(plot::solution::histories(solution, samples))
+        plot::solution::trajectories(scene)
+            .into_iter()
+            .chain(plot::constraints::figures(solution, samples))
+            .chain(plot::solution::histories(solution, samples))
     });
     let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
     let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
@@ -115,7 +122,9 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         title: solution.problem.name(),
         verdict: Some((class, solution.status.to_string(), why)),
         notes: &solution.notes,
+        remarks: sentences(solution),
         facts: [
+            goal(solution),
             solution.flight.iter().flat_map(figures).collect(),
             solution.dates(),
             solution.frame(),
@@ -125,6 +134,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         figures: flown.chain(plot::solution::convergence(solution)).chain(nonlinearity).collect(),
         tables: elements
             .into_iter()
+            .chain(solution.flight.iter().map(|flight| ("Constraints", constraint_table(&flight.constraints))))
             .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
             .chain([("Other tours, estimated and not flown", alternative_table(&solution.alternatives))])
             .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
@@ -144,6 +154,7 @@ pub fn of_study(study: &Study) -> Page<'_> {
         title: &study.title,
         verdict: (study.kind == Kind::Validation).then(|| (class, word.into(), "SCvx beside the indirect optimum.")),
         notes: &[],
+        remarks: Vec::new(),
         facts: study.figures(),
         figures: plot::study::figures(study),
         scene: None,

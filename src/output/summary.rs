@@ -1,5 +1,6 @@
 //! A solution in a few lines, for people.
 
+use super::constraints::{goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::stops::{alternative_table, stop_table};
 use super::table::{Cell, Table, significant};
@@ -119,7 +120,10 @@ impl fmt::Display for Solution {
         self.reason.iter().try_for_each(|reason| writeln!(out, "  ({})", printable(reason)))?;
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {}", printable(note)))?;
         let Some(flight) = &self.flight else { return write_figures(out, &self.workings()) };
-        write_figures(out, &[self.dates(), figures(flight), self.frame(), self.workings()].concat())?;
+        write_figures(out, &[goal(self), self.dates(), figures(flight), self.frame(), self.workings()].concat())?;
+        for (index, sentence) in sentences(self).iter().enumerate() {
+            writeln!(out, "{}  {sentence}", if index == 0 { "\n" } else { "" })?;
+        }
         if let Some(Ok(path)) = has_mean_elements(&self.problem.mission).then(|| self.path()) {
             let ends = [0.0, path.duration_s()].map(|time_s| path.nearest(time_s));
             write!(out, "\n{}", element_table(&self.problem.mission, ends.each_ref()).to_text())?;

@@ -17,6 +17,7 @@ const CROWDED: usize = 25_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     Line,
+    Bold,
     Dashes,
     Dots,
     LineWithDots,
@@ -41,7 +42,9 @@ impl Series {
     fn draw(&self, points: &[[f64; 2]]) -> String {
         let colour = self.colour;
         let stroke = |path: String, extra: &str| {
-            let width = if path.len() > CROWDED {
+            let width = if self.style == Style::Bold {
+                3.2
+            } else if path.len() > CROWDED {
                 0.45
             } else if self.style == Style::Arrows {
                 0.9
@@ -60,7 +63,7 @@ impl Series {
                 .collect::<String>()
         };
         match self.style {
-            Style::Line => stroke(polyline(points), ""),
+            Style::Line | Style::Bold => stroke(polyline(points), ""),
             Style::Dashes => stroke(polyline(points), " stroke-dasharray=\"5 3\""),
             Style::Dots => dots(),
             Style::LineWithDots => stroke(polyline(points), "") + &dots(),
@@ -177,7 +180,7 @@ impl Chart {
         (svg, y)
     }
 
-    pub fn figure(mut self, name: &'static str, title: &str) -> Figure {
+    pub fn figure(mut self, name: &str, title: &str) -> Figure {
         let (legend, legend_height) = self.legend();
         let width = WIDTH - Frame::MARGINS[0] - RIGHT_MARGIN;
         let (top, height) = (legend_height + 10.0, if self.is_to_scale { width } else { 216.0 });

@@ -2,6 +2,7 @@
 
 pub mod axis;
 pub mod chart;
+pub mod constraints;
 mod contour;
 mod frame;
 pub mod map;
@@ -21,25 +22,25 @@ pub const WIDE: f64 = 960.0;
 
 pub struct Figure {
     /// The stem of its file.
-    pub name: &'static str,
+    pub name: String,
     pub title: String,
     pub svg: String,
     pub is_wide: bool,
 }
 
 impl Figure {
-    fn new(name: &'static str, title: &str, height: f64, body: &str) -> Self {
+    fn new(name: &str, title: &str, height: f64, body: &str) -> Self {
         Self::sized(name, title, [WIDTH, height], body)
     }
 
-    fn sized(name: &'static str, title: &str, [width, height]: [f64; 2], body: &str) -> Self {
+    fn sized(name: &str, title: &str, [width, height]: [f64; 2], body: &str) -> Self {
         let svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
              font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#222\"><title>{}</title>\
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{body}</svg>\n",
             escape(title)
         );
-        Self { name, title: title.into(), svg, is_wide: width > WIDTH }
+        Self { name: name.into(), title: title.into(), svg, is_wide: width > WIDTH }
     }
 }
 

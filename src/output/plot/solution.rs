@@ -193,17 +193,18 @@ pub fn convergence(solution: &Solution) -> Vec<Figure> {
         return Vec::new();
     };
     let curve = |name: &str, colour: usize, value: fn(&Iteration) -> Option<f64>| {
+        let is_shown = |value: &f64| *value > 0.0 || name.is_empty();
         let points = history
             .iter()
             .enumerate()
-            .map(|(index, step)| [index as f64 + 1.0, value(step).filter(|&value| value > 0.0).unwrap_or(f64::NAN)]);
+            .map(|(index, step)| [index as f64 + 1.0, value(step).filter(is_shown).unwrap_or(f64::NAN)]);
         Series::new(name, COLOURS[colour], Style::LineWithDots, points)
     };
     let iterations = || Axis::new("SCvx iteration", Spacing::Counts);
-    let cost = if solution.problem.mission.objective == Objective::MinTime {
-        "penalized time (days)"
-    } else {
-        "penalized delta-v (km/s)"
+    let cost = match solution.problem.mission.objective {
+        Objective::MinFuel => "penalized delta-v (km/s)",
+        Objective::MinTime => "penalized time (days)",
+        Objective::Formula => "penalized objective",
     };
     let sizes = [
         curve("defect", 0, |step| Some(step.defect)),

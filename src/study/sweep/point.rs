@@ -40,6 +40,10 @@ impl Point {
             .with("revolutions", flight.map(|flight| flight.revolutions))
             .with("non_dominated", false)
             .with("reason", outcome.map_or_else(Some, |solution| solution.reason.clone()));
+        let row = match solution.is_some_and(|solution| solution.problem.mission.goal.is_some()) {
+            true => row.with("objective_value", flight.and_then(|flight| flight.objective_value)),
+            false => row,
+        };
         let estimate = solution.and_then(|solution| solution.estimate);
         let row = match method {
             Method::Shape => {
