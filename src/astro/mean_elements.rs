@@ -20,6 +20,7 @@ use std::f64::consts::TAU;
 const POINTS: usize = 8;
 /// Each pass of the inverse gains a factor of about J2, so even a giant planet needs fewer than these.
 const MAX_PASSES: usize = 30;
+const INCLINATION_PASSES: usize = 12;
 const CONVERGED: f64 = 1e-14;
 
 /// J2, J3 and J4, each times the body's radius to its degree.
@@ -126,13 +127,32 @@ impl Zonals {
         let (second, fourth) = (0.5 * self.0[0] / (p * p), -0.375 * self.0[2] / p.powi(4));
         let in_eta = |[a, b, c]: [f64; 3]| a + eta * (b + eta * c);
         let in_cos = |[a, b, c]: [[f64; 3]; 3]| in_eta(a) + cos * cos * (in_eta(b) + cos * cos * in_eta(c));
-        let node = -3.0 * second
-            + 0.375 * second * second * in_cos([[-5.0, 12.0, 9.0], [-35.0, -36.0, -5.0], [0.0; 3]])
-            + 1.25 * fourth * (5.0 - 3.0 * eta * eta) * (3.0 - 7.0 * cos * cos);
         let periapsis = 1.5 * second * (5.0 * cos * cos - 1.0)
             + 0.09375 * second * second * in_cos([[-35.0, 24.0, 25.0], [90.0, -192.0, -126.0], [385.0, 360.0, 45.0]])
             + 0.3125 * fourth * in_cos([[21.0, 0.0, -9.0], [-270.0, 0.0, 126.0], [385.0, 0.0, -189.0]]);
-        [node * cos, periapsis].map(|rate| rate * (eta * eta / p).powf(1.5))
+        let [linear, cubic] = self.node_rates(p, eta);
+        [(linear + cubic * cos * cos) * cos, periapsis * (eta * eta / p).powf(1.5)]
+    }
+
+    /// The factors on the cosine of the inclination and on its cube in the rate of the node. `eta` is sqrt(1 - e^2).
+    fn node_rates<T: Real>(&self, semi_latus: T, eta: T) -> [T; 2] {
+        let (inverse, square) = (semi_latus.recip(), eta * eta);
+        let second = inverse * inverse * (0.5 * self.0[0]);
+        let fourth = inverse * inverse * inverse * inverse * (-0.375 * self.0[2]) * (square * -3.0 + 5.0) * 1.25;
+        let in_eta = |[a, b, c]: [f64; 3]| (eta * b + square * c + a) * second * second * 0.375;
+        let motion = square * inverse * (square * inverse).sqrt();
+        [second * -3.0 + in_eta([-5.0, 12.0, 9.0]) + fourth * 3.0, in_eta([-35.0, -36.0, -5.0]) - fourth * 7.0]
+            .map(|rate| rate * motion)
+    }
+
+    /// The inclination at which the node of a mean ellipse turns at a rate. It is not finite if there is none.
+    #[inline(never)]
+    pub fn inclination_for<T: Real>(&self, rate: f64, semi_latus: T, eccentricity_square: T) -> T {
+        let [linear, cubic] = self.node_rates(Compact(semi_latus), (-Compact(eccentricity_square) + 1.0).sqrt());
+        // Each pass gains a factor of about J2.
+        let cos = (0..INCLINATION_PASSES)
+            .fold(Compact::constant(0.0), |cos: Compact<T>, _| (linear + cubic * cos * cos).recip() * rate);
+        (-cos * cos + 1.0).sqrt().atan2(cos).0
     }
 }
 

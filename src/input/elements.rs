@@ -12,7 +12,7 @@ use crate::mission::centre::Centre;
 use crate::mission::end::BoundaryCondition;
 use crate::mission::orbit::{Orbit, Size};
 use crate::mission::units::Units;
-use crate::numerics::root::bracketed_root;
+
 use std::f64::consts::{PI, TAU};
 
 /// The keys that give the energy, and those that give an apsis.
@@ -36,12 +36,11 @@ impl ElementReader<'_> {
         let table = &self.table;
         let (size, eccentricity) = self.size_and_shape()?;
         let mut orbit = Orbit { size, eccentricity, mean: self.mean, ..Orbit::FREE };
-        orbit.inclination = match table.get("sun_synchronous") {
-            Some(true) => {
-                table.one_of(&["sun_synchronous", "i"]).and_then(|_| self.sun_synchronous(&orbit)).map(Some)?
-            }
-            _ => table.number("i"),
-        };
+        orbit.inclination = table.number("i");
+        if table.get("sun_synchronous") == Some(true) {
+            table.one_of(&["sun_synchronous", "i"])?;
+            self.make_sun_synchronous(&mut orbit)?;
+        }
         let is_equatorial = orbit.inclination.is_some_and(|i| i == 0.0 || i == PI);
         orbit.node = table.number("raan").or(is_equatorial.then_some(0.0));
         orbit.periapsis = table.number("argp").or((eccentricity == Some(0.0)).then_some(0.0));
@@ -73,11 +72,12 @@ impl ElementReader<'_> {
 
     fn check(&self, orbit: &Orbit) -> Result<(), Error> {
         let (table, has_place) = (&self.table, self.table.has("argp") || orbit.true_anomaly.is_some());
-        let is_escape = matches!(orbit.size, Size::Escape(_));
-        if orbit.size == Size::Free && orbit.eccentricity.is_none() && orbit.inclination.is_none() {
+        let (is_escape, has_tilt) =
+            (matches!(orbit.size, Size::Escape(_)), orbit.inclination.is_some() || orbit.synchronous.is_some());
+        if orbit.size == Size::Free && orbit.eccentricity.is_none() && !has_tilt {
             return Err(table.error("needs at least one of `a_km`, `e`, `i_deg`"));
         }
-        if orbit.inclination.is_none() && orbit.node.is_none() && has_place {
+        if !has_tilt && orbit.node.is_none() && has_place {
             return Err(table.missing("i"));
         }
         if is_escape && has_place
@@ -187,20 +187,30 @@ impl ElementReader<'_> {
         Ok([angle, rate * self.units.time_s])
     }
 
-    /// The inclination at which the node follows the Sun, under the problem's harmonics or else the body's own.
-    fn sun_synchronous(&self, orbit: &Orbit) -> Result<f64, Error> {
+    /// Gives an orbit the inclination at which the node follows the Sun, under the problem's harmonics or else the body's own.
+    fn make_sun_synchronous(&self, orbit: &mut Orbit) -> Result<(), Error> {
         const STEM: &str = "sun_synchronous";
-        let (ellipse, [_, rate]) = (self.ellipse(orbit, STEM)?, self.mean_sun(STEM, None)?);
+        let [_, rate] = self.mean_sun(STEM, None)?;
         let own = Centre { zonals: own_zonals(self.centre).map(Option::unwrap_or_default), ..self.centre.clone() };
         let zonals =
             self.centre.canonical_zonals(&self.units).or(own.canonical_zonals(&self.units)).unwrap_or(Zonals([0.0; 3]));
-        let lead = |inclination: f64| zonals.precession(&Elements { inclination, ..ellipse })[0] - rate;
-        if lead(0.0) * lead(PI) < 0.0 {
-            return Ok(bracketed_root(lead, (0.0, lead(0.0)), (PI, lead(PI))));
+        if matches!(orbit.size, Size::Escape(_)) || orbit.eccentricity >= Some(1.0) {
+            return Err(self.table.invalid(STEM, "needs an ellipse, since an open orbit does not precess"));
         }
-        Err(self
-            .table
-            .invalid(STEM, "cannot be met: at no inclination does this orbit precess as fast as the Sun moves"))
+        // A free size is judged where it precesses fastest, at the surface.
+        let semi_latus =
+            orbit.semi_latus().or(self.centre.radius_km.map(|km| km / self.units.length_km)).unwrap_or(1.0);
+        let inclination = zonals.inclination_for(rate, semi_latus, orbit.eccentricity.unwrap_or(0.0).powi(2));
+        if !inclination.is_finite() {
+            return Err(self
+                .table
+                .invalid(STEM, "cannot be met: at no inclination does this orbit precess as fast as the Sun moves"));
+        }
+        match orbit.size == Size::Free || orbit.eccentricity.is_none() {
+            true => orbit.synchronous = Some((zonals, rate)),
+            false => orbit.inclination = Some(inclination),
+        }
+        Ok(())
     }
 
     /// An orbit whose plane is given for a time, and turns from then on under the zonal harmonics.

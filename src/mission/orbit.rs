@@ -19,6 +19,9 @@ const MAX_CLIMB: f64 = 1.5;
 /// A first phase on an open orbit stays within this share of the angle of its asymptotes.
 const ASYMPTOTE_SHARE: f64 = 0.999;
 
+/// A first size stays within this share of the greatest that can be Sun-synchronous.
+const SYNCHRONOUS_SHARE: f64 = 0.97;
+
 /// What is given of an orbit's size.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Size {
@@ -45,6 +48,8 @@ pub struct Orbit {
     pub precession: [f64; 2],
     /// The harmonics under which the elements are mean ones. Otherwise they osculate.
     pub mean: Option<Zonals>,
+    /// Where the size or the shape is free, the harmonics and the rate of the node from which the inclination follows.
+    pub synchronous: Option<(Zonals, f64)>,
     /// The frame that a wholly free plane is measured from.
     pub reference: Frame,
 }
@@ -59,6 +64,7 @@ impl Orbit {
         true_anomaly: None,
         precession: [0.0; 2],
         mean: None,
+        synchronous: None,
         reference: Frame::PARENT,
     };
 
@@ -99,7 +105,7 @@ impl Orbit {
             [size.is_none().then_some(range), angle.is_none().then_some(Bounds::UNBOUNDED)].into_iter().flatten()
         };
         let tilt = if self.node.is_none() { Bounds::UNBOUNDED } else { Bounds::Interval(0.0, PI) };
-        let mut bounds: Vec<_> = pair(self.inclination, self.node, tilt).collect();
+        let mut bounds: Vec<_> = pair(self.inclination.or(self.synchronous.map(|_| 0.0)), self.node, tilt).collect();
         match self.size {
             Size::Escape(_) => bounds.extend([Bounds::UNBOUNDED, Bounds::Interval(-MAX_CLIMB, MAX_CLIMB)]),
             _ if self.is_wholly_free() => bounds.extend([Bounds::UNBOUNDED; 2]),
@@ -127,9 +133,10 @@ impl Orbit {
     /// The state at a time, for the parameters that `next` hands out.
     pub fn state<T: Real>(&self, next: &mut impl FnMut() -> T, time: T) -> [T; 6] {
         let [node, periapsis] = self.angles(time);
-        let plane = self.plane(next, node);
-        if let Size::Escape(c3) = self.size {
-            return escape_state(c3, [next(), next(), next()], &plane);
+        let node = node.or_else(|| self.synchronous.map(|_| next()));
+        let plane = self.synchronous.is_none().then(|| self.plane(next, node));
+        if let (Size::Escape(c3), Some(plane)) = (self.size, &plane) {
+            return escape_state(c3, [next(), next(), next()], plane);
         }
         let (shape, eccentricity, periapsis) = if self.has_free_vector() {
             ([next(), next()], None, T::constant(0.0))
@@ -142,23 +149,35 @@ impl Orbit {
         let square = shape[0] * shape[0] + shape[1] * shape[1];
         let semi_latus = self.size.semi_latus(|| eccentricity.unwrap_or_else(|| square.sqrt()), square);
         let semi_latus = semi_latus.unwrap_or_else(|| next().exp());
+        let synchronous = self
+            .synchronous
+            .zip(node)
+            .map(|((zonals, rate), node)| nodal_axes(zonals.inclination_for(rate, semi_latus, square), node));
+        let plane = plane.or(synchronous).unwrap_or([[T::constant(f64::NAN); 3]; 2]);
         let state =
             conic_state(semi_latus, shape, &plane, self.true_anomaly.map_or_else(next, |anomaly| periapsis + anomaly));
         self.mean.map_or(state, |zonals| zonals.osculating(&state))
+    }
+
+    /// The semi-latus rectum nearest to one, at which a circle can still keep up with the Sun.
+    fn synchronous_size(&self, semi_latus: f64) -> f64 {
+        let Some((zonals, rate)) = self.synchronous else { return semi_latus };
+        semi_latus.min(SYNCHRONOUS_SHARE * (1.5 * zonals.0[0] / rate).abs().powf(2.0 / 7.0))
     }
 
     /// The parameters that take every free element from `state`. Where one apsis is given, it is the other that is taken.
     pub fn parameters_like(&self, state: &[f64; 6], time: f64) -> Vec<f64> {
         let state = &self.mean.and_then(|zonals| zonals.mean(state)).unwrap_or(*state);
         let (elements, [node, periapsis]) = (Elements::of(state), self.angles(time));
-        let mut parameters = match (self.inclination, node) {
+        let inclination = self.inclination.or(self.synchronous.map(|_| elements.inclination));
+        let mut parameters = match (inclination, node) {
             (Some(_), Some(_)) => vec![],
             (Some(_), None) => vec![elements.node],
             (None, Some(_)) => vec![elements.inclination],
             (None, None) => Equinoctial::from_cartesian(&self.reference.state_from_parent(state))[3..5].to_vec(),
         };
         let mut chosen = parameters.clone().into_iter();
-        let plane = self.plane(&mut || chosen.next().unwrap_or_default(), node);
+        let plane = Self { inclination, ..self.clone() }.plane(&mut || chosen.next().unwrap_or_default(), node);
         let in_plane = |vector: &[f64; 3]| plane.map(|axis| dot(vector, &axis));
         let (position, velocity) = split(state);
         let (shape, [x, y]) = (in_plane(&eccentricity_vector(state)), in_plane(&position));
@@ -177,7 +196,7 @@ impl Orbit {
             parameters.extend(self.eccentricity.is_none().then_some(eccentricity.clamp(0.0, MAX_FREE_ECCENTRICITY)));
             parameters.extend(periapsis.is_none().then_some(apse));
         }
-        parameters.extend((self.size == Size::Free).then(|| elements.semi_latus.ln()));
+        parameters.extend((self.size == Size::Free).then(|| self.synchronous_size(elements.semi_latus).ln()));
         if self.true_anomaly.is_none() {
             // An open orbit has no points beyond its asymptotes.
             let reach = self.eccentricity.filter(|&e| e >= 1.0).map_or(PI, |e| ASYMPTOTE_SHARE * (-1.0 / e).acos());
