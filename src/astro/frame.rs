@@ -1,7 +1,7 @@
 //! Rotations between frames, and the local axes of an orbit.
 
-use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::{along, cross, join, norm, resolve, scale, split, unit};
+use crate::numerics::real::Real;
+use crate::numerics::vector::{cross, join, norm, scale, split, unit};
 
 /// A frame, as its three axes written in a parent frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +24,12 @@ impl Frame {
     }
 
     pub fn vector_to_parent<T: Real>(&self, vector: &[T; 3]) -> [T; 3] {
-        along(&self.0.each_ref().map(constants), vector)
+        let [first, second, third] = &self.0;
+        std::array::from_fn(|i| vector[0] * first[i] + vector[1] * second[i] + vector[2] * third[i])
+    }
+
+    pub fn vector_from_parent<T: Real>(&self, vector: &[T; 3]) -> [T; 3] {
+        self.0.each_ref().map(|axis| vector[0] * axis[0] + vector[1] * axis[1] + vector[2] * axis[2])
     }
 
     pub fn state_to_parent<T: Real>(&self, state: &[T; 6]) -> [T; 6] {
@@ -33,8 +38,8 @@ impl Frame {
     }
 
     pub fn state_from_parent<T: Real>(&self, state: &[T; 6]) -> [T; 6] {
-        let ((position, velocity), axes) = (split(state), self.0.each_ref().map(constants));
-        join(&resolve(&axes, &position), &resolve(&axes, &velocity))
+        let (position, velocity) = split(state);
+        join(&self.vector_from_parent(&position), &self.vector_from_parent(&velocity))
     }
 }
 

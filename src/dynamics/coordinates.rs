@@ -1,7 +1,8 @@
 //! The choice among the coordinate sets, and the mapping of costates between them.
 
 use super::chart::Chart;
-use super::forces::{Forces, Situation};
+use super::forces::{Forces, Situation, observed};
+use crate::formula::compiled::{Formula, Instant};
 use crate::numerics::dual::Jet;
 use crate::numerics::real::Real;
 use serde::{Deserialize, Serialize};
@@ -67,6 +68,11 @@ impl Coordinates {
 
     pub fn of_cartesian<T: Real>(self, state: &[T; 6]) -> [T; 6] {
         with_chart!(self, C => C::from_cartesian(state))
+    }
+
+    /// The instant that a formula reads, and the control axes.
+    pub fn observed<T: Real>(self, at: &Situation<T>, formula: &Formula) -> (Instant<T>, [[T; 3]; 3]) {
+        with_chart!(self, C => observed::<C, T>(at, formula))
     }
 
     pub fn radius<T: Real>(self, x: &[T; 6]) -> T {

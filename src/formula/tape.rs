@@ -4,6 +4,7 @@
 //! branch, loop or call, so a formula can only compute, in a time that its length bounds.
 
 use crate::numerics::chebyshev::Piecewise;
+use crate::numerics::dual::Jet;
 use crate::numerics::real::Real;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -68,7 +69,15 @@ impl Operation {
             Self::Cos(x) => values[x].sin_cos().1,
             Self::Norm([x, y, z]) => root(values[x] * values[x] + values[y] * values[y] + values[z] * values[z]),
             Self::Curve { time, .. } if !values[time].value().is_finite() => T::constant(f64::NAN),
-            Self::Curve { curve, axis, time } => curves[curve].component(values[time], axis),
+            Self::Curve { curve, axis, time } => {
+                // No method takes a third derivative, and the curve is far longer than its series.
+                let now = values[time].value();
+                let (own, delay) = (
+                    curves[curve].component(Jet::<_, 1>::variable(Jet::<f64, 1>::variable(now, 0), 0), axis),
+                    values[time] - now,
+                );
+                delay * (delay * (0.5 * own.slope[0].slope[0]) + own.value.slope[0]) + own.value.value
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The bounds on the thrust's direction, in a chart's control axes. Points are the independent variable and the states.
 
 use super::Formulation;
+use crate::dynamics::forces::Situation;
 use crate::dynamics::steering::{Choice, Cone, Face};
-use crate::formula::compiled::instant;
 use crate::mission::end::DEPARTURE;
 use crate::numerics::compact::Compact;
 use crate::numerics::dual::Jet;
@@ -38,16 +38,12 @@ impl Formulation<'_> {
     }
 
     fn loosened_cone<T: Real>(&self, index: usize, at: T, state: &[T; 6], slack: T) -> Cone<T> {
-        let (time, state) = self.cartesian(at, state);
-        let cone = self.mission.pointing[index]
-            .cone(&instant(time, &self.frame.state_to_parent(&state), T::constant(1.0)), slack);
-        Cone {
-            axis: resolve(
-                &self.coordinates.control_axes(&state),
-                &resolve(&self.frame.0.each_ref().map(constants), &cone.axis),
-            ),
-            ..cone
-        }
+        let (pointing, (time, x)) = (&self.mission.pointing[index], self.independent.swap(at, state));
+        let (now, axes) = self
+            .coordinates
+            .observed(&Situation { time, x: &x, mass: T::constant(1.0), frame: &self.frame }, &pointing.formula);
+        let cone = pointing.cone(&now, slack);
+        Cone { axis: resolve(&axes, &self.frame.vector_from_parent(&cone.axis)), ..cone }
     }
 
     pub fn cones(&self, at: f64, state: &[f64; 6]) -> Vec<Cone<f64>> {

@@ -13,7 +13,7 @@ pub use force::{Situation, evaluate};
 pub use higher_zonals::HigherZonals;
 pub use j2::J2;
 pub use primaries::Primaries;
-pub use stated::Stated;
+pub use stated::{Stated, observed};
 pub use third_bodies::{ThirdBodies, ThirdBody};
 
 use super::cartesian::Cartesian;

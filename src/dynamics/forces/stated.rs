@@ -2,9 +2,9 @@
 
 use super::force::{Force, Situation};
 use crate::dynamics::chart::Chart;
-use crate::formula::compiled::{Formula, MASS, TIME, inputs, instant};
+use crate::formula::compiled::{Formula, Instant, MASS, MEAN, STATE, TIME, inputs, instant};
 use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::resolve;
+use crate::numerics::vector::{along, join, resolve};
 
 /// Its outputs are the canonical acceleration in the problem's frame.
 #[derive(Clone, Debug)]
@@ -22,16 +22,17 @@ impl Force for Stated {
     }
 
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        let state = C::to_cartesian(at.x);
-        resolve(&C::control_axes(&state), &self.in_frame(at, &state))
+        let (now, axes) = observed::<C, T>(at, &self.0);
+        resolve(&axes, &at.frame.vector_from_parent(&self.0.at(&inputs(&now, &now, &constants(&[0.0; 3])))))
     }
 }
 
-impl Stated {
-    /// The acceleration at a Cartesian state, both in the frame of `at`.
-    #[inline(never)]
-    fn in_frame<T: Real>(&self, at: &Situation<T>, state: &[T; 6]) -> [T; 3] {
-        let now = instant(at.time, &at.frame.state_to_parent(state), at.mass);
-        resolve(&at.frame.0.each_ref().map(constants), &self.0.at(&inputs(&now, &now, &constants(&[0.0; 3]))))
-    }
+/// An instant, as far as a formula reads it, and the control axes in the frame of `at`.
+pub fn observed<C: Chart, T: Real>(at: &Situation<T>, formula: &Formula) -> (Instant<T>, [[T; 3]; 3]) {
+    let (position, axes) = C::pose(at.x);
+    let velocity = match formula.reads(STATE + 3..MASS) || formula.reads(MEAN[0].clone()) {
+        true => at.frame.vector_to_parent(&along(&axes, &C::velocity(at.x))),
+        false => constants(&[0.0; 3]),
+    };
+    (instant(at.time, &join(&at.frame.vector_to_parent(&position), &velocity), at.mass), axes)
 }

@@ -240,9 +240,14 @@ impl Propagator<'_> {
     }
 
     /// With the engine always on, the primer vector can pass close by zero, as it does twice in each revolution of a
-    /// change of plane. The thrust then turns about faster than the error estimate can be trusted to see.
+    /// change of plane. So it can by the axis of a cone. The thrust then turns about
+    /// faster than the error estimate can be trusted to see.
     fn longest_steering_step(&self, at: f64, point: &Point<f64>, rates: &Point<f64>) -> f64 {
-        let primer = primer(self.formulation, Jet::variable(at, 0), &moving(point, rates));
+        let (at, point) = (Jet::variable(at, 0), moving(point, rates));
+        let mut primer = primer(self.formulation, at, &point);
+        if !self.formulation.mission.pointing.is_empty() {
+            primer = self.formulation.steered(at, &part(&point, 0), &primer);
+        }
         (MAX_STEP_ANGLE * norm(&values(&primer)) / norm(&primer.map(|part| part.slope[0]))).max(SHORTEST_STEERING_STEP)
     }
 
