@@ -23,6 +23,8 @@ pub const PARAMETERS: usize = CONTROL + SIZE;
 /// A relation or the goal at one place: the first of its terms, plus the norm of any others.
 pub struct Limit {
     pub excess: f64,
+    /// The index of its relation, if that holds at an end alone.
+    pub at_end: Option<usize>,
     pub node: usize,
     /// The point whose control it takes, in the segment from that node.
     pub point: Option<usize>,
@@ -80,6 +82,7 @@ impl Site<'_> {
             |index: usize| (columns[0][index].value, columns.iter().map(|parts| parts[index].slope[0]).collect());
         Limit {
             excess,
+            at_end: None,
             node: self.node,
             point: self.point.filter(|_| formula.reads(THRUST)),
             terms: (0..columns[0].len()).map(term).collect(),
@@ -93,12 +96,14 @@ pub fn goal(formulation: &Formulation, iterate: &Iterate) -> Option<Limit> {
 
 /// Those that a step could break. A relation that follows the phase, or the direction alone, is left to the mesh.
 pub fn limits(formulation: &Formulation, iterate: &Iterate) -> Vec<Limit> {
-    let is_averaged = |own: &&Relation| matches!(own.treatment, Treatment::Linearized | Treatment::Throttle);
+    let is_averaged = |own: &Relation| matches!(own.treatment, Treatment::Linearized | Treatment::Throttle);
     let (mut limits, times) = (Vec::new(), iterate.times(formulation));
-    for Relation { span, formula, treatment, .. } in formulation.mission.relations.iter().filter(is_averaged) {
+    for (index, Relation { span, formula, treatment, .. }) in
+        formulation.mission.relations.iter().enumerate().filter(|own| is_averaged(own.1))
+    {
         let site = |node: usize, point: Option<usize>| Site { formulation, iterate, node, point };
         if let Span::End(side) = span {
-            limits.push(site(side * SEGMENTS, None).limit(formula));
+            limits.push(Limit { at_end: Some(index), ..site(side * SEGMENTS, None).limit(formula) });
         }
         let Some([from, to]) = span.window(times[0]) else { continue };
         // A flight passes only one point of the orbits of its ends.

@@ -45,8 +45,8 @@ pub struct Proposal {
     pub left: State,
     /// What the limits are still broken by.
     pub violation: f64,
-    /// The sum of the multipliers of the user's relations.
-    pub price: f64,
+    /// The multiplier of each of the model's limits.
+    pub prices: Vec<f64>,
     /// The derivative of the optimal cost by the state at each node.
     pub costates: Vec<State>,
 }
@@ -307,7 +307,7 @@ impl<'a> Subproblem<'a> {
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum(),
             left: State::from_fn(|row, _| left(row) * units[row]),
             violation: x[self.slack].max(0.0),
-            price: -self.limits.iter().map(|&row| answer.sensitivity(row)).sum::<f64>(),
+            prices: self.limits.iter().map(|&row| -answer.sensitivity(row)).collect(),
             costates,
         })
     }

@@ -4,6 +4,7 @@
 //! square of the miss that the defects add up to.
 
 use super::iterate::{SEGMENTS, State};
+use super::limits::Limit;
 use super::model::Model;
 use super::rates::LOG_MASS;
 use super::subproblem::{Proposal, Scaling, Subproblem};
@@ -24,6 +25,7 @@ pub struct Transcription<'a> {
     pub model: Model,
     /// From the last subproblem.
     pub costates: Vec<State>,
+    /// The sum of the multipliers of the user's relations.
     pub price: f64,
 }
 
@@ -39,7 +41,29 @@ impl Transcription<'_> {
         self.cost(&self.model)
             + proposal.cost_change
             + proposal.costates[SEGMENTS].dot(&proposal.left)
-            + LIMIT_MARKUP * proposal.price * proposal.violation
+            + self.priced(proposal, &self.model, |_| proposal.violation).0
+    }
+
+    /// The charge for the limits of a model at these scaled excesses, and its part that is a square. One at an end is
+    /// priced as a defect is, and those on the path by the worst of them.
+    fn priced(&self, proposal: &Proposal, model: &Model, excess: impl Fn(&Limit) -> f64) -> (f64, f64) {
+        let price = |at_end| {
+            self.model
+                .limits
+                .iter()
+                .zip(&proposal.prices)
+                .filter(|own| own.0.at_end == at_end)
+                .map(|own| own.1)
+                .sum::<f64>()
+        };
+        let worst = model.limits.iter().filter(|limit| limit.at_end.is_none()).map(&excess).fold(0.0, f64::max);
+        model.limits.iter().filter(|limit| limit.at_end.is_some()).fold(
+            (LIMIT_MARKUP * price(None) * worst, 0.0),
+            |sums, limit| {
+                let (price, surprise) = (price(limit.at_end), (excess(limit) - proposal.violation).max(0.0));
+                (sums.0 + price * excess(limit), sums.1 + price.max(1.0) * surprise * surprise)
+            },
+        )
     }
 
     /// The merit of a model: its part that a step removes linearly, and its part that is a square.
@@ -53,11 +77,8 @@ impl Transcription<'_> {
             .sum();
         let size = proposal.costates[SEGMENTS].component_mul(units).amax().max(1.0);
         let surprise = (self.model.miss(model) - proposal.left).component_div(units);
-        let violation = model.limits.iter().map(|limit| limit.excess).fold(0.0, f64::max) / self.scaling.delta_v;
-        (
-            self.cost(model) + price + LIMIT_MARKUP * proposal.price * violation,
-            size * surprise.rows(0, rows).norm_squared(),
-        )
+        let (charge, square) = self.priced(proposal, model, |limit| limit.excess / self.scaling.delta_v);
+        (self.cost(model) + price + charge, square + size * surprise.rows(0, rows).norm_squared())
     }
 }
 
@@ -88,7 +109,7 @@ impl Convexifiable for Transcription<'_> {
     }
 
     fn accept(&mut self, proposal: Proposal, kept: Option<Model>, _: &Judgement) {
-        (self.costates, self.price) = (proposal.costates, proposal.price);
+        (self.costates, self.price) = (proposal.costates, proposal.prices.iter().sum());
         if let Some(model) = kept {
             self.model = model;
         }

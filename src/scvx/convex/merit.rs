@@ -3,9 +3,10 @@
 use super::penalty::{Penalty, scaled};
 use super::subproblem::Proposal;
 use crate::formulation::Formulation;
+use crate::mission::constraint::Span;
 use crate::scvx::algorithm::{LIMIT_MARKUP, Prediction};
 use crate::scvx::mesh::iterate::{LOG_MASS, State};
-use crate::scvx::mesh::limits::violation;
+use crate::scvx::mesh::limits::Limit;
 use crate::scvx::mesh::model::Model;
 use crate::scvx::mesh::scaling::Scaling;
 use crate::scvx::region::trust_region::Trial;
@@ -64,9 +65,10 @@ impl Merit<'_> {
             _ => penalty.charge(*segment, reference.segments.len(), &self.scaled(*segment, defect)),
         });
         let cost = reference.cost(formulation, scaling) + proposal.cost_change;
-        let merit = cost + charges.sum::<f64>() + self.limit_weight() * proposal.left_violation;
+        let merit =
+            cost + charges.sum::<f64>() + self.priced(proposal.left_violations.iter().copied(), &reference.limits).0;
         let defects = proposal.left_defects.iter().map(|(segment, defect)| self.scaled(*segment, defect).abs().sum());
-        let virtual_control = defects.sum::<f64>() + proposal.left_violation;
+        let virtual_control = defects.sum::<f64>() + proposal.left_violations.iter().sum::<f64>();
         let (linear, square) = self.parts(reference);
         Baseline { linear, square, prediction: Prediction { merit, virtual_control } }
     }
@@ -91,12 +93,37 @@ impl Merit<'_> {
         }
     }
 
+    /// The charge for these excesses of some limits, and its part that is a square. A user's constraint at an end is
+    /// priced as a defect is, since a curved one would otherwise keep the steps tiny.
+    fn priced(&self, excesses: impl Iterator<Item = f64>, limits: &[Limit]) -> (f64, f64) {
+        let (relations, mut sums) = (&self.formulation.mission.relations, (0.0, 0.0));
+        for (excess, limit) in excesses.zip(limits) {
+            let is_at_end = relations.get(limit.constraint).is_some_and(|own| matches!(own.span, Span::End(_)));
+            let own = || self.reference.limits.iter().position(|own| own.constraint == limit.constraint);
+            match (is_at_end && self.penalty.is_condensed()).then(own).flatten() {
+                Some(index) => {
+                    let price = self.proposal.prices[limit.constraint] * self.scaling.delta_v;
+                    let surprise = (excess - self.proposal.left_violations[index]).max(0.0);
+                    sums =
+                        (sums.0 + price * excess, sums.1 + self.square_share() * price.max(1.0) * surprise * surprise);
+                }
+                None => sums.0 += self.limit_weight() * excess.max(0.0),
+            }
+        }
+        sums
+    }
+
+    fn square_share(&self) -> f64 {
+        if self.reference.iterate.switches.is_some() { BANG_BANG_SQUARE } else { 1.0 }
+    }
+
     fn parts(&self, model: &Model) -> (f64, f64) {
         let (scaling, segments) = (self.scaling, &model.segments);
-        let cost = model.cost(self.formulation, scaling) + self.limit_weight() * violation(&model.limits);
+        let (charge, square) = self.priced(model.limits.iter().map(Limit::excess), &model.limits);
+        let cost = model.cost(self.formulation, scaling) + charge;
         if let Penalty::Lagrangian { is_local, .. } = *self.penalty {
             let prices = segments.iter().zip(&self.proposal.multipliers).map(|(own, price)| price.dot(&own.defect));
-            return (cost + prices.sum::<f64>(), self.squared_surprise(model, is_local));
+            return (cost + prices.sum::<f64>(), square + self.squared_surprise(model, is_local));
         }
         let charges = segments.iter().enumerate().map(|(index, segment)| {
             self.penalty.charge(index, segments.len(), &self.scaled(index, &segment.defect))
@@ -110,8 +137,7 @@ impl Merit<'_> {
     fn squared_surprise(&self, model: &Model, is_local: bool) -> f64 {
         let (Proposal { multipliers, left_defects, .. }, segments) = (self.proposal, &model.segments);
         let basis = self.scaling.basis(self.formulation, &self.reference.iterate.last().state);
-        let share = if model.iterate.switches.is_some() { BANG_BANG_SQUARE } else { 1.0 };
-        let weight = share * basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
+        let weight = self.square_share() * basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
         if is_local {
             let mut surprises: Vec<_> = segments.iter().map(|segment| segment.defect).collect();
             left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left);

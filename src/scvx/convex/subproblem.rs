@@ -69,8 +69,8 @@ pub struct Proposal {
     pub cost_change: f64,
     /// The defects that the model leaves after the step (the virtual control, negated), by segment.
     pub left_defects: Vec<(usize, State)>,
-    /// What the limits are still broken by after the step.
-    pub left_violation: f64,
+    /// What each limit is still broken by after the step.
+    pub left_violations: Vec<f64>,
     /// The derivative of the optimal cost by the defect of each segment.
     pub multipliers: Vec<State>,
     /// The derivative of the optimal cost by the state at each node.
@@ -474,7 +474,7 @@ impl<'a> Subproblem<'a> {
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum::<f64>()
                 + self.switching.cost(x),
             left_defects: self.blocks.iter().enumerate().filter_map(left).collect(),
-            left_violation: self.limits.iter().map(|limit| x[limit.1].max(0.0)).sum(),
+            left_violations: self.limits.iter().map(|limit| x[limit.1].max(0.0)).collect(),
             costates: self.costates(answer, &multipliers),
             multipliers,
             limit_price: self.limits.iter().map(price).fold(0.0, f64::max),

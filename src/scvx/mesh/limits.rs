@@ -208,11 +208,6 @@ pub fn goal(formulation: &Formulation, iterate: &Iterate) -> Option<LimitPoint> 
     Some(LimitPoint { excess, terms, fraction: 0.0, part: Segment::none() })
 }
 
-/// The sum of what the limits are broken by.
-pub fn violation(limits: &[Limit]) -> f64 {
-    limits.iter().map(|limit| limit.excess().max(0.0)).sum()
-}
-
 /// Whether much of the impulse is given on boundary arcs, which no order of burns at full thrust can follow.
 pub fn has_boundary_arc(formulation: &Formulation, iterate: &Iterate, limits: &[Limit]) -> bool {
     let arcs = limits.iter().filter(|limit| limit.is_boundary_arc(formulation, iterate));
