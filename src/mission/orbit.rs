@@ -90,7 +90,7 @@ impl Orbit {
     }
 
     /// Whether it is any conic at all, open ones too.
-    fn is_wholly_free(&self) -> bool {
+    pub fn is_wholly_free(&self) -> bool {
         *self == Self { reference: self.reference, ..Self::FREE }
     }
 

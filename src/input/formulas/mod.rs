@@ -11,11 +11,11 @@ use super::file::section::Section;
 use super::times::Times;
 use crate::dynamics::forces::{AnyForce, Stated};
 use crate::error::Error;
-use crate::formula::compiled::{Inputs, THRUST};
+use crate::formula::compiled::{Inputs, MEAN, THRUST};
 use crate::formula::names::Scene;
 use crate::formula::parser::Parser;
 use crate::formulation::aim::aim;
-use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
 use crate::mission::goal::{Gain, Goal};
 use crate::mission::{Mission, Objective};
 use constraints::Constraints;
@@ -51,9 +51,23 @@ pub fn read_formulas(root: &Section, mission: &mut Mission, times: &mut Times) -
     mission.objective = if mission.goal.is_some() { Objective::Formula } else { mission.objective };
     mission.forces.0.extend(forces);
     mission.schedule = times.schedule.scaled(mission.units.time_s);
+    follow_mean_elements(mission);
     ends::check_ends(root, mission)?;
     mission.aim = aim(mission, delta_v, if mission.objective == Objective::MinTime { 0.0 } else { duration });
     Ok(())
+}
+
+/// Gives an arrival that is left out mean elements as its parameters, if formulas speak of those. In osculating ones they
+/// would swing with its phase.
+fn follow_mean_elements(mission: &mut Mission) {
+    let mut formulas =
+        mission.relations.iter().map(|own| &own.formula).chain(mission.goal.iter().map(|own| &own.formula));
+    match &mut mission.ends[ARRIVAL].condition {
+        BoundaryCondition::Orbit(orbit) if orbit.is_wholly_free() && formulas.any(|own| own.reads(MEAN[0].clone())) => {
+            orbit.mean = mission.centre.canonical_zonals(&mission.units);
+        }
+        _ => {}
+    }
 }
 
 fn read_force(table: &Section, mission: &Mission, scene: &mut dyn Scene) -> Result<AnyForce, Error> {

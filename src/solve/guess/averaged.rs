@@ -43,8 +43,9 @@ impl Source for AveragedDuals {
                 && averaged.revolutions() >= MANY_REVOLUTIONS
                 && averaged.thrust_to_gravity() < MAX_THRUST_TO_GRAVITY
         };
-        // Its runs are in bang-bang form, which has no part throttle.
-        context.averaged.is_some_and(is_good) && !problem.mission.has(Treatment::Throttle)
+        // Its runs are in bang-bang form, which has no part throttle, and needs to know of the burns.
+        context.averaged.is_some_and(is_good)
+            && ![Treatment::Throttle, Treatment::Phased].into_iter().any(|own| problem.mission.has(own))
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
