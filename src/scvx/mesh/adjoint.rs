@@ -8,17 +8,17 @@
 use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{LOG_MASS, Node, SIZE, State};
-use super::limit_point::{Site, departure};
+use super::limit_point::{allowed_factor, departure};
 use super::model::Model;
 use super::trace::{Piece, Trace, each_segment};
 use crate::dynamics::ANGLE;
-use crate::formula::compiled::{Instant, TIME};
+use crate::formula::compiled::Instant;
 use crate::formulation::Formulation;
-use crate::mission::constraint::{Constraint, Treatment};
+use crate::mission::constraint::Treatment;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packable, Packed, Quad, widest};
 use crate::numerics::real::{Real, part, values};
-use crate::numerics::root::bracketed_root;
+
 use crate::numerics::vector::{dot, norm, scale};
 use crate::trajectory::burns::IDLE;
 use nalgebra::{SMatrix, Vector3};
@@ -257,27 +257,22 @@ fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first:
     if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
         return (formulation.gain(node.at, &state, primer), 1.0);
     }
-    let (bound, time) = (node.thrust_bound(formulation), node.time(formulation));
-    let margin = |direction: &[f64; 3], throttle: f64| {
-        let control = Vector3::from(scale(direction, throttle * bound)).push(0.0);
-        let inputs =
-            Site { thrust: Some(Thrust::Held), ..Site::at(Node { control, ..*node }) }.inputs(formulation, first);
-        let applies = |own: &Constraint| {
-            own.is_on_thrust() && own.span().window(first[TIME]).is_some_and(|[from, to]| (from..=to).contains(&time))
-        };
-        let margins = mission.imposed_constraints().map(|own| own.1).filter(applies).map(|own| own.margin(&inputs));
-        margins.fold(1.0, f64::min) + ROUNDING
-    };
-    let cap = |direction: &[f64; 3]| match [0.0, 1.0].map(|throttle| (throttle, margin(direction, throttle))) {
-        [_, full] if full.1 >= 0.0 => 1.0,
-        [off, full] if off.1 > 0.0 && !mission.has(Treatment::Direction) => {
-            bracketed_root(|throttle| margin(direction, throttle), off, full)
-        }
-        _ => 0.0,
+    let (bound, lenient) =
+        (node.thrust_bound(formulation), Formulation { slack: formulation.slack + ROUNDING, ..*formulation });
+    let cap = |direction: &[f64; 3]| {
+        allowed_factor(
+            &lenient,
+            &Node { control: Vector3::from(scale(direction, bound)).push(0.0), ..*node },
+            1.0,
+            first,
+        )
     };
     let (best, throttle) = (formulation.steered(node.at, &state, primer), node.control.xyz().norm() / bound);
-    let direction =
-        if cap(&best) >= throttle || throttle < IDLE { best } else { node.control.xyz().normalize().into() };
+    let direction = if cap(&best) >= (1.0 - IDLE) * throttle || throttle < IDLE {
+        best
+    } else {
+        node.control.xyz().normalize().into()
+    };
     (dot(primer, &direction), cap(&direction).max(throttle))
 }
 

@@ -4,12 +4,18 @@
 //! both add to the throttle is measured along the path, and taken off the nodes on both sides.
 
 use super::iterate::{Iterate, LOG_MASS, SIZE};
+use super::limit_point::{allowed_factor, departure};
 use super::trace::Trace;
 use crate::formulation::Formulation;
-use crate::numerics::root::sampled_peak;
+use crate::mission::constraint::Treatment;
+use crate::numerics::root::{minimum, sampled_peak};
 
 /// The points of a segment through which the peak of the throttle is fitted. It has one hump at most.
 const SAMPLES: usize = 8;
+/// A user's relation on the thrust bounds a node once it allows less than this factor on it, somewhere beside the node.
+/// That place is found by so many golden sections.
+const ROOM: f64 = 1.05;
+const SECTIONS: usize = 16;
 /// A control below this share of the largest is the interior-point method's way of saying zero.
 const IDLE: f64 = 1e-4;
 
@@ -25,7 +31,8 @@ pub fn pin_coasts(iterate: &mut Iterate) {
 /// Sets each node's share of the bound from the path as traced, with this share of it to spare.
 pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
     let mut overshoots = vec![0.0f64; iterate.nodes.len()];
-    let mut true_log_mass = iterate.nodes[0].state[LOG_MASS];
+    let (mut true_log_mass, first) = (iterate.nodes[0].state[LOG_MASS], departure(formulation, iterate));
+    let mut factors = vec![ROOM; iterate.nodes.len()];
     for (index, trace) in traces.iter().enumerate() {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
         let (bounds, offset) =
@@ -38,11 +45,23 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
             let straightness = if relaxed > 0.0 { node.control.xyz().norm() / relaxed } else { 1.0 };
             (bounds[0] + fraction * (bounds[1] - bounds[0])) * straightness / node.thrust_bound(formulation)
         }));
+        if formulation.mission.has(Treatment::Throttle) {
+            let allowed = |fraction: f64| {
+                let mut node = trace.node(fraction).steered(formulation);
+                node.state[LOG_MASS] += offset;
+                allowed_factor(formulation, &node, ROOM, &first)
+            };
+            let least = minimum(allowed, 0.0, 1.0, SECTIONS).1.min(allowed(0.0)).min(allowed(1.0));
+            factors[index..index + 2].iter_mut().for_each(|factor| *factor = factor.min(least));
+        }
         true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
         overshoots[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(overshoot));
     }
-    for (node, overshoot) in iterate.nodes.iter_mut().zip(overshoots).filter(|(node, _)| node.bound_share > 0.0) {
-        node.bound_share = (1.0 - headroom) / overshoot;
+    for (node, (overshoot, factor)) in
+        iterate.nodes.iter_mut().zip(overshoots.into_iter().zip(factors)).filter(|(node, _)| node.bound_share > 0.0)
+    {
+        let allowed = if factor < ROOM { factor * node.throttle(formulation) } else { f64::INFINITY };
+        node.bound_share = ((1.0 - headroom) / overshoot).min((1.0 - headroom) * allowed);
         node.clip(formulation);
     }
 }

@@ -5,10 +5,11 @@ use super::hold::{Point, Thrust, rates};
 use super::iterate::{Iterate, LOG_MASS, Node, State, thrust_bound};
 use crate::formula::compiled::{ConvexModel, Inputs, Instant, MASS, TIME, instant};
 use crate::formulation::Formulation;
-use crate::mission::constraint::Span;
+use crate::mission::constraint::{Constraint, Span, Treatment};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
+use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::scale;
 
 /// The seven states, the independent variable, and the held control.
@@ -127,6 +128,30 @@ impl Site {
             .enumerate()
             .map(affine)
             .collect()
+    }
+}
+
+/// The greatest factor, up to `most`, that the relations on the thrust allow on the acceleration of a node. Those that are
+/// cones are left out. `first` is the departure.
+pub fn allowed_factor(formulation: &Formulation, node: &Node, most: f64, first: &Instant<f64>) -> f64 {
+    let (mission, time) = (formulation.mission, node.time(formulation));
+    let applies = |own: &Constraint| {
+        own.is_on_thrust() && own.span().window(first[TIME]).is_some_and(|[from, to]| (from..=to).contains(&time))
+    };
+    let margin = |factor: f64| {
+        let site = Site { thrust: Some(Thrust::Held), ..Site::at(Node { control: node.control * factor, ..*node }) };
+        let inputs = site.inputs(formulation, first);
+        mission
+            .imposed_constraints()
+            .map(|own| own.1)
+            .filter(applies)
+            .map(|own| own.margin(&inputs))
+            .fold(1.0, f64::min)
+    };
+    match [0.0, most].map(|factor| (factor, margin(factor))) {
+        [_, full] if full.1 >= 0.0 => most,
+        [off, full] if off.1 > 0.0 && !mission.has(Treatment::Direction) => bracketed_root(margin, off, full),
+        _ => 0.0,
     }
 }
 

@@ -97,6 +97,16 @@ pub fn near_limits(
                 node,
                 points: vec![survey.point(node, 0.0, &Site::at(iterate.nodes[node]), headroom)?],
             });
+        } else if let Some([from, to]) =
+            constraint.span().window(first[TIME]).filter(|_| constraint.is_on_thrust() && iterate.switches.is_none())
+        {
+            // Between the nodes it is kept as the thrust bound is, by the back-off.
+            for (node, own) in
+                iterate.nodes.iter().enumerate().filter(|(_, own)| (from..=to).contains(&own.time(formulation)))
+            {
+                let site = Site { thrust: Some(Thrust::Held), ..Site::at(*own) };
+                limits.push(Limit { constraint: index, node, points: vec![survey.point(node, 0.0, &site, 0.0)?] });
+            }
         } else if let Some(window) = constraint.span().window(first[TIME]) {
             let margins = Vec::from_iter(iterate.nodes.iter().map(|&node| survey.margin(&Site::at(node))));
             limits.extend(
