@@ -6,14 +6,15 @@ use super::convergence::LEAST_MERIT;
 use super::leg::Leg;
 use super::mesh::adjoint::Loss;
 use super::mesh::bang_bang;
+use super::mesh::iterate::Iterate;
 use super::mesh::limits::has_boundary_arc;
 use super::mesh::trace::trace;
 use super::run::{MAX_FIRST_WEIGHT, Scvx};
 use super::transcription::REMESH_ACCURACY;
+use crate::mission::Objective;
 use crate::mission::constraint::Treatment;
 use crate::mission::limits::MAX_NODES;
 use crate::mission::model::Route;
-use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
@@ -45,11 +46,6 @@ pub struct Finished {
     pub prices: Vec<f64>,
 }
 
-/// Whether the direction has bounds, which only that form keeps between the nodes.
-fn needs_bang_bang(mission: &Mission) -> bool {
-    mission.has(Treatment::Pointing) || mission.has(Treatment::Direction)
-}
-
 impl Scvx<'_> {
     /// Converges in full and proves the result. The mesh and the order of the burns may lose this share of the
     /// objective, unless the options state one of the final mass or of the time.
@@ -61,10 +57,7 @@ impl Scvx<'_> {
         if options.refine {
             self.refine(allowed)?;
         } else {
-            if needs_bang_bang(self.transcription.setup.formulation.mission) {
-                self.restart_as_proximal(None, Steps::LineSearch);
-                self.make_bang_bang()?;
-            }
+            self.keep_direction()?;
             self.converge(Goal::within(options.tolerance.unwrap_or(GAIN_SHARE * allowed)));
         }
         // What counts as no gain may be left too.
@@ -114,25 +107,41 @@ impl Scvx<'_> {
         self.transcription.legs[0].iterate().switches.is_none()
     }
 
-    /// Changes a first-order hold into burns at full thrust, unless it has a boundary arc or they cannot be integrated.
+    /// Changes a first-order hold into burns at full thrust, unless it needs a part throttle or they cannot be integrated.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
         let mission = self.transcription.setup.formulation.mission;
         // Along a spiral about a primary, the long steps of that form leave the linear model.
-        let is_unsuited = mission.model.route() == Route::Spirals || mission.has(Treatment::Throttle);
-        if !self.is_held() || is_unsuited && !needs_bang_bang(mission) {
-            return Ok(());
+        if !self.is_held() || mission.model.route() == Route::Spirals || mission.has(Treatment::Throttle) {
+            return self.keep_direction();
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;
         let rides = |leg: &Leg| has_boundary_arc(&leg.formulation, leg.iterate(), &leg.model.limits);
-        if !needs_bang_bang(mission) && self.transcription.legs.iter().any(rides) {
-            return Ok(());
+        if !self.transcription.legs.iter().any(rides) {
+            self.switch_form();
         }
+        self.keep_direction()
+    }
+
+    fn switch_form(&mut self) {
         let changed =
             |leg: &Leg| bang_bang::from_hold(&leg.formulation, leg.iterate(), &leg.iterate().nodes, &leg.adjoint);
         let iterates = self.transcription.legs.iter().map(changed).collect();
         if self.transcription.relinearize(iterates, REMESH_ACCURACY).is_ok() {
             self.algorithm.steps = Steps::Extending;
             self.algorithm.convergence.expect(f64::INFINITY);
+        }
+    }
+
+    /// Makes a first-order hold keep the bounds on the direction all along. Those that are no cones need the other form.
+    fn keep_direction(&mut self) -> Result<(), Diverged> {
+        let (mission, legs) = (self.transcription.setup.formulation.mission, &mut self.transcription.legs);
+        if legs[0].iterate().switches.is_none() && mission.has(Treatment::Direction) {
+            legs.iter_mut().try_for_each(Leg::update_adjoint)?;
+            self.restart_as_proximal(None, Steps::LineSearch);
+            self.switch_form();
+        } else if !(mission.pointing.is_empty() || legs[0].iterate().is_steered) {
+            let iterates = legs.iter().map(|leg| Iterate { is_steered: true, ..leg.iterate().clone() }).collect();
+            self.transcription.relinearize(iterates, REMESH_ACCURACY)?;
         }
         Ok(())
     }

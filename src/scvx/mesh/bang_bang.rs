@@ -70,7 +70,7 @@ pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adj
         && !formulation.may_idle();
     let places = if is_always_on { span.to_vec() } else { switches(&settings, false) };
     let switches = Some(places.into_iter().map(|at| at.clamp(span[0], span[1])).collect());
-    Iterate { nodes, switches, boundary: held.boundary.clone() }
+    Iterate { nodes, switches, boundary: held.boundary.clone(), is_steered: !mission.pointing.is_empty() }
 }
 
 /// Takes out the burns and the coasts that have shrunk to nothing.

@@ -79,7 +79,7 @@ fn rates_in<C: Chart, T: Real>(formulation: &Formulation, point: &Point<T>, thru
     };
     let situation = Situation { time, x: &x, mass, frame: &formulation.frame };
     let mut acceleration = [held[0] * factor, held[1] * factor, held[2] * factor];
-    if formulation.face.is_some() {
+    if formulation.face.is_some() && norm(&values(&acceleration)) > 0.0 {
         acceleration = scale(&formulation.steered(point.at, &part(point.state, 0), &acceleration), norm(&acceleration));
     }
     let (rates, pace) = formulation.independent.pace(&forces.rates::<C, T>(&situation, &acceleration));

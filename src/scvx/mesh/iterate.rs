@@ -137,6 +137,9 @@ pub struct Iterate {
     /// In bang-bang form, the start and the end of each burn in turn.
     pub switches: Option<Vec<f64>>,
     pub boundary: BoundaryParameters,
+    /// Whether the control is turned into the pointing bounds between the nodes too. A rough hold has only their convex
+    /// hulls, at the nodes.
+    pub is_steered: bool,
 }
 
 impl Iterate {
@@ -230,6 +233,6 @@ impl Iterate {
             let (segment, fraction) = self.locate(*switch);
             *switch = (1.0 - fraction) * nodes[segment].at + fraction * nodes[segment + 1].at;
         }
-        Self { nodes, switches, boundary }
+        Self { nodes, switches, boundary, is_steered: self.is_steered }
     }
 }

@@ -18,6 +18,9 @@ const SEGMENTS_PER_TASK: usize = 64;
 /// The engine stops at this margin to a forced coast, since a flight is a little ahead of its mesh or behind it.
 const EDGE_GUARD: f64 = 1e-5;
 
+/// The direction at a node is taken this far into its segment, since the control may be zero at the node itself.
+const INSIDE: f64 = 1e-12;
+
 /// Why the thrust changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
@@ -89,9 +92,7 @@ pub fn pieces(
     segment: usize,
     tolerance: f64,
 ) -> Result<Vec<Piece>, Diverged> {
-    match formulation.mission.forced_coasts.is_empty()
-        && (formulation.mission.pointing.is_empty() || iterate.switches.is_none())
-    {
+    match formulation.mission.forced_coasts.is_empty() && !iterate.is_steered {
         true => Ok(commanded(iterate, segment)),
         false => Ok(Trace::new(formulation, iterate, segment, tolerance)?.pieces),
     }
@@ -112,12 +113,14 @@ impl Trace {
         let mut integrator = Integrator::new(0.0, from.state.into(), 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
         let (mut steps, mut pieces) = (Vec::new(), Vec::new());
         let mut is_lit = !has_edges || light(0.0, &integrator.state) >= 0.0;
-        let steering =
-            |fraction: f64, state: &[f64; 7]| (hold.at(fraction).0, part(state, 0), part(&hold.at(fraction).1, 0));
+        let is_steered = iterate.is_steered && norm(&part(&hold.at(0.5).1, 0)) > 0.0;
+        let steering = |fraction: f64, state: &[f64; 7]| {
+            (hold.at(fraction).0, part(state, 0), part(&hold.at(fraction.clamp(INSIDE, 1.0 - INSIDE)).1, 0))
+        };
         let faced = |piece: Piece, state: &[f64; 7]| {
             let (at, state, vector) = steering(piece.span[0], state);
             Piece {
-                face: (piece.is_lit && piece.command == Thrust::Full)
+                face: (is_steered && piece.is_lit && piece.command != Thrust::Off)
                     .then(|| formulation.best_face(at, &state, &vector))
                     .flatten(),
                 ..piece
