@@ -24,7 +24,7 @@ from . import _native
 from ._native import Error
 from ._problem import Problem, example, examples
 from ._rule import Rule, Trial
-from ._solution import Alternative, Burn, Estimate, Optimality, Solution, States, Stop
+from ._solution import Alternative, Burn, ConstraintReport, Estimate, Optimality, Solution, States, Stop
 from ._solve import solve, solve_many
 from ._stored import load
 from ._studies import bench_shooting, bench_trust_region, sweep, validate
@@ -34,6 +34,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Alternative",
     "Burn",
+    "ConstraintReport",
     "Error",
     "Estimate",
     "Optimality",
@@ -56,5 +57,6 @@ __all__ = [
 ]
 
 # Pickles then hold the public names, and not those of the private modules.
-for _kind in (Alternative, Burn, Estimate, Optimality, Problem, Rule, Solution, States, Stop, Study, Trial):
+_RECORDS = (Alternative, Burn, ConstraintReport, Estimate, Optimality, States, Stop, Trial)
+for _kind in (*_RECORDS, Problem, Rule, Solution, Study):
     _kind.__module__ = __name__

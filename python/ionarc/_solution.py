@@ -45,6 +45,16 @@ class Alternative(NamedTuple):
     time_of_flight_days: float
 
 
+class ConstraintReport(NamedTuple):
+    """A constraint as it was flown. Its price is the change of the objective for a unit of slack."""
+
+    name: str | None
+    formula: str
+    margin: float | None
+    active_days: list[list[float]]
+    price: float | None
+
+
 class Optimality(NamedTuple):
     """What checked a trajectory's optimality, and the share of its objective that is estimated to be left."""
 
@@ -156,6 +166,17 @@ class Solution(Outcome[_native.Solution]):
     def time_of_flight_days(self) -> float:
         """The time from departure to arrival."""
         return self._figure("time_of_flight_days")
+
+    @property
+    def objective_value(self) -> float | None:
+        """The value of `maximize` or `minimize`, if the problem has one and a trajectory was found."""
+        return cast(float | None, self._content.get("objective_value"))
+
+    @property
+    def constraints(self) -> list[ConstraintReport]:
+        """The problem's constraints, in order."""
+        reports = self._content.get("constraints", [])
+        return [ConstraintReport(*(report[key] for key in ConstraintReport._fields)) for report in reports]
 
     @property
     def revolutions(self) -> float:

@@ -199,3 +199,14 @@ def test_the_averaged_method_gives_an_estimate_and_no_flown_figure():
     assert solution.status == "estimate" and np.isnan(solution.delta_v_km_s)
     assert solution.estimate.time_of_flight_days == pytest.approx(14.44, abs=0.05)
     assert ionarc.solve("earth-mars").estimate is None
+
+
+def test_constraints_are_plain_data_and_come_back_with_their_prices():
+    changes = {"constraints": [{"name": "cool", "formula": "radius_km >= least * au_km"}], "parameters": {"least": 0.9}}
+    problem = ionarc.solve("earth-mars", changes).problem
+    solution = pickle.loads(pickle.dumps(ionarc.solve(problem, {"parameters.least": 0.92})))
+    [report] = solution.constraints
+    assert (solution.status, solution.objective_value, report.name) == ("optimal", None, "cool")
+    assert solution.final_mass_kg == pytest.approx(597.4638, abs=1e-3)
+    assert report.price == pytest.approx(-4.08e-6, rel=0.02) and len(report.active_days) == 1
+    assert ionarc.solve("steepest-orbit").objective_value == pytest.approx(20.0, abs=1e-3)
