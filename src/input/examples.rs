@@ -29,5 +29,7 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "earth-venus-mercury",
     "any-way-to-jupiter",
     "five-asteroids",
-    "bennu-sample-return"
+    "bennu-sample-return",
+    "dionysus-arrays",
+    "steepest-orbit"
 ];
