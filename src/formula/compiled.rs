@@ -4,6 +4,7 @@ use super::tape::{Builder, Entry, Operation, Tape};
 use crate::astro::mean_elements::Zonals;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part, values};
+use crate::numerics::vector::{dot, norm, unit};
 use nalgebra::Matrix6;
 use std::ops::Range;
 
@@ -128,6 +129,13 @@ impl ConvexModel {
 
     pub fn reads_departure(&self) -> bool {
         self.0.iter().any(|own| own.slope[FIRST].iter().any(|&slope| slope != 0.0))
+    }
+
+    /// The model for a thrust that stays on the ray of a unit vector, along which its norm is linear.
+    pub fn on_ray(self, direction: &[f64; 3]) -> Self {
+        let [rest, x, y, z] = self.0[..] else { return self };
+        let rates = [x, y, z].map(|own| dot(&part(&own.slope, THRUST.start), direction));
+        if norm(&rates) > 0.0 { Self(vec![rest + dot(&[x, y, z], &constants(&unit(&rates)))]) } else { self }
     }
 
     /// Each affine function at the point, with the derivatives that its inputs carry.

@@ -87,6 +87,8 @@ pub struct Relation {
     /// Its slack for each unit of slack in the statement.
     pub slack_rate: f64,
     pub treatment: Treatment,
+    /// Whether it reads no more of the thrust than its size.
+    pub is_on_size: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -69,6 +69,8 @@ impl Constraints {
                     Pointing { relation: self.relations.len(), formula, is_line: cone.is_line, window, local: None };
                 self.pointing.push(pointing.with_local(self.typical.map(|inputs| part(&inputs, 0))));
             }
+            let is_on_size =
+                treatment == Treatment::Throttle && self.typical.iter().all(|inputs| is_isotropic(&formula, inputs));
             let (statement, slack_rate) = (self.statements.len(), slack / size);
             self.relations.push(Relation {
                 statement,
@@ -78,6 +80,7 @@ impl Constraints {
                 is_of_equality,
                 slack_rate,
                 treatment,
+                is_on_size,
             });
         }
         if self.pointing.len() > MAX_CONES {
@@ -157,4 +160,10 @@ fn thrust_treatment(formula: &Formula, typical: &[Inputs<f64>; 2]) -> Treatment 
         off <= 0.0 && (full - half).abs() > SAME_EXCESS
     };
     if typical.iter().any(may_throttle) { Treatment::Throttle } else { Treatment::Direction }
+}
+
+fn is_isotropic(formula: &Formula, inputs: &Inputs<f64>) -> bool {
+    let mut turned = *inputs;
+    turned[THRUST].rotate_left(1);
+    (formula.at::<f64, 1>(&turned)[0] - formula.at::<f64, 1>(inputs)[0]).abs() < SAME_EXCESS
 }

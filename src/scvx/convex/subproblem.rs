@@ -10,14 +10,14 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row};
 use crate::numerics::dual::Jet;
-use crate::numerics::vector::resolve;
+
 use crate::scvx::mesh::discretize::Switch;
 use crate::scvx::mesh::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
 use crate::scvx::mesh::limit_point::{Affine, LimitPoint};
 use crate::scvx::mesh::model::{EndSlope, Model};
 use crate::scvx::mesh::scaling::{Basis, Scaling};
 use crate::scvx::region::trust_region::Region;
-use nalgebra::SMatrix;
+use nalgebra::{SMatrix, Vector3};
 use std::f64::consts::TAU;
 
 /// The most that the longitude of an end moves in one step, in radians: its sine is still nearly a line.
@@ -354,13 +354,13 @@ impl<'a> Subproblem<'a> {
     }
 
     /// The slopes by a node's control variables, for those by the control that it holds.
-    fn by_variables(&self, node: usize, slopes: &[f64; 3]) -> Control {
+    fn by_variables(&self, node: usize, slopes: &Control) -> Control {
         let node = &self.model.iterate.nodes[node];
-        let [x, y, z] = match self.model.iterate.switches {
-            Some(_) => resolve(&[node.tangents()[0], node.tangents()[1], [0.0; 3]], slopes),
-            None => *slopes,
-        };
-        Control::new(x, y, z, 0.0) * node.weight
+        if self.model.iterate.switches.is_none() {
+            return *slopes;
+        }
+        let [across, along] = node.tangents().map(|tangent| slopes.xyz().dot(&Vector3::from(tangent)) * node.weight);
+        Control::new(across, along, 0.0, 0.0)
     }
 
     /// Keeps a combination of the changes of the parameters within a range.

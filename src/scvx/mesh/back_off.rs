@@ -32,7 +32,7 @@ pub fn pin_coasts(iterate: &mut Iterate) {
 pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
     let mut overshoots = vec![0.0f64; iterate.nodes.len()];
     let (mut true_log_mass, first) = (iterate.nodes[0].state[LOG_MASS], departure(formulation, iterate));
-    let mut factors = vec![ROOM; iterate.nodes.len()];
+    let mut caps = vec![f64::INFINITY; iterate.nodes.len()];
     for (index, trace) in traces.iter().enumerate() {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
         let (bounds, offset) =
@@ -51,17 +51,20 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
                 node.state[LOG_MASS] += offset;
                 allowed_factor(formulation, &node, ROOM, &first)
             };
-            let least = minimum(allowed, 0.0, 1.0, SECTIONS).1.min(allowed(0.0)).min(allowed(1.0));
-            factors[index..index + 2].iter_mut().for_each(|factor| *factor = factor.min(least));
+            let (ends, least) = ([0.0, 1.0].map(allowed), minimum(allowed, 0.0, 1.0, SECTIONS).1);
+            let hump = (least / ends[0].min(ends[1])).min(1.0);
+            for (side, node) in [from, to].into_iter().enumerate().filter(|(side, _)| ends[*side] < ROOM || hump < 1.0)
+            {
+                caps[index + side] = caps[index + side].min(hump * ends[side] * node.throttle(formulation));
+            }
         }
         true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
         overshoots[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(overshoot));
     }
-    for (node, (overshoot, factor)) in
-        iterate.nodes.iter_mut().zip(overshoots.into_iter().zip(factors)).filter(|(node, _)| node.bound_share > 0.0)
+    for (node, (overshoot, cap)) in
+        iterate.nodes.iter_mut().zip(overshoots.into_iter().zip(caps)).filter(|(node, _)| node.bound_share > 0.0)
     {
-        let allowed = if factor < ROOM { factor * node.throttle(formulation) } else { f64::INFINITY };
-        node.bound_share = ((1.0 - headroom) / overshoot).min((1.0 - headroom) * allowed);
+        node.bound_share = ((1.0 - headroom) / overshoot).min((1.0 - headroom) * cap);
         node.clip(formulation);
     }
 }

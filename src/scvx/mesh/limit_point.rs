@@ -2,7 +2,7 @@
 
 use super::discretize::Segment;
 use super::hold::{Point, Thrust, rates};
-use super::iterate::{Iterate, LOG_MASS, Node, State, thrust_bound};
+use super::iterate::{Control, Iterate, LOG_MASS, Node, State, thrust_bound};
 use crate::formula::compiled::{ConvexModel, Inputs, Instant, MASS, TIME, instant};
 use crate::formulation::Formulation;
 use crate::mission::constraint::{Constraint, Span, Treatment};
@@ -11,6 +11,7 @@ use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::root::bracketed_root;
 use crate::numerics::vector::scale;
+use nalgebra::Vector3;
 
 /// The seven states, the independent variable, and the held control.
 type Variable = Jet<f64, 11>;
@@ -32,7 +33,7 @@ pub struct Affine {
     pub value: f64,
     pub by_state: State,
     pub by_place: f64,
-    pub by_control: [f64; 3],
+    pub by_control: Control,
     /// By the first z and then by each parameter, if it depends on the departure.
     pub by_departure: Vec<f64>,
 }
@@ -119,7 +120,7 @@ impl Site {
             value: own.value * factor,
             by_state: State::from_column_slice(&own.slope[..PLACE]) * factor,
             by_place: own.slope[PLACE] * factor,
-            by_control: scale(&part(&own.slope, CONTROL), factor),
+            by_control: Vector3::from_column_slice(&own.slope[CONTROL..]).push(0.0) * factor,
             by_departure: by_departure.iter().map(|parts| parts[index].slope[0] * factor).collect(),
         };
         model

@@ -4,15 +4,15 @@
 
 use super::discretize::{Fidelity, Segment};
 use super::hold::Thrust;
-use super::iterate::{Iterate, Node};
+use super::iterate::{Control, Iterate, Node, SIZE};
 use super::limit_point::{LimitPoint, Site, departure};
 use super::scaling::Scaling;
 use super::trace::{Trace, each_segment};
-use crate::formula::compiled::{Instant, TIME};
+use crate::formula::compiled::{Instant, THRUST, TIME};
 use crate::formulation::Formulation;
 use crate::mission::constraint::{Constraint, Span, Treatment};
 use crate::numerics::integrator::Diverged;
-use crate::numerics::real::exceeds;
+use crate::numerics::real::{exceeds, part};
 use crate::numerics::root::{bracketed_root, minimum};
 
 /// The lowest point of a pass gets a row once its margin is below this share of the delta-v scale: under a first-order
@@ -104,8 +104,7 @@ pub fn near_limits(
             for (node, own) in
                 iterate.nodes.iter().enumerate().filter(|(_, own)| (from..=to).contains(&own.time(formulation)))
             {
-                let site = Site { thrust: Some(Thrust::Held), ..Site::at(*own) };
-                limits.push(Limit { constraint: index, node, points: vec![survey.point(node, 0.0, &site, 0.0)?] });
+                limits.push(Limit { constraint: index, node, points: vec![survey.at_node(node, own)?] });
             }
         } else if let Some(window) = constraint.span().window(first[TIME]) {
             let margins = Vec::from_iter(iterate.nodes.iter().map(|&node| survey.margin(&Site::at(node))));
@@ -124,7 +123,12 @@ impl Survey<'_> {
 
     fn point(&self, segment: usize, fraction: f64, site: &Site, headroom: f64) -> Result<LimitPoint, Diverged> {
         let (inputs, factor) = (site.inputs(self.formulation, &self.first), self.delta_v.recip());
-        let mut terms = site.terms(self.formulation, self.iterate, &self.constraint.model(&inputs), factor);
+        let mut model = self.constraint.model(&inputs);
+        if site.thrust == Some(Thrust::Held) && self.is_on_size() {
+            let ray = Site { node: Node { control: Control::x(), ..site.node }, ..*site };
+            model = model.on_ray(&part(&ray.inputs(self.formulation, &self.first), THRUST.start));
+        }
+        let mut terms = site.terms(self.formulation, self.iterate, &model, factor);
         terms[0].value += headroom * factor;
         let excess = Some((headroom - self.constraint.margin(&inputs)) * factor)
             .filter(|own| own.is_finite())
@@ -135,6 +139,22 @@ impl Survey<'_> {
             fraction,
             part: Segment::up_to(self.formulation, self.iterate, segment, fraction, self.fidelity)?,
         })
+    }
+
+    fn is_on_size(&self) -> bool {
+        self.constraint.relation().is_some_and(|own| own.is_on_size)
+    }
+
+    /// A relation on the thrust at a node of a first-order hold. One on its size bounds the relaxed size, or the engine
+    /// would burn more than it thrusts, to lighten the spacecraft.
+    fn at_node(&self, index: usize, node: &Node) -> Result<LimitPoint, Diverged> {
+        let control = if self.is_on_size() { Control::x() * node.control[SIZE] } else { node.control };
+        let mut point =
+            self.point(index, 0.0, &Site { thrust: Some(Thrust::Held), ..Site::at(Node { control, ..*node }) }, 0.0)?;
+        for term in point.terms.iter_mut().filter(|_| self.is_on_size()) {
+            term.by_control = Control::ith(SIZE, term.by_control[0]);
+        }
+        Ok(point)
     }
 
     /// That of one segment, if the margins at the nodes or its place call for one.

@@ -4,6 +4,7 @@ use super::shoot::shoot;
 use crate::error::to_digits;
 use crate::indirect::Effort;
 use crate::mission::Mission;
+use crate::mission::constraint::Treatment;
 use crate::mission::model::Route;
 use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Shortfall};
 use crate::solve::direct::Direct;
@@ -14,7 +15,7 @@ use crate::solve::solution::{OUT_OF_REACH, Solution};
 use crate::trajectory::initial_guess::InitialGuess;
 
 /// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
-/// makes its mass as good as the shooter's to six digits.
+/// makes its mass as good as the shooter's to six digits, unless a part throttle keeps it to a first-order hold.
 const MESH_LOSS: f64 = 2e-5;
 /// The same for spirals between two primaries, whose valley holds more than that whatever the mesh.
 const SPIRALS_LOSS: f64 = 5e-4;
@@ -84,7 +85,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         }
         let loss = match problem.mission.model.route() {
             Route::Spirals => SPIRALS_LOSS,
-            _ if method == Method::Auto && is_short => 0.1 * MESH_LOSS,
+            _ if method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) => 0.1 * MESH_LOSS,
             _ => MESH_LOSS,
         };
         match self.run.finish(loss) {
