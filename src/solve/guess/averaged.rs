@@ -50,7 +50,10 @@ impl Source for AveragedDuals {
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let solution = context.averaged.map(|natural| {
-            let mut search = Search { direct: *direct, natural, candidates: Vec::new() };
+            // The thrust swings round a cone's axis in each revolution, which costs the shooter several times SCvx's time.
+            let shoots =
+                direct.shoots && (direct.problem.mission.pointing.is_empty() || direct.shooter.effort == Effort::Full);
+            let mut search = Search { direct: Direct { shoots, ..*direct }, natural, candidates: Vec::new() };
             let solution = match search.run().map(|best| best.answer) {
                 Some(Answer::Shot(solution)) => *solution,
                 Some(Answer::Run(run)) => conclude(
