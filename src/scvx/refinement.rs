@@ -133,7 +133,7 @@ impl Scvx<'_> {
     }
 
     /// Makes a first-order hold keep the bounds on the direction all along. Those that are no cones need the other form.
-    fn keep_direction(&mut self) -> Result<(), Diverged> {
+    pub(super) fn keep_direction(&mut self) -> Result<(), Diverged> {
         let (mission, legs) = (self.transcription.setup.formulation.mission, &mut self.transcription.legs);
         if legs[0].iterate().switches.is_none() && mission.has(Treatment::Direction) {
             legs.iter_mut().try_for_each(Leg::update_adjoint)?;

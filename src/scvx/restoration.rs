@@ -44,6 +44,7 @@ impl Scvx<'_> {
         let (gain_left, cost) = (convergence.gain_left.max(convergence.last_gain), self.cost());
         let mission = self.transcription.setup.formulation.mission;
         let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).restoration;
+        self.keep_direction()?;
         let (proven, correction) = match self.restore_feasibility(accuracy) {
             Ok(proven) => (proven, None),
             Err(fault) if self.transcription.setup.watch.is_over() => return Err(fault),

@@ -55,7 +55,7 @@ fn every_variant_converges_and_a_failed_run_is_a_row() {
 fn the_suite_has_some_thirty_problems_of_three_kinds() {
     let (problems, plan) = TrustRegionPlan::suite();
     let count = |words: &str| problems.iter().filter(|problem| problem.name().ends_with(words)).count();
-    assert_eq!((problems.len(), count("over longitude"), count("over time"), plan.perturbations), (31, 11, 11, 1));
+    assert_eq!((problems.len(), count("over longitude"), count("over time"), plan.perturbations), (33, 12, 12, 1));
 }
 
 #[test]
