@@ -6,7 +6,7 @@ use super::state::{Flown, MASS};
 use crate::error::to_digits;
 use crate::formula::compiled::{Inputs, Instant, NOW, STATE, THRUST, TIME, inputs, instant};
 use crate::mission::Mission;
-use crate::mission::constraint::{Relation, Span, Statement};
+use crate::mission::constraint::{Relation, Span, Statement, Treatment};
 use crate::numerics::order::Sort;
 use crate::numerics::real::part;
 use crate::numerics::root::minimum;
@@ -17,8 +17,9 @@ use serde::{Deserialize, Serialize};
 const TOLERANCE: f64 = 1e-6;
 /// Or, as a bound of zero needs, by as little as so small a canonical change of the state would mend.
 const STATE_TOLERANCE: f64 = 1e-7;
-/// A relation is active within this share of its scale.
+/// A relation is active within this share of its scale. One on the thrust is held only at some points, and sags between them.
 const ACTIVE: f64 = 1e-5;
+const ACTIVE_ON_THRUST: f64 = 1e-3;
 /// The intervals into which a step is cut, and the golden sections of the search about the least of their ends.
 const SAMPLES: usize = 4;
 const SECTIONS: usize = 16;
@@ -41,8 +42,10 @@ pub struct ConstraintReport {
 }
 
 /// What has been seen of one relation.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Seen {
+    /// The scaled margin within which it is active.
+    band: f64,
     /// The greatest scaled excess, and where it is. One that is not finite stays.
     worst: Option<(f64, Inputs<f64>)>,
     active: Vec<[f64; 2]>,
@@ -55,11 +58,11 @@ impl Seen {
             self.worst = Some((excess, *inputs));
         }
         match self.active.last_mut() {
-            _ if excess < -ACTIVE => {}
+            _ if excess < -self.band => {}
             Some(last) if self.was_active => last[1] = inputs[TIME],
             _ => self.active.push([inputs[TIME]; 2]),
         }
-        self.was_active = excess >= -ACTIVE;
+        self.was_active = excess >= -self.band;
     }
 }
 
@@ -71,7 +74,9 @@ pub struct Margins<'a> {
 
 impl<'a> Margins<'a> {
     pub fn new(mission: &'a Mission, first: Instant<f64>) -> Self {
-        Self { mission, first, seen: vec![Seen::default(); mission.relations.len()] }
+        let sags = |relation: &Relation| matches!(relation.treatment, Treatment::Throttle | Treatment::Direction);
+        let seen = |relation| Seen { band: if sags(relation) { ACTIVE_ON_THRUST } else { ACTIVE }, ..Seen::default() };
+        Self { mission, first, seen: mission.relations.iter().map(seen).collect() }
     }
 
     /// Those of a formula at a time since departure.
@@ -107,7 +112,9 @@ impl<'a> Margins<'a> {
             let mut points = Vec::from_iter((0..=SAMPLES).map(|sample| at(time(sample))));
             let top = (0..=SAMPLES).max_by(|&a, &b| points[a].0.total_cmp(&points[b].0)).unwrap_or(0);
             let swing = points.iter().map(|point| points[top].0 - point.0).fold(0.0, f64::max);
-            if points[top].0 + swing > self.seen[index].worst.map_or(f64::MIN, |worst| worst.0.min(-ACTIVE)) {
+            if points[top].0 + swing
+                > self.seen[index].worst.map_or(f64::MIN, |worst| worst.0.min(-self.seen[index].band))
+            {
                 let peak = minimum(|time| -at(time).0, time(top.saturating_sub(1)), time(top + 1), SECTIONS).0;
                 points.insert(top + usize::from(peak > time(top)), at(peak));
             }

@@ -538,15 +538,29 @@ impl<'a> Subproblem<'a> {
         let mut costates = vec![self.model.segments[0].transition.tr_mul(&multipliers[0])];
         costates.extend(multipliers);
         // The block's rows put the price of a thrust bound on its checkpoints, so that of z is summed afresh, node by
-        // node. A node stands for the half segments on both sides of it, so half of its own price lies ahead of it.
+        // node, with what limits and forces add to it.
+        // A node stands for the half segments on both sides of it, so half of its own price lies ahead of it.
         let (last, end) = (costates.len() - 1, self.final_log_mass() - LOG_MASS);
         let on_end = |bound: &Bound| {
             let (at, share) = bound.neighbours[1];
             if at == end { answer.sensitivity(bound.row) * bound.slopes[LOG_MASS] * share } else { 0.0 }
         };
         let mut ahead = costates[last][LOG_MASS] - self.bounds.iter().flatten().map(on_end).sum::<f64>();
+        let mut of_limits = vec![0.0; last + 1];
+        for (limit, (rows, _)) in self.model.limits.iter().zip(&self.limits).filter(|own| own.0.node < last) {
+            of_limits[limit.node] -= limit
+                .points
+                .iter()
+                .zip(rows)
+                .map(|(point, &row)| answer.sensitivity(row) * point.by_log_mass())
+                .sum::<f64>();
+        }
         for (index, (costate, bound)) in costates.iter_mut().zip(&self.bounds).enumerate().rev() {
-            let own = bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
+            let own =
+                of_limits[index] + bound.map_or(0.0, |bound| answer.sensitivity(bound.row) * bound.slopes[LOG_MASS]);
+            if let Some((segment, multiplier)) = self.model.segments.get(index).zip(multipliers.get(index)) {
+                ahead += (0..LOG_MASS).map(|row| segment.transition[(row, LOG_MASS)] * multiplier[row]).sum::<f64>();
+            }
             let share_ahead = if index == 0 { 1.0 } else { 0.5 * f64::from(index < last) };
             costate[LOG_MASS] = ahead + own * share_ahead;
             ahead += own;

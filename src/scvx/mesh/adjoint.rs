@@ -5,10 +5,11 @@
 //! control lies along the primer, at full thrust where S > 0. The integral of the Hamiltonian above that least value is
 //! the duality gap of the linearized problem in continuous time: what no mesh and no order of burns could exceed.
 
+use super::allowed::Allowed;
 use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{LOG_MASS, Node, SIZE, State};
-use super::limit_point::{allowed_factor, departure};
+use super::limit_point::departure;
 use super::model::Model;
 use super::trace::{Piece, Trace, each_segment};
 use crate::dynamics::ANGLE;
@@ -19,7 +20,7 @@ use crate::numerics::integrator::Diverged;
 use crate::numerics::packed::{Packable, Packed, Quad, widest};
 use crate::numerics::real::{Real, part, values};
 
-use crate::numerics::vector::{dot, norm, scale};
+use crate::numerics::vector::{dot, norm};
 use crate::trajectory::burns::IDLE;
 use nalgebra::{SMatrix, Vector3};
 
@@ -29,9 +30,6 @@ const PANELS: f64 = 2.0;
 const PANEL_POINTS: usize = 8;
 /// The integrator's tolerance, since only the sizes of small losses are wanted.
 const ACCURACY: f64 = 1e-7;
-
-/// The scaled margin by which a thrust may break a relation and still count as allowed.
-const ROUNDING: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -251,29 +249,20 @@ fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2], first: &Ins
 }
 
 /// The product of a primer and the best direction that is allowed, and the most throttle that is allowed along that.
-/// Where a relation that is no cone forbids the primer, the direction at hand is taken for the best.
+
 fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first: &Instant<f64>) -> (f64, f64) {
     let (mission, state) = (formulation.mission, node.orbit());
     if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
         return (formulation.gain(node.at, &state, primer), 1.0);
     }
-    let (bound, lenient) =
-        (node.thrust_bound(formulation), Formulation { slack: formulation.slack + ROUNDING, ..*formulation });
-    let cap = |direction: &[f64; 3]| {
-        allowed_factor(
-            &lenient,
-            &Node { control: Vector3::from(scale(direction, bound)).push(0.0), ..*node },
-            1.0,
-            first,
-        )
-    };
-    let (best, throttle) = (formulation.steered(node.at, &state, primer), node.control.xyz().norm() / bound);
-    let direction = if cap(&best) >= (1.0 - IDLE) * throttle || throttle < IDLE {
-        best
-    } else {
-        node.control.xyz().normalize().into()
-    };
-    (dot(primer, &direction), cap(&direction).max(throttle))
+    let (bound, allowed) = (node.thrust_bound(formulation), Allowed { formulation, node: *node, first });
+    let (best, throttle) =
+        (Vector3::from(formulation.steered(node.at, &state, primer)), node.control.xyz().norm() / bound);
+    let direction = allowed
+        .turned(best * bound * if throttle > IDLE { throttle } else { 1.0 })
+        .map_or(best, |turned| turned.normalize());
+    let gain = |direction: Vector3<f64>| direction.dot(&Vector3::from(*primer));
+    (gain(direction).max(gain(node.control.xyz().normalize())), allowed.factor(&(direction * bound), 1.0).max(throttle))
 }
 
 fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {

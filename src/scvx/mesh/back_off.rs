@@ -3,8 +3,9 @@
 //! The held acceleration is a chord of the curved bound T/m, and the true mass is a little above the relaxed one. What
 //! both add to the throttle is measured along the path, and taken off the nodes on both sides.
 
+use super::allowed::Allowed;
 use super::iterate::{Iterate, LOG_MASS, SIZE};
-use super::limit_point::{allowed_factor, departure};
+use super::limit_point::departure;
 use super::trace::Trace;
 use crate::formulation::Formulation;
 use crate::mission::constraint::Treatment;
@@ -49,7 +50,7 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
             let allowed = |fraction: f64| {
                 let mut node = trace.node(fraction).steered(formulation);
                 node.state[LOG_MASS] += offset;
-                allowed_factor(formulation, &node, ROOM, &first)
+                Allowed { formulation, node, first: &first }.factor(&node.control.xyz(), ROOM)
             };
             let (ends, least) = ([0.0, 1.0].map(allowed), minimum(allowed, 0.0, 1.0, SECTIONS).1);
             let hump = (least / ends[0].min(ends[1])).min(1.0);

@@ -5,11 +5,11 @@ use super::hold::{Point, Thrust, rates};
 use super::iterate::{Control, Iterate, LOG_MASS, Node, State, thrust_bound};
 use crate::formula::compiled::{ConvexModel, Inputs, Instant, MASS, TIME, instant};
 use crate::formulation::Formulation;
-use crate::mission::constraint::{Constraint, Span, Treatment};
+use crate::mission::constraint::Span;
 use crate::mission::end::DEPARTURE;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants, part};
-use crate::numerics::root::bracketed_root;
+
 use crate::numerics::vector::scale;
 use nalgebra::Vector3;
 
@@ -26,6 +26,16 @@ pub struct LimitPoint {
     /// The share of the segment that lies before the point, and the linearization of that part.
     pub fraction: f64,
     pub part: Segment,
+}
+
+impl LimitPoint {
+    /// The derivative of its excess by z.
+    pub fn by_log_mass(&self) -> f64 {
+        let length = self.terms[1..].iter().fold(f64::MIN_POSITIVE, |length, term| length.hypot(term.value));
+        self.terms[1..]
+            .iter()
+            .fold(self.terms[0].by_state[LOG_MASS], |sum, term| sum + term.by_state[LOG_MASS] * term.value / length)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -129,30 +139,6 @@ impl Site {
             .enumerate()
             .map(affine)
             .collect()
-    }
-}
-
-/// The greatest factor, up to `most`, that the relations on the thrust allow on the acceleration of a node. Those that are
-/// cones are left out. `first` is the departure.
-pub fn allowed_factor(formulation: &Formulation, node: &Node, most: f64, first: &Instant<f64>) -> f64 {
-    let (mission, time) = (formulation.mission, node.time(formulation));
-    let applies = |own: &Constraint| {
-        own.is_on_thrust() && own.span().window(first[TIME]).is_some_and(|[from, to]| (from..=to).contains(&time))
-    };
-    let margin = |factor: f64| {
-        let site = Site { thrust: Some(Thrust::Held), ..Site::at(Node { control: node.control * factor, ..*node }) };
-        let inputs = site.inputs(formulation, first);
-        mission
-            .imposed_constraints()
-            .map(|own| own.1)
-            .filter(applies)
-            .map(|own| own.margin(&inputs))
-            .fold(1.0, f64::min)
-    };
-    match [0.0, most].map(|factor| (factor, margin(factor))) {
-        [_, full] if full.1 >= 0.0 => most,
-        [off, full] if off.1 > 0.0 && !mission.has(Treatment::Direction) => bracketed_root(margin, off, full),
-        _ => 0.0,
     }
 }
 

@@ -1,6 +1,7 @@
 //! The trajectory on a mesh: its two forms, its linearization, and what the duals say between the nodes.
 
 pub mod adjoint;
+mod allowed;
 pub mod back_off;
 pub mod bang_bang;
 pub mod discretize;
