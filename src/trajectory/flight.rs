@@ -26,6 +26,9 @@ const STEPS_PER_RADIAN: f64 = 200.0;
 /// A stay that would take the flight beyond this is a damaged time.
 const MAX_STAY_REVOLUTIONS: f64 = 2.0 * MAX_REVOLUTIONS as f64;
 
+/// An acceleration below this share of the rating is the rounding of a ramp to zero, and has no direction.
+const IDLE: f64 = 1e-12;
+
 /// The control of one arc, ready to be evaluated. Its times count from departure.
 #[derive(Clone, Debug)]
 pub struct Steering {
@@ -49,6 +52,7 @@ impl Steering {
         let Some(vector) = self.polynomial.as_ref().map(|polynomial| polynomial.at(time)) else { return [0.0; 3] };
         let size = match self.drive {
             Drive::FullThrust => mission.engine.thrust(norm(&part(flown, 0)), flown[MASS]) / norm(&vector),
+            _ if norm(&vector) < IDLE * mission.engine.rating => 0.0,
             _ => flown[MASS],
         };
         scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&part(flown, 0)), &vector) } else { vector }, size)

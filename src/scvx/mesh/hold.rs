@@ -6,7 +6,7 @@ use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotat
 use crate::formulation::Formulation;
 use crate::mission::Mission;
 use crate::numerics::real::{Real, constants, part, values};
-use crate::numerics::vector::{norm, scale};
+use crate::numerics::vector::{cross, dot, norm, scale};
 
 /// What the engine makes of the held control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,13 @@ impl<T: Real> Hold<T> {
 
     pub fn length(&self) -> T {
         self.change[4]
+    }
+
+    /// The fraction at which the control is nearest to zero, and the fraction in which it turns by a radian there.
+    pub fn sharpest_turn(&self) -> [f64; 2] {
+        let [start, change] = [self.start, self.change].map(|own| part(&values(&own), 0));
+        let square = dot(&change, &change).max(f64::MIN_POSITIVE);
+        [-dot(&start, &change) / square, norm(&cross(&start, &change)) / square]
     }
 
     /// The independent variable and the control.

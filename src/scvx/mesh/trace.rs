@@ -21,6 +21,9 @@ const EDGE_GUARD: f64 = 1e-5;
 /// The direction at a node is taken this far into its segment, since the control may be zero at the node itself.
 const INSIDE: f64 = 1e-12;
 
+/// A direction that turns by more than this angle within one step swings about.
+const SWING: f64 = 1.0;
+
 /// Why the thrust changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
@@ -141,11 +144,8 @@ impl Trace {
                 let edge = has_edges.then(|| first_crossing(margin, step.start, step.end)).flatten();
                 let turn = piece.face.and_then(|face| {
                     let margin = |(at, state, vector)| formulation.choice(at, &state, &vector).margin(&face);
-                    first_crossing(
-                        |fraction| margin(steering(fraction, &step.state(fraction))),
-                        step.start,
-                        edge.unwrap_or(step.end),
-                    )
+                    let span = [step.start, edge.unwrap_or(step.end)];
+                    first_turn(&hold, span, |fraction| margin(steering(fraction, &step.state(fraction))))
                 });
                 if let Some((fraction, event)) = turn.map(|at| (at, Event::Face)).or(edge.map(|at| (at, Event::Edge))) {
                     pieces.push(Piece { span: [piece.span[0], fraction], ..piece });
@@ -180,6 +180,18 @@ impl Trace {
         node.state += (next.state - self.node(1.0).state) * fraction;
         node
     }
+}
+
+/// The first crossing of a margin that follows the direction of a hold. Where that swings about, it is looked for at
+/// even angles, since a first-order hold is smooth there and the integrator does not slow down.
+fn first_turn(hold: &Hold<f64>, [from, to]: [f64; 2], margin: impl Fn(f64) -> f64) -> Option<f64> {
+    let [middle, width] = hold.sharpest_turn();
+    let [first, last] = [from, to].map(|fraction| (fraction - middle).atan2(width));
+    if !(last - first > SWING && width > INSIDE) {
+        return first_crossing(margin, from, to);
+    }
+    let fraction = |angle: f64| (middle + width * angle.tan()).clamp(from, to);
+    first_crossing(|angle| margin(fraction(angle)), first, last).map(fraction)
 }
 
 /// Applies `work` to the index of each segment, on several threads if there are many.
