@@ -1,6 +1,7 @@
 //! The user's constraints and goal, for people: in words, and as a table.
 
 use super::table::{Cell, Table, significant};
+use crate::astro::bodies;
 use crate::error::{excerpt, printable};
 use crate::mission::constraint::{Span, Statement};
 use crate::mission::{Mission, Objective};
@@ -31,6 +32,16 @@ pub fn goal(solution: &Solution) -> Vec<(&'static str, String)> {
 /// The unit of a constraint, if one of its sides is a single name or call that tells it.
 pub fn unit_of(statement: &Statement) -> Option<[&'static str; 2]> {
     statement.side_texts.iter().find_map(|side| {
+        if side == "norm(thrust)" {
+            return Some(["N"; 2]);
+        }
+        if side
+            .strip_prefix("norm(")
+            .and_then(|rest| rest.strip_suffix(')'))
+            .is_some_and(|name| name == "target" || bodies::named(name).is_some())
+        {
+            return Some(["km"; 2]);
+        }
         let side = side
             .strip_prefix("abs(")
             .map_or(side.as_str(), |inner| inner.split(['-', '+', ')']).next().unwrap_or(inner).trim());

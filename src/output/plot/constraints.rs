@@ -54,11 +54,9 @@ fn chart(
             .iter()
             .map(|sample| (sample.time_s / DAY_S, sample.throttle > 0.0, statement.sides.all_at(&at(sample)))),
     );
+    let applies = |is_on: bool| is_on || !statement.sides.reads(THRUST);
     let swing = |side: usize| {
-        rows.iter()
-            .filter(|row| row.1 || !statement.sides.reads(THRUST))
-            .map(|row| (row.2[side] - rows[0].2[side]).abs())
-            .fold(0.0, f64::max)
+        rows.iter().filter(|row| applies(row.1)).map(|row| (row.2[side] - rows[0].2[side]).abs()).fold(0.0, f64::max)
     };
     // The middle of three sides is the value. Of two it is the one that changes more.
     let value = if statement.side_texts.len() > 2 { 1 } else { usize::from(swing(1) > swing(0)) };
@@ -78,12 +76,17 @@ fn chart(
             curve(side, &|day, _| (window[0]..=window[1]).contains(&day)),
         )
     });
-    let values = curve(value, &|_, is_on| is_on || !statement.sides.reads(THRUST));
-    let is_active =
-        |day: f64, _| active.get(active.partition_point(|own| own[1] < day)).is_some_and(|own| own[0] <= day);
+    let values = curve(value, &|_, is_on| applies(is_on));
+    let is_active = |day: f64, is_on| {
+        applies(is_on) && active.get(active.partition_point(|own| own[1] < day)).is_some_and(|own| own[0] <= day)
+    };
     let brief = Vec::from_iter(active.iter().filter(|own| own[1] - own[0] < BRIEF * rows[rows.len() - 1].0));
-    let dot =
-        |own: &&[f64; 2]| [own[0], values[values.partition_point(|point| point[0] < own[0]).min(values.len() - 1)][1]];
+    let dot = |own: &&[f64; 2]| {
+        [
+            own[0].midpoint(own[1]),
+            values[values.partition_point(|point| point[0] < own[0].midpoint(own[1])).min(values.len() - 1)][1],
+        ]
+    };
     let dots = Vec::from_iter(brief.iter().step_by(brief.len().div_ceil(MAX_DOTS).max(1)).map(dot));
     let lines = Series::new(
         if brief.len() < active.len() { "active" } else { "" },
