@@ -10,6 +10,7 @@ use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{LOG_MASS, Node, SIZE, State};
 use super::limit_point::departure;
+use super::limits::Limit;
 use super::model::Model;
 use super::trace::{Piece, Trace, each_segment};
 use crate::dynamics::ANGLE;
@@ -84,13 +85,18 @@ impl Adjoint {
         Model { iterate, segments, limits, .. }: &Model,
         costates: &[State],
     ) -> Result<Self, Diverged> {
+        let contact = |index: usize| {
+            let own = limits.iter().filter(|limit| limit.node == index && iterate.switches.is_some());
+            own.filter_map(Limit::contact).max_by(|a, b| a.excess.total_cmp(&b.excess)).map(|point| point.fraction)
+        };
         let each = each_segment(iterate, &|index| {
-            // What a constraint or the step's weight adds at a node is no part of the segment after it.
+            // What a constraint or the step's weight adds at a node is part of the segment after it only up to a contact point.
             let ends = [segments[index].transition.tr_mul(&costates[index + 1]), costates[index + 1]];
             Ok(along(
                 formulation,
                 &Trace::new(formulation, iterate, index, ACCURACY)?,
                 ends,
+                contact(index).map(|at| (at, costates[index] - ends[0])),
                 &departure(formulation, iterate),
             ))
         })?;
@@ -212,8 +218,15 @@ impl Linearized {
     }
 }
 
-/// The adjoint of one segment that has these costates at its ends. `first` is the departure.
-fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2], first: &Instant<f64>) -> Adjoint {
+/// The adjoint of one segment that has these costates at its ends, and which a contact point at a fraction of it raises by
+/// a jump before that. `first` is the departure.
+fn along(
+    formulation: &Formulation,
+    trace: &Trace,
+    ends: [State; 2],
+    mut jump: Option<(f64, State)>,
+    first: &Instant<f64>,
+) -> Adjoint {
     let (mut points, mut panels, mut costate) = (Vec::<(Linearized, f64, bool, State)>::new(), Vec::new(), ends[0]);
     for piece in trace.pieces.iter().filter(|piece| piece.span[0] < piece.span[1]) {
         let [from, to] = piece.span;
@@ -222,7 +235,10 @@ fn along(formulation: &Formulation, trace: &Trace, ends: [State; 2], first: &Ins
         for fraction in (0..=2 * count).map(|index| from + (to - from) * index as f64 / (2 * count) as f64) {
             let point = Linearized::new(formulation, trace.node(fraction), piece);
             costate = points.last().map_or(costate, |earlier| point.carried(&earlier.0, costate));
-            points.push((point, fraction, piece.is_lit, costate));
+            jump = jump
+                .filter(|own| fraction < own.0)
+                .map(|(at, own)| (at, points.last().map_or(own, |earlier| point.carried(&earlier.0, own))));
+            points.push((point, fraction, piece.is_lit, jump.map_or(costate, |own| costate + own.1)));
         }
     }
     // What the equation leaves out, such as a jump at the shadow, is spread evenly.

@@ -54,6 +54,11 @@ impl Limit {
         is_on_bound && iterate.switches.is_none() && iterate.nodes[self.node..][..2].iter().all(is_partial)
     }
 
+    /// Its point that is nearest to the bound, if that lies on it.
+    pub fn contact(&self) -> Option<&LimitPoint> {
+        self.points.iter().filter(|point| point.excess > -ON_BOUND).max_by(|a, b| a.excess.total_cmp(&b.excess))
+    }
+
     /// Its bit in [`Node::watched`].
     pub fn bit(&self) -> u64 {
         bit(self.constraint)
