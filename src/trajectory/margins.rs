@@ -17,6 +17,9 @@ use serde::{Deserialize, Serialize};
 const TOLERANCE: f64 = 1e-6;
 /// Or, as a bound of zero needs, by as little as so small a canonical change of the state would mend.
 const STATE_TOLERANCE: f64 = 1e-7;
+/// Where so small a change would mend more than this share of its scale, its value says nothing, and is no margin. The way
+/// to a target that has been reached is like that.
+const UNDEFINED: f64 = 1e-3;
 /// A relation is active within this share of its scale. One on the thrust is held only at some points, and sags between them.
 const ACTIVE: f64 = 1e-5;
 const ACTIVE_ON_THRUST: f64 = 1e-3;
@@ -48,13 +51,23 @@ struct Seen {
     band: f64,
     /// The greatest scaled excess, and where it is. One that is not finite stays.
     worst: Option<(f64, Inputs<f64>)>,
+    /// The same among the places where it is broken by more than is allowed there.
+    broken: Option<(f64, Inputs<f64>)>,
     active: Vec<[f64; 2]>,
     was_active: bool,
 }
 
 impl Seen {
-    fn note(&mut self, excess: f64, inputs: &Inputs<f64>) {
-        if self.worst.is_none_or(|(most, _)| most.is_finite() && (excess > most || !excess.is_finite())) {
+    fn note(&mut self, relation: &Relation, excess: f64, inputs: &Inputs<f64>) {
+        let is_worse = |known: Option<(f64, _)>| {
+            known.is_none_or(|(most, _)| most.is_finite() && (excess > most || !excess.is_finite()))
+        };
+        if is_worse(self.broken) && (excess > 0.0 || !excess.is_finite()) && !is_tolerated(relation, inputs) {
+            self.broken = Some((excess, *inputs));
+        } else if excess > UNDEFINED && is_tolerated(relation, inputs) {
+            return;
+        }
+        if is_worse(self.worst) {
             self.worst = Some((excess, *inputs));
         }
         match self.active.last_mut() {
@@ -64,6 +77,20 @@ impl Seen {
         }
         self.was_active = excess >= -self.band;
     }
+}
+
+fn is_tolerated(relation: &Relation, inputs: &Inputs<f64>) -> bool {
+    let [excess, lesser, greater] = relation.formula.at(inputs);
+    let slope = || {
+        let model = relation.formula.model(inputs);
+        model
+            .0
+            .iter()
+            .flat_map(|own| own.slope[STATE..NOW.end].iter().chain(&own.slope[THRUST]))
+            .fold(0.0, |size, own| own.hypot(size))
+    };
+    excess.is_finite()
+        && (lesser - greater <= TOLERANCE * lesser.abs().max(greater.abs()) || excess <= STATE_TOLERANCE * slope())
 }
 
 pub struct Margins<'a> {
@@ -89,7 +116,7 @@ impl<'a> Margins<'a> {
     pub fn note_place(&mut self, place: Span, time: f64, flown: &Flown) {
         let inputs = self.inputs(time, flown, &[0.0; 3]);
         for (relation, seen) in self.mission.relations.iter().zip(&mut self.seen).filter(|own| own.0.span == place) {
-            seen.note(relation.formula.at::<f64, 1>(&inputs)[0], &inputs);
+            seen.note(relation, relation.formula.at::<f64, 1>(&inputs)[0], &inputs);
         }
     }
 
@@ -118,15 +145,8 @@ impl<'a> Margins<'a> {
                 let peak = minimum(|time| -at(time).0, time(top.saturating_sub(1)), time(top + 1), SECTIONS).0;
                 points.insert(top + usize::from(peak > time(top)), at(peak));
             }
-            points.iter().for_each(|(excess, inputs)| self.seen[index].note(*excess, inputs));
+            points.iter().for_each(|(excess, inputs)| self.seen[index].note(relation, *excess, inputs));
         }
-    }
-
-    /// Each relation that applied somewhere, with its scaled excess and its inputs at its worst.
-    fn worst(&self) -> impl Iterator<Item = (&Relation, f64, Inputs<f64>)> {
-        let all = self.mission.relations.iter().zip(&self.seen);
-        all.filter_map(|(relation, seen)| seen.worst.map(|(excess, inputs)| (relation, excess, inputs)))
-            .filter(|own| own.1 != f64::MIN)
     }
 
     fn day(&self, time: f64) -> f64 {
@@ -137,16 +157,15 @@ impl<'a> Margins<'a> {
         let report = |(index, statement): (usize, &Statement)| {
             let own = self.mission.relations.iter().zip(&self.seen).filter(|own| own.0.statement == index);
             let mut stretches =
-                Vec::from_iter(own.flat_map(|own| &own.1.active).map(|span| span.map(|time| self.day(time))));
+                Vec::from_iter(own.clone().flat_map(|own| &own.1.active).map(|span| span.map(|time| self.day(time))));
             stretches.order_by(|a, b| a[0].total_cmp(&b[0]));
             stretches.dedup_by(|next, last| {
                 last[1] = if next[0] <= last[1] { last[1].max(next[1]) } else { last[1] };
                 next[0] <= last[1]
             });
-            let margins = self
-                .worst()
-                .filter(|own| own.0.statement == index)
-                .map(|(relation, excess, _)| 0.0 - excess * relation.scale);
+            let margins = own.filter_map(|(relation, seen)| {
+                seen.worst.filter(|own| own.0 != f64::MIN).map(|own| 0.0 - own.0 * relation.scale)
+            });
             let margin = margins.reduce(f64::min).filter(|margin| margin.is_finite());
             ConstraintReport {
                 name: statement.name.clone(),
@@ -161,32 +180,21 @@ impl<'a> Margins<'a> {
 
     /// The first fault of each constraint.
     pub fn faults(&self) -> Vec<String> {
-        let fault = |(relation, excess, inputs): (&Relation, f64, Inputs<f64>)| {
+        let fault = |(relation, (excess, inputs)): (&Relation, (f64, Inputs<f64>))| {
             let (label, day) =
                 (self.mission.statements[relation.statement].label(), to_digits(self.day(inputs[TIME]), 4));
             if !excess.is_finite() {
-                return Some((relation.statement, format!("the constraint {label} has no finite value on day {day}")));
+                return (relation.statement, format!("the constraint {label} has no finite value on day {day}"));
             }
             let [_, lesser, greater] = relation.formula.at(&inputs);
-            let slope = || {
-                relation
-                    .formula
-                    .model(&inputs)
-                    .0
-                    .iter()
-                    .flat_map(|own| own.slope[STATE..NOW.end].iter().chain(&own.slope[THRUST]))
-                    .fold(0.0, |size, own| own.hypot(size))
-            };
-            let holds =
-                lesser - greater <= TOLERANCE * lesser.abs().max(greater.abs()) || excess <= STATE_TOLERANCE * slope();
-            (!holds).then(|| {
-                (
-                    relation.statement,
-                    format!("it breaks the constraint {label} by {} on day {day}", to_digits(lesser - greater, 4)),
-                )
-            })
+            (
+                relation.statement,
+                format!("it breaks the constraint {label} by {} on day {day}", to_digits(lesser - greater, 4)),
+            )
         };
-        let mut faults = Vec::from_iter(self.worst().filter_map(fault));
+        let broken =
+            self.mission.relations.iter().zip(&self.seen).filter_map(|(relation, seen)| Some((relation, seen.broken?)));
+        let mut faults = Vec::from_iter(broken.map(fault));
         faults.dedup_by_key(|fault| fault.0);
         faults.into_iter().map(|fault| fault.1).collect()
     }
