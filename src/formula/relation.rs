@@ -54,16 +54,20 @@ impl Parser<'_> {
     pub fn cones(&mut self, excess: Entry, rating_n: f64) -> Option<Vec<Cone>> {
         let (thrust, calls) = (self.thrust(), self.calls.clone());
         let (direction, builder) = (self.builder.unit(thrust), &mut self.builder);
+        // The thrust and its opposite, and then their unit vectors.
+        let [opposite, reverse] = [thrust, direction].map(|own| own.map(|part| builder.scale(part, -1.0)));
+        let forms = [thrust, opposite, direction, reverse, direction, builder.unit(opposite)];
         let barred = bits(THRUST) | bits(FIRST) | bits(MEAN[1].clone()) | 1 << MASS;
         calls.into_iter().find_map(|Call { function, arguments, result }| {
-            let own = arguments.iter().position(|argument| [thrust, direction].contains(argument))?;
+            let form = |own: usize| Some((own, forms.iter().position(|form| *form == arguments[own])?));
+            let (own, form) = form(0).or_else(|| form(1))?;
             let (bound, is_upper) = solve_for(builder, excess, result)?;
-            let axis = arguments[1 - own];
+            let axis = arguments[1 - own].map(|part| builder.scale(part, if form % 2 == 0 { 1.0 } else { -1.0 }));
             if builder.inputs_of(&[axis[0], axis[1], axis[2], bound]) & barred != 0 {
                 return None;
             }
             let (angle, is_within) = match function {
-                "dot" if arguments[own] == direction => (arc_cosine(builder, bound, axis), !is_upper),
+                "dot" if form >= 2 => (arc_cosine(builder, bound, axis), !is_upper),
                 "dot" => {
                     // The slack is then that of an engine at its rating.
                     let share = is_zero(builder, bound).then(|| builder.scale(bound, rating_n.recip()))?;
