@@ -2,7 +2,7 @@
 
 use super::iterate::{Iterate, SEGMENTS};
 use super::rates::{LOG_MASS, POINTS, SIZE, longitude_of, on_orbit, slow_of};
-use crate::formula::compiled::{FIRST, Formula, Inputs, THRUST, TIME};
+use crate::formula::compiled::{FIRST, Formula, Inputs, MASS, STATE, THRUST, TIME};
 use crate::formulation::Formulation;
 use crate::mission::constraint::{Relation, Span, Treatment};
 use crate::mission::end::DEPARTURE;
@@ -61,13 +61,18 @@ impl Site<'_> {
             departure + (arrival - departure) * (node as f64 / SEGMENTS as f64),
             mission.end_inputs(DEPARTURE, &parameters, masses),
         );
-        formulation.in_elements().inputs(
+        let mut inputs = formulation.in_elements().inputs(
             time,
             &x,
             masses[1],
             Some(scale(&control, masses[1] * share)),
             &part(&first, FIRST.start),
-        )
+        );
+        if let Some(zonals) = mission.centre.canonical_zonals(&mission.units) {
+            let osculating = zonals.osculating(&part(&inputs, STATE));
+            inputs[STATE..MASS].copy_from_slice(&osculating);
+        }
+        inputs
     }
 
     fn here(&self) -> Inputs<f64> {
