@@ -69,6 +69,9 @@ impl Operation {
             Self::Cos(x) => values[x].sin_cos().1,
             Self::Norm([x, y, z]) => root(values[x] * values[x] + values[y] * values[y] + values[z] * values[z]),
             Self::Curve { time, .. } if !values[time].value().is_finite() => T::constant(f64::NAN),
+            Self::Curve { curve, axis, time } if size_of::<T>() == size_of::<f64>() => {
+                T::constant(curves[curve].component(values[time].value(), axis))
+            }
             Self::Curve { curve, axis, time } => {
                 // No method takes a third derivative, and the curve is far longer than its series.
                 let now = values[time].value();

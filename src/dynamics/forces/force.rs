@@ -33,14 +33,17 @@ impl<'a, T: Real> Situation<'a, T> {
 
 /// Whatever acts besides the engine and the central point mass.
 pub trait Force {
-    /// Whether it bends neighbouring paths so nearly alike that Newton's method converges without its derivatives.
-    const IS_FAINT: bool = false;
     /// Whether most problems lack it, so that its code is kept out of theirs, and short.
     const IS_RARE: bool = false;
 
     /// Whether it is the same at every time.
     fn is_steady(&self) -> bool {
         true
+    }
+
+    /// Whether it bends neighbouring paths so nearly alike that Newton's method converges without its derivatives.
+    fn is_faint(&self) -> bool {
+        false
     }
 
     fn depends_on_mass(&self) -> bool {

@@ -15,8 +15,11 @@ pub struct HigherZonals {
 }
 
 impl Force for HigherZonals {
-    const IS_FAINT: bool = true;
     const IS_RARE: bool = true;
+
+    fn is_faint(&self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {

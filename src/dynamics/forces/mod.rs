@@ -58,7 +58,7 @@ macro_rules! kinds {
 
             fn is_faint(&self) -> bool {
                 match self {
-                    $(Self::$kind(_) => $kind::IS_FAINT),*
+                    $(Self::$kind(force) => force.is_faint()),*
                 }
             }
 

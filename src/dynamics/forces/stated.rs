@@ -6,24 +6,31 @@ use crate::formula::compiled::{Formula, Instant, MASS, MEAN, STATE, TIME, inputs
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{along, join, resolve};
 
-/// Its outputs are the canonical acceleration in the problem's frame.
 #[derive(Clone, Debug)]
-pub struct Stated(pub Formula);
+pub struct Stated {
+    /// Its outputs are the canonical acceleration in the problem's frame.
+    pub formula: Formula,
+    pub is_faint: bool,
+}
 
 impl Force for Stated {
     const IS_RARE: bool = true;
 
     fn is_steady(&self) -> bool {
-        !self.0.reads(TIME..TIME + 1)
+        !self.formula.reads(TIME..TIME + 1)
+    }
+
+    fn is_faint(&self) -> bool {
+        self.is_faint
     }
 
     fn depends_on_mass(&self) -> bool {
-        self.0.reads(MASS..MASS + 1)
+        self.formula.reads(MASS..MASS + 1)
     }
 
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        let (now, axes) = observed::<C, T>(at, &self.0);
-        resolve(&axes, &at.frame.vector_from_parent(&self.0.at(&inputs(&now, &now, &constants(&[0.0; 3])))))
+        let (now, axes) = observed::<C, T>(at, &self.formula);
+        resolve(&axes, &at.frame.vector_from_parent(&self.formula.at(&inputs(&now, &now, &constants(&[0.0; 3])))))
     }
 }
 

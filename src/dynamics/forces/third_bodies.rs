@@ -52,8 +52,11 @@ impl ThirdBodies {
 }
 
 impl Force for ThirdBodies {
-    const IS_FAINT: bool = true;
     const IS_RARE: bool = true;
+
+    fn is_faint(&self) -> bool {
+        true
+    }
 
     fn is_steady(&self) -> bool {
         false

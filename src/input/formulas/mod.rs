@@ -11,17 +11,21 @@ use super::file::section::Section;
 use super::times::Times;
 use crate::dynamics::forces::{AnyForce, Stated};
 use crate::error::Error;
-use crate::formula::compiled::{Inputs, MEAN, THRUST};
+use crate::formula::compiled::{Inputs, MEAN, STATE, THRUST};
 use crate::formula::names::Scene;
 use crate::formula::parser::Parser;
 use crate::formulation::aim::aim;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
 use crate::mission::goal::{Gain, Goal};
 use crate::mission::{Mission, Objective};
+use crate::numerics::real::part;
+use crate::numerics::vector::norm;
 use constraints::Constraints;
 use scene::MissionScene;
 use text::{FIX_DEPARTURE, check_departure, located};
 
+/// A force below this share of gravity at both ends is as faint as third bodies are.
+const FAINT: f64 = 1e-4;
 const GOAL_KEYS: [&str; 2] = ["maximize", "minimize"];
 
 /// Whether formulas say what is wanted, so that a problem needs no `[arrival]`.
@@ -81,6 +85,8 @@ fn read_force(table: &Section, mission: &Mission, scene: &mut dyn Scene) -> Resu
     );
     let formula = parser.formula(&canonical);
     let at_departure = mission.end_inputs(DEPARTURE, &mission.first_parameters([0.0; 2]), [1.0; 2]);
+    let is_faint = |inputs: &Inputs<f64>| norm(&formula.at(inputs)) * norm(&part(inputs, STATE)).powi(2) < FAINT;
+    let is_faint = scale::typical_inputs(mission).iter().all(is_faint);
     match () {
         _ if formula.reads(THRUST) => {
             Err(table.invalid(STEM, "uses `thrust`, but a force acts whatever the engine does"))
@@ -91,7 +97,7 @@ fn read_force(table: &Section, mission: &Mission, scene: &mut dyn Scene) -> Resu
         _ if !formula.all_at(&at_departure).iter().all(|part| part.is_finite()) => {
             Err(table.invalid(STEM, "has no finite value at the departure"))
         }
-        _ => Ok(AnyForce::Stated(Stated(formula))),
+        _ => Ok(AnyForce::Stated(Stated { formula, is_faint })),
     }
 }
 
