@@ -24,7 +24,8 @@ pub struct Allowed<'a> {
 }
 
 impl Allowed<'_> {
-    fn margin(&self, control: &Vector3<f64>) -> f64 {
+    /// The least scaled margin of an acceleration.
+    pub fn margin(&self, control: &Vector3<f64>) -> f64 {
         let site = Site { thrust: Some(Thrust::Held), ..Site::at(Node { control: control.push(0.0), ..self.node }) };
         let inputs = site.inputs(self.formulation, self.first);
         let applies = |own: &Constraint| {

@@ -13,9 +13,7 @@ use crate::numerics::root::{minimum, sampled_peak};
 
 /// The points of a segment through which the peak of the throttle is fitted. It has one hump at most.
 const SAMPLES: usize = 8;
-/// A user's relation on the thrust bounds a node once it allows less than this factor on it, somewhere beside the node.
-/// That place is found by so many golden sections.
-const ROOM: f64 = 1.05;
+/// The golden sections that find by how much the margin of a user's relation on the thrust sags within a segment.
 const SECTIONS: usize = 16;
 /// A control below this share of the largest is the interior-point method's way of saying zero.
 const IDLE: f64 = 1e-4;
@@ -33,7 +31,7 @@ pub fn pin_coasts(iterate: &mut Iterate) {
 pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trace], headroom: f64) {
     let mut overshoots = vec![0.0f64; iterate.nodes.len()];
     let (mut true_log_mass, first) = (iterate.nodes[0].state[LOG_MASS], departure(formulation, iterate));
-    let mut caps = vec![f64::INFINITY; iterate.nodes.len()];
+    let mut sags = vec![0.0f64; iterate.nodes.len()];
     for (index, trace) in traces.iter().enumerate() {
         let (from, to) = (&iterate.nodes[index], &iterate.nodes[index + 1]);
         let (bounds, offset) =
@@ -47,25 +45,21 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
             (bounds[0] + fraction * (bounds[1] - bounds[0])) * straightness / node.thrust_bound(formulation)
         }));
         if formulation.mission.has(Treatment::Throttle) {
-            let allowed = |fraction: f64| {
+            let margin = |fraction: f64| {
                 let mut node = trace.node(fraction).steered(formulation);
                 node.state[LOG_MASS] += offset;
-                Allowed { formulation, node, first: &first }.factor(&node.control.xyz(), ROOM)
+                Allowed { formulation, node, first: &first }.margin(&node.control.xyz())
             };
-            let (ends, least) = ([0.0, 1.0].map(allowed), minimum(allowed, 0.0, 1.0, SECTIONS).1);
-            let hump = (least / ends[0].min(ends[1])).min(1.0);
-            for (side, node) in [from, to].into_iter().enumerate().filter(|(side, _)| ends[*side] < ROOM || hump < 1.0)
-            {
-                caps[index + side] = caps[index + side].min(hump * ends[side] * node.throttle(formulation));
-            }
+            let sag = margin(0.0).min(margin(1.0)) - minimum(margin, 0.0, 1.0, SECTIONS).1;
+            sags[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(sag));
         }
         true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
         overshoots[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(overshoot));
     }
-    for (node, (overshoot, cap)) in
-        iterate.nodes.iter_mut().zip(overshoots.into_iter().zip(caps)).filter(|(node, _)| node.bound_share > 0.0)
+    for (node, (overshoot, sag)) in
+        iterate.nodes.iter_mut().zip(overshoots.into_iter().zip(sags)).filter(|(node, _)| node.bound_share > 0.0)
     {
-        node.bound_share = ((1.0 - headroom) / overshoot).min((1.0 - headroom) * cap);
+        (node.bound_share, node.headroom) = ((1.0 - headroom) / overshoot, sag + headroom);
         node.clip(formulation);
     }
 }

@@ -38,13 +38,15 @@ pub struct Node {
     pub weight: f64,
     /// The share of the thrust bound that a first-order hold may use here, so that it also holds between the nodes.
     pub bound_share: f64,
+    /// The margin that the user's relations on its thrust keep here, for the same reason.
+    pub headroom: f64,
     /// A bit for each constraint that a trial step has broken on the segment after it, and that is held there from then on.
     pub watched: u64,
 }
 
 impl Node {
     pub fn at(at: f64, state: State) -> Self {
-        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0, watched: 0 }
+        Self { at, state, control: Control::zeros(), weight: 1.0, bound_share: 1.0, headroom: 0.0, watched: 0 }
     }
 
     pub fn new(at: f64, &[a, b, c, d, e, f]: &[f64; 6], log_mass: f64) -> Self {

@@ -105,10 +105,13 @@ pub fn near_limits(
         } else if let Some([from, to]) =
             constraint.span().window(first[TIME]).filter(|_| constraint.is_on_thrust() && iterate.switches.is_none())
         {
-            // Between the nodes it is kept as the thrust bound is, by the back-off.
-            for (node, own) in
-                iterate.nodes.iter().enumerate().filter(|(_, own)| (from..=to).contains(&own.time(formulation)))
-            {
+            // Between the nodes it is kept as the thrust bound is, by the back-off. A window takes one more node on each side.
+            let (nodes, time) =
+                (&iterate.nodes, |node: usize| iterate.nodes[node.min(iterate.nodes.len() - 1)].time(formulation));
+            let applies = |node: usize| {
+                time(node + 1) >= from && time(node.saturating_sub(1)) <= to || nodes[node].watched & bit(index) != 0
+            };
+            for (node, own) in nodes.iter().enumerate().filter(|own| applies(own.0)) {
                 limits.push(Limit { constraint: index, node, points: vec![survey.at_node(node, own)?] });
             }
         } else if let Some(window) = constraint.span().window(first[TIME]) {
@@ -154,8 +157,12 @@ impl Survey<'_> {
     /// would burn more than it thrusts, to lighten the spacecraft.
     fn at_node(&self, index: usize, node: &Node) -> Result<LimitPoint, Diverged> {
         let control = if self.is_on_size() { Control::x() * node.control[SIZE] } else { node.control };
-        let mut point =
-            self.point(index, 0.0, &Site { thrust: Some(Thrust::Held), ..Site::at(Node { control, ..*node }) }, 0.0)?;
+        let mut point = self.point(
+            index,
+            0.0,
+            &Site { thrust: Some(Thrust::Held), ..Site::at(Node { control, ..*node }) },
+            node.headroom,
+        )?;
         for term in point.terms.iter_mut().filter(|_| self.is_on_size()) {
             term.by_control = Control::ith(SIZE, term.by_control[0]);
         }
