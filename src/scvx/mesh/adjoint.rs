@@ -278,7 +278,9 @@ fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first:
         .turned(best * bound * if throttle > IDLE { throttle } else { 1.0 })
         .map_or(best, |turned| turned.normalize());
     let gain = |direction: Vector3<f64>| direction.dot(&Vector3::from(*primer));
-    (gain(direction).max(gain(node.control.xyz().normalize())), allowed.factor(&(direction * bound), 1.0).max(throttle))
+    let own = node.control.xyz().normalize();
+    let direction = if gain(own) > gain(direction) { own } else { direction };
+    (gain(direction), allowed.factor(&(direction * bound), 1.0).max(throttle))
 }
 
 fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {

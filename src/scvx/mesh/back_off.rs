@@ -4,7 +4,7 @@
 //! both add to the throttle is measured along the path, and taken off the nodes on both sides.
 
 use super::allowed::Allowed;
-use super::iterate::{Iterate, LOG_MASS, SIZE};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE};
 use super::limit_point::departure;
 use super::trace::Trace;
 use crate::formulation::Formulation;
@@ -45,12 +45,14 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
             (bounds[0] + fraction * (bounds[1] - bounds[0])) * straightness / node.thrust_bound(formulation)
         }));
         if formulation.mission.has(Treatment::Throttle) {
-            let margin = |fraction: f64| {
-                let mut node = trace.node(fraction).steered(formulation);
+            let margin = |mut node: Node, offset: f64| {
                 node.state[LOG_MASS] += offset;
+                let node = node.steered(formulation);
                 Allowed { formulation, node, first: &first }.margin(&node.control.xyz())
             };
-            let sag = margin(0.0).min(margin(1.0)) - minimum(margin, 0.0, 1.0, SECTIONS).1;
+            let flown = |fraction: f64| margin(trace.node(fraction), offset);
+            let least = minimum(flown, 0.0, 1.0, SECTIONS).1.min(flown(0.0)).min(flown(1.0));
+            let sag = margin(*from, 0.0).min(margin(*to, 0.0)) - least;
             sags[index..index + 2].iter_mut().for_each(|worst| *worst = worst.max(sag));
         }
         true_log_mass = trace.node(1.0).state[LOG_MASS] + offset;
