@@ -12,6 +12,7 @@ use crate::input::file::keys::END_TABLES;
 use crate::input::file::section::Section;
 use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Statement, Treatment};
+use crate::mission::end::ARRIVAL;
 use crate::mission::limits::MAX_CONES;
 use crate::mission::pointing::Pointing;
 use crate::numerics::real::part;
@@ -55,6 +56,13 @@ impl Constraints {
             let excess = parser.builder.subtract(scaled, given);
             let (formula, cones) =
                 (parser.formula(&[excess, lesser, greater]), window.zip(parser.cones(excess, rating_n)));
+            let reaches_target =
+                mission.ends[ARRIVAL].is_rendezvous() && matches!(span, Span::During([_, f64::INFINITY]));
+            if cones.is_some() && reaches_target && parser.names.iter().any(|name| name == "target") {
+                let error =
+                    table.invalid("formula", "points by `target`, which has no direction once the spacecraft is there");
+                return Err(error.help("end it before the arrival, with `during_days`"));
+            }
             let treatment = match &cones {
                 Some(_) => Treatment::Pointing,
                 None if formula.reads(THRUST) => thrust_treatment(&formula, &self.typical),
