@@ -271,7 +271,10 @@ fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first:
     if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
         return (formulation.gain(node.at, &state, primer), 1.0);
     }
-    let (bound, allowed) = (node.thrust_bound(formulation), Allowed { formulation, node: *node, first });
+    let (bound, allowed) = (
+        node.thrust_bound(formulation),
+        Allowed { formulation, node: *node, times: [node.time(formulation); 2], first },
+    );
     let (best, throttle) =
         (Vector3::from(formulation.steered(node.at, &state, primer)), node.control.xyz().norm() / bound);
     let direction = allowed

@@ -19,6 +19,8 @@ const ROUNDING: f64 = 1e-6;
 pub struct Allowed<'a> {
     pub formulation: &'a Formulation<'a>,
     pub node: Node,
+    /// A relation counts if its window reaches between these times.
+    pub times: [f64; 2],
     /// The departure.
     pub first: &'a Instant<f64>,
 }
@@ -30,7 +32,10 @@ impl Allowed<'_> {
         let inputs = site.inputs(self.formulation, self.first);
         let applies = |own: &Constraint| {
             own.is_on_thrust()
-                && own.span().window(self.first[TIME]).is_some_and(|[from, to]| (from..=to).contains(&inputs[TIME]))
+                && own
+                    .span()
+                    .window(self.first[TIME])
+                    .is_some_and(|[from, to]| from <= self.times[1] && self.times[0] <= to)
         };
         let constraints = self.formulation.mission.imposed_constraints().map(|own| own.1);
         constraints.filter(applies).map(|own| own.margin(&inputs)).fold(1.0, f64::min)

@@ -48,7 +48,8 @@ pub fn back_off(formulation: &Formulation, iterate: &mut Iterate, traces: &[Trac
             let margin = |mut node: Node, offset: f64| {
                 node.state[LOG_MASS] += offset;
                 let node = node.steered(formulation);
-                Allowed { formulation, node, first: &first }.margin(&node.control.xyz())
+                Allowed { formulation, node, times: [from, to].map(|end| end.time(formulation)), first: &first }
+                    .margin(&node.control.xyz())
             };
             let flown = |fraction: f64| margin(trace.node(fraction), offset);
             let least = minimum(flown, 0.0, 1.0, SECTIONS).1.min(flown(0.0)).min(flown(1.0));

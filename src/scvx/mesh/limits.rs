@@ -105,11 +105,13 @@ pub fn near_limits(
         } else if let Some([from, to]) =
             constraint.span().window(first[TIME]).filter(|_| constraint.is_on_thrust() && iterate.switches.is_none())
         {
-            // Between the nodes it is kept as the thrust bound is, by the back-off. A window takes one more node on each side.
+            // Between the nodes it is kept as the thrust bound is, by the back-off. Once there is one, a window
+            // takes one more node on each side.
             let (nodes, time) =
                 (&iterate.nodes, |node: usize| iterate.nodes[node.min(iterate.nodes.len() - 1)].time(formulation));
             let applies = |node: usize| {
-                time(node + 1) >= from && time(node.saturating_sub(1)) <= to || nodes[node].watched & bit(index) != 0
+                let reach = usize::from(nodes[node].headroom > 0.0);
+                time(node + reach) >= from && time(node.saturating_sub(reach)) <= to
             };
             for (node, own) in nodes.iter().enumerate().filter(|own| applies(own.0)) {
                 limits.push(Limit { constraint: index, node, points: vec![survey.at_node(node, own)?] });

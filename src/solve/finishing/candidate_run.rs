@@ -2,11 +2,13 @@
 
 use super::shoot::shoot;
 use crate::error::to_digits;
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::indirect::Effort;
 use crate::mission::Mission;
-use crate::mission::constraint::Treatment;
+use crate::mission::constraint::{Relation, Span, Treatment};
 use crate::mission::model::Route;
-use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Shortfall};
+use crate::scvx::start::guess::from_guess;
+use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Setup, Shortfall};
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 use crate::solve::objective::{objective_of, standing};
@@ -83,6 +85,9 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         if let Some(run) = self.path.take().and_then(|path| Scvx::from_duals(self.run.setup(), &path).ok()) {
             *self.run = run;
         }
+        if let Some(run) = over_time(self.direct, self.run) {
+            *self.run = run;
+        }
         let loss = match problem.mission.model.route() {
             Route::Spirals => SPIRALS_LOSS,
             _ if method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) => 0.1 * MESH_LOSS,
@@ -139,6 +144,20 @@ fn make_feasible(direct: &Direct, run: &mut Scvx) -> bool {
         }
     }
     run.is_feasible()
+}
+
+/// The run on a mesh over time, if a bound on the throttle has a window. The throttle jumps at its edges, which over
+/// longitude would slide along a fine mesh.
+fn over_time<'a>(direct: &Direct, run: &Scvx<'a>) -> Option<Scvx<'a>> {
+    let (setup, has_edge) =
+        (run.setup(), |own: &Relation| own.treatment == Treatment::Throttle && own.span != Span::ALL_THE_WAY);
+    if direct.problem.legs.is_some() || !direct.problem.mission.relations.iter().any(has_edge) {
+        return None;
+    }
+    let (formulation, initial) =
+        (Formulation { independent: IndependentVariable::Time, ..setup.formulation }, run.as_guess());
+    Scvx::new(Setup { formulation, ..setup }, from_guess(&formulation, &initial.boundary, direct.spacing(), &initial))
+        .ok()
 }
 
 /// Names the constraints that kept a run from its ends.
