@@ -26,7 +26,7 @@ const SADDLE_STEPS: usize = 8;
 const SADDLE_SHARE: f64 = 0.1;
 /// The problem is nearly linear, so the first steps need hardly be held back.
 const FIRST_STEP_WEIGHT: f64 = 0.03;
-/// In a minimum-time problem propellant keeps this much weight, so that the relaxation stays tight.
+/// Beside any other objective propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// Ends that are nearly the same orbit still need units.
 const LEAST_DELTA_V: f64 = 1e-5;

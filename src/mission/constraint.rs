@@ -6,6 +6,11 @@ use crate::formula::compiled::{ConvexModel, Formula, Inputs, MASS, STATE, THRUST
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub};
 
+/// A relation may be broken by this share of its greater side.
+const TOLERANCE: f64 = 1e-6;
+/// Or, as a bound of zero needs, by as little as so small a canonical change of the state would mend.
+const STATE_TOLERANCE: f64 = 1e-7;
+
 /// A sphere that the trajectory must stay out of.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MinimumRadius {
@@ -89,6 +94,20 @@ pub struct Relation {
     pub treatment: Treatment,
     /// Whether it reads no more of the thrust than its size.
     pub is_on_size: bool,
+}
+
+impl Relation {
+    /// Whether it holds, but for what a flight is allowed.
+    pub fn tolerates(&self, inputs: &Inputs<f64>) -> bool {
+        let [excess, lesser, greater] = self.formula.at(inputs);
+        let slope = || {
+            let model = self.formula.model(inputs);
+            let slopes = model.0.iter().flat_map(|own| own.slope[STATE..=MASS].iter().chain(&own.slope[THRUST]));
+            slopes.fold(0.0, |size, own| own.hypot(size))
+        };
+        excess.is_finite()
+            && (lesser - greater <= TOLERANCE * lesser.abs().max(greater.abs()) || excess <= STATE_TOLERANCE * slope())
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::control::Drive;
 use super::flight::Step;
 use super::state::{Flown, MASS};
 use crate::error::to_digits;
-use crate::formula::compiled::{Inputs, Instant, NOW, STATE, THRUST, TIME, inputs, instant};
+use crate::formula::compiled::{Inputs, Instant, THRUST, TIME, inputs, instant};
 use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Statement, Treatment};
 use crate::numerics::order::Sort;
@@ -13,10 +13,6 @@ use crate::numerics::root::minimum;
 use crate::numerics::vector::{norm, scale};
 use serde::{Deserialize, Serialize};
 
-/// A relation may be broken by this share of its greater side.
-const TOLERANCE: f64 = 1e-6;
-/// Or, as a bound of zero needs, by as little as so small a canonical change of the state would mend.
-const STATE_TOLERANCE: f64 = 1e-7;
 /// Where so small a change would mend more than this share of its scale, its value says nothing, and is no margin. The way
 /// to a target that has been reached is like that.
 const UNDEFINED: f64 = 1e-3;
@@ -62,9 +58,9 @@ impl Seen {
         let is_worse = |known: Option<(f64, _)>| {
             known.is_none_or(|(most, _)| most.is_finite() && (excess > most || !excess.is_finite()))
         };
-        if is_worse(self.broken) && (excess > 0.0 || !excess.is_finite()) && !is_tolerated(relation, inputs) {
+        if is_worse(self.broken) && (excess > 0.0 || !excess.is_finite()) && !relation.tolerates(inputs) {
             self.broken = Some((excess, *inputs));
-        } else if excess > UNDEFINED && is_tolerated(relation, inputs) {
+        } else if excess > UNDEFINED && relation.tolerates(inputs) {
             return;
         }
         if is_worse(self.worst) {
@@ -77,20 +73,6 @@ impl Seen {
         }
         self.was_active = excess >= -self.band;
     }
-}
-
-fn is_tolerated(relation: &Relation, inputs: &Inputs<f64>) -> bool {
-    let [excess, lesser, greater] = relation.formula.at(inputs);
-    let slope = || {
-        let model = relation.formula.model(inputs);
-        model
-            .0
-            .iter()
-            .flat_map(|own| own.slope[STATE..NOW.end].iter().chain(&own.slope[THRUST]))
-            .fold(0.0, |size, own| own.hypot(size))
-    };
-    excess.is_finite()
-        && (lesser - greater <= TOLERANCE * lesser.abs().max(greater.abs()) || excess <= STATE_TOLERANCE * slope())
 }
 
 pub struct Margins<'a> {

@@ -141,7 +141,7 @@ fn targets_that_say_too_much_or_too_little_are_refused() {
         ("c3_km2_s2 = 0, e = 0.5", "negative for an ellipse"),
         ("c3_km2_s2 = 1", "no mean elements"),
         ("apoapsis_altitude_km = -20", "below the minimum radius"),
-        ("altitude_km = 600, sun_synchronous = true", "the size and the shape"),
+        ("c3_km2_s2 = 1, sun_synchronous = true", "needs an ellipse"),
         ("altitude_km = 9000, e = 0, sun_synchronous = true", "at no inclination"),
         ("altitude_km = 600, e = 0, i_deg = 98, sun_synchronous = true", "cannot be given with"),
         ("altitude_km = 600, e = 0, i_deg = 53, epoch = 2026-01-01", "a plane and no place"),

@@ -12,7 +12,7 @@ use crate::numerics::random::Random;
 use std::f64::consts::PI;
 
 const SAMPLES: usize = 400;
-/// The scaled excess that rounding may give an end on a bound.
+/// Scaled excesses that differ by less than this are the same.
 const ROUNDING: f64 = 1e-7;
 /// The least excess among the samples must be this share of their spread: where one parameter is free, and where more are.
 const CLEAR_SHARES: [f64; 2] = [0.03, 1.0];
@@ -55,9 +55,12 @@ fn complaint(relation: &Relation, samples: &[Inputs<f64>], clear_share: f64, end
     else {
         return Some(format!("has no finite value at the {end}"));
     };
+    if samples.iter().any(|inputs| relation.tolerates(inputs)) {
+        return None;
+    }
     let spread = values.map(|own| own[0] - least).fold(0.0, f64::max);
     let at_least = if spread > ROUNDING { "at least " } else { "" };
-    (least > ROUNDING.max(clear_share * spread))
+    (least > clear_share * spread)
         .then(|| format!("is broken at the {end}, by {at_least}{}", to_digits(lesser - greater, 4)))
 }
 

@@ -265,7 +265,6 @@ fn along(
 }
 
 /// The product of a primer and the best direction that is allowed, and the most throttle that is allowed along that.
-
 fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first: &Instant<f64>) -> (f64, f64) {
     let (mission, state) = (formulation.mission, node.orbit());
     if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
