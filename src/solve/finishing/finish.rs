@@ -4,7 +4,7 @@ use super::candidate_run::CandidateRun;
 use crate::numerics::order::Sort;
 use crate::scvx::Scvx;
 use crate::solve::direct::{COARSE_LOSS, Direct, MAX_CANDIDATES, score};
-use crate::solve::objective::standing;
+use crate::solve::objective::{objective_of, standing};
 use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
 use rayon::prelude::*;
@@ -47,7 +47,7 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
         let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_candidates(rest) };
         let (candidates, others) = rest.split_at_mut(count);
         match best_of(finish_together(direct, candidates)) {
-            Some(best) if best.flight.is_some() => return best,
+            Some(best) if best.flight.is_some() => return with_nearly_feasible(direct, best, others),
             failed => failure = failure.or(failed),
         }
         if !first.is_feasible {
@@ -56,6 +56,20 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
         rest = others;
     }
     failure.unwrap_or_else(|| Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()))
+}
+
+/// A first mesh loses much to the user's constraints, and may just fail where the best transfer lies. So a run that would
+/// beat a solution even at the price of its virtual control is finished too.
+fn with_nearly_feasible(direct: &Direct, best: Solution, runs: &mut [Scvx]) -> Solution {
+    let mission = &direct.problem.mission;
+    let could_win = |run: &&mut Scvx| {
+        !mission.relations.is_empty()
+            && !run.is_feasible()
+            && mission.in_user_units(run.objective()) < objective_of(&best)
+    };
+    let run = runs.iter_mut().find(could_win);
+    let others = run.map_or(Vec::new(), |run| finish_together(direct, std::slice::from_mut(run)));
+    others.into_iter().fold(best, |best, other| if standing(&other) < standing(&best) { other } else { best })
 }
 
 pub fn best_of(solutions: Vec<Solution>) -> Option<Solution> {
