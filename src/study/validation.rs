@@ -4,6 +4,7 @@ use super::{Kind, Row, Study, solve_whole};
 use crate::error::Error;
 use crate::formulation::options::Start;
 use crate::indirect::Effort;
+use crate::indirect::beyond;
 use crate::mission::Objective;
 use crate::mission::limits::MAX_NODES;
 use crate::numerics::vector::angle_between;
@@ -36,6 +37,9 @@ const ON_THROTTLE: f64 = 0.5;
 pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Study, Error> {
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
+    }
+    if let Some(what) = beyond(&problem.mission) {
+        return Err(Error::new(format!("there is nothing to validate against: the shooter does not take {what}")));
     }
     settings.install(|settings| compare(problem, tolerance, settings))
 }
