@@ -34,6 +34,12 @@ pub fn trajectory(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]
                 let node = trace.bent_to(&pair[1], fraction);
                 let node = piece.face.map_or(node, |face| node.steered(&formulation.on(Some(face))));
                 let (time, x) = formulation.independent.swap(node.at, &node.orbit());
+                // A bound on the direction must hold where the held vector is short, too.
+                let size = if piece.face.is_some() && drive == Drive::FullThrust {
+                    node.control.xyz().norm().recip()
+                } else {
+                    size
+                };
                 (time, x, scale(&part(node.control.as_slice(), 0), size))
             });
         }

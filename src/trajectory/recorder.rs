@@ -13,6 +13,8 @@ const POINTS: usize = 9;
 /// The shares of an arc at which the polynomial through all its points is checked. Each lies between two of those.
 const CHECKS: [f64; 2] = [0.22, 0.6];
 const MAX_HALVINGS: usize = 8;
+/// So many more follow a direction as it swings round the axis of a cone.
+const SWING_HALVINGS: usize = 14;
 /// The canonical acceleration that rounding can leave in a control.
 const ROUNDING: f64 = 1e-12;
 /// An arc shorter than this share of the time flown has too few distinct times for more than a straight line.
@@ -68,7 +70,12 @@ impl<'a> Recorder<'a> {
             }
             (time, scale(&vector, unit))
         };
-        self.fit(drive, span, &read, MAX_HALVINGS);
+        self.fit(
+            drive,
+            span,
+            &read,
+            MAX_HALVINGS + if formulation.mission.pointing.is_empty() { 0 } else { SWING_HALVINGS },
+        );
     }
 
     /// The trajectory, made to end at exactly this time.
