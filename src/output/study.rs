@@ -36,7 +36,7 @@ pub fn cell(key: &str, value: &Value) -> Option<Cell> {
         _ if key.ends_with("mass_kg") => 9,
         "revolutions" => 5,
         _ if key.starts_with("difference") => 3,
-        _ if key.contains('.') || ["_days", "_kg", "_km_s"].iter().any(|unit| key.ends_with(unit)) => 7,
+        _ if key.contains('.') || ["_days", "_kg", "_km_s", "_value"].iter().any(|unit| key.ends_with(unit)) => 7,
         _ => 3,
     };
     Some(match value {
