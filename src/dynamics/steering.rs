@@ -299,3 +299,42 @@ impl Choice {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::random::Random;
+
+    #[test]
+    fn no_allowed_direction_is_nearer_than_the_best() {
+        let (mut random, mut shapes) = (Random::new(1, 0), [0; 4]);
+        for case in 0..600 {
+            let mut vector = || unit(&[0.0; 3].map(|_| random.uniform(-1.0, 1.0)));
+            let cone = |index: usize| Cone {
+                axis: vector(),
+                half_angle: 1.4 + 1.3 * vector()[0],
+                is_line: index == 2,
+                term: 1.0,
+            };
+            let cones = Vec::from_iter((0..=case % 3).map(cone));
+            let (choice, is_allowed) = (Choice::new(cones.clone(), &vector()), |direction: &[f64; 3]| {
+                let cosine = |cone: &Cone<f64>| {
+                    if cone.is_line { dot(direction, &cone.axis).abs() } else { dot(direction, &cone.axis) }
+                };
+                cones.iter().all(|cone| cosine(cone) >= cone.half_angle.cos() - 1e-8)
+            });
+            let (face, best) = (choice.best(), choice.direction(&choice.best()));
+            let nearest =
+                (0..2000).map(|_| vector()).filter(is_allowed).map(|own| dot(&own, &choice.vector)).reduce(f64::max);
+            assert!(choice.margin(&face) > 0.0, "{face:?} among {cones:?}");
+            match face.is_blocked() {
+                true => assert_eq!(nearest, None),
+                false => {
+                    assert!(is_allowed(&best) && nearest.is_none_or(|own| own <= dot(&best, &choice.vector) + 1e-8))
+                }
+            }
+            shapes[if face.is_blocked() { 3 } else { face.shape.edges().len() }] += 1;
+        }
+        assert!(shapes.iter().all(|&count| count >= 10), "{shapes:?}");
+    }
+}
