@@ -8,6 +8,7 @@ use crate::{engines, kernels, satellites, segments, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use serde_json::json;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -84,12 +85,54 @@ fn problem_files() -> Vec<String> {
     texts.map(bare).collect()
 }
 
+/// A number that is well formed, whatever its value.
+fn formula() -> impl Strategy<Value = String> {
+    let numbers =
+        ["0", "1", "1e300", "days", "mass_kg", "e", "mean_argp_deg", "apoapsis_km", "longitude_deg", "first(z_km)"];
+    let vectors = || {
+        select(vec![
+            "thrust",
+            "unit(thrust)",
+            "sun",
+            "moon",
+            "target",
+            "normal",
+            "[0, 0, 0]",
+            "cross(position, radial)",
+        ])
+    };
+    let products = (select(vec!["dot", "angle_deg", "line_angle_deg"]), vectors(), vectors())
+        .prop_map(|(name, a, b)| format!("{name}({a}, {b})"));
+    prop_oneof![select(numbers.to_vec()).prop_map(String::from), products].prop_recursive(3, 8, 2, |inner| {
+        prop_oneof![
+            (select(vec!["abs", "sqrt", "exp", "log", "sin", "first", "-"]), inner.clone())
+                .prop_map(|(name, x)| format!("{name}({x})")),
+            (inner.clone(), select(vec!["+", "-", "*", "/", "^"]), inner)
+                .prop_map(|(a, symbol, b)| format!("{a} {symbol} {b}")),
+        ]
+    })
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
     fn problems(text in select(problem_files()), damage in damage()) {
         is_plain(damaged(&text, &damage).parse().and_then(use_problem))?;
+    }
+
+    #[test]
+    fn formulas(text in formula(), damage in prop::option::of(damage()), use_of in 0..4usize, name in select(&["earth-mars-2033", "gto-geo-j2", "halo-l2-l1"][..])) {
+        let text = damage.map_or(text.clone(), |damage| damaged(&text, &damage));
+        let mut keys = serde_json::to_value(open(name, &[])).unwrap();
+        let (key, value) = [
+            ("constraints", json!([{ "formula": format!("{text} <= 1") }])),
+            ("constraints", json!([{ "formula": format!("0.5 == {text}"), "during_days": [1, 2] }])),
+            ("forces", json!([{ "acceleration_m_s2": format!("1e-7 * radial * ({text})") }])),
+            ("maximize", json!(text)),
+        ][use_of].clone();
+        keys[key] = value;
+        is_plain(keys.to_string().parse().and_then(use_problem))?;
     }
 
     #[test]

@@ -2,9 +2,11 @@
 
 mod benchmarks;
 mod command_line;
+mod constraints;
 mod engines;
 mod exports;
 mod forces;
+mod formulas;
 mod frames;
 mod fuzz;
 mod geometry;
