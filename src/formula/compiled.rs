@@ -99,7 +99,8 @@ impl Formula {
 
     /// The model of its first output. The convex kink that is nearest stays a norm, since no plane follows one.
     pub fn model(&self, inputs: &Inputs<f64>) -> ConvexModel {
-        let entries = self.entries(&ConvexModel::variables(inputs), None);
+        let entries =
+            self.entries(&std::array::from_fn(|index| Jet::<f64, INPUTS>::variable(inputs[index], index)), None);
         let weight = |entry: Entry| {
             let nudge = Some((entry, Jet::<f64, 1>::variable(0.0, 0)));
             self.entries(&constants(inputs), nudge)[self.outputs[0]].slope[0]
@@ -123,10 +124,6 @@ impl Formula {
 pub struct ConvexModel(pub Vec<Jet<f64, INPUTS>>);
 
 impl ConvexModel {
-    pub fn variables(inputs: &Inputs<f64>) -> Inputs<Jet<f64, INPUTS>> {
-        std::array::from_fn(|index| Jet::variable(inputs[index], index))
-    }
-
     pub fn reads_departure(&self) -> bool {
         self.0.iter().any(|own| own.slope[FIRST].iter().any(|&slope| slope != 0.0))
     }

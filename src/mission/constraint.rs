@@ -2,7 +2,7 @@
 //! flight all take.
 
 use crate::error::excerpt;
-use crate::formula::compiled::{ConvexModel, Formula, Inputs, MASS, STATE, THRUST};
+use crate::formula::compiled::{Formula, Inputs, MASS, STATE, THRUST};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub};
 
@@ -126,14 +126,6 @@ impl<'a> Constraint<'a> {
             }
             Self::DryMass(least) => inputs[MASS] * least.recip() - 1.0,
             Self::Stated(relation) => -relation.formula.at::<T, 1>(inputs)[0],
-        }
-    }
-
-    /// The model of minus its margin.
-    pub fn model(&self, inputs: &Inputs<f64>) -> ConvexModel {
-        match self {
-            Self::Stated(relation) => relation.formula.model(inputs),
-            _ => ConvexModel(vec![-self.margin(&ConvexModel::variables(inputs))]),
         }
     }
 

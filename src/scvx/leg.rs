@@ -10,7 +10,7 @@ use super::mesh::adjoint::Adjoint;
 use super::mesh::bang_bang::steer;
 use super::mesh::discretize::Fidelity;
 use super::mesh::iterate::{Iterate, State};
-use super::mesh::limits::near_limits;
+use super::mesh::limits::{self, Limit, near_limits};
 use super::mesh::model::Model;
 use super::mesh::scaling::Scaling;
 use super::region::trust_region::Region;
@@ -130,9 +130,10 @@ impl<'a> Leg<'a> {
         let Model { iterate, limits, .. } = &mut self.model;
         let mut is_new = false;
         for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0) {
-            if !limits.iter().any(|limit| (limit.node, limit.constraint) == (broken.node, broken.constraint)) {
+            let bit = |limit: &Limit| limits::bit(self.formulation.mission, limit.constraint);
+            if !limits.iter().any(|limit| (limit.node, bit(limit)) == (broken.node, bit(broken))) {
                 let watched = &mut iterate.nodes[broken.node].watched;
-                (is_new, *watched) = (is_new || *watched & broken.bit() == 0, *watched | broken.bit());
+                (is_new, *watched) = (is_new || *watched & bit(broken) == 0, *watched | bit(broken));
             }
         }
         if is_new && let Ok(more) = near_limits(&self.formulation, iterate, &self.scaling, fidelity) {

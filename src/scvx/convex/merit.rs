@@ -96,7 +96,7 @@ impl Merit<'_> {
     /// The charge for these excesses of some limits, and its part that is a square. A user's constraint at an end is
     /// priced as a defect is, since a curved one would otherwise keep the steps tiny.
     fn priced(&self, excesses: impl Iterator<Item = f64>, limits: &[Limit]) -> (f64, f64) {
-        let (relations, mut sums) = (&self.formulation.mission.relations, (0.0, 0.0));
+        let (relations, mut sums, mut violation) = (&self.formulation.mission.relations, (0.0, 0.0), 0.0);
         for (excess, limit) in excesses.zip(limits) {
             let is_at_end = relations.get(limit.constraint).is_some_and(|own| matches!(own.span, Span::End(_)));
             let own = || self.reference.limits.iter().position(|own| own.constraint == limit.constraint);
@@ -107,10 +107,10 @@ impl Merit<'_> {
                     sums =
                         (sums.0 + price * excess, sums.1 + self.square_share() * price.max(1.0) * surprise * surprise);
                 }
-                None => sums.0 += self.limit_weight() * excess.max(0.0),
+                None => violation += excess.max(0.0),
             }
         }
-        sums
+        (sums.0 + self.limit_weight() * violation, sums.1)
     }
 
     fn square_share(&self) -> f64 {

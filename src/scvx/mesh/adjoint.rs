@@ -86,11 +86,16 @@ impl Adjoint {
         costates: &[State],
     ) -> Result<Self, Diverged> {
         let contact = |index: usize| {
-            let own = limits.iter().filter(|limit| limit.node == index && iterate.switches.is_some());
+            let own = limits.iter().filter(|limit| {
+                limit.node == index
+                    && iterate.switches.is_some()
+                    && limit.constraint < formulation.mission.relations.len()
+            });
             own.filter_map(Limit::contact).max_by(|a, b| a.excess.total_cmp(&b.excess)).map(|point| point.fraction)
         };
         let each = each_segment(iterate, &|index| {
-            // What a constraint or the step's weight adds at a node is part of the segment after it only up to a contact point.
+            // What a constraint or the step's weight adds at a node is part of the segment after it only up to a contact
+            // point of the user's, which unlike one with a body often lies within a burn.
             let ends = [segments[index].transition.tr_mul(&costates[index + 1]), costates[index + 1]];
             Ok(along(
                 formulation,

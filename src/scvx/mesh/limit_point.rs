@@ -3,7 +3,7 @@
 use super::discretize::Segment;
 use super::hold::{Point, Thrust, rates};
 use super::iterate::{Control, Iterate, LOG_MASS, Node, State, thrust_bound};
-use crate::formula::compiled::{ConvexModel, Inputs, Instant, MASS, TIME, instant};
+use crate::formula::compiled::{Inputs, Instant, MASS, TIME, instant};
 use crate::formulation::Formulation;
 use crate::mission::constraint::Span;
 use crate::mission::end::DEPARTURE;
@@ -102,11 +102,17 @@ impl Site {
         )
     }
 
-    /// The terms of a model about its inputs, times a factor.
-    pub fn terms(&self, formulation: &Formulation, iterate: &Iterate, model: &ConvexModel, factor: f64) -> Vec<Affine> {
+    /// The terms that `parts` makes of its inputs, in a unit.
+    pub fn terms(
+        &self,
+        formulation: &Formulation,
+        iterate: &Iterate,
+        parts: &dyn Fn(&Inputs<Variable>) -> Vec<Variable>,
+        reads_departure: bool,
+        unit: f64,
+    ) -> Vec<Affine> {
         let (first, parameters) = (departure(formulation, iterate), &iterate.boundary.parameters);
-        let slopes =
-            |first: Instant<Variable>| model.parts(&self.moved(formulation, |value, _| Jet::lift(value), &first));
+        let slopes = |first: Instant<Variable>| parts(&self.moved(formulation, |value, _| Jet::lift(value), &first));
         let by_mass = || {
             let mut moved: Instant<Variable> = constants(&first);
             moved[MASS].slope[0] = first[MASS];
@@ -123,22 +129,17 @@ impl Site {
                     .map(|own| Variable::variable(0.0, 0) * own.slope[0] + own.value),
             )
         };
-        let follows = (model.reads_departure() || self.edge.is_some())
+        let follows = (reads_departure || self.edge.is_some())
             .then(|| [by_mass()].into_iter().chain((0..parameters.len()).map(by_parameter)));
         let by_departure = Vec::from_iter(follows.into_iter().flatten());
         let affine = |(index, own): (usize, Variable)| Affine {
-            value: own.value * factor,
-            by_state: State::from_column_slice(&own.slope[..PLACE]) * factor,
-            by_place: own.slope[PLACE] * factor,
-            by_control: Vector3::from_column_slice(&own.slope[CONTROL..]).push(0.0) * factor,
-            by_departure: by_departure.iter().map(|parts| parts[index].slope[0] * factor).collect(),
+            value: own.value / unit,
+            by_state: State::from_column_slice(&own.slope[..PLACE]) / unit,
+            by_place: own.slope[PLACE] / unit,
+            by_control: Vector3::from_column_slice(&own.slope[CONTROL..]).push(0.0) / unit,
+            by_departure: by_departure.iter().map(|parts| parts[index].slope[0] / unit).collect(),
         };
-        model
-            .parts(&self.moved(formulation, Jet::variable, &constants(&first)))
-            .into_iter()
-            .enumerate()
-            .map(affine)
-            .collect()
+        parts(&self.moved(formulation, Jet::variable, &constants(&first))).into_iter().enumerate().map(affine).collect()
     }
 }
 

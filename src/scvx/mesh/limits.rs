@@ -10,6 +10,7 @@ use super::scaling::Scaling;
 use super::trace::{Trace, each_segment};
 use crate::formula::compiled::{Instant, THRUST, TIME};
 use crate::formulation::Formulation;
+use crate::mission::Mission;
 use crate::mission::constraint::{Constraint, Span, Treatment};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, part};
@@ -58,15 +59,11 @@ impl Limit {
     pub fn contact(&self) -> Option<&LimitPoint> {
         self.points.iter().filter(|point| point.excess > -ON_BOUND).max_by(|a, b| a.excess.total_cmp(&b.excess))
     }
-
-    /// Its bit in [`Node::watched`].
-    pub fn bit(&self) -> u64 {
-        bit(self.constraint)
-    }
 }
 
-fn bit(constraint: usize) -> u64 {
-    1 << (constraint % 64)
+/// The bit of a constraint in [`Node::watched`]. Those that are not the user's share the first.
+pub fn bit(mission: &Mission, constraint: usize) -> u64 {
+    if constraint < mission.relations.len() { 2 << (constraint % 63) } else { 1 }
 }
 
 /// One constraint along an iterate.
@@ -132,17 +129,32 @@ impl Survey<'_> {
     }
 
     fn point(&self, segment: usize, fraction: f64, site: &Site, headroom: f64) -> Result<LimitPoint, Diverged> {
-        let (inputs, factor) = (site.inputs(self.formulation, &self.first), self.delta_v.recip());
-        let mut model = self.constraint.model(&inputs);
+        let inputs = site.inputs(self.formulation, &self.first);
+        let mut model = self.constraint.relation().map(|own| own.formula.model(&inputs));
         if site.thrust == Some(Thrust::Held) && self.is_on_size() {
             let ray = Site { node: Node { control: Control::x(), ..site.node }, ..*site };
-            model = model.on_ray(&part(&ray.inputs(self.formulation, &self.first), THRUST.start));
+            model = model.map(|own| own.on_ray(&part(&ray.inputs(self.formulation, &self.first), THRUST.start)));
         }
-        let mut terms = site.terms(self.formulation, self.iterate, &model, factor);
-        terms[0].value += headroom * factor;
-        let excess = Some((headroom - self.constraint.margin(&inputs)) * factor)
+        let mut terms = match &model {
+            Some(model) => site.terms(
+                self.formulation,
+                self.iterate,
+                &|inputs| model.parts(inputs),
+                model.reads_departure(),
+                self.delta_v,
+            ),
+            None => site.terms(
+                self.formulation,
+                self.iterate,
+                &|inputs| vec![-self.constraint.margin(inputs)],
+                false,
+                self.delta_v,
+            ),
+        };
+        let excess = Some((headroom - self.constraint.margin(&inputs)) / self.delta_v)
             .filter(|own| own.is_finite())
             .ok_or(Diverged)?;
+        terms[0].value = excess - terms[1..].iter().fold(0.0, |length, term| term.value.hypot(length));
         Ok(LimitPoint {
             excess,
             terms,
@@ -180,7 +192,7 @@ impl Survey<'_> {
         let lower = segment + usize::from(margins[segment + 1] < margins[segment]);
         let rises = [lower.saturating_sub(1), (lower + 1).min(last)].map(|node| margins[node] - margins[lower]);
         let is_pass = rises[0].min(rises[1]) >= 0.0 && margins[lower] - rises[0].max(rises[1]) < watched;
-        let is_touching = iterate.nodes[segment].watched & bit(self.index) != 0
+        let is_touching = iterate.nodes[segment].watched & bit(formulation.mission, self.index) != 0
             || constraint.is_on_thrust()
             || exceeds(-margins[lower], -TOUCHING * watched);
         let is_cut = [times[0] <= window[0], times[1] >= window[1]];
@@ -248,7 +260,8 @@ fn fraction_at(formulation: &Formulation, trace: &Trace, time: f64) -> f64 {
 pub fn goal(formulation: &Formulation, iterate: &Iterate) -> Option<LimitPoint> {
     let (formula, site) = (&formulation.mission.goal.as_ref()?.formula, Site::at(*iterate.last()));
     let inputs = site.inputs(formulation, &departure(formulation, iterate));
-    let ([excess], terms) = (formula.at(&inputs), site.terms(formulation, iterate, &formula.model(&inputs), 1.0));
+    let ([excess], model) = (formula.at(&inputs), formula.model(&inputs));
+    let terms = site.terms(formulation, iterate, &|inputs| model.parts(inputs), model.reads_departure(), 1.0);
     Some(LimitPoint { excess, terms, fraction: 0.0, part: Segment::none() })
 }
 
