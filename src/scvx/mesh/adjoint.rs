@@ -97,13 +97,13 @@ impl Adjoint {
             // What a constraint or the step's weight adds at a node is part of the segment after it only up to a contact
             // point of the user's, which unlike one with a body often lies within a burn.
             let ends = [segments[index].transition.tr_mul(&costates[index + 1]), costates[index + 1]];
-            Ok(along(
-                formulation,
-                &Trace::new(formulation, iterate, index, ACCURACY)?,
-                ends,
-                contact(index).map(|at| (at, costates[index] - ends[0])),
-                &departure(formulation, iterate),
-            ))
+            let (trace, first) = (Trace::new(formulation, iterate, index, ACCURACY)?, departure(formulation, iterate));
+            let plain = along(formulation, &trace, ends, None, &first);
+            let jumped = contact(index)
+                .map(|at| along(formulation, &trace, ends, Some((at, costates[index] - ends[0])), &first));
+            // Along a boundary arc the jump is spread out. Either choice of duals bounds the loss, so the lesser holds.
+            let loss = |own: &Self| own.losses[0].steering + own.losses[0].throttle;
+            Ok(jumped.filter(|own| loss(own) < loss(&plain)).unwrap_or(plain))
         })?;
         let mut adjoint = Self { prices: vec![0.0; formulation.mission.relations.len()], ..Self::default() };
         for own in each {
