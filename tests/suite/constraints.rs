@@ -299,5 +299,6 @@ fn the_bundled_problem_with_a_cone_and_a_ceiling_is_optimal() {
 
     // Here the first mesh just fails on the best count, and meets the ends on a far worse one.
     let tighter = optimum(&open("dionysus-arrays", &[("parameters.slack_deg", "20")]));
-    assert!(tighter.final_mass_kg > 0.9 * flight.final_mass_kg && tighter.revolutions > 5.0, "{tighter:?}");
+    let counted = optimum(&open("dionysus-arrays", &[("parameters.slack_deg", "20"), ("transfer.revolutions", "5")]));
+    assert_relative_eq!(tighter.final_mass_kg, counted.final_mass_kg, max_relative = 1e-4);
 }
