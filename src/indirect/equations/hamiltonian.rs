@@ -14,6 +14,7 @@
 //! the exhaust speed, and lambda_m is the papers' own.
 
 use super::throttle::Throttle;
+use crate::astro::frame::Frame;
 use crate::dynamics::forces::{AnyForce, Situation, evaluate};
 use crate::dynamics::steering::Face;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, MomentumEccentricity, Rotating, Spherical};
@@ -102,29 +103,33 @@ fn mass_price<T: Real>(mission: &Mission, point: &Point<T>) -> T {
     point[MASS_COSTATE] - f64::from(mission.objective == Objective::MinFuel)
 }
 
-/// The derivative of a force's term in the Hamiltonian by the mass.
+/// The derivative of a force's term in the Hamiltonian by the mass. It takes copies, since a reference to the variables
+/// would keep the compiler from knowing which of their derivatives are zero.
 #[inline(never)]
 fn work_by_mass<C: Chart, T: Real, P: Pattern>(
     force: &AnyForce,
-    at: &Situation<Dual<T, 6, P>>,
-    leverage: &[T; 3],
+    frame: &Frame,
+    [time, mass]: [T; 2],
+    x: [T; 6],
+    leverage: [T; 3],
 ) -> T {
     let AnyForce::Stated(force) = force else { return T::constant(0.0) };
-    let at = Situation { x: &at.x.map(|own| Dual::lift(own.value)), mass: Dual::variable(at.mass.value, 0), ..*at };
-    dot(leverage, &evaluate::<_, C, _>(force, &at).map(|part| part.slope[0]))
+    let at =
+        Situation { time: Dual::lift(time), x: &x.map(Dual::<T, 6, P>::lift), mass: Dual::variable(mass, 0), frame };
+    dot(&leverage, &evaluate::<_, C, _>(force, &at).map(|part| part.slope[0]))
 }
 
 /// The product of the primer and the best direction that is allowed; that direction; and the derivatives of the product
 /// by the coordinates, through the bounds.
 #[inline(never)]
-fn bounded<T: Real>(formulation: &Formulation, time: T, x: &[T; 6], leverage: &[T; 3]) -> (T, Option<Aim<T>>) {
+fn bounded<T: Real>(formulation: &Formulation, time: T, x: [T; 6], leverage: [T; 3]) -> (T, Option<Aim<T>>) {
     let primer = leverage.map(|part| -part);
     if formulation.has_fixed_cones() || formulation.face.is_some_and(|face| face.is_free()) {
-        let (at, state) = formulation.independent.swap(time, x);
+        let (at, state) = formulation.independent.swap(time, &x);
         let direction = formulation.steered(at, &state, &primer);
         return (dot(&primer.map(Compact), &direction.map(Compact)).0, Some((direction, constants(&[0.0; 6]))));
     }
-    let (at, state) = formulation.independent.swap(Dual::lift(time), &Dual::<T, 6, Outlined>::six_variables(x));
+    let (at, state) = formulation.independent.swap(Dual::lift(time), &Dual::<T, 6, Outlined>::six_variables(&x));
     let primer = lifted(&primer);
     let direction = formulation.steered(at, &state, &primer);
     let gain = dot(&primer.map(Compact), &direction.map(Compact)).0;
@@ -163,7 +168,8 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
             match force {
                 AnyForce::Drag(_) => mass_slope = mass_slope - work.value / point[MASS],
                 _ if force.depends_on_mass() => {
-                    mass_slope = mass_slope + work_by_mass::<C, T, P>(force, &situation, &leverage)
+                    mass_slope = mass_slope
+                        + work_by_mass::<C, T, P>(force, &formulation.frame, [time, point[MASS]], x, leverage)
                 }
                 _ => {}
             }
@@ -171,7 +177,7 @@ fn field_in<C: Chart, T: Real, P: Pattern>(
         if throttle != Throttle::Off {
             let (mut size, mut aim, inverse_mass) = (norm(&leverage), None, point[MASS].recip());
             if !formulation.mission.pointing.is_empty() {
-                (size, aim) = bounded(formulation, time, &x, &leverage);
+                (size, aim) = bounded(formulation, time, x, leverage);
             }
             let mut switching = switching_of(formulation.mission, size, None, point);
             let mut flow_factor = None;
