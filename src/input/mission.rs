@@ -1,5 +1,6 @@
 //! Turns a checked document into a mission, and refuses what is incomplete or contradictory.
 
+use super::burns::read_burn_rules;
 use super::centre::read_centre;
 use super::end::EndReader;
 use super::engine::read_engine;
@@ -86,6 +87,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         origin: times.origin,
         minimum_radii,
         dry_mass: spacecraft.number("dry_mass").unwrap_or(0.0) / units.mass_kg,
+        burn_rules: None,
         statements: Vec::new(),
         relations: Vec::new(),
         pointing: Vec::new(),
@@ -101,6 +103,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         }
         mission.ends[DEPARTURE].excess_speed = launcher.max_excess_speed_km_s / units.speed_km_s();
     }
+    mission.burn_rules = read_burn_rules(root, &mission)?;
     mission.tour = read_tour(root, &mission, launcher.as_ref())?.map(Arc::new);
     if mission.dry_mass > mission.unspent_mass() {
         let changes = if mission.unspent_mass() == 1.0 { "" } else { " with the changes at the stops" };

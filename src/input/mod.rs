@@ -1,6 +1,7 @@
 //! Reading a problem's file, and the files that it names, into a validated mission and the methods' options.
 
 pub mod assists;
+mod burns;
 mod calendar;
 pub mod centre;
 pub mod changed_defaults;

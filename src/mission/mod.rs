@@ -3,6 +3,7 @@
 //! Whatever the ends leave free is one vector of parameters: the schedule's, then the departure's, then the arrival's.
 
 pub mod bounds;
+pub mod burn_rules;
 pub mod calendar;
 pub mod centre;
 pub mod circle;
@@ -69,6 +70,7 @@ pub struct Mission {
     pub forced_coasts: ForcedCoasts,
     pub minimum_radii: Vec<MinimumRadius>,
     pub dry_mass: f64,
+    pub burn_rules: Option<burn_rules::BurnRules>,
     /// The user's constraints, the inequalities that they amount to, and the cones of those that point the thrust.
     pub statements: Vec<Statement>,
     pub relations: Vec<Relation>,

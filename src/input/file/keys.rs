@@ -5,7 +5,7 @@ use super::schema::Kind::{
     Choice, ChoiceOr, Coefficients, Date, Flag, FlagOr, NamedNumbers, Number, Numbers, OneOr, Rows, Table, Tables,
     Text, Texts, Window, Windows,
 };
-use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SPEED, Units};
+use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SHORT_DURATION, SPEED, Units};
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
 use crate::mission::limits::{
@@ -39,6 +39,7 @@ pub const PROBLEM: &[Key] = &[
     key("assists", PLAIN, Table(ASSISTS), "gravity assists whose order and number are chosen, in place of stops"),
     key("arrival", PLAIN, Table(END), "where the transfer ends"),
     key("transfer", PLAIN, Table(TRANSFER), "the flight time and the limits on the way"),
+    key("burns", PLAIN, Table(BURNS), "rules for the burns; the engine is then at full thrust or off"),
     key("parameters", PLAIN, NamedNumbers(MAX_PARAMETERS), "numbers for formulas, under names of your own"),
     key("constraints", PLAIN, Tables(MAX_CONSTRAINTS, CONSTRAINT), "comparisons of formulas that the flight must keep"),
     key("forces", PLAIN, Tables(MAX_FORCES, STATED_FORCE), "accelerations of the spacecraft, as formulas"),
@@ -248,6 +249,15 @@ const TRANSFER: &[Key] = &[
     key("coast_before_arrival", DURATION, Number(NotNegative), "how long the engine stays off at the end"),
     key("coasts", DURATION, Rows(2), "spans [from, to] since departure in which the engine is off"),
     key("coast_epochs", PLAIN, Windows, "pairs of dates between which the engine is off"),
+];
+
+#[rustfmt::skip]
+const BURNS: &[Key] = &[
+    key("min_length", SHORT_DURATION, Number(NotNegative), "the least length of a burn"),
+    key("max_length", SHORT_DURATION, Number(Positive), "the greatest length of a burn"),
+    key("min_gap", SHORT_DURATION, Number(NotNegative), "the least time from the end of a burn to the start of the next"),
+    key("max_count", PLAIN, Number(Whole(1, MAX_NODES)), "the most burns"),
+    key("hold", PLAIN, Choice(&["local", "inertial"]), "the axes in which each burn keeps one direction: radial, transverse and normal, or fixed"),
 ];
 
 /// The names of the trust-region variants.

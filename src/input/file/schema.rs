@@ -15,6 +15,7 @@ pub const ANGLE: Units = &[("_deg", std::f64::consts::PI / 180.0), ("_rad", 1.0)
 pub const FORCE: Units = &[("_n", 1.0), ("_mn", 1e-3)];
 pub const MASS: Units = &[("_kg", 1.0)];
 pub const DURATION: Units = &[("_days", DAY_S), ("_hours", 3600.0), ("_s", 1.0)];
+pub const SHORT_DURATION: Units = &[("_minutes", 60.0), ("_s", 1.0), ("_hours", 3600.0), ("_days", DAY_S)];
 
 /// The values that a number may take, in its base unit.
 #[derive(Clone, Copy, Debug)]
