@@ -53,6 +53,7 @@ pub struct Attempt {
 pub fn beyond(mission: &Mission) -> Option<&'static str> {
     match mission.goal {
         Some(_) => Some("`maximize` or `minimize`"),
+        None if mission.burn_rules.is_some() => Some("`[burns]`"),
         None => mission
             .pointing
             .iter()

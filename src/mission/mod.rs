@@ -88,6 +88,11 @@ impl Mission {
         self.model.frame_name().unwrap_or(self.centre.frame.name())
     }
 
+    /// The axes in which each burn keeps its direction, if it must.
+    pub fn held_in(&self) -> Option<burn_rules::HeldIn> {
+        self.burn_rules?.hold
+    }
+
     pub fn stops(&self) -> &[stop::Stop] {
         self.tour.as_ref().map_or(&[], |tour| &tour.stops)
     }

@@ -45,6 +45,9 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         (Method::Indirect, _) if let Some(what) = beyond(mission) => {
             Err(Error::new(format!("the shooter does not take {what}")).help("use the method `auto` or `scvx`"))
         }
+        (Method::Shape, _) if mission.burn_rules.is_some() => {
+            Err(Error::new("a shape cannot keep `[burns]`").help("use the method `auto` or `scvx`"))
+        }
         (Method::Indirect, Some(Start::Duals)) => {
             Err(Error::new("`indirect.start` is \"duals\", which come from SCvx")
                 .help("use the method `auto`, or another start"))

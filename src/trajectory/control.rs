@@ -2,6 +2,7 @@
 //! so the only way to learn where it goes is to fly it.
 
 use crate::error::Error;
+use crate::mission::burn_rules::HeldIn;
 use serde::{Deserialize, Serialize};
 
 /// The most points that one arc's polynomial may pass through.
@@ -15,6 +16,12 @@ pub enum Axes {
     Rtn,
     /// Those of the problem's frame.
     Frame,
+}
+
+impl From<HeldIn> for Axes {
+    fn from(held: HeldIn) -> Self {
+        if held == HeldIn::Local { Self::Rtn } else { Self::Frame }
+    }
 }
 
 /// What the engine does along an arc.

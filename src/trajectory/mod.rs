@@ -11,6 +11,7 @@ pub mod margins;
 mod miss;
 pub mod path;
 pub mod recorder;
+pub mod rules;
 mod state;
 pub mod stops;
 

@@ -6,6 +6,7 @@ pub use super::log::Burn;
 use super::log::{Log, delta_v_km_s};
 use super::margins::{ConstraintReport, Margins};
 pub use super::miss::Miss;
+use super::rules::broken_rules;
 use super::state::{MASS, SWEPT};
 use super::stops::{StopReport, check_stops, stopovers};
 use crate::formula::compiled::instant;
@@ -171,6 +172,7 @@ pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
         .collect();
     faults.extend(log.margins.iter().filter_map(|&(constraint, margin)| fault(mission, constraint, margin)));
     faults.extend(margins.faults());
+    faults.extend(broken_rules(mission, trajectory, &flight.burns));
     faults.extend((value != flight.objective_value).then(|| "its objective has no finite value at the arrival".into()));
     Verdict { flight: Some(flight), faults }
 }
