@@ -9,14 +9,17 @@ pub mod link;
 pub mod options;
 mod pointing;
 
+use crate::astro::frame::orbit_axes;
 use crate::astro::frame::{Frame, unwrap_near};
 use crate::dynamics::forces::Situation;
 use crate::dynamics::steering::Face;
 use crate::dynamics::{ANGLE, Coordinates, Equinoctial};
 use crate::formula::compiled::{Inputs, Instant, SLACK, inputs, instant};
 use crate::mission::Mission;
+use crate::mission::burn_rules::HeldIn;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::Real;
+use crate::numerics::vector::resolve;
 use crate::numerics::vector::{along, norm};
 use serde::Deserialize;
 use std::f64::consts::TAU;
@@ -196,6 +199,19 @@ impl<'a> Formulation<'a> {
         let mut inputs = inputs(&now, first, &thrust.map_or([T::constant(0.0); 3], in_frame));
         inputs[SLACK] = T::constant(self.slack);
         inputs
+    }
+
+    /// The direction of a burn in the chart's control axes, from the axes in which it is held if there are such.
+    #[inline(never)]
+    pub fn aimed<T: Real>(&self, at: T, state: &[T; 6], direction: &[T; 3]) -> [T; 3] {
+        T::vectorized(
+            #[inline(always)]
+            || match (self.mission.held_in(), self.coordinates.has_orbit_axes()) {
+                (Some(HeldIn::Inertial), true) => resolve(&orbit_axes(&self.cartesian(at, state).1), direction),
+                (Some(HeldIn::Local), false) => along(&orbit_axes(&self.cartesian(at, state).1), direction),
+                _ => *direction,
+            },
+        )
     }
 
     /// The time and the Cartesian state in the working frame.

@@ -21,6 +21,10 @@ pub fn trajectory(formulation: &Formulation, iterate: &Iterate, traces: &[Trace]
     for (pair, trace) in iterate.nodes.windows(2).zip(traces) {
         for piece in trace.pieces.iter().filter(|piece| piece.span[0] < piece.span[1]) {
             let (drive, size) = match piece.thrust() {
+                Thrust::Full if let Some((_, direction)) = piece.held => {
+                    recorder.hold(trace.bent_to(&pair[1], piece.span[1]).time(formulation), direction);
+                    continue;
+                }
                 Thrust::Full => (Drive::FullThrust, pair[0].weight.max(pair[1].weight).recip()),
                 Thrust::Held if pair.iter().any(|node| node.control.xyz().norm() > 0.0) => {
                     (Drive::Acceleration, formulation.mission.engine.rating)

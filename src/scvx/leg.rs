@@ -94,7 +94,7 @@ impl<'a> Leg<'a> {
         let mut next = self.iterate().advanced(&self.formulation, &proposal.step, fraction);
         for (index, node) in next.nodes.iter_mut().enumerate().filter(|_| self.iterate().switches.is_some()) {
             if self.model.segments_at(index).iter().all(|segment| !segment.is_powered && segment.switches.is_empty()) {
-                steer(node, &self.adjoint);
+                steer(&self.formulation, node, &self.adjoint);
             }
         }
         next
@@ -129,7 +129,8 @@ impl<'a> Leg<'a> {
     pub fn watch(&mut self, trial: &Model, fidelity: Fidelity) {
         let Model { iterate, limits, .. } = &mut self.model;
         let mut is_new = false;
-        for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0) {
+        let constraints = self.formulation.mission.constraints().count();
+        for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0 && limit.constraint < constraints) {
             let bit = |limit: &Limit| limits::bit(self.formulation.mission, limit.constraint);
             if !limits.iter().any(|limit| (limit.node, bit(limit)) == (broken.node, bit(broken))) {
                 let watched = &mut iterate.nodes[broken.node].watched;

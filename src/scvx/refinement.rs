@@ -168,7 +168,7 @@ impl Scvx<'_> {
             if adds_nodes {
                 iterate = bang_bang::split(formulation, &iterate, &trace(formulation, &iterate, REMESH_ACCURACY)?, own);
             }
-            bang_bang::prune(&mut iterate, adjoint);
+            bang_bang::prune(formulation, &mut iterate, adjoint);
             is_revised |=
                 !is_held && steering > allowed * cost && bang_bang::release(formulation, &mut iterate, adjoint);
             is_revised |= throttle > allowed * cost && bang_bang::seed(&mut iterate, adjoint, allowed);

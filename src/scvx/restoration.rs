@@ -111,7 +111,7 @@ impl Scvx<'_> {
 fn without_slivers(leg: &Leg) -> Iterate {
     let mut iterate = leg.iterate().clone();
     if iterate.switches.is_some() {
-        prune(&mut iterate, &leg.adjoint)
+        prune(&leg.formulation, &mut iterate, &leg.adjoint)
     } else {
         pin_coasts(&mut iterate)
     }

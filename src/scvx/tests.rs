@@ -129,7 +129,13 @@ fn revolution(formulation: &Formulation) -> Iterate {
     };
     let mut nodes = vec![node(first + 0.2, [0.3, 0.8, -0.2], 1.0), node(first + 6.4, [-0.4, 0.5, 0.3], 0.6)];
     nodes[1].state[5] += 50.0;
-    Iterate { nodes, switches: Some([0.2, 2.0, 2.5, 6.4].map(|at| first + at).to_vec()), boundary, is_steered: false }
+    Iterate {
+        nodes,
+        switches: Some([0.2, 2.0, 2.5, 6.4].map(|at| first + at).to_vec()),
+        boundary,
+        directions: Vec::new(),
+        is_steered: false,
+    }
 }
 
 #[test]

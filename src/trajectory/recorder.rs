@@ -39,7 +39,11 @@ impl<'a> Recorder<'a> {
             delay_s: departure_time * formulation.mission.units.time_s,
             position_km,
             velocity_km_s,
-            axes: if formulation.coordinates.has_orbit_axes() { Axes::Rtn } else { Axes::Frame },
+            axes: match formulation.mission.held_in() {
+                Some(held) => held.into(),
+                None if formulation.coordinates.has_orbit_axes() => Axes::Rtn,
+                None => Axes::Frame,
+            },
             arcs: Vec::new(),
             launch_mass_kg: None,
             stops: Vec::new(),
@@ -76,6 +80,23 @@ impl<'a> Recorder<'a> {
             &read,
             MAX_HALVINGS + if formulation.mission.pointing.is_empty() { 0 } else { SWING_HALVINGS },
         );
+    }
+
+    /// Adds a burn at full thrust up to a time, in one direction: of the orbit's axes or of the working frame, as the
+    /// mission holds it.
+    pub fn hold(&mut self, until: f64, direction: [f64; 3]) {
+        let is_inertial = self.trajectory.axes == Axes::Frame;
+        let vector = if is_inertial { self.formulation.frame.vector_to_parent(&direction) } else { direction };
+        let (start, end) = (self.trajectory.duration_s(), self.seconds(until));
+        match self.trajectory.arcs.last_mut() {
+            _ if end <= start => {}
+            Some(last) if last.vectors == [vector; 2] => last.time_s[1] = end,
+            _ => self.trajectory.arcs.push(Arc {
+                drive: Drive::FullThrust,
+                time_s: vec![start, end],
+                vectors: vec![vector; 2],
+            }),
+        }
     }
 
     /// The trajectory, made to end at exactly this time.

@@ -139,7 +139,9 @@ impl<'a> Subproblem<'a> {
     ) -> Self {
         let (is_held, step_weight) = (model.iterate.switches.is_none(), terms.region.step_weight);
         let control_size = if is_held { 4 } else { 2 };
-        let is_free = |node: usize| model.iterate.nodes[node].bound_share > 0.0 && model.is_powered(node);
+        let is_free = |node: usize| {
+            model.iterate.nodes[node].bound_share > 0.0 && model.is_powered(node) && model.iterate.directions.is_empty()
+        };
         let controls: Vec<_> =
             (0..model.iterate.nodes.len()).map(|node| is_free(node).then(|| program.variables(control_size))).collect();
         let mut switching = Switching::new(program, formulation, model, scaling, terms.duals, step_weight);
@@ -237,7 +239,7 @@ impl<'a> Subproblem<'a> {
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
             let mut carry = self.bases[block + 1].inverse;
             let (mut bound, mut by_parameter) = (State::zeros(), vec![State::zeros(); model.ends.len()]);
-            let mut by_switch = Vec::new();
+            let mut by_switch = Vec::<(usize, State)>::new();
             by_control.clear();
             by_control.resize(last - first + 1, SMatrix::<f64, 7, 4>::zeros());
             for index in (first..last).rev() {
@@ -249,7 +251,13 @@ impl<'a> Subproblem<'a> {
                     *slope += carry * model.mesh_slope(self.formulation, index, segment, parameter);
                 }
                 let variable = |switch: &Switch| Some((self.switching.switches[switch.index]?, carry * switch.effect));
-                by_switch.extend(segment.switches.iter().filter_map(variable));
+                // A held burn turns in all its segments at once.
+                for (variable, effect) in segment.switches.iter().filter_map(variable) {
+                    match by_switch.iter_mut().find(|own| own.0 == variable) {
+                        Some(own) => own.1 += effect,
+                        None => by_switch.push((variable, effect)),
+                    }
+                }
                 bound += carry * segment.defect;
                 carry *= segment.transition;
             }
@@ -320,36 +328,41 @@ impl<'a> Subproblem<'a> {
     }
 
     /// The model at a point of the segment from a node. Each of its terms is variables with factors, and a constant.
-    fn sums(&self, node: usize, LimitPoint { terms, fraction, part, .. }: &LimitPoint) -> Vec<(Weighted, f64)> {
+    fn sums(&self, node: usize, LimitPoint { terms, fraction, part, since, .. }: &LimitPoint) -> Vec<(Weighted, f64)> {
         let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
-        let sum = |&Affine { mut value, ref by_state, by_place, by_control, ref by_departure }: &Affine| {
-            let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
-            let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
-            for ((own, convolution), share) in
-                (node..self.controls.len()).zip(&part.convolution).zip([1.0 - fraction, *fraction])
-            {
-                let slopes = convolution.tr_mul(by_state) + self.by_variables(own, &by_control) * share;
-                value -= slopes.dot(&self.origin(own));
+        let sum =
+            |&Affine { mut value, ref by_state, by_place, by_control, ref by_departure, ref by_burn }: &Affine| {
+                let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
+                let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
+                for ((own, convolution), share) in
+                    (node..self.controls.len()).zip(&part.convolution).zip([1.0 - fraction, *fraction])
+                {
+                    let slopes = convolution.tr_mul(by_state) + self.by_variables(own, &by_control) * share;
+                    value -= slopes.dot(&self.origin(own));
+                    terms.extend(
+                        self.controls[own]
+                            .iter()
+                            .flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
+                    );
+                }
+                let variable =
+                    |switch: &Switch| Some((self.switching.switches[switch.index]?, by_state.dot(&switch.effect)));
+                terms.extend(part.switches.iter().filter_map(variable));
                 terms.extend(
-                    self.controls[own]
-                        .iter()
-                        .flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
+                    by_burn.iter().filter_map(|&(index, slope)| Some((self.switching.switches[index]?, slope))),
                 );
-            }
-            let variable =
-                |switch: &Switch| Some((self.switching.switches[switch.index]?, by_state.dot(&switch.effect)));
-            terms.extend(part.switches.iter().filter_map(variable));
-            for parameter in 0..self.model.ends.len() {
-                let [first, last] = self.model.node_moves(self.formulation, node, parameter);
-                let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
-                terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
-            }
-            if let [by_mass, by_parameters @ ..] = &by_departure[..] {
-                terms.push((self.variables().log_masses[0], by_mass * self.scaling.states[LOG_MASS]));
-                terms.extend((self.parameters..).zip(by_parameters.iter().copied()));
-            }
-            (terms, value)
-        };
+                terms.extend(since.iter().flat_map(|since| self.sums(since.0, &since.1).swap_remove(0).0));
+                for parameter in 0..self.model.ends.len() {
+                    let [first, last] = self.model.node_moves(self.formulation, node, parameter);
+                    let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
+                    terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
+                }
+                if let [by_mass, by_parameters @ ..] = &by_departure[..] {
+                    terms.push((self.variables().log_masses[0], by_mass * self.scaling.states[LOG_MASS]));
+                    terms.extend((self.parameters..).zip(by_parameters.iter().copied()));
+                }
+                (terms, value)
+            };
         terms.iter().map(sum).collect()
     }
 
@@ -465,7 +478,7 @@ impl<'a> Subproblem<'a> {
         let binds = |&&(_, _, variable, width): &&(_, _, usize, f64)| x[variable].abs() > BINDING_SHARE * width;
         let price = |(rows, _): &(Vec<Row>, usize)| -rows.iter().map(|&row| answer.sensitivity(row)).sum::<f64>();
         let (multipliers, mut prices) =
-            (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count()]);
+            (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count() + 1]);
         for (limit, rows) in self.model.limits.iter().zip(&self.limits) {
             prices[limit.constraint] += price(rows) / self.scaling.delta_v;
         }
@@ -579,6 +592,7 @@ fn checkpoint_nodes(formulation: &Formulation, model: &Model, penalty: &Penalty)
     let mut nodes: Vec<_> = (0..=blocks)
         .map(|block| block * segments / blocks)
         .chain(model.limits.iter().map(|limit| limit.node))
+        .chain(model.limits.iter().flat_map(|limit| &limit.points).filter_map(|point| Some(point.since.as_ref()?.0)))
         .collect();
     nodes.sort_unstable();
     nodes.dedup();

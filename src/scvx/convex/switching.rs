@@ -10,6 +10,8 @@
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::dual::Jet;
+use crate::numerics::real::part;
+use crate::numerics::vector::norm;
 use crate::scvx::mesh::adjoint::Adjoint;
 use crate::scvx::mesh::hold::{Point, Thrust, rates};
 use crate::scvx::mesh::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
@@ -20,6 +22,8 @@ use crate::scvx::mesh::scaling::Scaling;
 const MAX_MOVE: f64 = 0.5;
 /// A switch may go this far into the dark, where it has no effect; and dS/ds is taken over as much on each side.
 const NEAR: f64 = 1e-3;
+/// Under burn rules, a burn slides no more freely than one of this many radians.
+const SHORTEST: f64 = 0.02;
 /// The share of the step weight that falls on a turn.
 const TURN_SHARE: f64 = 0.1;
 
@@ -35,7 +39,7 @@ pub struct Duals<'a> {
 
 #[derive(Default)]
 pub struct Switching {
-    /// The variable of each switch, unless it is in the dark or held at an end.
+    /// The variable of each switch, unless it is in the dark or held at an end; then those of the held burns' turns.
     pub switches: Vec<Option<usize>>,
     /// The second derivative of the cost by each variable that has one.
     curvatures: Vec<(usize, f64)>,
@@ -53,16 +57,29 @@ impl Switching {
     ) -> Self {
         let (nodes, Some(places)) = (&model.iterate.nodes, &model.iterate.switches) else { return Self::default() };
         let edges = Vec::from_iter(model.segments.iter().flat_map(|segment| segment.edges.iter().copied()));
+        let has_rules = formulation.mission.burn_rules.is_some();
         let mut own = Self { switches: vec![None; places.len()], curvatures: Vec::new() };
         for (segment, node) in model.segments.iter().zip(nodes) {
-            for index in segment.switches.iter().map(|switch| switch.index) {
+            for index in segment.switches.iter().map(|switch| switch.index).filter(|&index| index < places.len()) {
                 let (at, radian) = (places[index], node.radian(formulation));
-                // A burn that presses on an end of the flight stays there.
-                if [nodes[0].at, model.iterate.last().at][index % 2] == at && duals.adjoint.at(at).switching > 0.0 {
+                // A burn that presses on an end of the flight stays there, unless a rule may draw it away.
+                if [nodes[0].at, model.iterate.last().at][index % 2] == at
+                    && duals.adjoint.at(at).switching > 0.0
+                    && !has_rules
+                {
                     continue;
                 }
                 let variable = program.variables(1);
-                let (flow, curvature) = duals.adjoint.at_switch(at, NEAR * radian);
+                let (mut flow, mut curvature) = duals.adjoint.at_switch(at, NEAR * radian);
+                // A short burn of a given length slides as a whole, and its two ends all but make up for each other.
+                let [start, end] = part(places, index & !1);
+                if has_rules && end - start < radian {
+                    let length = (end - start).max(SHORTEST * radian);
+                    let [before, middle, after] =
+                        [start, start + 0.5 * length, start + length].map(|at| duals.adjoint.at(at).switching);
+                    curvature = 2.0 * flow * (before - 2.0 * middle + after).abs() / length;
+                    flow *= length / radian;
+                }
                 own.add_curvature(program, variable, curvature, step_weight * flow / scaling.states[LOG_MASS] / radian);
                 let next = edges.partition_point(|&edge| edge <= at);
                 let before = edges.get(next.wrapping_sub(1)).map_or(nodes[0].at, |edge| edge - NEAR * radian);
@@ -73,6 +90,16 @@ impl Switching {
                     program.at_most([(earlier, 1.0), (variable, -1.0)], at - places[index - 1]);
                 }
                 own.switches[index] = Some(variable);
+            }
+        }
+        for burn in places.chunks(2).take(model.iterate.directions.len()) {
+            let middle = duals.adjoint.at(burn[0].midpoint(burn[1]));
+            let spent = middle.flow
+                * (burn[1] - burn[0]).max(NEAR * nodes[model.iterate.locate(burn[0]).0].radian(formulation));
+            let damping = TURN_SHARE * step_weight * spent / scaling.states[LOG_MASS];
+            for turn in [program.variables(1), program.variables(1)] {
+                own.add_curvature(program, turn, spent * norm(&middle.primer), damping);
+                own.switches.push(Some(turn));
             }
         }
         own

@@ -42,7 +42,7 @@ pub struct Sample {
     /// The derivative of the cost by the true longitude.
     pub phase_costate: f64,
     /// The z that full thrust spends, for each unit of the independent variable.
-    flow: f64,
+    pub flow: f64,
     /// The thrust as a share of its bound.
     thrust: [f64; 3],
     /// The product of the primer and the best direction that is allowed, and the most throttle that is allowed there.
@@ -116,6 +116,11 @@ impl Adjoint {
         for limit in limits.iter().filter(|limit| limit.is_boundary_arc(formulation, iterate)) {
             adjoint.losses[limit.node].throttle = 0.0;
         }
+        // Under burn rules the sequence is given, and the subproblem has a variable for all else that may change.
+        if let Some(rules) = formulation.mission.burn_rules {
+            let steering = |loss: &Loss| if rules.hold.is_some() { 0.0 } else { loss.steering };
+            adjoint.losses.iter_mut().for_each(|loss| *loss = Loss { steering: steering(loss), throttle: 0.0 });
+        }
         adjoint.samples.dedup_by(|next, kept| {
             kept.is_lit |= next.is_lit && next.at <= kept.at;
             next.at <= kept.at
@@ -187,6 +192,9 @@ impl Packable for (&Formulation<'_>, Node) {
 impl Linearized {
     fn new(formulation: &Formulation, node: Node, piece: &Piece) -> Self {
         let mut node = if piece.face.is_some() { node.steered(&piece.formulation(formulation)) } else { node };
+        if piece.held.is_some() {
+            node.point_along(&formulation.aimed(node.at, &node.orbit(), &node.control.xyz().into()));
+        }
         node.control[SIZE] = node.control.xyz().norm();
         node.control *= match piece.thrust() {
             Thrust::Off => 0.0,

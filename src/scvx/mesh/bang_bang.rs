@@ -22,11 +22,11 @@ const APART: f64 = 5.0;
 /// The most parts into which one pass cuts a segment.
 const MAX_PARTS: f64 = 4.0;
 
-/// Points a node along the primer.
-pub fn steer(node: &mut Node, adjoint: &Adjoint) {
+/// Points a node along the primer. A run under burn rules starts without one, so its nodes weigh the same.
+pub fn steer(formulation: &Formulation, node: &mut Node, adjoint: &Adjoint) {
     let primer = adjoint.at(node.at).primer;
     node.point_along(&primer);
-    node.weight = norm(&primer).max(f64::EPSILON);
+    node.weight = if formulation.mission.burn_rules.is_some() { 1.0 } else { norm(&primer).max(f64::EPSILON) };
 }
 
 fn face_of(formulation: &Formulation, node: &Node) -> Option<Face> {
@@ -39,7 +39,7 @@ pub fn release(formulation: &Formulation, iterate: &mut Iterate, adjoint: &Adjoi
     let mut is_changed = false;
     for node in &mut iterate.nodes {
         let mut best = *node;
-        steer(&mut best, adjoint);
+        steer(formulation, &mut best, adjoint);
         let faces = face_of(formulation, node).zip(face_of(formulation, &best));
         if faces.is_some_and(|(own, best)| !own.is_free() && !own.is_like(&best)) {
             (*node, is_changed) = (best, true);
@@ -59,7 +59,7 @@ pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adj
     };
     let (settings, mut nodes) = (Vec::from_iter(points.iter().map(setting)), held.nodes.clone());
     for (node, old) in nodes.iter_mut().zip(&held.nodes) {
-        steer(node, adjoint);
+        steer(formulation, node, adjoint);
         if setting(old).throttle > BURNING && face_of(formulation, node).is_none_or(|face| face.is_free()) {
             node.point_along(&old.control.xyz().into());
         }
@@ -70,14 +70,19 @@ pub fn from_hold(formulation: &Formulation, held: &Iterate, points: &[Node], adj
         && !formulation.may_idle();
     let places = if is_always_on { span.to_vec() } else { switches(&settings, false) };
     let switches = Some(places.into_iter().map(|at| at.clamp(span[0], span[1])).collect());
-    Iterate { nodes, switches, boundary: held.boundary.clone(), is_steered: !mission.pointing.is_empty() }
+    Iterate { nodes, switches, is_steered: !mission.pointing.is_empty(), ..held.clone() }
 }
 
-/// Takes out the burns and the coasts that have shrunk to nothing.
-pub fn prune(iterate: &mut Iterate, adjoint: &Adjoint) {
+/// Takes out the burns and the coasts that have shrunk to nothing. Under burn rules a coast stays, however short.
+pub fn prune(formulation: &Formulation, iterate: &mut Iterate, adjoint: &Adjoint) {
     let Some(old) = &iterate.switches else { return };
     let mean_burn = old.chunks(2).map(|burn| burn[1] - burn[0]).sum::<f64>() / (old.len() / 2) as f64;
     let segment = (iterate.last().at - iterate.nodes[0].at) / iterate.nodes.len() as f64;
+    if let Some(rules) = formulation.mission.burn_rules {
+        let shortest = if rules.min_length > 0.0 { 0.0 } else { mean_burn.min(segment) * COLLAPSED.powi(2) };
+        let is_kept = Vec::from_iter(old.chunks(2).map(|burn| burn[1] - burn[0] > shortest));
+        return iterate.retain_burns(|burn| is_kept[burn]);
+    }
     let (edges, mut kept) = ([&[iterate.nodes[0].at], &old[..], &[iterate.last().at]].concat(), Vec::new());
     for (index, arc) in edges.windows(2).enumerate() {
         let (is_on, middle) = (index % 2 == 1, adjoint.at(arc[0].midpoint(arc[1])));

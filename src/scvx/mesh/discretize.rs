@@ -12,7 +12,7 @@
 //! at an edge of the shadow, which moves with the state.
 
 use super::hold::{Hold, Point, Thrust, drift_only_rates, rates};
-use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State, tangents};
 use super::trace::{Event, MAX_STEPS, Piece, each_segment, light, pieces};
 use crate::dynamics::steering::Face;
 use crate::formulation::Formulation;
@@ -68,7 +68,7 @@ pub fn flow<T: Real>(
     Ok(integrator.state)
 }
 
-/// A switch that is in the light, where it has an effect.
+/// A switch that is in the light, where it has an effect; or a turn of a held burn.
 #[derive(Clone, Copy, Debug)]
 pub struct Switch {
     pub index: usize,
@@ -127,13 +127,14 @@ impl Segment {
         pieces.retain(|piece| piece.span[0] <= fraction);
         pieces.iter_mut().for_each(|piece| piece.span[1] = piece.span[1].min(fraction));
         let (nodes, is_bang_bang) = ([&iterate.nodes[index], &iterate.nodes[index + 1]], iterate.switches.is_some());
-        widest(Derivation { formulation, nodes, is_bang_bang, dates: iterate.dates(formulation), pieces, fidelity })
+        let (dates, first_turn) = (iterate.dates(formulation), iterate.first_turn(0));
+        widest(Derivation { formulation, nodes, is_bang_bang, first_turn, dates, pieces, fidelity })
     }
 
     /// That of a first-order hold between two nodes, whatever the light.
     pub fn between(formulation: &Formulation, nodes: &[Node; 2], fidelity: Fidelity) -> Result<Self, Diverged> {
         let (nodes, pieces) = (nodes.each_ref(), &[Piece::WHOLE]);
-        widest(Derivation { formulation, nodes, is_bang_bang: false, dates: [0.0; 2], pieces, fidelity })
+        widest(Derivation { formulation, nodes, is_bang_bang: false, first_turn: 0, dates: [0.0; 2], pieces, fidelity })
     }
 }
 
@@ -148,6 +149,7 @@ struct Derivation<'a> {
     formulation: &'a Formulation<'a>,
     nodes: [&'a Node; 2],
     is_bang_bang: bool,
+    first_turn: usize,
     /// The times of departure and arrival.
     dates: [f64; 2],
     pieces: &'a [Piece],
@@ -177,9 +179,11 @@ impl Derivation<'_> {
     /// The rates by the fraction of the segment before and after an event.
     fn rates_around(&self, before: &Piece, after: &Piece, state: &[f64; 7]) -> [State; 2] {
         let hold = Hold::<f64>::between(self.nodes[0], self.nodes[1]);
-        let (at, held) = hold.at(after.span[0]);
-        let point = Point { at, state, length: hold.length() };
-        [before, after].map(|piece| rates(&piece.formulation(self.formulation), &point, piece.thrust(), &held).into())
+        [before, after].map(|piece| {
+            let (at, held) = piece.hold(&hold).at(after.span[0]);
+            let point = Point { at, state, length: hold.length() };
+            rates(&piece.formulation(self.formulation), &point, piece.thrust(), &held).into()
+        })
     }
 
     /// The derivatives of an edge's fraction by the six states, the independent variable and the two dates.
@@ -216,10 +220,36 @@ impl Derivation<'_> {
         })
     }
 
+    /// The state after a piece. The turns of a held burn take the lanes of the first node's. So what they add to those
+    /// is their effect, which goes into `turns` as taken back to the segment's start.
+    fn pass<Q: Quad>(
+        &self,
+        start: [Lanes<Q>; 7],
+        hold: &Hold<Lanes<Q>>,
+        piece: &Piece,
+        turns: &mut Vec<Switch>,
+    ) -> Result<[Lanes<Q>; 7], Diverged> {
+        let Some((burn, direction)) = piece.held.filter(|_| piece.command == Thrust::Full) else {
+            return flow(self.formulation, start, hold, piece, self.fidelity);
+        };
+        let ([across, along], turn) = (tangents(&direction), |lane| Lanes::<Q>::variable(0.0, NODE_LANES[0] + lane));
+        let turned = [0, 1, 2].map(|i| turn(0) * across[i] + turn(1) * along[i] + direction[i]);
+        let end = flow(self.formulation, start, &hold.steady(turned), piece, self.fidelity)?;
+        let taken_back = |state: &[Lanes<Q>; 7]| {
+            let slopes = SMatrix::<f64, 7, 2>::from_fn(|row, lane| state[row].slope(NODE_LANES[0] + lane));
+            Ok(transition(state, SPARE_LANE).try_inverse().ok_or(Diverged)? * slopes)
+        };
+        let effects = taken_back(&end)? - taken_back(&start)?;
+        turns.extend(
+            [0, 1].map(|lane| Switch { index: self.first_turn + 2 * burn + lane, effect: effects.column(lane).into() }),
+        );
+        Ok(end)
+    }
+
     /// The end of the segment, and the segment's events with their effects taken back to its start.
     fn fly<Q: Quad>(&self, mass_lane: usize, hold: &Hold<Lanes<Q>>) -> Result<([Lanes<Q>; 7], Segment), Diverged> {
-        let mut state = flow(self.formulation, self.start(mass_lane), hold, &self.pieces[0], self.fidelity)?;
         let mut events = Segment::default();
+        let mut state = self.pass(self.start(mass_lane), hold, &self.pieces[0], &mut events.switches)?;
         for pair in self.pieces.windows(2) {
             let (at, [before, after]) =
                 (hold.at(pair[1].span[0]).0, self.rates_around(&pair[0], &pair[1], &values(&state)));
@@ -245,7 +275,7 @@ impl Derivation<'_> {
                 }
                 _ => {}
             }
-            state = flow(self.formulation, state, hold, &pair[1], self.fidelity)?;
+            state = self.pass(state, hold, &pair[1], &mut events.switches)?;
         }
         Ok((state, events))
     }

@@ -35,6 +35,12 @@ impl<T: Real> Hold<T> {
         Self::new([from, to].map(|node| constants(&node.held())))
     }
 
+    /// The same segment with one direction all along.
+    pub fn steady(&self, [x, y, z]: [T; 3]) -> Self {
+        let zero = T::constant(0.0);
+        Self { start: [x, y, z, T::constant(1.0), self.start[4]], change: [zero, zero, zero, zero, self.change[4]] }
+    }
+
     pub fn length(&self) -> T {
         self.change[4]
     }
@@ -86,6 +92,9 @@ fn rates_in<C: Chart, T: Real>(formulation: &Formulation, point: &Point<T>, thru
     };
     let situation = Situation { time, x: &x, mass, frame: &formulation.frame };
     let mut acceleration = [held[0] * factor, held[1] * factor, held[2] * factor];
+    if thrust == Thrust::Full && formulation.mission.held_in().is_some() {
+        acceleration = formulation.aimed(point.at, &part(point.state, 0), &acceleration);
+    }
     if formulation.face.is_some() && norm(&values(&acceleration)) > 0.0 {
         acceleration = scale(&formulation.steered(point.at, &part(point.state, 0), &acceleration), norm(&acceleration));
     }

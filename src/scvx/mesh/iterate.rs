@@ -68,9 +68,7 @@ impl Node {
 
     /// Two unit vectors across the direction.
     pub fn tangents(&self) -> [[f64; 3]; 2] {
-        let direction = self.control.xyz();
-        let first = unit(&cross(&direction.into(), &Vector3::ith(direction.iamin(), 1.0).into()));
-        [first, cross(&direction.into(), &first)]
+        tangents(&self.control.xyz().into())
     }
 
     /// Turns the direction along a vector, unless that is zero.
@@ -114,6 +112,12 @@ impl Node {
     }
 }
 
+/// Two unit vectors across a direction.
+pub fn tangents(direction: &[f64; 3]) -> [[f64; 3]; 2] {
+    let first = unit(&cross(direction, &Vector3::ith(Vector3::from(*direction).iamin(), 1.0).into()));
+    [first, cross(direction, &first)]
+}
+
 /// The greatest acceleration that the engine allows in a state, as a share of its rating.
 pub fn thrust_bound<T: Real>(formulation: &Formulation, at: T, state: &[T; 7]) -> T {
     let (engine, x) = (&formulation.mission.engine, formulation.independent.swap(at, &part(state, 0)).1);
@@ -126,6 +130,7 @@ pub struct Step {
     pub states: Vec<State>,
     /// Of the accelerations; or of the directions, along their tangents.
     pub controls: Vec<Control>,
+    /// Of each switch, and then the two turns of each held direction.
     pub switches: Vec<f64>,
     pub parameters: Vec<f64>,
     /// The change of each node's thrust bound that the subproblem assumed. If given, a node keeps its throttle
@@ -138,6 +143,8 @@ pub struct Iterate {
     pub nodes: Vec<Node>,
     /// In bang-bang form, the start and the end of each burn in turn.
     pub switches: Option<Vec<f64>>,
+    /// Where burns are held, the direction of each, which takes the place of those of the nodes.
+    pub directions: Vec<[f64; 3]>,
     pub boundary: BoundaryParameters,
     /// Whether the control is turned into the pointing bounds between the nodes too. A rough hold has only their convex
     /// hulls, at the nodes.
@@ -170,6 +177,18 @@ impl Iterate {
         self.switches.as_ref().is_some_and(|switches| switches.partition_point(|&switch| switch <= at) % 2 == 1)
     }
 
+    /// The index of the first of the two turns of a held burn, which follow the switches.
+    pub fn first_turn(&self, burn: usize) -> usize {
+        2 * (self.directions.len() + burn)
+    }
+
+    /// Keeps the burns of some indices.
+    pub fn retain_burns(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let (mut ends, mut burns) = (0.., 0..);
+        self.switches.iter_mut().for_each(|own| own.retain(|_| ends.next().is_some_and(|end| is_kept(end / 2))));
+        self.directions.retain(|_| burns.next().is_some_and(&is_kept));
+    }
+
     /// The length of mesh that follows an end.
     pub fn following_span(&self, independent: IndependentVariable) -> f64 {
         let whole = self.last().at - self.nodes[0].at;
@@ -188,6 +207,11 @@ impl Iterate {
         for (switch, change) in next.switches.iter_mut().flatten().zip(&step.switches) {
             least = (*switch + fraction * change).max(least).min(self.last().at);
             *switch = least;
+        }
+        for (burn, direction) in next.directions.iter_mut().enumerate() {
+            let ([across, along], turns) = (tangents(direction), &step.switches[self.first_turn(burn)..]);
+            *direction =
+                unit(&[0, 1, 2].map(|i| direction[i] + fraction * (turns[0] * across[i] + turns[1] * along[i])));
         }
         let mut parameters: Vec<_> =
             self.boundary.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + fraction * dx).collect();
@@ -235,6 +259,6 @@ impl Iterate {
             let (segment, fraction) = self.locate(*switch);
             *switch = (1.0 - fraction) * nodes[segment].at + fraction * nodes[segment + 1].at;
         }
-        Self { nodes, switches, boundary, is_steered: self.is_steered }
+        Self { nodes, switches, directions: self.directions.clone(), boundary, is_steered: self.is_steered }
     }
 }

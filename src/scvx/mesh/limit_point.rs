@@ -26,9 +26,20 @@ pub struct LimitPoint {
     /// The share of the segment that lies before the point, and the linearization of that part.
     pub fraction: f64,
     pub part: Segment,
+    /// An earlier point whose term is added, and the node at which its segment starts.
+    pub since: Option<Box<(usize, LimitPoint)>>,
 }
 
 impl LimitPoint {
+    /// Makes it move with the switch at which it lies, at this node.
+    pub fn follow(&mut self, formulation: &Formulation, node: &Node, switch: usize) {
+        let (point, before) =
+            (Point { at: node.at, state: &node.state.into(), length: 1.0 }, [Thrust::Off, Thrust::Full][switch % 2]);
+        let rates = State::from(rates(formulation, &point, before, &node.control.into()));
+        self.part.switches.retain(|own| !(switch..=switch | 1).contains(&own.index));
+        self.terms.iter_mut().for_each(|term| term.by_burn.push((switch, term.by_state.dot(&rates) + term.by_place)));
+    }
+
     /// The derivative of its excess by z.
     pub fn by_log_mass(&self) -> f64 {
         let length = self.terms[1..].iter().fold(f64::MIN_POSITIVE, |length, term| length.hypot(term.value));
@@ -46,6 +57,8 @@ pub struct Affine {
     pub by_control: Control,
     /// By the first z and then by each parameter, if it depends on the departure.
     pub by_departure: Vec<f64>,
+    /// By the switch that the point moves with, and by the turns of the held burn that it lies on.
+    pub by_burn: Vec<(usize, f64)>,
 }
 
 /// A point of a path at which something is held.
@@ -138,6 +151,7 @@ impl Site {
             by_place: own.slope[PLACE] / unit,
             by_control: Vector3::from_column_slice(&own.slope[CONTROL..]).push(0.0) / unit,
             by_departure: by_departure.iter().map(|parts| parts[index].slope[0] / unit).collect(),
+            by_burn: Vec::new(),
         };
         parts(&self.moved(formulation, Jet::variable, &constants(&first))).into_iter().enumerate().map(affine).collect()
     }
@@ -161,6 +175,7 @@ fn inputs_of<T: Real>(
         Thrust::Off => constants(&[0.0; 3]),
         Thrust::Held => scale(&held, mass),
         Thrust::Full => {
+            let held = formulation.aimed(at, &part(state, 0), &held);
             scale(&formulation.steered(at, &part(state, 0), &held), mass * thrust_bound(formulation, at, state))
         }
     });

@@ -6,6 +6,7 @@ use super::discretize::{Fidelity, Segment};
 use super::hold::Thrust;
 use super::iterate::{Control, Iterate, Node, SIZE};
 use super::limit_point::{LimitPoint, Site, departure};
+use super::rule_limits::{rule_points, tie_to_burn};
 use super::scaling::Scaling;
 use super::trace::{Trace, each_segment};
 use crate::formula::compiled::{Instant, THRUST, TIME};
@@ -35,7 +36,7 @@ pub const HEADROOM: f64 = 3e-7;
 /// A constraint on one segment, or at an end.
 #[derive(Clone, Debug)]
 pub struct Limit {
-    /// Its index among the mission's.
+    /// Its index among the mission's. The burn rules come after the last.
     pub constraint: usize,
     /// The node at which the segment starts.
     pub node: usize,
@@ -120,6 +121,9 @@ pub fn near_limits(
             );
         }
     }
+    let constraint = formulation.mission.constraints().count();
+    let of_rules = rule_points(formulation, iterate, scaling, fidelity)?;
+    limits.extend(of_rules.into_iter().map(|(node, point)| Limit { constraint, node, points: vec![point] }));
     Ok(limits)
 }
 
@@ -160,6 +164,7 @@ impl Survey<'_> {
             terms,
             fraction,
             part: Segment::up_to(self.formulation, self.iterate, segment, fraction, self.fidelity)?,
+            since: None,
         })
     }
 
@@ -230,7 +235,11 @@ impl Survey<'_> {
                 (span[1], span[0] < span[1] && (span[1] < 1.0 || is_cut[1] || is_end[1])),
             ];
             for (fraction, _) in fractions.into_iter().filter(|own| own.1) {
-                points.push(self.point(segment, fraction, &site(fraction), headroom(fraction))?);
+                let mut point = self.point(segment, fraction, &site(fraction), headroom(fraction))?;
+                if thrust.is_some() && formulation.mission.burn_rules.is_some() {
+                    tie_to_burn(formulation, &mut point, iterate, &trace, span);
+                }
+                points.push(point);
             }
         }
         Ok((!points.is_empty()).then_some(Limit { constraint: self.index, node: segment, points }))
@@ -262,7 +271,7 @@ pub fn goal(formulation: &Formulation, iterate: &Iterate) -> Option<LimitPoint> 
     let inputs = site.inputs(formulation, &departure(formulation, iterate));
     let ([excess], model) = (formula.at(&inputs), formula.model(&inputs));
     let terms = site.terms(formulation, iterate, &|inputs| model.parts(inputs), model.reads_departure(), 1.0);
-    Some(LimitPoint { excess, terms, fraction: 0.0, part: Segment::none() })
+    Some(LimitPoint { excess, terms, fraction: 0.0, part: Segment::none(), since: None })
 }
 
 /// Whether much of the impulse is given on boundary arcs, which no order of burns at full thrust can follow.

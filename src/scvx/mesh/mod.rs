@@ -11,5 +11,6 @@ pub mod limit_point;
 pub mod limits;
 pub mod model;
 pub mod polar;
+mod rule_limits;
 pub mod scaling;
 pub mod trace;

@@ -44,17 +44,25 @@ pub struct Piece {
     pub is_lit: bool,
     /// That of a burn whose direction has bounds.
     pub face: Option<Face>,
+    /// Where burns are held, the index and the direction of its own or else of the last.
+    pub held: Option<(usize, [f64; 3])>,
     /// What it starts with, unless it is the first.
     pub event: Option<Event>,
 }
 
 impl Piece {
     /// A whole segment under a first-order hold.
-    pub const WHOLE: Self = Self { span: [0.0, 1.0], command: Thrust::Held, is_lit: true, face: None, event: None };
+    pub const WHOLE: Self =
+        Self { span: [0.0, 1.0], command: Thrust::Held, is_lit: true, face: None, held: None, event: None };
 
     /// The formulation that is smooth along it.
     pub fn formulation<'a>(&self, formulation: &Formulation<'a>) -> Formulation<'a> {
         formulation.on(self.face.filter(|face| !face.is_free() && !face.is_blocked()))
+    }
+
+    /// Its control, in a segment whose nodes have this one.
+    pub fn hold(&self, of_nodes: &Hold<f64>) -> Hold<f64> {
+        self.held.map_or(*of_nodes, |(_, direction)| of_nodes.steady(direction))
     }
 
     pub fn thrust(&self) -> Thrust {
@@ -68,8 +76,14 @@ pub fn light<T: Real>(formulation: &Formulation, at: T, state: &[T; 6], dates: [
     formulation.mission.forced_coasts.margin(time, &position, dates) - EDGE_GUARD
 }
 
+/// Whether the shadow or a forced coast can turn a burn off. Under burn rules a limit keeps the burns out of them, so
+/// that each is as long as its switches say.
+fn has_edges(formulation: &Formulation) -> bool {
+    !formulation.mission.forced_coasts.is_empty() && formulation.mission.burn_rules.is_none()
+}
+
 /// The pieces of a segment as its switches cut it.
-fn commanded(iterate: &Iterate, segment: usize) -> Vec<Piece> {
+pub fn commanded(iterate: &Iterate, segment: usize) -> Vec<Piece> {
     let Some(switches) = &iterate.switches else { return vec![Piece::WHOLE] };
     let (from, to) = (iterate.nodes[segment].at, iterate.nodes[segment + 1].at);
     let before = |node: usize| match node {
@@ -77,13 +91,17 @@ fn commanded(iterate: &Iterate, segment: usize) -> Vec<Piece> {
         _ if node + 1 == iterate.nodes.len() => switches.len(),
         _ => switches.partition_point(|&at| at < iterate.nodes[node].at),
     };
-    let command = |passed: usize| if passed % 2 == 1 { Thrust::Full } else { Thrust::Off };
-    let mut pieces = vec![Piece { command: command(before(segment)), ..Piece::WHOLE }];
+    let after = |passed: usize| {
+        let burn = passed.saturating_sub(1) / 2;
+        let held = iterate.directions.get(burn).map(|direction| (burn, *direction));
+        Piece { command: if passed % 2 == 1 { Thrust::Full } else { Thrust::Off }, held, ..Piece::WHOLE }
+    };
+    let mut pieces = vec![after(before(segment))];
     for index in before(segment)..before(segment + 1) {
         let fraction = ((switches[index] - from) / (to - from)).clamp(0.0, 1.0);
         pieces.last_mut().into_iter().for_each(|last| last.span[1] = fraction);
         let event = Some(Event::Switch(index));
-        pieces.push(Piece { span: [fraction, 1.0], command: command(index + 1), event, ..Piece::WHOLE });
+        pieces.push(Piece { span: [fraction, 1.0], event, ..after(index + 1) });
     }
     pieces
 }
@@ -95,7 +113,7 @@ pub fn pieces(
     segment: usize,
     tolerance: f64,
 ) -> Result<Vec<Piece>, Diverged> {
-    match formulation.mission.forced_coasts.is_empty() && !iterate.is_steered {
+    match !has_edges(formulation) && !iterate.is_steered {
         true => Ok(commanded(iterate, segment)),
         false => Ok(Trace::new(formulation, iterate, segment, tolerance)?.pieces),
     }
@@ -110,7 +128,7 @@ pub struct Trace {
 
 impl Trace {
     pub fn new(formulation: &Formulation, iterate: &Iterate, segment: usize, tolerance: f64) -> Result<Self, Diverged> {
-        let (from, has_edges) = (&iterate.nodes[segment], !formulation.mission.forced_coasts.is_empty());
+        let (from, has_edges) = (&iterate.nodes[segment], has_edges(formulation));
         let (hold, dates) = (Hold::between(from, &iterate.nodes[segment + 1]), iterate.dates(formulation));
         let light = |fraction: f64, state: &[f64; 7]| light(formulation, hold.at(fraction).0, &part(state, 0), dates);
         let mut integrator = Integrator::new(0.0, from.state.into(), 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
@@ -134,7 +152,7 @@ impl Trace {
             integrator.restart(integrator.at, integrator.state);
             while integrator.at < piece.span[1] {
                 let rate = |fraction: f64, state: &[f64; 7]| {
-                    let (at, [x, y, z, _]) = hold.at(fraction);
+                    let (at, [x, y, z, _]) = piece.hold(&hold).at(fraction);
                     let point = Point { at, state, length: hold.length() };
                     rates(&piece.formulation(formulation), &point, piece.thrust(), &[x, y, z, norm(&[x, y, z])])
                 };
@@ -170,7 +188,8 @@ impl Trace {
     /// The point at a fraction of the segment, as a node with the held control.
     pub fn node(&self, fraction: f64) -> Node {
         let step = &self.steps[self.steps.partition_point(|step| step.start <= fraction).max(1) - 1];
-        let (at, control) = self.hold.at(fraction);
+        let piece = self.pieces.iter().rfind(|piece| piece.span[0] <= fraction).unwrap_or(&Piece::WHOLE);
+        let (at, control) = piece.hold(&self.hold).at(fraction);
         Node { control: control.into(), ..Node::at(at, step.state(fraction).into()) }
     }
 

@@ -56,7 +56,7 @@ pub fn powered(formulation: &Formulation, mut node: Node, push: &[f64; 3]) -> No
 /// The iterate of these nodes, with its ends made exact.
 pub fn pinned(formulation: &Formulation, boundary: &BoundaryParameters, mut nodes: Vec<Node>) -> Iterate {
     nodes[0].state[LOG_MASS] = 0.0;
-    Iterate { nodes, switches: None, boundary: boundary.clone(), is_steered: false }
+    Iterate { nodes, switches: None, boundary: boundary.clone(), directions: Vec::new(), is_steered: false }
         .moved_to(formulation, boundary.clone())
 }
 
@@ -90,5 +90,5 @@ fn spread_by_index(formulation: &Formulation, guess: &Iterate, sizes: &[f64; 6])
     };
     let mut nodes: Vec<_> = Cumulative::of(weights).even_places(guess.nodes.len()).map(node).collect();
     (nodes[0], nodes[traces.len()]) = (guess.nodes[0], *guess.last());
-    Some(Iterate { nodes, switches: None, boundary: guess.boundary.clone(), is_steered: false })
+    Some(Iterate { nodes, switches: None, boundary: guess.boundary.clone(), directions: Vec::new(), is_steered: false })
 }
