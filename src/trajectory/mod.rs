@@ -12,6 +12,7 @@ mod miss;
 pub mod path;
 pub mod recorder;
 pub mod rules;
+pub mod sequence;
 mod state;
 pub mod stops;
 
