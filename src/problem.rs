@@ -140,6 +140,10 @@ impl Problem {
     }
 
     /// The mission as SCvx marches through it.
+    pub(crate) fn without_burn_rules(&self) -> Self {
+        Self { mission: Mission { burn_rules: None, ..self.mission.clone() }, ..self.clone() }
+    }
+
     pub(crate) fn formulation(&self) -> Formulation<'_> {
         Formulation::new(&self.mission, self.scvx.coordinates, self.scvx.independent)
     }

@@ -10,7 +10,7 @@ pub type Visitor<'a> = &'a mut dyn FnMut(&str, &dyn Fn());
 
 /// Runs `work` at the problem's converged first mesh.
 fn at_first_mesh(problem: &Problem, work: impl FnOnce(&Direct, &Scvx)) {
-    let settings = Settings::default();
+    let (problem, settings) = (&problem.without_burn_rules(), Settings::default());
     let watch = settings.watch();
     let direct = Direct::new(problem, &settings, &watch);
     let counts = Counts::usual(&direct.setup.formulation);

@@ -16,6 +16,7 @@ mod refinement;
 pub mod region;
 mod restoration;
 mod run;
+mod sequencing;
 mod setup;
 pub mod start;
 #[cfg(test)]

@@ -71,14 +71,19 @@ fn attempt(source: &dyn Source, direct: &Direct, context: &Context) -> (Solution
         }
         shaped.into_iter().for_each(|shaped| (best.shape, best.candidates) = shaped);
     }
-    let attempt = Attempt {
-        source: source.name().into(),
+    let attempt = record(source.name(), starts, &best, began);
+    (best, attempt)
+}
+
+/// The record of a source that was tried since `began`.
+pub fn record(source: &str, starts: usize, best: &Solution, began: Instant) -> Attempt {
+    Attempt {
+        source: source.into(),
         starts,
         outcome: best.reason.iter().fold(best.status.to_string(), |status, why| format!("{status}: {why}")),
-        objective: Some(objective_of(&best))
+        objective: Some(objective_of(best))
             .filter(|objective| objective.is_finite())
-            .map(|own| direct.problem.mission.as_stated(own)),
+            .map(|own| best.problem.mission.as_stated(own)),
         seconds: began.elapsed().as_secs_f64(),
-    };
-    (best, attempt)
+    }
 }

@@ -100,7 +100,9 @@ pub fn explain(solution: &mut Solution, settings: &Settings, spent: Duration) {
     if solution.reason.as_deref() != Some(OUT_OF_REACH) || settings.is_local {
         return;
     }
-    let (problem, mission) = (&solution.problem, &solution.problem.mission);
+    // Under burn rules, it is the transfer without them that was out of reach.
+    let problem = &solution.problem.without_burn_rules();
+    let mission = &problem.mission;
     let longest = mission.units.days(mission.schedule.durations(mission.schedule.departure[0])[1]);
     let longest = Some(longest).filter(|days| days.is_finite() && problem.states_longest_time());
     let within = longest.map_or(String::new(), |longest| format!(" in {}", days(longest)));

@@ -18,6 +18,7 @@ mod finishing;
 mod guess;
 pub mod methods;
 mod objective;
+mod ruled;
 pub mod settings;
 pub mod solution;
 mod tour;
@@ -66,7 +67,7 @@ pub fn solve_from(problem: &Problem, settings: &Settings, warm_start: Option<&Wa
         Method::Indirect => cold_start::solve(problem, settings, watch),
         Method::Shape => shaped::conclude(problem, &shaped::shapes(problem, settings.seed, watch)),
         Method::Averaged => estimate::alone(problem, watch)?,
-        Method::Auto | Method::Scvx => driver::solve(problem, settings, watch, warm_start),
+        Method::Auto | Method::Scvx => ruled::solve(problem, settings, watch, warm_start),
     };
     solution.estimate = watch.estimate.get().copied();
     annotate(&mut solution, watch);

@@ -1,0 +1,182 @@
+//! SCvx under burn rules. It moves, stretches and turns the burns of one sequence; the duals then say which burn to
+//! drop and where to add one, and a change is kept if SCvx gains by it.
+
+use super::algorithm::{Goal, Outcome, Steps};
+use super::leg::Leg;
+use super::mesh::iterate::{Iterate, Node};
+use super::mesh::trace::light;
+use super::refinement::PENALTY_GROWTH;
+use super::run::Scvx;
+use super::setup::Setup;
+use super::start::guess::{Spacing, from_guess};
+use super::transcription::REMESH_ACCURACY;
+use super::{convergence::Convergence, export::points_of};
+use crate::astro::frame::orbit_axes;
+use crate::formulation::Formulation;
+use crate::mission::burn_rules::{BurnRules, HeldIn};
+use crate::numerics::integrator::Diverged;
+use crate::numerics::order::Sort;
+use crate::numerics::vector::{along, resolve};
+use crate::trajectory::initial_guess::InitialGuess;
+use crate::trajectory::sequence::{Planned, at_full_thrust};
+
+/// How far each sequence is converged. A change must gain twice this tolerance.
+const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 40, incumbent: f64::INFINITY };
+/// The sequences that are tried after the first.
+const MAX_TRIALS: usize = 16;
+/// One trial changes at most this share of the burns.
+const CHANGED_SHARE: f64 = 0.25;
+/// A new burn is as near to this many radians long as the rules allow.
+const SEED: f64 = 0.05;
+/// The times that the price of virtual control is raised.
+const PENALTY_RAISES: usize = 2;
+
+#[derive(Clone, Copy)]
+enum Change {
+    Drop(usize),
+    /// A burn between two values of the independent variable.
+    Add([f64; 2]),
+}
+
+impl<'a> Scvx<'a> {
+    /// A run with these burns, along the free trajectory that they stand for.
+    pub fn of_sequence(
+        setup: Setup<'a>,
+        spacing: Spacing,
+        free: &InitialGuess,
+        burns: &[Planned],
+    ) -> Result<Self, Diverged> {
+        let formulation = &setup.formulation;
+        let full =
+            InitialGuess { waypoints: at_full_thrust(formulation, &free.waypoints), boundary: free.boundary.clone() };
+        let (mut iterate, points) =
+            (from_guess(formulation, &free.boundary, spacing, &full), points_of(formulation, free));
+        let place = |time: f64| {
+            let next = free.waypoints.partition_point(|point| point.time < time).clamp(1, points.len() - 1);
+            let [from, to] = [next - 1, next].map(|index| free.waypoints[index].time);
+            let share = (time - from) / (to - from).max(f64::MIN_POSITIVE);
+            (points[next - 1].at + share * (points[next].at - points[next - 1].at))
+                .clamp(iterate.nodes[0].at, iterate.last().at)
+        };
+        iterate.switches = Some(burns.iter().flat_map(|burn| burn.times.map(place)).collect());
+        iterate.directions =
+            burns.iter().filter_map(|burn| formulation.mission.held_in().map(|_| burn.direction)).collect();
+        iterate.is_steered = !formulation.mission.pointing.is_empty();
+        iterate.nodes.iter_mut().for_each(|node| node.point_along(&node.control.xyz().into()));
+        let mut run = Self::new(setup, iterate)?;
+        run.transcription.legs[0].update_adjoint()?;
+        run.restart_as_proximal(None, Steps::Extending);
+        Ok(run)
+    }
+
+    /// Converges roughly, and changes the sequence for as long as that gains.
+    pub fn search_sequence(&mut self, rules: BurnRules) -> Result<(), Diverged> {
+        for _ in 0..PENALTY_RAISES {
+            if self.converge(GOAL) == Outcome::Converged || self.is_feasible() {
+                break;
+            }
+            self.raise_penalty(PENALTY_GROWTH);
+        }
+        let mut size = usize::MAX;
+        for _ in 0..MAX_TRIALS {
+            let (leg, convergence): (&Leg, Convergence) = (&self.transcription.legs[0], self.algorithm.convergence);
+            let least = 2.0 * GOAL.tolerance * self.cost();
+            let (burns, changes) =
+                (leg.iterate().switches.as_ref().map_or(0, Vec::len) / 2, changes(leg, rules, self.is_feasible()));
+            size = size.min((CHANGED_SHARE * burns as f64).max(1.0) as usize).min(changes.len());
+            let promise: f64 = changes[..size].iter().map(|change| change.0).sum();
+            if promise < least || self.transcription.is_late() {
+                break;
+            }
+            let (before, trial) =
+                ((leg.model.clone(), leg.costates.clone(), leg.adjoint.clone()), changed(leg, &changes[..size]));
+            let (region, was_feasible) = (self.algorithm.region, self.is_feasible());
+            self.algorithm.convergence.expect(f64::INFINITY);
+            self.algorithm.region.step_weight = region.step_weight.min(1.0);
+            let is_flown = self.transcription.relinearize(vec![trial], REMESH_ACCURACY).is_ok();
+            let is_better = is_flown
+                && self.converge(Goal { incumbent: self.objective(), ..GOAL }) != Outcome::Pruned
+                && (self.is_feasible() || !was_feasible)
+                && self.algorithm.convergence.merit + self.algorithm.convergence.gain_left.min(least)
+                    < convergence.merit - least;
+            if !is_better {
+                let leg = &mut self.transcription.legs[0];
+                (leg.model, leg.costates, leg.adjoint) = before;
+                (self.algorithm.convergence, self.algorithm.region, size) = (convergence, region, size / 2);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The changes that the switching function asks for, each with its gain to first order, best first.
+fn changes(leg: &Leg, rules: BurnRules, is_feasible: bool) -> Vec<(f64, Change)> {
+    let (Leg { formulation, adjoint, .. }, iterate) = (leg, leg.iterate());
+    let switches = iterate.switches.as_deref().unwrap_or_default();
+    let gain = |[from, to]: [f64; 2]| {
+        let [start, middle, end] =
+            [from, from.midpoint(to), to].map(|at| adjoint.at(at)).map(|own| own.flow * own.switching);
+        (to - from) * (start + 4.0 * middle + end) / 6.0
+    };
+    let drop = |(index, burn): (usize, &[f64])| (-gain([burn[0], burn[1]]), Change::Drop(index));
+    let drops = switches.chunks(2).enumerate().map(drop);
+    // The independent variable's change in a unit of time.
+    let pace = |at: f64| {
+        let pair = &iterate.nodes[iterate.locate(at).0..];
+        (pair[1].at - pair[0].at) / (pair[1].time(formulation) - pair[0].time(formulation))
+    };
+    let edges = [&[iterate.nodes[0].at], switches, &[iterate.last().at]].concat();
+    let add = |(index, coast): (usize, &[f64])| {
+        let gap = |side: usize| f64::from(index != [0, switches.len() / 2][side]) * rules.min_gap * pace(coast[side]);
+        // Where the ends are not met, a burn may also push its neighbours aside.
+        let [from, to] = if is_feasible { [coast[0] + gap(0), coast[1] - gap(1)] } else { [coast[0], coast[1]] };
+        let [first, last] = [from, to].map(|edge| adjoint.samples.partition_point(|own| own.at < edge));
+        let burn_at = |at: f64| {
+            let radian = iterate.nodes[iterate.locate(at).0].radian(formulation);
+            let length = (SEED * radian).clamp(rules.min_length * pace(at), rules.max_length * pace(at));
+            let start = (at - 0.5 * length).min(to - length).max(from);
+            let burn = [start, start + length];
+            (burn[1] <= to && burn.into_iter().all(|at| is_lit(formulation, iterate, at))).then(|| (gain(burn), burn))
+        };
+        let wanted = adjoint.samples[first..last.max(first)].iter().filter(|own| own.switching > 0.0);
+        let best = wanted.filter_map(|own| burn_at(own.at)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(gain, burn)| (gain, Change::Add(burn)))
+    };
+    let mut changes =
+        Vec::from_iter(drops.chain(edges.chunks(2).enumerate().filter_map(add)).filter(|own| own.0 > 0.0));
+    changes.order_by(|a, b| b.0.total_cmp(&a.0));
+    let mut room = rules.max_count - switches.len() / 2;
+    changes.retain(|own| matches!(own.1, Change::Drop(_)) || room.checked_sub(1).map(|left| room = left).is_some());
+    changes
+}
+
+/// The node between two of the mesh, by interpolation.
+fn node_at(iterate: &Iterate, at: f64) -> Node {
+    let (segment, fraction) = iterate.locate(at);
+    Node::at(at, iterate.nodes[segment].state.lerp(&iterate.nodes[segment + 1].state, fraction))
+}
+
+fn is_lit(formulation: &Formulation, iterate: &Iterate, at: f64) -> bool {
+    light(formulation, at, &node_at(iterate, at).orbit(), iterate.dates(formulation)) > 0.0
+}
+
+fn changed(leg: &Leg, changes: &[(f64, Change)]) -> Iterate {
+    let (Leg { formulation, adjoint, .. }, mut iterate) = (leg, leg.iterate().clone());
+    iterate.retain_burns(|burn| !changes.iter().any(|own| matches!(own.1, Change::Drop(index) if index == burn)));
+    for &(_, change) in changes {
+        let Change::Add([start, end]) = change else { continue };
+        let mut middle = node_at(&iterate, start.midpoint(end));
+        middle.point_along(&adjoint.at(middle.at).primer);
+        let state = formulation.cartesian(middle.at, &middle.orbit()).1;
+        let inertial = along(&formulation.coordinates.control_axes(&state), &middle.control.xyz().into());
+        let switches = iterate.switches.get_or_insert_default();
+        let burn = switches.partition_point(|&at| at < middle.at) / 2;
+        switches.splice(2 * burn..2 * burn, [start, end]);
+        match formulation.mission.held_in() {
+            Some(HeldIn::Inertial) => iterate.directions.insert(burn, inertial),
+            Some(HeldIn::Local) => iterate.directions.insert(burn, resolve(&orbit_axes(&state), &inertial)),
+            None => {}
+        }
+    }
+    iterate
+}
