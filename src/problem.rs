@@ -139,11 +139,11 @@ impl Problem {
         Some(excerpt(self.document.root().table(file::keys::END_TABLES[side]).text("body")?).to_string())
     }
 
-    /// The mission as SCvx marches through it.
     pub(crate) fn without_burn_rules(&self) -> Self {
         Self { mission: Mission { burn_rules: None, ..self.mission.clone() }, ..self.clone() }
     }
 
+    /// The mission as SCvx marches through it.
     pub(crate) fn formulation(&self) -> Formulation<'_> {
         Formulation::new(&self.mission, self.scvx.coordinates, self.scvx.independent)
     }

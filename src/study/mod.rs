@@ -65,14 +65,15 @@ fn share(rows: &[Row], key: &str) -> f64 {
     rows.iter().filter(|row| row.flag(key)).count() as f64 / rows.len() as f64
 }
 
-/// Refuses a tour, since a benchmark runs a method from the starts that it has for one leg.
+/// Refuses a tour and burn rules, since a benchmark runs a method from the starts that it has for one free leg.
 fn check_single_legs(problems: &[Problem]) -> Result<(), Error> {
-    match problems.iter().find(|problem| problem.legs.is_some()) {
-        Some(tour) => {
-            Err(Error::new(format!("a benchmark takes single legs, and `{}` has stops or a launcher", tour.name())))
+    let refusal = |problem: &Problem| match problem.mission.burn_rules {
+        _ if problem.legs.is_some() => {
+            Some(format!("a benchmark takes single legs, and `{}` has stops or a launcher", problem.name()))
         }
-        None => Ok(()),
-    }
+        rules => rules.map(|_| format!("a benchmark takes no `[burns]`, and `{}` has them", problem.name())),
+    };
+    problems.iter().find_map(refusal).map_or(Ok(()), |why| Err(Error::new(why)))
 }
 
 /// Refuses a plan of no runs, or of so many that it must be a slip.
