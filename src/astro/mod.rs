@@ -2,11 +2,14 @@
 
 pub mod atmosphere;
 pub mod bodies;
+pub mod body_fixed;
 pub mod conic_arc;
 pub mod dates;
 pub mod earth_frames;
+pub mod egm96;
 pub mod ephemeris;
 pub mod frame;
+pub mod harmonics;
 pub mod kepler;
 pub mod mean_elements;
 pub mod orientation;

@@ -207,8 +207,8 @@ fn short_period_costate(problem: &Transcription, row: &Row, thrust: f64) -> f64 
     let (formulation, mean) = (&problem.formulation, Mean::<f64>::from(row.state));
     let x = with_true_longitude(&slow_of(&mean));
     let at = Situation { time: row.time, x: &x, mass: mean[LOG_MASS].exp(), frame: &formulation.frame };
-    let forced =
-        row.costate.dot(&State::from(mean_rates_of(&mean, &forced_rates(&formulation.mission.forces, &at), 0.0)));
+    let rates = forced_rates(&formulation.mission.forces.averaged(), &at);
+    let forced = row.costate.dot(&State::from(mean_rates_of(&mean, &rates, 0.0)));
     (row.hamiltonian - forced - thrust * thrust_term(problem, row.time, &mean, &row.costate, &x)) / mean_motion(&x)
 }
 

@@ -115,7 +115,8 @@ impl<'a, T: Real> Averager<'a, T> {
 
     /// The rates with the engine off.
     pub fn drift(&self, time: T, mean: &Mean<T>) -> Mean<T> {
-        let (forces, frame, slow) = (&self.formulation.mission.forces, &self.formulation.frame, slow_of(mean));
+        let (forces, frame, slow) =
+            (&*self.formulation.mission.forces.averaged(), &self.formulation.frame, slow_of(mean));
         let (mut sums, motion, mass) = ([T::constant(0.0); 6], mean_motion(&slow), mean[LOG_MASS].exp());
         for point in (0..POINTS).filter(|_| !forces.is_empty()) {
             let mut x = slow;

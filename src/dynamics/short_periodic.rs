@@ -75,7 +75,7 @@ pub fn forced_rates<T: Real>(forces: &Forces, at: &Situation<T>) -> [T; 6] {
 
 /// The osculating slow elements less the mean ones, for equinoctial elements of either kind.
 fn short_periodic<T: Real>(forces: &Forces, at: &Situation<T>) -> [T; 6] {
-    let (x, mut sums) = (at.x, [T::constant(0.0); 6]);
+    let (forces, x, mut sums) = (&*forces.averaged(), at.x, [T::constant(0.0); 6]);
     let start = with_mean_longitude(x)[ANGLE];
     let square = roundness(x) * roundness(x);
     for (panel, (place, weight)) in (0..PANELS).flat_map(|panel| GAUSS.map(|point| (panel, point))) {

@@ -53,6 +53,7 @@ pub struct Attempt {
 pub fn beyond(mission: &Mission) -> Option<&'static str> {
     match mission.goal {
         Some(_) => Some("`maximize` or `minimize`"),
+        None if let Some(force) = mission.forces.of_first_order() => Some(force),
         None => mission
             .pointing
             .iter()

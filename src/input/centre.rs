@@ -1,6 +1,7 @@
 //! Reads `[central_body]`.
 
 use super::file::section::Section;
+use super::gravity::read_gravity;
 use crate::astro::bodies::{self, SUN};
 use crate::astro::frame::Reference;
 use crate::astro::orientation;
@@ -28,9 +29,11 @@ pub fn read_centre(table: &Section, origin: Option<f64>) -> Result<Centre, Error
     let is_solar = known.map_or((gm_km3_s2 / SUN.gm_km3_s2 - 1.0).abs() < LIKE_THE_SUN, |body| body.name == SUN.name);
     let name = known.map(|body| body.name).or(name).map(str::to_owned);
     let known = known.or(is_solar.then_some(&SUN));
-    let (zonals, has_atmosphere) = ([0.0; 3], table.has("atmosphere"));
-    let mut centre = Centre { name, known, gm_km3_s2, radius_km, zonals, has_atmosphere, frame: Reference::Equatorial };
+    let (zonals, has_field, has_atmosphere) = ([0.0; 3], table.has("gravity"), table.has("atmosphere"));
+    let mut centre =
+        Centre { name, known, gm_km3_s2, radius_km, zonals, has_field, has_atmosphere, frame: Reference::Equatorial };
     for (degree, (stem, own)) in ZONALS.into_iter().zip(own_zonals(&centre)).enumerate() {
+        table.one_of(&["gravity", stem])?;
         centre.zonals[degree] = match table.get(stem) {
             Some(true) => own.ok_or_else(|| {
                 table.invalid(stem, &format!("is not built in for {}", centre.label())).help("give the number")
@@ -38,6 +41,9 @@ pub fn read_centre(table: &Section, origin: Option<f64>) -> Result<Centre, Error
             Some(false) => 0.0,
             None => table.number(stem).unwrap_or(0.0),
         };
+    }
+    if let Some((gravity, radius_km)) = read_gravity(table, &centre)?.zip(radius_km) {
+        centre.zonals = gravity.zonals(radius_km);
     }
     if centre.has_axis() && radius_km.is_none() {
         return Err(table.missing("radius"));
@@ -71,7 +77,7 @@ fn check_axis(table: &Section, centre: &Centre) -> Result<(), Error> {
     if is_plain && !centre.is("earth") {
         return Ok(());
     }
-    let stem = ZONALS.into_iter().find(|stem| table.has(stem)).unwrap_or("atmosphere");
+    let stem = ZONALS.into_iter().chain(["gravity"]).find(|stem| table.has(stem)).unwrap_or("atmosphere");
     let frame = if centre.is("earth") { "equatorial" } else { "body-equator" };
     Err(table.invalid(stem, &format!("acts about the frame's z axis, so the frame must be \"{frame}\"")))
 }

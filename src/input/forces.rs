@@ -1,17 +1,20 @@
-//! Reads the forces about a central body: its zonal harmonics, third bodies, and drag.
+//! Reads the forces about a central body: its harmonics, third bodies, and drag.
 
 use super::calendar::places;
 use super::end::{carried_epoch, entries};
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
+use super::gravity::read_gravity;
 use super::times::Times;
 use crate::astro::DAY_S;
 use crate::astro::atmosphere::Atmosphere;
 use crate::astro::bodies::{self, BODIES, Body, EARTH};
+use crate::astro::body_fixed::BodyFixed;
 use crate::astro::ephemeris::Ephemeris;
+use crate::astro::harmonics::Harmonics;
 use crate::astro::mean_elements::Zonals;
 use crate::astro::solar_system::Relative;
-use crate::dynamics::forces::{AnyForce, Drag, Forces, HigherZonals, J2, ThirdBodies, ThirdBody};
+use crate::dynamics::forces::{AnyForce, Drag, Field, Forces, ThirdBodies, ThirdBody};
 use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -28,15 +31,40 @@ const DRAG_COEFFICIENT: f64 = 2.2;
 const MAX_PIECE_S: f64 = 4.0 * DAY_S;
 
 pub fn read_forces(root: &Section, centre: &Centre, times: &mut Times, units: Units) -> Result<Forces, Error> {
-    let Zonals([second, third, fourth]) = centre.canonical_zonals(&units).unwrap_or(Zonals([0.0; 3]));
+    let zonals = centre.canonical_zonals(&units).unwrap_or(Zonals([0.0; 3]));
+    let harmonics = match read_field(root, centre, times, units, zonals)? {
+        Some(field) => vec![AnyForce::Field(field)],
+        None => Forces::of_zonals(zonals).0,
+    };
     let others = read_third_bodies(root, centre, times, units)?;
     let forces = [
-        (second != 0.0).then_some(AnyForce::J2(J2 { strength: second })),
-        (third != 0.0 || fourth != 0.0).then_some(AnyForce::HigherZonals(HigherZonals { strengths: [third, fourth] })),
         (!others.is_empty()).then_some(AnyForce::ThirdBodies(ThirdBodies(others))),
         read_drag(root, centre, &units)?.map(AnyForce::Drag),
     ];
-    Ok(Forces(forces.into_iter().flatten().collect()))
+    Ok(Forces(harmonics.into_iter().chain(forces.into_iter().flatten()).collect()))
+}
+
+fn read_field(
+    root: &Section,
+    centre: &Centre,
+    times: &Times,
+    units: Units,
+    zonals: Zonals,
+) -> Result<Option<Field>, Error> {
+    let table = root.table("central_body");
+    let Some(gravity) = read_gravity(&table, centre)? else { return Ok(None) };
+    let origin = times.origin_for(&table, "gravity")?;
+    Ok(Some(Field {
+        harmonics: Arc::new(Harmonics::new(&gravity.terms)),
+        radius: gravity.radius_km / units.length_km,
+        body: BodyFixed::new(gravity.body, centre.frame, origin, units.time_s, earliest_time(root, origin, units)),
+        zonals,
+    }))
+}
+
+/// The first time at which gravity acts on the spacecraft or on an end.
+fn earliest_time(root: &Section, origin: f64, units: Units) -> f64 {
+    (carried_epochs(root).into_iter().fold(origin, f64::min) - origin) / units.time_s
 }
 
 /// The bodies that `third_bodies` names.
@@ -107,7 +135,7 @@ pub fn path_of(
     let track = Track { ephemeris: ephemeris.into(), origin, units };
     let (position, velocity) = split(&track.at(0.0));
     let length = (norm(&position) / norm(&velocity)).min(MAX_PIECE_S / units.time_s);
-    let start = (carried_epochs(root).into_iter().fold(origin, f64::min) - origin) / units.time_s - length;
+    let start = earliest_time(root, origin, units) - length;
     Ok(Piecewise::new(move |time| split(&track.at(time)).0, start, length))
 }
 

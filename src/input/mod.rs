@@ -12,6 +12,7 @@ pub mod examples;
 pub mod file;
 mod forces;
 pub mod formulas;
+mod gravity;
 mod hardware;
 mod launcher;
 pub mod mission;

@@ -68,6 +68,7 @@ impl System {
             gm_km3_s2: length_km * units.speed_km_s().powi(2),
             radius_km: None,
             zonals: [0.0; 3],
+            has_field: false,
             has_atmosphere: false,
             frame: Reference::Equatorial,
         };

@@ -13,6 +13,8 @@ pub struct Centre {
     pub radius_km: Option<f64>,
     /// J2, J3 and J4, about the frame's third axis.
     pub zonals: [f64; 3],
+    /// Whether it has a gravity field that turns with it, of which those are a part.
+    pub has_field: bool,
     pub has_atmosphere: bool,
     pub frame: Reference,
 }
@@ -24,7 +26,7 @@ impl Centre {
 
     /// Whether a force takes the frame's third axis for the body's.
     pub fn has_axis(&self) -> bool {
-        self.zonals != [0.0; 3] || self.has_atmosphere
+        self.zonals != [0.0; 3] || self.has_field || self.has_atmosphere
     }
 
     /// The zonal harmonics in canonical units, if there are any.

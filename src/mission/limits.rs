@@ -28,6 +28,8 @@ pub const MAX_CARRIED_REVOLUTIONS: usize = 20_000;
 pub const MAX_THRUSTERS: usize = 32;
 pub const MAX_THROTTLE_ROWS: usize = 500;
 pub const MAX_COEFFICIENTS: usize = 12;
+/// The degree of a gravity field. The work of each evaluation grows as its square.
+pub const MAX_DEGREE: usize = 360;
 /// The constraints, the forces and the parameters that a user may state.
 pub const MAX_CONSTRAINTS: usize = 40;
 pub const MAX_FORCES: usize = 10;

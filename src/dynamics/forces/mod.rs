@@ -1,6 +1,7 @@
 //! The forces besides the engine and the central point mass: a list, with a file for each kind.
 
 mod drag;
+mod field;
 mod force;
 mod higher_zonals;
 mod j2;
@@ -9,6 +10,7 @@ mod stated;
 mod third_bodies;
 
 pub use drag::Drag;
+pub use field::Field;
 pub use force::{Situation, evaluate};
 pub use higher_zonals::HigherZonals;
 pub use j2::J2;
@@ -19,10 +21,12 @@ pub use third_bodies::{ThirdBodies, ThirdBody};
 use super::cartesian::Cartesian;
 use super::chart::Chart;
 use super::rotating::Rotating;
+use crate::astro::mean_elements::Zonals;
 use crate::numerics::dual::{Dual, Pattern};
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::add;
 use force::{Force, evaluate_in_variables};
+use std::borrow::Cow;
 
 /// Makes one type of all the kinds. They are generic over the scalar, so they cannot be trait objects.
 macro_rules! kinds {
@@ -71,12 +75,21 @@ macro_rules! kinds {
     };
 }
 
-kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
 
 impl Forces {
+    pub fn of_zonals(Zonals([second, third, fourth]): Zonals) -> Self {
+        let higher = HigherZonals { strengths: [third, fourth] };
+        let forces = [
+            (second != 0.0).then_some(AnyForce::J2(J2 { strength: second })),
+            (third != 0.0 || fourth != 0.0).then_some(AnyForce::HigherZonals(higher)),
+        ];
+        Self(forces.into_iter().flatten().collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -97,6 +110,27 @@ impl Forces {
         (strong.len() < self.0.len()).then_some(Self(strong))
     }
 
+    /// Those of a mean over a revolution. That holds the time still, which is wrong for a field that turns, so only
+    /// the zonal harmonics of one are kept.
+    pub fn averaged(&self) -> Cow<'_, Self> {
+        if !self.0.iter().any(|force| matches!(force, AnyForce::Field(_))) {
+            return Cow::Borrowed(self);
+        }
+        let stand_ins = |force: &AnyForce| match force {
+            AnyForce::Field(field) => Self::of_zonals(field.zonals).0,
+            other => vec![other.clone()],
+        };
+        Cow::Owned(Self(self.0.iter().flat_map(stand_ins).collect()))
+    }
+
+    /// The key of a force that has no second derivatives, if there is one.
+    pub fn of_first_order(&self) -> Option<&'static str> {
+        self.0.iter().find_map(|force| match force {
+            AnyForce::Field(_) => Some("`central_body.gravity`"),
+            _ => None,
+        })
+    }
+
     /// Those that act alike on every body: all but drag and the user's own.
     pub fn gravity(&self) -> Self {
         Self(self.0.iter().filter(|force| !matches!(force, AnyForce::Drag(_) | AnyForce::Stated(_))).cloned().collect())
@@ -109,7 +143,8 @@ impl Forces {
 
     /// J2 times the square of the body's radius, or zero.
     pub fn oblateness(&self) -> f64 {
-        self.0.iter().map(|force| if let AnyForce::J2(j2) = force { j2.strength } else { 0.0 }).sum()
+        let strength = |force: &AnyForce| if let AnyForce::J2(j2) = force { j2.strength } else { 0.0 };
+        self.averaged().0.iter().map(strength).sum()
     }
 
     /// The sum of the accelerations, in the control axes of the chart that `at` is given in.

@@ -32,11 +32,12 @@ impl Document {
 
     /// Puts a value in its standard form into the table at a dotted path; null removes the key.
     pub fn insert(&mut self, table: &str, key: &str, value: Value) {
-        let (name, number) = table.split_once('.').map_or((table, None), |(name, number)| (name, numbered(number)));
-        let table = self
-            .root
-            .get_mut(name)
-            .and_then(|own| if let Some(index) = number { own.get_mut(index) } else { Some(own) });
+        let mut names = table.split('.');
+        let outer = names.next().and_then(|name| self.root.get_mut(name));
+        let table = names.fold(outer, |own, name| match numbered(name) {
+            Some(index) => own?.get_mut(index),
+            None => own?.get_mut(name),
+        });
         if let Some(table) = table.and_then(Value::as_object_mut) {
             if value.is_null() {
                 table.shift_remove(key)

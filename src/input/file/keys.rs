@@ -9,7 +9,7 @@ use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SHOR
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
 use crate::mission::limits::{
-    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
+    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_DEGREE, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
     MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS, MAX_THRUSTERS,
 };
 use std::f64::consts::PI;
@@ -57,6 +57,7 @@ const CENTRAL_BODY: &[Key] = &[
     key("j2", PLAIN, FlagOr(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis; true for the body's own"),
     key("j3", PLAIN, FlagOr(Within(-1.0, 1.0)), "the third zonal harmonic; true for the body's own"),
     key("j4", PLAIN, FlagOr(Within(-1.0, 1.0)), "the fourth zonal harmonic; true for the body's own"),
+    key("gravity", PLAIN, Table(GRAVITY), "spherical harmonics that turn with the body, in place of j2, j3 and j4; needs a date"),
     key("third_bodies", PLAIN, Texts(BODIES.len()), "the Sun, the Moon or planets, whose pull acts too; needs a date"),
     key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, or an exponential one"),
     key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
@@ -84,6 +85,15 @@ const EPHEMERIDES: [Key; BODIES.len()] = {
     }
     keys
 };
+
+#[rustfmt::skip]
+const GRAVITY: &[Key] = &[
+    key("degree", PLAIN, Number(Whole(2, MAX_DEGREE)), "the highest degree; the Earth's field is built in to 20"),
+    key("order", PLAIN, Number(Whole(0, MAX_DEGREE)), "the highest order; by default the degree"),
+    key("file", PLAIN, Text, "a gravity field in ICGEM's format"),
+    key("radius", LENGTH, Number(Positive), "the radius that `coefficients` refer to"),
+    key("coefficients", PLAIN, Rows(4), "rows of the degree, the order, and the fully normalized C and S, as a result stores its file"),
+];
 
 #[rustfmt::skip]
 const ATMOSPHERE: &[Key] = &[

@@ -1,11 +1,11 @@
 //! What a problem tells its formulas: its units, its parameters, and where its bodies are.
 
-use crate::astro::DAY_S;
 use crate::astro::bodies::{self, BODIES, Body};
+use crate::astro::body_fixed::BodyFixed;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::Elements;
 use crate::astro::mean_elements::Zonals;
-use crate::astro::orientation::{rotation, spin_frame};
+use crate::astro::orientation::spin_frame;
 use crate::dynamics::rotating::primaries;
 use crate::error::Error;
 use crate::formula::compiled::{MASS, STATE, TIME};
@@ -24,8 +24,6 @@ use std::sync::Arc;
 pub const PLACES: [&str; 3] = ["target", "larger", "smaller"];
 /// A piece of the target's path is this angle at its periapsis, since a spacecraft may be metres from it.
 const TARGET_PIECE: f64 = 0.3;
-/// A piece of the path of a body's axes follows the shortest period of nutation.
-const AXES_PIECE_S: f64 = 4.0 * DAY_S;
 
 pub struct MissionScene<'a> {
     root: &'a Section<'a>,
@@ -33,11 +31,12 @@ pub struct MissionScene<'a> {
     /// A body's ephemeris closes a range of flight times that is open.
     times: &'a mut Times,
     curves: HashMap<String, Arc<Piecewise>>,
+    body_fixed: Option<BodyFixed>,
 }
 
 impl<'a> MissionScene<'a> {
     pub fn new(root: &'a Section<'a>, mission: &'a Mission, times: &'a mut Times) -> Self {
-        Self { root, mission, times, curves: HashMap::new() }
+        Self { root, mission, times, curves: HashMap::new(), body_fixed: None }
     }
 
     fn origin(&self) -> Result<f64, Error> {
@@ -86,27 +85,31 @@ impl<'a> MissionScene<'a> {
         self.mission.centre.known.filter(|_| self.mission.centre.is_planet_or_moon())
     }
 
-    /// One axis of the frame in which the central body turns.
-    fn axis(&mut self, name: &str, index: usize) -> Result<Meaning, Error> {
-        let (frame, time_s) = (self.mission.centre.frame.axes(), self.mission.units.time_s);
-        let Some(body) = self.turning_body() else { return Ok(Meaning::Vector(Frame::PARENT.0[index])) };
-        let at = move |epoch: f64| resolve(&frame.0, &spin_frame(body, epoch).0[index]);
-        let (Some(origin), length) = (self.mission.origin, AXES_PIECE_S / time_s) else {
-            return Ok(Meaning::Vector(if self.mission.centre.has_polar_frame() {
-                Frame::PARENT.0[index]
-            } else {
-                at(0.0)
-            }));
-        };
-        self.curve(name, |_| Ok(Piecewise::new(move |time| at(origin + time * time_s), -length, length)))
-            .map(Meaning::Curve)
+    /// The axes that turn with the central body, which are made once.
+    fn body_fixed(&mut self, body: &'static Body) -> Result<&BodyFixed, Error> {
+        let (origin, Mission { centre, units, .. }) = (self.origin()?, self.mission);
+        Ok(self.body_fixed.get_or_insert_with(|| BodyFixed::new(body, centre.frame, origin, units.time_s, 0.0)))
+    }
+
+    /// The first or the third axis of the frame in which the central body turns.
+    fn axis(&mut self, index: usize) -> Result<Meaning, Error> {
+        let Mission { centre, origin, .. } = self.mission;
+        Ok(match self.turning_body() {
+            Some(body) if origin.is_some() => {
+                let BodyFixed { equinox, pole, .. } = self.body_fixed(body)?;
+                Meaning::Curve(if index == 0 { equinox } else { pole }.clone())
+            }
+            Some(body) if !centre.has_polar_frame() => {
+                Meaning::Vector(resolve(&centre.frame.axes().0, &spin_frame(body, 0.0).0[index]))
+            }
+            _ => Meaning::Vector(Frame::PARENT.0[index]),
+        })
     }
 
     /// The angle of the prime meridian at time zero, and its canonical rate.
-    fn rotation(&self) -> Result<[f64; 2], Error> {
+    fn rotation(&mut self) -> Result<[f64; 2], Error> {
         let Some(body) = self.turning_body() else { return Ok([0.0; 2]) };
-        let [angle, rate] = rotation(body, self.origin()?);
-        Ok([angle, rate * self.mission.units.time_s])
+        self.body_fixed(body).map(|axes| [axes.first_rotation, axes.spin])
     }
 
     fn between_primaries(&self, name: &str, mass_ratio: f64) -> Option<Result<Meaning, Error>> {
@@ -164,8 +167,8 @@ impl Scene for MissionScene<'_> {
         Some(match name {
             "_gm" => Ok(Meaning::Number(centre.gm_km3_s2)),
             "_surface_km" => centre.radius_km.map(Meaning::Number).ok_or_else(no_radius),
-            "_equinox" => self.axis(name, 0),
-            "_pole" => self.axis(name, 2),
+            "_equinox" => self.axis(0),
+            "_pole" => self.axis(2),
             "_first_rotation" | "_spin" => {
                 self.rotation().map(|own| Meaning::Number(own[usize::from(name == "_spin")]))
             }

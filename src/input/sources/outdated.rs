@@ -1,5 +1,6 @@
 //! What a change of a document undoes of the states that were read into it.
 
+use super::environment::forget_gravity;
 use super::resolve::{RESOLVED_KEYS, demands, is_external};
 use crate::input::calendar::places;
 use crate::input::file::document::Document;
@@ -25,6 +26,7 @@ pub fn forget_outdated(document: &mut Document, before: &Document) {
     if are_third_bodies_outdated(&old, &document.root()) {
         ["ephemerides", "source_notes"].iter().for_each(|key| document.insert("central_body", key, Value::Null));
     }
+    forget_gravity(document, &old);
 }
 
 fn is_same(old: &Section, new: &Section, table: &str, key: &str) -> bool {

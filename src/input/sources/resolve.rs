@@ -1,6 +1,7 @@
 //! Puts into a document what its files and kernels say of its bodies and of its engine.
 
 use super::detect::{self, Source};
+use super::environment::resolve_gravity;
 use super::record::Record;
 use super::segments::Stretch;
 use super::spk::sample::Sampler;
@@ -85,6 +86,7 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
         };
         RESOLVED_KEYS.iter().zip(resolved).for_each(|(key, value)| document.insert(stem, key, value));
     }
+    resolve_gravity(document, folder)?;
     let engine = document.root().table("engine");
     if let Some(path) = engine.text("table").filter(|_| !engine.has("rows")).map(|file| folder.join(file)) {
         let rows = read_file(&path, MAX_PROBLEM_BYTES).and_then(|text| throttle::read(&text));
