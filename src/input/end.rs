@@ -18,6 +18,7 @@ use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::limits::MAX_CARRIED_REVOLUTIONS;
 use crate::mission::orbit::Orbit;
 use crate::mission::propagated::Propagated;
+use crate::mission::station::Station;
 use crate::mission::track::Track;
 use crate::mission::units::Units;
 use crate::numerics::real::{exceeds, part};
@@ -29,6 +30,8 @@ use std::sync::Arc;
 const LEAST_TRANSVERSE_SPEED: f64 = 1e-4;
 /// The size of an end is at least this share of its radius, since a nearly straight orbit has no semi-latus rectum.
 const LEAST_SIZE: f64 = 0.1;
+/// The stationary orbits of Mercury, Venus and the Moon, which turn more slowly, lie beyond the reach of their gravity.
+const LEAST_SPIN_DEG_DAY: f64 = 30.0;
 
 pub struct EndReader<'a> {
     pub root: &'a Section<'a>,
@@ -36,8 +39,8 @@ pub struct EndReader<'a> {
     /// An ephemeris closes a range of flight times that is open.
     pub times: &'a mut Times,
     pub units: Units,
-    /// What a body that is given by one state moves under, besides the central point mass.
-    pub gravity: Forces,
+    /// What acts besides the central point mass.
+    pub forces: &'a Forces,
 }
 
 impl EndReader<'_> {
@@ -56,7 +59,7 @@ impl EndReader<'_> {
                 .help("give `keplerian`, or `position_km` and `velocity_km_s`"));
         }
         let moving = ["ephemeris", "sgp4", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
-        let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", moving])?;
+        let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", "geostationary", moving])?;
         table.one_of(&["ephemeris", "sgp4"])?;
         if table.has("mean") && !["keplerian", "equinoctial"].contains(&form) {
             return Err(table.invalid("mean", "is for `keplerian` or `equinoctial` elements"));
@@ -76,6 +79,7 @@ impl EndReader<'_> {
                 (condition, _) => condition,
             },
             "equinoctial" => self.elements(&table, form).equinoctial()?,
+            "geostationary" => self.stationed(&table, side)?,
             "sgp4" => {
                 let satellite = read_satellite(&table, side, self.centre, self.times)?;
                 self.modelled(Ephemeris::Model(Arc::new(satellite)), &table, side)?
@@ -141,7 +145,8 @@ impl EndReader<'_> {
 
     /// A body that coasts from one state, under the same gravity as the spacecraft unless it is to be a two-body orbit.
     fn carried(&self, table: &Section, side: usize, entry: Entry) -> Result<BoundaryCondition, Error> {
-        if self.gravity.is_empty() || table.get("two_body") == Some(true) {
+        let gravity = self.forces.gravity();
+        if gravity.is_empty() || table.get("two_body") == Some(true) {
             return self.body(Ephemeris::Table(vec![entry], self.centre.gm_km3_s2), table, "epoch");
         }
         let (origin, state) = (self.times.origin_for(table, "epoch")?, self.units.canonical(&entry.1));
@@ -155,8 +160,22 @@ impl EndReader<'_> {
             );
             return Err(table.error(&complaint).help("give its state at a nearer epoch, or `two_body = true`"));
         }
-        let motion = Propagated::new(self.gravity.clone(), self.units, origin, entry.0, state);
+        let motion = Propagated::new(gravity, self.units, origin, entry.0, state);
         self.modelled(Ephemeris::Model(Arc::new(motion)), table, side)
+    }
+
+    fn stationed(&self, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {
+        let Some(body) = self.centre.known.filter(|_| self.centre.is_planet_or_moon()) else {
+            return Err(table.invalid("geostationary", "needs a planet as the central body, by its `name`"));
+        };
+        if body.spin_deg_day.abs() < LEAST_SPIN_DEG_DAY {
+            let complaint = format!("cannot be about {}, which turns too slowly to have a stationary orbit", body.name);
+            return Err(table.invalid("geostationary", &complaint));
+        }
+        let (origin, longitude) =
+            (self.times.origin_for(table, "geostationary")?, table.table("geostationary").required("longitude")?);
+        let station = Station::new(body, longitude, self.forces.gravity(), self.centre.frame, self.units, origin);
+        self.modelled(Ephemeris::Model(Arc::new(station)), table, side)
     }
 
     fn tabulated(&mut self, table: &Section, side: usize) -> Result<BoundaryCondition, Error> {

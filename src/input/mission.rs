@@ -139,7 +139,7 @@ fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<
     let centre = read_centre(&root.table("central_body"), times.origin)?;
     let units = choose_units(root, &centre, *times, mass_kg)?;
     let forces = read_forces(root, &centre, times, units)?;
-    let mut reader = EndReader { root, centre: &centre, times, units, gravity: forces.gravity() };
+    let mut reader = EndReader { root, centre: &centre, times, units, forces: &forces };
     let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
     let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
     let minimum_radii =
@@ -155,7 +155,7 @@ fn choose_units(root: &Section, centre: &Centre, mut times: Times, mass_kg: f64)
         centre,
         times: &mut times,
         units: Units::new(centre.gm_km3_s2, centre.gm_km3_s2.cbrt(), mass_kg),
-        gravity: Forces::default(),
+        forces: &Forces::default(),
     };
     let sizes: Vec<_> = [reader.size_km(DEPARTURE)?, reader.size_km(ARRIVAL)?].into_iter().flatten().collect();
     let (Some(first), Some(last)) = (sizes.first(), sizes.last()) else {

@@ -93,10 +93,20 @@ impl System {
     }
 
     fn end(&self, table: &Section) -> Result<End, Error> {
-        if let Some(stem) =
-            ["keplerian", "equinoctial", "file", "ephemeris", "sgp4", "mean", "two_body", "flyby", "max_excess_speed"]
-                .into_iter()
-                .find(|stem| table.has(stem))
+        if let Some(stem) = [
+            "keplerian",
+            "equinoctial",
+            "geostationary",
+            "file",
+            "ephemeris",
+            "sgp4",
+            "mean",
+            "two_body",
+            "flyby",
+            "max_excess_speed",
+        ]
+        .into_iter()
+        .find(|stem| table.has(stem))
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")

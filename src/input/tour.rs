@@ -70,8 +70,8 @@ fn read_stop(root: &Section, mission: &Mission) -> Result<Stop, Error> {
     if !BODY_KEYS.iter().any(|stem| table.has(stem)) {
         return Err(no_body());
     }
-    let (times, gravity) = (&mut Times::read(root)?, mission.forces.gravity());
-    let end = EndReader { root, centre: &mission.centre, times, units, gravity }.read(ARRIVAL)?;
+    let (times, forces) = (&mut Times::read(root)?, &mission.forces);
+    let end = EndReader { root, centre: &mission.centre, times, units, forces }.read(ARRIVAL)?;
     let BoundaryCondition::Body(track) = end.condition else { return Err(no_body()) };
     let visit = if table.get("gravity_assist") == Some(true) {
         if table.get("flyby") == Some(true) {

@@ -18,6 +18,7 @@ pub mod orbit;
 pub mod pointing;
 pub mod propagated;
 pub mod schedule;
+pub mod station;
 pub mod stop;
 pub mod tour;
 pub mod track;

@@ -154,6 +154,7 @@ const END: &[Key] = &[
     key("state", PLAIN, Numbers(6, Any), "in a three-body problem: rotating, barycentric and dimensionless"),
     key("keplerian", PLAIN, Table(KEPLERIAN), "classical elements; those left out are free"),
     key("equinoctial", PLAIN, Table(EQUINOCTIAL), "modified equinoctial elements"),
+    key("geostationary", PLAIN, Table(GEOSTATIONARY), "on station, with no mean drift, eccentricity or inclination; needs a date"),
     key("body", PLAIN, Text, "a planet, the object to take from the file or the kernel, or the primary that is circled"),
     key("altitude", LENGTH, Number(Positive), "in a three-body problem: the height of a circular orbit above `body`"),
     key("retrograde", PLAIN, Flag, "whether that orbit runs against the primaries' motion"),
@@ -208,6 +209,9 @@ const STOP: [Key; END.len() + VISIT.len()] = {
     }
     keys
 };
+
+const GEOSTATIONARY: &[Key] =
+    &[key("longitude", ANGLE, Number(Within(-PI, 2.0 * PI)), "the mean longitude, east of the prime meridian")];
 
 #[rustfmt::skip]
 const KEPLERIAN: &[Key] = &[
