@@ -6,6 +6,7 @@ pub mod body_fixed;
 pub mod conic_arc;
 pub mod dates;
 pub mod earth_frames;
+pub mod eclipse;
 pub mod egm96;
 pub mod ephemeris;
 pub mod frame;

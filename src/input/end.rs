@@ -174,7 +174,8 @@ impl EndReader<'_> {
         }
         let (origin, longitude) =
             (self.times.origin_for(table, "geostationary")?, table.table("geostationary").required("longitude")?);
-        let station = Station::new(body, longitude, self.forces.gravity(), self.centre.frame, self.units, origin);
+        let forces = self.forces.gravity_and_light();
+        let station = Station::new(body, longitude, forces, self.centre.frame, self.units, origin);
         self.modelled(Ephemeris::Model(Arc::new(station)), table, side)
     }
 

@@ -1,4 +1,4 @@
-//! Reads the forces about a central body: its harmonics, third bodies, and drag.
+//! Reads the forces about a central body: its harmonics, third bodies, drag and sunlight.
 
 use super::calendar::places;
 use super::end::{carried_epoch, entries};
@@ -6,15 +6,15 @@ use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::gravity::read_gravity;
 use super::times::Times;
-use crate::astro::DAY_S;
 use crate::astro::atmosphere::Atmosphere;
-use crate::astro::bodies::{self, BODIES, Body, EARTH};
+use crate::astro::bodies::{self, BODIES, Body, EARTH, SUN};
 use crate::astro::body_fixed::BodyFixed;
 use crate::astro::ephemeris::Ephemeris;
 use crate::astro::harmonics::Harmonics;
 use crate::astro::mean_elements::Zonals;
 use crate::astro::solar_system::Relative;
-use crate::dynamics::forces::{AnyForce, Drag, Field, Forces, ThirdBodies, ThirdBody};
+use crate::astro::{AU_KM, DAY_S};
+use crate::dynamics::forces::{AnyForce, Drag, Field, Forces, Sunlight, ThirdBodies, ThirdBody};
 use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -26,6 +26,10 @@ use std::sync::Arc;
 
 /// The usual value for a satellite in free molecular flow.
 const DRAG_COEFFICIENT: f64 = 2.2;
+/// The usual value for a satellite with solar arrays.
+const REFLECTIVITY: f64 = 1.3;
+/// At 1 au, for a solar constant of 1367 W/m^2.
+const SOLAR_PRESSURE_N_M2: f64 = 4.56e-6;
 /// A piece of a third body's path is at most a radian of its orbit, and at most this long, which follows the Moon's
 /// pull on the Earth.
 const MAX_PIECE_S: f64 = 4.0 * DAY_S;
@@ -40,6 +44,7 @@ pub fn read_forces(root: &Section, centre: &Centre, times: &mut Times, units: Un
     let forces = [
         (!others.is_empty()).then_some(AnyForce::ThirdBodies(ThirdBodies(others))),
         read_drag(root, centre, &units)?.map(AnyForce::Drag),
+        read_sunlight(root, centre, times, units)?.map(AnyForce::Sunlight),
     ];
     Ok(Forces(harmonics.into_iter().chain(forces.into_iter().flatten()).collect()))
 }
@@ -137,6 +142,37 @@ pub fn path_of(
     let length = (norm(&position) / norm(&velocity)).min(MAX_PIECE_S / units.time_s);
     let start = earliest_time(root, origin, units) - length;
     Ok(Piecewise::new(move |time| split(&track.at(time)).0, start, length))
+}
+
+fn read_sunlight(root: &Section, centre: &Centre, times: &mut Times, units: Units) -> Result<Option<Sunlight>, Error> {
+    const STEM: &str = "solar_area_m2";
+    let spacecraft = root.table("spacecraft");
+    let Some(area_m2) = spacecraft.number(STEM) else {
+        return match spacecraft.has("reflectivity") {
+            true => Err(spacecraft.invalid("reflectivity", "has no effect without `solar_area_m2`")),
+            false => Ok(None),
+        };
+    };
+    let force_n = SOLAR_PRESSURE_N_M2 * area_m2 * spacecraft.number("reflectivity").unwrap_or(REFLECTIVITY);
+    let strength = force_n / units.force_n() * (AU_KM / units.length_km).powi(2);
+    if centre.is(SUN.name) {
+        return Ok(Some(Sunlight { strength, sun: None, shadow: None }));
+    }
+    if centre.known.is_none() {
+        return Err(spacecraft.invalid(STEM, "needs a built-in central body, by its `name`, to place the Sun"));
+    }
+    times.origin_for(&spacecraft, STEM)?;
+    Ok(Some(Sunlight {
+        strength,
+        sun: Some(Arc::new(path_of(root, centre, times, units, &SUN)?)),
+        shadow: centre.radius_km.map(|radius_km| [radius_km, SUN.radius_km].map(|km| km / units.length_km)),
+    }))
+}
+
+/// Refuses the keys of sunlight between two primaries.
+pub fn refuse_sunlight(spacecraft: &Section) -> Result<(), Error> {
+    let given = ["solar_area_m2", "reflectivity"].into_iter().find(|stem| spacecraft.has(stem));
+    given.map_or(Ok(()), |stem| Err(spacecraft.invalid(stem, "has no effect in [three_body], which has no Sun")))
 }
 
 fn read_drag(root: &Section, centre: &Centre, units: &Units) -> Result<Option<Drag>, Error> {

@@ -6,7 +6,7 @@ use super::end::EndReader;
 use super::engine::read_engine;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
-use super::forces::{read_forces, refuse_drag};
+use super::forces::{read_forces, refuse_drag, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
 use super::three_body::System;
@@ -122,6 +122,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
 
 fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
     refuse_drag(&root.table("spacecraft"))?;
+    refuse_sunlight(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
     let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
     let has_spirals = ends.iter().any(|end| end.circle().is_some());

@@ -7,6 +7,7 @@ mod higher_zonals;
 mod j2;
 mod primaries;
 mod stated;
+mod sunlight;
 mod third_bodies;
 
 pub use drag::Drag;
@@ -16,6 +17,7 @@ pub use higher_zonals::HigherZonals;
 pub use j2::J2;
 pub use primaries::Primaries;
 pub use stated::{Stated, observed};
+pub use sunlight::Sunlight;
 pub use third_bodies::{ThirdBodies, ThirdBody};
 
 use super::cartesian::Cartesian;
@@ -75,7 +77,7 @@ macro_rules! kinds {
     };
 }
 
-kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field, Sunlight);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
@@ -111,13 +113,14 @@ impl Forces {
     }
 
     /// Those of a mean over a revolution. That holds the time still, which is wrong for a field that turns, so only
-    /// the zonal harmonics of one are kept.
+    /// the zonal harmonics of one are kept. Its few points cannot follow the shadow either.
     pub fn averaged(&self) -> Cow<'_, Self> {
-        if !self.0.iter().any(|force| matches!(force, AnyForce::Field(_))) {
+        if self.of_first_order().is_none() {
             return Cow::Borrowed(self);
         }
         let stand_ins = |force: &AnyForce| match force {
             AnyForce::Field(field) => Self::of_zonals(field.zonals).0,
+            AnyForce::Sunlight(light) => vec![AnyForce::Sunlight(light.unshadowed())],
             other => vec![other.clone()],
         };
         Cow::Owned(Self(self.0.iter().flat_map(stand_ins).collect()))
@@ -127,13 +130,25 @@ impl Forces {
     pub fn of_first_order(&self) -> Option<&'static str> {
         self.0.iter().find_map(|force| match force {
             AnyForce::Field(_) => Some("`central_body.gravity`"),
+            AnyForce::Sunlight(_) => Some("`spacecraft.solar_area_m2`"),
             _ => None,
         })
     }
 
-    /// Those that act alike on every body: all but drag and the user's own.
+    /// Those that act alike on every body.
     pub fn gravity(&self) -> Self {
-        Self(self.0.iter().filter(|force| !matches!(force, AnyForce::Drag(_) | AnyForce::Stated(_))).cloned().collect())
+        let is_gravity =
+            |force: &&AnyForce| !matches!(force, AnyForce::Drag(_) | AnyForce::Sunlight(_) | AnyForce::Stated(_));
+        Self(self.0.iter().filter(is_gravity).cloned().collect())
+    }
+
+    /// Gravity, and sunlight without the shadow, which are smooth in time.
+    pub fn gravity_and_light(&self) -> Self {
+        let light = self.0.iter().filter_map(|force| match force {
+            AnyForce::Sunlight(light) => Some(AnyForce::Sunlight(light.unshadowed())),
+            _ => None,
+        });
+        Self(self.gravity().0.into_iter().chain(light).collect())
     }
 
     /// The smaller primary's share of the mass, if there are two.

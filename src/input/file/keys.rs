@@ -127,6 +127,8 @@ const SPACECRAFT: &[Key] = &[
     key("bus_power_w", PLAIN, Number(NotNegative), "the power that the rest of the spacecraft takes first"),
     key("drag_area_m2", PLAIN, Number(Positive), "the area that meets the air"),
     key("drag_coefficient", PLAIN, Number(Positive), "the drag coefficient; 2.2 by default"),
+    key("solar_area_m2", PLAIN, Number(Positive), "the area that meets sunlight, whose pressure then acts; about a planet it needs a date"),
+    key("reflectivity", PLAIN, Number(Within(0.0, 3.0)), "the factor on that pressure, 1 for a black body; 1.3 by default"),
 ];
 
 #[rustfmt::skip]
