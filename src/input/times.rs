@@ -20,12 +20,18 @@ const OPEN_FLIGHT_S: f64 = 0.3 * time::CENTURY_S;
 pub struct Times {
     pub schedule: Schedule,
     pub origin: Option<f64>,
+    /// Whether the problem leaves the flight time without a bound, so that any bound is that of a table.
+    pub is_open: bool,
 }
 
 impl Times {
+    fn new(schedule: Schedule, origin: Option<f64>) -> Self {
+        Self { schedule, origin, is_open: schedule.span(ARRIVAL)[1].is_infinite() }
+    }
+
     pub fn read(root: &Section) -> Result<Self, Error> {
         if let Some((calendar, origin)) = read_calendar(root)? {
-            return Ok(Self { schedule: schedule_to(&calendar, root.stop()), origin });
+            return Ok(Self::new(schedule_to(&calendar, root.stop()), origin));
         }
         let (transfer, tables) = (root.table("transfer"), [root.table("departure"), root.table("arrival")]);
         let [departure, arrival] = tables.each_ref().map(|table| table.epochs("epoch"));
@@ -65,7 +71,7 @@ impl Times {
                 .invalid("objective", "asks for the minimum time, but the flight time is fixed")
                 .help("give a range, or leave it out"));
         }
-        Ok(Self { schedule, origin })
+        Ok(Self::new(schedule, origin))
     }
 
     /// The epoch of time zero, which `stem` of `table` needs.
@@ -78,11 +84,9 @@ impl Times {
     /// Refuses an end that can lie outside `valid`, the epochs of its ephemeris. An open range is closed there instead.
     pub fn confine(&mut self, table: &Section, side: usize, valid: [f64; 2], source: &str) -> Result<(), Error> {
         let origin = self.origin.unwrap_or(0.0);
-        if side == ARRIVAL
-            && self.schedule.span(side)[1].is_infinite()
-            && valid[1] > origin + self.schedule.departure[1] + self.schedule.duration[0]
+        if side == ARRIVAL && self.is_open && valid[1] > origin + self.schedule.departure[1] + self.schedule.duration[0]
         {
-            self.schedule.duration[1] = valid[1] - origin - self.schedule.departure[1];
+            self.schedule.duration[1] = self.schedule.duration[1].min(valid[1] - origin - self.schedule.departure[1]);
         }
         let [first, last] = self.schedule.span(side).map(|time| origin + time);
         let covered = valid[0] - TABLE_MARGIN_S..=valid[1] + TABLE_MARGIN_S;
