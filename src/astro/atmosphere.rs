@@ -3,9 +3,10 @@
 use crate::numerics::real::Real;
 use std::sync::Arc;
 
+const ROWS: usize = 23;
 /// The U.S. Standard Atmosphere of 1976: kilometres, and kg/m^3.
 #[rustfmt::skip]
-const STANDARD: [(f64, f64); 23] = [
+const STANDARD: [(f64, f64); ROWS] = [
     (0.0, 1.225), (25.0, 4.008e-2), (50.0, 1.027e-3), (75.0, 3.992e-5), (100.0, 5.604e-7), (110.0, 9.708e-8),
     (120.0, 2.222e-8), (130.0, 8.152e-9), (140.0, 3.831e-9), (150.0, 2.076e-9), (180.0, 5.194e-10), (200.0, 2.541e-10),
     (250.0, 6.073e-11), (300.0, 1.916e-11), (350.0, 7.014e-12), (400.0, 2.803e-12), (450.0, 1.184e-12),
@@ -25,12 +26,21 @@ impl Atmosphere {
         Self([(altitude_km, [density_kg_m3.ln(), -scale_height_km.recip(), 0.0, 0.0])].into())
     }
 
-    /// The natural spline through the standard's table.
     pub fn standard() -> Self {
-        let last = STANDARD.len() - 1;
-        let width = |i: usize| STANDARD[i + 1].0 - STANDARD[i].0;
-        let chord = |i: usize| (STANDARD[i + 1].1 / STANDARD[i].1).ln() / width(i);
-        let mut halves = [0.0; STANDARD.len()];
+        Self::through(STANDARD)
+    }
+
+    /// Through another density, at the altitudes of the standard's table.
+    pub fn sampled(density_kg_m3: impl Fn(f64) -> f64) -> Self {
+        Self::through(STANDARD.map(|(altitude_km, _)| (altitude_km, density_kg_m3(altitude_km))))
+    }
+
+    /// The natural spline through a table.
+    fn through(table: [(f64, f64); ROWS]) -> Self {
+        let last = ROWS - 1;
+        let width = |i: usize| table[i + 1].0 - table[i].0;
+        let chord = |i: usize| (table[i + 1].1 / table[i].1).ln() / width(i);
+        let mut halves = [0.0; ROWS];
         for i in (0..SWEEPS).flat_map(|_| 1..last) {
             let neighbours = width(i - 1) * halves[i - 1] + width(i) * halves[i + 1];
             halves[i] = (3.0 * (chord(i) - chord(i - 1)) - neighbours) / (2.0 * (width(i - 1) + width(i)));
@@ -42,7 +52,7 @@ impl Atmosphere {
             let slope = chord(i) - width(i) * (2.0 * halves[i] + halves[i + 1]) / 3.0;
             (altitude_km, [density.ln(), slope, halves[i], (halves[i + 1] - halves[i]) / (3.0 * width(i))])
         };
-        Self(STANDARD.iter().enumerate().map(piece).collect())
+        Self(table.iter().enumerate().map(piece).collect())
     }
 
     #[inline(always)]

@@ -18,6 +18,8 @@ mod planet_tables;
 pub mod planets;
 pub mod satellite;
 pub mod solar_system;
+pub mod space_weather;
+pub mod thermosphere;
 pub mod time;
 
 /// The astronomical unit (IAU 2012).

@@ -86,6 +86,13 @@ pub fn from_calendar(year: i64, month: i64, day: f64) -> Option<f64> {
     (day >= 1.0 && day < length as f64 + 1.0).then(|| ((days_to(year, month) as f64 - J2000_JD) + day - 0.5) * DAY_S)
 }
 
+/// The day of its year on which a reading falls, from 1.
+pub fn day_of_year(reading: f64) -> i32 {
+    let near = 2000 + i64::from((100.0 * reading / CENTURY_S).floor() as i16);
+    let mut starts = (near - 1..=near + 1).rev().filter_map(|year| from_calendar(year, 1, 1.0));
+    starts.find(|&start| start <= reading).map_or(1, |start| 1 + ((reading - start) / DAY_S) as i32)
+}
+
 /// A reading as an ISO date and time, with so many decimals of a second.
 pub fn calendar(reading: f64, decimals: usize) -> String {
     let tick = 10f64.powi(decimals as i32);

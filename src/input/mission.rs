@@ -2,11 +2,12 @@
 
 use super::burns::read_burn_rules;
 use super::centre::read_centre;
+use super::drag::refuse_drag;
 use super::end::EndReader;
 use super::engine::read_engine;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
-use super::forces::{read_forces, refuse_drag, refuse_sunlight};
+use super::forces::{read_forces, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
 use super::three_body::System;

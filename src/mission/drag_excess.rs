@@ -15,10 +15,11 @@ const POINTS: usize = 360;
 /// The mean of the drag on an ellipse over time, as a share of the greatest thrust, at the departure's mass.
 fn drag_share(mission: &Mission, state: &[f64; 6]) -> f64 {
     let (elements, mut drag, mut thrust) = (Elements::of(state), 0.0, 0.0);
+    let forces = mission.forces.averaged();
     for point in (0..POINTS).filter(|_| elements.eccentricity < 1.0) {
         let x = Elements { true_anomaly: TAU * point as f64 / POINTS as f64, ..elements }.state();
         let (at, radius) = (Situation { time: 0.0, x: &x, mass: 1.0, frame: &Frame::PARENT }, norm(&split(&x).0));
-        for force in mission.forces.0.iter().filter(|force| matches!(force, AnyForce::Drag(_))) {
+        for force in forces.0.iter().filter(|force| matches!(force, AnyForce::Drag(_))) {
             drag += radius * radius * norm(&force.acceleration::<Cartesian, f64>(&at));
         }
         thrust += radius * radius * mission.engine.thrust(radius, 1.0);

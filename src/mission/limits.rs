@@ -14,6 +14,8 @@ pub const MAX_NODES: usize = 200_000;
 pub const MAX_RUNS: usize = 250_000;
 /// A catalogue of bodies. All of MPCORB takes 300 MB.
 pub const MAX_CATALOGUE_BYTES: u64 = 1024 * MEGABYTE;
+/// A file of space weather. All of CelesTrak's takes 3 MB.
+pub const MAX_WEATHER_BYTES: u64 = 64 * MEGABYTE;
 /// The work of a shape grows as the cube of its terms.
 pub const MAX_SHAPE_TERMS: usize = 120;
 pub const MAX_SHAPE_REVOLUTIONS: f64 = 40.0;

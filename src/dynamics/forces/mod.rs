@@ -9,6 +9,7 @@ mod primaries;
 mod stated;
 mod sunlight;
 mod third_bodies;
+mod weather_drag;
 
 pub use drag::Drag;
 pub use field::Field;
@@ -19,6 +20,7 @@ pub use primaries::Primaries;
 pub use stated::{Stated, observed};
 pub use sunlight::Sunlight;
 pub use third_bodies::{ThirdBodies, ThirdBody};
+pub use weather_drag::WeatherDrag;
 
 use super::cartesian::Cartesian;
 use super::chart::Chart;
@@ -77,7 +79,7 @@ macro_rules! kinds {
     };
 }
 
-kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field, Sunlight);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field, Sunlight, WeatherDrag);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
@@ -113,7 +115,8 @@ impl Forces {
     }
 
     /// Those of a mean over a revolution. That holds the time still, which is wrong for a field that turns, so only
-    /// the zonal harmonics of one are kept. Its few points cannot follow the shadow either.
+    /// the zonal harmonics of one are kept. Its few points cannot follow the shadow either, nor its long
+    /// steps the weather.
     pub fn averaged(&self) -> Cow<'_, Self> {
         if self.of_first_order().is_none() {
             return Cow::Borrowed(self);
@@ -121,6 +124,7 @@ impl Forces {
         let stand_ins = |force: &AnyForce| match force {
             AnyForce::Field(field) => Self::of_zonals(field.zonals).0,
             AnyForce::Sunlight(light) => vec![AnyForce::Sunlight(light.unshadowed())],
+            AnyForce::WeatherDrag(drag) => vec![AnyForce::Drag(drag.mean.clone())],
             other => vec![other.clone()],
         };
         Cow::Owned(Self(self.0.iter().flat_map(stand_ins).collect()))
@@ -131,14 +135,16 @@ impl Forces {
         self.0.iter().find_map(|force| match force {
             AnyForce::Field(_) => Some("`central_body.gravity`"),
             AnyForce::Sunlight(_) => Some("`spacecraft.solar_area_m2`"),
+            AnyForce::WeatherDrag(_) => Some("`central_body.atmosphere.model`"),
             _ => None,
         })
     }
 
     /// Those that act alike on every body.
     pub fn gravity(&self) -> Self {
-        let is_gravity =
-            |force: &&AnyForce| !matches!(force, AnyForce::Drag(_) | AnyForce::Sunlight(_) | AnyForce::Stated(_));
+        let is_gravity = |force: &&AnyForce| {
+            !matches!(force, AnyForce::Drag(_) | AnyForce::WeatherDrag(_) | AnyForce::Sunlight(_) | AnyForce::Stated(_))
+        };
         Self(self.0.iter().filter(is_gravity).cloned().collect())
     }
 

@@ -8,6 +8,7 @@ use super::schema::Kind::{
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SHORT_DURATION, SPEED, Units};
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
+use crate::astro::space_weather::{GREATEST_AP, GREATEST_FLUX, LEAST_FLUX};
 use crate::mission::limits::{
     MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_DEGREE, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
     MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS, MAX_THRUSTERS,
@@ -59,7 +60,7 @@ const CENTRAL_BODY: &[Key] = &[
     key("j4", PLAIN, FlagOr(Within(-1.0, 1.0)), "the fourth zonal harmonic; true for the body's own"),
     key("gravity", PLAIN, Table(GRAVITY), "spherical harmonics that turn with the body, in place of j2, j3 and j4; needs a date"),
     key("third_bodies", PLAIN, Texts(BODIES.len()), "the Sun, the Moon or planets, whose pull acts too; needs a date"),
-    key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, or an exponential one"),
+    key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, an exponential one, or NRLMSISE-00"),
     key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
     key("prograde_local_time", PLAIN, Flag, "whether `ltan_hours` counts as on a body that spins forward; results that were solved so keep it here"),
     key("kernel", PLAIN, Texts(MAX_KERNELS), "an SPK kernel or a list of them, from which named bodies then come"),
@@ -100,6 +101,11 @@ const ATMOSPHERE: &[Key] = &[
     key("density_kg_m3", PLAIN, Number(Positive), "the density at one altitude"),
     key("altitude", LENGTH, Number(Any), "that altitude, above the sphere of the body's radius"),
     key("scale_height", LENGTH, Number(Positive), "the height over which the density falls by a factor of e"),
+    key("model", PLAIN, Choice(&["nrlmsise-00"]), "the Earth's air under the Sun's activity, in place of an exponential one; needs a date"),
+    key("space_weather", PLAIN, Text, "CelesTrak's file of that activity, as text or CSV"),
+    key("f107", PLAIN, Number(Within(LEAST_FLUX, GREATEST_FLUX)), "a steady solar flux at 10.7 cm, in place of the file"),
+    key("ap", PLAIN, Number(Within(0.0, GREATEST_AP)), "the daily geomagnetic index: a steady one, or that of the days for which the file has none"),
+    key("indices", PLAIN, Rows(4), "rows of the modified Julian date, the flux, its mean over 81 days and Ap, as a result stores its file"),
 ];
 
 #[rustfmt::skip]

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::formula::compiled::{MASS, STATE, TIME};
 use crate::formula::names::{Meaning, Scales, Scene};
 use crate::input::file::section::Section;
-use crate::input::forces::path_of;
+use crate::input::paths::path_of;
 use crate::input::times::Times;
 use crate::mission::Mission;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};

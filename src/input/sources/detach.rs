@@ -4,13 +4,15 @@ use super::detect::{self, Source};
 use super::resolve::{demands, is_external, rows};
 use super::segments::Stretch;
 use super::spk::sample::Sampler;
+use super::weather::{cover, has_weather_file};
 use crate::astro::ephemeris::Entry;
 use crate::input::calendar::places;
 use crate::input::file::document::Document;
 use crate::input::file::keys::END_TABLES;
 use crate::input::file::section::Section;
 use crate::input::file::text::read_file;
-use crate::input::forces::{carried_epochs, third_bodies};
+use crate::input::forces::third_bodies;
+use crate::input::paths::carried_epochs;
 use crate::mission::centre::Centre;
 use crate::mission::limits::MAX_CATALOGUE_BYTES;
 use serde_json::{Value, json};
@@ -57,7 +59,7 @@ pub fn detach(
     let ends: Vec<_> = places(&root).map(|(stop, side)| root.at_stop(stop).table(END_TABLES[side])).collect();
     let is_tabulated =
         |end: &Section| is_external(&root, end) && end.rows::<7>("ephemeris").len() > usize::from(end.has("file"));
-    if !body_table.has("kernel") && !ends.iter().any(is_tabulated) {
+    if !body_table.has("kernel") && !ends.iter().any(is_tabulated) && !has_weather_file(&root) {
         return None;
     }
     let (mut detached, (centre, mut hull)) = (document.clone(), reaches(&root)?);
@@ -90,6 +92,9 @@ pub fn detach(
     }
     let carried = carried_epochs(&root).into_iter().map(|epoch| Reach([epoch; 3]));
     let (flight, mut tables) = (hull.into_iter().chain(carried).reduce(Reach::join)?, json!({}));
+    if has_weather_file(&root) {
+        cover(&mut detached, folder, [flight.0[0], flight.0[1]]).ok()?;
+    }
     for body in
         third_bodies(&root, &centre).ok()?.into_iter().filter(|body| body_table.table("ephemerides").has(body.name))
     {

@@ -2,11 +2,12 @@
 //! document, so that a result flies again without them.
 
 mod ccsds;
+mod celestrak;
 pub mod detach;
 mod detect;
 mod element_sets;
-mod environment;
 pub mod fields;
+mod gravity;
 mod horizons;
 mod icgem;
 mod identity;
@@ -20,3 +21,4 @@ mod spk;
 mod throttle;
 mod tle;
 mod tle_columns;
+mod weather;

@@ -1,12 +1,13 @@
 //! What a change of a document undoes of the states that were read into it.
 
-use super::environment::forget_gravity;
+use super::gravity::forget_gravity;
 use super::resolve::{RESOLVED_KEYS, demands, is_external};
+use super::weather::forget_weather;
 use crate::input::calendar::places;
 use crate::input::file::document::Document;
 use crate::input::file::keys::END_TABLES;
 use crate::input::file::section::Section;
-use crate::input::forces::carried_epochs;
+use crate::input::paths::carried_epochs;
 use serde_json::Value;
 
 /// Takes from a changed document what `resolve` gave the one `before` and no longer holds, so that it is read again.
@@ -27,6 +28,7 @@ pub fn forget_outdated(document: &mut Document, before: &Document) {
         ["ephemerides", "source_notes"].iter().for_each(|key| document.insert("central_body", key, Value::Null));
     }
     forget_gravity(document, &old);
+    forget_weather(document, &old);
 }
 
 fn is_same(old: &Section, new: &Section, table: &str, key: &str) -> bool {

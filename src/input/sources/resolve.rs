@@ -1,11 +1,12 @@
-//! Puts into a document what its files and kernels say of its bodies and of its engine.
+//! Puts into a document what its files and kernels say of its bodies, its forces and its engine.
 
 use super::detect::{self, Source};
-use super::environment::resolve_gravity;
+use super::gravity::resolve_gravity;
 use super::record::Record;
 use super::segments::Stretch;
 use super::spk::sample::Sampler;
 use super::throttle;
+use super::weather::resolve_weather;
 use crate::astro::ephemeris::Entry;
 use crate::astro::planets::Planet;
 use crate::astro::time::{self, Scale};
@@ -16,7 +17,8 @@ use crate::input::file::document::Document;
 use crate::input::file::keys::END_TABLES;
 use crate::input::file::section::Section;
 use crate::input::file::text::read_file;
-use crate::input::forces::{carried_epochs, third_bodies};
+use crate::input::forces::third_bodies;
+use crate::input::paths::carried_epochs;
 use crate::input::satellite;
 use crate::input::times::Times;
 use crate::mission::centre::Centre;
@@ -87,6 +89,7 @@ pub fn resolve(document: &mut Document, folder: &Path) -> Result<(), Error> {
         RESOLVED_KEYS.iter().zip(resolved).for_each(|(key, value)| document.insert(stem, key, value));
     }
     resolve_gravity(document, folder)?;
+    resolve_weather(document, folder)?;
     let engine = document.root().table("engine");
     if let Some(path) = engine.text("table").filter(|_| !engine.has("rows")).map(|file| folder.join(file)) {
         let rows = read_file(&path, MAX_PROBLEM_BYTES).and_then(|text| throttle::read(&text));

@@ -1,4 +1,4 @@
-//! Puts into a document what the files of `[central_body]` say of its gravity field.
+//! Puts into a document the coefficients of the file that `central_body.gravity` names.
 
 use super::icgem;
 use crate::error::Error;
