@@ -2,11 +2,15 @@
 
 pub mod atmosphere;
 pub mod bodies;
+pub mod body_fixed;
 pub mod conic_arc;
 pub mod dates;
 pub mod earth_frames;
+pub mod eclipse;
+pub mod egm96;
 pub mod ephemeris;
 pub mod frame;
+pub mod harmonics;
 pub mod kepler;
 pub mod mean_elements;
 pub mod orientation;
@@ -14,6 +18,8 @@ mod planet_tables;
 pub mod planets;
 pub mod satellite;
 pub mod solar_system;
+pub mod space_weather;
+pub mod thermosphere;
 pub mod time;
 
 /// The astronomical unit (IAU 2012).

@@ -54,6 +54,7 @@ pub fn beyond(mission: &Mission) -> Option<&'static str> {
     match mission.goal {
         Some(_) => Some("`maximize` or `minimize`"),
         None if mission.burn_rules.is_some() => Some("`[burns]`"),
+        None if let Some(force) = mission.forces.of_first_order() => Some(force),
         None => mission
             .pointing
             .iter()

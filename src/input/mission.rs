@@ -2,11 +2,12 @@
 
 use super::burns::read_burn_rules;
 use super::centre::read_centre;
+use super::drag::refuse_drag;
 use super::end::EndReader;
 use super::engine::read_engine;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
-use super::forces::{read_forces, refuse_drag};
+use super::forces::{read_forces, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
 use super::three_body::System;
@@ -122,6 +123,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
 
 fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
     refuse_drag(&root.table("spacecraft"))?;
+    refuse_sunlight(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
     let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
     let has_spirals = ends.iter().any(|end| end.circle().is_some());
@@ -139,7 +141,7 @@ fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<
     let centre = read_centre(&root.table("central_body"), times.origin)?;
     let units = choose_units(root, &centre, *times, mass_kg)?;
     let forces = read_forces(root, &centre, times, units)?;
-    let mut reader = EndReader { root, centre: &centre, times, units, gravity: forces.gravity() };
+    let mut reader = EndReader { root, centre: &centre, times, units, forces: &forces };
     let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
     let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
     let minimum_radii =
@@ -155,7 +157,7 @@ fn choose_units(root: &Section, centre: &Centre, mut times: Times, mass_kg: f64)
         centre,
         times: &mut times,
         units: Units::new(centre.gm_km3_s2, centre.gm_km3_s2.cbrt(), mass_kg),
-        gravity: Forces::default(),
+        forces: &Forces::default(),
     };
     let sizes: Vec<_> = [reader.size_km(DEPARTURE)?, reader.size_km(ARRIVAL)?].into_iter().flatten().collect();
     let (Some(first), Some(last)) = (sizes.first(), sizes.last()) else {

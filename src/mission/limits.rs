@@ -14,6 +14,8 @@ pub const MAX_NODES: usize = 200_000;
 pub const MAX_RUNS: usize = 250_000;
 /// A catalogue of bodies. All of MPCORB takes 300 MB.
 pub const MAX_CATALOGUE_BYTES: u64 = 1024 * MEGABYTE;
+/// A file of space weather. All of CelesTrak's takes 3 MB.
+pub const MAX_WEATHER_BYTES: u64 = 64 * MEGABYTE;
 /// The work of a shape grows as the cube of its terms.
 pub const MAX_SHAPE_TERMS: usize = 120;
 pub const MAX_SHAPE_REVOLUTIONS: f64 = 40.0;
@@ -28,6 +30,8 @@ pub const MAX_CARRIED_REVOLUTIONS: usize = 20_000;
 pub const MAX_THRUSTERS: usize = 32;
 pub const MAX_THROTTLE_ROWS: usize = 500;
 pub const MAX_COEFFICIENTS: usize = 12;
+/// The degree of a gravity field. The work of each evaluation grows as its square.
+pub const MAX_DEGREE: usize = 360;
 /// The constraints, the forces and the parameters that a user may state.
 pub const MAX_CONSTRAINTS: usize = 40;
 pub const MAX_FORCES: usize = 10;

@@ -8,8 +8,9 @@ use super::schema::Kind::{
 use super::schema::{ANGLE, DURATION, FORCE, Key, Kind, LENGTH, MASS, PLAIN, SHORT_DURATION, SPEED, Units};
 use crate::astro::bodies::BODIES;
 use crate::astro::satellite::MEAN_MOTIONS_REV_DAY;
+use crate::astro::space_weather::{GREATEST_AP, GREATEST_FLUX, LEAST_FLUX};
 use crate::mission::limits::{
-    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
+    MAX_ASSISTS, MAX_COEFFICIENTS, MAX_CONSTRAINTS, MAX_DEGREE, MAX_FORCES, MAX_KERNELS, MAX_NODES, MAX_PARAMETERS,
     MAX_REVOLUTIONS, MAX_SHAPE_TERMS, MAX_SOURCE_NOTES, MAX_STOPS, MAX_THRUSTERS,
 };
 use std::f64::consts::PI;
@@ -57,8 +58,9 @@ const CENTRAL_BODY: &[Key] = &[
     key("j2", PLAIN, FlagOr(Within(-1.0, 1.0)), "the second zonal harmonic, about the frame's z axis; true for the body's own"),
     key("j3", PLAIN, FlagOr(Within(-1.0, 1.0)), "the third zonal harmonic; true for the body's own"),
     key("j4", PLAIN, FlagOr(Within(-1.0, 1.0)), "the fourth zonal harmonic; true for the body's own"),
+    key("gravity", PLAIN, Table(GRAVITY), "spherical harmonics that turn with the body, in place of j2, j3 and j4; needs a date"),
     key("third_bodies", PLAIN, Texts(BODIES.len()), "the Sun, the Moon or planets, whose pull acts too; needs a date"),
-    key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, or an exponential one"),
+    key("atmosphere", PLAIN, ChoiceOr(&["standard"], ATMOSPHERE), "the air that drags: the Earth's standard one, an exponential one, or NRLMSISE-00"),
     key("frame", PLAIN, Choice(&["ecliptic", "equatorial", "body-equator"]), "the frame of all states: the ecliptic or the Earth's equator of J2000, or the body's own equator at departure"),
     key("prograde_local_time", PLAIN, Flag, "whether `ltan_hours` counts as on a body that spins forward; results that were solved so keep it here"),
     key("kernel", PLAIN, Texts(MAX_KERNELS), "an SPK kernel or a list of them, from which named bodies then come"),
@@ -86,10 +88,24 @@ const EPHEMERIDES: [Key; BODIES.len()] = {
 };
 
 #[rustfmt::skip]
+const GRAVITY: &[Key] = &[
+    key("degree", PLAIN, Number(Whole(2, MAX_DEGREE)), "the highest degree; the Earth's field is built in to 20"),
+    key("order", PLAIN, Number(Whole(0, MAX_DEGREE)), "the highest order; by default the degree"),
+    key("file", PLAIN, Text, "a gravity field in ICGEM's format"),
+    key("radius", LENGTH, Number(Positive), "the radius that `coefficients` refer to"),
+    key("coefficients", PLAIN, Rows(4), "rows of the degree, the order, and the fully normalized C and S, as a result stores its file"),
+];
+
+#[rustfmt::skip]
 const ATMOSPHERE: &[Key] = &[
     key("density_kg_m3", PLAIN, Number(Positive), "the density at one altitude"),
     key("altitude", LENGTH, Number(Any), "that altitude, above the sphere of the body's radius"),
     key("scale_height", LENGTH, Number(Positive), "the height over which the density falls by a factor of e"),
+    key("model", PLAIN, Choice(&["nrlmsise-00"]), "the Earth's air under the Sun's activity, in place of an exponential one; needs a date"),
+    key("space_weather", PLAIN, Text, "CelesTrak's file of that activity, as text or CSV"),
+    key("f107", PLAIN, Number(Within(LEAST_FLUX, GREATEST_FLUX)), "a steady solar flux at 10.7 cm, in place of the file"),
+    key("ap", PLAIN, Number(Within(0.0, GREATEST_AP)), "the daily geomagnetic index: a steady one, or that of the days for which the file has none"),
+    key("indices", PLAIN, Rows(4), "rows of the modified Julian date, the flux, its mean over 81 days and Ap, as a result stores its file"),
 ];
 
 #[rustfmt::skip]
@@ -117,6 +133,8 @@ const SPACECRAFT: &[Key] = &[
     key("bus_power_w", PLAIN, Number(NotNegative), "the power that the rest of the spacecraft takes first"),
     key("drag_area_m2", PLAIN, Number(Positive), "the area that meets the air"),
     key("drag_coefficient", PLAIN, Number(Positive), "the drag coefficient; 2.2 by default"),
+    key("solar_area_m2", PLAIN, Number(Positive), "the area that meets sunlight, whose pressure then acts; about a planet it needs a date"),
+    key("reflectivity", PLAIN, Number(Within(0.0, 3.0)), "the factor on that pressure, 1 for a black body; 1.3 by default"),
 ];
 
 #[rustfmt::skip]
@@ -144,6 +162,7 @@ const END: &[Key] = &[
     key("state", PLAIN, Numbers(6, Any), "in a three-body problem: rotating, barycentric and dimensionless"),
     key("keplerian", PLAIN, Table(KEPLERIAN), "classical elements; those left out are free"),
     key("equinoctial", PLAIN, Table(EQUINOCTIAL), "modified equinoctial elements"),
+    key("geostationary", PLAIN, Table(GEOSTATIONARY), "on station, with no mean drift, eccentricity or inclination; needs a date"),
     key("body", PLAIN, Text, "a planet, the object to take from the file or the kernel, or the primary that is circled"),
     key("altitude", LENGTH, Number(Positive), "in a three-body problem: the height of a circular orbit above `body`"),
     key("retrograde", PLAIN, Flag, "whether that orbit runs against the primaries' motion"),
@@ -198,6 +217,9 @@ const STOP: [Key; END.len() + VISIT.len()] = {
     }
     keys
 };
+
+const GEOSTATIONARY: &[Key] =
+    &[key("longitude", ANGLE, Number(Within(-PI, 2.0 * PI)), "the mean longitude, east of the prime meridian")];
 
 #[rustfmt::skip]
 const KEPLERIAN: &[Key] = &[
