@@ -24,7 +24,7 @@ pub struct Leg<'a> {
     pub penalty: Penalty,
     pub scaling: Scaling,
     pub model: Model,
-    parameter_weights: ParameterWeights,
+    pub parameter_weights: ParameterWeights,
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,

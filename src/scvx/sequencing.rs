@@ -105,6 +105,9 @@ impl<'a> Scvx<'a> {
                 (self.algorithm.convergence, self.algorithm.region, size) = (convergence, region, size / 2);
             }
         }
+        // The swings of the first steps have taught a curvature that would hold a free phase in its valley.
+        self.transcription.legs[0].parameter_weights.weights.fill(0.0);
+        self.algorithm.convergence.expect(f64::INFINITY);
         Ok(())
     }
 }
