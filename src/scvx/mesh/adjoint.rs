@@ -280,6 +280,10 @@ fn along(
 /// The product of a primer and the best direction that is allowed, and the most throttle that is allowed along that.
 fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first: &Instant<f64>) -> (f64, f64) {
     let (mission, state) = (formulation.mission, node.orbit());
+    // Before the first subproblem there are no duals, and no direction is best.
+    if *primer == [0.0; 3] {
+        return (0.0, 1.0);
+    }
     if !(mission.has(Treatment::Throttle) || mission.has(Treatment::Direction)) {
         return (formulation.gain(node.at, &state, primer), 1.0);
     }
