@@ -127,7 +127,8 @@ fn cost_of_rules(ruled: &Solution, free: &Solution) -> String {
         Objective::MinTime => ("flight time", span(other)),
         Objective::Formula => ("objective", to_digits(unruled, 5).to_string()),
     };
-    let share = 100.0 * (stated / unruled - 1.0).abs().copysign(own - other);
+    // The free optimum is only as good as its gap, so the rules may seem to gain.
+    let share = if own > other { 100.0 * (stated / unruled - 1.0).abs() } else { 0.0 };
     format!(
         "The burn rules cost {share:.2}% of the {what}: the best found without them has {figure}. The optimality gap \
          holds for this sequence of {burns} burn{} alone.",
@@ -142,13 +143,16 @@ fn why_not(free: &Solution, rules: BurnRules, broken: &[String], fault: Option<&
     let duration = free.problem.mission.schedule.durations(free.problem.mission.schedule.departure[0])[1];
     let (capacity, counted) = (rules.capacity(duration), rules.max_count as f64 * rules.max_length);
     let known = match fault.filter(|fault| !fault.is_empty()) {
-        Some(fault) => format!("SCvx's trajectory does not fly: {fault}"),
-        None if units.days(capacity) < needed => format!(
+        _ if needed < units.days(rules.min_length) => {
+            format!("the optimum without them takes {} of thrust in all, less than `burns.min_length`", span(needed))
+        }
+        _ if units.days(capacity) < needed => format!(
             "`burns.max_length` and `burns.{}` allow {} of thrust, and the optimum without them takes {}",
             if capacity < counted { "min_gap" } else { "max_count" },
             span(units.days(capacity)),
             span(needed)
         ),
+        Some(fault) => format!("SCvx's trajectory does not fly: {fault}"),
         None => format!("one exists without them, but {}", broken.join(", and ")),
     };
     format!("no transfer found that keeps the burn rules; {known}")
