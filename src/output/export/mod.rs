@@ -1,5 +1,7 @@
 //! What other tools read: a CCSDS orbit ephemeris message, and a thrust plan.
 
+mod ccsds;
+mod ephemeris;
 mod oem;
 mod source;
 mod thrust_plan;
