@@ -220,16 +220,17 @@ class Solution(Outcome[_native.Solution]):
 
     def export(
         self,
-        format: Literal["oem", "csv"],
+        format: Literal["oem", "ocm", "opm", "csv"],
         *,
         step_s: float | None = None,
         epoch: str | datetime.date | None = None,
         oem_version: Literal["1.0", "2.0"] | None = None,
         time_scale: str | None = None,
     ) -> str:
-        """A CCSDS ephemeris or a thrust plan. `epoch` dates the departure of a problem that has no dates.
+        """A CCSDS message or a thrust plan. `epoch` dates the departure of a problem that has no dates.
 
-        An ephemeris is of version 2.0 and in TDB by default. GMAT needs ``oem_version="1.0", time_scale="utc"``.
+        An OEM is of version 2.0 and in TDB by default. GMAT needs ``oem_version="1.0", time_scale="utc"``.
+        An OCM holds the burns too, and an OPM only burns that each hold one direction. Both are in UTC by default.
         """
         return self._native.export(format, step_s, [plain(epoch, "epoch"), oem_version, time_scale])
 

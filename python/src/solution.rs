@@ -71,7 +71,7 @@ impl Solution {
         py.detach(|| self.solution.save(folder)).map_err(raise)
     }
 
-    /// `texts` are the epoch, the version of an OEM and its time scale.
+    /// `texts` are the epoch, the version of an OEM and the time scale.
     fn export(&self, py: Python, format: &str, step_s: Option<f64>, texts: [Option<String>; 3]) -> PyResult<String> {
         let (format, mut options) = (format.parse::<ExportFormat>().map_err(raise)?, ExportOptions::default());
         (options.step_s, [options.epoch, options.oem_version, options.time_scale]) = (step_s, texts);

@@ -22,7 +22,7 @@ use crate::numerics::vector::{norm, split};
 use std::sync::Arc;
 
 /// The usual value for a satellite in free molecular flow.
-const DRAG_COEFFICIENT: f64 = 2.2;
+pub const DRAG_COEFFICIENT: f64 = 2.2;
 /// A piece of a third body's path is at most a radian of its orbit, and at most this long, which follows the Moon's
 /// pull on the Earth.
 const MAX_PIECE_S: f64 = 4.0 * DAY_S;

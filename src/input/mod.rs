@@ -10,7 +10,7 @@ mod end;
 mod engine;
 pub mod examples;
 pub mod file;
-mod forces;
+pub mod forces;
 pub mod formulas;
 mod hardware;
 mod launcher;

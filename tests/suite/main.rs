@@ -19,6 +19,7 @@ mod missions;
 mod nonlinearity_index;
 mod operators;
 mod orbit_raising;
+mod plans;
 mod problem_files;
 mod properties;
 mod published;

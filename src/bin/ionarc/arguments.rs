@@ -93,8 +93,8 @@ pub enum Command {
     Export {
         /// A result.json, or the folder that holds it
         result: PathBuf,
-        /// oem for a CCSDS ephemeris, csv for a thrust plan
-        #[arg(long, value_parser = ["oem", "csv"], ignore_case = true)]
+        /// CCSDS: oem (the ephemeris), ocm (with the burns too) or opm (burns that hold a direction); csv for a thrust plan
+        #[arg(long, value_parser = ["oem", "ocm", "opm", "csv"], ignore_case = true)]
         format: String,
         /// The time between rows: seconds, or a number with s, min, h or d
         #[arg(long, value_name = "TIME", value_parser = parse_step)]
@@ -105,7 +105,7 @@ pub enum Command {
         /// The version of an OEM: 2.0, or 1.0 as GMAT needs [default: 2.0]
         #[arg(long, value_name = "VERSION")]
         oem_version: Option<String>,
-        /// The time scale of an OEM: tdb, tai, tt, gps, or utc as GMAT needs [default: tdb]
+        /// The time scale of a CCSDS message: utc (as GMAT needs), tdb, tai, tt or gps [default: tdb for oem, else utc]
         #[arg(long, value_name = "SCALE")]
         time_scale: Option<String>,
         /// Write a file into this folder, in place of standard output

@@ -1,4 +1,4 @@
-//! What both exports start from: their options, and a trajectory that has just been verified.
+//! What all exports start from: their options, and a trajectory that has just been verified.
 
 use crate::astro::dates;
 use crate::astro::time::Scale;
@@ -15,13 +15,14 @@ pub const LEAST_ARC_S: f64 = 1e-3;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// The time between rows. By default it follows the orbit in an ephemeris, and the longest burn in a plan.
+    /// The time between rows. By default it follows the orbit in an OEM or an OCM, and the longest burn in a plan.
     pub step_s: Option<f64>,
     /// The date of departure, for a problem that has no dates.
     pub epoch: Option<String>,
     /// The version of an OEM: "2.0" by default, or "1.0".
     pub oem_version: Option<String>,
-    /// The time scale of an OEM: "TDB" by default, or "UTC", "TAI", "TT" or "GPS".
+    /// The time scale of a CCSDS message: "UTC", "TAI", "TT", "TDB" or "GPS". An OEM is in TDB by default, and the
+    /// others in UTC.
     pub time_scale: Option<String>,
 }
 

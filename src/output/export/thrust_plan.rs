@@ -18,8 +18,8 @@ const INSET: f64 = 1e-7;
 
 impl Solution {
     pub(super) fn to_thrust_plan(&self, options: &ExportOptions) -> Result<String, Error> {
-        if options.oem_version.is_some() || options.time_scale.is_some() {
-            return Err(Error::new("a version and a time scale are for an OEM; a thrust plan is dated in UTC"));
+        if options.time_scale.is_some() {
+            return Err(Error::new("a time scale is for a CCSDS message; a thrust plan is dated in UTC"));
         }
         let source = Source::new(self, options)?;
         let longest_s = source.burns.iter().map(|burn| (burn.end_days - burn.start_days) * DAY_S).fold(0.0, f64::max);
