@@ -20,19 +20,6 @@ pub struct Estimate {
     pub revolutions: f64,
 }
 
-impl std::fmt::Display for Estimate {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { delta_v_km_s: delta_v, time_of_flight_days: days, revolutions } = *self;
-        let decimals = |x: f64| (3.0 - x.log10().floor()).clamp(0.0, 9.0) as usize;
-        write!(
-            out,
-            "{delta_v:.*} km/s, {days:.*} days, {revolutions:.1} revolutions",
-            decimals(delta_v),
-            decimals(days)
-        )
-    }
-}
-
 /// What a solve is doing.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -1,5 +1,6 @@
 //! Results as text, pictures and files.
 
+mod burns;
 mod constraints;
 mod elements;
 pub mod export;
@@ -8,6 +9,7 @@ mod guess_file;
 mod iterations;
 mod json;
 mod plot;
+mod quantities;
 mod readable;
 mod report;
 mod result_file;

@@ -1,11 +1,12 @@
 //! `report.html`, one page that needs no network, and its figures as SVG files.
 
+use super::burns::burn_table;
 use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
 use super::stops::{alternative_table, stop_table};
-use super::summary::{burn_table, figures};
+use super::summary::figures;
 use super::table::Table;
 use super::view;
 use crate::solve::solution::{Solution, Status};
@@ -117,6 +118,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
     let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
     let ends = samples.first().zip(samples.last()).filter(|_| has_mean_elements(mission));
+    let departure = solution.epochs().map(|epochs| epochs[0]);
     let elements = ends.map(|(first, last)| ("Elements", element_table(mission, [first, last])));
     Page {
         title: solution.problem.name(),
@@ -137,7 +139,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
             .chain(solution.flight.iter().map(|flight| ("Constraints", constraint_table(&flight.constraints))))
             .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
             .chain([("Other tours, estimated and not flown", alternative_table(&solution.alternatives))])
-            .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
+            .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns, departure))))
             .collect(),
         scene,
     }

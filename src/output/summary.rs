@@ -1,14 +1,17 @@
 //! A solution in a few lines, for people.
 
+use super::burns::burn_table;
 use super::constraints::{goal, sentences};
 use super::elements::{element_table, has_mean_elements};
+use super::quantities::{residual, speed};
 use super::stops::{alternative_table, stop_table};
-use super::table::{Cell, Table, significant};
+use super::table::significant;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
 use crate::solve::solution::{Optimality, Solution, Verification, Witness};
-use crate::trajectory::verdict::{Burn, Flight};
+use crate::trajectory::verdict::{Flight, Miss};
+use crate::watch::Estimate;
 use std::fmt;
 
 /// A summary lists the burns up to so many, and otherwise only the first and the last few.
@@ -21,24 +24,19 @@ pub fn figures(flight: &Flight) -> Vec<(&'static str, String)> {
     let always = [
         ("final mass", format!("{} kg", significant(flight.final_mass_kg, 9))),
         ("propellant", format!("{} kg", significant(flight.propellant_kg, 7))),
-        ("delta-v", format!("{} km/s", significant(flight.delta_v_km_s, 7))),
+        ("delta-v", speed(flight.delta_v_km_s, 7)),
         ("flight time", format!("{} days", significant(flight.time_of_flight_days, 7))),
         ("revolutions", format!("{:.3}", flight.revolutions)),
-        ("miss", format!("{:.1e} km, {:.1e} km/s, flown again", flight.miss.position_km, flight.miss.velocity_km_s)),
+        ("miss", miss(&flight.miss)),
     ];
     launch.into_iter().chain(always).collect()
 }
 
-pub fn burn_table(burns: &[Burn]) -> Table {
-    let row = |(index, burn): (usize, &Burn)| {
-        vec![
-            Cell::Count(index + 1),
-            Cell::number(burn.start_days, 6),
-            Cell::number(burn.end_days, 6),
-            Cell::number(burn.delta_v_km_s, 5),
-        ]
-    };
-    Table::new(&["burn", "start (days)", "end (days)", "delta-v (km/s)"], burns.iter().enumerate().map(row))
+/// The velocity is left out where the arrival does not ask for one, as in a flyby.
+fn miss(miss: &Miss) -> String {
+    let velocity =
+        if miss.velocity_km_s == 0.0 { String::new() } else { format!(", {}", residual(miss.velocity_km_s, "/s")) };
+    format!("{}{velocity}, flown again", residual(miss.position_km, ""))
 }
 
 fn iterations(count: usize) -> String {
@@ -83,18 +81,19 @@ impl Solution {
             .iter()
             .map(|found| ("shooter", format!("{}, residual {:.1e}", iterations(found.iterations), found.residual)));
         let shape = self.shape.iter().map(|shape| {
-            let (delta_v, peak) = (significant(shape.delta_v_km_s, 5), significant(shape.peak_acceleration_m_s2, 4));
+            let (delta_v, peak) = (speed(shape.delta_v_km_s, 5), significant(shape.peak_acceleration_m_s2, 4));
             (
                 if self.flight.is_some() { "shape" } else { "estimate" },
-                format!("{delta_v} km/s, peak {peak} m/s^2, {} terms", shape.terms),
+                format!("{delta_v}, peak {peak} m/s^2, {} terms", shape.terms),
             )
         });
         let phases = ["escape", "arc", "capture"]
             .into_iter()
             .zip(self.shape.and_then(|shape| shape.phases).into_iter().flatten());
         let phases = phases.map(|(label, phase)| {
-            let (days, revolutions, delta_v) = (significant(phase.days, 4), phase.revolutions, phase.delta_v_km_s);
-            (label, format!("{days} days, {revolutions:.1} revolutions, {delta_v:.4} km/s in the shape"))
+            let (days, revolutions, delta_v) =
+                (significant(phase.days, 4), phase.revolutions, speed(phase.delta_v_km_s, 5));
+            (label, format!("{days} days, {revolutions:.1} revolutions, {delta_v} in the shape"))
         });
         let estimate = self.estimate.iter().map(|estimate| ("estimate", format!("{estimate}, averaged and not flown")));
         let optimality = self.optimality.iter().map(|Optimality { by, gap }| {
@@ -139,12 +138,19 @@ impl fmt::Display for Solution {
                 alternative_table(&self.alternatives[..self.alternatives.len().min(LISTED_ALTERNATIVES)]).to_text()
             )?;
         }
-        let burns = burn_table(&flight.burns).abridged(LISTED_BURNS);
+        let burns = burn_table(&flight.burns, self.epochs().map(|epochs| epochs[0])).abridged(LISTED_BURNS);
         if burns.rows.is_empty() {
             writeln!(out, "\n  no burn is needed")
         } else {
             write!(out, "\n{}", burns.to_text())
         }
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (delta_v, days) = (speed(self.delta_v_km_s, 4), significant(self.time_of_flight_days, 4));
+        write!(out, "{delta_v}, {days} days, {:.1} revolutions", self.revolutions)
     }
 }
 
