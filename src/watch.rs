@@ -18,6 +18,9 @@ pub struct Estimate {
     pub time_of_flight_days: f64,
     /// The revolutions, with their fraction.
     pub revolutions: f64,
+    /// Whether the problem asks for a place along the orbit that the figures do not pay for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) leaves_out_phase: bool,
 }
 
 /// What a solve is doing.

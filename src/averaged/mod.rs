@@ -6,6 +6,7 @@
 //! costates.
 
 mod corrections;
+mod count;
 mod guess;
 mod iterate;
 mod limits;
@@ -16,4 +17,5 @@ mod run;
 mod subproblem;
 mod transcription;
 
+pub use count::CLEAR_LOSS;
 pub use run::Averaged;

@@ -11,6 +11,7 @@ use crate::dynamics::ANGLE;
 use crate::dynamics::short_periodic::with_true_longitude;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
+use crate::mission::constraint::Treatment;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::scvx::algorithm::{Algorithm, BINDING, Goal, Steps};
 use crate::scvx::region::trust_region::Proximal;
@@ -36,6 +37,8 @@ pub struct Averaged<'a> {
     problem: Transcription<'a>,
     merit: f64,
     pub is_feasible: bool,
+    /// The same transfer with its fixed phase met, once that has been solved.
+    pub in_phase: Option<Box<Self>>,
 }
 
 impl<'a> Averaged<'a> {
@@ -73,7 +76,7 @@ impl<'a> Averaged<'a> {
             run(&mut algorithm, GOAL);
         }
         let (merit, is_feasible) = (algorithm.convergence.merit, algorithm.convergence.is_feasible());
-        merit.is_finite().then_some(Self { problem, merit, is_feasible })
+        merit.is_finite().then_some(Self { problem, merit, is_feasible, in_phase: None })
     }
 
     /// The same transfer with the corrections that this solution shows, and a free phase in the deepest trough of its
@@ -115,6 +118,10 @@ impl<'a> Averaged<'a> {
         iterate.nodes.iter_mut().for_each(|node| node[ANGLE] += shift);
         let (model, costates) = (Model::new(formulation, iterate.pinned(formulation))?, self.problem.costates.clone());
         Self::converge(Transcription { model, costates, ..self.problem })
+    }
+
+    pub(super) fn formulation(&self) -> &Formulation<'a> {
+        &self.problem.formulation
     }
 
     fn iterate(&self) -> &Iterate {
@@ -160,12 +167,14 @@ impl<'a> Averaged<'a> {
     }
 
     pub fn estimate(&self) -> Estimate {
-        let (formulation, iterate) = (&self.problem.formulation, self.iterate());
+        let (formulation, iterate) = (&self.problem.formulation, self.in_phase.as_deref().unwrap_or(self).iterate());
         let (units, engine) = (&formulation.mission.units, &formulation.mission.engine);
         Estimate {
             delta_v_km_s: -engine.exhaust_speed * iterate.nodes[SEGMENTS][LOG_MASS] * units.speed_km_s(),
             time_of_flight_days: units.days(iterate.duration(formulation)),
-            revolutions: self.revolutions(),
+            revolutions: iterate.sweep() / TAU,
+            leaves_out_phase: self.has_fixed_phase() && iterate.phasing == Phasing::Free
+                || formulation.mission.has(Treatment::Phased),
         }
     }
 

@@ -150,7 +150,8 @@ impl fmt::Display for Solution {
 impl fmt::Display for Estimate {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (delta_v, days) = (speed(self.delta_v_km_s, 4), significant(self.time_of_flight_days, 4));
-        write!(out, "{delta_v}, {days} days, {:.1} revolutions", self.revolutions)
+        write!(out, "{delta_v}, {days} days, {:.1} revolutions", self.revolutions)?;
+        if self.leaves_out_phase { write!(out, ", without the cost of phasing") } else { Ok(()) }
     }
 }
 

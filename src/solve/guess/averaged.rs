@@ -1,8 +1,7 @@
 //! The duals of the orbit-averaged transfer, which start the shooter, or SCvx in bang-bang form.
 
 use super::source::{Context, Source, Starts};
-use crate::astro::frame::unwrap_near;
-use crate::averaged::Averaged;
+use crate::averaged::{Averaged, CLEAR_LOSS};
 use crate::formulation::BoundaryParameters;
 use crate::indirect::Effort;
 use crate::mission::constraint::Treatment;
@@ -15,7 +14,7 @@ use crate::solve::finishing::shoot::{Shot, shoot};
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
 use crate::solve::solution::OUT_OF_REACH;
 use crate::solve::solution::{Candidate, Solution};
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 /// Where the thrust is more than this share of gravity, an orbit changes too much in one revolution to be averaged.
 const MAX_THRUST_TO_GRAVITY: f64 = 0.1;
@@ -25,8 +24,6 @@ const COUNT_MOVES: [f64; 2] = [0.005, 0.05];
 const MAX_MOVES: usize = 5;
 /// A move is made only if it promises this share of the objective.
 const LEAST_GAIN: f64 = 4e-5;
-/// The averaged problem tells counts apart that differ by the cost of this many revolutions.
-const CLEAR_LOSS: f64 = 0.1;
 /// The share of the objective to which SCvx solves the counts that it compares.
 const COMPARISON_LOSS: f64 = 1e-4;
 
@@ -93,38 +90,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn run(&mut self) -> Option<Tried<'a>> {
-        // The other counts are solved only once the likeliest has disappointed.
-        let bar = self.natural.objective() * (1.0 + CLEAR_LOSS / self.natural.revolutions());
-        let mut sweeps = self.sweeps();
-        let mut counts = Vec::from_iter(sweeps.pop().and_then(|sweep| self.at_sweep(sweep)));
-        if counts.first().is_none_or(|count| count.objective() > bar) {
-            counts.extend(sweeps.into_iter().filter_map(|sweep| self.at_sweep(sweep)));
-        }
-        let count = counts.into_iter().min_by(|a, b| a.objective().total_cmp(&b.objective()))?;
-        let first = self.attempt(&count)?;
+        let first = match self.natural.has_fixed_phase() {
+            true => self.attempt(self.natural.in_phase.as_deref()?)?,
+            false => self.attempt(&self.natural.at_best_count()?)?,
+        };
         Some(if self.direct.problem.mission.revolutions.is_some() { first } else { self.descend(first) })
-    }
-
-    /// The sweeps at which to start, the likeliest last. A free phase has two troughs in a revolution.
-    fn sweeps(&self) -> Vec<f64> {
-        let (formulation, (boundary, natural)) = (&self.direct.setup.formulation, self.natural.ends());
-        let mission = formulation.mission;
-        let (phase, spacing) = (boundary.sweep(), if mission.free_side().is_some() { PI } else { TAU });
-        let centre = mission.revolutions.map_or(natural, |count| TAU * (count as f64 + 0.5));
-        let nearest = unwrap_near(phase, centre);
-        let beyond = spacing.copysign(centre - nearest);
-        let is_allowed = |sweep: &f64| mission.revolutions.is_none() || (sweep - centre).abs() <= PI;
-        let sweeps = [nearest + 2.0 * beyond, nearest - beyond, nearest + beyond, nearest];
-        sweeps.into_iter().skip(if spacing == PI { 0 } else { 2 }).filter(is_allowed).collect()
-    }
-
-    fn at_sweep(&self, sweep: f64) -> Option<Averaged<'a>> {
-        let (formulation, mut boundary) = (&self.direct.setup.formulation, self.natural.ends().0);
-        match formulation.mission.free_side() {
-            Some(side) => boundary = formulation.swept(boundary, side, sweep)?,
-            None => boundary.longitudes[1] = boundary.longitudes[0] + sweep,
-        }
-        self.natural.with_count(boundary, formulation.mission.revolutions.is_some()).filter(|count| count.is_feasible)
     }
 
     /// Solves from the averaged transfer at one count. Once the shooter has been let go, SCvx takes the other counts

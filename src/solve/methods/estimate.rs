@@ -44,8 +44,12 @@ pub fn solve<'a>(problem: &'a Problem, watch: &'a Watch) -> Option<Averaged<'a>>
     let plain = Averaged::solve(&formulation, watch, Counts::expected_duration(&formulation))?;
     // Over a few revolutions the short-period terms are no small correction.
     let corrected = (plain.is_feasible && plain.revolutions() >= MANY_REVOLUTIONS).then(|| plain.corrected());
-    let averaged = corrected.flatten().filter(|corrected| corrected.is_feasible).unwrap_or(plain);
+    let mut averaged = corrected.flatten().filter(|corrected| corrected.is_feasible).unwrap_or(plain);
     if averaged.is_feasible {
+        // Phasing can cost many times the change of orbit. Over a few revolutions the estimate says that it lacks this.
+        if averaged.has_fixed_phase() && averaged.revolutions() >= MANY_REVOLUTIONS {
+            averaged.in_phase = averaged.at_best_count().map(Box::new);
+        }
         watch.estimate.get_or_init(|| averaged.estimate());
     }
     Some(averaged)
