@@ -8,6 +8,7 @@ mod files;
 mod guess_file;
 mod iterations;
 mod json;
+mod orbit_plane;
 mod plot;
 mod quantities;
 mod readable;

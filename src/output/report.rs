@@ -110,7 +110,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
     let flown = scene.iter().flat_map(|scene| {
-        plot::solution::trajectories(scene)
+        plot::solution::trajectories(scene.seen_from_its_pole(mission, samples).as_ref().unwrap_or(scene))
             .into_iter()
             .chain(plot::constraints::figures(solution, samples))
             .chain(plot::solution::histories(solution, samples))

@@ -1,6 +1,8 @@
 //! What a picture of a trajectory shows, in three dimensions: its arcs, the thrust, and the orbits of both ends.
 
+use super::orbit_plane::{axes_along, seen_in};
 use crate::astro::AU_KM;
+use crate::astro::frame::Frame;
 use crate::astro::kepler::Elements;
 use crate::astro::time::{self, Scale};
 use crate::dynamics::coast::Coast;
@@ -34,8 +36,22 @@ const ORBIT_POINTS: usize = 180;
 const ORBIT_REACH: f64 = 2.0;
 /// A coast has come back to its start when it is within this share of its last step.
 const RETURN_SHARE: f64 = 0.7;
+/// About the Sun the view from above is the usual one, and is kept while the orbit leans by less than this, in degrees.
+const MAX_SOLAR_TILT_DEG: f64 = 30.0;
+/// A body is drawn to scale if its radius is this share of the trajectory's reach. A smaller one hides under its dot.
+const LEAST_GLOBE: f64 = 1e-3;
 const BREAK: [f64; 3] = [f64::NAN; 3];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    /// In the problem's frame.
+    Inertial,
+    Rotating,
+    /// In axes that follow the orbit's plane.
+    OrbitPlane,
+}
+
+#[derive(Clone)]
 pub struct Scene {
     /// The name of the unit of length.
     pub unit: &'static str,
@@ -54,11 +70,13 @@ pub struct Scene {
     /// The central body, or the primaries; and the libration points. Only those near the trajectory.
     pub bodies: Vec<[f64; 3]>,
     pub libration_points: Vec<[f64; 3]>,
+    /// The centre and the radius of those bodies whose size shows.
+    pub globes: Vec<([f64; 3], f64)>,
     /// For each end that circles a primary, the centre and the radius of a view of its spiral.
     pub close_ups: [Option<([f64; 3], f64)>; 2],
     /// What a turning view turns about.
     pub centre: [f64; 3],
-    pub is_rotating: bool,
+    pub view: View,
 }
 
 /// The unit in which lengths of about this size read best, and its kilometres.
@@ -102,12 +120,39 @@ impl Scene {
             stops,
             arrows: viewport.arrows(samples),
             ends: ends.map(|end| viewport.place(&end.position_km)),
+            globes: viewport.globes(&bodies),
             bodies,
             libration_points,
             close_ups: mission.ends.each_ref().map(|end| end.circle().map(|circle| viewport.close_up(circle))),
             centre: viewport.place(&viewport.centre_km),
-            is_rotating: !mission.model.has_elements(),
+            view: if mission.model.has_elements() { View::Inertial } else { View::Rotating },
         }
+    }
+
+    /// The same scene in the plane of the orbit, unless it has many bodies or its frame shows it as well.
+    pub fn seen_from_its_pole(&self, mission: &Mission, samples: &[Sample]) -> Option<Self> {
+        let axes = axes_along(samples);
+        let is_level = |axes: &Frame| axes.0[2][2] > MAX_SOLAR_TILT_DEG.to_radians().cos();
+        if self.view == View::Rotating
+            || !self.stops.is_empty()
+            || mission.centre.is("sun") && axes.iter().all(is_level)
+        {
+            return None;
+        }
+        let seen = Vec::from_iter(samples.iter().zip(&axes).map(seen_in));
+        let (viewport, at_ends) = (Viewport::new(mission, &seen), [axes[0], axes[axes.len() - 1]]);
+        let [coasts, burns] = viewport.arcs(&seen);
+        let orbit =
+            |side: usize| self.orbits[side].iter().map(|point| at_ends[side].vector_from_parent(point)).collect();
+        Some(Self {
+            coasts,
+            burns,
+            orbits: [0, 1].map(orbit),
+            arrows: viewport.arrows(&seen),
+            ends: [0, 1].map(|side| at_ends[side].vector_from_parent(&self.ends[side])),
+            view: View::OrbitPlane,
+            ..self.clone()
+        })
     }
 }
 
@@ -231,6 +276,18 @@ impl<'a> Viewport<'a> {
             points_km.filter(is_near).map(|point_km| self.place(&point_km)).collect()
         };
         [nearby(&primaries(mass_ratio).map(|(place, _)| [place, 0.0, 0.0])), nearby(&libration_points(mass_ratio))]
+    }
+
+    /// Of the bodies at these places. Between two primaries, their surfaces are the minimum radii.
+    fn globes(&self, bodies: &[[f64; 3]]) -> Vec<([f64; 3], f64)> {
+        let (mission, length_km) = (self.mission, self.mission.units.length_km);
+        let primaries = mission.minimum_radii.iter().filter(|_| !mission.model.has_elements());
+        let primaries =
+            primaries.map(|sphere| (self.place(&self.kilometres(&sphere.centre)), sphere.radius * length_km));
+        let all = mission.centre.radius_km.map(|radius_km| ([0.0; 3], radius_km)).into_iter().chain(primaries);
+        all.filter(|(centre, radius_km)| bodies.contains(centre) && *radius_km > LEAST_GLOBE * self.reach_km)
+            .map(|(centre, radius_km)| (centre, radius_km / self.unit_km))
+            .collect()
     }
 
     fn close_up(&self, circle: Circle) -> ([f64; 3], f64) {

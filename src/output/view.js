@@ -1,7 +1,9 @@
 // Draws the layers of a trajectory on the canvas, in a parallel projection that dragging or the arrow keys turn.
-function showView(layers) {
+function showView(layers, globes) {
   const canvas = document.getElementById("view");
   const pen = canvas.getContext("2d");
+  // The share of the canvas that a unit of the layers takes.
+  const scale = 0.00047;
   let turn = 0.5;
   let tilt = 1.1;
   let grip = null;
@@ -11,9 +13,21 @@ function showView(layers) {
     const size = (canvas.width = canvas.height = Math.round(canvas.clientWidth * ratio));
     const [sinTurn, cosTurn, sinTilt, cosTilt] = [Math.sin(turn), Math.cos(turn), Math.sin(tilt), Math.cos(tilt)];
     const place = ([x, y, z]) => [
-      size * (0.5 + 0.00047 * (x * cosTurn - y * sinTurn)),
-      size * (0.5 - 0.00047 * ((x * sinTurn + y * cosTurn) * cosTilt + z * sinTilt)),
+      size * (0.5 + scale * (x * cosTurn - y * sinTurn)),
+      size * (0.5 - scale * ((x * sinTurn + y * cosTurn) * cosTilt + z * sinTilt)),
     ];
+    const nearness = ([x, y, z]) => z * cosTilt - (x * sinTurn + y * cosTurn) * sinTilt;
+    const isHidden = (point) =>
+      globes.some(({ centre, radius }) => {
+        const offset = point.map((x, axis) => x - centre[axis]);
+        return nearness(offset) < 0 && Math.hypot(...offset) ** 2 - nearness(offset) ** 2 < radius ** 2;
+      });
+    for (const { colour, centre, radius } of globes) {
+      pen.fillStyle = colour;
+      pen.beginPath();
+      pen.arc(...place(centre), size * scale * radius, 0, 2 * Math.PI);
+      pen.fill();
+    }
     pen.font = `${13 * ratio}px sans-serif`;
     pen.fillStyle = pen.strokeStyle = "#888";
     ["x", "y", "z"].forEach((name, axis) => {
@@ -29,9 +43,10 @@ function showView(layers) {
       pen.lineWidth = ratio * (points.length > 4000 ? 0.4 : style === "Arrows" ? 1 : 1.6);
       pen.setLineDash(style === "Dashes" ? [5 * ratio, 3 * ratio] : []);
       pen.beginPath();
-      points.forEach((point, index) => {
+      const shown = points.map((point) => (point && !isHidden(point) ? point : null));
+      shown.forEach((point, index) => {
         if (!point) return;
-        const isStart = !points[index - 1] || style === "Dots" || (style === "Arrows" && index % 2 === 0);
+        const isStart = !shown[index - 1] || style === "Dots" || (style === "Arrows" && index % 2 === 0);
         if (isStart) pen.moveTo(...place(point));
         else pen.lineTo(...place(point));
         if (style === "Dots") pen.arc(...place(point), 4 * ratio, 0, 2 * Math.PI);

@@ -15,14 +15,18 @@ const RESOLUTION: f64 = 1e3;
 
 /// The element that draws a scene on the page's canvas.
 pub fn script(scene: &Scene) -> String {
-    format!("<script>{}showView({});</script>", include_str!("view.js"), layers(scene))
+    let points = plot::solution::layers(scene).into_iter().flat_map(|layer| layer.3);
+    let size = points.map(|point| norm(&sub(point, &scene.centre))).fold(0.0, f64::max);
+    let globe = |(centre, radius): &([f64; 3], f64)| {
+        let centre = sub(centre, &scene.centre).map(|x| RESOLUTION * x / size);
+        json!({ "colour": plot::GLOBE_COLOUR, "centre": centre, "radius": RESOLUTION * radius / size })
+    };
+    let globes: serde_json::Value = scene.globes.iter().map(globe).collect();
+    format!("<script>{}showView({}, {globes});</script>", include_str!("view.js"), layers(scene, size))
 }
 
 /// The layers, as JSON that holds no text of the user's.
-fn layers(scene: &Scene) -> serde_json::Value {
-    let layers = plot::solution::layers(scene);
-    let size =
-        layers.iter().flat_map(|layer| layer.3).map(|point| norm(&sub(point, &scene.centre))).fold(0.0, f64::max);
+fn layers(scene: &Scene, size: f64) -> serde_json::Value {
     let length: f64 = [&scene.coasts, &scene.burns]
         .iter()
         .flat_map(|line| line.windows(2))
@@ -43,5 +47,5 @@ fn layers(scene: &Scene) -> serde_json::Value {
         }
         json!({ "colour": colour, "style": format!("{style:?}"), "points": kept })
     };
-    layers.iter().map(layer).collect()
+    plot::solution::layers(scene).iter().map(layer).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::frame::Frame;
-use super::{Figure, WIDTH, label};
+use super::{Figure, GLOBE_COLOUR, WIDTH, label};
 
 const RIGHT_MARGIN: f64 = 20.0;
 const LEGEND_LINE: f64 = 18.0;
@@ -125,6 +125,8 @@ pub struct Chart {
     pub is_to_scale: bool,
     /// Text that stands beside a point.
     pub labels: Vec<([f64; 2], String)>,
+    /// The centre and the radius of each body, on a chart that is to scale. They lie under the lines.
+    pub discs: Vec<([f64; 2], f64)>,
 }
 
 impl Chart {
@@ -134,7 +136,17 @@ impl Chart {
             series: series.into_iter().filter(|series| series.points.iter().any(is_finite)).collect(),
             is_to_scale: false,
             labels: Vec::new(),
+            discs: Vec::new(),
         }
+    }
+
+    fn globes(&self, frame: &Frame) -> String {
+        let globe = |&(centre, radius): &([f64; 2], f64)| {
+            let [x, y] = frame.place(centre);
+            let radius = frame.place([centre[0] + radius, centre[1]])[0] - x;
+            format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.2}\" fill=\"{GLOBE_COLOUR}\"/>")
+        };
+        self.discs.iter().filter(|disc| is_finite(&disc.0)).map(globe).collect()
     }
 
     /// The labels, each with a line to its point. One for which there is no room is left out.
@@ -184,11 +196,14 @@ impl Chart {
         let (legend, legend_height) = self.legend();
         let width = WIDTH - Frame::MARGINS[0] - RIGHT_MARGIN;
         let (top, height) = (legend_height + 10.0, if self.is_to_scale { width } else { 216.0 });
+        let corners = |&(centre, radius): &([f64; 2], f64)| [-radius, radius].map(|offset| centre.map(|x| x + offset));
+        let corners = Vec::from_iter(self.discs.iter().flat_map(corners));
         for (i, axis) in self.axes.iter_mut().enumerate() {
             axis.fit(
                 self.series
                     .iter()
                     .flat_map(|series| &series.points)
+                    .chain(&corners)
                     .filter(|point| is_finite(point))
                     .map(|point| point[i]),
                 if i == 0 { 0.02 } else { 0.05 },
@@ -210,7 +225,7 @@ impl Chart {
             name,
             title,
             top + height + Frame::MARGINS[1],
-            &(frame.draw() + &marks.collect::<String>() + &self.callouts(&frame) + &legend),
+            &(frame.draw() + &self.globes(&frame) + &marks.collect::<String>() + &self.callouts(&frame) + &legend),
         )
     }
 }

@@ -16,6 +16,8 @@ use crate::error::printable;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 pub const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999999"];
+/// Of a body that is drawn to scale: pale, so that lines show on it.
+pub const GLOBE_COLOUR: &str = "#f3dfb0";
 /// Of a figure that shares its row of a page with another, and of one that has it alone.
 pub const WIDTH: f64 = 480.0;
 pub const WIDE: f64 = 960.0;

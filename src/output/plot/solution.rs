@@ -8,7 +8,7 @@ use crate::astro::kepler::Elements;
 use crate::mission::{Mission, Objective};
 use crate::numerics::vector::{angle_between, norm, sub};
 use crate::output::elements;
-use crate::output::scene::{Scene, length_unit};
+use crate::output::scene::{Scene, View, length_unit};
 use crate::scvx::record::Iteration;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
@@ -34,7 +34,7 @@ pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 
         ("", COLOURS[2], Style::Dots, &scene.ends[..1]),
         ("", COLOURS[6], Style::Dots, &scene.ends[1..]),
         ("stop", COLOURS[3], Style::Dots, &scene.stops),
-        (if scene.is_rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
+        (if scene.view == View::Rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
         ("libration point", COLOURS[3], Style::Dots, &scene.libration_points),
     ]
 }
@@ -49,9 +49,14 @@ pub fn trajectories(scene: &Scene) -> Vec<Figure> {
             layers.map(|(name, colour, style, points)| Series::new(name, colour, style, points.iter().map(shown)));
         let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
         let labels = scene.labels.iter().map(|(place, text)| (shown(place), text.clone())).collect();
-        Chart { is_to_scale: true, labels, ..Chart::new(x, y, series) }
+        let discs = scene.globes.iter().map(|(centre, radius)| (shown(centre), *radius)).collect();
+        Chart { is_to_scale: true, labels, discs, ..Chart::new(x, y, series) }
     };
-    let title = if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" };
+    let title = match scene.view {
+        View::Inertial => "Trajectory from above",
+        View::Rotating => "Trajectory in the rotating frame",
+        View::OrbitPlane => "Trajectory from the pole of its orbit",
+    };
     let close_ups = scene.close_ups.iter().zip([("escape", "Near the departure"), ("capture", "Near the arrival")]);
     let close_ups =
         close_ups.filter_map(|(view, (name, title))| view.map(|view| chart(view.0, view.1).figure(name, title)));
