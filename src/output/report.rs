@@ -5,6 +5,7 @@ use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
+use super::station::Station;
 use super::stops::{alternative_table, stop_table};
 use super::summary::figures;
 use super::table::Table;
@@ -109,9 +110,11 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     };
     let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
-    let flown = scene.iter().flat_map(|scene| {
+    let flown = scene.iter().zip(&solution.trajectory).flat_map(|(scene, trajectory)| {
+        let station = Station::of(mission, samples, trajectory.delay_s);
         plot::solution::trajectories(scene.seen_from_its_pole(mission, samples).as_ref().unwrap_or(scene))
             .into_iter()
+            .chain(station.as_ref().map(plot::station::figures).unwrap_or_default())
             .chain(plot::constraints::figures(solution, samples))
             .chain(plot::solution::histories(solution, samples))
     });

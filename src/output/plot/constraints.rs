@@ -5,10 +5,10 @@ use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure};
 use crate::astro::DAY_S;
 use crate::error::excerpt;
-use crate::formula::compiled::{Inputs, THRUST, inputs, instant};
+use crate::formula::compiled::{Inputs, THRUST};
 use crate::mission::constraint::Statement;
-use crate::numerics::vector::{join, scale};
 use crate::output::constraints::unit_of;
+use crate::output::instants::inputs_of;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
 
@@ -26,13 +26,7 @@ pub fn figures(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         return Vec::new();
     };
     let units = &mission.units;
-    let now = |own: &Sample| {
-        let state = units.canonical(&join(&own.position_km, &own.velocity_km_s));
-        instant((trajectory.delay_s + own.time_s) / units.time_s, &state, own.mass_kg / units.mass_kg)
-    };
-    let at = |own: &Sample| {
-        inputs(&now(own), &now(&samples[0]), &scale(&own.thrust_n, (mission.engine.rating * units.force_n()).recip()))
-    };
+    let at = |own: &Sample| inputs_of(mission, trajectory.delay_s, &samples[0], own);
     let figure = |(index, statement): (usize, &Statement)| {
         let window = statement.span.window(0.0)?.map(|time| units.days(time));
         let name = format!("constraint-{}", index + 1);

@@ -8,6 +8,7 @@ mod frame;
 pub mod map;
 pub mod nonlinearity;
 pub mod solution;
+pub mod station;
 pub mod study;
 mod sweep;
 mod trust_region;
