@@ -11,6 +11,8 @@ pub mod margins;
 mod miss;
 pub mod path;
 pub mod recorder;
+pub mod rules;
+pub mod sequence;
 mod state;
 pub mod stops;
 
