@@ -16,12 +16,12 @@ pub fn speed(km_s: f64, digits: usize) -> String {
     format!("{} {unit}", significant(factor * km_s, digits))
 }
 
-/// A small distance to two digits, in km, m or mm. With "/s" for `per` it is a speed.
-pub fn residual(km: f64, per: &str) -> String {
+/// A small distance to two digits, in km, m or mm, unless it is only rounding.
+pub fn residual(km: f64) -> Option<String> {
     let units = [("km", km), ("m", 1e3 * km), ("mm", 1e6 * km)];
     match units.into_iter().find(|unit| unit.1 >= 1.0).unwrap_or(units[2]) {
-        (unit, value) if value < LEAST_MM => format!("under {LEAST_MM} {unit}{per}"),
-        (unit, value) => format!("{} {unit}{per}", significant(value, 2)),
+        (_, value) if value < LEAST_MM => None,
+        (unit, value) => Some(format!("{} {unit}", significant(value, 2))),
     }
 }
 
@@ -32,9 +32,7 @@ mod tests {
     #[test]
     fn the_unit_follows_the_size() {
         assert_eq!([speed(0.008_54, 3), speed(1.0, 3)], ["8.54 m/s", "1.00 km/s"]);
-        assert_eq!(
-            [12.3, 0.0123, 4.9e-8, 0.0].map(|km| residual(km, "/s")),
-            ["12 km/s", "12 m/s", "0.049 mm/s", "under 0.001 mm/s"]
-        );
+        assert_eq!([12.3, 0.0123, 4.9e-8].map(|km| residual(km).unwrap()), ["12 km", "12 m", "0.049 mm"]);
+        assert_eq!(residual(1e-10), None);
     }
 }

@@ -32,11 +32,11 @@ pub fn figures(flight: &Flight) -> Vec<(&'static str, String)> {
     launch.into_iter().chain(always).collect()
 }
 
-/// The velocity is left out where the arrival does not ask for one, as in a flyby.
+/// What the arrival leaves free, as a flyby does the velocity, is missed by nothing and is left out.
 fn miss(miss: &Miss) -> String {
-    let velocity =
-        if miss.velocity_km_s == 0.0 { String::new() } else { format!(", {}", residual(miss.velocity_km_s, "/s")) };
-    format!("{}{velocity}, flown again", residual(miss.position_km, ""))
+    let parts = [residual(miss.position_km), residual(miss.velocity_km_s).map(|length| length + "/s")];
+    let parts = Vec::from_iter(parts.into_iter().flatten());
+    format!("{}, flown again", if parts.is_empty() { "none".into() } else { parts.join(", ") })
 }
 
 fn iterations(count: usize) -> String {
