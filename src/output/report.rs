@@ -10,6 +10,7 @@ use super::stops::{alternative_table, stop_table};
 use super::summary::figures;
 use super::table::Table;
 use super::view;
+use crate::astro::dates;
 use crate::solve::solution::{Solution, Status};
 use crate::study::{Kind, Study};
 use crate::trajectory::path::Sample;
@@ -45,10 +46,10 @@ impl Page<'_> {
         let verdict = self
             .verdict
             .iter()
-            .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", escape(why)));
-        let notes = self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escape(note)));
+            .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", prose(why)));
+        let notes = self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", prose(note)));
         let facts = self.facts.iter().map(|(label, value)| {
-            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), escape(value))
+            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), prose(value))
         });
         let mut figures: Vec<_> = self
             .figures
@@ -76,6 +77,15 @@ impl Page<'_> {
             script.collect::<String>(),
         )
     }
+}
+
+/// Text as HTML in which no line ends at a hyphen of a date.
+fn prose(text: &str) -> String {
+    let shown = |word: &str| match dates::parse_reading(word.trim_end_matches(['.', ',', ';', ':'])) {
+        Ok(_) if word.contains('-') => format!("<span class=\"date\">{}</span>", escape(word)),
+        _ => escape(word),
+    };
+    Vec::from_iter(text.split(' ').map(shown)).join(" ")
 }
 
 fn section((title, table): (&str, Table)) -> String {

@@ -11,6 +11,7 @@ DAYS = "--vary=transfer.time_of_flight_days="
 COMMANDS = {
     "solve": ["solve", "earth-dionysus", HOSTILE],
     "spiral": ["solve", "gto-geo-spiral", "--set=spacecraft.thrust_mn=340", "--set=transfer.time_of_flight_days=36"],
+    "dated": ["solve", "leo-shell"],
     "front": ["sweep", "earth-mars", f"{DAYS}300..400:5"],
     "porkchop": ["sweep", "earth-mars-2033", "--vary=departure.epoch=2032-09-01..2033-05-01:3", f"{DAYS}600..900:3"],
     "validation": ["validate", "earth-mars"],
@@ -49,5 +50,7 @@ def test_a_report_stands_alone(ionarc, tmp_path, browser, kind):
         # No date is broken across lines.
         dates = page.locator("dd, td").filter(has_text=re.compile(r"^\d{4}-\d\d-\d\dT"))
         assert all(date.bounding_box()["height"] < 35 for date in dates.all())
+        assert page.evaluate("[...document.querySelectorAll('.date')].every(own => own.getClientRects().length == 1)")
+        assert kind != "dated" or page.locator(".date").count() >= 3
         assert (faults, requests) == ([], [address])
         page.close()
