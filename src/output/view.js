@@ -20,7 +20,9 @@ function showView(layers, globes) {
     const isHidden = (point) =>
       globes.some(({ centre, radius }) => {
         const offset = point.map((x, axis) => x - centre[axis]);
-        return nearness(offset) < 0 && Math.hypot(...offset) ** 2 - nearness(offset) ** 2 < radius ** 2;
+        const distance = Math.hypot(...offset);
+        // The dot at a globe's centre stays.
+        return distance > radius / 2 && nearness(offset) < 0 && distance ** 2 - nearness(offset) ** 2 < radius ** 2;
       });
     for (const { colour, centre, radius } of globes) {
       pen.fillStyle = colour;
