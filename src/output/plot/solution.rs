@@ -14,7 +14,7 @@ use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
 use std::f64::consts::TAU;
 
-/// Beyond so many revolutions, a history that swings in every revolution is shown for about a few of them, halfway.
+/// Beyond so many revolutions, a history that swings in every revolution is shown for only a few of them.
 const LEGIBLE_REVOLUTIONS: f64 = 25.0;
 const SHOWN_REVOLUTIONS: f64 = 6.0;
 /// Mean elements change slowly, so this many points draw them.
@@ -79,13 +79,14 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     let (days, revolutions) =
         solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
     let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && solution.problem.mission.model.has_elements();
+    let middle = middle_of_excerpt(samples, days);
     let excerpt = |mut series: Series| {
         series
             .points
-            .retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_REVOLUTIONS / revolutions);
+            .retain(|point| !is_spiral || (point[0] - middle).abs() < 0.5 * days * SHOWN_REVOLUTIONS / revolutions);
         series
     };
-    let titled = |title: &str| if is_spiral { format!("{title}, a few revolutions halfway") } else { title.to_owned() };
+    let titled = |title: &str| if is_spiral { format!("{title}, in a few revolutions") } else { title.to_owned() };
     let angle = |name: &str, which: usize| {
         let mut series = curve(name, which, &|sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]));
         // The line is broken where the angle wraps around.
@@ -119,6 +120,13 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         figures.extend(element_histories(&solution.problem.mission, samples));
     }
     figures
+}
+
+/// The day nearest to halfway on which the engine is on. A drift to a slot coasts through its whole middle.
+fn middle_of_excerpt(samples: &[Sample], days: f64) -> f64 {
+    let burning = samples.iter().filter(|sample| sample.throttle > 0.0).map(|sample| sample.time_s / DAY_S);
+    let offset = |day: &f64| (day - 0.5 * days).abs();
+    burning.min_by(|a, b| offset(a).total_cmp(&offset(b))).unwrap_or(0.5 * days)
 }
 
 /// The osculating elements, and under zonal harmonics the mean ones.
