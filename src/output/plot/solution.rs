@@ -8,6 +8,7 @@ use crate::astro::kepler::Elements;
 use crate::mission::{Mission, Objective};
 use crate::numerics::vector::{angle_between, norm, sub};
 use crate::output::elements;
+use crate::output::quantities::speed_unit;
 use crate::output::scene::{Scene, View, length_unit};
 use crate::scvx::record::Iteration;
 use crate::solve::solution::Solution;
@@ -205,7 +206,7 @@ pub fn convergence(solution: &Solution) -> Vec<Figure> {
     let Some(history) = solution.scvx.as_ref().map(|scvx| &scvx.history).filter(|history| !history.is_empty()) else {
         return Vec::new();
     };
-    let curve = |name: &str, colour: usize, value: fn(&Iteration) -> Option<f64>| {
+    let curve = |name: &str, colour: usize, value: &dyn Fn(&Iteration) -> Option<f64>| {
         let is_shown = |value: &f64| *value > 0.0 || name.is_empty();
         let points = history
             .iter()
@@ -214,18 +215,19 @@ pub fn convergence(solution: &Solution) -> Vec<Figure> {
         Series::new(name, COLOURS[colour], Style::LineWithDots, points)
     };
     let iterations = || Axis::new("SCvx iteration", Spacing::Counts);
-    let cost = match solution.problem.mission.objective {
-        Objective::MinFuel => "penalized delta-v (km/s)",
-        Objective::MinTime => "penalized time (days)",
-        Objective::Formula => "penalized objective",
+    let (unit, per_km_s) = speed_unit(history[history.len() - 1].cost);
+    let (cost, factor) = match solution.problem.mission.objective {
+        Objective::MinFuel => (format!("penalized delta-v ({unit})"), per_km_s),
+        Objective::MinTime => ("penalized time (days)".into(), 1.0),
+        Objective::Formula => ("penalized objective".into(), 1.0),
     };
     let sizes = [
-        curve("defect", 0, |step| Some(step.defect)),
-        curve("radius", 1, |step| step.radius),
-        curve("step weight", 2, |step| Some(step.step_weight)),
+        curve("defect", 0, &|step| Some(step.defect)),
+        curve("radius", 1, &|step| step.radius),
+        curve("step weight", 2, &|step| Some(step.step_weight)),
     ];
     vec![
-        Chart::new(iterations(), Axis::linear(cost), [curve("", 0, |step| Some(step.cost))])
+        Chart::new(iterations(), Axis::linear(&cost), [curve("", 0, &|step| Some(factor * step.cost))])
             .figure("cost", "Convergence: cost"),
         Chart::new(iterations(), Axis::new("scaled size", Spacing::Logarithmic), sizes)
             .figure("convergence", "Convergence: defect and trust region"),

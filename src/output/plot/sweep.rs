@@ -5,6 +5,8 @@ use super::chart::{Chart, Series, Style};
 use super::{COLOURS, Figure, map};
 use crate::astro::dates;
 use crate::numerics::order::Sort;
+use crate::numerics::real::largest;
+use crate::output::quantities::{speed, speed_unit};
 use crate::output::table::significant;
 use crate::study::{Row, Study};
 use serde_json::Value;
@@ -12,6 +14,19 @@ use serde_json::Value;
 const FLIGHT_TIME: &str = "transfer.time_of_flight";
 /// A large grid would otherwise fill the file with dots.
 const MAX_DOTS: usize = 3000;
+
+/// A column of the rows, in the unit that its axis shows.
+struct Measure {
+    key: &'static str,
+    factor: f64,
+    title: String,
+}
+
+impl Measure {
+    fn of(&self, row: &Row) -> Option<f64> {
+        row.figure(self.key).map(|value| self.factor * value)
+    }
+}
 
 /// A number, or a date as its clock's reading.
 fn value(row: &Row, key: &str) -> f64 {
@@ -46,9 +61,12 @@ fn key_axis(key: &str) -> Axis {
 /// A point of a map in words: where it is, and then what was found there.
 fn tooltip(row: &Row, axes: [&str; 2]) -> Vec<String> {
     let line = |key: &str| {
+        if key == "delta_v_km_s" {
+            return Some(format!("delta-v: {}", speed(row.figure(key)?, 6)));
+        }
         let number = || Some(significant(row.figure(key)?, 6).parse::<f64>().ok()?.to_string());
         let shown = row.text(key).map(|text| text.replace("T00:00:00", "")).or_else(number)?;
-        Some(format!("{}: {shown}", key_axis(key).title.replace("delta v", "delta-v")))
+        Some(format!("{}: {shown}", key_axis(key).title))
     };
     let has_flight_time = axes.iter().any(|key| key.starts_with(FLIGHT_TIME));
     let found = ["status", "delta_v_km_s", "final_mass_kg", "time_of_flight_days", "revolutions", "reason"];
@@ -61,32 +79,31 @@ pub fn figures(study: &Study) -> Vec<Figure> {
         study.summary.0.get("axes").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect();
     let rows = &study.rows;
     let prefix = if rows.iter().any(|row| row.text("status") == Some("estimate")) { "estimated " } else { "" };
-    let delta_v = Axis::linear(&format!("{prefix}delta-v (km/s)"));
-    let (measure, cost) = match study.summary.text("objective") {
-        Some("min-time") => ("time_of_flight_days", Axis::linear(&format!("{prefix}time of flight (days)"))),
-        _ => ("delta_v_km_s", delta_v.clone()),
-    };
+    let (unit, factor) = speed_unit(largest(rows.iter().filter_map(|row| row.figure("delta_v_km_s"))));
+    let delta_v = Measure { key: "delta_v_km_s", factor, title: format!("{prefix}delta-v ({unit})") };
+    let time = Measure { key: "time_of_flight_days", factor: 1.0, title: format!("{prefix}time of flight (days)") };
+    let cost = if study.summary.text("objective") == Some("min-time") { &time } else { &delta_v };
     let mut figures = match keys[..] {
-        [x, y] => over_grid(rows, [x, y], measure, cost),
+        [x, y] => over_grid(rows, [x, y], cost),
         [x] if !x.starts_with(FLIGHT_TIME) => {
-            let points = rows.iter().map(|row| [value(row, x), value(row, measure)]);
+            let points = rows.iter().map(|row| [value(row, x), cost.of(row).unwrap_or(f64::NAN)]);
             vec![curve(x, cost, points).figure("sweep", "Cost along the sweep")]
         }
         _ => Vec::new(),
     };
-    figures.push(front(rows, delta_v));
+    figures.push(front(rows, &delta_v));
     figures
 }
 
-fn curve(key: &str, cost: Axis, points: impl Iterator<Item = [f64; 2]>) -> Chart {
-    Chart::new(key_axis(key), cost, [Series::new("", COLOURS[0], Style::LineWithDots, points)])
+fn curve(key: &str, cost: &Measure, points: impl Iterator<Item = [f64; 2]>) -> Chart {
+    Chart::new(key_axis(key), Axis::linear(&cost.title), [Series::new("", COLOURS[0], Style::LineWithDots, points)])
 }
 
-/// The map of the column `measure`, and its least value along the first axis.
-fn over_grid(rows: &[Row], keys: [&str; 2], measure: &str, cost: Axis) -> Vec<Figure> {
+/// The map of the cost, and its least value along the first axis.
+fn over_grid(rows: &[Row], keys: [&str; 2], cost: &Measure) -> Vec<Figure> {
     let point = |row: &Row| map::Point {
         place: keys.map(|key| value(row, key)),
-        value: row.figure(measure),
+        value: cost.of(row),
         tooltip: tooltip(row, keys),
     };
     let points: Vec<_> = rows.iter().map(point).filter(|point| point.place.iter().all(|x| x.is_finite())).collect();
@@ -95,16 +112,16 @@ fn over_grid(rows: &[Row], keys: [&str; 2], measure: &str, cost: Axis) -> Vec<Fi
     };
     let columns = points.chunk_by(|a, b| a.place[0] == b.place[0]).map(least);
     vec![
-        map::figure("map", "Cost over the grid", keys.map(key_axis), cost.clone(), &points),
+        map::figure("map", "Cost over the grid", keys.map(key_axis), Axis::linear(&cost.title), &points),
         curve(keys[0], cost, columns).figure("least", "Least cost along the first axis"),
     ]
 }
 
-fn front(rows: &[Row], delta_v: Axis) -> Figure {
+fn front(rows: &[Row], delta_v: &Measure) -> Figure {
     let points = |is_front: bool| {
         let chosen = rows.iter().filter(|row| row.flag("non_dominated") == is_front);
         let mut points: Vec<_> =
-            chosen.map(|row| [value(row, "time_of_flight_days"), value(row, "delta_v_km_s")]).collect();
+            chosen.map(|row| [value(row, "time_of_flight_days"), delta_v.of(row).unwrap_or(f64::NAN)]).collect();
         points.order_by(|a, b| a[0].total_cmp(&b[0]));
         points.iter().copied().step_by(points.len() / MAX_DOTS + 1).collect::<Vec<_>>()
     };
@@ -112,5 +129,6 @@ fn front(rows: &[Row], delta_v: Axis) -> Figure {
         Series::new("dominated", "#bbbbbb", Style::Dots, points(false)),
         Series::new("non-dominated", COLOURS[0], Style::LineWithDots, points(true)),
     ];
-    Chart::new(Axis::linear("time of flight (days)"), delta_v, series).figure("front", "Pareto front")
+    Chart::new(Axis::linear("time of flight (days)"), Axis::linear(&delta_v.title), series)
+        .figure("front", "Pareto front")
 }
