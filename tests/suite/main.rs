@@ -17,6 +17,7 @@ mod limits;
 mod mishaps;
 mod missions;
 mod nonlinearity_index;
+mod operator_units;
 mod operators;
 mod orbit_raising;
 mod plans;
