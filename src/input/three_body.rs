@@ -68,6 +68,7 @@ impl System {
             gm_km3_s2: length_km * units.speed_km_s().powi(2),
             radius_km: None,
             zonals: [0.0; 3],
+            has_field: false,
             has_atmosphere: false,
             frame: Reference::Equatorial,
         };
@@ -92,10 +93,20 @@ impl System {
     }
 
     fn end(&self, table: &Section) -> Result<End, Error> {
-        if let Some(stem) =
-            ["keplerian", "equinoctial", "file", "ephemeris", "sgp4", "mean", "two_body", "flyby", "max_excess_speed"]
-                .into_iter()
-                .find(|stem| table.has(stem))
+        if let Some(stem) = [
+            "keplerian",
+            "equinoctial",
+            "geostationary",
+            "file",
+            "ephemeris",
+            "sgp4",
+            "mean",
+            "two_body",
+            "flyby",
+            "max_excess_speed",
+        ]
+        .into_iter()
+        .find(|stem| table.has(stem))
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")

@@ -2,11 +2,14 @@
 //! document, so that a result flies again without them.
 
 mod ccsds;
+mod celestrak;
 pub mod detach;
 mod detect;
 mod element_sets;
 pub mod fields;
+mod gravity;
 mod horizons;
+mod icgem;
 mod identity;
 mod mpc;
 pub mod outdated;
@@ -18,3 +21,4 @@ mod spk;
 mod throttle;
 mod tle;
 mod tle_columns;
+mod weather;

@@ -1,7 +1,8 @@
 //! The forces that a plan assumes, as the keywords of a CCSDS message, so that its reader can fly it under the same.
 
 use super::ccsds::{ascii, number};
-use crate::input::forces::DRAG_COEFFICIENT;
+use crate::input::drag::DRAG_COEFFICIENT;
+use crate::input::forces::REFLECTIVITY;
 use crate::mission::centre::Centre;
 use crate::problem::Problem;
 use serde_json::Value;
@@ -24,7 +25,7 @@ impl<'a> ForceModel<'a> {
 
     /// The same for solar pressure.
     pub fn solar_keywords(&self, keywords: [&str; 2]) -> String {
-        self.surface(keywords, ["solar_area_m2", "reflectivity"], 1.3)
+        self.surface(keywords, ["solar_area_m2", "reflectivity"], REFLECTIVITY)
     }
 
     fn surface(&self, keywords: [&str; 2], keys: [&str; 2], usual_coefficient: f64) -> String {
