@@ -18,19 +18,9 @@ pub struct Estimate {
     pub time_of_flight_days: f64,
     /// The revolutions, with their fraction.
     pub revolutions: f64,
-}
-
-impl std::fmt::Display for Estimate {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { delta_v_km_s: delta_v, time_of_flight_days: days, revolutions } = *self;
-        let decimals = |x: f64| (3.0 - x.log10().floor()).clamp(0.0, 9.0) as usize;
-        write!(
-            out,
-            "{delta_v:.*} km/s, {days:.*} days, {revolutions:.1} revolutions",
-            decimals(delta_v),
-            decimals(days)
-        )
-    }
+    /// Whether the problem asks for a place along the orbit that the figures do not pay for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) leaves_out_phase: bool,
 }
 
 /// What a solve is doing.

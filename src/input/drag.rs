@@ -19,7 +19,7 @@ use crate::mission::units::Units;
 use std::sync::Arc;
 
 /// The usual value for a satellite in free molecular flow.
-const DRAG_COEFFICIENT: f64 = 2.2;
+pub const DRAG_COEFFICIENT: f64 = 2.2;
 /// The mean air of a flight whose time has no bound is that of three turns of the Sun.
 const OPEN_MEAN_S: f64 = 81.0 * DAY_S;
 

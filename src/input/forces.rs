@@ -19,7 +19,7 @@ use crate::mission::units::Units;
 use std::sync::Arc;
 
 /// The usual value for a satellite with solar arrays.
-const REFLECTIVITY: f64 = 1.3;
+pub const REFLECTIVITY: f64 = 1.3;
 /// At 1 au, for a solar constant of 1367 W/m^2.
 const SOLAR_PRESSURE_N_M2: f64 = 4.56e-6;
 

@@ -1,17 +1,22 @@
 //! Results as text, pictures and files.
 
+mod burns;
 mod constraints;
 mod elements;
 pub mod export;
 mod files;
 mod guess_file;
+mod instants;
 mod iterations;
 mod json;
+mod orbit_plane;
 mod plot;
+mod quantities;
 mod readable;
 mod report;
 mod result_file;
 mod scene;
+mod station;
 mod stops;
 mod stored;
 mod study;

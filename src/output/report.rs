@@ -1,13 +1,16 @@
 //! `report.html`, one page that needs no network, and its figures as SVG files.
 
+use super::burns::burn_table;
 use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
+use super::station::Station;
 use super::stops::{alternative_table, stop_table};
-use super::summary::{burn_table, figures};
+use super::summary::figures;
 use super::table::Table;
 use super::view;
+use crate::astro::dates;
 use crate::solve::solution::{Solution, Status};
 use crate::study::{Kind, Study};
 use crate::trajectory::path::Sample;
@@ -43,10 +46,10 @@ impl Page<'_> {
         let verdict = self
             .verdict
             .iter()
-            .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", escape(why)));
-        let notes = self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escape(note)));
+            .map(|(class, word, why)| format!("<p><span class=\"verdict {class}\">{word}</span>{}</p>", prose(why)));
+        let notes = self.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", prose(note)));
         let facts = self.facts.iter().map(|(label, value)| {
-            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), escape(value))
+            format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(&label.replace('_', " ")), prose(value))
         });
         let mut figures: Vec<_> = self
             .figures
@@ -74,6 +77,15 @@ impl Page<'_> {
             script.collect::<String>(),
         )
     }
+}
+
+/// Text as HTML in which no line ends at a hyphen of a date.
+fn prose(text: &str) -> String {
+    let shown = |word: &str| match dates::parse_reading(word.trim_end_matches(['.', ',', ';', ':'])) {
+        Ok(_) if word.contains('-') => format!("<span class=\"date\">{}</span>", escape(word)),
+        _ => escape(word),
+    };
+    Vec::from_iter(text.split(' ').map(shown)).join(" ")
 }
 
 fn section((title, table): (&str, Table)) -> String {
@@ -108,15 +120,18 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
     };
     let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
     let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
-    let flown = scene.iter().flat_map(|scene| {
-        plot::solution::trajectories(scene)
+    let flown = scene.iter().zip(&solution.trajectory).flat_map(|(scene, trajectory)| {
+        let station = Station::of(mission, samples, trajectory.delay_s);
+        plot::solution::trajectories(scene.seen_from_its_pole(mission, samples).as_ref().unwrap_or(scene))
             .into_iter()
+            .chain(station.as_ref().map(plot::station::figures).unwrap_or_default())
             .chain(plot::constraints::figures(solution, samples))
             .chain(plot::solution::histories(solution, samples))
     });
     let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
     let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
     let ends = samples.first().zip(samples.last()).filter(|_| has_mean_elements(mission));
+    let departure = solution.epochs().map(|epochs| epochs[0]);
     let elements = ends.map(|(first, last)| ("Elements", element_table(mission, [first, last])));
     Page {
         title: solution.problem.name(),
@@ -137,7 +152,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
             .chain(solution.flight.iter().map(|flight| ("Constraints", constraint_table(&flight.constraints))))
             .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
             .chain([("Other tours, estimated and not flown", alternative_table(&solution.alternatives))])
-            .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns))))
+            .chain(solution.flight.iter().map(|flight| ("Burns", burn_table(&flight.burns, departure))))
             .collect(),
         scene,
     }

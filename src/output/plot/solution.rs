@@ -8,13 +8,14 @@ use crate::astro::kepler::Elements;
 use crate::mission::{Mission, Objective};
 use crate::numerics::vector::{angle_between, norm, sub};
 use crate::output::elements;
-use crate::output::scene::{Scene, length_unit};
+use crate::output::quantities::speed_unit;
+use crate::output::scene::{Scene, View, length_unit};
 use crate::scvx::record::Iteration;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
 use std::f64::consts::TAU;
 
-/// Beyond so many revolutions, a history that swings in every revolution is shown for about a few of them, halfway.
+/// Beyond so many revolutions, a history that swings in every revolution is shown for only a few of them.
 const LEGIBLE_REVOLUTIONS: f64 = 25.0;
 const SHOWN_REVOLUTIONS: f64 = 6.0;
 /// Mean elements change slowly, so this many points draw them.
@@ -34,7 +35,7 @@ pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 
         ("", COLOURS[2], Style::Dots, &scene.ends[..1]),
         ("", COLOURS[6], Style::Dots, &scene.ends[1..]),
         ("stop", COLOURS[3], Style::Dots, &scene.stops),
-        (if scene.is_rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
+        (if scene.view == View::Rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
         ("libration point", COLOURS[3], Style::Dots, &scene.libration_points),
     ]
 }
@@ -49,9 +50,14 @@ pub fn trajectories(scene: &Scene) -> Vec<Figure> {
             layers.map(|(name, colour, style, points)| Series::new(name, colour, style, points.iter().map(shown)));
         let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
         let labels = scene.labels.iter().map(|(place, text)| (shown(place), text.clone())).collect();
-        Chart { is_to_scale: true, labels, ..Chart::new(x, y, series) }
+        let discs = scene.globes.iter().map(|(centre, radius)| (shown(centre), *radius)).collect();
+        Chart { is_to_scale: true, labels, discs, ..Chart::new(x, y, series) }
     };
-    let title = if scene.is_rotating { "Trajectory in the rotating frame" } else { "Trajectory from above" };
+    let title = match scene.view {
+        View::Inertial => "Trajectory from above",
+        View::Rotating => "Trajectory in the rotating frame",
+        View::OrbitPlane => "Trajectory from the pole of its orbit",
+    };
     let close_ups = scene.close_ups.iter().zip([("escape", "Near the departure"), ("capture", "Near the arrival")]);
     let close_ups =
         close_ups.filter_map(|(view, (name, title))| view.map(|view| chart(view.0, view.1).figure(name, title)));
@@ -74,13 +80,14 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
     let (days, revolutions) =
         solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
     let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && solution.problem.mission.model.has_elements();
+    let middle = middle_of_excerpt(samples, days);
     let excerpt = |mut series: Series| {
         series
             .points
-            .retain(|point| !is_spiral || (point[0] / days - 0.5).abs() < 0.5 * SHOWN_REVOLUTIONS / revolutions);
+            .retain(|point| !is_spiral || (point[0] - middle).abs() < 0.5 * days * SHOWN_REVOLUTIONS / revolutions);
         series
     };
-    let titled = |title: &str| if is_spiral { format!("{title}, a few revolutions halfway") } else { title.to_owned() };
+    let titled = |title: &str| if is_spiral { format!("{title}, in a few revolutions") } else { title.to_owned() };
     let angle = |name: &str, which: usize| {
         let mut series = curve(name, which, &|sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]));
         // The line is broken where the angle wraps around.
@@ -114,6 +121,13 @@ pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
         figures.extend(element_histories(&solution.problem.mission, samples));
     }
     figures
+}
+
+/// The day nearest to halfway on which the engine is on. A drift to a slot coasts through its whole middle.
+fn middle_of_excerpt(samples: &[Sample], days: f64) -> f64 {
+    let burning = samples.iter().filter(|sample| sample.throttle > 0.0).map(|sample| sample.time_s / DAY_S);
+    let offset = |day: &f64| (day - 0.5 * days).abs();
+    burning.min_by(|a, b| offset(a).total_cmp(&offset(b))).unwrap_or(0.5 * days)
 }
 
 /// The osculating elements, and under zonal harmonics the mean ones.
@@ -192,7 +206,7 @@ pub fn convergence(solution: &Solution) -> Vec<Figure> {
     let Some(history) = solution.scvx.as_ref().map(|scvx| &scvx.history).filter(|history| !history.is_empty()) else {
         return Vec::new();
     };
-    let curve = |name: &str, colour: usize, value: fn(&Iteration) -> Option<f64>| {
+    let curve = |name: &str, colour: usize, value: &dyn Fn(&Iteration) -> Option<f64>| {
         let is_shown = |value: &f64| *value > 0.0 || name.is_empty();
         let points = history
             .iter()
@@ -201,18 +215,19 @@ pub fn convergence(solution: &Solution) -> Vec<Figure> {
         Series::new(name, COLOURS[colour], Style::LineWithDots, points)
     };
     let iterations = || Axis::new("SCvx iteration", Spacing::Counts);
-    let cost = match solution.problem.mission.objective {
-        Objective::MinFuel => "penalized delta-v (km/s)",
-        Objective::MinTime => "penalized time (days)",
-        Objective::Formula => "penalized objective",
+    let (unit, per_km_s) = speed_unit(history[history.len() - 1].cost);
+    let (cost, factor) = match solution.problem.mission.objective {
+        Objective::MinFuel => (format!("penalized delta-v ({unit})"), per_km_s),
+        Objective::MinTime => ("penalized time (days)".into(), 1.0),
+        Objective::Formula => ("penalized objective".into(), 1.0),
     };
     let sizes = [
-        curve("defect", 0, |step| Some(step.defect)),
-        curve("radius", 1, |step| step.radius),
-        curve("step weight", 2, |step| Some(step.step_weight)),
+        curve("defect", 0, &|step| Some(step.defect)),
+        curve("radius", 1, &|step| step.radius),
+        curve("step weight", 2, &|step| Some(step.step_weight)),
     ];
     vec![
-        Chart::new(iterations(), Axis::linear(cost), [curve("", 0, |step| Some(step.cost))])
+        Chart::new(iterations(), Axis::linear(&cost), [curve("", 0, &|step| Some(factor * step.cost))])
             .figure("cost", "Convergence: cost"),
         Chart::new(iterations(), Axis::new("scaled size", Spacing::Logarithmic), sizes)
             .figure("convergence", "Convergence: defect and trust region"),
