@@ -130,7 +130,17 @@ impl<'a> Leg<'a> {
         let Model { iterate, limits, .. } = &mut self.model;
         let mut is_new = false;
         let constraints = self.formulation.mission.constraints().count();
-        for broken in trial.limits.iter().filter(|limit| limit.excess() > 0.0 && limit.constraint < constraints) {
+        // A drift of the phase breaks many segments in a row, and holding the worst holds them all.
+        let is_worst = |index: usize, own: &Limit| {
+            let sides = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|side| trial.limits.get(side));
+            !sides.filter(|side| side.constraint == own.constraint).any(|side| side.excess() > own.excess())
+        };
+        let is_broken = |&(index, own): &(usize, &Limit)| {
+            own.excess() > 0.0
+                && own.constraint < constraints
+                && (!own.is_phased(self.formulation.mission) || is_worst(index, own))
+        };
+        for (_, broken) in trial.limits.iter().enumerate().filter(is_broken) {
             let bit = |limit: &Limit| limits::bit(self.formulation.mission, limit.constraint);
             if !limits.iter().any(|limit| (limit.node, bit(limit)) == (broken.node, bit(broken))) {
                 let watched = &mut iterate.nodes[broken.node].watched;

@@ -84,19 +84,18 @@ impl Merit<'_> {
         scaled(self.formulation, self.scaling, self.reference, segment, defect)
     }
 
-    fn limit_weight(&self) -> f64 {
-        let weight = self.penalty.limit_weight();
-        if self.penalty.is_condensed() {
-            (LIMIT_MARKUP * self.proposal.limit_price).max(1.0).min(weight)
-        } else {
-            weight
-        }
+    /// The price of a broken limit, and of one on the phase. A small change of orbit mends that in a long flight.
+    fn limit_weights(&self) -> [f64; 2] {
+        let (weight, least) =
+            (self.penalty.limit_weight(), [1.0, self.reference.iterate.boundary.sweep().max(1.0).recip()]);
+        let own = |kind: usize| (LIMIT_MARKUP * self.proposal.limit_prices[kind]).max(least[kind]).min(weight);
+        if self.penalty.is_condensed() { [0, 1].map(own) } else { [weight; 2] }
     }
 
     /// The charge for these excesses of some limits, and its part that is a square. A user's constraint at an end is
     /// priced as a defect is, since a curved one would otherwise keep the steps tiny.
     fn priced(&self, excesses: impl Iterator<Item = f64>, limits: &[Limit]) -> (f64, f64) {
-        let (relations, mut sums, mut violation) = (&self.formulation.mission.relations, (0.0, 0.0), 0.0);
+        let (relations, mut sums, mut violations) = (&self.formulation.mission.relations, (0.0, 0.0), [0.0; 2]);
         for (excess, limit) in excesses.zip(limits) {
             let is_at_end = relations.get(limit.constraint).is_some_and(|own| matches!(own.span, Span::End(_)));
             let own = || self.reference.limits.iter().position(|own| own.constraint == limit.constraint);
@@ -107,10 +106,11 @@ impl Merit<'_> {
                     sums =
                         (sums.0 + price * excess, sums.1 + self.square_share() * price.max(1.0) * surprise * surprise);
                 }
-                None => violation += excess.max(0.0),
+                None => violations[usize::from(limit.is_phased(self.formulation.mission))] += excess.max(0.0),
             }
         }
-        (sums.0 + self.limit_weight() * violation, sums.1)
+        let weights = self.limit_weights();
+        (sums.0 + weights[0] * violations[0] + weights[1] * violations[1], sums.1)
     }
 
     fn square_share(&self) -> f64 {

@@ -75,8 +75,8 @@ pub struct Proposal {
     pub multipliers: Vec<State>,
     /// The derivative of the optimal cost by the state at each node.
     pub costates: Vec<State>,
-    /// The greatest multiplier of a limit on the states.
-    pub limit_price: f64,
+    /// The greatest multiplier of a limit: of those that do not follow the phase, and of those that do.
+    pub limit_prices: [f64; 2],
     /// What the cost gains for a unit of slack in each of the mission's constraints.
     pub prices: Vec<f64>,
     /// The node and the state of each side of the box that the step presses on.
@@ -479,8 +479,11 @@ impl<'a> Subproblem<'a> {
         let price = |(rows, _): &(Vec<Row>, usize)| -rows.iter().map(|&row| answer.sensitivity(row)).sum::<f64>();
         let (multipliers, mut prices) =
             (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count() + 1]);
+        let mut limit_prices = [0.0f64; 2];
         for (limit, rows) in self.model.limits.iter().zip(&self.limits) {
             prices[limit.constraint] += price(rows) / self.scaling.delta_v;
+            let greatest = &mut limit_prices[usize::from(limit.is_phased(self.formulation.mission))];
+            *greatest = greatest.max(price(rows));
         }
         Proposal {
             step: self.step(x),
@@ -490,7 +493,7 @@ impl<'a> Subproblem<'a> {
             left_violations: self.limits.iter().map(|limit| x[limit.1].max(0.0)).collect(),
             costates: self.costates(answer, &multipliers),
             multipliers,
-            limit_price: self.limits.iter().map(price).fold(0.0, f64::max),
+            limit_prices,
             prices,
             binding: self.box_sides.iter().filter(binds).map(|side| (side.0, side.1)).collect(),
         }

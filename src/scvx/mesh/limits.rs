@@ -49,6 +49,10 @@ impl Limit {
         self.points.iter().map(|point| point.excess).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    pub fn is_phased(&self, mission: &Mission) -> bool {
+        mission.relations.get(self.constraint).is_some_and(|own| own.treatment == Treatment::Phased)
+    }
+
     /// Whether a first-order hold keeps the whole segment on the bound, at part throttle.
     pub fn is_boundary_arc(&self, formulation: &Formulation, iterate: &Iterate) -> bool {
         let is_partial = |node: &Node| (PART_THROTTLE..1.0 - PART_THROTTLE).contains(&node.throttle(formulation));
@@ -192,14 +196,17 @@ impl Survey<'_> {
     fn limit(&self, segment: usize, window: [f64; 2], margins: &[f64]) -> Result<Option<Limit>, Diverged> {
         let (Self { formulation, iterate, constraint, .. }, last) = (self, margins.len() - 1);
         let times = [segment, segment + 1].map(|node| iterate.nodes[node].time(formulation));
-        let watched = WATCHED[usize::from(iterate.switches.is_some())] * self.delta_v;
+        let near = WATCHED[usize::from(iterate.switches.is_some())] * self.delta_v;
+        // A step moves the phase as many times further as the flight has radians.
+        let is_phased = constraint.relation().is_some_and(|own| own.treatment == Treatment::Phased);
+        let watched = if is_phased { near * iterate.boundary.sweep().max(1.0) } else { near };
         // Between nodes a path dips by less than it rises to those on both sides of the lower one.
         let lower = segment + usize::from(margins[segment + 1] < margins[segment]);
         let rises = [lower.saturating_sub(1), (lower + 1).min(last)].map(|node| margins[node] - margins[lower]);
         let is_pass = rises[0].min(rises[1]) >= 0.0 && margins[lower] - rises[0].max(rises[1]) < watched;
         let is_touching = iterate.nodes[segment].watched & bit(formulation.mission, self.index) != 0
             || constraint.is_on_thrust()
-            || exceeds(-margins[lower], -TOUCHING * watched);
+            || exceeds(-margins[lower], -TOUCHING * near);
         let is_cut = [times[0] <= window[0], times[1] >= window[1]];
         // A user's constraint may bear on what an end leaves free.
         let is_end = [0, last - 1].map(|end| segment == end && constraint.relation().is_some());
