@@ -51,6 +51,11 @@ impl End {
             || matches!(&self.condition, BoundaryCondition::Orbit(orbit) if orbit.true_anomaly.is_none())
     }
 
+    /// Whether it is any state about one body.
+    pub fn is_anywhere(&self) -> bool {
+        matches!(&self.condition, BoundaryCondition::Orbit(orbit) if orbit.is_wholly_free())
+    }
+
     pub fn circle(&self) -> Option<Circle> {
         if let BoundaryCondition::Circle(circle) = self.condition { Some(circle) } else { None }
     }

@@ -82,6 +82,11 @@ impl<'a> Counts<'a> {
             indices,
         };
         counts.likeliest = counts.index_near(expected / TAU);
+        // With no orbit to reach and a given time, the count is whatever the flight makes it.
+        if mission.ends[ARRIVAL].is_anywhere() && mission.objective == Objective::MinFuel && mission.schedule.is_fixed()
+        {
+            counts.indices = counts.likeliest..=counts.likeliest;
+        }
         counts
     }
 
