@@ -481,7 +481,7 @@ impl<'a> Subproblem<'a> {
             (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count() + 1]);
         let mut limit_prices = [0.0f64; 2];
         for (limit, rows) in self.model.limits.iter().zip(&self.limits) {
-            prices[limit.constraint] += price(rows) / self.scaling.delta_v;
+            prices[limit.constraint] += price(rows) / limit.unit;
             let greatest = &mut limit_prices[usize::from(limit.is_phased(self.formulation.mission))];
             *greatest = greatest.max(price(rows));
         }

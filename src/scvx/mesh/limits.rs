@@ -40,8 +40,9 @@ pub struct Limit {
     pub constraint: usize,
     /// The node at which the segment starts.
     pub node: usize,
-    /// Each has an excess of order one.
+    /// Each has an excess of order one, in this unit of the constraint's margin.
     pub points: Vec<LimitPoint>,
+    pub unit: f64,
 }
 
 impl Limit {
@@ -78,7 +79,7 @@ struct Survey<'a> {
     index: usize,
     constraint: Constraint<'a>,
     first: Instant<f64>,
-    delta_v: f64,
+    unit: f64,
     fidelity: Fidelity,
 }
 
@@ -95,7 +96,10 @@ pub fn near_limits(
         iterate.switches.is_some() || own.relation().is_none_or(|own| own.treatment != Treatment::Direction)
     };
     for (index, constraint) in formulation.mission.imposed_constraints().filter(|own| is_held(&own.1)) {
-        let survey = Survey { formulation, iterate, index, constraint, first, delta_v: scaling.delta_v, fidelity };
+        // A held burn turns by radians, however little it changes the orbit.
+        let is_of_turns = constraint.is_on_thrust() && !iterate.directions.is_empty();
+        let unit = if is_of_turns { 1.0 } else { scaling.delta_v };
+        let survey = Survey { formulation, iterate, index, constraint, first, unit, fidelity };
         if let Span::End(side) = constraint.span() {
             let (node, headroom) =
                 (side * (iterate.nodes.len() - 1), if constraint.relation().is_some() { 0.0 } else { HEADROOM });
@@ -103,6 +107,7 @@ pub fn near_limits(
                 constraint: index,
                 node,
                 points: vec![survey.point(node, 0.0, &Site::at(iterate.nodes[node]), headroom)?],
+                unit,
             });
         } else if let Some([from, to]) =
             constraint.span().window(first[TIME]).filter(|_| constraint.is_on_thrust() && iterate.switches.is_none())
@@ -116,7 +121,7 @@ pub fn near_limits(
                 time(node + reach) >= from && time(node.saturating_sub(reach)) <= to
             };
             for (node, own) in nodes.iter().enumerate().filter(|own| applies(own.0)) {
-                limits.push(Limit { constraint: index, node, points: vec![survey.at_node(node, own)?] });
+                limits.push(Limit { constraint: index, node, points: vec![survey.at_node(node, own)?], unit });
             }
         } else if let Some(window) = constraint.span().window(first[TIME]) {
             let margins = Vec::from_iter(iterate.nodes.iter().map(|&node| survey.margin(&Site::at(node))));
@@ -127,7 +132,7 @@ pub fn near_limits(
     }
     let constraint = formulation.mission.constraints().count();
     let of_rules = rule_points(formulation, iterate, scaling, fidelity)?;
-    limits.extend(of_rules.into_iter().map(|(node, point)| Limit { constraint, node, points: vec![point] }));
+    limits.extend(of_rules.into_iter().map(|(node, point)| Limit { constraint, node, points: vec![point], unit: 1.0 }));
     Ok(limits)
 }
 
@@ -149,17 +154,17 @@ impl Survey<'_> {
                 self.iterate,
                 &|inputs| model.parts(inputs),
                 model.reads_departure(),
-                self.delta_v,
+                self.unit,
             ),
             None => site.terms(
                 self.formulation,
                 self.iterate,
                 &|inputs| vec![-self.constraint.margin(inputs)],
                 false,
-                self.delta_v,
+                self.unit,
             ),
         };
-        let excess = Some((headroom - self.constraint.margin(&inputs)) / self.delta_v)
+        let excess = Some((headroom - self.constraint.margin(&inputs)) / self.unit)
             .filter(|own| own.is_finite())
             .ok_or(Diverged)?;
         terms[0].value = excess - terms[1..].iter().fold(0.0, |length, term| term.value.hypot(length));
@@ -196,7 +201,7 @@ impl Survey<'_> {
     fn limit(&self, segment: usize, window: [f64; 2], margins: &[f64]) -> Result<Option<Limit>, Diverged> {
         let (Self { formulation, iterate, constraint, .. }, last) = (self, margins.len() - 1);
         let times = [segment, segment + 1].map(|node| iterate.nodes[node].time(formulation));
-        let near = WATCHED[usize::from(iterate.switches.is_some())] * self.delta_v;
+        let near = WATCHED[usize::from(iterate.switches.is_some())] * self.unit;
         // A step moves the phase as many times further as the flight has radians.
         let is_phased = constraint.relation().is_some_and(|own| own.treatment == Treatment::Phased);
         let watched = if is_phased { near * iterate.boundary.sweep().max(1.0) } else { near };
@@ -249,7 +254,7 @@ impl Survey<'_> {
                 points.push(point);
             }
         }
-        Ok((!points.is_empty()).then_some(Limit { constraint: self.index, node: segment, points }))
+        Ok((!points.is_empty()).then_some(Limit { constraint: self.index, node: segment, points, unit: self.unit }))
     }
 
     /// The parts of a segment along which it holds. One on the thrust holds along the burns, and needs what they are.
