@@ -19,6 +19,9 @@ const UNREFINED_TOLERANCE: f64 = 1e-8;
 const ROUGH_TOLERANCE: f64 = 1e-3;
 /// Clarabel's own bound on kappa over tau, which is only ever loosened.
 const KAPPA_TAU_TOLERANCE: f64 = 1e-6;
+/// What is added to the pivots: Clarabel's own value, and one for a program that cannot be factored with that. Such are
+/// those with long chains of variables that have next to no weight.
+const REGULARIZATIONS: [f64; 2] = [1e-8, 3e-7];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cone {
@@ -167,7 +170,8 @@ impl ConeProgram {
         let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
         cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
         // Iterative refinement doubles the time, and is needed only for the last digits or a hard problem.
-        for careful in [false, true].into_iter().skip(usize::from(tolerance < UNREFINED_TOLERANCE)) {
+        let tries = [(false, REGULARIZATIONS[0]), (true, REGULARIZATIONS[0]), (true, REGULARIZATIONS[1])];
+        for (careful, regularization) in tries.into_iter().skip(usize::from(tolerance < UNREFINED_TOLERANCE)) {
             let settings = DefaultSettings {
                 verbose: false,
                 max_iter: MAX_ITERATIONS,
@@ -178,6 +182,7 @@ impl ConeProgram {
                 tol_ktratio: tolerance.max(KAPPA_TAU_TOLERANCE),
                 iterative_refinement_enable: careful,
                 equilibrate_enable: careful || tolerance <= ROUGH_TOLERANCE,
+                static_regularization_constant: regularization,
                 presolve_enable: false,
                 ..DefaultSettings::default()
             };
@@ -188,7 +193,9 @@ impl ConeProgram {
                 let first_rows = [0, zeros, zeros + not_negative];
                 return Ok(Answer { variables: solver.solution.x, multipliers: solver.solution.z, first_rows });
             }
-            if solver.solution.status == SolverStatus::MaxTime {
+            let is_unfactored =
+                matches!(solver.solution.status, SolverStatus::NumericalError | SolverStatus::InsufficientProgress);
+            if solver.solution.status == SolverStatus::MaxTime || careful && !is_unfactored {
                 break;
             }
         }
