@@ -4,7 +4,7 @@ use super::guess::{corrections, initial_guess, trough};
 use super::iterate::{Iterate, Phasing, SEGMENTS, State, mean_end};
 use super::line::first_iterate;
 use super::model::Model;
-use super::rates::{LOG_MASS, slow_of};
+use super::rates::{LOG_MASS, SIZE, slow_of};
 use super::subproblem::Scaling;
 use super::transcription::Transcription;
 use crate::dynamics::ANGLE;
@@ -13,6 +13,7 @@ use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::Objective;
 use crate::mission::constraint::Treatment;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::numerics::real::largest;
 use crate::scvx::algorithm::{Algorithm, BINDING, Goal, Steps};
 use crate::scvx::region::trust_region::Proximal;
 use crate::trajectory::initial_guess::InitialGuess;
@@ -31,6 +32,8 @@ const FIRST_STEP_WEIGHT: f64 = 0.03;
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// Ends that are nearly the same orbit still need units.
 const LEAST_DELTA_V: f64 = 1e-5;
+/// On a singular arc the primer varies by less than this share of itself round an orbit.
+const SINGULAR_VARIATION: f64 = 0.05;
 
 /// The averaged problem, solved.
 pub struct Averaged<'a> {
@@ -150,6 +153,15 @@ impl<'a> Averaged<'a> {
     /// Whether a relation that the shooter does not know has a price.
     pub fn is_constrained(&self) -> bool {
         self.problem.price > BINDING
+    }
+
+    /// Whether the primer is all but the same all round each orbit, so that a burn is as good at one place as at another.
+    pub fn is_singular(&self) -> bool {
+        self.problem.model.segments.iter().zip(&self.problem.costates[1..]).all(|(segment, costate)| {
+            let lit = segment.inputs.iter().filter(|input| input[(LOG_MASS, SIZE)] < 0.0);
+            let primers = lit.map(|input| input.tr_mul(costate).xyz().norm() / -input[(LOG_MASS, SIZE)]);
+            primers.clone().fold(f64::INFINITY, f64::min) > (1.0 - SINGULAR_VARIATION) * largest(primers)
+        })
     }
 
     pub fn revolutions(&self) -> f64 {

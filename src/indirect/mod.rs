@@ -16,5 +16,5 @@ mod starts;
 #[cfg(test)]
 mod tests;
 
-pub use roots::newton::Effort;
+pub use roots::newton::{Effort, LONG_SPIRAL};
 pub use shooter::{Shooter, beyond};

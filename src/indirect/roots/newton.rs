@@ -27,6 +27,8 @@ pub const NEGLIGIBLE: f64 = 3e-9;
 /// SCvx finishes in about the time of the fewest.
 const WORK: f64 = 12_000.0;
 const JACOBIANS: [f64; 2] = [30.0, 400.0];
+/// Beyond so many revolutions the work allows only the fewest.
+pub const LONG_SPIRAL: f64 = WORK / JACOBIANS[0];
 
 /// The iterations of one solve, for a start that should be inside Newton's basin, for a step of a continuation or of a
 /// descent, and for a cold start. The radius is that of one arc.

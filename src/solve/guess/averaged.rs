@@ -3,7 +3,7 @@
 use super::source::{Context, Source, Starts};
 use crate::averaged::{Averaged, CLEAR_LOSS};
 use crate::formulation::BoundaryParameters;
-use crate::indirect::Effort;
+use crate::indirect::{Effort, LONG_SPIRAL};
 use crate::mission::constraint::Treatment;
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
@@ -48,8 +48,10 @@ impl Source for AveragedDuals {
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let solution = context.averaged.map(|natural| {
             // The thrust swings round a cone's axis in each revolution, which costs the shooter several times SCvx's time.
-            let shoots =
-                direct.shoots && (direct.problem.mission.pointing.is_empty() || direct.shooter.effort == Effort::Full);
+            let swings = !direct.problem.mission.pointing.is_empty();
+            // And to place the burns of a singular arc, it takes more steps than a long spiral leaves it.
+            let is_slow = swings || natural.is_singular() && natural.revolutions() > LONG_SPIRAL;
+            let shoots = direct.shoots && (!is_slow || direct.shooter.effort == Effort::Full);
             let mut search = Search { direct: Direct { shoots, ..*direct }, natural, candidates: Vec::new() };
             let solution = match search.run().map(|best| best.answer) {
                 Some(Answer::Shot(solution)) => *solution,
