@@ -4,13 +4,12 @@
 //! constraint that names that angle breaks. So any way of writing a bound serves.
 
 use super::instants::inputs_of;
-use crate::astro::bodies::Body;
-use crate::astro::frame::{Frame, unwrap_near};
-use crate::astro::orientation::{rotation, spin_frame};
+use crate::astro::body_fixed::BodyFixed;
+use crate::astro::frame::unwrap_near;
 use crate::mission::Mission;
 use crate::mission::constraint::{Constraint, Relation};
 use crate::numerics::root::bracketed_root;
-use crate::numerics::vector::{cross, norm, resolve, scale, sub, turned};
+use crate::numerics::vector::{cross, norm, scale, sub, turned};
 use crate::trajectory::path::Sample;
 
 /// The names of the two angles in a formula.
@@ -36,7 +35,8 @@ impl Station {
     /// Unless the flight has no dates, or is not near the stationary orbit of a planet or moon all the way.
     pub fn of(mission: &Mission, samples: &[Sample], delay_s: f64) -> Option<Self> {
         let body = mission.centre.known.filter(|_| mission.centre.is_planet_or_moon())?;
-        let ground = Ground { mission, body, departure: mission.origin? + delay_s, delay_s, first: samples.first()? };
+        let body = BodyFixed::new(body, mission.centre.frame, mission.origin? + delay_s, 1.0, 0.0);
+        let ground = Ground { mission, body, delay_s, first: samples.first()? };
         if !samples.iter().all(|sample| ground.is_nearly_stationary(sample)) {
             return None;
         }
@@ -54,29 +54,22 @@ impl Station {
 
 struct Ground<'a> {
     mission: &'a Mission,
-    body: &'static Body,
-    departure: f64,
+    /// On a clock of seconds since departure.
+    body: BodyFixed,
     delay_s: f64,
     first: &'a Sample,
 }
 
 impl Ground<'_> {
-    /// The axes that turn with the body, within the problem's frame.
-    fn axes(&self, time_s: f64) -> Frame {
-        let (epoch, frame) = (self.departure + time_s, self.mission.centre.frame.axes());
-        let (spin, [angle, _]) = (spin_frame(self.body, epoch), rotation(self.body, epoch));
-        Frame(Frame::PARENT.0.map(|axis| resolve(&frame.0, &spin.vector_to_parent(&turned(&axis, angle)))))
-    }
-
     fn is_nearly_stationary(&self, sample: &Sample) -> bool {
-        let spin = scale(&self.axes(sample.time_s).0[2], rotation(self.body, self.departure)[1]);
+        let spin = scale(&self.body.axes(sample.time_s).0[2], self.body.spin);
         let over_ground = sub(&sample.velocity_km_s, &cross(&spin, &sample.position_km));
         norm(&over_ground) < NEARLY_STATIONARY * norm(&sample.velocity_km_s)
     }
 
     /// In radians.
     fn angles(&self, sample: &Sample) -> [f64; 2] {
-        let [x, y, z] = self.axes(sample.time_s).vector_from_parent(&sample.position_km);
+        let [x, y, z] = self.body.axes(sample.time_s).vector_from_parent(&sample.position_km);
         [y.atan2(x), z.atan2(x.hypot(y))]
     }
 
@@ -92,7 +85,7 @@ impl Ground<'_> {
     }
 
     fn edges(&self, sample: &Sample, place_deg: [f64; 2]) -> Edges {
-        let axes = self.axes(sample.time_s);
+        let axes = self.body.axes(sample.time_s);
         let margin = |angle: usize, offset_deg: f64| {
             let (mut moved, mut place_deg) = (*sample, place_deg);
             place_deg[angle] += offset_deg;
