@@ -40,7 +40,8 @@ fn departure(message: &Message, forces: &ForceModel) -> String {
     let first = message.source.at(0.0);
     let line = |((keyword, unit), value): ((&str, &str), f64)| format!("{keyword} = {} [{unit}]\n", number(value));
     format!(
-        "EPOCH = {}\n{}\nMASS = {} [kg]\n{}{}",
+        "{}EPOCH = {}\n{}\nMASS = {} [kg]\n{}{}",
+        forces.comments(),
         message.date(0.0),
         STATE_KEYWORDS.into_iter().zip(message.state(&first)).map(line).collect::<String>(),
         number(first.mass_kg),
