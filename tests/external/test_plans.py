@@ -79,7 +79,7 @@ def test_a_climb_flies_under_the_forces_that_its_ocm_names(ionarc, tmp_path):
     result = solve(ionarc, tmp_path, in_air(space_weather=str(orekit.WEATHER)))
     ocm = exported(ionarc, tmp_path, "ocm")
     assert len(orekit.forces_of(ocm)) == 5
-    assert ocm_miss_m(result, ocm) < 20
+    assert ocm_miss_m(result, ocm) < 5
 
 
 def test_the_messages_name_a_steady_sun_and_the_usual_coefficients(ionarc, tmp_path):
