@@ -57,6 +57,7 @@ fn the_estimate_pays_for_the_phase_or_says_that_it_does_not() {
     let short = phasing(&[("transfer.time_of_flight_days", "3"), ("spacecraft.thrust_mn", "0.1")]);
     let solution = solve_by(Method::Averaged, &short);
     assert!(solution.to_string().contains("without the cost of phasing"), "{solution}");
+    assert!(solution.reason.as_ref().unwrap().contains("phasing"));
     assert_eq!(Solution::from_json(&solution.to_json()).unwrap().estimate, solution.estimate);
 }
 

@@ -69,7 +69,9 @@ pub fn alone(problem: &Problem, watch: &Watch) -> Result<Solution, Error> {
             if averaged.revolutions() < MANY_REVOLUTIONS {
                 notes.push(format!("Averaging is rough over as few as {:.1} revolutions.", averaged.revolutions()));
             }
-            let reason = Some("these figures are of the orbit-averaged problem, and have not been flown".into());
+            let lack = if averaged.estimate().leaves_out_phase { " without the cost of phasing" } else { "" };
+            let reason =
+                Some(format!("these figures are of the orbit-averaged problem{lack}, and have not been flown"));
             Ok(Solution { status: Status::Estimate, reason, notes, ..not_found })
         }
         None if !watch.is_over() => Err(refusal()),
