@@ -103,6 +103,11 @@ fn from_table(header: &csv::StringRecord, rows: impl Iterator<Item = csv::String
         }
         let field = |place: Option<usize>| place.and_then(|place| row.get(place)).unwrap_or_default().trim();
         let [date, flux, mean_flux, ap] = places.map(field);
+        if number(date, COLUMNS[0]).is_ok() {
+            let error =
+                Error::new(format!("the date \"{}\" is a bare number, as a spreadsheet counts days", excerpt(date)));
+            return Err(error.help("write dates like 2033-04-03"));
+        }
         Ok(Line {
             day: day_of(parse_reading(date)?.0),
             flux: number(flux, COLUMNS[1])?,
