@@ -107,9 +107,10 @@ impl<const SERIES: usize> Table<SERIES> {
         let (mut sums, mut sectoral) = ([[0.0; 2]; SERIES], [inverse_square.sqrt(), 0.0]);
         for (order, column) in self.0.iter().enumerate().take(degree + 1) {
             let (mut now, mut before) = (sectoral, [0.0; 2]);
-            for entry in column.entries.iter().take(degree + 1 - order) {
-                for (sum, pair) in sums.iter_mut().zip(&entry.coefficients) {
-                    *sum = [sum[0] + pair[0] * now[0], sum[1] + pair[1] * now[1]];
+            for entry in &column.entries[..column.entries.len().min(degree + 1 - order)] {
+                for i in 0..SERIES {
+                    let (sum, pair) = (sums[i], entry.coefficients[i]);
+                    sums[i] = [sum[0] + pair[0] * now[0], sum[1] + pair[1] * now[1]];
                 }
                 let (rise, fall) = (entry.factors[0] * z, entry.factors[1] * inverse_square);
                 (now, before) = ([rise * now[0] - fall * before[0], rise * now[1] - fall * before[1]], now);

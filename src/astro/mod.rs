@@ -1,4 +1,4 @@
-//! Two-body geometry: elements, Kepler's equation, frames, epochs, bodies and ephemerides.
+//! Elements, Kepler's equation, frames, epochs, bodies and ephemerides; gravity fields and the air.
 
 pub mod atmosphere;
 pub mod bodies;

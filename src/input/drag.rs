@@ -11,7 +11,7 @@ use crate::astro::body_fixed::BodyFixed;
 use crate::astro::space_weather::{GREATEST_AP, GREATEST_FLUX, LEAST_FLUX, SpaceWeather};
 use crate::astro::thermosphere::Thermosphere;
 use crate::astro::time::{self, Scale, from_modified_julian_date};
-use crate::dynamics::forces::{AnyForce, Drag, WeatherDrag};
+use crate::dynamics::forces::{Drag, WeatherDrag};
 use crate::error::Error;
 use crate::mission::centre::Centre;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -27,39 +27,55 @@ const OPEN_MEAN_S: f64 = 81.0 * DAY_S;
 const EXPONENTIAL_KEYS: [&str; 3] = ["density_kg_m3", "altitude", "scale_height"];
 const WEATHER_KEYS: [&str; 4] = ["space_weather", "f107", "ap", "indices"];
 
-pub fn read_drag(root: &Section, centre: &Centre, times: &mut Times, units: Units) -> Result<Option<AnyForce>, Error> {
-    let (body, spacecraft) = (root.table("central_body"), root.table("spacecraft"));
+/// The drag of air that depends on the altitude alone, if the problem has that.
+pub fn read_drag(root: &Section, centre: &Centre, units: Units) -> Result<Option<Drag>, Error> {
+    let body = root.table("central_body");
     if !centre.has_atmosphere {
-        return refuse_drag(&spacecraft).map(|()| None);
+        return refuse_drag(&root.table("spacecraft")).map(|()| None);
     }
-    let air = body.table("atmosphere");
     check_model(&body, centre)?;
-    let drag = |atmosphere| {
-        let area_m2 =
-            spacecraft.required("drag_area_m2")? * spacecraft.number("drag_coefficient").unwrap_or(DRAG_COEFFICIENT);
-        Ok::<_, Error>(Drag {
-            atmosphere,
-            length_km: units.length_km,
-            radius_km: centre.radius_km.unwrap_or(0.0),
-            strength: 0.5 * area_m2 / units.mass_kg * 1e3 * units.length_km,
-            spin: centre.known.map_or(0.0, |body| body.spin_deg_day.to_radians() / DAY_S * units.time_s),
-        })
-    };
-    if !air.has("model") {
-        return Ok(Some(AnyForce::Drag(drag(read_profile(&body, centre)?)?)));
+    if body.table("atmosphere").has("model") {
+        return Ok(None);
     }
-    let origin = times.origin_for(&air, "model")?;
+    drag_in(read_profile(&body, centre)?, root, centre, units).map(Some)
+}
+
+pub fn read_weather_drag(
+    root: &Section,
+    centre: &Centre,
+    times: &mut Times,
+    units: Units,
+) -> Result<Option<WeatherDrag>, Error> {
+    let table = root.table("central_body").table("atmosphere");
+    if !table.has("model") {
+        return Ok(None);
+    }
+    let origin = times.origin_for(&table, "model")?;
     let (air, first_reading) = (Thermosphere::new(read_weather(root, times)?), Scale::Utc.reading(origin));
     let (first, last) = (times.schedule.departure[0], times.schedule.span(ARRIVAL)[1]);
     let flight = [first, if times.is_open { last.min(first + OPEN_MEAN_S) } else { last }];
-    Ok(Some(AnyForce::WeatherDrag(WeatherDrag {
-        mean: drag(air.mean(flight.map(|time| first_reading + time), centre.radius_km.unwrap_or(0.0)))?,
+    let mean = air.mean(flight.map(|time| first_reading + time), centre.radius_km.unwrap_or(0.0));
+    Ok(Some(WeatherDrag {
+        mean: drag_in(mean, root, centre, units)?,
         air: Arc::new(air),
         body: BodyFixed::new(&EARTH, centre.frame, origin, units.time_s, 0.0),
         sun: Arc::new(path_of(root, centre, times, units, &SUN)?),
         first_reading,
         time_s: units.time_s,
-    })))
+    }))
+}
+
+fn drag_in(atmosphere: Atmosphere, root: &Section, centre: &Centre, units: Units) -> Result<Drag, Error> {
+    let spacecraft = root.table("spacecraft");
+    let area_m2 =
+        spacecraft.required("drag_area_m2")? * spacecraft.number("drag_coefficient").unwrap_or(DRAG_COEFFICIENT);
+    Ok(Drag {
+        atmosphere,
+        length_km: units.length_km,
+        radius_km: centre.radius_km.unwrap_or(0.0),
+        strength: 0.5 * area_m2 / units.mass_kg * 1e3 * units.length_km,
+        spin: centre.known.map_or(0.0, |body| body.spin_deg_day.to_radians() / DAY_S * units.time_s),
+    })
 }
 
 /// Refuses keys of `atmosphere` that do not go with its model, or with the body.

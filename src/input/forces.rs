@@ -1,7 +1,7 @@
 //! Reads the forces about a central body: its harmonics, third bodies, drag and sunlight.
 
 use super::calendar::places;
-use super::drag::read_drag;
+use super::drag::{read_drag, read_weather_drag};
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::gravity::read_gravity;
@@ -12,7 +12,7 @@ use crate::astro::bodies::{self, BODIES, Body, SUN};
 use crate::astro::body_fixed::BodyFixed;
 use crate::astro::harmonics::Harmonics;
 use crate::astro::mean_elements::Zonals;
-use crate::dynamics::forces::{AnyForce, Field, Forces, Sunlight, ThirdBodies, ThirdBody};
+use crate::dynamics::forces::{AnyForce, Field, Forces, Linearized, Part, Sunlight, ThirdBodies, ThirdBody};
 use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
 use crate::mission::units::Units;
@@ -25,17 +25,23 @@ const SOLAR_PRESSURE_N_M2: f64 = 4.56e-6;
 
 pub fn read_forces(root: &Section, centre: &Centre, times: &mut Times, units: Units) -> Result<Forces, Error> {
     let zonals = centre.canonical_zonals(&units).unwrap_or(Zonals([0.0; 3]));
-    let harmonics = match read_field(root, centre, times, units, zonals)? {
-        Some(field) => vec![AnyForce::Field(field)],
-        None => Forces::of_zonals(zonals).0,
-    };
-    let others = read_third_bodies(root, centre, times, units)?;
-    let forces = [
-        (!others.is_empty()).then_some(AnyForce::ThirdBodies(ThirdBodies(others))),
-        read_drag(root, centre, times, units)?,
-        read_sunlight(root, centre, times, units)?.map(AnyForce::Sunlight),
-    ];
-    Ok(Forces(harmonics.into_iter().chain(forces.into_iter().flatten()).collect()))
+    let field = read_field(root, centre, times, units, zonals)?;
+    let mut forces = if field.is_some() { Forces::default() } else { Forces::of_zonals(zonals) };
+    let bodies = read_third_bodies(root, centre, times, units)?;
+    let bodies = (!bodies.is_empty()).then_some(ThirdBodies(bodies));
+    let mut parts = Vec::from_iter(field.map(Part::Field));
+    let drag = read_drag(root, centre, units)?;
+    parts.extend(read_weather_drag(root, centre, times, units)?.map(Part::WeatherDrag));
+    parts.extend(read_sunlight(root, centre, times, units)?.map(Part::Sunlight));
+    match parts.is_empty() {
+        true => forces.0.extend(bodies.map(AnyForce::ThirdBodies)),
+        false => {
+            parts.extend(bodies.map(Part::ThirdBodies));
+            forces.0.push(AnyForce::Linearized(Linearized(parts)));
+        }
+    }
+    forces.0.extend(drag.map(AnyForce::Drag));
+    Ok(forces)
 }
 
 fn read_field(

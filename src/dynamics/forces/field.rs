@@ -3,14 +3,13 @@
 //! They are summed in plain numbers. A scalar with derivatives gets the series of first order about that point, whose
 //! terms in the position and in the time both follow from the gravity gradient.
 
-use super::force::{Force, Situation};
+use super::force::Situation;
 use crate::astro::body_fixed::BodyFixed;
 use crate::astro::frame::Frame;
 use crate::astro::harmonics::Harmonics;
 use crate::astro::mean_elements::Zonals;
-use crate::dynamics::chart::Chart;
 use crate::numerics::real::{Real, constants, values};
-use crate::numerics::vector::{along, cross, resolve, scale, sub};
+use crate::numerics::vector::{along, cross, resolve, scale, split, sub};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -54,25 +53,17 @@ impl Field {
         let rate = sub(&cross(&spin, &value), &change(&cross(&spin, position)));
         Expansion { value, gradient: Frame::PARENT.0.each_ref().map(change), rate }
     }
-}
 
-impl Force for Field {
-    const IS_RARE: bool = true;
-
-    fn is_steady(&self) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        let ((position, axes), now) = (C::pose(at.x), at.time.value());
+    /// The acceleration at a Cartesian state.
+    pub(super) fn pull<S: Real>(&self, at: &Situation<S>) -> [S; 3] {
+        let (position, now) = (split(at.x).0, at.time.value());
         let place = values(&position);
-        if const { size_of::<T>() == size_of::<f64>() } {
-            return resolve(&axes, &constants(&self.value(now, at.frame, &place)));
+        if const { size_of::<S>() == size_of::<f64>() } {
+            return constants(&self.value(now, at.frame, &place));
         }
         let Expansion { value, gradient, rate } = self.expansion(now, at.frame, &place);
-        let (shift, delay) = ([0, 1, 2].map(|i| position[i] - place[i]), at.time - now);
+        let (shift, delay) = (sub(&position, &constants(&place)), at.time - now);
         let change = Frame(gradient).vector_from_parent(&shift);
-        resolve(&axes, &[0, 1, 2].map(|i| change[i] + delay * rate[i] + value[i]))
+        std::array::from_fn(|i| change[i] + delay * rate[i] + value[i])
     }
 }

@@ -5,6 +5,7 @@ mod field;
 mod force;
 mod higher_zonals;
 mod j2;
+mod linearized;
 mod primaries;
 mod stated;
 mod sunlight;
@@ -16,6 +17,7 @@ pub use field::Field;
 pub use force::{Situation, evaluate};
 pub use higher_zonals::HigherZonals;
 pub use j2::J2;
+pub use linearized::{Linearized, Part};
 pub use primaries::Primaries;
 pub use stated::{Stated, observed};
 pub use sunlight::Sunlight;
@@ -79,7 +81,7 @@ macro_rules! kinds {
     };
 }
 
-kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Field, Sunlight, WeatherDrag);
+kinds!(J2, Primaries, HigherZonals, ThirdBodies, Drag, Stated, Linearized);
 
 #[derive(Clone, Debug, Default)]
 pub struct Forces(pub Vec<AnyForce>);
@@ -118,43 +120,54 @@ impl Forces {
     /// the zonal harmonics of one are kept. Its few points cannot follow the shadow either, nor its long
     /// steps the weather.
     pub fn averaged(&self) -> Cow<'_, Self> {
-        if self.of_first_order().is_none() {
+        if self.linearized().is_empty() {
             return Cow::Borrowed(self);
         }
-        let stand_ins = |force: &AnyForce| match force {
-            AnyForce::Field(field) => Self::of_zonals(field.zonals).0,
-            AnyForce::Sunlight(light) => vec![AnyForce::Sunlight(light.unshadowed())],
-            AnyForce::WeatherDrag(drag) => vec![AnyForce::Drag(drag.mean.clone())],
-            other => vec![other.clone()],
+        let stand_ins = |part: &Part| match part {
+            Part::Field(field) => Self::of_zonals(field.zonals).0,
+            Part::Sunlight(light) => vec![AnyForce::Linearized(Linearized(vec![Part::Sunlight(light.unshadowed())]))],
+            Part::WeatherDrag(drag) => vec![AnyForce::Drag(drag.mean.clone())],
+            Part::ThirdBodies(bodies) => vec![AnyForce::ThirdBodies(bodies.clone())],
         };
-        Cow::Owned(Self(self.0.iter().flat_map(stand_ins).collect()))
+        let others = self.0.iter().filter(|force| !matches!(force, AnyForce::Linearized(_))).cloned();
+        Cow::Owned(Self(others.chain(self.linearized().iter().flat_map(stand_ins)).collect()))
+    }
+
+    fn linearized(&self) -> &[Part] {
+        let sum = self.0.iter().find_map(|force| if let AnyForce::Linearized(sum) = force { Some(sum) } else { None });
+        sum.map_or(&[], |sum| &sum.0)
     }
 
     /// The key of a force that has no second derivatives, if there is one.
     pub fn of_first_order(&self) -> Option<&'static str> {
-        self.0.iter().find_map(|force| match force {
-            AnyForce::Field(_) => Some("`central_body.gravity`"),
-            AnyForce::Sunlight(_) => Some("`spacecraft.solar_area_m2`"),
-            AnyForce::WeatherDrag(_) => Some("`central_body.atmosphere.model`"),
-            _ => None,
+        self.linearized().iter().find_map(|part| match part {
+            Part::Field(_) => Some("`central_body.gravity`"),
+            Part::Sunlight(_) => Some("`spacecraft.solar_area_m2`"),
+            Part::WeatherDrag(_) => Some("`central_body.atmosphere.model`"),
+            Part::ThirdBodies(_) => None,
         })
     }
 
     /// Those that act alike on every body.
     pub fn gravity(&self) -> Self {
-        let is_gravity = |force: &&AnyForce| {
-            !matches!(force, AnyForce::Drag(_) | AnyForce::WeatherDrag(_) | AnyForce::Sunlight(_) | AnyForce::Stated(_))
-        };
-        Self(self.0.iter().filter(is_gravity).cloned().collect())
+        self.gravity_and(|_| None)
     }
 
     /// Gravity, and sunlight without the shadow, which are smooth in time.
     pub fn gravity_and_light(&self) -> Self {
-        let light = self.0.iter().filter_map(|force| match force {
-            AnyForce::Sunlight(light) => Some(AnyForce::Sunlight(light.unshadowed())),
-            _ => None,
-        });
-        Self(self.gravity().0.into_iter().chain(light).collect())
+        self.gravity_and(|light| Some(light.unshadowed()))
+    }
+
+    fn gravity_and(&self, light: impl Fn(&Sunlight) -> Option<Sunlight>) -> Self {
+        let parts = Vec::from_iter(self.linearized().iter().filter_map(|part| match part {
+            Part::Sunlight(own) => light(own).map(Part::Sunlight),
+            Part::WeatherDrag(_) => None,
+            Part::Field(_) | Part::ThirdBodies(_) => Some(part.clone()),
+        }));
+        let is_kept =
+            |force: &&AnyForce| !matches!(force, AnyForce::Drag(_) | AnyForce::Stated(_) | AnyForce::Linearized(_));
+        let sum = (!parts.is_empty()).then_some(AnyForce::Linearized(Linearized(parts)));
+        Self(self.0.iter().filter(is_kept).cloned().chain(sum).collect())
     }
 
     /// The smaller primary's share of the mass, if there are two.

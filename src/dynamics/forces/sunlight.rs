@@ -3,13 +3,11 @@
 //! The Sun's place and the lit share enter by value. Their derivatives are far below those of gravity, and that of the
 //! share would have the integrator creep through each penumbra.
 
-use super::force::{Force, Situation};
+use super::force::Situation;
 use crate::astro::eclipse::lit_share;
-use crate::astro::frame::Frame;
-use crate::dynamics::chart::Chart;
 use crate::numerics::chebyshev::Piecewise;
-use crate::numerics::real::{Real, values};
-use crate::numerics::vector::{dot, resolve, scale};
+use crate::numerics::real::{Real, constants, values};
+use crate::numerics::vector::{dot, scale, split, sub};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -27,31 +25,13 @@ impl Sunlight {
         Self { shadow: None, ..self.clone() }
     }
 
-    /// The Sun's position within `frame`, and the share of its light that reaches a position.
-    #[inline(never)]
-    fn light(&self, time: f64, frame: &Frame, position: &[f64; 3]) -> ([f64; 3], f64) {
-        let sun = self.sun.as_ref().map_or([0.0; 3], |path| frame.vector_from_parent(&path.at(time)));
-        (sun, self.shadow.map_or(1.0, |radii| lit_share(position, &sun, radii)))
-    }
-}
-
-impl Force for Sunlight {
-    const IS_RARE: bool = true;
-
-    fn is_steady(&self) -> bool {
-        self.sun.is_none()
-    }
-
-    fn depends_on_mass(&self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
-        let (position, axes) = C::pose(at.x);
-        let (sun, share) = self.light(at.time.value(), at.frame, &values(&position));
-        let away = [0, 1, 2].map(|i| position[i] - sun[i]);
+    /// The acceleration at a Cartesian state.
+    pub(super) fn pull<S: Real>(&self, at: &Situation<S>) -> [S; 3] {
+        let sun = self.sun.as_ref().map_or([0.0; 3], |path| at.frame.vector_from_parent(&path.at(at.time.value())));
+        let position = split(at.x).0;
+        let share = self.shadow.map_or(1.0, |radii| lit_share(&values(&position), &sun, radii));
+        let away = sub(&position, &constants(&sun));
         let square = dot(&away, &away);
-        scale(&resolve(&axes, &away), (square * square.sqrt() * at.mass).recip() * (share * self.strength))
+        scale(&away, (square * square.sqrt() * at.mass).recip() * (share * self.strength))
     }
 }

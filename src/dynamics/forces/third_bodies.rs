@@ -5,7 +5,7 @@ use crate::dynamics::chart::Chart;
 use crate::numerics::chebyshev::Piecewise;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::{add, dot, resolve, scale, sub};
+use crate::numerics::vector::{add, dot, resolve, scale, split, sub};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -42,7 +42,16 @@ impl ThirdBodies {
         sub(&on_spacecraft, &[lift(on_centre[0]), lift(on_centre[1]), lift(on_centre[2])])
     }
 
-    /// The same where the time has derivatives, through its series of second order.
+    /// The acceleration at a Cartesian state, with its first derivatives.
+    pub(super) fn pull<S: Real>(&self, at: &Situation<S>) -> [S; 3] {
+        let (position, now) = (split(at.x).0, at.time.value());
+        if const { size_of::<S>() == size_of::<f64>() } {
+            return self.sum(at, &position, now, S::constant);
+        }
+        self.sum(at, &position, Jet::<f64, 1>::variable(now, 0), |x| (at.time - now) * x.slope[0] + x.value)
+    }
+
+    /// The sum where the time has derivatives, through its series of second order.
     #[inline(never)]
     fn sum_in_time<T: Real>(&self, at: &Situation<T>, position: [T; 3]) -> [T; 3] {
         let (now, delay) = (at.time.value(), at.time - at.time.value());
