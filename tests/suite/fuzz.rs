@@ -4,7 +4,7 @@
 
 use crate::stored::{FOLDER, fixtures};
 use crate::support::*;
-use crate::{engines, kernels, satellites, segments, sources};
+use crate::{engines, kernels, real_forces, satellites, segments, sources};
 use ionarc::{Error, ExportFormat, ExportOptions, Guess, Method, Problem, Settings, Solution, Study, SweepPlan};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -153,6 +153,16 @@ proptest! {
     #[test]
     fn throttle_tables(text in select(engines::TABLES.to_vec()), damage in damage()) {
         is_plain(engines::with_table(&damaged(text, &damage)).and_then(use_problem))?;
+    }
+
+    #[test]
+    fn gravity_fields(damage in damage()) {
+        is_plain(real_forces::with_field(&damaged(real_forces::FIELD, &damage), &[]).and_then(use_problem))?;
+    }
+
+    #[test]
+    fn space_weather(text in select(real_forces::WEATHER.to_vec()), damage in damage()) {
+        is_plain(real_forces::with_weather(&damaged(text, &damage), &[]).and_then(use_problem))?;
     }
 
     #[test]
