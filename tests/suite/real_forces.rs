@@ -193,6 +193,23 @@ fn a_sweep_over_dates_has_the_weather_of_each() {
 }
 
 #[test]
+fn a_field_may_be_unnormalized_and_hold_span_by_span() {
+    let text = "format icgem2.0\nearth_gravity_constant 0.3986004415D+15\nradius 6378136.3\nmax_degree 2\n\
+                norm unnormalized\nerrors no\nend_of_head\ngfc 2 0 -1.0826D-3 0\ngfc 2 1 0 0\n\
+                gfct 2 2 9e-6 9e-6 20000101.0000 20230101.0000\ntrnd 2 2 9e-6 9e-6 20000101.0000 20230101.0000\n\
+                gfct 2 2 1.5e-6 -9e-7 20230101.0000 20300101.0000\ntrnd 2 2 1e-7 0 20230101.0000 20300101.0000\n";
+    let degree = ("central_body.gravity.degree", "2");
+    let keys = json!(with_field(text, &[degree]).unwrap());
+    let rows: [[f64; 4]; 3] = serde_json::from_value(keys["central_body"]["gravity"]["coefficients"].clone()).unwrap();
+    assert_relative_eq!(rows[0][2], -1.0826e-3 / 5f64.sqrt(), max_relative = 1e-12);
+    assert_relative_eq!(&rows[2][2..], &[1.7e-6, -9e-7].map(|own| own * 2.4f64.sqrt())[..], max_relative = 1e-3);
+    assert_is_refused(
+        with_field(text, &[degree, ("departure.epoch", "2031-06-01")]),
+        "order 2 that hold on 2031-06-01",
+    );
+}
+
+#[test]
 fn bad_weather_is_refused() {
     let [text, csv] = WEATHER;
     let cases: [(&str, Changes, _); 12] = [
