@@ -97,6 +97,7 @@ impl<T: Real, const N: usize> Integrator<T, N> {
     }
 
     /// Integrates up to `end`.
+    #[cfg(test)]
     pub fn run(&mut self, rate: &impl Fn(f64, &[T; N]) -> [T; N], end: f64) -> Result<(), Diverged> {
         while self.at < end {
             self.step(rate, end)?;

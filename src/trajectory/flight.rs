@@ -118,7 +118,11 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
         let (mut steps, swept_before) = (0.0, integrator.state[SWEPT]);
         while integrator.at < steering.span[1] {
             let before = (integrator.at, integrator.state);
-            integrator.step(&rate, steering.span[1])?;
+            let smooth = mission
+                .forces
+                .smooth_stretch(&Frame::PARENT, ACCURACY.tolerance, || (delay + before.0, part(&before.1, 0)));
+            integrator
+                .step(&rate, smooth.map_or(steering.span[1], |[_, time]| steering.span[1].min(before.0 + time)))?;
             steps += 1.0;
             let allowed = STEPS_PER_ARC + STEPS_PER_RADIAN * (integrator.state[SWEPT] - swept_before);
             if integrator.state[MASS] <= 0.0 || steps > allowed {

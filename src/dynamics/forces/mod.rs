@@ -27,6 +27,7 @@ pub use weather_drag::WeatherDrag;
 use super::cartesian::Cartesian;
 use super::chart::Chart;
 use super::rotating::Rotating;
+use crate::astro::frame::Frame;
 use crate::astro::mean_elements::Zonals;
 use crate::numerics::dual::{Dual, Pattern};
 use crate::numerics::real::{Real, constants};
@@ -136,6 +137,22 @@ impl Forces {
     fn linearized(&self) -> &[Part] {
         let sum = self.0.iter().find_map(|force| if let AnyForce::Linearized(sum) = force { Some(sum) } else { None });
         sum.map_or(&[], |sum| &sum.0)
+    }
+
+    /// The angle and the time for which they are sure to be smooth, if that has an end. A step must stop there: its error
+    /// estimate makes light of a kink, and misses an eclipse that falls between its stages.
+    pub fn smooth_stretch(
+        &self,
+        frame: &Frame,
+        tolerance: f64,
+        cartesian: impl Fn() -> (f64, [f64; 6]),
+    ) -> Option<[f64; 2]> {
+        let light = self
+            .linearized()
+            .iter()
+            .find_map(|part| if let Part::Sunlight(light) = part { Some(light) } else { None })?;
+        let (time, state) = cartesian();
+        light.smooth_stretch(&Situation { time, x: &state, mass: 1.0, frame }, tolerance)
     }
 
     /// The key of a force that has no second derivatives, if there is one.

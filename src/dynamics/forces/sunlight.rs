@@ -4,11 +4,15 @@
 //! share would have the integrator creep through each penumbra.
 
 use super::force::Situation;
-use crate::astro::eclipse::lit_share;
+use crate::astro::eclipse::{angle_to_edge, lit_share};
 use crate::numerics::chebyshev::Piecewise;
 use crate::numerics::real::{Real, constants, values};
-use crate::numerics::vector::{dot, scale, split, sub};
+use crate::numerics::vector::{cross, dot, norm, scale, split, sub};
 use std::sync::Arc;
+
+/// An edge of the penumbra that is further than this angle is foreseen only roughly, so a step goes this share of the way.
+const NEAR_EDGE: f64 = 0.03;
+const APPROACH: f64 = 0.97;
 
 #[derive(Clone, Debug)]
 pub struct Sunlight {
@@ -23,6 +27,15 @@ pub struct Sunlight {
 impl Sunlight {
     pub fn unshadowed(&self) -> Self {
         Self { shadow: None, ..self.clone() }
+    }
+
+    /// The angle and the time up to the next edge of the penumbra, unless an integrator of this tolerance may overlook it.
+    pub(super) fn smooth_stretch(&self, at: &Situation<f64>, tolerance: f64) -> Option<[f64; 2]> {
+        let (sun, (position, velocity)) = (at.frame.vector_from_parent(&self.sun.as_ref()?.at(at.time)), split(at.x));
+        let radii = self.shadow.filter(|_| self.strength > tolerance * dot(&sun, &sun))?;
+        let angle = angle_to_edge(&position, &velocity, &sun, radii)?;
+        let angle = if angle > NEAR_EDGE { APPROACH * angle } else { angle };
+        Some([angle, angle * dot(&position, &position) / norm(&cross(&position, &velocity))])
     }
 
     /// The acceleration at a Cartesian state.

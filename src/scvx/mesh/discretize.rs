@@ -13,7 +13,7 @@
 
 use super::hold::{Hold, Point, Thrust, drift_only_rates, rates};
 use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State, tangents};
-use super::trace::{Event, MAX_STEPS, Piece, each_segment, light, pieces};
+use super::trace::{Event, MAX_STEPS, Piece, each_segment, light, pieces, step_end};
 use crate::dynamics::steering::Face;
 use crate::formulation::Formulation;
 use crate::formulation::options::Linearization;
@@ -64,7 +64,9 @@ pub fn flow<T: Real>(
         }
     };
     let mut integrator = Integrator::new(piece.span[0], start, 1.0, Accuracy { tolerance, max_steps: MAX_STEPS });
-    integrator.run(&rate, piece.span[1])?;
+    while integrator.at < piece.span[1] {
+        integrator.step(&rate, step_end(formulation, hold, &integrator, tolerance).min(piece.span[1]))?;
+    }
     Ok(integrator.state)
 }
 

@@ -4,9 +4,9 @@
 use super::hold::{Hold, Point, Thrust, rates};
 use super::iterate::{Iterate, Node};
 use crate::dynamics::steering::Face;
-use crate::formulation::Formulation;
+use crate::formulation::{Formulation, IndependentVariable};
 use crate::numerics::integrator::{Accuracy, Diverged, Integrator, Interpolant};
-use crate::numerics::real::{Real, part};
+use crate::numerics::real::{Real, part, values};
 use crate::numerics::root::first_crossing;
 use crate::numerics::vector::norm;
 use rayon::prelude::*;
@@ -74,6 +74,19 @@ impl Piece {
 pub fn light<T: Real>(formulation: &Formulation, at: T, state: &[T; 6], dates: [T; 2]) -> T {
     let (time, position) = formulation.position(at, state);
     formulation.mission.forced_coasts.margin(time, &position, dates) - EDGE_GUARD
+}
+
+/// The fraction of a segment that the next step must not pass, since the forces have a kink there.
+pub fn step_end<T: Real>(
+    formulation: &Formulation,
+    hold: &Hold<T>,
+    integrator: &Integrator<T, 7>,
+    tolerance: f64,
+) -> f64 {
+    let cartesian = || formulation.cartesian(hold.at(integrator.at).0.value(), &part(&values(&integrator.state), 0));
+    let stretch = formulation.mission.forces.smooth_stretch(&formulation.frame, tolerance, cartesian);
+    let index = usize::from(formulation.independent == IndependentVariable::Time);
+    stretch.map_or(f64::INFINITY, |own| integrator.at + own[index] / hold.length().value())
 }
 
 /// Whether the shadow or a forced coast can turn a burn off. Under burn rules a limit keeps the burns out of them, so
@@ -156,7 +169,7 @@ impl Trace {
                     let point = Point { at, state, length: hold.length() };
                     rates(&piece.formulation(formulation), &point, piece.thrust(), &[x, y, z, norm(&[x, y, z])])
                 };
-                integrator.step(&rate, piece.span[1])?;
+                integrator.step(&rate, step_end(formulation, &hold, &integrator, tolerance).min(piece.span[1]))?;
                 let (step, sign) = (integrator.interpolant(&rate), if is_lit { 1.0 } else { -1.0 });
                 let margin = |fraction: f64| sign * light(fraction, &step.state(fraction));
                 let edge = has_edges.then(|| first_crossing(margin, step.start, step.end)).flatten();
