@@ -13,6 +13,7 @@ use crate::formula::compiled::{Instant, THRUST, TIME};
 use crate::formulation::Formulation;
 use crate::mission::Mission;
 use crate::mission::constraint::{Constraint, Span, Treatment};
+use crate::mission::end::ARRIVAL;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, part};
 use crate::numerics::root::{bracketed_root, minimum};
@@ -32,6 +33,8 @@ const BOUNDARY_ARC_SHARE: f64 = 0.02;
 const SECTIONS: usize = 22;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
+/// A limit on the phase gets that much for each so many radians of flight, along which rounding adds up to a drift.
+const DRIFT_SWEEP: f64 = 200.0;
 
 /// A constraint on one segment, or at an end.
 #[derive(Clone, Debug)]
@@ -232,12 +235,14 @@ impl Survey<'_> {
                 let piece = trace.pieces.iter().rfind(|piece| piece.span[0] <= fraction).map(|piece| piece.thrust());
                 Site { node: trace.node(fraction), thrust: thrust.or(piece.filter(|_| edge.is_some())), edge }
             };
-            // An end may lie on the bound itself.
+            // An end may lie on the bound itself, unless it is free to drift.
+            let is_adrift = is_phased && formulation.mission.ends[ARRIVAL].is_anywhere();
             let inside = |place: f64| {
-                place.min(last as f64 - place).min(1.0)
+                place.min(if is_adrift { 1.0 } else { last as f64 - place }).min(1.0)
                     * f64::from(constraint.relation().is_none_or(|own| !own.is_of_equality))
             };
-            let headroom = |fraction: f64| HEADROOM * inside(segment as f64 + fraction);
+            let drift = if is_phased { (iterate.boundary.sweep() / DRIFT_SWEEP).max(1.0) } else { 1.0 };
+            let headroom = |fraction: f64| HEADROOM * drift * inside(segment as f64 + fraction);
             let room = |fraction: f64| self.margin(&site(fraction)) - headroom(fraction);
             let (lowest, least) = minimum(room, span[0], span[1], SECTIONS);
             let fractions = [
