@@ -20,6 +20,8 @@ pub const EXAMPLES: &[(&str, &str)] = bundle![
     "gto-geo-eclipses",
     "leo-shell",
     "leo-disposal",
+    "leo-burns",
+    "geo-station",
     "earth-mars-2033",
     "earth-mars-nstar",
     "cubesat-2000-sg344",
