@@ -185,7 +185,14 @@ impl Scvx<'_> {
 
     /// What the control loses against the minimum principle, by the adjoints at hand.
     pub(super) fn loss(&self) -> Loss {
-        self.transcription.legs.iter().flat_map(|leg| &leg.adjoint.losses).sum()
+        let loss: Loss = self.transcription.legs.iter().flat_map(|leg| &leg.adjoint.losses).sum();
+        match &self.transcription.legs[..] {
+            // An engine that is nearly always off could burn wherever S is above zero, but a better control spends less.
+            [leg] if leg.formulation.mission.objective == Objective::MinFuel => {
+                Loss { throttle: loss.throttle.min(leg.adjoint.gain_at_peak()), ..loss }
+            }
+            _ => loss,
+        }
     }
 
     /// The derivative of the objective by the count, in radians, with the short-period variation of the last revolution

@@ -76,6 +76,15 @@ pub struct Adjoint {
     /// what the cost gains for a unit of slack in each relation.
     pub stiffnesses: Vec<f64>,
     pub prices: Vec<f64>,
+    spending: Spending,
+}
+
+/// The z that is spent, its integral weighted by S, and the highest S in the light.
+#[derive(Clone, Copy, Debug, Default)]
+struct Spending {
+    spent: f64,
+    gained: f64,
+    peak: f64,
 }
 
 impl Adjoint {
@@ -110,6 +119,12 @@ impl Adjoint {
             adjoint.samples.extend(own.samples);
             adjoint.losses.extend(own.losses);
             adjoint.stiffnesses.extend(own.stiffnesses);
+            let (all, more) = (adjoint.spending, own.spending);
+            adjoint.spending = Spending {
+                spent: all.spent + more.spent,
+                gained: all.gained + more.gained,
+                peak: all.peak.max(more.peak),
+            };
             adjoint.prices.iter_mut().zip(own.prices).for_each(|(sum, price)| *sum += price);
         }
         // On a boundary arc the multiplier is whatever makes S zero. What is left of S comes from its being at points.
@@ -126,6 +141,11 @@ impl Adjoint {
             next.at <= kept.at
         });
         Ok(adjoint)
+    }
+
+    /// What a throttle that spends no more could gain at most: by spending it all where S is highest.
+    pub fn gain_at_peak(&self) -> f64 {
+        (self.spending.peak * self.spending.spent - self.spending.gained).max(0.0)
     }
 
     /// The sample at a place, by interpolation.
@@ -260,7 +280,7 @@ fn along(
         .iter()
         .map(|(point, fraction, is_lit, own)| point.sample(formulation, *is_lit, own + missing * *fraction, first));
     let (mut own, mut loss) = (Adjoint { samples: samples.collect(), ..Adjoint::default() }, Loss::default());
-    panels.iter().for_each(|&first| add_panel(&mut loss, &part(&own.samples, first)));
+    panels.iter().for_each(|&first| add_panel(&mut loss, &mut own.spending, &part(&own.samples, first)));
     own.losses.push(loss);
     if !formulation.mission.pointing.is_empty() {
         let (mut sums, mut prices) = ([f64::MIN_POSITIVE; 2], vec![0.0; formulation.mission.relations.len()]);
@@ -302,7 +322,7 @@ fn best_thrust(formulation: &Formulation, node: &Node, primer: &[f64; 3], first:
     (gain(direction), allowed.factor(&(direction * bound), 1.0).max(throttle))
 }
 
-fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {
+fn add_panel(loss: &mut Loss, spending: &mut Spending, three: &[Sample; 3]) {
     let length = three[2].at - three[0].at;
     let astray = three.map(|own| own.flow * (own.gain * norm(&own.thrust) - dot(&own.primer, &own.thrust)));
     loss.steering += length * (astray[0] + 4.0 * astray[1] + astray[2]) / 6.0;
@@ -311,6 +331,10 @@ fn add_panel(loss: &mut Loss, three: &[Sample; 3]) {
         let x = (2 * point + 1) as f64 / PANEL_POINTS as f64 - 1.0;
         let parabola = |[a, b, c]: [f64; 3]| b + 0.5 * x * (c - a + x * (a - 2.0 * b + c));
         let (gain, throttle) = (parabola(gains), parabola(throttles).clamp(0.0, 1.0));
+        let [flow, switching] = [three.map(|own| own.flow), three.map(|own| own.switching)].map(parabola);
+        spending.spent += length / PANEL_POINTS as f64 * flow * throttle;
+        spending.gained += length / PANEL_POINTS as f64 * gain * throttle;
+        spending.peak = spending.peak.max(switching);
         loss.throttle += length / PANEL_POINTS as f64
             * (gain.max(0.0) * parabola(three.map(|own| own.cap)).clamp(throttle, 1.0) - gain * throttle);
     }
