@@ -24,6 +24,8 @@ use crate::trajectory::sequence::{Planned, at_full_thrust};
 const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 40, incumbent: f64::INFINITY };
 /// The sequences that are tried after the first.
 const MAX_TRIALS: usize = 16;
+/// The iterations of one that is to beat a sequence which meets the ends.
+const TRIAL_ITERATIONS: usize = 10;
 /// One trial changes at most this share of the burns.
 const CHANGED_SHARE: f64 = 0.25;
 /// A new burn is as near to this many radians long as the rules allow.
@@ -94,8 +96,9 @@ impl<'a> Scvx<'a> {
             self.algorithm.convergence.expect(f64::INFINITY);
             self.algorithm.region.step_weight = region.step_weight.min(1.0);
             let is_flown = self.transcription.relinearize(vec![trial], REMESH_ACCURACY).is_ok();
+            let max_iterations = if was_feasible { TRIAL_ITERATIONS } else { GOAL.max_iterations };
             let is_better = is_flown
-                && self.converge(Goal { incumbent: self.objective(), ..GOAL }) != Outcome::Pruned
+                && self.converge(Goal { incumbent: self.objective(), max_iterations, ..GOAL }) != Outcome::Pruned
                 && (self.is_feasible() || !was_feasible)
                 && self.algorithm.convergence.merit + self.algorithm.convergence.gain_left.min(least)
                     < convergence.merit - least;
