@@ -104,8 +104,8 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         }
         mission.ends[DEPARTURE].excess_speed = launcher.max_excess_speed_km_s / units.speed_km_s();
     }
-    mission.burn_rules = read_burn_rules(root, &mission)?;
     mission.tour = read_tour(root, &mission, launcher.as_ref())?.map(Arc::new);
+    mission.burn_rules = read_burn_rules(root, &mission)?;
     if mission.dry_mass > mission.unspent_mass() {
         let changes = if mission.unspent_mass() == 1.0 { "" } else { " with the changes at the stops" };
         return Err(spacecraft.invalid("dry_mass", &format!("is above the mass at departure{changes}")));
