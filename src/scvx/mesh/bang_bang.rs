@@ -16,6 +16,8 @@ const BURNING: f64 = 0.1;
 /// An arc has collapsed if it is shorter than this share of the mean burn and S is against it, or shorter than its
 /// square.
 const COLLAPSED: f64 = 3e-3;
+/// A burn of less canonical delta-v than this is rounding, though all the others be as small.
+const NO_IMPULSE: f64 = 1e-12;
 /// A peak of S asks for an arc of its own if it is so many times as high as S at the switches on both sides. A lower
 /// one is reached by moving those.
 const APART: f64 = 5.0;
@@ -88,6 +90,7 @@ pub fn prune(formulation: &Formulation, iterate: &mut Iterate, adjoint: &Adjoint
         let (is_on, middle) = (index % 2 == 1, adjoint.at(arc[0].midpoint(arc[1])));
         let is_unwanted = wrong_sign(&middle, is_on) > COLLAPSED.powi(2) * norm(&middle.primer);
         let shortest = mean_burn.min(segment) * COLLAPSED * if is_unwanted { 1.0 } else { COLLAPSED };
+        let shortest = shortest.max(f64::from(is_on) * NO_IMPULSE / formulation.mission.engine.rating);
         if is_on == (arc[1] - arc[0] > shortest) && arc[0] < arc[1] {
             if kept.pop_if(|end| *end == arc[0]).is_none() {
                 kept.push(arc[0]);
