@@ -2,21 +2,22 @@
 //! drop and where to add one, and a change is kept if SCvx gains by it.
 
 use super::algorithm::{Goal, Outcome, Steps};
+use super::convergence::Convergence;
+use super::export::points_of;
 use super::leg::Leg;
-use super::mesh::iterate::{Iterate, Node};
+use super::mesh::iterate::Iterate;
 use super::mesh::trace::light;
 use super::refinement::PENALTY_GROWTH;
 use super::run::Scvx;
 use super::setup::Setup;
 use super::start::guess::{Spacing, from_guess};
 use super::transcription::REMESH_ACCURACY;
-use super::{convergence::Convergence, export::points_of};
-use crate::astro::frame::orbit_axes;
+
 use crate::formulation::Formulation;
-use crate::mission::burn_rules::{BurnRules, HeldIn};
+use crate::mission::burn_rules::BurnRules;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::order::Sort;
-use crate::numerics::vector::{along, resolve};
+
 use crate::trajectory::initial_guess::InitialGuess;
 use crate::trajectory::sequence::{Planned, at_full_thrust};
 
@@ -156,14 +157,8 @@ fn changes(leg: &Leg, rules: BurnRules, is_feasible: bool) -> Vec<(f64, Change)>
     changes
 }
 
-/// The node between two of the mesh, by interpolation.
-fn node_at(iterate: &Iterate, at: f64) -> Node {
-    let (segment, fraction) = iterate.locate(at);
-    Node::at(at, iterate.nodes[segment].state.lerp(&iterate.nodes[segment + 1].state, fraction))
-}
-
 fn is_lit(formulation: &Formulation, iterate: &Iterate, at: f64) -> bool {
-    light(formulation, at, &node_at(iterate, at).orbit(), iterate.dates(formulation)) > 0.0
+    light(formulation, at, &iterate.node_at(at).orbit(), iterate.dates(formulation)) > 0.0
 }
 
 fn changed(leg: &Leg, changes: &[(f64, Change)]) -> Iterate {
@@ -171,17 +166,12 @@ fn changed(leg: &Leg, changes: &[(f64, Change)]) -> Iterate {
     iterate.retain_burns(|burn| !changes.iter().any(|own| matches!(own.1, Change::Drop(index) if index == burn)));
     for &(_, change) in changes {
         let Change::Add([start, end]) = change else { continue };
-        let mut middle = node_at(&iterate, start.midpoint(end));
-        middle.point_along(&adjoint.at(middle.at).primer);
-        let state = formulation.cartesian(middle.at, &middle.orbit()).1;
-        let inertial = along(&formulation.coordinates.control_axes(&state), &middle.control.xyz().into());
+        let middle = start.midpoint(end);
         let switches = iterate.switches.get_or_insert_default();
-        let burn = switches.partition_point(|&at| at < middle.at) / 2;
+        let burn = switches.partition_point(|&at| at < middle) / 2;
         switches.splice(2 * burn..2 * burn, [start, end]);
-        match formulation.mission.held_in() {
-            Some(HeldIn::Inertial) => iterate.directions.insert(burn, inertial),
-            Some(HeldIn::Local) => iterate.directions.insert(burn, resolve(&orbit_axes(&state), &inertial)),
-            None => {}
+        if formulation.mission.held_in().is_some() {
+            iterate.directions.insert(burn, adjoint.aim(formulation, leg.iterate(), middle));
         }
     }
     iterate

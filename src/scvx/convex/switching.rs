@@ -11,10 +11,10 @@ use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::dual::Jet;
 use crate::numerics::real::part;
-use crate::numerics::vector::norm;
+use crate::numerics::vector::{dot, norm, scale, sub};
 use crate::scvx::mesh::adjoint::Adjoint;
 use crate::scvx::mesh::hold::{Point, Thrust, rates};
-use crate::scvx::mesh::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
+use crate::scvx::mesh::iterate::{Iterate, LOG_MASS, Node, SIZE, State, tangents};
 use crate::scvx::mesh::model::Model;
 use crate::scvx::mesh::scaling::Scaling;
 
@@ -92,17 +92,50 @@ impl Switching {
                 own.switches[index] = Some(variable);
             }
         }
-        for burn in places.chunks(2).take(model.iterate.directions.len()) {
-            let middle = duals.adjoint.at(burn[0].midpoint(burn[1]));
-            let spent = middle.flow
-                * (burn[1] - burn[0]).max(NEAR * nodes[model.iterate.locate(burn[0]).0].radian(formulation));
-            let damping = TURN_SHARE * step_weight * spent / scaling.states[LOG_MASS];
-            for turn in [program.variables(1), program.variables(1)] {
-                own.add_curvature(program, turn, spent * norm(&middle.primer), damping);
-                own.switches.push(Some(turn));
-            }
+        for burn in 0..model.iterate.directions.len() {
+            own.add_held(
+                program,
+                formulation,
+                &model.iterate,
+                burn,
+                duals.adjoint,
+                TURN_SHARE * step_weight / scaling.states[LOG_MASS],
+            );
         }
         own
+    }
+
+    /// Adds the two turns of a held burn. The primer swings along it, so it loses by turning away from the primer at its
+    /// middle, wherever that slides to, and by growing longer.
+    fn add_held(
+        &mut self,
+        program: &mut ConeProgram,
+        formulation: &Formulation,
+        iterate: &Iterate,
+        burn: usize,
+        adjoint: &Adjoint,
+        damping: f64,
+    ) {
+        let [start, end] = part(iterate.switches.as_deref().unwrap_or_default(), 2 * burn);
+        let length = (end - start).max(NEAR * iterate.node_at(start).radian(formulation));
+        let (middle, ends) = (adjoint.at(start.midpoint(end)), [self.switches[2 * burn], self.switches[2 * burn + 1]]);
+        let [first, last] = [start, start + length].map(|at| adjoint.aim(formulation, iterate, at));
+        let (swing, stiffness) =
+            (scale(&sub(&last, &first), length.recip()), middle.flow * length * norm(&middle.primer));
+        let mut add_loss = |program: &mut ConeProgram, turn: Option<usize>, factors: [f64; 2], curvature: f64| {
+            let (sum, moves) =
+                (program.variables(1), ends.into_iter().zip(factors).filter_map(|(end, factor)| Some((end?, factor))));
+            program.equal(moves.chain(turn.map(|turn| (turn, 1.0))).chain([(sum, -1.0)]), 0.0);
+            self.add_curvature(program, sum, curvature, 0.0);
+        };
+        add_loss(program, None, [-1.0, 1.0], 0.25 * stiffness * dot(&swing, &swing));
+        let turns = tangents(&iterate.directions[burn]).map(|tangent| {
+            let turn = program.variables(1);
+            program.add_square(turn, 0.5 * damping * middle.flow * length, 0.0);
+            add_loss(program, Some(turn), [-0.5 * dot(&swing, &tangent); 2], stiffness);
+            Some(turn)
+        });
+        self.switches.extend(turns);
     }
 
     /// Prices the turns of the directions, whose first variables these are.

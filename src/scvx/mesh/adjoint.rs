@@ -8,7 +8,7 @@
 use super::allowed::Allowed;
 use super::discretize::Lanes;
 use super::hold::{Point, Thrust, rates};
-use super::iterate::{LOG_MASS, Node, SIZE, State};
+use super::iterate::{Iterate, LOG_MASS, Node, SIZE, State};
 use super::limit_point::departure;
 use super::limits::Limit;
 use super::model::Model;
@@ -163,6 +163,14 @@ impl Adjoint {
             phase_costate: blend(before.phase_costate, after.phase_costate),
             ..*if share < 0.5 { before } else { after }
         }
+    }
+
+    /// The direction of the primer at a place, in the axes in which burns are held.
+    pub fn aim(&self, formulation: &Formulation, iterate: &Iterate, at: f64) -> [f64; 3] {
+        let mut node = iterate.node_at(at);
+        node.point_along(&self.at(at).primer);
+        [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+            .map(|axis| dot(&formulation.aimed(at, &node.orbit(), &axis), &node.control.xyz().into()))
     }
 
     /// The mean of the longitude's costate from a place to the arrival.

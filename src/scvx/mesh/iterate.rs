@@ -182,6 +182,12 @@ impl Iterate {
         2 * (self.directions.len() + burn)
     }
 
+    /// The node between two of the mesh, by interpolation.
+    pub fn node_at(&self, at: f64) -> Node {
+        let (segment, fraction) = self.locate(at);
+        Node::at(at, self.nodes[segment].state.lerp(&self.nodes[segment + 1].state, fraction))
+    }
+
     /// Keeps the burns of some indices.
     pub fn retain_burns(&mut self, is_kept: impl Fn(usize) -> bool) {
         let (mut ends, mut burns) = (0.., 0..);
