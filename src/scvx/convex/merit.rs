@@ -1,7 +1,7 @@
 //! The merit by which the steps along one proposal are judged: the cost, with a price on defects and broken limits.
 
 use super::penalty::{Penalty, scaled};
-use super::subproblem::Proposal;
+use super::subproblem::{Norms, Proposal};
 use crate::formulation::Formulation;
 use crate::mission::constraint::Span;
 use crate::scvx::algorithm::{LIMIT_MARKUP, Prediction};
@@ -84,18 +84,25 @@ impl Merit<'_> {
         scaled(self.formulation, self.scaling, self.reference, segment, defect)
     }
 
-    /// The price of a broken limit, and of one on the phase. A small change of orbit mends that in a long flight.
-    fn limit_weights(&self) -> [f64; 2] {
-        let (weight, least) =
-            (self.penalty.limit_weight(), [1.0, self.reference.iterate.boundary.sweep().max(1.0).recip()]);
-        let own = |kind: usize| (LIMIT_MARKUP * self.proposal.limit_prices[kind]).max(least[kind]).min(weight);
-        if self.penalty.is_condensed() { [0, 1].map(own) } else { [weight; 2] }
+    /// The charge for the violations of the limits that follow the phase, or of the others. Either norm of them makes an
+    /// exact penalty with the other norm of the multipliers. A user's constraint that is broken on a slow element is so
+    /// on hundreds of segments, which one change mends; and in a long flight a small one mends the phase.
+    fn charge(&self, violations: Norms, is_phased: bool) -> f64 {
+        let (weight, prices) = (self.penalty.limit_weight(), self.proposal.limit_prices[usize::from(is_phased)]);
+        if !self.penalty.is_condensed() {
+            return weight * violations.sum;
+        }
+        let least = if is_phased { self.reference.iterate.boundary.sweep().max(1.0).recip() } else { 1.0 };
+        let of_sum = (LIMIT_MARKUP * prices.greatest).max(least).min(weight) * violations.sum;
+        let of_greatest = (LIMIT_MARKUP * prices.sum).max(least) * violations.greatest;
+        if self.formulation.mission.relations.is_empty() { of_sum } else { of_sum.min(of_greatest) }
     }
 
     /// The charge for these excesses of some limits, and its part that is a square. A user's constraint at an end is
     /// priced as a defect is, since a curved one would otherwise keep the steps tiny.
     fn priced(&self, excesses: impl Iterator<Item = f64>, limits: &[Limit]) -> (f64, f64) {
-        let (relations, mut sums, mut violations) = (&self.formulation.mission.relations, (0.0, 0.0), [0.0; 2]);
+        let (relations, mut sums, mut violations) =
+            (&self.formulation.mission.relations, (0.0, 0.0), [Norms::default(); 2]);
         for (excess, limit) in excesses.zip(limits) {
             let is_at_end = relations.get(limit.constraint).is_some_and(|own| matches!(own.span, Span::End(_)));
             let own = || self.reference.limits.iter().position(|own| own.constraint == limit.constraint);
@@ -106,11 +113,10 @@ impl Merit<'_> {
                     sums =
                         (sums.0 + price * excess, sums.1 + self.square_share() * price.max(1.0) * surprise * surprise);
                 }
-                None => violations[usize::from(limit.is_phased(self.formulation.mission))] += excess.max(0.0),
+                None => violations[usize::from(limit.is_phased(self.formulation.mission))].add(excess.max(0.0)),
             }
         }
-        let weights = self.limit_weights();
-        (sums.0 + weights[0] * violations[0] + weights[1] * violations[1], sums.1)
+        (sums.0 + self.charge(violations[0], false) + self.charge(violations[1], true), sums.1)
     }
 
     fn square_share(&self) -> f64 {

@@ -75,12 +75,25 @@ pub struct Proposal {
     pub multipliers: Vec<State>,
     /// The derivative of the optimal cost by the state at each node.
     pub costates: Vec<State>,
-    /// The greatest multiplier of a limit: of those that do not follow the phase, and of those that do.
-    pub limit_prices: [f64; 2],
+    /// The multipliers of the limits that do not follow the phase, and of those that do.
+    pub limit_prices: [Norms; 2],
     /// What the cost gains for a unit of slack in each of the mission's constraints.
     pub prices: Vec<f64>,
     /// The node and the state of each side of the box that the step presses on.
     pub binding: Vec<(usize, usize)>,
+}
+
+/// The sum and the greatest of some numbers that are not negative.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Norms {
+    pub sum: f64,
+    pub greatest: f64,
+}
+
+impl Norms {
+    pub fn add(&mut self, number: f64) {
+        (self.sum, self.greatest) = (self.sum + number, self.greatest.max(number));
+    }
 }
 
 /// The variables by which a leg is joined to others.
@@ -479,11 +492,10 @@ impl<'a> Subproblem<'a> {
         let price = |(rows, _): &(Vec<Row>, usize)| -rows.iter().map(|&row| answer.sensitivity(row)).sum::<f64>();
         let (multipliers, mut prices) =
             (self.multipliers(answer), vec![0.0; self.formulation.mission.constraints().count() + 1]);
-        let mut limit_prices = [0.0f64; 2];
+        let mut limit_prices = [Norms::default(); 2];
         for (limit, rows) in self.model.limits.iter().zip(&self.limits) {
             prices[limit.constraint] += price(rows) / limit.unit;
-            let greatest = &mut limit_prices[usize::from(limit.is_phased(self.formulation.mission))];
-            *greatest = greatest.max(price(rows));
+            limit_prices[usize::from(limit.is_phased(self.formulation.mission))].add(price(rows));
         }
         Proposal {
             step: self.step(x),
