@@ -1,6 +1,7 @@
 //! The product as its users meet it: through the library's interface and the command line.
 
 mod benchmarks;
+mod burn_rules;
 mod command_line;
 mod constraints;
 mod engines;
@@ -35,6 +36,7 @@ mod shooter;
 mod short_burns;
 mod sources;
 mod spirals;
+mod station_keeping;
 mod stored;
 mod support;
 mod sweeps;
