@@ -8,7 +8,7 @@ use super::iterate::{Control, Iterate, Node, SIZE};
 use super::limit_point::{LimitPoint, Site, departure};
 use super::rule_limits::{rule_points, tie_to_burn};
 use super::scaling::Scaling;
-use super::trace::{Trace, each_segment};
+use super::trace::{Event, Piece, Trace, each_segment};
 use crate::formula::compiled::{Instant, THRUST, TIME};
 use crate::formulation::Formulation;
 use crate::mission::Mission;
@@ -31,6 +31,8 @@ const PART_THROTTLE: f64 = 0.005;
 const BOUNDARY_ARC_SHARE: f64 = 0.02;
 /// The golden sections that find a lowest point. Its margin is then good to 1e-9 of the dip.
 const SECTIONS: usize = 22;
+/// Places that differ by less than this share of a segment are one to that search.
+const NUDGE: f64 = 1e-4;
 /// The share of a limit that is kept free, so that rounding does not break it.
 pub const HEADROOM: f64 = 3e-7;
 /// A limit on the phase gets that much for each so many radians of flight, along which rounding adds up to a drift.
@@ -244,11 +246,32 @@ impl Survey<'_> {
             let drift = if is_phased { (iterate.boundary.sweep() / DRIFT_SWEEP).max(1.0) } else { 1.0 };
             let headroom = |fraction: f64| HEADROOM * drift * inside(segment as f64 + fraction);
             let room = |fraction: f64| self.margin(&site(fraction)) - headroom(fraction);
-            let (lowest, least) = minimum(room, span[0], span[1], SECTIONS);
+            let (lowest, least) = match constraint.relation() {
+                Some(_) => lowest_point(room, span),
+                None => minimum(room, span[0], span[1], SECTIONS),
+            };
+            // The margin of a slow element has a corner at a switch, and its lowest point there moves with that.
+            let switch = |piece: &Piece| {
+                if let Some(Event::Switch(index)) = piece.event { Some((piece.span[0], index)) } else { None }
+            };
+            let is_corner = |&(at, _): &(f64, usize)| {
+                thrust.is_none()
+                    && constraint.relation().is_some()
+                    && (at - lowest).abs() < NUDGE
+                    && span[0] < at
+                    && at < span[1]
+            };
+            let corners =
+                Vec::from_iter(trace.pieces.iter().filter_map(switch).filter(is_corner).filter(|_| least < watched));
+            for &(fraction, switch) in &corners {
+                let mut point = self.point(segment, fraction, &site(fraction), headroom(fraction))?;
+                point.follow(formulation, &trace.node(fraction), switch);
+                points.push(point);
+            }
             let fractions = [
                 (span[0], is_touching && (segment > 0 || thrust.is_some()) || is_cut[0] || is_end[0]),
                 (span[0].midpoint(span[1]), is_touching && span[0] < span[1]),
-                (lowest, least < room(span[0]).min(room(span[1])).min(watched)),
+                (lowest, corners.is_empty() && least < room(span[0]).min(room(span[1])).min(watched)),
                 (span[1], span[0] < span[1] && (span[1] < 1.0 || is_cut[1] || is_end[1])),
             ];
             for (fraction, _) in fractions.into_iter().filter(|own| own.1) {
@@ -270,6 +293,17 @@ impl Survey<'_> {
         let burns = trace.pieces.iter().filter(|piece| piece.thrust() != Thrust::Off);
         let burns = burns.map(|piece| ([piece.span[0].max(from), piece.span[1].min(to)], Some(piece.thrust())));
         burns.filter(|(span, _)| span[0] < span[1]).collect()
+    }
+}
+
+/// The least of a margin that has one trough. It needs no search where it rises from the lower end.
+fn lowest_point(margin: impl Fn(f64) -> f64, [from, to]: [f64; 2]) -> (f64, f64) {
+    let [first, middle, last] = [from, from.midpoint(to), to].map(&margin);
+    let (end, other, least) = if first < last { (from, to, first) } else { (to, from, last) };
+    if least < middle && least < margin(end + NUDGE * (other - end)) {
+        (end, least)
+    } else {
+        minimum(margin, from, to, SECTIONS)
     }
 }
 
