@@ -7,12 +7,15 @@ use crate::formulation::line::Line;
 use crate::formulation::options::ScvxOptions;
 use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::Objective;
+use crate::mission::end::ARRIVAL;
 use nalgebra::SMatrix;
 
 /// Beside any other objective propellant keeps this much weight, so that the relaxation stays tight.
 const RESIDUAL_FUEL_WEIGHT: f64 = 1e-4;
 /// A transfer between ends that are the same is still given this much delta_v, to divide by.
 const LEAST_DELTA_V: f64 = 1e-6;
+/// The guess for a box may need no thrust, where keeping it for some days takes about this much.
+const LEAST_STATION_DELTA_V: f64 = 1e-5;
 /// The guess of a tour may need no thrust at all, and still move its dates and its assists by about this much.
 const LEAST_TOUR_DELTA_V: f64 = 1e-2;
 
@@ -50,6 +53,10 @@ impl Scaling {
         let delta_v =
             mission.model.typical_delta_v().unwrap_or_else(|| Line::new(formulation, &iterate.boundary).delta_v());
         let duration = iterate.duration(formulation);
+        // The line to an arrival that is free only shows how the orbit drifts.
+        let spent = -mission.engine.exhaust_speed * iterate.last().state[LOG_MASS];
+        let delta_v =
+            if mission.ends[ARRIVAL].is_anywhere() { delta_v.min(spent).max(LEAST_STATION_DELTA_V) } else { delta_v };
         // For any other objective than the fuel the engine does all that it can, however near the two orbits are.
         let most = mission.engine.rating * duration;
         let delta_v =
