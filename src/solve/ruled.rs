@@ -2,6 +2,7 @@
 
 use super::direct::Direct;
 use super::driver;
+use super::finishing::candidate_run::allowed_loss;
 use super::objective::{objective_of, standing};
 use super::settings::Settings;
 use super::solution::Solution;
@@ -20,8 +21,6 @@ use crate::trajectory::verdict::prove;
 use crate::watch::Watch;
 use std::time::Instant;
 
-/// The share of the objective that the mesh may lose.
-const MESH_LOSS: f64 = 2e-5;
 /// A sequence with less than this share of the free trajectory's impulse has fallen behind it.
 const KEEPING_UP: f64 = 0.97;
 /// The chords by which the free thrust may turn along a held burn, in the order tried. The first loses about 1%.
@@ -105,7 +104,7 @@ fn from_sequence(
 ) -> Option<Solution> {
     let mut run = Scvx::of_sequence(direct.setup, direct.spacing(), free, &sequence.burns).ok()?;
     run.search_sequence(rules).ok()?;
-    let finished = if run.is_hopeless() { Err(String::new()) } else { run.finish(MESH_LOSS) };
+    let finished = if run.is_hopeless() { Err(String::new()) } else { run.finish(allowed_loss(direct, &run)) };
     let proven =
         finished.and_then(|own| Ok(Finished { proven: prove(&problem.mission, own.proven.trajectory)?, ..own }));
     let solution = match proven {

@@ -88,12 +88,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         if let Some(run) = over_time(self.direct, self.run) {
             *self.run = run;
         }
-        let loss = match problem.mission.model.route() {
-            Route::Spirals => SPIRALS_LOSS,
-            _ if method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) => 0.1 * MESH_LOSS,
-            _ => MESH_LOSS,
-        };
-        match self.run.finish(loss) {
+        match self.run.finish(allowed_loss(self.direct, self.run)) {
             Ok(finished) => self.keep_if_better(Solution::by_duals(problem, method, finished)),
             Err(fault) if self.outcome.is_err() => {
                 self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
@@ -124,6 +119,16 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
             report.final_mass_kg = flight.final_mass_kg;
         }
         Solution { scvx: Some(report), ..solution }
+    }
+}
+
+/// The share of the objective that a run may leave to its mesh.
+pub fn allowed_loss(Direct { problem, method, .. }: &Direct, run: &Scvx) -> f64 {
+    let is_short = run.revolutions() < MANY_REVOLUTIONS;
+    match problem.mission.model.route() {
+        Route::Spirals => SPIRALS_LOSS,
+        _ if *method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) => 0.1 * MESH_LOSS,
+        _ => MESH_LOSS,
     }
 }
 
