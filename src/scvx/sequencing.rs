@@ -7,7 +7,7 @@ use super::export::points_of;
 use super::leg::Leg;
 use super::mesh::iterate::Iterate;
 use super::mesh::trace::light;
-use super::refinement::PENALTY_GROWTH;
+
 use super::run::Scvx;
 use super::setup::Setup;
 use super::start::guess::{Spacing, from_guess};
@@ -22,17 +22,16 @@ use crate::trajectory::initial_guess::InitialGuess;
 use crate::trajectory::sequence::{Planned, at_full_thrust};
 
 /// How far each sequence is converged. A change must gain twice this tolerance.
-const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 40, incumbent: f64::INFINITY };
+const GOAL: Goal = Goal { tolerance: 1e-4, max_iterations: 10, incumbent: f64::INFINITY };
+/// It gets so many rounds of those iterations, unless one leaves more than this share of its virtual control.
+const ROUNDS: usize = 4;
+const STUCK_SHARE: f64 = 0.5;
 /// The sequences that are tried after the first.
 const MAX_TRIALS: usize = 16;
-/// The iterations of one that is to beat a sequence which meets the ends.
-const TRIAL_ITERATIONS: usize = 10;
 /// One trial changes at most this share of the burns.
 const CHANGED_SHARE: f64 = 0.25;
 /// A new burn is as near to this many radians long as the rules allow.
 const SEED: f64 = 0.05;
-/// The times that the price of virtual control is raised.
-const PENALTY_RAISES: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Change {
@@ -72,14 +71,23 @@ impl<'a> Scvx<'a> {
         Ok(run)
     }
 
-    /// Converges roughly, and changes the sequence for as long as that gains.
-    pub fn search_sequence(&mut self, rules: BurnRules) -> Result<(), Diverged> {
-        for _ in 0..PENALTY_RAISES {
-            if self.converge(GOAL) == Outcome::Converged || self.is_feasible() {
-                break;
+    /// Converges the sequence at hand roughly, unless it falls behind `incumbent` or is stuck short of its ends.
+    fn settle(&mut self, incumbent: f64) -> Outcome {
+        for _ in 0..ROUNDS {
+            let before = self.algorithm.convergence.virtual_control;
+            let outcome = self.converge(Goal { incumbent, ..GOAL });
+            if outcome != Outcome::Unfinished
+                || !self.is_feasible() && self.algorithm.convergence.virtual_control > STUCK_SHARE * before
+            {
+                return outcome;
             }
-            self.raise_penalty(PENALTY_GROWTH);
         }
+        Outcome::Unfinished
+    }
+
+    /// Converges roughly, and changes the sequence for as long as that gains.
+    pub fn search_sequence(&mut self, rules: BurnRules) {
+        self.settle(f64::INFINITY);
         let mut size = usize::MAX;
         for _ in 0..MAX_TRIALS {
             let (leg, convergence): (&Leg, Convergence) = (&self.transcription.legs[0], self.algorithm.convergence);
@@ -97,9 +105,8 @@ impl<'a> Scvx<'a> {
             self.algorithm.convergence.expect(f64::INFINITY);
             self.algorithm.region.step_weight = region.step_weight.min(1.0);
             let is_flown = self.transcription.relinearize(vec![trial], REMESH_ACCURACY).is_ok();
-            let max_iterations = if was_feasible { TRIAL_ITERATIONS } else { GOAL.max_iterations };
             let is_better = is_flown
-                && self.converge(Goal { incumbent: self.objective(), max_iterations, ..GOAL }) != Outcome::Pruned
+                && self.settle(self.objective()) != Outcome::Pruned
                 && (self.is_feasible() || !was_feasible)
                 && self.algorithm.convergence.merit + self.algorithm.convergence.gain_left.min(least)
                     < convergence.merit - least;
@@ -112,7 +119,6 @@ impl<'a> Scvx<'a> {
         // The swings of the first steps have taught a curvature that would hold a free phase in its valley.
         self.transcription.legs[0].parameter_weights.weights.fill(0.0);
         self.algorithm.convergence.expect(f64::INFINITY);
-        Ok(())
     }
 }
 

@@ -103,7 +103,7 @@ fn from_sequence(
     (free, sequence): &(InitialGuess, Sequence),
 ) -> Option<Solution> {
     let mut run = Scvx::of_sequence(direct.setup, direct.spacing(), free, &sequence.burns).ok()?;
-    run.search_sequence(rules).ok()?;
+    run.search_sequence(rules);
     let finished = if run.is_hopeless() { Err(String::new()) } else { run.finish(allowed_loss(direct, &run)) };
     let proven =
         finished.and_then(|own| Ok(Finished { proven: prove(&problem.mission, own.proven.trajectory)?, ..own }));
