@@ -26,6 +26,7 @@ const KEEPING_UP: f64 = 0.97;
 /// The chords by which the free thrust may turn along a held burn, in the order tried. The first loses about 1%.
 const HELD_TURNS: [f64; 3] = [0.5, 1.0, 1.8];
 
+/// Solves a mission under its burn rules, if it has any.
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
     let mut unruled = problem.without_burn_rules();
     let Some(rules) = problem.mission.burn_rules else { return driver::solve(problem, settings, watch, warm_start) };
@@ -33,7 +34,8 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
     let Some((trajectory, flight)) = free.trajectory.as_ref().zip(free.flight.as_ref()) else { return free };
     let broken = broken_rules(&problem.mission, trajectory, &flight.burns);
     if broken.is_empty() {
-        let notes = [&free.notes[..], &["The burn rules cost nothing: the free optimum keeps them.".into()]].concat();
+        let notes = [&free.notes[..], &["The burn rules cost nothing: the best found without them keeps them.".into()]]
+            .concat();
         return Solution { notes, ..free };
     }
     let (posed, mut attempts) = (as_posed(problem), free.attempts.clone());
@@ -54,13 +56,14 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
     };
     let spread =
         is_behind.then(&mut weaker).flatten().and_then(|start| attempt("burns of a weaker engine", Some(start)));
-    let best = match spread {
-        Some(spread) if spread.flight.is_some() => Some(spread),
-        spread => [attempt("burns of the free optimum", start), spread]
-            .into_iter()
-            .flatten()
-            .min_by(|a, b| standing(a).total_cmp(&standing(b))),
-    };
+    let has_flown = spread.as_ref().is_some_and(|spread| spread.flight.is_some());
+    let plain = attempt("burns of the free optimum", start.filter(|_| !has_flown));
+    let reason = Some("this is the given trajectory: it was not checked for optimality".into());
+    let given =
+        warm_start.and_then(|start| Some(Solution::found(problem, settings.method, start.flown.clone()?, reason)));
+    let resumed =
+        attempt("burns of the given trajectory", given.as_ref().and_then(|given| start_from(&direct, rules, given)));
+    let best = [plain, spread, resumed, given].into_iter().flatten().min_by(|a, b| standing(a).total_cmp(&standing(b)));
     let mut best = best.unwrap_or_else(|| Solution::not_found(problem, settings.method, String::new()));
     match best.flight.is_some() {
         true => best.notes.push(cost_of_rules(&best, &free)),

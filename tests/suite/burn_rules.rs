@@ -127,6 +127,18 @@ fn a_note_gives_what_the_rules_cost() {
 }
 
 #[test]
+fn the_answer_is_no_worse_than_a_guess_that_keeps_the_rules() {
+    let (problem, mut settings) = (climb("{ max_count = 3, hold = 'inertial' }", &[]), settings(Method::Auto));
+    let first = ionarc::solve(&problem, &settings).unwrap();
+    settings.guess = Some(ionarc::Guess::of(&first).unwrap());
+    let second = ionarc::solve(&problem, &settings).unwrap();
+    assert!(
+        second.status == Status::Optimal && flight(&second).delta_v_km_s <= flight(&first).delta_v_km_s * (1.0 + 1e-5)
+    );
+    assert!(second.to_json().contains("burns of the given trajectory"));
+}
+
+#[test]
 fn rules_that_cannot_be_met_are_named() {
     for (rules, name) in [
         ("{ max_length_minutes = 2, min_gap_minutes = 60 }", "`burns.min_gap`"),
