@@ -12,8 +12,8 @@ use crate::solve::direct::Direct;
 use crate::solve::finishing::finish::conclude;
 use crate::solve::finishing::shoot::{Shot, shoot};
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
-use crate::solve::solution::OUT_OF_REACH;
-use crate::solve::solution::{Candidate, Solution};
+use crate::solve::objective::standing;
+use crate::solve::solution::{Candidate, OUT_OF_REACH, Solution, Status};
 use std::f64::consts::TAU;
 
 /// Where the thrust is more than this share of gravity, an orbit changes too much in one revolution to be averaged.
@@ -47,25 +47,36 @@ impl Source for AveragedDuals {
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let solution = context.averaged.map(|natural| {
+            let is_asked = direct.shooter.effort == Effort::Full;
             // The thrust swings round a cone's axis in each revolution, which costs the shooter several times SCvx's time.
-            let swings = !direct.problem.mission.pointing.is_empty();
-            // And to place the burns of a singular arc, it takes more steps than a long spiral leaves it.
-            let is_slow = swings || natural.is_singular() && natural.revolutions() > LONG_SPIRAL;
-            let shoots = direct.shoots && (!is_slow || direct.shooter.effort == Effort::Full);
-            let mut search = Search { direct: Direct { shoots, ..*direct }, natural, candidates: Vec::new() };
-            let solution = match search.run().map(|best| best.answer) {
-                Some(Answer::Shot(solution)) => *solution,
-                Some(Answer::Run(run)) => conclude(
-                    &Direct { shoots: direct.shooter.effort == Effort::Full && direct.shoots, ..*direct },
-                    vec![*run],
-                ),
-                None => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
-            };
-            search.candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
-            Solution { candidates: search.candidates, ..solution }
+            let shoots = direct.shoots && (direct.problem.mission.pointing.is_empty() || is_asked);
+            // It seldom places the burns of a singular arc in the steps that a long spiral leaves it, so SCvx goes first there.
+            let goes_second = shoots
+                && !is_asked
+                && natural.revolutions() > LONG_SPIRAL
+                && natural.is_singular()
+                && !natural.is_constrained();
+            let first = solve(direct, natural, shoots && !goes_second);
+            let is_left = goes_second && first.status != Status::Optimal && !direct.setup.watch.is_late();
+            let second = is_left.then(|| solve(direct, natural, true));
+            second.filter(|second| standing(second) < standing(&first)).unwrap_or(first)
         });
         Starts { solution, ..Starts::default() }
     }
+}
+
+/// The best of the counts near that of the averaged transfer, by SCvx alone unless the shooter `shoots` from its duals.
+fn solve<'a>(direct: &Direct<'a>, natural: &'a Averaged<'a>, shoots: bool) -> Solution {
+    let mut search = Search { direct: Direct { shoots, ..*direct }, natural, candidates: Vec::new() };
+    let solution = match search.run().map(|best| best.answer) {
+        Some(Answer::Shot(solution)) => *solution,
+        Some(Answer::Run(run)) => {
+            conclude(&Direct { shoots: direct.shooter.effort == Effort::Full && direct.shoots, ..*direct }, vec![*run])
+        }
+        None => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
+    };
+    search.candidates.order_by(|a, b| a.revolutions.total_cmp(&b.revolutions));
+    Solution { candidates: search.candidates, ..solution }
 }
 
 enum Answer<'a> {
