@@ -122,8 +122,13 @@ fn from_sequence(
 fn cost_of_rules(ruled: &Solution, free: &Solution) -> String {
     let (mission, burns) = (&ruled.problem.mission, ruled.flight.as_ref().map_or(0, |flight| flight.burns.len()));
     let [own, other] = [ruled, free].map(objective_of);
-    let [stated, unruled] = [own, other].map(|objective| mission.as_stated(objective));
+    let [mut stated, mut unruled] = [own, other].map(|objective| mission.as_stated(objective));
     let (what, figure) = match mission.objective {
+        // Delta-v does not measure what such an engine spends.
+        Objective::MinFuel if mission.engine.exhaust_speed_varies() => {
+            [stated, unruled] = [ruled, free].map(|own| own.flight.as_ref().map_or(0.0, |flight| flight.propellant_kg));
+            ("propellant", format!("{} kg", to_digits(unruled, 5)))
+        }
         Objective::MinFuel if other < 1.0 => ("delta-v", format!("{} m/s", to_digits(1e3 * other, 5))),
         Objective::MinFuel => ("delta-v", format!("{} km/s", to_digits(other, 5))),
         Objective::MinTime => ("flight time", span(other)),

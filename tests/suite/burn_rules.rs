@@ -127,6 +127,14 @@ fn a_note_gives_what_the_rules_cost() {
 }
 
 #[test]
+fn the_cost_to_an_engine_of_varying_impulse_is_in_propellant() {
+    let solution =
+        solve_by(Method::Auto, &open("earth-mars-nstar", &[("burns", "{ max_length_days = 13, min_gap_days = 2 }")]));
+    let share = 100.0 * (flight(&solution).propellant_kg / optimum(&open("earth-mars-nstar", &[])).propellant_kg - 1.0);
+    assert!(solution.to_string().contains(&format!("cost {share:.2}% of the propellant")), "{solution}");
+}
+
+#[test]
 fn the_answer_is_no_worse_than_a_guess_that_keeps_the_rules() {
     let (problem, mut settings) = (climb("{ max_count = 3, hold = 'inertial' }", &[]), settings(Method::Auto));
     let first = ionarc::solve(&problem, &settings).unwrap();
