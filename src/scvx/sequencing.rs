@@ -30,6 +30,8 @@ const STUCK_SHARE: f64 = 0.5;
 const MAX_TRIALS: usize = 16;
 /// One trial changes at most this share of the burns.
 const CHANGED_SHARE: f64 = 0.25;
+/// With no more burns than this, one that is spare is much of the cost.
+const FEW_BURNS: usize = 6;
 /// A new burn is as near to this many radians long as the rules allow.
 const SEED: f64 = 0.05;
 
@@ -88,12 +90,13 @@ impl<'a> Scvx<'a> {
     /// Converges roughly, and changes the sequence for as long as that gains.
     pub fn search_sequence(&mut self, rules: BurnRules) {
         self.settle(f64::INFINITY);
-        let mut size = usize::MAX;
+        let (mut size, mut refused) = (usize::MAX, 0);
         for _ in 0..MAX_TRIALS {
             let (leg, convergence): (&Leg, Convergence) = (&self.transcription.legs[0], self.algorithm.convergence);
             let least = 2.0 * GOAL.tolerance * self.cost();
             let (burns, changes) =
                 (leg.iterate().switches.as_ref().map_or(0, Vec::len) / 2, changes(leg, rules, self.is_feasible()));
+            let changes = &changes[refused.min(changes.len())..];
             size = size.min((CHANGED_SHARE * burns as f64).max(1.0) as usize).min(changes.len());
             let promise: f64 = changes[..size].iter().map(|change| change.0).sum();
             if promise < least || self.transcription.is_late() {
@@ -113,8 +116,14 @@ impl<'a> Scvx<'a> {
             if !is_better {
                 let leg = &mut self.transcription.legs[0];
                 (leg.model, leg.costates, leg.adjoint) = before;
-                (self.algorithm.convergence, self.algorithm.region, size) = (convergence, region, size / 2);
+                (self.algorithm.convergence, self.algorithm.region) = (convergence, region);
             }
+            // Among burns of the least length the duals cannot tell which is spare, so each of a few gets its trial.
+            (size, refused) = match size {
+                _ if is_better => (size, 0),
+                1 if burns <= FEW_BURNS => (1, refused + 1),
+                _ => (size / 2, refused),
+            };
         }
         // The swings of the first steps have taught a curvature that would hold a free phase in its valley.
         self.transcription.legs[0].parameter_weights.weights.fill(0.0);
