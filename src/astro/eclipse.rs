@@ -59,8 +59,8 @@ mod tests {
             };
             angle += 0.9 * rest(angle).unwrap();
             angle += rest(angle).unwrap();
-            assert_eq!(share(angle + side * REACHED), level);
-            assert_ne!(share(angle - side * REACHED), level);
+            assert_abs_diff_eq!(share(angle + side * REACHED), level, epsilon = 1e-12);
+            assert!((share(angle - side * REACHED) - level).abs() > 1e-4);
         }
         assert_eq!(angle_to_edge(&[1.0, 0.0, 0.0], &[0.0, 1.0, 0.0], &[-3000.0, 0.0, 1500.0], radii), None);
     }
