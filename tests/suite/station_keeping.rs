@@ -50,3 +50,11 @@ fn a_floor_in_mean_altitude_costs_the_decay_below_it() {
     // Half the mean motion for each km.
     assert_relative_eq!(delta_v(499.98) - delta_v(499.9), 0.08 * 0.5 * 1.107e-3, max_relative = 0.02);
 }
+
+#[test]
+#[ignore = "slow"]
+fn a_year_in_a_box_costs_what_operators_budget() {
+    let flight = flight(&solve_by(Method::Auto, &open("geo-station", &[("transfer.time_of_flight_days", "365")])));
+    // The Sun and the Moon turn the plane by 0.75 to 0.95 degrees a year, and each degree takes 53.7 m/s.
+    assert!((0.040..0.052).contains(&flight.delta_v_km_s), "{}", flight.delta_v_km_s);
+}

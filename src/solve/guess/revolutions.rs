@@ -6,13 +6,21 @@ use super::source::{Context, Source, Starts};
 use crate::astro::frame::unwrap_near;
 use crate::averaged::Averaged;
 use crate::formulation::Formulation;
+use crate::mission::Objective;
+use crate::mission::constraint::Treatment;
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::numerics::vector::{dot, join, norm, scale, split};
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
+use crate::trajectory::initial_guess::InitialGuess;
 
 use crate::solve::candidates::survey;
 use crate::solve::warm_start::WarmStart;
 use std::f64::consts::TAU;
+
+/// An averaged transfer whose count is within this share of that of its first orbit only drifts, and goes nowhere.
+const STATION_DRIFT: f64 = 0.01;
 
 pub struct Revolutions;
 
@@ -36,15 +44,34 @@ impl Source for Revolutions {
 }
 
 fn from_averaged(formulation: &Formulation, averaged: &Averaged) -> Option<WarmStart> {
-    let (mut boundary, sweep) = averaged.ends();
+    let ((mut boundary, mut sweep), mission) = (averaged.ends(), formulation.mission);
+    // The averaged problem knows no box in longitude, and lets the orbit's size drift where that helps it.
+    let has_box = mission.has(Treatment::Phased)
+        && mission.ends[ARRIVAL].is_anywhere()
+        && mission.objective == Objective::MinFuel;
+    let size = semi_major_axis(&mission.end(DEPARTURE, &boundary.parameters).0);
+    let times = mission.schedule.times(&boundary.parameters);
+    let resting = (times[ARRIVAL] - times[DEPARTURE]) * size.powf(-1.5);
+    let is_on_station = has_box && (resting / sweep - 1.0).abs() < STATION_DRIFT;
+    if is_on_station {
+        sweep = resting;
+    }
     match formulation.mission.free_side() {
         Some(side) => boundary = formulation.swept(boundary, side, sweep)?,
         None => boundary.longitudes[1] = unwrap_near(boundary.longitudes[1], boundary.longitudes[0] + sweep),
     }
-    (boundary.sweep() > 0.0).then(|| WarmStart {
-        initial: averaged.as_guess(&boundary),
-        revolutions: sweep / TAU,
-        is_fitted: true,
-        flown: None,
-    })
+    let mut initial = (boundary.sweep() > 0.0).then(|| averaged.as_guess(&boundary))?;
+    if is_on_station {
+        for point in &mut initial.waypoints {
+            let ((position, velocity), factor) = (split(&point.state), size / semi_major_axis(&point.state));
+            point.state = join(&scale(&position, factor), &scale(&velocity, factor.sqrt().recip()));
+        }
+        initial = InitialGuess::through(formulation, initial.waypoints);
+    }
+    Some(WarmStart { initial, revolutions: sweep / TAU, is_fitted: true, flown: None })
+}
+
+fn semi_major_axis(state: &[f64; 6]) -> f64 {
+    let (position, velocity) = split(state);
+    (2.0 / norm(&position) - dot(&velocity, &velocity)).recip()
 }
