@@ -4,12 +4,13 @@ use super::count_search::search_counts;
 use super::multi_start::with_further_starts;
 use super::source::{Context, Source, Starts};
 use crate::astro::frame::unwrap_near;
+use crate::astro::kepler::orbit_size;
 use crate::averaged::Averaged;
 use crate::formulation::Formulation;
 use crate::mission::Objective;
 use crate::mission::constraint::Treatment;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::numerics::vector::{dot, join, norm, scale, split};
+use crate::numerics::vector::{join, scale, split};
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
 use crate::solve::methods::estimate::MANY_REVOLUTIONS;
@@ -49,7 +50,7 @@ fn from_averaged(formulation: &Formulation, averaged: &Averaged) -> Option<WarmS
     let has_box = mission.has(Treatment::Phased)
         && mission.ends[ARRIVAL].is_anywhere()
         && mission.objective == Objective::MinFuel;
-    let size = semi_major_axis(&mission.end(DEPARTURE, &boundary.parameters).0);
+    let size = orbit_size(&mission.end(DEPARTURE, &boundary.parameters).0);
     let times = mission.schedule.times(&boundary.parameters);
     let resting = (times[ARRIVAL] - times[DEPARTURE]) * size.powf(-1.5);
     let is_on_station = has_box && (resting / sweep - 1.0).abs() < STATION_DRIFT;
@@ -63,15 +64,10 @@ fn from_averaged(formulation: &Formulation, averaged: &Averaged) -> Option<WarmS
     let mut initial = (boundary.sweep() > 0.0).then(|| averaged.as_guess(&boundary))?;
     if is_on_station {
         for point in &mut initial.waypoints {
-            let ((position, velocity), factor) = (split(&point.state), size / semi_major_axis(&point.state));
+            let ((position, velocity), factor) = (split(&point.state), size / orbit_size(&point.state));
             point.state = join(&scale(&position, factor), &scale(&velocity, factor.sqrt().recip()));
         }
         initial = InitialGuess::through(formulation, initial.waypoints);
     }
     Some(WarmStart { initial, revolutions: sweep / TAU, is_fitted: true, flown: None })
-}
-
-fn semi_major_axis(state: &[f64; 6]) -> f64 {
-    let (position, velocity) = split(state);
-    (2.0 / norm(&position) - dot(&velocity, &velocity)).recip()
 }
