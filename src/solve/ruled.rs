@@ -3,7 +3,8 @@
 use super::direct::Direct;
 use super::driver;
 use super::finishing::candidate_run::allowed_loss;
-use super::objective::{objective_of, standing};
+use super::finishing::finish::best_of;
+use super::objective::objective_of;
 use super::settings::Settings;
 use super::solution::Solution;
 use super::warm_start::WarmStart;
@@ -28,8 +29,8 @@ const HELD_TURNS: [f64; 3] = [0.5, 1.0, 1.8];
 
 /// Solves a mission under its burn rules, if it has any.
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
-    let mut unruled = problem.without_burn_rules();
     let Some(rules) = problem.mission.burn_rules else { return driver::solve(problem, settings, watch, warm_start) };
+    let mut unruled = problem.without_burn_rules();
     let free = Solution { problem: problem.clone(), ..driver::solve(&unruled, settings, watch, warm_start) };
     let Some((trajectory, flight)) = free.trajectory.as_ref().zip(free.flight.as_ref()) else { return free };
     let broken = broken_rules(&problem.mission, trajectory, &flight.burns);
@@ -63,7 +64,7 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
         warm_start.and_then(|start| Some(Solution::found(problem, settings.method, start.flown.clone()?, reason)));
     let resumed =
         attempt("burns of the given trajectory", given.as_ref().and_then(|given| start_from(&direct, rules, given)));
-    let best = [plain, spread, resumed, given].into_iter().flatten().min_by(|a, b| standing(a).total_cmp(&standing(b)));
+    let best = best_of([plain, spread, resumed, given].into_iter().flatten().collect());
     let mut best = best.unwrap_or_else(|| Solution::not_found(problem, settings.method, String::new()));
     match best.flight.is_some() {
         true => best.notes.push(cost_of_rules(&best, &free)),
