@@ -13,6 +13,7 @@ mod equinoctial;
 pub mod forces;
 mod heading;
 mod momentum;
+pub mod origin;
 pub mod rotating;
 pub mod short_periodic;
 mod spherical;

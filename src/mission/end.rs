@@ -4,6 +4,7 @@ use super::bounds::Bounds;
 use super::circle::Circle;
 use super::orbit::Orbit;
 use super::track::Track;
+use crate::dynamics::origin::Origin;
 use crate::numerics::real::{Real, constants};
 
 pub const DEPARTURE: usize = 0;
@@ -17,6 +18,11 @@ pub enum BoundaryCondition {
     Orbit(Orbit),
     Body(Track),
     Circle(Circle),
+    /// An orbit about another body than the centre, in the units and the axes of that origin.
+    Around {
+        origin: Origin,
+        orbit: Orbit,
+    },
     /// Any state between two primaries, whose six numbers are the parameters.
     Anywhere,
 }
@@ -37,7 +43,7 @@ impl End {
             radius => vec![Bounds::Ball { dimensions: 3, radius }],
         };
         match &self.condition {
-            BoundaryCondition::Orbit(orbit) => bounds.extend(orbit.bounds()),
+            BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } => bounds.extend(orbit.bounds()),
             BoundaryCondition::Circle(_) => bounds.push(Bounds::UNBOUNDED),
             BoundaryCondition::Anywhere => bounds.extend([Bounds::UNBOUNDED; 6]),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
@@ -48,7 +54,7 @@ impl End {
     /// Whether the place along the orbit is free. It is then the end's last parameter.
     pub fn has_free_phase(&self) -> bool {
         self.circle().is_some()
-            || matches!(&self.condition, BoundaryCondition::Orbit(orbit) if orbit.true_anomaly.is_none())
+            || matches!(&self.condition, BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } if orbit.true_anomaly.is_none())
     }
 
     /// Whether it is any state about one body.
@@ -87,6 +93,7 @@ impl End {
             BoundaryCondition::State(state) => constants(state),
             BoundaryCondition::Orbit(orbit) => orbit.state(&mut next, time),
             BoundaryCondition::Circle(circle) => circle.state(next()),
+            BoundaryCondition::Around { origin, orbit } => origin.to_problem(&orbit.state(&mut next, time), time),
             BoundaryCondition::Anywhere => std::array::from_fn(|_| next()),
             BoundaryCondition::Body(track) => track.state(time),
         };
@@ -100,6 +107,9 @@ impl End {
         match &self.condition {
             BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state, time)),
             BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
+            BoundaryCondition::Around { origin, orbit } => {
+                parameters.extend(orbit.parameters_like(&origin.of_problem(state, time), time))
+            }
             BoundaryCondition::Anywhere => parameters.extend(state),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
