@@ -1,7 +1,7 @@
 //! What a coordinate set must give.
 
 use crate::numerics::real::Real;
-use crate::numerics::vector::{add, resolve, split};
+use crate::numerics::vector::{resolve, split};
 
 /// Where a set that has a fast angle keeps it.
 pub const ANGLE: usize = 5;
@@ -44,11 +44,5 @@ pub trait Chart {
     fn velocity<T: Real>(x: &[T; 6]) -> [T; 3] {
         let state = Self::to_cartesian(x);
         resolve(&Self::control_axes(&state), &split(&state).1)
-    }
-
-    /// The rates under the engine's acceleration and that of the other forces.
-    #[inline(always)]
-    fn disturbed_rates<T: Real>(x: &[T; 6], thrust: &[T; 3], disturbance: &[T; 3]) -> [T; 6] {
-        Self::rates(x, &add(thrust, disturbance))
     }
 }

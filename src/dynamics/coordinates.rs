@@ -16,7 +16,6 @@ pub enum Coordinates {
     Spherical,
     HE,
     Rotating,
-    Heading,
 }
 
 /// Evaluates an expression with a type name bound to the chart of a coordinate set.
@@ -40,10 +39,6 @@ macro_rules! with_chart {
                 type $chart = sets::Rotating;
                 $body
             }
-            sets::Coordinates::Heading => {
-                type $chart = sets::Heading;
-                $body
-            }
             sets::Coordinates::HE => {
                 type $chart = sets::MomentumEccentricity;
                 $body
@@ -54,7 +49,7 @@ macro_rules! with_chart {
 
 impl Coordinates {
     pub fn has_angle(self) -> bool {
-        !matches!(self, Self::Cartesian | Self::Rotating | Self::Heading)
+        !matches!(self, Self::Cartesian | Self::Rotating)
     }
 
     /// Whether its control axes are the radial, transverse and normal ones.
@@ -99,6 +94,6 @@ impl Coordinates {
 }
 
 /// A covector taken back through a map: the transposed Jacobian times `costates`.
-fn pull_back(image: &[Jet<f64, 6>; 6], costates: &[f64; 6]) -> [f64; 6] {
+pub fn pull_back(image: &[Jet<f64, 6>; 6], costates: &[f64; 6]) -> [f64; 6] {
     std::array::from_fn(|column| (0..6).map(|row| image[row].slope[column] * costates[row]).sum())
 }

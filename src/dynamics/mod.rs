@@ -11,7 +11,7 @@ mod coordinates;
 pub mod engine;
 mod equinoctial;
 pub mod forces;
-mod heading;
+
 mod momentum;
 pub mod origin;
 pub mod rotating;
@@ -24,10 +24,10 @@ pub mod thrusters;
 
 pub use cartesian::Cartesian;
 pub use chart::{ANGLE, Chart};
-pub use coordinates::Coordinates;
+pub use coordinates::{Coordinates, pull_back};
 pub use equinoctial::Equinoctial;
 pub use forces::Forces;
-pub use heading::Heading;
+
 pub use momentum::MomentumEccentricity;
 pub use rotating::Rotating;
 pub use spherical::Spherical;

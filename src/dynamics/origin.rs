@@ -36,8 +36,13 @@ impl Origin {
         if self.is_inertial { turned(vector, -time) } else { *vector }
     }
 
-    pub fn direction_from_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
+    pub fn direction_of_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
         self.direction_to_problem(vector, -time)
+    }
+
+    /// A position or an acceleration of the problem.
+    pub fn vector_of_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
+        scale(&self.direction_of_problem(vector, time), T::constant(self.length.recip()))
     }
 
     /// The problem's state for an inertial one about the body.
@@ -51,8 +56,8 @@ impl Origin {
 
     #[inline(never)]
     pub fn of_problem<T: Real>(&self, &[x, y, z, u, v, w]: &[T; 6], time: T) -> [T; 6] {
-        let [position, velocity] = [[x - self.place, y, z], [u - y, v + (x - self.place), w]]
-            .map(|own| scale(&self.direction_from_problem(&own, time), T::constant(self.length.recip())));
+        let [position, velocity] =
+            [[x - self.place, y, z], [u - y, v + (x - self.place), w]].map(|own| self.vector_of_problem(&own, time));
         join(&position, &velocity)
     }
 }

@@ -1,12 +1,13 @@
-//! A tour as the methods see it: a plain mission for each leg, and the links between their parameters.
+//! A tour or a mission in phases as the methods see it: a plain mission for each leg, and the links between their parameters.
 //!
 //! The parameters of a tour are those of each leg in turn, and then the mass at departure.
 
-use super::Formulation;
 use super::link::Link;
+use super::{Formulation, IndependentVariable};
+use crate::astro::frame::Frame;
 use crate::mission::Mission;
 use crate::mission::bounds::Bounds;
-use crate::mission::calendar::{ORIGIN, Span, end_of, start_of};
+use crate::mission::calendar::{Calendar, ORIGIN, Span, end_of, start_of};
 use crate::mission::constraint;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::Anchor;
@@ -40,21 +41,46 @@ impl Legs {
     /// Those of a mission that is a tour.
     pub fn of(whole: &Mission) -> Option<Self> {
         let tour = whole.tour.as_ref()?;
-        let missions: Vec<_> = (0..=tour.stops.len()).map(|leg| mission_of(whole, tour, leg)).collect();
+        Some(Self::new(tour.clone(), (0..=tour.stops.len()).map(|leg| mission_of(whole, tour, leg)).collect()))
+    }
+
+    /// Legs that meet at the tour's stops or, if it has none, go on from each other in the same state.
+    pub(super) fn new(tour: Arc<Tour>, missions: Vec<Mission>) -> Self {
         let mut offsets = vec![0];
         missions.iter().for_each(|leg| offsets.push(offsets[offsets.len() - 1] + leg.parameters_of(ARRIVAL).end));
         let ends = missions.iter().map(|leg| [DEPARTURE, ARRIVAL].map(|side| leg.parameters_of(side))).collect();
         let mut legs = Self { tour: tour.clone(), missions, offsets, ends, links: Vec::new(), retrograde: Vec::new() };
         let dates = tour.calendar.spans.iter().flat_map(|span| legs.date_links(span));
         let visits = (0..tour.stops.len()).flat_map(|stop| legs.visit_links(stop));
-        legs.links = dates.chain(visits).chain(legs.launch_links()).chain(legs.declination_links()).collect();
-        Some(legs)
+        let same = legs.shared().flat_map(|[from, to]| within(vec![(to, 1.0), (from, -1.0)], [0.0; 2]));
+        legs.links =
+            dates.chain(visits).chain(same).chain(legs.launch_links()).chain(legs.declination_links()).collect();
+        legs
+    }
+
+    /// The pairs of parameters that are the same, because they are those of one state between two phases.
+    fn shared(&self) -> impl Iterator<Item = [usize; 2]> {
+        let own =
+            move |leg: usize, side: usize| self.ends[leg][side].clone().map(move |index| self.offsets[leg] + index);
+        let pairs = move |leg: usize| own(leg - 1, ARRIVAL).zip(own(leg, DEPARTURE)).map(<[usize; 2]>::from);
+        (self.tour.stops.len() + 1..self.missions.len()).flat_map(pairs)
+    }
+
+    /// What the mass changes by after a leg.
+    pub fn mass_change(&self, leg: usize) -> f64 {
+        self.tour.stops.get(leg).map_or(0.0, |stop| stop.mass_change)
     }
 
     /// That of one leg. A retrograde one has the frame upside down, since the elements are singular for it.
     pub fn formulation<'a>(&'a self, leg: usize, whole: &Formulation) -> Formulation<'a> {
-        let frame = if self.retrograde.contains(&leg) { whole.frame.upside_down() } else { whole.frame };
-        Formulation { mission: &self.missions[leg], frame, ..*whole }
+        let own = Formulation { mission: &self.missions[leg], ..*whole };
+        let own = match own.mission.about {
+            Some(_) => {
+                Formulation { frame: Frame::PARENT, independent: IndependentVariable::Longitude, ..own.in_elements() }
+            }
+            None => own,
+        };
+        Formulation { frame: if self.retrograde.contains(&leg) { own.frame.upside_down() } else { own.frame }, ..own }
     }
 
     /// Where the parameters of a leg lie among those of the tour.
@@ -158,7 +184,8 @@ impl Legs {
             let own = mission.schedule.parameters_like([times[start_of(leg)], times[end_of(leg)]]);
             parameters[self.offsets[leg]..][..own.len()].copy_from_slice(&own);
         }
-        for (index, stop) in self.tour.stops[..count - 1].iter().enumerate() {
+        self.shared().for_each(|[from, to]| parameters[to] = parameters[from]);
+        for (index, stop) in self.tour.stops.iter().enumerate().take(count - 1) {
             if let Some((incoming, outgoing)) = self.excess(index, ARRIVAL).zip(self.excess(index + 1, DEPARTURE)) {
                 let allowed = stop.outgoing(&part(parameters, incoming), &part(parameters, outgoing));
                 parameters[outgoing..outgoing + 3].copy_from_slice(&allowed);
@@ -187,9 +214,8 @@ fn within(terms: Vec<(usize, f64)>, [least, most]: [f64; 2]) -> Vec<Link> {
     [(-1.0, least), (1.0, most)].into_iter().filter(|side| side.1.is_finite()).map(side).collect()
 }
 
-/// One leg as a mission. A date that is not fixed has more room than the links leave it, so that only they bind.
+/// One leg of a tour as a mission.
 fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
-    let (calendar, is_last) = (&tour.calendar, leg == tour.stops.len());
     let at =
         |stop: &Stop, excess_speed: f64| End { condition: BoundaryCondition::Body(stop.track.clone()), excess_speed };
     let leaving = |stop: &Stop| at(stop, if stop.visit == Visit::Rendezvous { 0.0 } else { f64::INFINITY });
@@ -197,6 +223,19 @@ fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
         leg.checked_sub(1).map_or(whole.ends[DEPARTURE].clone(), |stop| leaving(&tour.stops[stop])),
         tour.stops.get(leg).map_or(whole.ends[ARRIVAL].clone(), |stop| at(stop, stop.excess_speed)),
     ];
+    let mut own = part_of(whole, &tour.calendar, leg, ends);
+    let coast =
+        |stop: Option<usize>, which: usize| Some(tour.stops.get(stop?)?.coasts[which]).filter(|&time| time > 0.0);
+    let coasts = &mut own.forced_coasts.coasts;
+    coasts.extend(coast(leg.checked_sub(1), 1).map(|time| (Anchor::Departure, [f64::NEG_INFINITY, time])));
+    coasts.extend(coast(Some(leg), 0).map(|time| (Anchor::Arrival, [-time, f64::INFINITY])));
+    own
+}
+
+/// The part of a mission that is one leg of a calendar, between these ends. A date that is not fixed has more room than
+/// the links leave it, so that only they bind.
+pub(super) fn part_of(whole: &Mission, calendar: &Calendar, leg: usize, ends: [End; 2]) -> Mission {
+    let is_last = end_of(leg) == calendar.arrival();
     let roomy = |[least, most]: [f64; 2], below: f64| {
         if most - least < FIXED { [most; 2] } else { [least - below, most + 1.0] }
     };
@@ -216,18 +255,12 @@ fn mission_of(whole: &Mission, tour: &Tour, leg: usize) -> Mission {
         Anchor::Arrival => is_last,
         Anchor::Calendar => true,
     });
-    let coast =
-        |stop: Option<usize>, which: usize| Some(tour.stops.get(stop?)?.coasts[which]).filter(|&time| time > 0.0);
-    forced_coasts
-        .coasts
-        .extend(coast(leg.checked_sub(1), 1).map(|time| (Anchor::Departure, [f64::NEG_INFINITY, time])));
-    forced_coasts.coasts.extend(coast(Some(leg), 0).map(|time| (Anchor::Arrival, [-time, f64::INFINITY])));
     let dry_mass = if is_last { whole.dry_mass } else { 0.0 };
     let mut own = Mission { ends, schedule, forced_coasts, dry_mass, tour: None, ..whole.clone() };
     for relation in &mut own.relations {
         relation.span = match relation.span {
             constraint::Span::Stop(stop) if stop == leg => constraint::Span::End(ARRIVAL),
-            constraint::Span::End(side) if leg != side * tour.stops.len() => constraint::Span::Elsewhere,
+            constraint::Span::End(side) if ![leg == 0, is_last][side] => constraint::Span::Elsewhere,
             constraint::Span::During(since) if last - first < FIXED => {
                 constraint::Span::Between(since.map(|since| first + since))
             }

@@ -7,6 +7,7 @@ pub mod legs;
 pub mod line;
 pub mod link;
 pub mod options;
+pub mod phases;
 mod pointing;
 
 use crate::astro::frame::orbit_axes;
@@ -18,7 +19,7 @@ use crate::formula::compiled::{Inputs, Instant, SLACK, inputs, instant};
 use crate::mission::Mission;
 use crate::mission::burn_rules::HeldIn;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
-use crate::numerics::real::Real;
+use crate::numerics::real::{Real, part};
 use crate::numerics::vector::resolve;
 use crate::numerics::vector::{along, norm};
 use serde::Deserialize;
@@ -177,10 +178,15 @@ impl<'a> Formulation<'a> {
         }))
     }
 
+    /// A Cartesian state of the working frame as the problem has it, whatever body the phase is about.
+    pub fn state_to_problem<T: Real>(&self, state: &[T; 6], time: T) -> [T; 6] {
+        self.mission.state_to_problem(&self.frame.state_to_parent(state), time)
+    }
+
     /// The time and the position in the problem's frame.
     pub fn position<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 3]) {
         let (time, state) = self.cartesian(at, state);
-        (time, self.frame.vector_to_parent(&[state[0], state[1], state[2]]))
+        (time, part(&self.state_to_problem(&state, time), 0))
     }
 
     /// The inputs of a formula at a point, for a thrust in the chart's control axes, if that matters.
@@ -193,9 +199,11 @@ impl<'a> Formulation<'a> {
         first: &Instant<T>,
     ) -> Inputs<T> {
         let (time, state) = self.cartesian(at, state);
-        let in_frame =
-            |thrust: [T; 3]| self.frame.vector_to_parent(&along(&self.coordinates.control_axes(&state), &thrust));
-        let now = instant(time, &self.frame.state_to_parent(&state), mass);
+        let in_frame = |thrust: [T; 3]| {
+            let thrust = self.frame.vector_to_parent(&along(&self.coordinates.control_axes(&state), &thrust));
+            self.mission.about.as_ref().map_or(thrust, |origin| origin.direction_to_problem(&thrust, time))
+        };
+        let now = instant(time, &self.state_to_problem(&state, time), mass);
         let mut inputs = inputs(&now, first, &thrust.map_or([T::constant(0.0); 3], in_frame));
         inputs[SLACK] = T::constant(self.slack);
         inputs

@@ -1,7 +1,7 @@
 //! The bounds on the thrust's direction, in a chart's control axes. Points are the independent variable and the states.
 
 use super::Formulation;
-use crate::dynamics::forces::Situation;
+use crate::dynamics::forces::{Situation, in_problem};
 use crate::dynamics::steering::{Choice, Cone, Face};
 use crate::mission::end::DEPARTURE;
 use crate::numerics::compact::Compact;
@@ -42,8 +42,10 @@ impl Formulation<'_> {
         let (now, axes) = self
             .coordinates
             .observed(&Situation { time, x: &x, mass: T::constant(1.0), frame: &self.frame }, &pointing.formula);
-        let cone = pointing.cone(&now, slack);
-        Cone { axis: resolve(&axes, &self.frame.vector_from_parent(&cone.axis)), ..cone }
+        let origin = self.mission.about.as_ref();
+        let cone = pointing.cone(&in_problem(origin, now), slack);
+        let axis = origin.map_or(cone.axis, |origin| origin.direction_of_problem(&cone.axis, time));
+        Cone { axis: resolve(&axes, &self.frame.vector_from_parent(&axis)), ..cone }
     }
 
     pub fn cones(&self, at: f64, state: &[f64; 6]) -> Vec<Cone<f64>> {

@@ -7,10 +7,12 @@ use super::equations::propagate::{Propagator, Shot};
 use super::equations::shooting::Shooting;
 use super::proximal::parameters::ProximalTerm;
 use super::roots::newton::LegRoot;
-use crate::dynamics::ANGLE;
+use crate::dynamics::{ANGLE, pull_back};
+
 use crate::formulation::Formulation;
 use crate::mission::end::ARRIVAL;
 use crate::mission::{Mission, Objective};
+use crate::numerics::dual::Jet;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::{exceeds, largest, part};
 use crate::trajectory::control::Trajectory;
@@ -212,7 +214,12 @@ fn residuals(system: &Shooting, x: &DVector<f64>, shots: &[Shot]) -> [f64; 2] {
 }
 
 fn physical_costates(formulation: &Formulation, point: &Waypoint) -> [f64; 7] {
-    let (units, cartesian) = (&formulation.mission.units, formulation.frame.state_to_parent(&part(&point.costates, 0)));
+    let (mission, mut cartesian) = (formulation.mission, formulation.frame.state_to_parent(&part(&point.costates, 0)));
+    if let Some(origin) = &mission.about {
+        let state = Jet::six_variables(&formulation.state_to_problem(&point.state, point.time));
+        cartesian = pull_back(&origin.of_problem(&state, Jet::lift(point.time)), &cartesian);
+    }
+    let units = mission.problem_units();
     let unit = if formulation.mission.objective == Objective::MinFuel { units.mass_kg } else { units.time_s };
     std::array::from_fn(|i| match i {
         0..3 => cartesian[i] * unit / units.length_km,

@@ -97,6 +97,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         revolutions: transfer.get("revolutions"),
         centre,
         tour: None,
+        about: None,
     };
     if let Some(launcher) = &launcher {
         if matches!(mission.ends[DEPARTURE].condition, BoundaryCondition::Orbit(_)) {
@@ -126,11 +127,11 @@ fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
     refuse_sunlight(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
     let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
-    let has_spirals = ends.iter().any(|end| end.circle().is_some());
+
     Ok(Setting {
         units: system.units,
         centre: system.centre,
-        model: Arc::new(TwoPrimaries { mass_ratio, has_spirals }),
+        model: Arc::new(TwoPrimaries { mass_ratio }),
         forces: Forces(vec![AnyForce::Primaries(Primaries { mass_ratio })]),
         ends,
         minimum_radii: system.minimum_radii,
@@ -146,7 +147,7 @@ fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<
     let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
     let minimum_radii =
         minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect();
-    let model = Arc::new(CentralBody { has_axis: centre.has_axis() });
+    let model = Arc::new(CentralBody { has_axis: centre.has_axis(), is_phase: false });
     Ok(Setting { units, centre, model, forces, ends, minimum_radii })
 }
 

@@ -23,6 +23,11 @@ pub enum BoundaryCondition {
         origin: Origin,
         orbit: Orbit,
     },
+    /// An end of the problem, in the terms of a phase that has an origin of its own.
+    Seen {
+        origin: Origin,
+        end: Box<End>,
+    },
     /// Any state between two primaries, whose six numbers are the parameters.
     Anywhere,
 }
@@ -44,6 +49,7 @@ impl End {
         };
         match &self.condition {
             BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } => bounds.extend(orbit.bounds()),
+            BoundaryCondition::Seen { end, .. } => bounds.extend(end.bounds()),
             BoundaryCondition::Circle(_) => bounds.push(Bounds::UNBOUNDED),
             BoundaryCondition::Anywhere => bounds.extend([Bounds::UNBOUNDED; 6]),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
@@ -54,6 +60,7 @@ impl End {
     /// Whether the place along the orbit is free. It is then the end's last parameter.
     pub fn has_free_phase(&self) -> bool {
         self.circle().is_some()
+            || matches!(&self.condition, BoundaryCondition::Seen { end, .. } if end.has_free_phase())
             || matches!(&self.condition, BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } if orbit.true_anomaly.is_none())
     }
 
@@ -93,6 +100,7 @@ impl End {
             BoundaryCondition::State(state) => constants(state),
             BoundaryCondition::Orbit(orbit) => orbit.state(&mut next, time),
             BoundaryCondition::Circle(circle) => circle.state(next()),
+            BoundaryCondition::Seen { origin, end } => origin.of_problem(&end.state(parameters, time), time),
             BoundaryCondition::Around { origin, orbit } => origin.to_problem(&orbit.state(&mut next, time), time),
             BoundaryCondition::Anywhere => std::array::from_fn(|_| next()),
             BoundaryCondition::Body(track) => track.state(time),
@@ -109,6 +117,9 @@ impl End {
             BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
             BoundaryCondition::Around { origin, orbit } => {
                 parameters.extend(orbit.parameters_like(&origin.of_problem(state, time), time))
+            }
+            BoundaryCondition::Seen { origin, end } => {
+                parameters.extend(end.resting_parameters(&origin.to_problem(state, time), time))
             }
             BoundaryCondition::Anywhere => parameters.extend(state),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}

@@ -18,6 +18,7 @@ pub mod orbit;
 pub mod pointing;
 pub mod propagated;
 pub mod schedule;
+pub mod spiral;
 pub mod station;
 pub mod stop;
 pub mod tour;
@@ -28,6 +29,7 @@ use crate::astro::frame::Frame;
 use crate::dynamics::Forces;
 use crate::dynamics::coast::Coast;
 use crate::dynamics::engine::Engine;
+use crate::dynamics::origin::Origin;
 use crate::formula::compiled::{Inputs, inputs, instant};
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{cross, join, norm, scale, split, unit};
@@ -82,6 +84,8 @@ pub struct Mission {
     pub revolutions: Option<usize>,
     /// With stops or a launcher, the ends and the schedule above are those of the whole tour.
     pub tour: Option<Arc<tour::Tour>>,
+    /// The body of a phase that has its own. Its formulas and its minimum radii still read the problem's states.
+    pub about: Option<Origin>,
 }
 
 impl Mission {
@@ -92,6 +96,33 @@ impl Mission {
     /// The axes in which each burn keeps its direction, if it must.
     pub fn held_in(&self) -> Option<burn_rules::HeldIn> {
         self.burn_rules?.hold
+    }
+
+    /// The unit of length in the problem's, which only a phase about a body of its own does not share.
+    pub fn length_unit(&self) -> f64 {
+        self.about.as_ref().map_or(1.0, |origin| origin.length)
+    }
+
+    pub fn problem_units(&self) -> Units {
+        Units { length_km: self.units.length_km / self.length_unit(), ..self.units }
+    }
+
+    pub fn state_to_problem<T: Real>(&self, state: &[T; 6], time: T) -> [T; 6] {
+        self.about.as_ref().map_or(*state, |origin| origin.to_problem(state, time))
+    }
+
+    /// The body that a stored phase names.
+    pub fn origin_named(&self, name: &str) -> Option<Origin> {
+        let mass_ratio = self.forces.mass_ratio()?;
+        (0..2).map(|index| Origin::primary(mass_ratio, index)).find(|origin| origin.name == name)
+    }
+
+    pub fn spirals(&self) -> [Option<spiral::Spiral>; 2] {
+        [DEPARTURE, ARRIVAL].map(|side| spiral::Spiral::of(self, side))
+    }
+
+    pub fn has_spirals(&self) -> bool {
+        self.spirals().iter().any(Option::is_some)
     }
 
     pub fn stops(&self) -> &[stop::Stop] {
@@ -123,7 +154,7 @@ impl Mission {
     pub fn end_inputs<T: Real>(&self, side: usize, parameters: &[T], masses: [T; 2]) -> Inputs<T> {
         let [first, now] = [(DEPARTURE, masses[0]), (side, masses[1])].map(|(side, mass)| {
             let (state, time) = self.end(side, parameters);
-            instant(time, &state, mass)
+            instant(time, &self.state_to_problem(&state, time), mass)
         });
         inputs(&now, &first, &constants(&[0.0; 3]))
     }

@@ -14,7 +14,7 @@ use super::transcription::REMESH_ACCURACY;
 use crate::mission::Objective;
 use crate::mission::constraint::Treatment;
 use crate::mission::limits::MAX_NODES;
-use crate::mission::model::Route;
+
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
@@ -110,8 +110,8 @@ impl Scvx<'_> {
     /// Changes a first-order hold into burns at full thrust, unless it needs a part throttle or they cannot be integrated.
     fn make_bang_bang(&mut self) -> Result<(), Diverged> {
         let mission = self.transcription.setup.formulation.mission;
-        // Along a spiral about a primary, the long steps of that form leave the linear model.
-        if !self.is_held() || mission.model.route() == Route::Spirals || mission.has(Treatment::Throttle) {
+
+        if !self.is_held() || mission.has(Treatment::Throttle) {
             return self.keep_direction();
         }
         self.transcription.legs.iter_mut().try_for_each(Leg::update_adjoint)?;

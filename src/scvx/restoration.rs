@@ -43,7 +43,8 @@ impl Scvx<'_> {
         let convergence = &self.algorithm.convergence;
         let (gain_left, cost) = (convergence.gain_left.max(convergence.last_gain), self.cost());
         let mission = self.transcription.setup.formulation.mission;
-        let accuracy = mission.model.tolerances(TAU * self.transcription.revolutions()).restoration;
+        let of_leg = |leg: &Leg| leg.formulation.mission.model.tolerances(TAU * self.transcription.revolutions());
+        let accuracy = self.transcription.legs.iter().map(|leg| of_leg(leg).restoration).fold(1.0, f64::min);
         self.keep_direction()?;
         let (proven, correction) = match self.restore_feasibility(accuracy) {
             Ok(proven) => (proven, None),

@@ -12,7 +12,6 @@ use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::model::Route;
 use crate::problem::Problem;
-use crate::shape::three_phase;
 
 /// An orbit about a primary turns about so many times faster than the primaries do.
 const ORBITS_PER_PRIMARIES_PERIOD: f64 = 30.0;
@@ -28,8 +27,10 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     let boundary = formulation.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
     let revolutions = match mission.model.route() {
         Route::Revolutions => duration / Line::new(&formulation, &boundary).mean_period(),
-        Route::Passage => ORBITS_PER_PRIMARIES_PERIOD * boundary.revolutions(),
-        Route::Spirals => three_phase::revolutions(mission).max(boundary.revolutions()),
+        Route::Passage => {
+            let spirals = mission.spirals().iter().flatten().map(|spiral| spiral.revolutions).sum::<f64>();
+            spirals.max(ORBITS_PER_PRIMARIES_PERIOD * boundary.revolutions())
+        }
     };
     if revolutions > MAX_REVOLUTIONS as f64 {
         let error = Error::new(format!(

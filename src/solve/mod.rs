@@ -18,6 +18,7 @@ mod finishing;
 mod guess;
 pub mod methods;
 mod objective;
+mod phased;
 mod ruled;
 pub mod settings;
 pub mod solution;

@@ -58,6 +58,16 @@ pub struct Trajectory {
     pub launch_mass_kg: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stops: Vec<Stopover>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub phases: Vec<Phase>,
+}
+
+/// A stretch that is flown about a body of its own. Its vectors are radial, transverse and normal to the orbit about that.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Phase {
+    pub centre: String,
+    /// Since departure. Each is the start or the end of an arc.
+    pub span_s: [f64; 2],
 }
 
 /// When a trajectory is at a stop, in seconds since departure, and the velocity with which it goes on.

@@ -7,6 +7,7 @@ use super::state::{Flown, MASS, SWEPT};
 use super::stops::{on_body, stay_step, stopovers};
 use crate::astro::frame::{Frame, orbit_axes};
 use crate::dynamics::forces::Situation;
+use crate::dynamics::origin::Origin;
 use crate::mission::Mission;
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::track::Track;
@@ -34,17 +35,22 @@ const IDLE: f64 = 1e-12;
 pub struct Steering {
     pub drive: Drive,
     axes: Axes,
+    /// The body of its phase, if that has one.
+    origin: Option<Origin>,
     polynomial: Option<Polynomial>,
     pub span: [f64; 2],
 }
 
 impl Steering {
-    fn new(mission: &Mission, axes: Axes, arc: &Arc) -> Self {
+    fn new(mission: &Mission, trajectory: &Trajectory, arc: &Arc) -> Self {
+        let phase = trajectory.phases.iter().find(|phase| (phase.span_s[0]..phase.span_s[1]).contains(&arc.time_s[0]));
+        let origin = phase.and_then(|phase| mission.origin_named(&phase.centre));
+        let axes = if origin.is_some() { Axes::Rtn } else { trajectory.axes };
         let times: Vec<_> = arc.time_s.iter().map(|seconds| seconds / mission.units.time_s).collect();
         let unit = if arc.drive == Drive::Acceleration { mission.units.acceleration_m_s2() } else { 1.0 };
         let vectors: Vec<_> = arc.vectors.iter().map(|vector| scale(vector, 1.0 / unit)).collect();
         let polynomial = (arc.drive != Drive::Coast).then(|| Polynomial::through(&times, &vectors));
-        Self { drive: arc.drive, axes, polynomial, span: [times[0], times[times.len() - 1]] }
+        Self { drive: arc.drive, axes, origin, polynomial, span: [times[0], times[times.len() - 1]] }
     }
 
     /// The thrust in the problem's frame.
@@ -55,7 +61,8 @@ impl Steering {
             _ if norm(&vector) < IDLE * mission.engine.rating => 0.0,
             _ => flown[MASS],
         };
-        scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&part(flown, 0)), &vector) } else { vector }, size)
+        let state = self.origin.as_ref().map_or(part(flown, 0), |origin| origin.of_problem(&part(flown, 0), time));
+        scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&state), &vector) } else { vector }, size)
     }
 
     /// `delay` is the time of departure on the mission's clock.
@@ -102,7 +109,7 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
     let delay = trajectory.delay_s / mission.units.time_s;
     let mut stops = stopovers(mission, trajectory).peekable();
     for arc in &trajectory.arcs {
-        let steering = Steering::new(mission, trajectory.axes, arc);
+        let steering = Steering::new(mission, trajectory, arc);
         if let Some((stop, stopover)) = stops.next_if(|stop| stop.1.arrival_s == arc.time_s[0]) {
             let mut state = on_body(&stop.track, delay + integrator.at, &integrator.state);
             state[MASS] += stop.mass_change;

@@ -1,6 +1,7 @@
 //! Turns a method's control, known as a function, into the arcs of a [`Trajectory`].
 
-use super::control::{Arc, Axes, Drive, Trajectory};
+use super::control::{Arc, Axes, Drive, Phase, Trajectory};
+use crate::dynamics::origin::Origin;
 
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::DEPARTURE;
@@ -33,7 +34,14 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub fn new(formulation: &Formulation<'a>, boundary: &BoundaryParameters) -> Self {
         let (state, departure_time) = formulation.mission.end(DEPARTURE, &boundary.parameters);
-        let (position_km, velocity_km_s) = split(&formulation.mission.units.physical(&state));
+        let (position_km, velocity_km_s) = {
+            split(
+                &formulation
+                    .mission
+                    .problem_units()
+                    .physical(&formulation.mission.state_to_problem(&state, departure_time)),
+            )
+        };
 
         let trajectory = Trajectory {
             delay_s: departure_time * formulation.mission.units.time_s,
@@ -47,6 +55,7 @@ impl<'a> Recorder<'a> {
             arcs: Vec::new(),
             launch_mass_kg: None,
             stops: Vec::new(),
+            phases: Vec::new(),
         };
         let tolerance = formulation.mission.model.tolerances(boundary.sweep()).control;
         Self { formulation: *formulation, trajectory, departure_time, tolerance }
@@ -108,7 +117,8 @@ impl<'a> Recorder<'a> {
                 (last.time_s[0], (end - last.time_s[0]) / (last.time_s[last.time_s.len() - 1] - last.time_s[0]));
             last.time_s.iter_mut().for_each(|time| *time = start + (*time - start) * stretch);
         }
-        self.trajectory
+        let phase = |origin: &Origin| Phase { centre: origin.name.into(), span_s: [0.0, self.trajectory.duration_s()] };
+        Trajectory { phases: self.formulation.mission.about.iter().map(phase).collect(), ..self.trajectory }
     }
 
     fn fit(&mut self, drive: Drive, [from, to]: [f64; 2], read: &impl Fn(f64) -> Reading, halvings: usize) {

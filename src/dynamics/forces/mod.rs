@@ -19,7 +19,7 @@ pub use higher_zonals::HigherZonals;
 pub use j2::J2;
 pub use linearized::{Linearized, Part};
 pub use primaries::Primaries;
-pub use stated::{Stated, observed};
+pub use stated::{Stated, in_problem, observed};
 pub use sunlight::Sunlight;
 pub use third_bodies::{ThirdBodies, ThirdBody};
 pub use weather_drag::WeatherDrag;
@@ -211,7 +211,7 @@ impl Forces {
     /// The rates of a chart's coordinates under all forces and the engine's acceleration.
     #[inline(always)]
     pub fn rates<C: Chart, T: Real>(&self, at: &Situation<T>, thrust: &[T; 3]) -> [T; 6] {
-        C::disturbed_rates(at.x, thrust, &self.acceleration::<C, T>(at))
+        C::rates(at.x, &add(thrust, &self.acceleration::<C, T>(at)))
     }
 
     /// The rates of a Cartesian state.

@@ -45,7 +45,7 @@ macro_rules! with_shooting_chart {
                 type $chart = $type;
                 $body
             })*
-            Coordinates::Rotating | Coordinates::Heading => {
+            Coordinates::Rotating => {
                 type $chart = Rotating;
                 $body
             }

@@ -29,7 +29,7 @@ pub enum Surface {
 impl Surface {
     /// g, which is positive outside.
     pub fn level<T: Real>(&self, formulation: &Formulation, time: T, x: &[T; 6]) -> T {
-        let position = formulation.frame.vector_to_parent(&part(&formulation.coordinates.cartesian_of(x), 0));
+        let position = part(&formulation.state_to_problem(&formulation.coordinates.cartesian_of(x), time), 0);
         match self {
             Self::Shadow(cone) => cone.margin(time, &position) - SHADOW_GUARD,
             Self::Sphere(sphere) => {

@@ -88,7 +88,7 @@ impl<'a, 't> TourEquations<'a, 't> {
             self.links[index]
                 .gradient(&parameters)
                 .into_iter()
-                .for_each(|(column, slope)| slopes[(row, column)] = slope);
+                .for_each(|(column, slope)| slopes[(row, column)] = slope * self.weight(column));
         }
         let cost = DVector::from_fn(parameters.len(), |index, _| residual[self.row(index)]);
         let normal = &slopes * slopes.transpose() + DMatrix::identity(held.len(), held.len()) * RIDGE;
@@ -144,6 +144,12 @@ impl<'a, 't> TourEquations<'a, 't> {
         if parameter == self.tour.mass() { self.mass(self.legs.len() - 1) } else { self.places[parameter] }
     }
 
+    /// What a unit of the problem's cost is in the equation of a parameter, whose leg may have its own unit of length.
+    fn weight(&self, parameter: usize) -> f64 {
+        let leg = (0..self.legs.len()).find(|&leg| self.tour.range(leg).contains(&parameter));
+        leg.map_or(1.0, |leg| self.tour.missions[leg].length_unit().recip())
+    }
+
     fn multiplier(&self, link: usize) -> usize {
         self.offsets[self.legs.len()] + link
     }
@@ -164,20 +170,22 @@ impl Equations for TourEquations<'_, '_> {
         for (leg, own) in residuals.iter().enumerate() {
             residual.rows_mut(self.offsets[leg], own.len()).copy_from(own);
         }
-        for (leg, stop) in self.tour.tour.stops.iter().enumerate() {
+        for leg in 0..self.legs.len() - 1 {
             residual[self.offsets[leg] + MASS_ROW] -= x[self.offsets[leg + 1] + MASS_ROW];
-            residual[self.mass(leg)] += stop.mass_change - x[self.mass(leg + 1)];
+            residual[self.mass(leg)] += self.tour.mass_change(leg) - x[self.mass(leg + 1)];
         }
         let (mission, parameters) = (&self.tour.missions[0], self.parameters(x));
         let is_timed = mission.objective == Objective::MinTime;
         residual[self.row(self.tour.mass())] = mission.engine.exhaust_speed * (x[MASS_ROW] - f64::from(!is_timed));
-        for stop in (0..self.legs.len() - 1).filter(|_| is_timed) {
+        for stop in (0..self.tour.tour.stops.len()).filter(|_| is_timed) {
             let stay = self.tour.time_between([end_of(stop), start_of(stop + 1)]).0;
             stay.into_iter().for_each(|(own, slope)| residual[self.row(own)] += mission.engine.rating * slope);
         }
         for (index, link) in self.links.iter().enumerate() {
             let (place, value) = (self.multiplier(index), link.value(&parameters));
-            link.gradient(&parameters).into_iter().for_each(|(own, slope)| residual[self.row(own)] += x[place] * slope);
+            link.gradient(&parameters)
+                .into_iter()
+                .for_each(|(own, slope)| residual[self.row(own)] += x[place] * slope * self.weight(own));
             let is_active = self.is_active(index, value, x);
             residual[place] = if is_active { COMPLIANCE * (x[place] - self.rest[place]) - value } else { x[place] };
         }
@@ -205,7 +213,7 @@ impl Equations for TourEquations<'_, '_> {
             let is_active = self.is_active(index, link.value(&parameters), x);
             matrix.add(place, place, if is_active { COMPLIANCE } else { 1.0 });
             for &(own, slope) in &gradient {
-                matrix.add(self.row(own), place, slope);
+                matrix.add(self.row(own), place, slope * self.weight(own));
                 matrix.add(place, self.places[own], if is_active { -slope } else { 0.0 });
                 let mut moved = parameters.clone();
                 moved[own] += CURVATURE_STEP;

@@ -80,6 +80,10 @@ fn phase_curvature(formulation: &Formulation, boundary: &BoundaryParameters, sid
 fn leverage(formulation: &Formulation, boundary: &BoundaryParameters, side: usize, index: usize) -> [f64; 2] {
     let mut parameters = Vec::from_iter(boundary.parameters.iter().map(|&x| Jet::<f64, 1>::lift(x)));
     parameters[index].slope[0] = 1.0;
+    if !formulation.mission.model.has_elements() {
+        let state = formulation.mission.end(side, &parameters).0;
+        return [state.iter().fold(0.0, |size, x| x.slope[0].hypot(size)), 0.0];
+    }
     let x = formulation.in_elements().timed_end(side, &parameters, boundary.longitudes[side]).1;
     // As a delta-v: shares of the orbit's size and shape, times its speed.
     let semi_latus = x[0].value;

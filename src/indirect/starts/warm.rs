@@ -127,8 +127,7 @@ impl Shooter<'_> {
     }
 
     fn draft<'r>(&self, reference: &'r Reference, strategy: Strategy, is_linked: bool) -> Draft<'_, 'r> {
-        let many =
-            self.formulation.mission.model.shooting_arcs(reference.boundary.revolutions(), reference.samples.len());
+        let many = self.formulation.mission.model.shooting_arcs(reference.boundary.revolutions());
         let arcs = match self.options.shooting {
             Some(options::Shooting::Single) if !is_linked => 1,
             None if strategy == Strategy::Plain && !is_linked && self.takes_one_arc(reference) => 1,

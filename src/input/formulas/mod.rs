@@ -97,7 +97,7 @@ fn read_force(table: &Section, mission: &Mission, scene: &mut dyn Scene) -> Resu
         _ if !formula.all_at(&at_departure).iter().all(|part| part.is_finite()) => {
             Err(table.invalid(STEM, "has no finite value at the departure"))
         }
-        _ => Ok(AnyForce::Stated(Stated { formula, is_faint })),
+        _ => Ok(AnyForce::Stated(Stated { formula, is_faint, origin: None })),
     }
 }
 

@@ -17,6 +17,8 @@ const BASE_SWEEP: f64 = 10.0;
 const SHOOTING_TOLERANCES: [f64; 2] = [1e-13, 1e-10];
 /// The errors of all of SCvx's segments add up to the miss.
 const RESTORATION_TOLERANCE: f64 = 1e-12;
+/// The passage to or from a spiral magnifies errors up to millions of times, so these are near rounding.
+const PHASE_TOLERANCES: Tolerances = Tolerances { shooting: 1e-13, restoration: 2e-14, control: 2e-11 };
 /// In slow elements an arc stays nearly linear over a couple of revolutions, or over a small share of a long spiral.
 const ARCS_PER_REVOLUTION: f64 = 0.5;
 const MAX_ARCS: usize = 128;
@@ -27,6 +29,8 @@ const OPPOSED: f64 = 1e-6;
 pub struct CentralBody {
     /// Whether a force is tied to the third axis of the frame.
     pub has_axis: bool,
+    /// Whether it is that of a spiral which a passage follows or precedes.
+    pub is_phase: bool,
 }
 
 impl Model for CentralBody {
@@ -63,6 +67,9 @@ impl Model for CentralBody {
     }
 
     fn tolerances(&self, sweep: f64) -> Tolerances {
+        if self.is_phase {
+            return PHASE_TOLERANCES;
+        }
         Tolerances {
             shooting: (SHOOTING_ERROR / (BASE_SWEEP + sweep.abs()).powf(SHOOTING_POWER))
                 .clamp(SHOOTING_TOLERANCES[0], SHOOTING_TOLERANCES[1]),
@@ -71,12 +78,12 @@ impl Model for CentralBody {
         }
     }
 
-    fn shooting_arcs(&self, revolutions: f64, _: usize) -> usize {
+    fn shooting_arcs(&self, revolutions: f64) -> usize {
         ((ARCS_PER_REVOLUTION * revolutions) as usize).min(MAX_ARCS)
     }
 
     fn typical_delta_v(&self) -> Option<f64> {
-        None
+        self.is_phase.then_some(1.0)
     }
 
     fn orbital_rate(&self, position: &[f64; 3]) -> f64 {

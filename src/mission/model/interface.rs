@@ -10,8 +10,6 @@ pub enum Route {
     Revolutions,
     /// A passage between two states, with no slow elements.
     Passage,
-    /// A passage with a spiral about a primary at one end or both.
-    Spirals,
 }
 
 /// The accuracies that keep the miss at arrival within its bound, however the dynamics magnify an error.
@@ -43,8 +41,8 @@ pub trait Model: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
     /// For a transfer that sweeps this angle.
     fn tolerances(&self, sweep: f64) -> Tolerances;
 
-    /// The arcs of multiple shooting, for an initial guess of so many revolutions and nodes.
-    fn shooting_arcs(&self, revolutions: f64, nodes: usize) -> usize;
+    /// The arcs of multiple shooting, for an initial guess of so many revolutions.
+    fn shooting_arcs(&self, revolutions: f64) -> usize;
 
     /// The delta-v by which to scale SCvx, where no line of elements gives one.
     fn typical_delta_v(&self) -> Option<f64>;

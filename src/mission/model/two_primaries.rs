@@ -7,25 +7,19 @@ use crate::dynamics::rotating::{leading_place, orbital_rates};
 
 /// Errors grow exponentially, so all are held near rounding.
 const TOLERANCES: Tolerances = Tolerances { shooting: 1e-13, restoration: 1e-12, control: 2e-11 };
-/// Between two spirals, the passage from one primary to the other magnifies errors some millions of times.
-const SPIRAL_RESTORATION_TOLERANCE: f64 = 2e-14;
 /// An arc is then short against the time in which the libration points' unstable modes grow.
 const ARCS_PER_REVOLUTION: f64 = 16.0;
-/// The primaries' revolutions say nothing of those of a spiral about one of them, but SCvx's mesh does.
-const SPIRAL_NODES_PER_ARC: usize = 6;
-/// A usual delta-v between libration orbits. Spirals take more than the most that counts, which is one.
+/// A usual delta-v between libration orbits.
 const PASSAGE_DELTA_V: f64 = 0.3;
 
 #[derive(Debug)]
 pub struct TwoPrimaries {
     pub mass_ratio: f64,
-    /// Whether an end is a circular orbit about a primary, which takes a spiral to leave or to reach.
-    pub has_spirals: bool,
 }
 
 impl Model for TwoPrimaries {
     fn route(&self) -> Route {
-        if self.has_spirals { Route::Spirals } else { Route::Passage }
+        Route::Passage
     }
 
     fn frame_name(&self) -> Option<&'static str> {
@@ -37,7 +31,7 @@ impl Model for TwoPrimaries {
     }
 
     fn coordinates(&self) -> [Coordinates; 2] {
-        [if self.has_spirals { Coordinates::Heading } else { Coordinates::Rotating }, Coordinates::Rotating]
+        [Coordinates::Rotating; 2]
     }
 
     fn is_unstable(&self) -> bool {
@@ -45,19 +39,15 @@ impl Model for TwoPrimaries {
     }
 
     fn tolerances(&self, _: f64) -> Tolerances {
-        if self.has_spirals {
-            Tolerances { restoration: SPIRAL_RESTORATION_TOLERANCE, ..TOLERANCES }
-        } else {
-            TOLERANCES
-        }
+        TOLERANCES
     }
 
-    fn shooting_arcs(&self, revolutions: f64, nodes: usize) -> usize {
-        if self.has_spirals { nodes / SPIRAL_NODES_PER_ARC } else { (ARCS_PER_REVOLUTION * revolutions) as usize }
+    fn shooting_arcs(&self, revolutions: f64) -> usize {
+        (ARCS_PER_REVOLUTION * revolutions) as usize
     }
 
     fn typical_delta_v(&self) -> Option<f64> {
-        Some(if self.has_spirals { 1.0 } else { PASSAGE_DELTA_V })
+        Some(PASSAGE_DELTA_V)
     }
 
     fn orbital_rate(&self, position: &[f64; 3]) -> f64 {

@@ -120,6 +120,6 @@ pub fn restore(tour: &Legs, whole: &Formulation, iterates: &mut [Iterate]) {
         let boundary = formulation.place(parameters[tour.range(index)].to_vec(), iterate.boundary.longitudes);
         *iterate = iterate.moved_to(&formulation, boundary);
         iterate.nodes[0].state[LOG_MASS] = mass.ln();
-        mass = iterate.last().state[LOG_MASS].exp() + tour.tour.stops.get(index).map_or(0.0, |stop| stop.mass_change);
+        mass = iterate.last().state[LOG_MASS].exp() + tour.mass_change(index);
     }
 }

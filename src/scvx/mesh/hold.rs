@@ -2,7 +2,7 @@
 
 use super::iterate::{LOG_MASS, Node, SIZE};
 use crate::dynamics::forces::Situation;
-use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Heading, Rotating};
+use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Rotating};
 use crate::formulation::Formulation;
 use crate::mission::Mission;
 use crate::numerics::real::{Real, constants, part, values};
@@ -117,7 +117,7 @@ pub fn rates<T: Real>(formulation: &Formulation, point: &Point<T>, thrust: Thrus
         || match formulation.coordinates {
             Coordinates::Equinoctial => rates_in::<Equinoctial, T>(formulation, point, thrust, held),
             Coordinates::Rotating => rates_in::<Rotating, T>(formulation, point, thrust, held),
-            Coordinates::Heading => rates_in::<Heading, T>(formulation, point, thrust, held),
+
             _ => rates_in::<Cartesian, T>(formulation, point, thrust, held),
         },
     )

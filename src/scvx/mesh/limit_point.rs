@@ -160,7 +160,7 @@ impl Site {
 /// The instant at which an iterate starts.
 pub fn departure(formulation: &Formulation, iterate: &Iterate) -> Instant<f64> {
     let (time, state) = formulation.cartesian(iterate.nodes[0].at, &iterate.nodes[0].orbit());
-    instant(time, &formulation.frame.state_to_parent(&state), iterate.nodes[0].state[LOG_MASS].exp())
+    instant(time, &formulation.state_to_problem(&state, time), iterate.nodes[0].state[LOG_MASS].exp())
 }
 
 fn inputs_of<T: Real>(

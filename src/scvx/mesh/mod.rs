@@ -10,7 +10,6 @@ pub mod iterate;
 pub mod limit_point;
 pub mod limits;
 pub mod model;
-pub mod polar;
 mod rule_limits;
 pub mod scaling;
 pub mod trace;

@@ -1,7 +1,7 @@
 //! The sizes against which states, parameters and the cost are measured, so that each is of order one.
 
 use super::iterate::{Iterate, LOG_MASS, State};
-use super::polar::Polar;
+
 use crate::dynamics::ANGLE;
 use crate::formulation::line::Line;
 use crate::formulation::options::ScvxOptions;
@@ -97,7 +97,7 @@ impl Scaling {
         if let Some(units) = options.thesis_units.filter(|_| formulation.independent == IndependentVariable::Time) {
             sizes = [units.length, 1.0, 1.0, 1.0, 1.0, 1.0];
         }
-        let log_mass = delta_v / mission.engine.exhaust_speed;
+        let log_mass = delta_v / (mission.engine.exhaust_speed * mission.length_unit());
         let states = State::from_fn(|row, _| if row == LOG_MASS { log_mass } else { sizes[row] * delta_v });
         let (per_log_mass, per_time, cost_unit) = match mission.objective {
             Objective::MinFuel => (-1.0 / log_mass, 0.0, delta_v),
@@ -123,11 +123,11 @@ impl Scaling {
     }
 
     pub fn basis(&self, formulation: &Formulation, state: &State) -> Basis {
-        let [columns, inverse] = [self.states, self.states.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
-        let polar = Polar::of(formulation.mission, state).map(|polar| polar.basis() * columns);
-        polar
-            .and_then(|columns| Some(Basis { columns, inverse: columns.try_inverse()? }))
-            .unwrap_or(Basis { columns, inverse })
+        let mut units = self.states;
+        // The size of a spiral's orbit grows many times over, and the same share of it is as nonlinear all along.
+        units[0] *= if formulation.mission.about.is_some() { state[0] } else { 1.0 };
+        let [columns, inverse] = [units, units.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
+        Basis { columns, inverse }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::dynamics::coast::Coast;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_NODES;
-use crate::mission::model::Route;
+
 use crate::numerics::cumulative::Cumulative;
 use crate::numerics::real::part;
 use crate::numerics::vector::{add, blend, ease, join, norm, resolve, scale, sub};
@@ -16,8 +16,6 @@ use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 
 /// The nodes for each radian of the fastest orbit that is possible where the guess is.
 const NODES_PER_RADIAN: f64 = 3.5;
-/// Fewer do where the control is held in axes that turn with a spiral.
-const SPIRAL_NODES_PER_RADIAN: f64 = 2.0;
 /// Enough to show the burns of a short transfer between libration points.
 const LEAST_NODES: usize = 30;
 /// The cells of the table from which the nodes are picked: for each unit of time, so that a close pass is seen, and
@@ -127,10 +125,7 @@ fn lay_out(
         }
     };
     let rates = Cumulative::of((0..cells).map(rate));
-    let natural = if mission.model.route() == Route::Spirals { SPIRAL_NODES_PER_RADIAN } else { NODES_PER_RADIAN }
-        * rates.total()
-        * (end - start)
-        / cells as f64;
+    let natural = NODES_PER_RADIAN * rates.total() * (end - start) / cells as f64;
     let count =
         if let Spacing::Even(nodes) = spacing { nodes } else { (natural as usize).clamp(LEAST_NODES, MAX_NODES) };
     let node = |place: f64| {

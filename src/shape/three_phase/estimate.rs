@@ -2,7 +2,7 @@
 
 use crate::mission::Mission;
 use crate::mission::circle::Circle;
-use crate::mission::end::End;
+use crate::mission::end::{BoundaryCondition, End};
 use std::f64::consts::PI;
 
 /// Perkins's constant; and the share of the circular speed that even an impulse needs to escape.
@@ -25,6 +25,12 @@ fn escape_delta_v(circle: &Circle, acceleration: f64) -> f64 {
 
 fn circles(mission: &Mission) -> impl Iterator<Item = Circle> {
     mission.ends.iter().filter_map(End::circle)
+}
+
+/// Whether an end is a circle in the primaries' plane, and the other one that or a state.
+pub fn applies(mission: &Mission) -> bool {
+    let is_known = |end: &End| end.circle().is_some() || matches!(end.condition, BoundaryCondition::State(_));
+    circles(mission).next().is_some() && mission.ends.iter().all(is_known)
 }
 
 fn spiral_delta_v(mission: &Mission, throttle: f64) -> f64 {

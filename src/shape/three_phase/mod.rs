@@ -8,4 +8,4 @@ mod leg;
 mod search;
 
 pub use assembly::find;
-pub use estimate::revolutions;
+pub use estimate::applies;

@@ -6,7 +6,7 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::indirect::Effort;
 use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Treatment};
-use crate::mission::model::Route;
+
 use crate::scvx::start::guess::from_guess;
 use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Setup, Shortfall};
 use crate::solve::direct::Direct;
@@ -19,8 +19,6 @@ use crate::trajectory::initial_guess::InitialGuess;
 /// The share of the objective that SCvx's mesh may lose. A short transfer can afford a tenth of it by default, which
 /// makes its mass as good as the shooter's to six digits, unless a part throttle keeps it to a first-order hold.
 const MESH_LOSS: f64 = 2e-5;
-/// The same for spirals between two primaries, whose valley holds more than that whatever the mesh.
-const SPIRALS_LOSS: f64 = 5e-4;
 /// The share by which an estimate from a coarse mesh may be above the optimum.
 const ESTIMATE_LOSS: f64 = 3e-3;
 /// The times that the price of virtual control is raised, and the tolerance of the runs between.
@@ -46,11 +44,11 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         let reason = match &direct.problem.legs {
             _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
             _ if let Some(shortfall) = shortfall.filter(|own| !own.relations.is_empty()) => unmet(mission, &shortfall),
-            Some(legs) => format!(
+            Some(legs) if mission.tour.is_some() => format!(
                 "no tour found: SCvx could not join the ends of the best one tried, least of all on {}",
                 legs.tour.leg_name(run.hardest_leg())
             ),
-            None => OUT_OF_REACH.into(),
+            _ => OUT_OF_REACH.into(),
         };
         let mut candidate = Self { direct, run, outcome: Err(reason), is_done, path: None };
         candidate.shoot();
@@ -125,10 +123,10 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
 /// The share of the objective that a run may leave to its mesh.
 pub fn allowed_loss(Direct { problem, method, .. }: &Direct, run: &Scvx) -> f64 {
     let is_short = run.revolutions() < MANY_REVOLUTIONS;
-    match problem.mission.model.route() {
-        Route::Spirals => SPIRALS_LOSS,
-        _ if *method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) => 0.1 * MESH_LOSS,
-        _ => MESH_LOSS,
+    if *method == Method::Auto && is_short && !problem.mission.has(Treatment::Throttle) {
+        0.1 * MESH_LOSS
+    } else {
+        MESH_LOSS
     }
 }
 

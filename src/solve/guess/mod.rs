@@ -14,8 +14,9 @@ mod multi_start;
 mod passages;
 mod revolutions;
 
+mod connections;
+mod shape;
 pub mod source;
-mod spirals;
 mod tangential;
 
 /// For a solve that keeps to its guess.
@@ -29,7 +30,8 @@ pub const SOURCES: &[&dyn source::Source] = &[
     &revolutions::Revolutions,
     &dates::Dates,
     &passages::Passages,
-    &spirals::Spirals,
+    &connections::Connections,
+    &shape::Shape,
     &more_time::MoreTime,
     &more_thrust::MoreThrust,
     &given::Given,

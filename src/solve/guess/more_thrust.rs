@@ -25,8 +25,10 @@ impl Source for MoreThrust {
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
         // Where the blends of coasts were too far off for the shooter, a stronger engine leads into other valleys.
-        let was_far_off =
-            problem.mission.model.route() == Route::Passage && context.method == Method::Auto && context.was_refined;
+        let was_far_off = problem.mission.model.route() == Route::Passage
+            && context.method == Method::Auto
+            && context.was_refined
+            && !problem.mission.has_spirals();
         was_far_off || is_second_try_due(problem, context)
     }
 

@@ -21,7 +21,7 @@ impl Source for Passages {
     }
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
-        !context.has_flown() && problem.mission.model.route() == Route::Passage
+        !context.has_flown() && problem.mission.model.route() == Route::Passage && !problem.mission.has_spirals()
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

@@ -4,7 +4,7 @@ use super::dates::Dates;
 use super::passages::Passages;
 use super::revolutions::Revolutions;
 use super::source::{Context, Source};
-use crate::mission::model::Route;
+
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::Scvx;
@@ -18,7 +18,7 @@ const MAX_REVOLUTIONS: f64 = 60.0;
 pub fn is_second_try_due(problem: &Problem, context: &Context) -> bool {
     let counts = Counts::usual(&problem.formulation());
     let revolutions = context.averaged.map_or(counts.revolutions(counts.likeliest), |averaged| averaged.revolutions());
-    !context.has_flown() && problem.mission.model.route() != Route::Spirals && revolutions < MAX_REVOLUTIONS
+    !context.has_flown() && !problem.mission.has_spirals() && revolutions < MAX_REVOLUTIONS
 }
 
 /// The runs from the usual starts of a problem, best first.

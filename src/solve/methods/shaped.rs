@@ -23,7 +23,7 @@ const DATE_STARTS: usize = 32;
 /// Refuses a problem of about so many revolutions that shapes cannot express.
 pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> Result<(), Error> {
     let fault = match &problem.mission {
-        mission if mission.model.route() == Route::Passage => {
+        mission if mission.model.route() == Route::Passage && !three_phase::applies(mission) => {
             "between two primaries needs an end that is given by `body` and `altitude_km`".into()
         }
         mission if mission.objective == Objective::MinTime => "cannot minimize the time".into(),
@@ -35,7 +35,7 @@ pub fn check(problem: &Problem, formulation: &Formulation, revolutions: f64) -> 
         }
         mission
             if revolutions.max(mission.revolutions.unwrap_or(0) as f64) > MAX_SHAPE_REVOLUTIONS
-                && mission.model.route() != Route::Spirals =>
+                && !three_phase::applies(mission) =>
         {
             format!("cannot follow more than {MAX_SHAPE_REVOLUTIONS} revolutions")
         }
@@ -60,7 +60,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
             .then(|| Shape::find(&formulation, boundary, &problem.shape))
             .flatten()
     };
-    let mut shapes: Vec<_> = if mission.model.route() == Route::Spirals {
+    let mut shapes: Vec<_> = if three_phase::applies(mission) {
         three_phase::find(&formulation, &problem.shape, seed, watch)
     } else if survey::is_needed(mission) {
         survey::starts(&formulation, DATE_STARTS).par_iter().filter_map(find).collect()
@@ -79,7 +79,7 @@ pub fn shapes(problem: &Problem, seed: u64, watch: &Watch) -> Vec<Shape> {
 /// The first of the shapes that flies, or else the estimate of the best.
 pub fn conclude(problem: &Problem, shapes: &[Shape]) -> Solution {
     let (mission, formulation) = (&problem.mission, problem.formulation());
-    let failure = if mission.model.route() == Route::Spirals {
+    let failure = if three_phase::applies(mission) {
         "no spirals could be joined in the flight time"
     } else {
         "no shape could be computed"

@@ -1,0 +1,205 @@
+//! The places at which a path from the departure and one from the arrival come nearest to each other.
+//!
+//! A pair is priced by what both have spent, and by the delta-v that would close the gap between them within a radian of
+//! the local orbit. That only ranks the pairs: SCvx closes the gap, as one defect among its others.
+
+use super::paths::{MASS, Point, Side, Step, Trunk, at};
+use crate::mission::end::{ARRIVAL, DEPARTURE};
+use crate::mission::spiral::Spiral;
+use crate::mission::{Mission, Objective};
+use crate::numerics::order::Sort;
+use crate::numerics::random::Random;
+use crate::numerics::real::part;
+use crate::numerics::vector::{norm, sub};
+use crate::trajectory::initial_guess::Waypoint;
+use rayon::prelude::*;
+
+/// The paths from each end, and the points that are drawn on each.
+const PATHS: usize = 1536;
+const POINTS: usize = 16;
+/// The revolutions of all the trunks of an end, and the fewest and the most trunks whatever that is.
+const TRUNK_REVOLUTIONS: f64 = 4000.0;
+const TRUNKS: [f64; 2] = [16.0, 128.0];
+/// The points of the other side that a point is compared with: those nearest along the primaries' line.
+const NEIGHBOURS: usize = 1500;
+/// The time that a path goes on beyond a spiral's edge, or where the flight time is open. That is two weeks for the Moon.
+const HORIZON: f64 = 3.0;
+/// The share of that which is left for the passage when the spirals are slowed to fill a flight time.
+const PASSAGE_SHARE: f64 = 0.6;
+/// The steps by which their duty is fitted to it.
+const DUTY_STEPS: usize = 6;
+/// The share of its time by which a spiral can be early or late at next to no cost.
+const SPIRAL_GIVE: f64 = 0.05;
+/// The price of the delta-v that closes a gap, which must be spent where the gap is and not where it does most.
+const GAP_PRICE: f64 = 2.0;
+/// The points of each step between which SCvx's first nodes are interpolated.
+const STEP_POINTS: usize = 8;
+
+/// A point on a path.
+#[derive(Clone, Copy)]
+struct Visit {
+    path: usize,
+    /// Since its end, and the part of that which is spent in the spiral.
+    time: f64,
+    opening: f64,
+    point: Point,
+    delta_v: f64,
+    /// Of the local orbit, against the frame.
+    rate: f64,
+}
+
+pub struct Meetings<'a> {
+    sides: [Side<'a>; 2],
+    seed: u64,
+    /// The least and the most flight time.
+    durations: [f64; 2],
+    horizon: f64,
+}
+
+impl<'a> Meetings<'a> {
+    pub fn new(mission: &'a Mission, spirals: &'a [Option<Spiral>; 2], seed: u64) -> Self {
+        let is_planar = mission.typical_states().iter().all(|state| state[2].hypot(state[5]) < f64::EPSILON.sqrt());
+        let side =
+            |side: usize| Side { mission, side, spiral: spirals[side].as_ref(), mass: 1.0, duty: 1.0, is_planar };
+        let durations = mission.schedule.durations(mission.schedule.departure[0]);
+        let is_open = durations[1].is_infinite() || spirals.iter().any(Option::is_some);
+        let horizon = if is_open { HORIZON.min(durations[1]) } else { durations[1] };
+        let mut meetings = Self { sides: [DEPARTURE, ARRIVAL].map(side), seed, durations, horizon };
+        meetings.fit_spirals();
+        meetings
+    }
+
+    /// Sets the mass at arrival and the duty, with which the spirals take the time that they have.
+    fn fit_spirals(&mut self) {
+        let is_hurried = self.sides[0].mission.objective == Objective::MinTime;
+        let allowed = self.durations[usize::from(!is_hurried)];
+        let wanted = allowed - (PASSAGE_SHARE * HORIZON).min(0.5 * allowed);
+        for _ in 0..DUTY_STEPS {
+            let [(out, kept), (back, gained)] = [DEPARTURE, ARRIVAL].map(|side| {
+                let trunk = self.trunk(side, 0).filter(|trunk| trunk.opening > 0.0);
+                trunk.map_or((0.0, 1.0), |Trunk { steps, opening, .. }| {
+                    (opening, at(&steps, opening).inside.state(opening)[MASS] / self.sides[side].mass)
+                })
+            });
+            self.sides[ARRIVAL].mass = kept / gained;
+            let duty = if out + back > 0.0 { (self.sides[0].duty * (out + back) / wanted).min(1.0) } else { 1.0 };
+            self.sides.iter_mut().for_each(|side| side.duty = duty);
+        }
+    }
+
+    fn trunks(&self, side: usize) -> usize {
+        let Side { spiral, duty, .. } = self.sides[side];
+        spiral.map_or(PATHS, |spiral| {
+            (TRUNK_REVOLUTIONS * duty / spiral.revolutions).clamp(TRUNKS[0], TRUNKS[1]) as usize
+        })
+    }
+
+    /// A stream of its own for each trunk and branch, so that any can be flown again.
+    fn random(&self, side: usize, index: usize, is_branch: bool) -> Random {
+        Random::new(self.seed, (4 * index + 2 * usize::from(is_branch) + side) as u64)
+    }
+
+    fn trunk(&self, side: usize, index: usize) -> Option<Trunk> {
+        self.sides[side].trunk(&mut self.random(side, index, false))
+    }
+
+    /// The points of the branches of a trunk that lie beyond its spiral.
+    fn visits(&self, side: usize, index: usize) -> Vec<Visit> {
+        let (own, mut visits) = (&self.sides[side], Vec::new());
+        let Some(trunk) = self.trunk(side, index) else { return visits };
+        for path in (index..PATHS).step_by(self.trunks(side)) {
+            let mut random = self.random(side, path, true);
+            let steps = own.branch(&trunk, self.horizon, &mut random);
+            let is_out = |step: &&Step| {
+                own.spiral.is_none_or(|spiral| spiral.is_beyond(&part(&step.inside.state(step.inside.start), 0), 0.0))
+            };
+            let Some((first, last)) = steps.iter().find(is_out).zip(steps.last()) else { continue };
+            visits.extend((0..POINTS).map(|_| {
+                let time = random.uniform(first.inside.start, last.inside.end);
+                let point = at(&steps, time).inside.state(time);
+                let delta_v = own.mission.engine.exhaust_speed * (point[MASS] / own.mass).ln().abs();
+                let rate = 1.0 + own.mission.model.orbital_rate(&part(&point, 0));
+                Visit { path, time, opening: trunk.opening, point, delta_v, rate }
+            }));
+        }
+        visits
+    }
+
+    fn cost(&self, out: &Visit, back: &Visit) -> f64 {
+        let [apart, against] = [0, 3].map(|first| norm(&sub(&part(&out.point, first), &part(&back.point, first))));
+        let (time, mission) = (out.time + back.time, self.sides[0].mission);
+        let late =
+            (self.durations[0] - time).max(time - self.durations[1]) - SPIRAL_GIVE * (out.opening + back.opening);
+        let gap = (against * against + (apart * out.rate).powi(2)).sqrt() + late.max(0.0) * norm(&part(&out.point, 3));
+        // A gap that the engine needs long to close is far more than one defect.
+        let burn_time = gap * out.point[MASS] / mission.engine.rating;
+        let delta_v = gap * (GAP_PRICE + burn_time);
+        match mission.objective {
+            Objective::MinTime => time + delta_v * out.point[MASS] / mission.engine.rating,
+            Objective::MinFuel | Objective::Formula => out.delta_v + back.delta_v + delta_v,
+        }
+    }
+
+    /// The waypoints of the best meetings, of which no two share a path, or a spiral while there are others.
+    pub fn best(&self, count: usize) -> Vec<Vec<Waypoint>> {
+        let [outward, mut backward] = [DEPARTURE, ARRIVAL].map(|side| {
+            (0..self.trunks(side)).into_par_iter().flat_map_iter(|index| self.visits(side, index)).collect::<Vec<_>>()
+        });
+        backward.order_by(|a, b| a.point[0].total_cmp(&b.point[0]));
+        let nearest = |out: &Visit| {
+            let first = backward.partition_point(|back| back.point[0] < out.point[0]).saturating_sub(NEIGHBOURS / 2);
+            let pairs = backward.iter().skip(first).take(NEIGHBOURS).map(|back| (self.cost(out, back), back));
+            pairs
+                .filter(|pair| pair.0.is_finite())
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map(|(cost, back)| (cost, [*out, *back]))
+        };
+        let mut pairs: Vec<_> = outward.par_iter().filter_map(nearest).collect();
+        pairs.order_by(|a, b| a.0.total_cmp(&b.0));
+        let mut best = Vec::<[Visit; 2]>::new();
+        for (_cost, pair) in pairs {
+            let shares = |other: &[Visit; 2]| (0..2).any(|side| pair[side].path == other[side].path);
+            if best.len() < count && !best.iter().any(shares) {
+                best.push(pair);
+            }
+        }
+        best.iter().filter_map(|pair| self.waypoints(pair)).collect()
+    }
+
+    /// Both paths as one, stretched to an allowed flight time.
+    fn waypoints(&self, pair: &[Visit; 2]) -> Option<Vec<Waypoint>> {
+        let [mut outward, mut backward] =
+            [DEPARTURE, ARRIVAL].map(|side| self.follow(side, &pair[side]).unwrap_or_default());
+        let (time, schedule) = (pair[0].time + pair[1].time, &self.sides[0].mission.schedule);
+        for waypoint in &mut backward {
+            (waypoint.time, waypoint.mass) =
+                (time - waypoint.time, waypoint.mass * pair[0].point[MASS] / pair[1].point[MASS]);
+        }
+        outward.extend(backward.into_iter().rev());
+        let stretch = time.max(self.durations[0]).min(self.durations[1]) / time;
+        outward.iter_mut().for_each(|waypoint| waypoint.time = schedule.departure[0] + waypoint.time * stretch);
+        Some(outward).filter(|waypoints| waypoints.len() > 1)
+    }
+
+    /// The path up to a visit, in its own time.
+    fn follow(&self, side: usize, visit: &Visit) -> Option<Vec<Waypoint>> {
+        let (own, trunk) = (&self.sides[side], self.trunk(side, visit.path % self.trunks(side))?);
+        let branch = own.branch(&trunk, self.horizon, &mut self.random(side, visit.path, true));
+        let fork = branch.first()?.inside.start;
+        let waypoint = |step: &Step, time: f64| {
+            let point = step.inside.state(time);
+            let acceleration = own.acceleration(step, &point);
+            Waypoint { time, state: part(&point, 0), mass: point[MASS], acceleration, ..Waypoint::default() }
+        };
+        let mut waypoints = Vec::new();
+        for (steps, until) in [(&trunk.steps, fork), (&branch, visit.time)] {
+            for step in steps.iter().take_while(|step| step.inside.start < until) {
+                let (start, length) = (step.inside.start, step.inside.end.min(until) - step.inside.start);
+                waypoints
+                    .extend((0..STEP_POINTS).map(|i| waypoint(step, start + length * i as f64 / STEP_POINTS as f64)));
+            }
+        }
+        waypoints.push(waypoint(at(&branch, visit.time), visit.time));
+        Some(waypoints)
+    }
+}

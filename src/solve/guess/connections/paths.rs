@@ -1,0 +1,212 @@
+//! Paths drawn at random between two primaries, forward from the departure and backward from the arrival.
+//!
+//! From an end that has a spiral, the thrust is first along the velocity about its body, and with time to spare only near
+//! periapsis: that is the *trunk*. Several *branches* leave each trunk, each a few arcs of coasting or of steady thrust.
+
+use crate::astro::kepler::{conic_state, eccentricity_vector, nodal_axes};
+use crate::dynamics::origin::Origin;
+use crate::mission::end::{BoundaryCondition, DEPARTURE};
+use crate::mission::spiral::Spiral;
+use crate::mission::{Mission, Objective};
+use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
+use crate::numerics::random::Random;
+use crate::numerics::real::part;
+use crate::numerics::vector::{add, angle_between, norm, scale, split, sub, turned, unit};
+use std::f64::consts::{PI, TAU};
+
+/// The state and the mass.
+pub type Point = [f64; 7];
+pub const MASS: usize = 6;
+
+/// Enough for a guess. The steps are those of a branch, or of each revolution of a trunk; more pass through a body.
+const ACCURACY: Accuracy = Accuracy { tolerance: 1e-8, max_steps: 300 };
+/// A small part of a revolution in a low orbit.
+const FIRST_STEP: f64 = 1e-3;
+/// A branch leaves its trunk within this share of the circular speed at the spiral's edge, before that edge or after.
+const BRANCHING_SPEED: f64 = 0.3;
+/// The time after the edge in which a trunk has left its body's reach, however weak its engine.
+const MAX_OVERSHOOT: f64 = 2.0;
+const ARCS: usize = 3;
+/// For the least fuel, the share of the arcs that coast, and the least throttle of the others.
+const COASTING: f64 = 0.5;
+const LEAST_THROTTLE: f64 = 0.02;
+/// The true anomaly over which a burn at periapsis fades in, and the least share of a revolution that it takes.
+const FADE: f64 = 0.15;
+const LEAST_DUTY: f64 = 0.2;
+/// The eccentricity and the inclination that stand for none, and so give the apse and the node a place.
+const SEED: f64 = 0.02;
+/// A path that comes within so many minimum radii of a primary ends there, unless it is a spiral.
+const CLEARANCE: f64 = 1.1;
+
+/// What the engine does. Each thrust is a share of the limit.
+#[derive(Clone, Copy)]
+enum Law {
+    /// Along the velocity about the spiral's body, on this share of each revolution.
+    Tangential { throttle: f64, duty: f64, apse: [f64; 3] },
+    /// Along the velocity, across it in the primaries' plane, and out of that plane.
+    Steady([f64; 3]),
+}
+
+#[derive(Clone)]
+pub struct Step {
+    law: Law,
+    pub inside: Interpolant<7>,
+}
+
+/// All that the paths from one end share. Their times count from it, away from it.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub mission: &'a Mission,
+    pub side: usize,
+    pub spiral: Option<&'a Spiral>,
+    pub mass: f64,
+    /// The share of the time for which a trunk thrusts.
+    pub duty: f64,
+    /// Whether both ends lie in the primaries' plane, which no path then leaves.
+    pub is_planar: bool,
+}
+
+pub struct Trunk {
+    start: Point,
+    pub steps: Vec<Step>,
+    /// When it crosses the spiral's edge.
+    pub opening: f64,
+}
+
+impl Side<'_> {
+    fn sense(&self) -> f64 {
+        if self.side == DEPARTURE { 1.0 } else { -1.0 }
+    }
+
+    pub fn acceleration(&self, step: &Step, point: &Point) -> [f64; 3] {
+        self.push(step.law, point)
+    }
+
+    fn push(&self, law: Law, point: &Point) -> [f64; 3] {
+        let (state, limit) = (part(point, 0), self.mission.engine.thrust(1.0, point[MASS]) / point[MASS]);
+        match (law, self.spiral) {
+            (Law::Tangential { throttle, duty, apse }, Some(spiral)) => {
+                let own = spiral.origin.of_problem(&state, 0.0);
+                let anomaly = || angle_between(&add(&eccentricity_vector(&own), &apse), &split(&own).0);
+                let share = match duty < 1.0 {
+                    true => 0.5 + 0.5 * ((duty * (PI + 3.0 * FADE) - anomaly()) / FADE).tanh(),
+                    false => 1.0,
+                };
+                scale(&unit(&split(&own).1), self.sense() * throttle * share * limit)
+            }
+            (Law::Steady(thrust), _) => scale(&turned(&thrust, state[4].atan2(state[3])), limit),
+            _ => [0.0; 3],
+        }
+    }
+
+    /// Adds steps under a law up to a time, or for as long as `goes_on` moves that time. Says whether it got there.
+    fn fly(
+        &self,
+        law: Law,
+        integrator: &mut Integrator<f64, 7>,
+        steps: &mut Vec<Step>,
+        mut until: impl FnMut(&Integrator<f64, 7>) -> f64,
+    ) -> bool {
+        let Mission { forces, engine, .. } = self.mission;
+        let rate = |_, point: &Point| {
+            let push = self.push(law, point);
+            let [a, b, c, d, e, f] = forces.steady_rates(&part(point, 0), &push);
+            [a, b, c, d, e, f, -norm(&push) * point[MASS] / engine.exhaust_speed].map(|rate| rate * self.sense())
+        };
+        integrator.restart(integrator.at, integrator.state);
+        loop {
+            let end = until(integrator);
+            if integrator.at >= end || integrator.step(&rate, end).is_err() {
+                return integrator.at >= end;
+            }
+            steps.push(Step { law, inside: integrator.interpolant(&rate) });
+        }
+    }
+
+    /// A state of the end, with all that it leaves free drawn.
+    fn start(&self, random: &mut Random) -> Point {
+        let (end, [node, apse, phase]) = (&self.mission.ends[self.side], [0; 3].map(|_| random.uniform(0.0, TAU)));
+        let mut parameters = match &end.condition {
+            BoundaryCondition::Around { origin, .. } => {
+                let typical = origin.of_problem(&self.mission.typical_states()[self.side], 0.0);
+                end.resting_parameters(&near_circle(origin, norm(&split(&typical).0), [node, apse]), 0.0)
+            }
+            _ => self.mission.first_parameters([0.0; 2])[self.mission.parameters_of(self.side)].to_vec(),
+        };
+        parameters.last_mut().into_iter().filter(|_| end.has_free_phase()).for_each(|own| *own = phase);
+        let [x, y, z, u, v, w] = end.state(&parameters, 0.0);
+        [x, y, z, u, v, w, self.mass]
+    }
+
+    /// The time in which the thrust gives the speed by which branches differ.
+    fn branching_time(&self, spiral: &Spiral) -> f64 {
+        let speed = BRANCHING_SPEED * spiral.origin.length / spiral.edge.sqrt();
+        speed * self.mass / (self.mission.engine.rating * self.duty.min(1.0))
+    }
+
+    /// A trunk, which has no length without a spiral. Its throttle is drawn so as to vary it by about a revolution.
+    pub fn trunk(&self, random: &mut Random) -> Option<Trunk> {
+        let mut trunk = Trunk { start: self.start(random), steps: Vec::new(), opening: 0.0 };
+        let Some(spiral) = self.spiral else { return Some(trunk) };
+        let spare = random.uniform(0.0, 1.0) / (spiral.revolutions + TAU);
+        let apse = scale(&unit(&split(&spiral.origin.of_problem(&part(&trunk.start, 0), 0.0)).0), SEED);
+        let (throttle, duty) = ((1.0 - spare) * (self.duty / LEAST_DUTY).min(1.0), self.duty.max(LEAST_DUTY));
+        let max_steps = (ACCURACY.max_steps as f64 * (spiral.revolutions + TAU) / self.duty) as usize;
+        let mut integrator = Integrator::new(0.0, trunk.start, FIRST_STEP, Accuracy { max_steps, ..ACCURACY });
+        let (mut opening, overshoot) = (None, self.branching_time(spiral).min(MAX_OVERSHOOT));
+        self.fly(Law::Tangential { throttle, duty, apse }, &mut integrator, &mut trunk.steps, |now| {
+            opening = opening.or(spiral.is_beyond(&part(&now.state, 0), 0.0).then_some(now.at));
+            opening.map_or(now.at + MAX_OVERSHOOT, |opening| opening + overshoot)
+        });
+        Some(Trunk { opening: opening?, ..trunk })
+    }
+
+    /// The steps of a branch that lasts for a time beyond the edge. They start where it leaves the trunk.
+    pub fn branch(&self, trunk: &Trunk, horizon: f64, random: &mut Random) -> Vec<Step> {
+        let mut integrator = Integrator::new(0.0, trunk.start, FIRST_STEP, ACCURACY);
+        if let Some((spiral, last)) = self.spiral.zip(trunk.steps.last()) {
+            let earliest = (trunk.opening - self.branching_time(spiral).min(MAX_OVERSHOOT)).max(0.0);
+            let time = random.uniform(earliest, last.inside.end);
+            integrator.restart(time, at(&trunk.steps, time).inside.state(time));
+        }
+        let (mut steps, end) = (Vec::new(), trunk.opening + horizon);
+        let is_clear = |point: &Point| {
+            let mut spheres = self.mission.minimum_radii.iter();
+            spheres.all(|sphere| norm(&sub(&part(point, 0), &sphere.centre)) > CLEARANCE * sphere.radius)
+        };
+        for left in (1..=ARCS).rev() {
+            let until = end
+                - (end - integrator.at)
+                    * random.uniform(0.0, 1.0).powf(((left - 1) as f64).recip())
+                    * f64::from(left > 1);
+            let until = |now: &Integrator<f64, 7>| if now.at == 0.0 || is_clear(&now.state) { until } else { 0.0 };
+            if !self.fly(self.drawn_law(random), &mut integrator, &mut steps, until) || !is_clear(&integrator.state) {
+                break;
+            }
+        }
+        steps
+    }
+
+    /// Along the velocity or against it as often as in any other direction, since that changes the energy most.
+    fn drawn_law(&self, random: &mut Random) -> Law {
+        let [kind, turn, tilt, level] = [0; 4].map(|_| random.uniform(0.0, 1.0));
+        let throttle = match self.mission.objective {
+            Objective::MinFuel if level < COASTING => 0.0,
+            Objective::MinFuel => LEAST_THROTTLE.powf(((level - COASTING) / (1.0 - COASTING)).powi(2)),
+            _ => 1.0,
+        };
+        let turn = if kind < 0.5 { PI * (2.0 * turn).floor() } else { TAU * turn };
+        let tilt = if self.is_planar { 0.0 } else { (2.0 * tilt - 1.0) * kind };
+        Law::Steady(scale(&unit(&[turn.cos(), turn.sin(), tilt]), throttle))
+    }
+}
+
+/// The step that holds a time.
+pub fn at(steps: &[Step], time: f64) -> &Step {
+    &steps[steps.partition_point(|step| step.inside.end < time).min(steps.len() - 1)]
+}
+
+/// A state on an orbit that is all but a circle in the primaries' plane, with this node and periapsis.
+fn near_circle(origin: &Origin, radius: f64, [node, apse]: [f64; 2]) -> [f64; 6] {
+    origin.to_problem(&conic_state(radius, [SEED * apse.cos(), SEED * apse.sin()], &nodal_axes(SEED, node), 0.0), 0.0)
+}
