@@ -14,6 +14,7 @@ pub mod forces;
 mod heading;
 mod momentum;
 pub mod origin;
+pub mod periodic;
 pub mod rotating;
 pub mod short_periodic;
 mod spherical;
