@@ -29,6 +29,7 @@ pub const SUN: Body = BODIES[0];
 pub const EARTH: Body = BODIES[3];
 pub const MOON: Body = BODIES[4];
 pub const MARS: Body = BODIES[5];
+pub const JUPITER: Body = BODIES[6];
 
 #[rustfmt::skip]
 pub const BODIES: [Body; 11] = [

@@ -53,7 +53,7 @@ impl EndReader<'_> {
         {
             return Ok(End { condition: BoundaryCondition::Orbit(Orbit::FREE), excess_speed: 0.0 });
         }
-        if let Some(stem) = ["state", "altitude", "retrograde"].into_iter().find(|stem| table.has(stem)) {
+        if let Some(stem) = ["state", "periodic", "altitude", "retrograde"].into_iter().find(|stem| table.has(stem)) {
             return Err(table
                 .invalid(stem, "is for a [three_body] problem")
                 .help("give `keplerian`, or `position_km` and `velocity_km_s`"));

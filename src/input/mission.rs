@@ -24,6 +24,7 @@ use crate::mission::constraint::MinimumRadius;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::forced_coasts::{ForcedCoasts, Shadow};
 use crate::mission::model::{CentralBody, Model, TwoPrimaries};
+use crate::mission::named_orbit::NamedOrbit;
 use crate::mission::track::Track;
 use crate::mission::units::Units;
 use crate::mission::{ANY_ORBIT, Mission, Objective};
@@ -44,6 +45,7 @@ struct Setting {
     model: Arc<dyn Model>,
     forces: Forces,
     ends: [End; 2],
+    named_orbits: [Option<NamedOrbit>; 2],
     minimum_radii: Vec<MinimumRadius>,
 }
 
@@ -67,7 +69,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         Some(launcher) => launcher.most_kg(),
         None => spacecraft.required("mass")?,
     };
-    let Setting { units, centre, model, forces, ends, minimum_radii } = match root.has("three_body") {
+    let Setting { units, centre, model, forces, ends, named_orbits, minimum_radii } = match root.has("three_body") {
         true => read_two_primaries(root, mass_kg)?,
         false => read_central_body(root, &mut times, mass_kg)?,
     };
@@ -83,6 +85,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         engine: read_engine(root, &centre, &units)?,
         objective: root.get("objective").unwrap_or(Objective::MinFuel),
         ends,
+        named_orbits,
         forced_coasts: ForcedCoasts { shadow: read_shadow(&transfer, &centre, &mut times, units)?, coasts },
         schedule: times.schedule.scaled(units.time_s),
         origin: times.origin,
@@ -125,7 +128,7 @@ fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
     refuse_drag(&root.table("spacecraft"))?;
     refuse_sunlight(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
-    let (ends, mass_ratio) = (system.ends(root)?, system.mass_ratio);
+    let ((ends, named_orbits), mass_ratio) = (system.ends(root)?, system.mass_ratio);
     let has_spirals = ends.iter().any(|end| end.circle().is_some());
     Ok(Setting {
         units: system.units,
@@ -133,6 +136,7 @@ fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
         model: Arc::new(TwoPrimaries { mass_ratio, has_spirals }),
         forces: Forces(vec![AnyForce::Primaries(Primaries { mass_ratio })]),
         ends,
+        named_orbits,
         minimum_radii: system.minimum_radii,
     })
 }
@@ -147,7 +151,7 @@ fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<
     let minimum_radii =
         minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect();
     let model = Arc::new(CentralBody { has_axis: centre.has_axis() });
-    Ok(Setting { units, centre, model, forces, ends, minimum_radii })
+    Ok(Setting { units, centre, model, forces, ends, named_orbits: [None, None], minimum_radii })
 }
 
 /// The canonical length is the geometric mean of the sizes of the two ends.

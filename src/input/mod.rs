@@ -20,6 +20,7 @@ pub mod mission;
 pub mod notes;
 pub mod options;
 mod paths;
+mod periodic;
 mod satellite;
 pub mod sources;
 mod three_body;

@@ -2,7 +2,9 @@
 
 use super::file::section::Section;
 use super::formulas::say_what_is_wanted;
-use crate::astro::bodies::{EARTH, MOON};
+use super::periodic::PeriodicReader;
+use crate::astro::AU_KM;
+use crate::astro::bodies::{EARTH, JUPITER, MOON, SUN};
 use crate::astro::frame::Reference;
 use crate::dynamics::rotating::{primaries, reach};
 use crate::error::{Error, excerpt};
@@ -10,10 +12,48 @@ use crate::mission::centre::Centre;
 use crate::mission::circle::Circle;
 use crate::mission::constraint::MinimumRadius;
 use crate::mission::end::{BoundaryCondition, End};
+use crate::mission::named_orbit::NamedOrbit;
 use crate::mission::units::Units;
 use crate::numerics::vector::{join, norm, sub};
 
-const EARTH_MOON_KM: f64 = 384_400.0;
+/// A system with a name, which joins those of its larger and its smaller primary.
+struct Pair {
+    names: [&'static str; 2],
+    mass_ratio: f64,
+    length_km: f64,
+    /// Of both together.
+    gm_km3_s2: f64,
+    radii_km: [f64; 2],
+}
+
+impl Pair {
+    /// With the mass ratio and the units of JPL's Three-Body Periodic Orbits catalogue.
+    const fn catalogued(
+        names: [&'static str; 2],
+        [mass_ratio, length_km, time_s]: [f64; 3],
+        radii_km: [f64; 2],
+    ) -> Self {
+        let gm_km3_s2 = length_km * length_km * length_km / (time_s * time_s);
+        Self { names, mass_ratio, length_km, gm_km3_s2, radii_km }
+    }
+}
+
+const EARTH_MOON: Pair = Pair {
+    names: ["earth", "moon"],
+    mass_ratio: MOON.gm_km3_s2 / (EARTH.gm_km3_s2 + MOON.gm_km3_s2),
+    length_km: 384_400.0,
+    gm_km3_s2: EARTH.gm_km3_s2 + MOON.gm_km3_s2,
+    radii_km: [EARTH.radius_km, MOON.radius_km],
+};
+const PAIRS: &[Pair] = &[
+    EARTH_MOON,
+    Pair::catalogued(["sun", "earth"], [3.0542e-6, AU_KM, 5_022_635.348_202_15], [SUN.radius_km, EARTH.radius_km]),
+    Pair::catalogued(
+        ["jupiter", "europa"],
+        [2.528_017_528_54e-5, 668_518.698_726_84, 48_562.341_793_031_9],
+        [JUPITER.radius_km, 1_560.8],
+    ),
+];
 /// A system whose mass ratio and length are within this share of the Earth's and the Moon's is theirs.
 const ALIKE: f64 = 0.01;
 /// The share of a primary's reach within which an orbit about it stays near a circle.
@@ -26,7 +66,9 @@ pub struct System {
     pub units: Units,
     pub centre: Centre,
     pub minimum_radii: Vec<MinimumRadius>,
-    is_earth_moon: bool,
+    pair: Option<&'static Pair>,
+    /// The canonical minimum distance from each primary, or zero.
+    radii: [f64; 2],
     /// What altitudes count from, for each primary. Zero if it is not known.
     surfaces_km: [f64; 2],
 }
@@ -34,9 +76,9 @@ pub struct System {
 impl System {
     pub fn read(root: &Section, mass_kg: f64) -> Result<Self, Error> {
         let table = root.table("three_body");
-        let pair = [EARTH, MOON];
-        let gm_km3_s2 = pair[0].gm_km3_s2 + pair[1].gm_km3_s2;
-        let usual = [pair[1].gm_km3_s2 / gm_km3_s2, EARTH_MOON_KM];
+        let named = PAIRS.iter().find(|pair| table.text("name") == Some(&pair.names.join("-")));
+        let &Pair { mass_ratio, length_km, gm_km3_s2, .. } = named.unwrap_or(&EARTH_MOON);
+        let usual = [mass_ratio, length_km];
         let given = |stem: &str, usual: f64| {
             if table.has("name") { Ok(table.number(stem).unwrap_or(usual)) } else { table.required(stem) }
         };
@@ -46,14 +88,11 @@ impl System {
         if !units.force_n().is_normal() {
             return Err(table.error("has sizes too far apart to compute with"));
         }
-        let is_earth_moon = table.has("name")
-            || [mass_ratio, length_km].iter().zip(usual).all(|(own, usual)| (own / usual - 1.0).abs() < ALIKE);
-        let radii =
-            table.numbers("radii").or(is_earth_moon.then_some(pair.map(|body| body.radius_km))).unwrap_or_default();
-        let sphere = |((place, _), radius_km): ((f64, f64), f64)| MinimumRadius {
-            centre: [place, 0.0, 0.0],
-            radius: radius_km / length_km,
-        };
+        let is_alike = [mass_ratio, length_km].iter().zip(usual).all(|(own, usual)| (own / usual - 1.0).abs() < ALIKE);
+        let pair = named.or(is_alike.then_some(&EARTH_MOON));
+        let radii_km = table.numbers("radii").or(pair.map(|pair| pair.radii_km)).unwrap_or_default();
+        let radii = radii_km.map(|radius_km| radius_km / length_km);
+        let sphere = |((place, _), radius): ((f64, f64), f64)| MinimumRadius { centre: [place, 0.0, 0.0], radius };
         let minimum_radii =
             primaries(mass_ratio).into_iter().zip(radii).map(sphere).filter(|sphere| sphere.radius > 0.0).collect();
         if root.table("transfer").has("min_radius") || root.table("transfer").has("revolutions") {
@@ -61,7 +100,7 @@ impl System {
                 .error("has no single centre, so [transfer] takes no `min_radius_km` or `revolutions`")
                 .help("`three_body.radii_km` sets the minimum radii"));
         }
-        let name = Some(if is_earth_moon { "earth-moon barycentre" } else { "barycentre" }.into());
+        let name = Some(pair.map_or("barycentre".into(), |pair| format!("{} barycentre", pair.names.join("-"))));
         let centre = Centre {
             name,
             known: None,
@@ -72,27 +111,27 @@ impl System {
             has_atmosphere: false,
             frame: Reference::Equatorial,
         };
-        let surfaces_km = if is_earth_moon { pair.map(|body| body.radius_km) } else { radii };
-        Ok(Self { mass_ratio, units, centre, minimum_radii, is_earth_moon, surfaces_km })
+        let surfaces_km = pair.map_or(radii_km, |pair| pair.radii_km);
+        Ok(Self { mass_ratio, units, centre, minimum_radii, pair, radii, surfaces_km })
     }
 
-    pub fn ends(&self, root: &Section) -> Result<[End; 2], Error> {
-        let (departure, table) = (self.end(&root.table("departure"))?, root.table("arrival"));
-        let arrival = match table.is_empty_but_for("epoch") && say_what_is_wanted(root) {
-            true => End { condition: BoundaryCondition::Anywhere, excess_speed: 0.0 },
+    pub fn ends(&self, root: &Section) -> Result<([End; 2], [Option<NamedOrbit>; 2]), Error> {
+        let ((departure, left), table) = (self.end(&root.table("departure"))?, root.table("arrival"));
+        let (arrival, reached) = match table.is_empty_but_for("epoch") && say_what_is_wanted(root) {
+            true => (BoundaryCondition::Anywhere, None),
             false => self.end(&table)?,
         };
-        let ends = [departure, arrival];
+        let ends = [departure, arrival].map(|condition| End { condition, excess_speed: 0.0 });
         if ends[0].circle().zip(ends[1].circle()).is_some_and(|(from, to)| from.centre == to.centre) {
             return Err(root
                 .table("arrival")
                 .invalid("body", "is the body of the departure")
                 .help("for a transfer about one body, use [central_body] and `keplerian` ends"));
         }
-        Ok(ends)
+        Ok((ends, [left, reached]))
     }
 
-    fn end(&self, table: &Section) -> Result<End, Error> {
+    fn end(&self, table: &Section) -> Result<(BoundaryCondition, Option<NamedOrbit>), Error> {
         if let Some(stem) = [
             "keplerian",
             "equinoctial",
@@ -110,25 +149,30 @@ impl System {
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")
-                .help("give `state` in the rotating frame, or `body` and `altitude_km`"));
+                .help("give `state` in the rotating frame, `periodic`, or `body` and `altitude_km`"));
         }
-        let form = table.exactly_one_of(&["state", "position", "body"])?;
+        let form = table.exactly_one_of(&["state", "position", "periodic", "body"])?;
         let foreign: &[_] = match form {
             "body" => &["velocity"],
-            "state" => &["velocity", "altitude", "retrograde"],
+            "state" | "periodic" => &["velocity", "altitude", "retrograde"],
             _ => &["altitude", "retrograde"],
         };
         foreign.iter().try_for_each(|stem| table.one_of(&[form, stem]).map(drop))?;
-        let condition = if form == "body" {
-            BoundaryCondition::Circle(self.circle(table)?)
-        } else {
-            BoundaryCondition::State(self.state(table)?)
-        };
-        Ok(End { condition, excess_speed: 0.0 })
+        match form {
+            "periodic" => {
+                let &Self { mass_ratio, units, radii, .. } = self;
+                let (condition, orbit) =
+                    PeriodicReader { table: table.table(form), mass_ratio, units, radii }.read()?;
+                Ok((condition, Some(orbit)))
+            }
+            "body" => Ok((BoundaryCondition::Circle(self.circle(table)?), None)),
+            _ => Ok((BoundaryCondition::State(self.state(table)?), None)),
+        }
     }
 
     fn circle(&self, table: &Section) -> Result<Circle, Error> {
-        let names = &["larger", "smaller", "earth", "moon"][..if self.is_earth_moon { 4 } else { 2 }];
+        let names =
+            &Vec::from_iter(["larger", "smaller"].into_iter().chain(self.pair.iter().flat_map(|pair| pair.names)));
         let name = table.text("body").unwrap_or_default().trim();
         let primary = names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
             table.invalid("body", &format!("is \"{}\", which is not a primary", excerpt(name))).suggest(name, names)

@@ -5,7 +5,9 @@ use super::circle::Circle;
 use super::orbit::Orbit;
 use super::track::Track;
 use crate::dynamics::origin::Origin;
+use crate::dynamics::periodic::PeriodicOrbit;
 use crate::numerics::real::{Real, constants};
+use std::sync::Arc;
 
 pub const DEPARTURE: usize = 0;
 pub const ARRIVAL: usize = 1;
@@ -18,6 +20,8 @@ pub enum BoundaryCondition {
     Orbit(Orbit),
     Body(Track),
     Circle(Circle),
+    /// Anywhere on a periodic orbit between two primaries. The parameter is the phase, as an angle.
+    Periodic(Arc<PeriodicOrbit>),
     /// An orbit about another body than the centre, in the units and the axes of that origin.
     Around {
         origin: Origin,
@@ -44,7 +48,7 @@ impl End {
         };
         match &self.condition {
             BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } => bounds.extend(orbit.bounds()),
-            BoundaryCondition::Circle(_) => bounds.push(Bounds::UNBOUNDED),
+            BoundaryCondition::Circle(_) | BoundaryCondition::Periodic(_) => bounds.push(Bounds::UNBOUNDED),
             BoundaryCondition::Anywhere => bounds.extend([Bounds::UNBOUNDED; 6]),
             BoundaryCondition::State(_) | BoundaryCondition::Body(_) => {}
         }
@@ -53,7 +57,7 @@ impl End {
 
     /// Whether the place along the orbit is free. It is then the end's last parameter.
     pub fn has_free_phase(&self) -> bool {
-        self.circle().is_some()
+        matches!(self.condition, BoundaryCondition::Circle(_) | BoundaryCondition::Periodic(_))
             || matches!(&self.condition, BoundaryCondition::Orbit(orbit) | BoundaryCondition::Around { orbit, .. } if orbit.true_anomaly.is_none())
     }
 
@@ -92,6 +96,7 @@ impl End {
         let mut state = match &self.condition {
             BoundaryCondition::State(state) => constants(state),
             BoundaryCondition::Orbit(orbit) => orbit.state(&mut next, time),
+            BoundaryCondition::Periodic(orbit) => orbit.state(next()),
             BoundaryCondition::Circle(circle) => circle.state(next()),
             BoundaryCondition::Around { origin, orbit } => origin.to_problem(&orbit.state(&mut next, time), time),
             BoundaryCondition::Anywhere => std::array::from_fn(|_| next()),
@@ -106,6 +111,7 @@ impl End {
         let mut parameters = vec![0.0; self.excess_parameters()];
         match &self.condition {
             BoundaryCondition::Orbit(orbit) => parameters.extend(orbit.parameters_like(state, time)),
+            BoundaryCondition::Periodic(orbit) => parameters.push(orbit.phase_of(state)),
             BoundaryCondition::Circle(circle) => parameters.push(circle.phase_of(state)),
             BoundaryCondition::Around { origin, orbit } => {
                 parameters.extend(orbit.parameters_like(&origin.of_problem(state, time), time))

@@ -14,6 +14,7 @@ pub mod forced_coasts;
 pub mod goal;
 pub mod limits;
 pub mod model;
+pub mod named_orbit;
 pub mod orbit;
 pub mod pointing;
 pub mod propagated;
@@ -65,6 +66,8 @@ pub struct Mission {
     pub engine: Engine,
     pub objective: Objective,
     pub ends: [End; 2],
+    /// The periodic orbits on which the whole problem's ends lie, with a free phase or a given one.
+    pub named_orbits: [Option<named_orbit::NamedOrbit>; 2],
     pub schedule: Schedule,
     /// The epoch of time zero, if the problem has dates.
     pub origin: Option<f64>,

@@ -142,6 +142,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
             goal(solution),
             solution.flight.iter().flat_map(figures).collect(),
             solution.dates(),
+            solution.named_orbits(),
             solution.frame(),
             solution.workings(),
         ]

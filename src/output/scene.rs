@@ -10,6 +10,7 @@ use crate::dynamics::rotating::{libration_points, primaries, reach};
 use crate::error::printable;
 use crate::mission::Mission;
 use crate::mission::circle::Circle;
+use crate::mission::named_orbit::NamedOrbit;
 use crate::mission::stop::Stop;
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
 use crate::trajectory::control::Stopover;
@@ -32,6 +33,8 @@ const CLOSE_UP_RADII: f64 = 8.0;
 /// Primaries and libration points are drawn out to this many times the trajectory's reach.
 const LANDMARK_REACH: f64 = 1.5;
 const ORBIT_POINTS: usize = 180;
+/// A periodic orbit turns by about a radian at most in one step of its series.
+const POINTS_PER_STEP: usize = 16;
 /// An end's orbit is drawn out to this many times the trajectory's reach.
 const ORBIT_REACH: f64 = 2.0;
 /// A coast has come back to its start when it is within this share of its last step.
@@ -248,7 +251,13 @@ impl<'a> Viewport<'a> {
             let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
             phases.map(|phase| split(&circle.state(phase)).0).collect()
         };
-        let positions = end.circle().map_or_else(|| closing_coast(self.mission, flown), around);
+        let positions: Vec<_> = match &self.mission.named_orbits[side] {
+            Some(NamedOrbit { orbit, .. }) => {
+                let phases = orbit.phases(POINTS_PER_STEP).into_iter().chain([TAU]);
+                phases.map(|phase| split(&orbit.state(phase)).0).collect()
+            }
+            None => end.circle().map_or_else(|| closing_coast(self.mission, flown), around),
+        };
         positions.iter().map(|position| self.place(&self.kilometres(position))).collect()
     }
 

@@ -110,7 +110,7 @@ const ATMOSPHERE: &[Key] = &[
 
 #[rustfmt::skip]
 const THREE_BODY: &[Key] = &[
-    key("name", PLAIN, Choice(&["earth-moon"]), "a system that gives the other keys"),
+    key("name", PLAIN, Choice(&["earth-moon", "sun-earth", "jupiter-europa"]), "a system that gives the other keys"),
     key("mass_ratio", PLAIN, Number(Within(1e-12, 0.5)), "the smaller primary's share of the mass"),
     key("length", LENGTH, Number(Positive), "the distance between the primaries"),
     key("time", &[("_s", 1.0)], Number(Positive), "the time in which they turn by one radian"),
@@ -160,6 +160,7 @@ const END: &[Key] = &[
     key("position", LENGTH, Numbers(3, Any), "the position, from the centre of the body"),
     key("velocity", SPEED, Numbers(3, Any), "the velocity"),
     key("state", PLAIN, Numbers(6, Any), "in a three-body problem: rotating, barycentric and dimensionless"),
+    key("periodic", PLAIN, Table(PERIODIC), "in a three-body problem: a periodic orbit, by its family or by a state"),
     key("keplerian", PLAIN, Table(KEPLERIAN), "classical elements; those left out are free"),
     key("equinoctial", PLAIN, Table(EQUINOCTIAL), "modified equinoctial elements"),
     key("geostationary", PLAIN, Table(GEOSTATIONARY), "on station, with no mean drift, eccentricity or inclination; needs a date"),
@@ -217,6 +218,19 @@ const STOP: [Key; END.len() + VISIT.len()] = {
     }
     keys
 };
+
+#[rustfmt::skip]
+const PERIODIC: &[Key] = &[
+    key("family", PLAIN, Choice(&["halo", "lyapunov", "dro"]), "halos with the NRHOs, planar Lyapunov orbits, or distant retrograde orbits"),
+    key("point", PLAIN, Choice(&["l1", "l2", "l3"]), "the libration point of a halo or a Lyapunov orbit: L1, L2 or L3"),
+    key("branch", PLAIN, Choice(&["north", "south"]), "north or south: the side of the primaries' plane on which a halo has its far crossing"),
+    key("period", DURATION, Number(Positive), "the period, which picks a member of the family; with `state`, a guess of it"),
+    key("jacobi", PLAIN, Number(Any), "the Jacobi constant, in place of the period"),
+    key("amplitude", LENGTH, Number(Positive), "the greatest |z| of a halo or |y| of a planar orbit, in place of the period"),
+    key("periapsis", LENGTH, Number(Positive), "the least distance from the centre of the smaller primary, in place of the period"),
+    key("state", PLAIN, Numbers(6, Any), "in place of a family, a state near any periodic orbit: rotating, barycentric and dimensionless"),
+    key("phase", PLAIN, Number(Within(0.0, 1.0)), "the share of the period since the crossing of y = 0 that is far from the smaller primary; free if left out"),
+];
 
 const GEOSTATIONARY: &[Key] =
     &[key("longitude", ANGLE, Number(Within(-PI, 2.0 * PI)), "the mean longitude, east of the prime meridian")];

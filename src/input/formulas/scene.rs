@@ -143,9 +143,7 @@ impl Scene for MissionScene<'_> {
         (fixed[TIME], fixed[MASS]) =
             ((!schedule.has_window()).then_some(schedule.departure[0]), (!self.root.has("launcher")).then_some(1.0));
         let (end, state) = (&ends[DEPARTURE], self.mission.typical_states()[DEPARTURE]);
-        if !matches!(end.condition, BoundaryCondition::Orbit(_) | BoundaryCondition::Circle(_))
-            && (fixed[TIME].is_some() || !end.moves())
-        {
+        if matches!(end.condition, BoundaryCondition::State(_)) || end.moves() && fixed[TIME].is_some() {
             (0..if end.excess_speed > 0.0 { 3 } else { 6 }).for_each(|i| fixed[STATE + i] = Some(state[i]));
         }
         fixed
