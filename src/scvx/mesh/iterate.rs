@@ -4,6 +4,7 @@
 //! be. In *bang-bang* form the engine is at full thrust between switches, whose places are variables, and the nodes
 //! give its direction. That is exact at the switches and of fourth order between them, so few nodes do at any accuracy.
 
+use super::along_track::AlongTrack;
 use crate::formulation::{BoundaryParameters, Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -228,7 +229,8 @@ impl Iterate {
             if index == last {
                 node.state[LOG_MASS] += change[LOG_MASS];
             } else if index > 0 {
-                node.state += change;
+                node.state = AlongTrack::of(formulation.mission, &node.state)
+                    .map_or(node.state + change, |own| own.advanced(&change));
             }
             if self.switches.is_some() {
                 let [across, along] = node.tangents().map(Vector3::from);

@@ -2,6 +2,7 @@
 
 pub mod adjoint;
 mod allowed;
+mod along_track;
 pub mod back_off;
 pub mod bang_bang;
 pub mod discretize;

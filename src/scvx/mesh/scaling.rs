@@ -1,5 +1,6 @@
 //! The sizes against which states, parameters and the cost are measured, so that each is of order one.
 
+use super::along_track::AlongTrack;
 use super::iterate::{Iterate, LOG_MASS, State};
 
 use crate::dynamics::ANGLE;
@@ -127,7 +128,10 @@ impl Scaling {
         // The size of a spiral's orbit grows many times over, and the same share of it is as nonlinear all along.
         units[0] *= if formulation.mission.about.is_some() { state[0] } else { 1.0 };
         let [columns, inverse] = [units, units.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
-        Basis { columns, inverse }
+        match AlongTrack::of(formulation.mission, state).map(|own| own.basis()) {
+            Some([along, back]) => Basis { columns: along * columns, inverse: inverse * back },
+            None => Basis { columns, inverse },
+        }
     }
 }
 
