@@ -17,7 +17,7 @@ use std::f64::consts::{PI, TAU};
 
 /// The keys that give the energy, and those that give an apsis.
 const ENERGIES: [&str; 3] = ["a", "altitude", "c3_km2_s2"];
-const APSIDES: [&str; 2] = ["periapsis_altitude", "apoapsis_altitude"];
+pub const APSIDES: [&str; 2] = ["periapsis_altitude", "apoapsis_altitude"];
 
 pub struct ElementReader<'a> {
     pub table: Section<'a>,
@@ -33,6 +33,15 @@ pub struct ElementReader<'a> {
 impl ElementReader<'_> {
     /// A state is that of the table's `epoch`, if it has one.
     pub fn keplerian(&self) -> Result<BoundaryCondition, Error> {
+        let (orbit, time) = (self.orbit()?, self.time_of_epoch()?);
+        if orbit.bounds().is_empty() && orbit.precession == [0.0; 2] {
+            return Ok(BoundaryCondition::State(orbit.state(&mut || f64::NAN, 0.0)));
+        }
+        Ok(BoundaryCondition::Orbit(if let Some(time) = time { self.precessing(orbit, time)? } else { orbit }))
+    }
+
+    /// The classical elements as they are given.
+    pub fn orbit(&self) -> Result<Orbit, Error> {
         let table = &self.table;
         let (size, eccentricity) = self.size_and_shape()?;
         let mut orbit = Orbit { size, eccentricity, mean: self.mean, ..Orbit::FREE };
@@ -58,10 +67,7 @@ impl ElementReader<'_> {
             (orbit.node, orbit.precession[0]) = time.map_or((Some(node), rate), |time| (Some(node + rate * time), 0.0));
         }
         self.check(&orbit)?;
-        if orbit.bounds().is_empty() && orbit.precession == [0.0; 2] {
-            return Ok(BoundaryCondition::State(orbit.state(&mut || f64::NAN, 0.0)));
-        }
-        Ok(BoundaryCondition::Orbit(if let Some(time) = time { self.precessing(orbit, time)? } else { orbit }))
+        Ok(orbit)
     }
 
     fn time_of_epoch(&self) -> Result<Option<f64>, Error> {

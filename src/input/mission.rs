@@ -10,7 +10,7 @@ use super::file::section::Section;
 use super::forces::{read_forces, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
-use super::three_body::System;
+use super::three_body::{RADIUS_ROUNDING, System};
 use super::times::Times;
 use super::tour::read_tour;
 use crate::astro::bodies::SUN;
@@ -35,8 +35,6 @@ use std::sync::Arc;
 const LEAST_DURATION: f64 = 1e-9;
 const SIZE_RATIOS: std::ops::Range<f64> = 1e-8..1e8;
 const MAX_COORDINATE: f64 = 1e8;
-/// The share by which a change of units may put an end that lies on the minimum radius below it.
-const RADIUS_ROUNDING: f64 = 1e-12;
 
 /// What `[central_body]` or `[three_body]` decides.
 struct Setting {
@@ -70,7 +68,7 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         None => spacecraft.required("mass")?,
     };
     let Setting { units, centre, model, forces, ends, named_orbits, minimum_radii } = match root.has("three_body") {
-        true => read_two_primaries(root, mass_kg)?,
+        true => read_two_primaries(root, &times, mass_kg)?,
         false => read_central_body(root, &mut times, mass_kg)?,
     };
     let coasts = times
@@ -125,11 +123,11 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
     Ok(mission)
 }
 
-fn read_two_primaries(root: &Section, mass_kg: f64) -> Result<Setting, Error> {
+fn read_two_primaries(root: &Section, times: &Times, mass_kg: f64) -> Result<Setting, Error> {
     refuse_drag(&root.table("spacecraft"))?;
     refuse_sunlight(&root.table("spacecraft"))?;
     let system = System::read(root, mass_kg)?;
-    let ((ends, named_orbits), mass_ratio) = (system.ends(root)?, system.mass_ratio);
+    let ((ends, named_orbits), mass_ratio) = (system.ends(root, times)?, system.mass_ratio);
     Ok(Setting {
         units: system.units,
         centre: system.centre,
@@ -197,10 +195,13 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
 /// Measures a wholly free plane from that of the other end, far from where its parameters are singular.
 fn refer_free_planes(mission: &mut Mission) {
     for side in [DEPARTURE, ARRIVAL] {
-        let (position, velocity) = split(&mission.ends[1 - side].resting(&ANY_ORBIT, 0.0));
-        if let BoundaryCondition::Orbit(orbit) = &mut mission.ends[side].condition {
-            orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
-        }
+        let other = mission.ends[1 - side].resting(&ANY_ORBIT, 0.0);
+        let (orbit, (position, velocity)) = match &mut mission.ends[side].condition {
+            BoundaryCondition::Orbit(orbit) => (orbit, split(&other)),
+            BoundaryCondition::Around { origin, orbit } => (orbit, split(&origin.of_problem(&other, 0.0))),
+            _ => continue,
+        };
+        orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
     }
 }
 
@@ -213,6 +214,11 @@ fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
         for sphere in &mission.minimum_radii {
             let farthest = match &mission.ends[side].condition {
                 BoundaryCondition::Orbit(orbit) => orbit.farthest(),
+                BoundaryCondition::Around { origin, orbit }
+                    if origin.place == sphere.centre[0] && orbit.true_anomaly.is_none() =>
+                {
+                    orbit.farthest() * origin.length
+                }
                 _ => norm(&sub(&split(state).0, &sphere.centre)),
             };
             if farthest < sphere.radius * (1.0 - RADIUS_ROUNDING) {

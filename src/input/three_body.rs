@@ -1,18 +1,22 @@
 //! Reads `[three_body]`, which stands in for `[central_body]`.
 
+use super::elements::{APSIDES, ElementReader};
 use super::file::section::Section;
 use super::formulas::say_what_is_wanted;
 use super::periodic::PeriodicReader;
+use super::times::Times;
 use crate::astro::AU_KM;
 use crate::astro::bodies::{EARTH, JUPITER, MOON, SUN};
 use crate::astro::frame::Reference;
+use crate::dynamics::origin::Origin;
 use crate::dynamics::rotating::{primaries, reach};
-use crate::error::{Error, excerpt};
+use crate::error::{Error, excerpt, to_digits};
 use crate::mission::centre::Centre;
 use crate::mission::circle::Circle;
 use crate::mission::constraint::MinimumRadius;
 use crate::mission::end::{BoundaryCondition, End};
 use crate::mission::named_orbit::NamedOrbit;
+use crate::mission::orbit::Size;
 use crate::mission::units::Units;
 use crate::numerics::vector::{join, norm, sub};
 
@@ -60,6 +64,9 @@ const ALIKE: f64 = 0.01;
 const CIRCLE_REACH: f64 = 0.3;
 /// A state that is nearer to a primary is at its centre, but for the rounding of the mass ratio.
 const AT_CENTRE: f64 = 1e-9;
+/// The share by which a change of units may put an end that lies on a sphere below it.
+pub const RADIUS_ROUNDING: f64 = 1e-12;
+const STATE_HELP: &str = "give `state` in the rotating frame, or a `periodic` orbit";
 
 pub struct System {
     pub mass_ratio: f64,
@@ -115,14 +122,14 @@ impl System {
         Ok(Self { mass_ratio, units, centre, minimum_radii, pair, radii, surfaces_km })
     }
 
-    pub fn ends(&self, root: &Section) -> Result<([End; 2], [Option<NamedOrbit>; 2]), Error> {
-        let ((departure, left), table) = (self.end(&root.table("departure"))?, root.table("arrival"));
+    pub fn ends(&self, root: &Section, times: &Times) -> Result<([End; 2], [Option<NamedOrbit>; 2]), Error> {
+        let ((departure, left), table) = (self.end(&root.table("departure"), times)?, root.table("arrival"));
         let (arrival, reached) = match table.is_empty_but_for("epoch") && say_what_is_wanted(root) {
             true => (BoundaryCondition::Anywhere, None),
-            false => self.end(&table)?,
+            false => self.end(&table, times)?,
         };
         let ends = [departure, arrival].map(|condition| End { condition, excess_speed: 0.0 });
-        if ends[0].circle().zip(ends[1].circle()).is_some_and(|(from, to)| from.centre == to.centre) {
+        if ends[0].primary().zip(ends[1].primary()).is_some_and(|(from, to)| from == to) {
             return Err(root
                 .table("arrival")
                 .invalid("body", "is the body of the departure")
@@ -131,9 +138,8 @@ impl System {
         Ok((ends, [left, reached]))
     }
 
-    fn end(&self, table: &Section) -> Result<(BoundaryCondition, Option<NamedOrbit>), Error> {
+    fn end(&self, table: &Section, times: &Times) -> Result<(BoundaryCondition, Option<NamedOrbit>), Error> {
         if let Some(stem) = [
-            "keplerian",
             "equinoctial",
             "geostationary",
             "file",
@@ -149,7 +155,10 @@ impl System {
         {
             return Err(table
                 .invalid(stem, "has no meaning between two primaries")
-                .help("give `state` in the rotating frame, `periodic`, or `body` and `altitude_km`"));
+                .help("give `state` in the rotating frame, `periodic`, or `body` with `altitude_km` or `keplerian`"));
+        }
+        if table.has("keplerian") && !table.has("body") {
+            return Err(table.invalid("keplerian", "needs `body` between two primaries: the one that is orbited"));
         }
         let form = table.exactly_one_of(&["state", "position", "periodic", "body"])?;
         let foreign: &[_] = match form {
@@ -165,21 +174,28 @@ impl System {
                     PeriodicReader { table: table.table(form), mass_ratio, units, radii }.read()?;
                 Ok((condition, Some(orbit)))
             }
+            "body" if table.has("keplerian") => Ok((self.around(table, times)?, None)),
             "body" => Ok((BoundaryCondition::Circle(self.circle(table)?), None)),
             _ => Ok((BoundaryCondition::State(self.state(table)?), None)),
         }
     }
 
-    fn circle(&self, table: &Section) -> Result<Circle, Error> {
+    /// The index of the primary that `body` names.
+    fn primary(&self, table: &Section) -> Result<usize, Error> {
         let names =
             &Vec::from_iter(["larger", "smaller"].into_iter().chain(self.pair.iter().flat_map(|pair| pair.names)));
         let name = table.text("body").unwrap_or_default().trim();
-        let primary = names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let index = names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
             table.invalid("body", &format!("is \"{}\", which is not a primary", excerpt(name))).suggest(name, names)
-        })? % 2;
+        })?;
+        Ok(index % 2)
+    }
+
+    fn circle(&self, table: &Section) -> Result<Circle, Error> {
+        let primary = self.primary(table)?;
         let (altitude_km, surface_km) = (table.required("altitude")?, self.surfaces_km[primary]);
         if surface_km == 0.0 {
-            return Err(table.invalid("altitude", "needs the primary's radius").help("give `three_body.radii_km`"));
+            return Err(needs_radius(table, "altitude"));
         }
         let ((centre, mass), radius) =
             (primaries(self.mass_ratio)[primary], (surface_km + altitude_km) / self.units.length_km);
@@ -190,9 +206,48 @@ impl System {
                     "altitude",
                     &format!("is above {most_km:.0} km, where the other primary leaves no circular orbit"),
                 )
-                .help("give `state` in the rotating frame"));
+                .help(STATE_HELP));
         }
         Ok(Circle { centre, mass, radius, is_retrograde: table.get("retrograde").unwrap_or(false) })
+    }
+
+    fn around(&self, end: &Section, times: &Times) -> Result<BoundaryCondition, Error> {
+        ["altitude", "retrograde"].into_iter().try_for_each(|stem| end.one_of(&["keplerian", stem]).map(drop))?;
+        let (primary, table) = (self.primary(end)?, end.table("keplerian"));
+        let given = |stems: &[&'static str]| stems.iter().copied().find(|stem| table.has(stem));
+        if let Some(stem) = given(&["epoch", "sun_synchronous", "ltan"]) {
+            return Err(table
+                .invalid(stem, "has no meaning between two primaries")
+                .help("the elements osculate when the end is met, in the rotating axes of that instant"));
+        }
+        let (origin, surface_km) = (Origin::primary(self.mass_ratio, primary), self.surfaces_km[primary]);
+        if let Some(stem) = given(&["altitude", APSIDES[0], APSIDES[1]]).filter(|_| surface_km == 0.0) {
+            return Err(needs_radius(&table, stem));
+        }
+        let units = Units { length_km: self.units.length_km * origin.length, ..self.units };
+        let centre = &Centre { radius_km: Some(surface_km), ..self.centre.clone() };
+        let orbit =
+            ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense: 1.0 }.orbit()?;
+        if matches!(orbit.size, Size::Escape(_)) || orbit.eccentricity >= Some(1.0) {
+            return Err(table.error("is an open orbit, which the other primary leaves no meaning").help(STATE_HELP));
+        }
+        if let Some(periapsis_km) = orbit.highest_periapsis().map(|radius| radius * units.length_km) {
+            let e = orbit.eccentricity.unwrap_or(0.0);
+            let apoapsis_km = periapsis_km * (1.0 + e) / (1.0 - e);
+            let reach_km = reach(primaries(self.mass_ratio)[primary].1) * self.units.length_km;
+            if periapsis_km < surface_km * (1.0 - RADIUS_ROUNDING) {
+                let depth_km = to_digits(surface_km - periapsis_km, 6);
+                return Err(table
+                    .error(&format!("has its periapsis {depth_km} km under the surface"))
+                    .help("`a_km` counts from the centre of the primary, and altitudes from its surface"));
+            }
+            if apoapsis_km > reach_km {
+                let [apoapsis_km, reach_km] = [apoapsis_km, reach_km].map(|km| to_digits(km, 6));
+                let complaint = format!("goes {apoapsis_km} km from the primary, beyond its reach of {reach_km} km");
+                return Err(table.error(&complaint).help(STATE_HELP));
+            }
+        }
+        Ok(BoundaryCondition::Around { origin, orbit })
     }
 
     fn state(&self, table: &Section) -> Result<[f64; 6], Error> {
@@ -209,4 +264,8 @@ impl System {
         }
         Ok(state)
     }
+}
+
+fn needs_radius(table: &Section, stem: &str) -> Error {
+    table.invalid(stem, "needs the primary's radius").help("give `three_body.radii_km`")
 }

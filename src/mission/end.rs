@@ -77,6 +77,14 @@ impl End {
         if let BoundaryCondition::Circle(circle) = self.condition { Some(circle) } else { None }
     }
 
+    /// The place on the first axis of the primary that it orbits, if it is given about one.
+    pub fn primary(&self) -> Option<f64> {
+        match &self.condition {
+            BoundaryCondition::Around { origin, .. } => Some(origin.place),
+            _ => self.circle().map(|circle| circle.centre),
+        }
+    }
+
     pub fn moves(&self) -> bool {
         matches!(self.condition, BoundaryCondition::Body(_))
     }

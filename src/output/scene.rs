@@ -9,9 +9,10 @@ use crate::dynamics::coast::Coast;
 use crate::dynamics::rotating::{libration_points, primaries, reach};
 use crate::error::printable;
 use crate::mission::Mission;
-use crate::mission::circle::Circle;
+use crate::mission::end::BoundaryCondition;
 use crate::mission::named_orbit::NamedOrbit;
 use crate::mission::stop::Stop;
+use crate::numerics::real::largest;
 use crate::numerics::vector::{add, join, norm, scale, split, sub};
 use crate::trajectory::control::Stopover;
 use crate::trajectory::control::Trajectory;
@@ -28,7 +29,7 @@ const LEAST_ARROW_THROTTLE: f64 = 0.05;
 const ARROW_LENGTH: f64 = 0.13;
 /// The least distance between the tails of two arrows, likewise.
 const ARROW_ROOM: f64 = 0.06;
-/// A close-up of a spiral shows so many radii of its circle.
+/// A close-up of a spiral shows so many times the apoapsis of its end.
 const CLOSE_UP_RADII: f64 = 8.0;
 /// Primaries and libration points are drawn out to this many times the trajectory's reach.
 const LANDMARK_REACH: f64 = 1.5;
@@ -75,7 +76,7 @@ pub struct Scene {
     pub libration_points: Vec<[f64; 3]>,
     /// The centre and the radius of those bodies whose size shows.
     pub globes: Vec<([f64; 3], f64)>,
-    /// For each end that circles a primary, the centre and the radius of a view of its spiral.
+    /// For each end about a primary, the centre and the radius of a view of its spiral.
     pub close_ups: [Option<([f64; 3], f64)>; 2],
     /// What a turning view turns about.
     pub centre: [f64; 3],
@@ -113,11 +114,11 @@ impl Scene {
             )
         };
         let [bodies, libration_points] = viewport.landmarks();
+        let orbits = [0, 1].map(|side| viewport.end_orbit(side, ends[side], trajectory.delay_s));
         Self {
             unit: viewport.unit,
             coasts,
             burns,
-            orbits: [0, 1].map(|side| viewport.end_orbit(side, ends[side], trajectory.delay_s)),
             labels: stopovers(mission, trajectory).zip(stops.iter().step_by(2)).enumerate().map(label).collect(),
             stop_orbits,
             stops,
@@ -126,7 +127,8 @@ impl Scene {
             globes: viewport.globes(&bodies),
             bodies,
             libration_points,
-            close_ups: mission.ends.each_ref().map(|end| end.circle().map(|circle| viewport.close_up(circle))),
+            close_ups: [0, 1].map(|side| viewport.close_up(side, &orbits[side])),
+            orbits,
             centre: viewport.place(&viewport.centre_km),
             view: if mission.model.has_elements() { View::Inertial } else { View::Rotating },
         }
@@ -247,18 +249,21 @@ impl<'a> Viewport<'a> {
         if self.mission.model.has_elements() {
             return self.conic(&end.resting(&flown, (delay_s + sample.time_s) / units.time_s));
         }
-        let around = |circle: Circle| {
-            let phases = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
-            phases.map(|phase| split(&circle.state(phase)).0).collect()
-        };
-        let positions: Vec<_> = match &self.mission.named_orbits[side] {
-            Some(NamedOrbit { orbit, .. }) => {
-                let phases = orbit.phases(POINTS_PER_STEP).into_iter().chain([TAU]);
-                phases.map(|phase| split(&orbit.state(phase)).0).collect()
+        let angles = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
+        let states: Vec<_> = match (&self.mission.named_orbits[side], &end.condition) {
+            (Some(NamedOrbit { orbit, .. }), _) => {
+                orbit.phases(POINTS_PER_STEP).into_iter().chain([TAU]).map(|phase| orbit.state(phase)).collect()
             }
-            None => end.circle().map_or_else(|| closing_coast(self.mission, flown), around),
+            (_, BoundaryCondition::Circle(circle)) => angles.map(|phase| circle.state(phase)).collect(),
+            (_, BoundaryCondition::Around { origin, .. }) => {
+                let elements = Elements::of(&origin.of_problem(&flown, 0.0));
+                angles
+                    .map(|true_anomaly| origin.to_problem(&Elements { true_anomaly, ..elements }.state(), 0.0))
+                    .collect()
+            }
+            _ => closing_coast(self.mission, flown),
         };
-        positions.iter().map(|position| self.place(&self.kilometres(position))).collect()
+        states.iter().map(|state| self.place(&self.kilometres(&split(state).0))).collect()
     }
 
     /// The orbits of a tour's stops, and their places.
@@ -299,20 +304,22 @@ impl<'a> Viewport<'a> {
             .collect()
     }
 
-    fn close_up(&self, circle: Circle) -> ([f64; 3], f64) {
-        let radius_km = (CLOSE_UP_RADII * circle.radius).min(reach(circle.mass)) * self.mission.units.length_km;
-        (self.place(&self.kilometres(&[circle.centre, 0.0, 0.0])), radius_km / self.unit_km)
+    /// Of an end that is given about a primary, and has this line as its orbit.
+    fn close_up(&self, side: usize, orbit: &[[f64; 3]]) -> Option<([f64; 3], f64)> {
+        let place = self.mission.ends[side].primary()?;
+        let (_, mass) = primaries(self.mission.forces.mass_ratio()?).into_iter().find(|own| own.0 == place)?;
+        let centre = self.place(&self.kilometres(&[place, 0.0, 0.0]));
+        let apoapsis = largest(orbit.iter().map(|point| norm(&sub(point, &centre))));
+        Some((centre, (CLOSE_UP_RADII * apoapsis).min(reach(mass) * self.mission.units.length_km / self.unit_km)))
     }
 }
 
-/// The positions of a coast between two primaries, until it has come back to its start or for half their period.
-fn closing_coast(mission: &Mission, start: [f64; 6]) -> Vec<[f64; 3]> {
+/// The states of a coast between two primaries, until it has come back to its start or for half their period.
+fn closing_coast(mission: &Mission, start: [f64; 6]) -> Vec<[f64; 6]> {
     let coast = Coast::new(&mission.forces, start, TAU);
-    let points: Vec<_> = (0..=4 * ORBIT_POINTS)
-        .map(|index| split(&coast.at(TAU * index as f64 / (4 * ORBIT_POINTS) as f64)).0)
-        .collect();
-    let is_back = |&index: &usize| {
-        norm(&sub(&points[index], &points[0])) < RETURN_SHARE * norm(&sub(&points[index], &points[index - 1]))
-    };
-    points[..=(3..points.len()).find(is_back).unwrap_or(2 * ORBIT_POINTS)].to_vec()
+    let states =
+        Vec::from_iter((0..=4 * ORBIT_POINTS).map(|index| coast.at(TAU * index as f64 / (4 * ORBIT_POINTS) as f64)));
+    let apart = |a: usize, b: usize| norm(&sub(&split(&states[a]).0, &split(&states[b]).0));
+    let is_back = |&index: &usize| apart(index, 0) < RETURN_SHARE * apart(index, index - 1);
+    states[..=(3..states.len()).find(is_back).unwrap_or(2 * ORBIT_POINTS)].to_vec()
 }
