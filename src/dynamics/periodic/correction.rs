@@ -8,9 +8,9 @@ use super::orbit::{PeriodicOrbit, SEAM_GAP};
 use super::taylor::{Step, propagate, steps};
 use crate::numerics::dual::Jet;
 use crate::numerics::polynomial::power_series;
-use crate::numerics::real::{Real, largest, values};
+use crate::numerics::real::{Real, exceeds, largest, values};
 use crate::numerics::root::bracketed_root;
-use crate::numerics::vector::{dot, norm, sub};
+use crate::numerics::vector::{norm, sub};
 use std::f64::consts::TAU;
 
 /// Newton's method squares the error, so one more change of this relative size leaves only rounding.
@@ -18,6 +18,8 @@ const LAST_CHANGE: f64 = 1e-9;
 /// From a predicted member it takes three or four. More mean that it is heading for another family.
 const SYMMETRIC_ITERATIONS: usize = 7;
 const GENERAL_ITERATIONS: usize = 30;
+/// The first of those change only the period, whose error would otherwise be taken for one of the state.
+const PERIOD_ITERATIONS: usize = 2;
 /// No member of a family takes as long to come back to y = 0.
 const LONGEST_HALF_PERIOD: f64 = 2.0 * TAU;
 /// The places along a guess that are tried for its seam.
@@ -26,10 +28,15 @@ const SEAMS: usize = 32;
 const PERIOD_FREEDOM: f64 = 1e3;
 /// The share of its extent and of its period by which a guess may change, and still be the orbit that was meant.
 const MOST_CHANGE: f64 = 0.05;
+/// On its way the period may stray so many times as far, and still come back.
+const OVERSHOOT: f64 = 4.0;
+
+fn product<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    (0..N).map(|i| a[i] * b[i]).sum()
+}
 
 /// The least solution of `rank` of these equations, which are chosen as the most independent (Gram-Schmidt).
 fn least_solution<const N: usize>(mut rows: Vec<([f64; N], f64)>, rank: usize) -> [f64; N] {
-    let product = |a: &[f64; N], b: &[f64; N]| (0..N).map(|i| a[i] * b[i]).sum::<f64>();
     let mut solution = [0.0; N];
     for _ in 0..rank {
         rows.sort_by(|a, b| product(&a.0, &a.0).total_cmp(&product(&b.0, &b.0)));
@@ -89,7 +96,7 @@ impl Symmetric {
             if change[0].hypot(change[1]) < LAST_CHANGE * start[0].hypot(start[1])
                 && norm(&change) < LAST_CHANGE * norm(&start)
             {
-                let half_period = time.value - dot(&time.slope, &change);
+                let half_period = time.value - product(&time.slope, &change);
                 return Some(Self {
                     start,
                     half_period,
@@ -120,21 +127,32 @@ pub fn close(mass_ratio: f64, mut guess: [f64; 6], guessed_period: f64) -> Optio
     let gaps = seams.map_while(|seam| Some((seam, largest(gap(mass_ratio, guess, guessed_period, seam)?))));
     let (seam, _) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
     let (mut state, mut period) = (guess, guessed_period);
-    for _ in 0..GENERAL_ITERATIONS {
+    for iteration in 0..GENERAL_ITERATIONS {
         let gaps = gap(mass_ratio, Jet::<f64, 6>::six_variables(&state), period, seam)?;
         let end = propagate(mass_ratio, state, seam * period)?;
         let rates = steps(mass_ratio, end, period).next()?.terms.map(|series| series[1] * PERIOD_FREEDOM);
-        let row = |i: usize| (std::array::from_fn(|j| *gaps[i].slope.get(j).unwrap_or(&rates[i])), gaps[i].value);
-        let change: [f64; 7] = least_solution((0..6).map(row).collect(), 5);
+        if iteration < PERIOD_ITERATIONS {
+            period -= PERIOD_FREEDOM * product(&rates, &values(&gaps)) / product(&rates, &rates);
+            continue;
+        }
+        // It is the distance from the guess that is least, and not the step, or the steps would drift along the family.
+        let moved: [f64; 7] = std::array::from_fn(|j| if j < 6 { state[j] - guess[j] } else { 0.0 });
+        let row = |i: usize| {
+            let row = std::array::from_fn(|j| *gaps[i].slope.get(j).unwrap_or(&rates[i]));
+            (row, gaps[i].value - product(&row, &moved))
+        };
+        let back = least_solution((0..6).map(row).collect(), 5);
+        let change: [f64; 7] = std::array::from_fn(|j| moved[j] + back[j]);
         (0..6).for_each(|i| state[i] -= change[i]);
         period -= change[6] * PERIOD_FREEDOM;
-        if !(1.0 - MOST_CHANGE..1.0 + MOST_CHANGE).contains(&(period / guessed_period)) {
+        let stretch = (period / guessed_period - 1.0).abs();
+        if exceeds(stretch, OVERSHOOT * MOST_CHANGE) {
             return None;
         }
         if largest(change) < LAST_CHANGE * largest(state) {
             let orbit = PeriodicOrbit::through(mass_ratio, state, period, seam * period)?;
-            let moved = largest((0..6).map(|i| state[i] - guess[i]));
-            return (SEAM_GAP + moved < MOST_CHANGE * orbit.extent()).then(|| orbit.phased_from_far_crossing());
+            let is_near = stretch < MOST_CHANGE && SEAM_GAP + largest(moved) < MOST_CHANGE * orbit.extent();
+            return is_near.then(|| orbit.phased_from_far_crossing());
         }
     }
     None

@@ -6,6 +6,8 @@ mod correction;
 pub mod family;
 mod orbit;
 mod taylor;
+#[cfg(test)]
+mod tests;
 
 pub use correction::close;
 pub use orbit::PeriodicOrbit;
