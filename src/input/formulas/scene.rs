@@ -113,8 +113,9 @@ impl<'a> MissionScene<'a> {
     }
 
     fn between_primaries(&self, name: &str, mass_ratio: f64) -> Option<Result<Meaning, Error>> {
-        let names = &["larger", "smaller", "earth", "moon"]
-            [..if self.mission.centre.label().starts_with("earth") { 4 } else { 2 }];
+        let system = self.mission.centre.label().strip_suffix(" barycentre");
+        let own = system.into_iter().flat_map(|system| system.split('-'));
+        let names = Vec::from_iter(["larger", "smaller"].into_iter().chain(own));
         let refusal =
             |why: &str| Some(Err(Error::new(why).help(format!("the primaries are `{}`", names.join("`, `")))));
         match names.iter().position(|known| *known == name) {
