@@ -22,6 +22,7 @@ mod nonlinearity_index;
 mod operator_units;
 mod operators;
 mod orbit_raising;
+mod periodic;
 mod plans;
 mod problem_files;
 mod properties;
