@@ -100,6 +100,7 @@ fn periodic_orbits_that_cannot_be_are_refused() {
         ("family = 'lyapunov', period_days = 13", "needs `point`"),
         ("family = 'lyapunov', point = 'L1', branch = 'north', period_days = 13", "is for a halo"),
         ("family = 'dro', point = 'L1', period_days = 13", "circles a primary"),
+        ("family = 'nrho', period_days = 7", "the choices are halo, lyapunov, dro"),
         ("period_days = 13", "needs one of `family`, `state`"),
         ("state = [0.8, 0, 0, 0, 0.526, 0]", "needs `period_days`"),
         ("state = [0.8, 0, 0, 0, 0.526, 0], period_days = 14, jacobi = 3", "is for a `family`"),

@@ -5,6 +5,9 @@ use crate::astro::{AU_KM, DAY_S, dates};
 use crate::error::{Error, excerpt};
 use serde_json::{Value, json};
 
+/// So short a word is like another by chance, as "nrho" is like "dro". It gets all the choices, and no suggestion.
+const ABBREVIATION_LETTERS: usize = 4;
+
 /// The suffixes that a key may carry, each with its factor to kilometres, seconds, radians or newtons.
 pub type Units = &'static [(&'static str, f64)];
 
@@ -138,8 +141,9 @@ impl Kind {
             (Self::Flag | Self::FlagOr(_), Raw::Flag(flag)) => Ok(json!(flag)),
             (Self::Choice(choices) | Self::ChoiceOr(choices, _), Raw::Text(text)) => {
                 let word = text.trim().to_lowercase().replace(['_', ' '], "-");
+                let compared = if word.len() > ABBREVIATION_LETTERS { word.as_str() } else { "" };
                 let unknown =
-                    || Error::new(format!("`{name}` cannot be \"{}\"", excerpt(text))).suggest(&word, choices);
+                    || Error::new(format!("`{name}` cannot be \"{}\"", excerpt(text))).suggest(compared, choices);
                 choices.contains(&word.as_str()).then(|| json!(word)).ok_or_else(unknown)
             }
             (Self::Numbers(count, domain) | Self::OneOr(count, domain), Raw::List(items)) if items.len() == count => {
