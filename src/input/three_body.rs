@@ -229,7 +229,9 @@ impl System {
         let orbit =
             ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense: 1.0 }.orbit()?;
         if matches!(orbit.size, Size::Escape(_)) || orbit.eccentricity >= Some(1.0) {
-            return Err(table.error("is an open orbit, which the other primary leaves no meaning").help(STATE_HELP));
+            return Err(table
+                .error("is an open orbit, but an end about a primary must be an ellipse")
+                .help(STATE_HELP));
         }
         if let Some(periapsis_km) = orbit.highest_periapsis().map(|radius| radius * units.length_km) {
             let e = orbit.eccentricity.unwrap_or(0.0);
