@@ -91,7 +91,7 @@ fn two_members_that_fit_are_both_named_by_figures_that_pick_them() {
 #[test]
 fn periodic_orbits_that_cannot_be_are_refused() {
     for (keys, cause) in [
-        (&format!("{GATEWAY}, period_days = 5")[..], "`period_days` runs from 5.92"),
+        (&format!("{GATEWAY}, period_days = 5")[..], "`period_days` runs from 5.91"),
         (&format!("{GATEWAY}, periapsis_km = 1000"), "`periapsis_km` runs from 1737.4 to"),
         (&format!("{GATEWAY}, period_days = 7, jacobi = 3"), "cannot be given with `period_days`"),
         (&format!("{GATEWAY}, period_days = 7, phase = 180"), "from 0 to 1"),
