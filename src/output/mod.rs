@@ -3,6 +3,7 @@
 mod burns;
 mod constraints;
 mod elements;
+mod end_orbits;
 pub mod export;
 mod files;
 mod guess_file;

@@ -3,6 +3,7 @@
 use super::burns::burn_table;
 use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
+use super::end_orbits::end_orbits;
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
 use super::station::Station;
@@ -142,7 +143,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
             goal(solution),
             solution.flight.iter().flat_map(figures).collect(),
             solution.dates(),
-            solution.named_orbits(),
+            end_orbits(solution),
             solution.frame(),
             solution.workings(),
         ]

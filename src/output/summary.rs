@@ -3,19 +3,16 @@
 use super::burns::burn_table;
 use super::constraints::{goal, sentences};
 use super::elements::{element_table, has_mean_elements};
+use super::end_orbits::end_orbits;
 use super::quantities::{residual, speed};
 use super::stops::{alternative_table, stop_table};
 use super::table::significant;
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::printable;
-use crate::mission::Mission;
-use crate::mission::named_orbit::NamedOrbit;
-use crate::numerics::vector::join;
 use crate::solve::solution::{Optimality, Solution, Verification, Witness};
 use crate::trajectory::verdict::{Flight, Miss};
 use crate::watch::Estimate;
-use std::f64::consts::TAU;
 use std::fmt;
 
 /// A summary lists the burns up to so many, and otherwise only the first and the last few.
@@ -72,23 +69,6 @@ impl Solution {
         vec![("frame", frame)]
     }
 
-    /// The periodic orbits of the ends, and the phases at which the flight meets them, each with its label.
-    pub(crate) fn named_orbits(&self) -> Vec<(&'static str, String)> {
-        let Mission { named_orbits, units, .. } = &self.problem.mission;
-        let path = named_orbits.iter().any(Option::is_some).then(|| self.path().ok()).flatten();
-        let describe = |side: usize| {
-            let NamedOrbit { name, orbit } = named_orbits[side].as_ref()?;
-            let phase = path.as_ref().map_or(String::new(), |path| {
-                let end = path.nearest(side as f64 * path.duration_s());
-                let share = orbit.phase_of(&units.canonical(&join(&end.position_km, &end.velocity_km_s))) / TAU;
-                format!(", phase {:.6}", (share * 1e6).round() / 1e6 % 1.0)
-            });
-            let (days, jacobi) = (significant(units.days(orbit.period), 7), orbit.jacobi_constant());
-            Some((["from", "to"][side], format!("{name}, period {days} days, Jacobi constant {jacobi:.7}{phase}")))
-        };
-        (0..2).filter_map(describe).collect()
-    }
-
     /// How the solution came about, each fact with its label.
     pub(crate) fn workings(&self) -> Vec<(&'static str, String)> {
         let scvx =
@@ -140,11 +120,11 @@ impl fmt::Display for Solution {
         self.reason.iter().try_for_each(|reason| writeln!(out, "  ({})", printable(reason)))?;
         self.notes.iter().try_for_each(|note| writeln!(out, "  note: {}", printable(note)))?;
         let Some(flight) = &self.flight else {
-            return write_figures(out, &[self.named_orbits(), self.workings()].concat());
+            return write_figures(out, &[end_orbits(self), self.workings()].concat());
         };
         write_figures(
             out,
-            &[goal(self), self.dates(), figures(flight), self.named_orbits(), self.frame(), self.workings()].concat(),
+            &[goal(self), self.dates(), figures(flight), end_orbits(self), self.frame(), self.workings()].concat(),
         )?;
         for (index, sentence) in sentences(self).iter().enumerate() {
             writeln!(out, "{}  {sentence}", if index == 0 { "\n" } else { "" })?;

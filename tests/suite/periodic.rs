@@ -125,6 +125,8 @@ fn elements_about_a_primary_osculate_in_the_rotating_axes() {
     assert!(distance(start.position_km, [384_400.0 * (1.0 - 0.012_150_584), 0.0, 24_000.0]) < 0.01, "{start:?}");
     assert!(distance(start.velocity_km_s, [0.0, -speed_km_s, 0.0]) < 1e-7, "{start:?}");
     assert!(solution.to_html().unwrap().contains("Near the departure"));
+    let line = "about the smaller primary, a 30000.0 km, e 0.2000, i 90.00 deg, node 90.00 deg";
+    assert!(solution.to_string().contains(line), "{solution}");
 }
 
 #[test]
