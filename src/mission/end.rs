@@ -14,7 +14,6 @@ pub const ARRIVAL: usize = 1;
 
 /// What the spacecraft must be at.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a mission has two")]
 pub enum BoundaryCondition {
     State([f64; 6]),
     Orbit(Orbit),
