@@ -14,7 +14,6 @@ pub const ARRIVAL: usize = 1;
 
 /// What the spacecraft must be at.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a mission has two")]
 pub enum BoundaryCondition {
     State([f64; 6]),
     Orbit(Orbit),
@@ -75,6 +74,14 @@ impl End {
 
     pub fn circle(&self) -> Option<Circle> {
         if let BoundaryCondition::Circle(circle) = self.condition { Some(circle) } else { None }
+    }
+
+    /// The place on the first axis of the primary that it orbits, if it is given about one.
+    pub fn primary(&self) -> Option<f64> {
+        match &self.condition {
+            BoundaryCondition::Around { origin, .. } => Some(origin.place),
+            _ => self.circle().map(|circle| circle.centre),
+        }
     }
 
     pub fn moves(&self) -> bool {
