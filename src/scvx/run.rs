@@ -149,6 +149,10 @@ impl<'a> Scvx<'a> {
         export::as_guess(&leg.formulation, leg.iterate(), &leg.costates, &leg.scaling, final_mass)
     }
 
+    pub fn iterates(&self) -> Vec<Iterate> {
+        self.transcription.legs.iter().map(|leg| leg.iterate().clone()).collect()
+    }
+
     /// What the ends of each leg leave free, as it is now.
     pub fn boundaries(&self) -> impl Iterator<Item = &BoundaryParameters> {
         self.transcription.legs.iter().map(|leg| &leg.iterate().boundary)

@@ -46,10 +46,6 @@ impl Scvx<'_> {
         reached
     }
 
-    fn iterates(&self) -> Vec<Iterate> {
-        self.transcription.legs.iter().map(|leg| leg.iterate().clone()).collect()
-    }
-
     fn set_slack(&mut self, slack: f64) {
         self.transcription.legs.iter_mut().for_each(|leg| leg.formulation.slack = slack);
     }

@@ -5,7 +5,7 @@ use super::settings::{Method, Settings};
 use crate::formulation::options::Guess;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::{Shooter, beyond};
-use crate::mission::model::Route;
+
 use crate::numerics::order::Sort;
 use crate::problem::Problem;
 use crate::scvx::mesh::iterate::Iterate;
@@ -117,11 +117,6 @@ impl<'a> Direct<'a> {
         }
     }
 
-    /// Between two primaries the cost has long valleys, which the shooter goes down far faster than SCvx does.
-    pub fn leaves_valleys_to_the_shooter(&self) -> bool {
-        self.shoots && self.problem.mission.model.route() == Route::Passage
-    }
-
     pub fn spacing(&self) -> Spacing {
         self.setup.options.nodes.map_or(Spacing::Natural, Spacing::Even)
     }
@@ -131,15 +126,13 @@ impl<'a> Direct<'a> {
         let revolutions = guess.boundary.revolutions();
 
         let mut run = Scvx::new(self.setup, guess).ok().filter(|_| !self.setup.watch.is_over())?;
-        let (is_unstable, is_shot) = (self.problem.mission.model.is_unstable(), self.leaves_valleys_to_the_shooter());
-        let max_iterations = SEARCH_ITERATIONS * if is_unstable && !is_shot { 2 } else { 1 };
+
         let stated = self.setup.options.tolerance;
         let tolerance = stated.unwrap_or(SEARCH_TOLERANCE);
-        let goal = Goal { tolerance, max_iterations, incumbent: incumbent * (1.0 + COARSE_LOSS) };
+        let goal = Goal { tolerance, max_iterations: SEARCH_ITERATIONS, incumbent: incumbent * (1.0 + COARSE_LOSS) };
         if run.converge(goal) == Outcome::Converged
             && run.is_curved()
             && stated.is_none()
-            && !is_shot
             && revolutions < SPIRAL_REVOLUTIONS
             && run.objective() < goal.incumbent
         {

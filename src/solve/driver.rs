@@ -27,7 +27,6 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
     let mut attempts = Vec::new();
     for source in sources {
         let (averaged, method, seed) = (averaged.as_ref(), settings.method, settings.seed);
-        let was_refined = best.scvx.iter().flat_map(|report| report.history.last()).any(|last| last.mesh > 0);
         let context = Context {
             warm_start,
             is_local: settings.is_local,
@@ -36,7 +35,6 @@ pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: 
             seed,
             status: best.status,
             objective: objective_of(&best),
-            was_refined,
         };
         // Once the time is up, a source gives only what has already been flown.
         let has_time = !watch.is_over() || warm_start.is_some_and(|start| start.flown.is_some());

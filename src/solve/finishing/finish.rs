@@ -13,9 +13,6 @@ use rayon::prelude::*;
 const CLOSE: f64 = 0.01;
 /// Neighbouring counts differ less the higher they are, so that share halves by so many revolutions.
 const CLOSE_REVOLUTIONS: f64 = 10.0 / 3.0;
-/// The factor by which the cost can fall along a valley, and the valleys that are gone down together.
-const VALLEY_DEPTH: f64 = 2.0;
-const MAX_VALLEYS: usize = 4;
 
 /// The solution that rough runs lead to.
 pub fn conclude(direct: &Direct, runs: Vec<Scvx>) -> Solution {
@@ -44,7 +41,7 @@ fn finish_best(direct: &Direct, runs: &mut [Scvx]) -> Solution {
     let mut failure = None;
     for _ in 0..MAX_CANDIDATES {
         let Some(first) = rest.first().map(score) else { break };
-        let count = if direct.leaves_valleys_to_the_shooter() { count_valleys(rest) } else { gather_candidates(rest) };
+        let count = gather_candidates(rest);
         let (candidates, others) = rest.split_at_mut(count);
         match best_of(finish_together(direct, candidates)) {
             Some(best) if best.flight.is_some() => return with_nearly_feasible(direct, best, others),
@@ -81,23 +78,14 @@ fn finish_together(direct: &Direct, runs: &mut [Scvx]) -> Vec<Solution> {
     let mut candidates: Vec<_> = each(runs.iter_mut().collect(), |run| CandidateRun::new(direct, run));
     let optimum =
         candidates.iter().filter(|own| own.is_done).map(CandidateRun::objective).fold(f64::INFINITY, f64::min);
-    let is_worth_more = |(index, own): &(usize, &mut CandidateRun)| match direct.leaves_valleys_to_the_shooter() {
-        true => *index == 0 && optimum.is_infinite(),
-        false => optimum.is_infinite() || own.prospect() < optimum,
-    };
-    each(candidates.iter_mut().enumerate().filter(is_worth_more).collect(), |(_, own)| own.persist());
+    let is_worth_more = |own: &&mut CandidateRun| optimum.is_infinite() || own.prospect() < optimum;
+    each(candidates.iter_mut().filter(is_worth_more).collect(), CandidateRun::persist);
     candidates.into_iter().map(CandidateRun::solution).collect()
 }
 
 /// In parallel, unless there is one.
 fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
     if items.len() == 1 { items.into_iter().map(work).collect() } else { items.into_par_iter().map(work).collect() }
-}
-
-/// Counts the runs that could end lowest, when each is only at the top of its valley.
-fn count_valleys(runs: &[Scvx]) -> usize {
-    let is_close = |run: &&Scvx| run.is_feasible() && run.objective() < VALLEY_DEPTH * runs[0].objective();
-    runs.iter().take(MAX_VALLEYS).take_while(is_close).count().max(1)
 }
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.

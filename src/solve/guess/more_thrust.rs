@@ -2,11 +2,11 @@
 
 use super::second_try::{is_second_try_due, rough_runs};
 use super::source::{Context, Source, Starts};
-use crate::mission::model::Route;
+
 use crate::problem::Problem;
 use crate::scvx::Scvx;
 use crate::solve::direct::Direct;
-use crate::solve::settings::Method;
+
 use crate::trajectory::initial_guess::InitialGuess;
 use rayon::prelude::*;
 
@@ -24,12 +24,7 @@ impl Source for MoreThrust {
     }
 
     fn applies(&self, problem: &Problem, context: &Context) -> bool {
-        // Where the blends of coasts were too far off for the shooter, a stronger engine leads into other valleys.
-        let was_far_off = problem.mission.model.route() == Route::Passage
-            && context.method == Method::Auto
-            && context.was_refined
-            && !problem.mission.has_spirals();
-        was_far_off || is_second_try_due(problem, context)
+        is_second_try_due(problem, context)
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {

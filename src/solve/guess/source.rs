@@ -22,8 +22,6 @@ pub struct Context<'a> {
     /// The best status and objective that the sources before have reached.
     pub status: Status,
     pub objective: f64,
-    /// Whether SCvx had to go on beyond its first mesh for that.
-    pub was_refined: bool,
 }
 
 impl Context<'_> {

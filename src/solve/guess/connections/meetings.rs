@@ -3,7 +3,8 @@
 //! A pair is priced by what both have spent, and by the delta-v that would close the gap between them within a radian of
 //! the local orbit. That only ranks the pairs: SCvx closes the gap, as one defect among its others.
 
-use super::paths::{MASS, Point, Side, Step, Trunk, at};
+use super::paths::{MASS, Point, SWEPT, Side, Step, Trunk, at};
+use crate::astro::frame::unwrap_near;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::spiral::Spiral;
 use crate::mission::{Mission, Objective};
@@ -32,6 +33,11 @@ const DUTY_STEPS: usize = 6;
 const SPIRAL_GIVE: f64 = 0.05;
 /// The price of the delta-v that closes a gap, which must be spent where the gap is and not where it does most.
 const GAP_PRICE: f64 = 2.0;
+/// Meetings are of one family if their angles and phases differ by less than this, and their times by less than this share.
+const FAMILY_ANGLE: f64 = 1.5;
+const FAMILY_TIME: f64 = 0.2;
+/// The meetings that are taken of one family.
+const FAMILY_SIZE: usize = 2;
 /// The points of each step between which SCvx's first nodes are interpolated.
 const STEP_POINTS: usize = 8;
 
@@ -42,6 +48,7 @@ struct Visit {
     /// Since its end, and the part of that which is spent in the spiral.
     time: f64,
     opening: f64,
+    phase: f64,
     point: Point,
     delta_v: f64,
     /// Of the local orbit, against the frame.
@@ -119,7 +126,7 @@ impl<'a> Meetings<'a> {
                 let point = at(&steps, time).inside.state(time);
                 let delta_v = own.mission.engine.exhaust_speed * (point[MASS] / own.mass).ln().abs();
                 let rate = 1.0 + own.mission.model.orbital_rate(&part(&point, 0));
-                Visit { path, time, opening: trunk.opening, point, delta_v, rate }
+                Visit { path, time, opening: trunk.opening, phase: trunk.phase, point, delta_v, rate }
             }));
         }
         visits
@@ -140,7 +147,7 @@ impl<'a> Meetings<'a> {
         }
     }
 
-    /// The waypoints of the best meetings, of which no two share a path, or a spiral while there are others.
+    /// The waypoints of the best meetings, of which no two share a path, and few are of one family.
     pub fn best(&self, count: usize) -> Vec<Vec<Waypoint>> {
         let [outward, mut backward] = [DEPARTURE, ARRIVAL].map(|side| {
             (0..self.trunks(side)).into_par_iter().flat_map_iter(|index| self.visits(side, index)).collect::<Vec<_>>()
@@ -159,7 +166,8 @@ impl<'a> Meetings<'a> {
         let mut best = Vec::<[Visit; 2]>::new();
         for (_cost, pair) in pairs {
             let shares = |other: &[Visit; 2]| (0..2).any(|side| pair[side].path == other[side].path);
-            if best.len() < count && !best.iter().any(shares) {
+            let relatives = || best.iter().filter(|other| is_related(&pair, other)).count();
+            if best.len() < count && !best.iter().any(shares) && relatives() < FAMILY_SIZE {
                 best.push(pair);
             }
         }
@@ -202,4 +210,13 @@ impl<'a> Meetings<'a> {
         waypoints.push(waypoint(at(&branch, visit.time), visit.time));
         Some(waypoints)
     }
+}
+
+fn is_related(pair: &[Visit; 2], other: &[Visit; 2]) -> bool {
+    let change = |of: &dyn Fn(&Visit) -> f64| of(&pair[0]) + of(&pair[1]) - of(&other[0]) - of(&other[1]);
+    let swept = [0, 1].map(|primary| change(&|visit| visit.point[SWEPT + primary]));
+    let phases = [0, 1].map(|side| unwrap_near(pair[side].phase - other[side].phase, 0.0));
+    let passage = pair.iter().map(|visit| visit.time - visit.opening).sum::<f64>().max(1.0);
+    swept.iter().chain(&phases).all(|angle| angle.abs() < FAMILY_ANGLE)
+        && change(&|visit| visit.time).abs() < FAMILY_TIME * passage
 }

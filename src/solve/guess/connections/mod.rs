@@ -8,13 +8,20 @@ use crate::formulation::phases::phases;
 use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::model::Route;
 use crate::problem::Problem;
+use crate::scvx::mesh::iterate::Iterate;
+use crate::scvx::start::blend::{PASSAGES, Passage, from_coasts};
+use crate::solve::candidates::counts::Counts;
 use crate::solve::direct::Direct;
 use crate::solve::phased;
 use meetings::Meetings;
+use rayon::prelude::*;
 
 /// The meetings that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
 const START_REVOLUTIONS: f64 = 600.0;
 const STARTS: [f64; 2] = [4.0, 16.0];
+
+/// The shares of the longest flight time at which the blends start, in turn.
+const TIME_SHARES: [f64; 3] = [1.0, 1.0, 0.7];
 
 pub struct Connections;
 
@@ -23,22 +30,43 @@ impl Source for Connections {
         "paths that meet"
     }
 
-    fn applies(&self, Problem { mission, .. }: &Problem, context: &Context) -> bool {
-        let is_due = !context.has_flown() || context.was_refined || mission.free_side().is_some();
-        let has_end = !matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere);
-        mission.model.route() == Route::Passage && has_end && is_due
+    fn applies(&self, Problem { mission, .. }: &Problem, _: &Context) -> bool {
+        mission.model.route() == Route::Passage
     }
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let (mission, spirals) = (&direct.problem.mission, direct.problem.mission.spirals());
         let revolutions: f64 = spirals.iter().flatten().map(|spiral| spiral.revolutions).sum();
         let count = (START_REVOLUTIONS / revolutions.abs()).clamp(STARTS[0], STARTS[1]) as usize;
-        let given = context.warm_start.map(|start| start.initial.waypoints.clone());
-        let paths = Vec::from_iter(given.into_iter().chain(Meetings::new(mission, &spirals, context.seed).best(count)));
+        let has_end = !matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere);
+        let met = has_end.then(|| Meetings::new(mission, &spirals, context.seed).best(count)).unwrap_or_default();
+        let paths =
+            Vec::from_iter(context.warm_start.map(|start| start.initial.waypoints.clone()).into_iter().chain(met));
         let mut problem = direct.problem.clone();
         problem.legs = phases(mission, &spirals);
-        let mut solution = phased::solve(&direct.of(&problem), &spirals, &paths);
+        let direct = &direct.of(&problem);
+        let mut starts: Vec<_> = paths.par_iter().filter_map(|path| phased::split(direct, &spirals, path)).collect();
+        if problem.legs.is_none() && mission.free_side().is_none() {
+            starts.par_extend(
+                PASSAGES[..crate::dbg("BLENDS", 6.0) as usize]
+                    .par_iter()
+                    .enumerate()
+                    .map(|(index, passage)| vec![blend(direct, index, *passage)]),
+            );
+        }
+        let mut solution = phased::solve(direct, starts);
         solution.problem.legs = None;
         Starts { solution: Some(solution), ..Starts::default() }
     }
+}
+
+fn blend(direct: &Direct, index: usize, passage: Passage) -> Iterate {
+    let formulation = &direct.setup.formulation;
+    let times = [0.0, TIME_SHARES[index % TIME_SHARES.len()] * Counts::expected_duration(formulation)];
+    from_coasts(
+        formulation,
+        &formulation.place(formulation.mission.first_parameters(times), [0.0; 2]),
+        direct.spacing(),
+        passage,
+    )
 }

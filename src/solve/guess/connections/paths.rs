@@ -5,18 +5,20 @@
 
 use crate::astro::kepler::{conic_state, eccentricity_vector, nodal_axes};
 use crate::dynamics::origin::Origin;
+use crate::dynamics::rotating::primaries;
 use crate::mission::end::{BoundaryCondition, DEPARTURE};
 use crate::mission::spiral::Spiral;
 use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::vector::{add, angle_between, norm, scale, split, sub, turned, unit};
+use crate::numerics::vector::{add, angle_between, cross, dot, norm, scale, split, sub, turned, unit};
 use std::f64::consts::{PI, TAU};
 
-/// The state and the mass.
-pub type Point = [f64; 7];
+/// The state, the mass, and the angles that have been swept about the two primaries.
+pub type Point = [f64; 9];
 pub const MASS: usize = 6;
+pub const SWEPT: usize = 7;
 
 /// Enough for a guess. The steps are those of a branch, or of each revolution of a trunk; more pass through a body.
 const ACCURACY: Accuracy = Accuracy { tolerance: 1e-8, max_steps: 300 };
@@ -50,7 +52,7 @@ enum Law {
 #[derive(Clone)]
 pub struct Step {
     law: Law,
-    pub inside: Interpolant<7>,
+    pub inside: Interpolant<9>,
 }
 
 /// All that the paths from one end share. Their times count from it, away from it.
@@ -67,6 +69,8 @@ pub struct Side<'a> {
 }
 
 pub struct Trunk {
+    /// The end's phase, or zero where that is fixed or a spiral makes up for it.
+    pub phase: f64,
     start: Point,
     pub steps: Vec<Step>,
     /// When it crosses the spiral's edge.
@@ -103,15 +107,22 @@ impl Side<'_> {
     fn fly(
         &self,
         law: Law,
-        integrator: &mut Integrator<f64, 7>,
+        integrator: &mut Integrator<f64, 9>,
         steps: &mut Vec<Step>,
-        mut until: impl FnMut(&Integrator<f64, 7>) -> f64,
+        mut until: impl FnMut(&Integrator<f64, 9>) -> f64,
     ) -> bool {
         let Mission { forces, engine, .. } = self.mission;
+        let places = primaries(forces.mass_ratio().unwrap_or_default());
         let rate = |_, point: &Point| {
             let push = self.push(law, point);
             let [a, b, c, d, e, f] = forces.steady_rates(&part(point, 0), &push);
-            [a, b, c, d, e, f, -norm(&push) * point[MASS] / engine.exhaust_speed].map(|rate| rate * self.sense())
+            let [first, second] = places.map(|(place, _)| {
+                let offset = [point[0] - place, point[1], point[2]];
+                cross(&offset, &[a, b, c])[2] / dot(&offset, &offset)
+            });
+            let [a, b, c, d, e, f, flow] =
+                [a, b, c, d, e, f, norm(&push) * point[MASS] / engine.exhaust_speed].map(|rate| rate * self.sense());
+            [a, b, c, d, e, f, -flow, first, second]
         };
         integrator.restart(integrator.at, integrator.state);
         loop {
@@ -123,9 +134,9 @@ impl Side<'_> {
         }
     }
 
-    /// A state of the end, with all that it leaves free drawn.
-    fn start(&self, random: &mut Random) -> Point {
-        let (end, [node, apse, phase]) = (&self.mission.ends[self.side], [0; 3].map(|_| random.uniform(0.0, TAU)));
+    /// A state of the end, that takes from these angles what it leaves free.
+    fn start(&self, [node, apse, phase]: [f64; 3]) -> Point {
+        let end = &self.mission.ends[self.side];
         let mut parameters = match &end.condition {
             BoundaryCondition::Around { origin, .. } => {
                 let typical = origin.of_problem(&self.mission.typical_states()[self.side], 0.0);
@@ -135,7 +146,7 @@ impl Side<'_> {
         };
         parameters.last_mut().into_iter().filter(|_| end.has_free_phase()).for_each(|own| *own = phase);
         let [x, y, z, u, v, w] = end.state(&parameters, 0.0);
-        [x, y, z, u, v, w, self.mass]
+        [x, y, z, u, v, w, self.mass, 0.0, 0.0]
     }
 
     /// The time in which the thrust gives the speed by which branches differ.
@@ -146,7 +157,9 @@ impl Side<'_> {
 
     /// A trunk, which has no length without a spiral. Its throttle is drawn so as to vary it by about a revolution.
     pub fn trunk(&self, random: &mut Random) -> Option<Trunk> {
-        let mut trunk = Trunk { start: self.start(random), steps: Vec::new(), opening: 0.0 };
+        let angles = [0; 3].map(|_| random.uniform(0.0, TAU));
+        let phase = angles[2] * f64::from(self.spiral.is_none() && self.mission.ends[self.side].has_free_phase());
+        let mut trunk = Trunk { phase, start: self.start(angles), steps: Vec::new(), opening: 0.0 };
         let Some(spiral) = self.spiral else { return Some(trunk) };
         let spare = random.uniform(0.0, 1.0) / (spiral.revolutions + TAU);
         let apse = scale(&unit(&split(&spiral.origin.of_problem(&part(&trunk.start, 0), 0.0)).0), SEED);
@@ -179,7 +192,7 @@ impl Side<'_> {
                 - (end - integrator.at)
                     * random.uniform(0.0, 1.0).powf(((left - 1) as f64).recip())
                     * f64::from(left > 1);
-            let until = |now: &Integrator<f64, 7>| if now.at == 0.0 || is_clear(&now.state) { until } else { 0.0 };
+            let until = |now: &Integrator<f64, 9>| if now.at == 0.0 || is_clear(&now.state) { until } else { 0.0 };
             if !self.fly(self.drawn_law(random), &mut integrator, &mut steps, until) || !is_clear(&integrator.state) {
                 break;
             }
