@@ -89,6 +89,10 @@ impl Engine {
         matches!(self.limited, Limited::Curves(_))
     }
 
+    pub fn follows_the_sun(&self) -> bool {
+        matches!(self.limited, Limited::Power { .. } | Limited::Curves(_))
+    }
+
     /// Whether [`Self::thrust`] is the same in every state.
     pub fn is_constant(&self) -> bool {
         matches!(self.limited, Limited::Thrust)

@@ -4,8 +4,12 @@
 //! stays the problem's, so that all phases of a mission share one clock.
 
 use super::rotating::primaries;
-use crate::numerics::real::Real;
-use crate::numerics::vector::{join, scale, split, turned};
+use crate::astro::frame::Frame;
+use crate::numerics::chebyshev::Piecewise;
+use crate::numerics::dual::Jet;
+use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::{add, join, scale, split, sub, turned};
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Origin {
@@ -13,51 +17,113 @@ pub struct Origin {
     pub name: &'static str,
     /// Its unit of length, in the problem's.
     pub length: f64,
-    /// Its place on the first axis of the rotating frame.
-    pub place: f64,
-    /// Whether its axes are those of the rotating frame at time zero, rather than at each instant.
-    is_inertial: bool,
+    pub motion: Motion,
+}
+
+#[derive(Clone, Debug)]
+pub enum Motion {
+    /// At a place on the first axis of the rotating frame, with that frame's axes: at time zero, or at each instant.
+    Primary { place: f64, is_inertial: bool },
+    /// Along a path about the centre, with fixed axes.
+    Planet { path: Arc<Piecewise>, axes: Frame },
 }
 
 impl Origin {
     /// The larger primary or the smaller, with the axes of each instant.
     pub fn primary(mass_ratio: f64, index: usize) -> Self {
         let (place, mass) = primaries(mass_ratio)[index];
-        Self { name: ["larger", "smaller"][index], length: mass.cbrt(), place, is_inertial: false }
+        Self {
+            name: ["larger", "smaller"][index],
+            length: mass.cbrt(),
+            motion: Motion::Primary { place, is_inertial: false },
+        }
     }
 
     /// The same body with axes that do not turn.
     pub fn inertial(&self) -> Self {
-        Self { is_inertial: true, ..self.clone() }
+        let Motion::Primary { place, .. } = self.motion else { return self.clone() };
+        Self { motion: Motion::Primary { place, is_inertial: true }, ..self.clone() }
+    }
+
+    /// Its place on the first axis, if it is a primary.
+    pub fn place(&self) -> Option<f64> {
+        if let Motion::Primary { place, .. } = self.motion { Some(place) } else { None }
+    }
+
+    pub fn is_planet(&self) -> bool {
+        self.place().is_none()
+    }
+
+    /// Its own state in the problem's frame. A planet's is a series of second order in the time.
+    #[inline(never)]
+    pub fn state<T: Real>(&self, time: T) -> [T; 6] {
+        match &self.motion {
+            Motion::Primary { place, .. } => constants(&[*place, 0.0, 0.0, 0.0, 0.0, 0.0]),
+            Motion::Planet { path, .. } => {
+                let (rates, delay) = (derivatives(path, time.value()), time - time.value());
+                let series = |order: usize, i: usize| {
+                    delay * (delay * (0.5 * rates[order + 2][i]) + rates[order + 1][i]) + rates[order][i]
+                };
+                std::array::from_fn(|i| series(i / 3, i % 3))
+            }
+        }
     }
 
     /// A direction in the problem's axes.
     pub fn direction_to_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
-        if self.is_inertial { turned(vector, -time) } else { *vector }
+        match &self.motion {
+            Motion::Primary { is_inertial: true, .. } => turned(vector, -time),
+            Motion::Primary { .. } => *vector,
+            Motion::Planet { axes, .. } => axes.vector_to_parent(vector),
+        }
     }
 
     pub fn direction_of_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
-        self.direction_to_problem(vector, -time)
+        match &self.motion {
+            Motion::Primary { .. } => self.direction_to_problem(vector, -time),
+            Motion::Planet { axes, .. } => axes.vector_from_parent(vector),
+        }
     }
 
-    /// A position or an acceleration of the problem.
+    /// An offset from the body or an acceleration, in the problem's axes and unit.
+    pub fn vector_to_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
+        scale(&self.direction_to_problem(vector, time), T::constant(self.length))
+    }
+
     pub fn vector_of_problem<T: Real>(&self, vector: &[T; 3], time: T) -> [T; 3] {
         scale(&self.direction_of_problem(vector, time), T::constant(self.length.recip()))
+    }
+
+    /// The velocity that the turning of the problem's frame gives to an offset.
+    fn carried<T: Real>(&self, &[x, y, _]: &[T; 3]) -> [T; 3] {
+        if self.is_planet() { constants(&[0.0; 3]) } else { [-y, x, T::constant(0.0)] }
     }
 
     /// The problem's state for an inertial one about the body.
     #[inline(never)]
     pub fn to_problem<T: Real>(&self, state: &[T; 6], time: T) -> [T; 6] {
-        let (position, velocity) = split(state);
-        let [[x, y, z], [u, v, w]] =
-            [position, velocity].map(|own| scale(&self.direction_to_problem(&own, time), T::constant(self.length)));
-        [x + self.place, y, z, u + y, v - x, w]
+        let [offset, motion] = <[_; 2]>::from(split(state)).map(|own| self.vector_to_problem(&own, time));
+        let (position, velocity) = split(&self.state(time));
+        join(&add(&position, &offset), &add(&velocity, &sub(&motion, &self.carried(&offset))))
     }
 
     #[inline(never)]
-    pub fn of_problem<T: Real>(&self, &[x, y, z, u, v, w]: &[T; 6], time: T) -> [T; 6] {
-        let [position, velocity] =
-            [[x - self.place, y, z], [u - y, v + (x - self.place), w]].map(|own| self.vector_of_problem(&own, time));
-        join(&position, &velocity)
+    pub fn of_problem<T: Real>(&self, state: &[T; 6], time: T) -> [T; 6] {
+        let ((position, velocity), own) = (split(state), split(&self.state(time)));
+        let offset = sub(&position, &own.0);
+        let motion = add(&sub(&velocity, &own.1), &self.carried(&offset));
+        join(&self.vector_of_problem(&offset, time), &self.vector_of_problem(&motion, time))
     }
+}
+
+/// The position on a path, and its first three derivatives.
+pub fn derivatives(path: &Piecewise, time: f64) -> [[f64; 3]; 4] {
+    type Once<T> = Jet<T, 1>;
+    let series = path.at(Once::variable(Once::variable(Once::<f64>::variable(time, 0), 0), 0));
+    [
+        series.map(|x| x.value.value.value),
+        series.map(|x| x.value.value.slope[0]),
+        series.map(|x| x.value.slope[0].slope[0]),
+        series.map(|x| x.slope[0].slope[0].slope[0]),
+    ]
 }

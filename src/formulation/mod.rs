@@ -183,6 +183,16 @@ impl<'a> Formulation<'a> {
         self.mission.state_to_problem(&self.frame.state_to_parent(state), time)
     }
 
+    /// The distance from the problem's centre at some coordinates, on which the engine's power may depend.
+    #[inline(never)]
+    pub fn distance_from_centre<T: Real>(&self, time: T, x: &[T; 6]) -> T {
+        if !self.mission.about.as_ref().is_some_and(|origin| origin.is_planet()) {
+            return self.coordinates.radius(x);
+        }
+        self.mission
+            .distance_from_centre(&self.frame.vector_to_parent(&part(&self.coordinates.cartesian_of(x), 0)), time)
+    }
+
     /// The time and the position in the problem's frame.
     pub fn position<T: Real>(&self, at: T, state: &[T; 6]) -> (T, [T; 3]) {
         let (time, state) = self.cartesian(at, state);

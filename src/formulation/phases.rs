@@ -7,20 +7,17 @@
 use super::legs::{Legs, part_of};
 use crate::astro::frame::Frame;
 use crate::mission::Mission;
-use crate::mission::calendar::{Calendar, ORIGIN, end_of, start_of};
+use crate::mission::calendar::Calendar;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::orbit::Orbit;
 use crate::mission::spiral::Spiral;
 use crate::mission::tour::Tour;
 use std::sync::Arc;
 
-/// The least canonical time of a phase, so that its mesh does not fold.
-const LEAST_TIME: f64 = 1e-3;
-
 /// The legs of a mission with these spirals at its ends, unless it has none or no time for them.
 pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     let (count, passage) = (1 + spirals.iter().flatten().count(), usize::from(spirals[DEPARTURE].is_some()));
-    let calendar = calendar(whole, count).filter(|_| count > 1)?;
+    let calendar = Calendar::of_phases(&whole.schedule, count).filter(|_| count > 1)?;
     let free = |spiral: &Spiral| Orbit {
         reference: if spiral.is_retrograde { Frame::PARENT.upside_down() } else { Frame::PARENT },
         ..Orbit::FREE
@@ -39,23 +36,9 @@ pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     let between = part_of(whole, &calendar, passage, [DEPARTURE, ARRIVAL].map(inner));
     let missions = spiral(DEPARTURE).into_iter().chain([between]).chain(spiral(ARRIVAL)).collect();
     let is_retrograde = |&side: &usize| spirals[side].as_ref().is_some_and(|spiral| spiral.is_retrograde);
-    let mut legs = Legs::new(Arc::new(Tour { stops: Vec::new(), calendar, launch: None, declination: None }), missions);
+    let (launch, declination) =
+        whole.tour.as_ref().map_or((None, None), |tour| (tour.launch.clone(), tour.declination));
+    let mut legs = Legs::new(Arc::new(Tour { stops: Vec::new(), calendar, launch, declination }), missions);
     legs.retrograde = (0..2).filter(is_retrograde).map(|side| side * (count - 1)).collect();
     Some(legs)
-}
-
-/// The mission's schedule, over so many phases that follow each other at once.
-fn calendar(Mission { schedule, .. }: &Mission, count: usize) -> Option<Calendar> {
-    let (mut calendar, [first, last]) = (Calendar::new(count), [start_of(0), end_of(count - 1)]);
-    let whole =
-        [([ORIGIN, first], schedule.departure), ([first, last], schedule.duration), ([ORIGIN, last], schedule.arrival)];
-    let own = (0..count).map(|leg| ([start_of(leg), end_of(leg)], [LEAST_TIME, f64::INFINITY]));
-    let links = (1..count).map(|leg| ([end_of(leg - 1), start_of(leg)], [0.0; 2]));
-    whole
-        .into_iter()
-        .chain(own)
-        .chain(links)
-        .try_for_each(|(events, range)| calendar.confine(events, range, 0.0))
-        .ok()?;
-    Some(calendar)
 }

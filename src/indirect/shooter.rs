@@ -54,6 +54,9 @@ pub fn beyond(mission: &Mission) -> Option<&'static str> {
     match mission.goal {
         Some(_) => Some("`maximize` or `minimize`"),
         None if mission.burn_rules.is_some() => Some("`[burns]`"),
+        None if mission.orbits_a_planet() && mission.engine.follows_the_sun() => {
+            Some("solar power in an orbit about a planet")
+        }
         None if let Some(force) = mission.forces.of_first_order() => Some(force),
         None => mission
             .pointing

@@ -5,6 +5,7 @@ use super::elements::ElementReader;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::formulas::say_what_is_wanted;
+use super::planet_orbit::{check_beside_orbit, read_planet_orbit};
 use super::satellite::read_satellite;
 use super::times::Times;
 use crate::astro::ephemeris::{Entry, Ephemeris};
@@ -58,6 +59,9 @@ impl EndReader<'_> {
                 .invalid(stem, "is for a [three_body] problem")
                 .help("give `keplerian`, or `position_km` and `velocity_km_s`"));
         }
+        if table.has("orbit") {
+            check_beside_orbit(self.root, &table)?;
+        }
         let moving = ["ephemeris", "sgp4", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
         let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", "geostationary", moving])?;
         table.one_of(&["ephemeris", "sgp4"])?;
@@ -85,7 +89,12 @@ impl EndReader<'_> {
                 self.modelled(Ephemeris::Model(Arc::new(satellite)), &table, side)?
             }
             "ephemeris" => self.tabulated(&table, side)?,
-            _ => self.planet(&table, side)?,
+            _ => match self.planet(&table, side)? {
+                BoundaryCondition::Body(track) if table.has("orbit") => {
+                    read_planet_orbit(&table, self.centre, self.times, track)?
+                }
+                condition => condition,
+            },
         };
         let excess_speed = match table.get("flyby") {
             Some(true) if side == DEPARTURE => return Err(table.invalid("flyby", "belongs in [arrival]")),
@@ -103,6 +112,7 @@ impl EndReader<'_> {
         let end = self.read(side)?;
         let size = match &end.condition {
             BoundaryCondition::Orbit(orbit) => orbit.semi_latus(),
+            BoundaryCondition::Around { origin, .. } => Some(Elements::of(&origin.state(0.0)).semi_latus),
             _ => {
                 let state = end.resting(&ANY_ORBIT, self.times.schedule.span(side)[0] / self.units.time_s);
                 Some(Elements::of(&state).semi_latus.max(LEAST_SIZE * norm(&split(&state).0)))

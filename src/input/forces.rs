@@ -28,7 +28,7 @@ pub fn read_forces(root: &Section, centre: &Centre, times: &mut Times, units: Un
     let field = read_field(root, centre, times, units, zonals)?;
     let mut forces = if field.is_some() { Forces::default() } else { Forces::of_zonals(zonals) };
     let bodies = read_third_bodies(root, centre, times, units)?;
-    let bodies = (!bodies.is_empty()).then_some(ThirdBodies(bodies));
+    let bodies = (!bodies.is_empty()).then(|| ThirdBodies::new(bodies));
     let mut parts = Vec::from_iter(field.map(Part::Field));
     let drag = read_drag(root, centre, units)?;
     parts.extend(read_weather_drag(root, centre, times, units)?.map(Part::WeatherDrag));

@@ -10,6 +10,7 @@ use super::file::section::Section;
 use super::forces::{read_forces, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
+use super::planet_orbit::add_planets;
 use super::three_body::{RADIUS_ROUNDING, System};
 use super::times::Times;
 use super::tour::read_tour;
@@ -142,12 +143,15 @@ fn read_two_primaries(root: &Section, times: &Times, mass_kg: f64) -> Result<Set
 fn read_central_body(root: &Section, times: &mut Times, mass_kg: f64) -> Result<Setting, Error> {
     let centre = read_centre(&root.table("central_body"), times.origin)?;
     let units = choose_units(root, &centre, *times, mass_kg)?;
-    let forces = read_forces(root, &centre, times, units)?;
+    let mut forces = read_forces(root, &centre, times, units)?;
     let mut reader = EndReader { root, centre: &centre, times, units, forces: &forces };
     let ends = [reader.read(DEPARTURE)?, reader.read(ARRIVAL)?];
     let minimum_km = root.table("transfer").number("min_radius").or(centre.radius_km).filter(|&radius| radius > 0.0);
-    let minimum_radii =
-        minimum_km.iter().map(|km| MinimumRadius { centre: [0.0; 3], radius: km / units.length_km }).collect();
+    let mut minimum_radii = minimum_km
+        .iter()
+        .map(|km| MinimumRadius { centre: [0.0; 3], planet: None, radius: km / units.length_km })
+        .collect();
+    add_planets(&ends, &units, &mut forces, &mut minimum_radii);
     let model = Arc::new(CentralBody { has_axis: centre.has_axis(), is_phase: false });
     Ok(Setting { units, centre, model, forces, ends, named_orbits: [None, None], minimum_radii })
 }
@@ -195,13 +199,10 @@ fn read_shadow(transfer: &Section, centre: &Centre, times: &mut Times, units: Un
 /// Measures a wholly free plane from that of the other end, far from where its parameters are singular.
 fn refer_free_planes(mission: &mut Mission) {
     for side in [DEPARTURE, ARRIVAL] {
-        let other = mission.ends[1 - side].resting(&ANY_ORBIT, 0.0);
-        let (orbit, (position, velocity)) = match &mut mission.ends[side].condition {
-            BoundaryCondition::Orbit(orbit) => (orbit, split(&other)),
-            BoundaryCondition::Around { origin, orbit } => (orbit, split(&origin.of_problem(&other, 0.0))),
-            _ => continue,
-        };
-        orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
+        let (position, velocity) = split(&mission.ends[1 - side].resting(&ANY_ORBIT, 0.0));
+        if let BoundaryCondition::Orbit(orbit) = &mut mission.ends[side].condition {
+            orbit.reference = Frame::with_pole(&cross(&position, &velocity), &position);
+        }
     }
 }
 
@@ -211,11 +212,11 @@ fn check_ends(root: &Section, mission: &Mission) -> Result<(), Error> {
         if !state.iter().all(|x| x.abs() < MAX_COORDINATE) {
             return Err(table.error("has numbers too far apart to compute with").help("check their units"));
         }
-        for sphere in &mission.minimum_radii {
+        for sphere in mission.minimum_radii.iter().filter(|sphere| sphere.planet.is_none()) {
             let farthest = match &mission.ends[side].condition {
                 BoundaryCondition::Orbit(orbit) => orbit.farthest(),
                 BoundaryCondition::Around { origin, orbit }
-                    if origin.place == sphere.centre[0] && orbit.true_anomaly.is_none() =>
+                    if origin.place() == Some(sphere.centre[0]) && orbit.true_anomaly.is_none() =>
                 {
                     orbit.farthest() * origin.length
                 }

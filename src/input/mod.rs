@@ -21,6 +21,7 @@ pub mod notes;
 pub mod options;
 mod paths;
 mod periodic;
+mod planet_orbit;
 mod satellite;
 pub mod sources;
 mod three_body;

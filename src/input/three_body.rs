@@ -99,7 +99,8 @@ impl System {
         let pair = named.or(is_alike.then_some(&EARTH_MOON));
         let radii_km = table.numbers("radii").or(pair.map(|pair| pair.radii_km)).unwrap_or_default();
         let radii = radii_km.map(|radius_km| radius_km / length_km);
-        let sphere = |((place, _), radius): ((f64, f64), f64)| MinimumRadius { centre: [place, 0.0, 0.0], radius };
+        let sphere =
+            |((place, _), radius): ((f64, f64), f64)| MinimumRadius { centre: [place, 0.0, 0.0], planet: None, radius };
         let minimum_radii =
             primaries(mass_ratio).into_iter().zip(radii).map(sphere).filter(|sphere| sphere.radius > 0.0).collect();
         if root.table("transfer").has("min_radius") || root.table("transfer").has("revolutions") {
@@ -141,6 +142,7 @@ impl System {
     fn end(&self, table: &Section, times: &Times) -> Result<(BoundaryCondition, Option<NamedOrbit>), Error> {
         if let Some(stem) = [
             "equinoctial",
+            "orbit",
             "geostationary",
             "file",
             "ephemeris",

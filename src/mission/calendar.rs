@@ -2,6 +2,10 @@
 //!
 //! Such ranges chain like distances in a graph, so the shortest paths give all that they imply together.
 
+use super::schedule::Schedule;
+
+/// The least canonical time of a phase, so that its mesh does not fold.
+const LEAST_PHASE: f64 = 1e-3;
 /// The mission's time zero, as an event. Each leg then has one for its start and one for its end.
 pub const ORIGIN: usize = 0;
 
@@ -33,6 +37,25 @@ impl Calendar {
         let events = end_of(legs - 1) + 1;
         let row = |from: usize| (0..events).map(|to| if from == to { 0.0 } else { f64::INFINITY }).collect();
         Self { spans: Vec::new(), most: (0..events).map(row).collect() }
+    }
+
+    /// A schedule over so many phases that follow each other at once, unless it has no time for them.
+    pub fn of_phases(schedule: &Schedule, count: usize) -> Option<Self> {
+        let (mut calendar, [first, last]) = (Self::new(count), [start_of(0), end_of(count - 1)]);
+        let whole = [
+            ([ORIGIN, first], schedule.departure),
+            ([first, last], schedule.duration),
+            ([ORIGIN, last], schedule.arrival),
+        ];
+        let own = (0..count).map(|leg| ([start_of(leg), end_of(leg)], [LEAST_PHASE, f64::INFINITY]));
+        let links = (1..count).map(|leg| ([end_of(leg - 1), start_of(leg)], [0.0; 2]));
+        whole
+            .into_iter()
+            .chain(own)
+            .chain(links)
+            .try_for_each(|(events, range)| calendar.confine(events, range, 0.0))
+            .ok()?;
+        Some(calendar)
     }
 
     /// The last event: the arrival.

@@ -1,8 +1,9 @@
 //! The constraints. Each is one function of a formula's inputs over any scalar, which the subproblems, the merit and the
 //! flight all take.
 
+use crate::dynamics::origin::Origin;
 use crate::error::excerpt;
-use crate::formula::compiled::{Formula, Inputs, MASS, STATE, THRUST};
+use crate::formula::compiled::{Formula, Inputs, MASS, STATE, THRUST, TIME};
 use crate::numerics::real::{Real, constants, part};
 use crate::numerics::vector::{norm, sub};
 
@@ -12,10 +13,22 @@ const TOLERANCE: f64 = 1e-6;
 const STATE_TOLERANCE: f64 = 1e-7;
 
 /// A sphere that the trajectory must stay out of.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct MinimumRadius {
+    /// Where it is, unless it moves with a planet.
     pub centre: [f64; 3],
+    pub planet: Option<Origin>,
     pub radius: f64,
+}
+
+impl MinimumRadius {
+    /// The distance of a position from its centre.
+    pub fn distance<T: Real>(&self, position: &[T; 3], time: T) -> T {
+        norm(&sub(
+            position,
+            &self.planet.as_ref().map_or(constants(&self.centre), |planet| part(&planet.state(time), 0)),
+        ))
+    }
 }
 
 /// Where a constraint holds.
@@ -112,7 +125,7 @@ impl Relation {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Constraint<'a> {
-    MinimumRadius(MinimumRadius),
+    MinimumRadius(&'a MinimumRadius),
     DryMass(f64),
     Stated(&'a Relation),
 }
@@ -122,7 +135,7 @@ impl<'a> Constraint<'a> {
     pub fn margin<T: Real>(&self, inputs: &Inputs<T>) -> T {
         match self {
             Self::MinimumRadius(sphere) => {
-                norm(&sub(&part(inputs, STATE), &constants(&sphere.centre))) * sphere.radius.recip() - 1.0
+                sphere.distance(&part(inputs, STATE), inputs[TIME]) * sphere.radius.recip() - 1.0
             }
             Self::DryMass(least) => inputs[MASS] * least.recip() - 1.0,
             Self::Stated(relation) => -relation.formula.at::<T, 1>(inputs)[0],

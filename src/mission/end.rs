@@ -4,13 +4,19 @@ use super::bounds::Bounds;
 use super::circle::Circle;
 use super::orbit::Orbit;
 use super::track::Track;
+use crate::astro::kepler::{conic_state, nodal_axes};
 use crate::dynamics::origin::Origin;
 use crate::dynamics::periodic::PeriodicOrbit;
 use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::{norm, split};
 use std::sync::Arc;
 
 pub const DEPARTURE: usize = 0;
 pub const ARRIVAL: usize = 1;
+/// The eccentricity and the inclination that stand for none, and so give the apse and the node a place.
+pub const NEAR_CIRCLE: f64 = 0.02;
+/// A size that lies well within the reach of any body, in that body's own unit.
+const USUAL_SIZE: f64 = 0.15;
 
 /// What the spacecraft must be at.
 #[derive(Clone, Debug)]
@@ -79,9 +85,37 @@ impl End {
     /// The place on the first axis of the primary that it orbits, if it is given about one.
     pub fn primary(&self) -> Option<f64> {
         match &self.condition {
-            BoundaryCondition::Around { origin, .. } => Some(origin.place),
+            BoundaryCondition::Around { origin, .. } => origin.place(),
             _ => self.circle().map(|circle| circle.centre),
         }
+    }
+
+    /// The planet that it orbits, in a problem about the Sun.
+    pub fn planet(&self) -> Option<&Origin> {
+        if let BoundaryCondition::Around { origin, .. } = &self.condition {
+            Some(origin).filter(|own| own.is_planet())
+        } else {
+            None
+        }
+    }
+
+    /// For an orbit about another body, the parameters that take what is free from a near circle with this inclination to
+    /// the problem's plane, this node and this periapsis.
+    pub fn parameters_near_circle(&self, [inclination, node, apse]: [f64; 3]) -> Option<Vec<f64>> {
+        let (origin, orbit) = match &self.condition {
+            BoundaryCondition::Around { origin, orbit } => (origin, orbit),
+            BoundaryCondition::Seen { end, .. } => return end.parameters_near_circle([inclination, node, apse]),
+            _ => return None,
+        };
+        let plane = nodal_axes(inclination.max(NEAR_CIRCLE), node).map(|axis| origin.direction_of_problem(&axis, 0.0));
+        let shape = [NEAR_CIRCLE * apse.cos(), NEAR_CIRCLE * apse.sin()];
+        Some(orbit.parameters_like(&conic_state(orbit.semi_latus().unwrap_or(USUAL_SIZE), shape, &plane, 0.0), 0.0))
+    }
+
+    /// The distance and the speed of which a miss of this state is a share, if they are those about another body.
+    pub fn sizes_about_body(&self, state: &[f64; 6], time: f64) -> Option<[f64; 2]> {
+        let BoundaryCondition::Around { origin, .. } = &self.condition else { return None };
+        Some(<[_; 2]>::from(split(&origin.of_problem(state, time))).map(|own| norm(&own) * origin.length))
     }
 
     pub fn moves(&self) -> bool {

@@ -32,8 +32,8 @@ use crate::dynamics::coast::Coast;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::origin::Origin;
 use crate::formula::compiled::{Inputs, inputs, instant};
-use crate::numerics::real::{Real, constants};
-use crate::numerics::vector::{cross, join, norm, scale, split, unit};
+use crate::numerics::real::{Real, constants, part};
+use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
 use bounds::Bounds;
 use centre::Centre;
 use constraint::{Constraint, MinimumRadius, Relation, Statement, Treatment};
@@ -116,8 +116,20 @@ impl Mission {
 
     /// The body that a stored phase names.
     pub fn origin_named(&self, name: &str) -> Option<Origin> {
-        let mass_ratio = self.forces.mass_ratio()?;
-        (0..2).map(|index| Origin::primary(mass_ratio, index)).find(|origin| origin.name == name)
+        let primaries =
+            self.forces.mass_ratio().into_iter().flat_map(|ratio| [0, 1].map(|index| Origin::primary(ratio, index)));
+        primaries.chain(self.ends.iter().filter_map(End::planet).cloned()).find(|origin| origin.name == name)
+    }
+
+    pub fn orbits_a_planet(&self) -> bool {
+        self.ends.iter().any(|end| end.planet().is_some())
+    }
+
+    /// The distance from the problem's centre, on which the engine's power may depend, of a position in this phase.
+    #[inline(never)]
+    pub fn distance_from_centre<T: Real>(&self, position: &[T; 3], time: T) -> T {
+        let moved = |origin: &Origin| add(&part(&origin.state(time), 0), &origin.vector_to_problem(position, time));
+        norm(&self.about.as_ref().map_or(*position, moved))
     }
 
     pub fn spirals(&self) -> [Option<spiral::Spiral>; 2] {
@@ -135,7 +147,7 @@ impl Mission {
     /// The user's come first, in the order of [`Self::relations`].
     pub fn constraints(&self) -> impl Iterator<Item = Constraint<'_>> {
         let dry_mass = (self.dry_mass > 0.0).then_some(Constraint::DryMass(self.dry_mass));
-        let spheres = self.minimum_radii.iter().copied().map(Constraint::MinimumRadius);
+        let spheres = self.minimum_radii.iter().map(Constraint::MinimumRadius);
         self.relations.iter().map(Constraint::Stated).chain(spheres).chain(dry_mass)
     }
 
@@ -218,14 +230,15 @@ impl Mission {
         let schedule = self.schedule.parameters_like(times);
         let times = self.schedule.times(&schedule);
         let [departure, arrival] = &self.ends;
-        let leaving = departure
-            .resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]), times[0]);
+        let leaving = departure.parameters_near_circle([0.0; 3]).unwrap_or_else(|| {
+            departure.resting_parameters(&arrival.resting(&departure.resting(&ANY_ORBIT, times[0]), times[1]), times[0])
+        });
         let start = departure.state(&leaving, times[0]);
         let mut reaching = match arrival.condition {
             BoundaryCondition::Anywhere => {
                 Coast::new(&self.forces, start, times[1] - times[0]).at(times[1] - times[0]).to_vec()
             }
-            _ => self.aimed_from(&start, times[1]),
+            _ => arrival.parameters_near_circle([0.0; 3]).unwrap_or_else(|| self.aimed_from(&start, times[1])),
         };
         if arrival.excess_speed.is_infinite() {
             // A flyby starts as the far end of a Hohmann ellipse, in the plane and the sense of the departure.

@@ -4,28 +4,32 @@
 //! perturbations. Their tidal pull grows as the cube of the distance, and where it counts, the phase ends.
 
 use super::Mission;
-use super::end::{BoundaryCondition, End};
+use super::constraint::Span;
+use super::end::{BoundaryCondition, DEPARTURE, End};
 use super::model::CentralBody;
 use super::units::Units;
 use crate::astro::kepler::Elements;
 use crate::dynamics::Forces;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::forces::{AnyForce, Stated, ThirdBodies, ThirdBody};
-use crate::dynamics::origin::Origin;
+use crate::dynamics::origin::{Motion, Origin, derivatives};
 use crate::dynamics::rotating::primaries;
-use crate::numerics::chebyshev::Piecewise;
+use crate::formula::compiled::Formula;
+use crate::numerics::chebyshev::{Curve, Piecewise};
 use crate::numerics::real::part;
 use crate::numerics::root::bracketed_root;
-use crate::numerics::vector::norm;
+use crate::numerics::vector::{add, norm, scale, sub};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 /// The tidal pull at the edge of a spiral's phase, as a share of the body's own.
 const TIDE: f64 = 0.05;
+/// An orbit whose apoapsis is so many times as far lies beyond the Hill sphere.
+const ESCAPING: f64 = 4.0;
 /// An end that full thrust leaves in fewer revolutions needs no phase of its own.
 const LEAST_REVOLUTIONS: f64 = 1.0;
-/// The radians of the primaries' motion in a piece of the other's path, over which its series is exact.
-const PIECE_ANGLE: f64 = 0.25;
+/// The radians of a body's orbit in a piece of its path, over which the series is exact.
+pub const PIECE_ANGLE: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub struct Spiral {
@@ -40,37 +44,60 @@ pub struct Spiral {
 }
 
 impl Spiral {
-    /// That of an end, if it has one.
+    /// That of an end, if it has one. An orbit about a planet always has.
     pub fn of(mission: &Mission, side: usize) -> Option<Self> {
-        let mass_ratio = mission.forces.mass_ratio().filter(|_| mission.burn_rules.is_none())?;
-        if matches!(mission.ends[side].condition, BoundaryCondition::Anywhere) {
-            return None;
+        let (end, state) = (&mission.ends[side], || mission.end(side, &mission.first_parameters([0.0; 2])));
+        let new = |origin: Origin, gm: f64, distance: f64, others: ThirdBodies| {
+            let ((state, time), edge) = (state(), edge(&origin, gm, distance));
+            let (own, acceleration) =
+                (origin.of_problem(&state, time), mission.engine.thrust(distance, 1.0) / origin.length);
+            let Elements { semi_latus, eccentricity, .. } = Elements::of(&own);
+            let semi_major = semi_latus / (1.0 - eccentricity * eccentricity);
+            // Those of a tangential spiral between two circles.
+            let revolutions = (semi_major.powi(-2) - edge.powi(-2)) / (8.0 * PI * acceleration);
+            let is_needed =
+                origin.is_planet() || semi_latus < (1.0 - eccentricity) * edge && revolutions > LEAST_REVOLUTIONS;
+            is_needed.then(|| Self {
+                origin,
+                edge,
+                revolutions,
+                is_retrograde: own[0] * own[4] < own[1] * own[3],
+                others,
+            })
+        };
+        if let Some(origin) = end.planet() {
+            return new(origin.clone(), 1.0, norm(&part(&origin.state(0.0), 0)), about_planet(origin, &mission.forces));
         }
-        let state = mission.typical_states()[side];
-        (0..2).find_map(|index| {
+        let mass_ratio = mission.forces.mass_ratio().filter(|_| can_be_phased(mission))?;
+        (0..2).filter(|_| !matches!(end.condition, BoundaryCondition::Anywhere)).find_map(|index| {
             let (origin, (place, mass)) =
                 (Origin::primary(mass_ratio, index).inertial(), primaries(mass_ratio)[1 - index]);
-            let (own, gm) = (origin.of_problem(&state, 0.0), mass / origin.length.powi(3));
-            // On the line between the two, cleared of its fractions.
-            let excess = |r: f64| mass * r.powi(3) * (2.0 - r) - TIDE * origin.length.powi(3) * (1.0 - r).powi(2);
-            let edge = bracketed_root(excess, (0.0, excess(0.0)), (1.0, excess(1.0))) / origin.length;
-            let seen = origin.clone();
-            let path = move |time| part(&seen.of_problem(&[place, 0.0, 0.0, 0.0, 0.0, 0.0], time), 0);
-            let other = || ThirdBody { gm, path: Arc::new(Piecewise::new(path, 0.0, PIECE_ANGLE)) };
-            let revolutions = revolutions(&own, edge, mission.engine.rating / origin.length)?;
-            let is_retrograde = own[0] * own[4] < own[1] * own[3];
-            Some(Self { origin, edge, revolutions, is_retrograde, others: ThirdBodies(vec![other()]) })
+            let other = seen_body(&origin, mass, move |_| [place, 0.0, 0.0], PIECE_ANGLE);
+            new(origin, mass, 1.0, ThirdBodies::new(vec![other]))
         })
     }
 
     /// Whether a state of the problem lies beyond the edge.
     pub fn is_beyond(&self, state: &[f64; 6], time: f64) -> bool {
-        norm(&part(&self.origin.of_problem(state, time), 0)) > self.edge
+        self.is_over(&self.origin.of_problem(state, time))
+    }
+
+    /// The same for a state about the body. A cruise cannot follow a fall back to a planet, so that orbit must also escape.
+    pub fn is_over(&self, own: &[f64; 6]) -> bool {
+        let Elements { semi_latus, eccentricity, .. } = Elements::of(own);
+        let escapes = || semi_latus > (1.0 - eccentricity) * ESCAPING * self.edge;
+        norm(&part(own, 0)) > self.edge && (!self.origin.is_planet() || escapes())
     }
 
     /// An end of the problem, as the phase sees it.
     pub fn seen(&self, end: &End) -> End {
-        let condition = BoundaryCondition::Seen { origin: self.origin.clone(), end: Box::new(end.clone()) };
+        let condition = match &end.condition {
+            // Its own elements have digits that a state about the Sun would lose.
+            BoundaryCondition::Around { origin, orbit } if origin.is_planet() => {
+                BoundaryCondition::Orbit(orbit.clone())
+            }
+            _ => BoundaryCondition::Seen { origin: self.origin.clone(), end: Box::new(end.clone()) },
+        };
         End { condition, excess_speed: 0.0 }
     }
 
@@ -90,15 +117,52 @@ impl Spiral {
             model: Arc::new(CentralBody { has_axis: true, is_phase: true }),
             forces: Forces(stated.chain([AnyForce::ThirdBodies(self.others.clone())]).collect()),
             about: Some(self.origin.clone()),
+            revolutions: None,
             ..leg
         }
     }
 }
 
-/// Those of a tangential spiral from a state to a circle at the edge, unless they are few or the orbit reaches that.
-fn revolutions(state: &[f64; 6], edge: f64, acceleration: f64) -> Option<f64> {
-    let Elements { semi_latus, eccentricity, .. } = Elements::of(state);
-    let semi_major = semi_latus / (1.0 - eccentricity * eccentricity);
-    let revolutions = (semi_major.powi(-2) - edge.powi(-2)) / (8.0 * PI * acceleration);
-    (semi_latus < (1.0 - eccentricity) * edge && revolutions > LEAST_REVOLUTIONS).then_some(revolutions)
+/// The distance from a body, in its own unit, at which the tide of another of this mass and so far away starts to count.
+pub fn edge(origin: &Origin, gm: f64, distance: f64) -> f64 {
+    // On the line between the two, and cleared of its fractions.
+    let excess = |r: f64| gm * r.powi(3) * (2.0 - r) - TIDE * origin.length.powi(3) * (1.0 - r).powi(2);
+    let edge = bracketed_root(excess, (0.0, excess(0.0)), (1.0, excess(1.0))) * distance / origin.length;
+    edge
+}
+
+/// Burn rules and formulas that count from a free departure need the whole flight on one mesh.
+fn can_be_phased(mission: &Mission) -> bool {
+    let later = mission.relations.iter().filter(|own| own.span != Span::End(DEPARTURE)).map(|own| &own.formula);
+    mission.burn_rules.is_none()
+        && !later.chain(mission.goal.iter().map(|goal| &goal.formula)).any(Formula::reads_departure)
+}
+
+/// A body that has this mass and these positions in the problem, as an origin sees it.
+fn seen_body(origin: &Origin, gm: f64, position: impl Curve + 'static, piece: f64) -> ThirdBody {
+    let (origin, gm) = (origin.clone(), gm / origin.length.powi(3));
+    let path = move |time| origin.vector_of_problem(&sub(&position(time), &part(&origin.state(time), 0)), time);
+    ThirdBody { gm, path: Arc::new(Piecewise::new(path, -piece, piece)) }
+}
+
+/// The Sun and the problem's other bodies about a planet. The planet keeps to its ephemeris, so it is the acceleration
+/// of that which is taken off, and the motion is the same whichever centre it is integrated about.
+fn about_planet(origin: &Origin, forces: &Forces) -> ThirdBodies {
+    let Motion::Planet { path: own, .. } = origin.motion.clone() else { return ThirdBodies::new(Vec::new()) };
+    let of_force =
+        |force: &AnyForce| if let AnyForce::ThirdBodies(own) = force { own.bodies.clone() } else { Vec::new() };
+    let (all, piece) = (Vec::from_iter(forces.0.iter().flat_map(of_force)), own.piece_length());
+    let others = all.iter().filter(|body| !Arc::ptr_eq(&body.path, &own)).cloned().map(|ThirdBody { gm, path }| {
+        let piece = piece.min(path.piece_length());
+        seen_body(origin, gm, move |time| path.at(time), piece)
+    });
+    let (bodies, origin) = (others.chain([seen_body(origin, 1.0, |_| [0.0; 3], piece)]).collect(), origin.clone());
+    let acceleration = move |time: f64| {
+        let on_sun = all
+            .iter()
+            .map(|body| (body.gm, body.path.at(time)))
+            .map(|(gm, place)| scale(&place, gm / norm(&place).powi(3)));
+        origin.vector_of_problem(&on_sun.fold(derivatives(&own, time)[2], |sum, pull| add(&sum, &pull)), time)
+    };
+    ThirdBodies { bodies, of_centre: Some(Arc::new(Piecewise::new(acceleration, -piece, piece))) }
 }

@@ -37,6 +37,10 @@ impl Piecewise {
         Self { curve: Box::new(curve), start, length, pieces: vec![OnceLock::new(); KEPT_PIECES] }
     }
 
+    pub fn piece_length(&self) -> f64 {
+        self.length
+    }
+
     fn fit(&self, index: f64) -> Piece {
         let angles: [f64; TERMS] = std::array::from_fn(|node| PI * (node as f64 + 0.5) / TERMS as f64);
         let points = angles.map(|angle| (self.curve)(self.start + self.length * (index + 0.5 + 0.5 * angle.cos())));

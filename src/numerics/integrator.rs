@@ -3,8 +3,10 @@
 //! The state may be made of dual numbers. Their derivatives then obey the variational equations, and the error
 //! control covers them too.
 
+use super::polynomial::chebyshev_point;
 use super::real::Real;
 use super::tableau::{ABSCISSAE, ERROR_FIFTH, ERROR_THIRD, INTERPOLANT, QUICK_STAGES, RESULT, Row, STAGES};
+use nalgebra::SMatrix;
 
 /// The next step aims this far below the size that would just meet the tolerance, so that few are rejected.
 const SAFETY: f64 = 0.9;
@@ -195,6 +197,25 @@ impl<const N: usize> Interpolant<N> {
             terms[3][i] = terms[1][i] - size * rates[1][i] - terms[2][i];
         }
         Self { start, end, terms }
+    }
+
+    /// The same step of a smooth function of the time and the solution, by interpolation at Chebyshev points.
+    pub fn mapped(&self, map: impl Fn(f64, &[f64; N]) -> [f64; N]) -> Self {
+        let times: [f64; 8] = std::array::from_fn(|i| self.start + (self.end - self.start) * chebyshev_point(i, 8));
+        let values = times.map(|at| map(at, &self.state(at)));
+        let term = |order: usize| Interpolant::<1> {
+            start: self.start,
+            end: self.end,
+            terms: std::array::from_fn(|i| [f64::from(i == order)]),
+        };
+        let inverse = SMatrix::<f64, 8, 8>::from_fn(|row, order| term(order).state(times[row])[0])
+            .try_inverse()
+            .unwrap_or_default();
+        let sum =
+            |order: usize, i: usize| (0..8).map(|row| inverse[(order, row)] * (values[row][i] - values[0][i])).sum();
+        let terms =
+            std::array::from_fn(|order| if order == 0 { values[0] } else { std::array::from_fn(|i| sum(order, i)) });
+        Self { terms, ..*self }
     }
 
     pub fn state(&self, at: f64) -> [f64; N] {

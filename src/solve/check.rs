@@ -27,11 +27,9 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
     let boundary = formulation.place(mission.first_parameters([0.0, duration]), [0.0; 2]);
     let revolutions = match mission.model.route() {
         Route::Revolutions => duration / Line::new(&formulation, &boundary).mean_period(),
-        Route::Passage => {
-            let spirals = mission.spirals().iter().flatten().map(|spiral| spiral.revolutions).sum::<f64>();
-            spirals.max(ORBITS_PER_PRIMARIES_PERIOD * boundary.revolutions())
-        }
+        Route::Passage => ORBITS_PER_PRIMARIES_PERIOD * boundary.revolutions(),
     };
+    let revolutions = revolutions.max(mission.spirals().iter().flatten().map(|spiral| spiral.revolutions).sum());
     if revolutions > MAX_REVOLUTIONS as f64 {
         let error = Error::new(format!(
             "the transfer would take about {revolutions:.3e} revolutions, above the limit of {MAX_REVOLUTIONS}"
@@ -39,6 +37,10 @@ pub fn check(problem: &Problem, settings: &Settings) -> Result<(), Error> {
         return Err(error.help("check the units of the flight time and of the thrust, and the central body"));
     }
     check_periapsis(&problem.mission)?;
+    if mission.orbits_a_planet() && !settings.method.takes_guesses() {
+        return Err(Error::new("this method knows one centre, and an end is an `orbit` about a planet")
+            .help("use the method `auto` or `scvx`"));
+    }
     if settings.method == Method::Shape || problem.scvx.guess == Some(Guess::Shape) {
         shaped::check(problem, &formulation, revolutions)?;
     }

@@ -4,7 +4,7 @@ use super::attempt::Attempt;
 use super::direct::Direct;
 use super::finishing::finish::conclude;
 use super::guess::source::{Context, Source, Starts};
-use super::guess::{LOCAL_SOURCES, SOURCES};
+use super::guess::{LOCAL_SOURCES, PHASED_SOURCES, SOURCES};
 use super::methods::estimate;
 use super::objective::{objective_of, standing};
 use super::settings::Settings;
@@ -18,6 +18,7 @@ use std::time::Instant;
 
 pub fn solve(problem: &Problem, settings: &Settings, watch: &Watch, warm_start: Option<&WarmStart>) -> Solution {
     let (sources, is_searched) = match problem.legs {
+        _ if problem.mission.has_spirals() => (PHASED_SOURCES, false),
         Some(_) => (&[&Tours as &dyn Source][..], false),
         None if settings.is_local => (LOCAL_SOURCES, false),
         None => (SOURCES, true),

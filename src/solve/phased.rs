@@ -4,12 +4,13 @@ use super::candidates::search::{Score, search_on};
 use super::direct::{Direct, score};
 use super::finishing::finish::conclude;
 use super::solution::Solution;
+use crate::formulation::phases::phases;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::spiral::Spiral;
 use crate::numerics::order::Sort;
-use crate::scvx::mesh::iterate::Iterate;
+use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
 use crate::scvx::start::guess::from_guess;
 use crate::scvx::{Goal, Scvx};
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
@@ -28,7 +29,22 @@ const COUNT_ITERATIONS: usize = 20;
 /// The runs that are left for finishing.
 const CANDIDATES: usize = 4;
 
-pub fn solve(direct: &Direct, starts: Vec<Vec<Iterate>>) -> Solution {
+/// Solves from paths in the problem's frame, and from the iterates that `others` makes for the problem in phases.
+pub fn solve(
+    direct: &Direct,
+    spirals: &[Option<Spiral>; 2],
+    paths: &[Vec<Waypoint>],
+    others: impl Fn(&Direct) -> Vec<Vec<Iterate>>,
+) -> Solution {
+    let mut problem = direct.problem.clone();
+    problem.legs = phases(&problem.mission, spirals);
+    let phased = &direct.of(&problem);
+    let mut starts: Vec<_> = paths.par_iter().filter_map(|path| split(phased, spirals, path)).collect();
+    starts.extend(others(phased));
+    Solution { problem: direct.problem.clone(), ..race(phased, starts) }
+}
+
+fn race(direct: &Direct, starts: Vec<Vec<Iterate>>) -> Solution {
     let mut runs: Vec<_> = starts.into_par_iter().filter_map(|iterates| start(direct, iterates)).collect();
     loop {
         let goal = Goal { max_iterations: ROUND_ITERATIONS, ..Goal::within(TOLERANCE) };
@@ -87,7 +103,7 @@ fn formulation<'a>(direct: &Direct<'a>, leg: usize) -> Formulation<'a> {
 }
 
 /// A path of the problem as an iterate for each phase. A spiral ends where the path first crosses its edge.
-pub fn split(direct: &Direct, spirals: &[Option<Spiral>; 2], path: &[Waypoint]) -> Option<Vec<Iterate>> {
+fn split(direct: &Direct, spirals: &[Option<Spiral>; 2], path: &[Waypoint]) -> Option<Vec<Iterate>> {
     let is_beyond = |side: usize, point: &Waypoint| {
         spirals[side].as_ref().is_none_or(|own| own.is_beyond(&point.state, point.time))
     };
@@ -109,7 +125,9 @@ pub fn split(direct: &Direct, spirals: &[Option<Spiral>; 2], path: &[Waypoint]) 
             Waypoint { state, acceleration, longitude, ..*point }
         };
         let initial = InitialGuess::through(&own, part.iter().map(local).collect());
-        from_guess(&own, &initial.boundary, direct.spacing(), &initial)
+        let mut iterate = from_guess(&own, &initial.boundary, direct.spacing(), &initial);
+        iterate.nodes[0].state[LOG_MASS] = part[0].mass.ln();
+        iterate
     };
     let parts = Vec::from_iter(parts.into_iter().flatten().filter(|part| part.len() > 1));
     let count = direct.problem.legs.as_ref().map_or(1, |legs| legs.missions.len());

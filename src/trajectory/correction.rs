@@ -55,9 +55,10 @@ pub fn prove_corrected(mission: &Mission, trajectory: Trajectory) -> Option<(Pro
 fn corrected(mission: &Mission, trajectory: &Trajectory) -> Option<(Proven, Correction)> {
     let miss = |turns: &DVector<f64>| {
         let (duration, end) = fly(mission, &turned(trajectory, turns), |_| ()).ok()?;
-        let target =
-            mission.ends[ARRIVAL].nearest(&part(&end, 0), trajectory.delay_s / mission.units.time_s + duration);
-        Some(DVector::from_fn(6, |i, _| end[i] - target[i]))
+        let (arrival, time) = (&mission.ends[ARRIVAL], trajectory.delay_s / mission.units.time_s + duration);
+        let target = arrival.nearest(&part(&end, 0), time);
+        let sizes = arrival.sizes_about_body(&target, time).unwrap_or([1.0; 2]);
+        Some(DVector::from_fn(6, |i, _| (end[i] - target[i]) / sizes[i / 3]))
     };
     let mut turns = DVector::zeros(3 * STRETCHES);
     let first = miss(&turns).filter(|miss| MISSES.contains(&miss.norm()))?;

@@ -1,6 +1,7 @@
 //! One uninterrupted Cartesian propagation of a stored control, in the problem's own frame.
 //!
-//! It shares neither states nor coordinates with the method that found the control.
+//! It shares neither states nor coordinates with the method that found the control. Where a phase is about a planet, it is
+//! the offset from that which is integrated, since a position about the Sun has too few digits for a low orbit.
 
 use super::control::{Arc, Axes, Drive, Trajectory};
 use super::state::{Flown, MASS, SWEPT};
@@ -36,7 +37,9 @@ pub struct Steering {
     pub drive: Drive,
     axes: Axes,
     /// The body of its phase, if that has one.
-    origin: Option<Origin>,
+    pub origin: Option<Origin>,
+    /// The time of departure on the mission's clock.
+    pub delay: f64,
     polynomial: Option<Polynomial>,
     pub span: [f64; 2],
 }
@@ -50,31 +53,62 @@ impl Steering {
         let unit = if arc.drive == Drive::Acceleration { mission.units.acceleration_m_s2() } else { 1.0 };
         let vectors: Vec<_> = arc.vectors.iter().map(|vector| scale(vector, 1.0 / unit)).collect();
         let polynomial = (arc.drive != Drive::Coast).then(|| Polynomial::through(&times, &vectors));
-        Self { drive: arc.drive, axes, origin, polynomial, span: [times[0], times[times.len() - 1]] }
+        Self {
+            drive: arc.drive,
+            axes,
+            origin,
+            delay: trajectory.delay_s / mission.units.time_s,
+            polynomial,
+            span: [times[0], times[times.len() - 1]],
+        }
     }
 
     /// The thrust in the problem's frame.
     pub fn thrust(&self, mission: &Mission, time: f64, flown: &Flown) -> [f64; 3] {
+        let (state, now) = (part(flown, 0), self.delay + time);
+        let Some(origin) = &self.origin else { return self.thrust_at(mission, time, &state, flown) };
+        origin.direction_to_problem(&self.thrust_at(mission, time, &origin.of_problem(&state, now), flown), now)
+    }
+
+    /// The same in the axes of the state about the phase's body.
+    fn thrust_at(&self, mission: &Mission, time: f64, own: &[f64; 6], flown: &Flown) -> [f64; 3] {
         let Some(vector) = self.polynomial.as_ref().map(|polynomial| polynomial.at(time)) else { return [0.0; 3] };
         let size = match self.drive {
             Drive::FullThrust => mission.engine.thrust(norm(&part(flown, 0)), flown[MASS]) / norm(&vector),
             _ if norm(&vector) < IDLE * mission.engine.rating => 0.0,
             _ => flown[MASS],
         };
-        let state = self.origin.as_ref().map_or(part(flown, 0), |origin| origin.of_problem(&part(flown, 0), time));
-        scale(&if self.axes == Axes::Rtn { along(&orbit_axes(&state), &vector) } else { vector }, size)
+        scale(&if self.axes == Axes::Rtn { along(&orbit_axes(own), &vector) } else { vector }, size)
     }
 
-    /// `delay` is the time of departure on the mission's clock.
-    fn rates(&self, mission: &Mission, delay: f64, time: f64, flown: &Flown) -> Flown {
-        let (state, thrust) = (part(flown, 0), self.thrust(mission, time, flown));
-        let at = Situation { time: delay + time, x: &state, mass: flown[MASS], frame: &Frame::PARENT };
-        let [a, b, c, d, e, f] = mission.forces.cartesian_rates(&at, &scale(&thrust, 1.0 / flown[MASS]));
+    /// The rates of what is integrated: the problem's state, or that of a phase about a planet.
+    fn rates(&self, mission: &Mission, phase: Option<&Mission>, time: f64, own: &Flown) -> Flown {
+        let (state, flown) = (part(own, 0), in_problem(phase, self.delay + time, own));
+        let thrust = if phase.is_some() {
+            self.thrust_at(mission, time, &state, &flown)
+        } else {
+            self.thrust(mission, time, own)
+        };
+        let (at, phase) = (
+            Situation { time: self.delay + time, x: &state, mass: own[MASS], frame: &Frame::PARENT },
+            phase.unwrap_or(mission),
+        );
+        let [a, b, c, d, e, f] =
+            phase.forces.cartesian_rates(&at, &scale(&thrust, 1.0 / (own[MASS] * phase.length_unit())));
         let (position, velocity) = split(&state);
         let turning = norm(&cross(&position, &velocity)) / dot(&position, &position);
-        let flow = norm(&thrust) * mission.engine.flow_factor(norm(&position)) / mission.engine.exhaust_speed;
+        let flow = norm(&thrust) * mission.engine.flow_factor(norm(&part(&flown, 0))) / mission.engine.exhaust_speed;
         [a, b, c, d, e, f, -flow, turning]
     }
+}
+
+/// What is integrated, as the problem has it.
+fn in_problem(phase: Option<&Mission>, time: f64, own: &Flown) -> Flown {
+    phase.map_or(*own, |phase| with_state(own, &phase.state_to_problem(&part(own, 0), time)))
+}
+
+fn with_state(flown: &Flown, &[a, b, c, d, e, f]: &[f64; 6]) -> Flown {
+    [a, b, c, d, e, f, flown[MASS], flown[SWEPT]]
 }
 
 /// One step of a flight.
@@ -108,8 +142,22 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
         Integrator::new(0.0, [x, y, z, u, v, w, first_mass(mission, trajectory), 0.0], FIRST_STEP, ACCURACY);
     let delay = trajectory.delay_s / mission.units.time_s;
     let mut stops = stopovers(mission, trajectory).peekable();
+    let planets = mission.orbits_a_planet().then(|| mission.spirals()).into_iter().flatten().flatten();
+    let planets = Vec::from_iter(planets.map(|spiral| (spiral.origin.name, spiral.phase(mission.clone()))));
+    let mut phase = None;
     for arc in &trajectory.arcs {
         let steering = Steering::new(mission, trajectory, arc);
+        let next = planets
+            .iter()
+            .find(|own| steering.origin.as_ref().is_some_and(|origin| origin.name == own.0))
+            .map(|own| &own.1);
+        if next.map(std::ptr::from_ref) != phase.map(std::ptr::from_ref) {
+            let (now, origin) = (delay + integrator.at, next.and_then(|next| next.about.as_ref()));
+            let flown = in_problem(phase, now, &integrator.state);
+            integrator.state =
+                origin.map_or(flown, |origin| with_state(&flown, &origin.of_problem(&part(&flown, 0), now)));
+            phase = next;
+        }
         if let Some((stop, stopover)) = stops.next_if(|stop| stop.1.arrival_s == arc.time_s[0]) {
             let mut state = on_body(&stop.track, delay + integrator.at, &integrator.state);
             state[MASS] += stop.mass_change;
@@ -120,7 +168,8 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
             state[3..6].copy_from_slice(&scale(&stopover.velocity_km_s, mission.units.speed_km_s().recip()));
             integrator.restart(time, state);
         }
-        let rate = |time: f64, flown: &Flown| steering.rates(mission, delay, time, flown);
+        let rate = |time: f64, flown: &Flown| steering.rates(mission, phase, time, flown);
+        let shown = |time: f64, own: &Flown| in_problem(phase, delay + time, own);
         integrator.restart(integrator.at, integrator.state);
         let (mut steps, swept_before) = (0.0, integrator.state[SWEPT]);
         while integrator.at < steering.span[1] {
@@ -135,19 +184,31 @@ pub fn fly(mission: &Mission, trajectory: &Trajectory, mut visit: impl FnMut(&St
             if integrator.state[MASS] <= 0.0 || steps > allowed {
                 return Err(Diverged);
             }
-            let (after, inside) = ((integrator.at, integrator.state), || integrator.interpolant(&rate));
+            let [before, after] =
+                [before, (integrator.at, integrator.state)].map(|(time, own)| (time, shown(time, &own)));
+            let inside = || {
+                if phase.is_some() {
+                    integrator.interpolant(&rate).mapped(shown)
+                } else {
+                    integrator.interpolant(&rate)
+                }
+            };
+            let rates = match phase {
+                Some(_) => [before, after].map(|(time, flown)| steering.rates(mission, None, time, &flown)),
+                None => integrator.end_rates().map(|rates| *rates),
+            };
             visit(&Step {
                 steering: &steering,
                 opens_arc: before.0 <= steering.span[0],
                 is_stay: false,
                 before,
                 after,
-                rates: integrator.end_rates().map(|rates| *rates),
+                rates,
                 inside: &inside,
             });
         }
     }
-    Ok((integrator.at, integrator.state))
+    Ok((integrator.at, in_problem(phase, delay + integrator.at, &integrator.state)))
 }
 
 /// Moves with a body from `now` to the end of the coast `steering`, and gives the time and the state there.

@@ -60,7 +60,7 @@ impl<'a> Log<'a> {
         self.peak_throttle = largest([self.peak_throttle, self.throttle(step)]);
         for (constraint, least) in &mut self.margins {
             *least = match constraint.span() == Span::End(ARRIVAL) {
-                true => margin(constraint, &step.after.1),
+                true => margin(constraint, self.ends[0] + step.after.0, &step.after.1),
                 false => least.min(least_margin(constraint, step)),
             };
         }
@@ -109,15 +109,15 @@ impl<'a> Log<'a> {
     }
 }
 
-fn margin<T: Real>(constraint: &Constraint, flown: &[T; 8]) -> T {
-    let now = instant(T::constant(0.0), &part(flown, 0), flown[MASS]);
+fn margin<T: Real>(constraint: &Constraint, time: T, flown: &[T; 8]) -> T {
+    let now = instant(time, &part(flown, 0), flown[MASS]);
     constraint.margin(&inputs(&now, &now, &constants(&[0.0; 3])))
 }
 
 fn least_margin(constraint: &Constraint, step: &Step) -> f64 {
-    let [before, after] = [(step.before.1, step.rates[0]), (step.after.1, step.rates[1])].map(|(flown, rates)| {
+    let [before, after] = [(step.before, step.rates[0]), (step.after, step.rates[1])].map(|((time, flown), rates)| {
         let moving: [_; 8] = std::array::from_fn(|i| Jet::<f64, 1>::variable(0.0, 0) * rates[i] + flown[i]);
-        margin(constraint, &moving)
+        margin(constraint, Jet::variable(step.steering.delay + time, 0), &moving)
     });
     let least = before.value.min(after.value);
     if !(before.slope[0] < 0.0 && after.slope[0] > 0.0 && least < NEAR_MARGIN) {
@@ -125,7 +125,15 @@ fn least_margin(constraint: &Constraint, step: &Step) -> f64 {
     }
     let inside = (step.inside)();
 
-    least.min(minimum(|time| margin(constraint, &inside.state(time)), inside.start, inside.end, MARGIN_SEARCH).1)
+    least.min(
+        minimum(
+            |time| margin(constraint, step.steering.delay + time, &inside.state(time)),
+            inside.start,
+            inside.end,
+            MARGIN_SEARCH,
+        )
+        .1,
+    )
 }
 
 /// By the rocket equation, or where the exhaust speed varies by Gauss's rule on the acceleration.

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::mission::Mission;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
-use crate::numerics::vector::{angle_between, blend, join, norm, resolve, scale, split, sub};
+use crate::numerics::vector::{angle_between, blend, norm, resolve, scale, split, sub};
 
 /// The most that the position or the velocity turns from one row to the next, in radians.
 const ROW_ANGLE: f64 = 0.06;
@@ -37,8 +37,8 @@ pub struct Sample {
     pub thrust_n: [f64; 3],
     /// The thrust as a share of the engine's limit there.
     pub throttle: f64,
-    /// The body about which the orbit's plane is taken.
-    centre_km: [f64; 3],
+    /// The position and the velocity against the body about which it moves.
+    pub(crate) orbit: [f64; 6],
 }
 
 impl Sample {
@@ -58,10 +58,9 @@ impl Sample {
 
     /// The angles of the thrust, unless the engine is off: in the orbit's plane from the transverse direction towards
     /// the radial one, and out of it towards the angular momentum. Between two primaries, the orbit is that about
-    /// the one which would be circled faster.
+    /// the one which would be circled faster, and in a spiral about a planet it is that about the planet.
     pub fn steering_deg(&self) -> Option<[f64; 2]> {
-        let [radial, transverse, normal] =
-            resolve(&orbit_axes(&join(&sub(&self.position_km, &self.centre_km), &self.velocity_km_s)), &self.thrust_n);
+        let [radial, transverse, normal] = resolve(&orbit_axes(&self.orbit), &self.thrust_n);
         (self.throttle > 0.0)
             .then(|| [radial.atan2(transverse), normal.atan2(radial.hypot(transverse))].map(f64::to_degrees))
     }
@@ -153,8 +152,10 @@ impl Path {
     /// Adds the rows after `first`, up to and with `last`.
     fn fill(&self, rows: &mut Vec<Sample>, index: usize, [first, last]: [Sample; 2], allowed: f64, halvings: usize) {
         let middle = self.sample(index, 0.5 * (first.time_s + last.time_s) / self.mission.units.time_s);
-        let turn = angle_between(&first.position_km, &last.position_km)
-            .max(angle_between(&first.velocity_km_s, &last.velocity_km_s));
+        let is_phase = self.arcs[self.steps[index].0].origin.is_some();
+        let [from, to] =
+            [first, last].map(|own| if is_phase { split(&own.orbit) } else { (own.position_km, own.velocity_km_s) });
+        let turn = angle_between(&from.0, &to.0).max(angle_between(&from.1, &to.1));
         let error = norm(&sub(&middle.thrust_n, &blend(&first.thrust_n, &last.thrust_n, 0.5)));
         if halvings > 0 && (turn > ROW_ANGLE || error > allowed) {
             self.fill(rows, index, [first, middle], allowed, halvings - 1);
@@ -173,9 +174,12 @@ impl Path {
             scale(&thrust, units.force_n()),
             norm(&thrust) / self.mission.engine.thrust(norm(&part(&flown, 0)), flown[MASS]),
         );
-        let centre = self.mission.model.orbit_centre(&part(&flown, 0));
+        let centre = match &self.arcs[*arc].origin {
+            Some(origin) => origin.state(self.arcs[*arc].delay + time),
+            None => [self.mission.model.orbit_centre(&part(&flown, 0)), 0.0, 0.0, 0.0, 0.0, 0.0],
+        };
         Sample {
-            centre_km: [centre * units.length_km, 0.0, 0.0],
+            orbit: units.physical(&std::array::from_fn(|i| flown[i] - centre[i])),
             time_s: time * units.time_s,
             position_km,
             velocity_km_s,

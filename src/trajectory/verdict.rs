@@ -9,6 +9,7 @@ pub use super::miss::Miss;
 use super::rules::broken_rules;
 use super::state::{MASS, SWEPT};
 use super::stops::{StopReport, check_stops, stopovers};
+use crate::error::excerpt;
 use crate::formula::compiled::instant;
 use crate::mission::constraint::{Constraint, Span};
 use crate::mission::end::{ARRIVAL, DEPARTURE};
@@ -110,6 +111,10 @@ pub fn prove(mission: &Mission, trajectory: Trajectory) -> Result<Proven, String
 
 pub fn judge(mission: &Mission, trajectory: &Trajectory) -> Verdict {
     let form = trajectory.check_form().map_err(|error| error.to_string());
+    let unknown = trajectory.phases.iter().find(|phase| mission.origin_named(&phase.centre).is_none());
+    let form = form.and(unknown.map_or(Ok(()), |phase| {
+        Err(format!("it has a phase about \"{}\", which the problem lacks", excerpt(&phase.centre)))
+    }));
     if let Err(fault) = form.and_then(|()| check_stops(mission, trajectory)) {
         return Verdict { flight: None, faults: vec![fault] };
     }
@@ -231,11 +236,14 @@ fn tour_checks(mission: &Mission, trajectory: &Trajectory, flight: &Flight) -> V
 }
 
 fn miss(mission: &Mission, side: usize, state: &[f64; 6], time: f64) -> Miss {
-    let ((position, velocity), target) = (split(state), split(&mission.ends[side].nearest(state, time)));
+    let nearest = mission.ends[side].nearest(state, time);
+    let ((position, velocity), target) = (split(state), split(&nearest));
+    let usual = [norm(&target.0), mission.model.miss_speed(norm(&target.1))];
+    let sizes = mission.ends[side].sizes_about_body(&nearest, time).unwrap_or(usual);
     let (distance, speed) = (norm(&sub(&position, &target.0)), norm(&sub(&velocity, &target.1)));
     Miss {
         position_km: distance * mission.units.length_km,
         velocity_km_s: speed * mission.units.speed_km_s(),
-        relative: largest([distance / norm(&target.0), speed / mission.model.miss_speed(norm(&target.1))]),
+        relative: largest([distance / sizes[0], speed / sizes[1]]),
     }
 }

@@ -16,7 +16,11 @@ pub struct ThirdBody {
 }
 
 #[derive(Clone, Debug)]
-pub struct ThirdBodies(pub Vec<ThirdBody>);
+pub struct ThirdBodies {
+    pub bodies: Vec<ThirdBody>,
+    /// The acceleration of a centre that keeps to an ephemeris, in place of their pull on it.
+    pub of_centre: Option<Arc<Piecewise>>,
+}
 
 /// A function of the time alone, with its first two derivatives.
 type InTime = Jet<Jet<f64, 1>, 1>;
@@ -29,15 +33,22 @@ fn attraction<T: Real>(gm: f64, gap: &[T; 3]) -> [T; 3] {
 }
 
 impl ThirdBodies {
+    pub fn new(bodies: Vec<ThirdBody>) -> Self {
+        Self { bodies, of_centre: None }
+    }
+
     /// The sum of the pulls at a position. What depends on the time alone is worked out in the small scalar `S`.
     #[inline(always)]
     fn sum<S: Real, T: Real>(&self, at: &Situation<T>, position: &[T; 3], time: S, lift: impl Fn(S) -> T) -> [T; 3] {
         let (mut on_spacecraft, mut on_centre) = (constants(&[0.0; 3]), constants(&[0.0; 3]));
-        for body in &self.0 {
+        for body in &self.bodies {
             let place = resolve(&at.frame.0.each_ref().map(constants), &body.path.at(time));
             let gap = sub(&[lift(place[0]), lift(place[1]), lift(place[2])], position);
             on_centre = add(&on_centre, &attraction(body.gm, &place));
             on_spacecraft = add(&on_spacecraft, &attraction(body.gm, &gap));
+        }
+        if let Some(given) = &self.of_centre {
+            on_centre = resolve(&at.frame.0.each_ref().map(constants), &given.at(time));
         }
         sub(&on_spacecraft, &[lift(on_centre[0]), lift(on_centre[1]), lift(on_centre[2])])
     }

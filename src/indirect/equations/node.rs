@@ -58,7 +58,7 @@ impl ShootingNode {
         let (at, point) = self.locate(unknowns, sizes);
         let mut residuals: Vec<_> = (0..14).map(|i| (-point[i] + end[i]) * sizes[i].recip()).collect();
         if let Self::Contact(index) = self {
-            let sphere = Surface::Sphere(formulation.mission.minimum_radii[index]);
+            let sphere = Surface::Sphere(index);
             let local = sphere.expansion(formulation, at.value(), &values(&point)).at(formulation, at, &point);
             for i in COSTATES..COSTATES + 6 {
                 residuals[i] = residuals[i] + unknowns[MULTIPLIER] * local.gradient[i - COSTATES] * sizes[i].recip();

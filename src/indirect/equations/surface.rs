@@ -6,11 +6,10 @@
 use super::hamiltonian::Point;
 use crate::dynamics::forces::{Forces, Situation};
 use crate::formulation::Formulation;
-use crate::mission::constraint::MinimumRadius;
+
 use crate::mission::forced_coasts::Cone;
 use crate::numerics::dual::Jet;
-use crate::numerics::real::{Real, constants, part};
-use crate::numerics::vector::{norm, sub};
+use crate::numerics::real::{Real, part};
 
 /// The engine stops this far outside the shadow, in radians. A flight may be a millionth ahead of its shot.
 pub const SHADOW_GUARD: f64 = 2e-6;
@@ -23,7 +22,8 @@ const TIME: usize = 6;
 #[derive(Clone, Copy)]
 pub enum Surface {
     Shadow(Cone),
-    Sphere(MinimumRadius),
+    /// The mission's minimum radius of this index.
+    Sphere(usize),
 }
 
 impl Surface {
@@ -32,8 +32,9 @@ impl Surface {
         let position = part(&formulation.state_to_problem(&formulation.coordinates.cartesian_of(x), time), 0);
         match self {
             Self::Shadow(cone) => cone.margin(time, &position) - SHADOW_GUARD,
-            Self::Sphere(sphere) => {
-                norm(&sub(&position, &constants(&sphere.centre))) - sphere.radius * (1.0 + RADIUS_HEADROOM)
+            Self::Sphere(index) => {
+                let sphere = &formulation.mission.minimum_radii[*index];
+                sphere.distance(&position, time) - sphere.radius * (1.0 + RADIUS_HEADROOM)
             }
         }
     }

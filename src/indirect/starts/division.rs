@@ -54,10 +54,10 @@ impl Structure {
 /// The places at which a reference comes lower than the share `height` above a minimum radius.
 pub fn contacts(propagator: &Propagator, reference: &Reference, height: f64) -> Vec<Contact> {
     let (formulation, mut contacts) = (propagator.formulation, Vec::new());
-    for (sphere, &radius) in formulation.mission.minimum_radii.iter().enumerate() {
+    for (sphere, radius) in formulation.mission.minimum_radii.iter().enumerate() {
         let level = |at: f64, point: &Point<f64>| {
             let (time, x) = formulation.independent.swap(at, &part(point, 0));
-            Surface::Sphere(radius).level(formulation, time, &x) / radius.radius
+            Surface::Sphere(sphere).level(formulation, time, &x) / radius.radius
         };
         let levels: Vec<_> = reference.samples.iter().map(|sample| level(sample.at, &sample.point)).collect();
         for (three, samples) in levels.windows(3).zip(reference.samples.windows(3)) {

@@ -152,7 +152,8 @@ fn check_use(
             .help("give `during_days`"));
     }
     if matches!(span, Span::During(_)) && span != Span::ALL_THE_WAY && departure.is_none() && has_stops(root) {
-        return Err(table.invalid("during", "counts from the departure, which in a tour must then be one date"));
+        return Err(table
+            .invalid("during", "counts from the departure, which in a tour or with an `orbit` must then be one date"));
     }
     check_departure(root, table, "formula", sides, span == Span::End(0))
 }

@@ -4,6 +4,7 @@ use crate::error::Error;
 use crate::formula::compiled::Formula;
 use crate::formula::tokens::Fault;
 use crate::input::file::section::Section;
+use crate::input::planet_orbit::has_planet_orbit;
 
 /// The error of a fault in the formula that a key holds.
 pub fn located(table: &Section, stem: &str, Fault { column, error }: Fault) -> Error {
@@ -11,7 +12,7 @@ pub fn located(table: &Section, stem: &str, Fault { column, error }: Fault) -> E
 }
 
 pub fn has_stops(root: &Section) -> bool {
-    !root.tables("stops").is_empty() || root.has("assists")
+    !root.tables("stops").is_empty() || root.has("assists") || has_planet_orbit(root)
 }
 
 /// Refuses a formula that ties the later legs of a tour to a departure that is free.
@@ -24,7 +25,10 @@ pub fn check_departure(
 ) -> Result<(), Error> {
     if formula.reads_departure() && has_stops(root) && !is_at_departure {
         return Err(table
-            .invalid(stem, "uses `days` or `first` of a departure that is free, which a tour cannot follow")
+            .invalid(
+                stem,
+                "uses `days` or `first` of a departure that is free, which a tour or an `orbit` cannot follow",
+            )
             .help(FIX_DEPARTURE));
     }
     Ok(())

@@ -5,6 +5,7 @@ use crate::dynamics::forces::Situation;
 use crate::dynamics::{Cartesian, Chart, Coordinates, Equinoctial, Rotating};
 use crate::formulation::Formulation;
 use crate::mission::Mission;
+use crate::numerics::compact::Compact;
 use crate::numerics::real::{Real, constants, part, values};
 use crate::numerics::vector::{cross, dot, norm, scale};
 
@@ -80,7 +81,11 @@ fn rates_in<C: Chart, T: Real>(formulation: &Formulation, point: &Point<T>, thru
     let (Mission { engine, forces, .. }, one) = (formulation.mission, T::constant(1.0));
     let (time, x) = formulation.independent.swap(point.at, &part(point.state, 0));
     let mass = if thrust == Thrust::Full || forces.depend_on_mass() { point.state[LOG_MASS].exp() } else { one };
-    let radius = if engine.is_constant() { one } else { C::place(&x).radius };
+    let radius = match &formulation.mission.about {
+        _ if engine.is_constant() => one,
+        Some(_) => formulation.distance_from_centre(Compact(time), &x.map(Compact)).0,
+        None => C::place(&x).radius,
+    };
     let (factor, size) = match thrust {
         Thrust::Off => (T::constant(0.0), T::constant(0.0)),
         Thrust::Held => (T::constant(engine.rating), held[SIZE] * engine.rating),

@@ -120,8 +120,11 @@ pub fn tangents(direction: &[f64; 3]) -> [[f64; 3]; 2] {
 
 /// The greatest acceleration that the engine allows in a state, as a share of its rating.
 pub fn thrust_bound<T: Real>(formulation: &Formulation, at: T, state: &[T; 7]) -> T {
-    let (engine, x) = (&formulation.mission.engine, formulation.independent.swap(at, &part(state, 0)).1);
-    engine.thrust_bound(if engine.is_constant() { at } else { formulation.coordinates.radius(&x) }, state[LOG_MASS])
+    let (engine, (time, x)) = (&formulation.mission.engine, formulation.independent.swap(at, &part(state, 0)));
+    engine.thrust_bound(
+        if engine.is_constant() { at } else { formulation.distance_from_centre(time, &x) },
+        state[LOG_MASS],
+    )
 }
 
 /// A change to every node, switch and parameter.

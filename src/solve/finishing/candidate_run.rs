@@ -44,7 +44,7 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         let reason = match &direct.problem.legs {
             _ if !is_done => "SCvx was not taken to a trajectory that flies".into(),
             _ if let Some(shortfall) = shortfall.filter(|own| !own.relations.is_empty()) => unmet(mission, &shortfall),
-            Some(legs) if mission.tour.is_some() => format!(
+            Some(legs) if !mission.has_spirals() => format!(
                 "no tour found: SCvx could not join the ends of the best one tried, least of all on {}",
                 legs.tour.leg_name(run.hardest_leg())
             ),

@@ -31,7 +31,9 @@ impl Source for Given {
         let Some(start) = context.warm_start else { return Starts::default() };
         let doubt = || Some("it was not checked for optimality".into());
         Starts {
-            runs: Vec::from_iter(direct.resume(&start.initial)),
+            runs: Vec::from_iter(
+                (!direct.problem.mission.has_spirals()).then(|| direct.resume(&start.initial)).flatten(),
+            ),
             fallback: start.flown.clone().map(|proven| Solution::found(direct.problem, direct.method, proven, doubt())),
             ..Starts::default()
         }

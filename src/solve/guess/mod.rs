@@ -4,6 +4,7 @@ mod averaged;
 mod coarse_mesh;
 mod count_search;
 mod dates;
+mod escapes;
 mod given;
 mod more_thrust;
 mod more_time;
@@ -11,7 +12,6 @@ mod second_try;
 
 mod multi_start;
 
-mod passages;
 mod revolutions;
 
 mod connections;
@@ -22,6 +22,10 @@ mod tangential;
 /// For a solve that keeps to its guess.
 pub const LOCAL_SOURCES: &[&dyn source::Source] = &[&given::Given];
 
+/// For a mission that is solved in phases, whether or not it keeps to its guess.
+pub const PHASED_SOURCES: &[&dyn source::Source] =
+    &[&escapes::Escapes, &connections::Connections, &shape::Shape, &given::Given];
+
 /// In the order in which they are tried. Each says itself whether it is still wanted after those before.
 pub const SOURCES: &[&dyn source::Source] = &[
     &averaged::AveragedDuals,
@@ -30,7 +34,6 @@ pub const SOURCES: &[&dyn source::Source] = &[
     &revolutions::Revolutions,
     &dates::Dates,
     &connections::Connections,
-    &passages::Passages,
     &shape::Shape,
     &more_time::MoreTime,
     &more_thrust::MoreThrust,

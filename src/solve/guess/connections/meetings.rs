@@ -38,8 +38,6 @@ const FAMILY_ANGLE: f64 = 1.5;
 const FAMILY_TIME: f64 = 0.2;
 /// The meetings that are taken of one family.
 const FAMILY_SIZE: usize = 2;
-/// The points of each step between which SCvx's first nodes are interpolated.
-const STEP_POINTS: usize = 8;
 
 /// A point on a path.
 #[derive(Clone, Copy)]
@@ -194,21 +192,7 @@ impl<'a> Meetings<'a> {
         let (own, trunk) = (&self.sides[side], self.trunk(side, visit.path % self.trunks(side))?);
         let branch = own.branch(&trunk, self.horizon, &mut self.random(side, visit.path, true));
         let fork = branch.first()?.inside.start;
-        let waypoint = |step: &Step, time: f64| {
-            let point = step.inside.state(time);
-            let acceleration = own.acceleration(step, &point);
-            Waypoint { time, state: part(&point, 0), mass: point[MASS], acceleration, ..Waypoint::default() }
-        };
-        let mut waypoints = Vec::new();
-        for (steps, until) in [(&trunk.steps, fork), (&branch, visit.time)] {
-            for step in steps.iter().take_while(|step| step.inside.start < until) {
-                let (start, length) = (step.inside.start, step.inside.end.min(until) - step.inside.start);
-                waypoints
-                    .extend((0..STEP_POINTS).map(|i| waypoint(step, start + length * i as f64 / STEP_POINTS as f64)));
-            }
-        }
-        waypoints.push(waypoint(at(&branch, visit.time), visit.time));
-        Some(waypoints)
+        Some([own.waypoints(&trunk.steps, fork), own.waypoints(&branch, visit.time)].concat())
     }
 }
 

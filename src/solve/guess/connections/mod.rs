@@ -1,10 +1,10 @@
 //! Between two primaries: paths from both ends that nearly meet, solved as phases where they spiral.
 
 mod meetings;
-mod paths;
+pub mod paths;
 
 use super::source::{Context, Source, Starts};
-use crate::formulation::phases::phases;
+
 use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::model::Route;
 use crate::problem::Problem;
@@ -39,23 +39,20 @@ impl Source for Connections {
         let revolutions: f64 = spirals.iter().flatten().map(|spiral| spiral.revolutions).sum();
         let count = (START_REVOLUTIONS / revolutions.abs()).clamp(STARTS[0], STARTS[1]) as usize;
         let has_end = !matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere);
-        let met = has_end.then(|| Meetings::new(mission, &spirals, context.seed).best(count)).unwrap_or_default();
-        let paths =
-            Vec::from_iter(context.warm_start.map(|start| start.initial.waypoints.clone()).into_iter().chain(met));
-        let mut problem = direct.problem.clone();
-        problem.legs = phases(mission, &spirals);
-        let direct = &direct.of(&problem);
-        let mut starts: Vec<_> = paths.par_iter().filter_map(|path| phased::split(direct, &spirals, path)).collect();
-        if problem.legs.is_none() && mission.free_side().is_none() {
-            starts.par_extend(
-                PASSAGES[..crate::dbg("BLENDS", 6.0) as usize]
+        let is_searched = !context.is_local || context.warm_start.is_none();
+        let met = (has_end && is_searched).then(|| Meetings::new(mission, &spirals, context.seed).best(count));
+        let given = context.warm_start.map(|start| start.initial.waypoints.clone());
+        let paths = Vec::from_iter(given.into_iter().chain(met.into_iter().flatten()));
+        let blends =
+            |direct: &Direct| match is_searched && direct.problem.legs.is_none() && mission.free_side().is_none() {
+                true => PASSAGES[..crate::dbg("BLENDS", 6.0) as usize]
                     .par_iter()
                     .enumerate()
-                    .map(|(index, passage)| vec![blend(direct, index, *passage)]),
-            );
-        }
-        let mut solution = phased::solve(direct, starts);
-        solution.problem.legs = None;
+                    .map(|(index, own)| vec![blend(direct, index, *own)])
+                    .collect(),
+                false => Vec::new(),
+            };
+        let solution = phased::solve(direct, &spirals, &paths, blends);
         Starts { solution: Some(solution), ..Starts::default() }
     }
 }

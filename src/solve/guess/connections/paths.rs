@@ -3,16 +3,17 @@
 //! From an end that has a spiral, the thrust is first along the velocity about its body, and with time to spare only near
 //! periapsis: that is the *trunk*. Several *branches* leave each trunk, each a few arcs of coasting or of steady thrust.
 
-use crate::astro::kepler::{conic_state, eccentricity_vector, nodal_axes};
-use crate::dynamics::origin::Origin;
+use crate::astro::kepler::eccentricity_vector;
+
 use crate::dynamics::rotating::primaries;
-use crate::mission::end::{BoundaryCondition, DEPARTURE};
+use crate::mission::end::{DEPARTURE, NEAR_CIRCLE};
 use crate::mission::spiral::Spiral;
 use crate::mission::{Mission, Objective};
 use crate::numerics::integrator::{Accuracy, Integrator, Interpolant};
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
 use crate::numerics::vector::{add, angle_between, cross, dot, norm, scale, split, sub, turned, unit};
+use crate::trajectory::initial_guess::Waypoint;
 use std::f64::consts::{PI, TAU};
 
 /// The state, the mass, and the angles that have been swept about the two primaries.
@@ -35,10 +36,10 @@ const LEAST_THROTTLE: f64 = 0.02;
 /// The true anomaly over which a burn at periapsis fades in, and the least share of a revolution that it takes.
 const FADE: f64 = 0.15;
 const LEAST_DUTY: f64 = 0.2;
-/// The eccentricity and the inclination that stand for none, and so give the apse and the node a place.
-const SEED: f64 = 0.02;
 /// A path that comes within so many minimum radii of a primary ends there, unless it is a spiral.
 const CLEARANCE: f64 = 1.1;
+/// The points of each step between which SCvx's first nodes are interpolated.
+const STEP_POINTS: usize = 8;
 
 /// What the engine does. Each thrust is a share of the limit.
 #[derive(Clone, Copy)]
@@ -82,15 +83,37 @@ impl Side<'_> {
         if self.side == DEPARTURE { 1.0 } else { -1.0 }
     }
 
-    pub fn acceleration(&self, step: &Step, point: &Point) -> [f64; 3] {
-        self.push(step.law, point)
+    /// A state about the spiral's body. The paths about a planet are flown in those terms.
+    fn about_body(&self, spiral: &Spiral, point: &Point) -> [f64; 6] {
+        if spiral.origin.is_planet() { part(point, 0) } else { spiral.origin.of_problem(&part(point, 0), 0.0) }
+    }
+
+    /// Some steps up to a time, in their own time.
+    pub fn waypoints(&self, steps: &[Step], until: f64) -> Vec<Waypoint> {
+        let waypoint = |step: &Step, time: f64| {
+            let point = step.inside.state(time);
+            Waypoint {
+                time,
+                state: part(&point, 0),
+                mass: point[MASS],
+                acceleration: self.push(step.law, &point),
+                ..Waypoint::default()
+            }
+        };
+        let mut waypoints = Vec::new();
+        for step in steps.iter().take_while(|step| step.inside.start < until) {
+            let (start, length) = (step.inside.start, step.inside.end.min(until) - step.inside.start);
+            waypoints.extend((0..STEP_POINTS).map(|i| waypoint(step, start + length * i as f64 / STEP_POINTS as f64)));
+        }
+        waypoints.extend((!steps.is_empty()).then(|| waypoint(at(steps, until), until)));
+        waypoints
     }
 
     fn push(&self, law: Law, point: &Point) -> [f64; 3] {
-        let (state, limit) = (part(point, 0), self.mission.engine.thrust(1.0, point[MASS]) / point[MASS]);
+        let (state, limit) = (part::<_, 6>(point, 0), self.mission.engine.thrust(1.0, point[MASS]) / point[MASS]);
         match (law, self.spiral) {
             (Law::Tangential { throttle, duty, apse }, Some(spiral)) => {
-                let own = spiral.origin.of_problem(&state, 0.0);
+                let own = self.about_body(spiral, point);
                 let anomaly = || angle_between(&add(&eccentricity_vector(&own), &apse), &split(&own).0);
                 let share = match duty < 1.0 {
                     true => 0.5 + 0.5 * ((duty * (PI + 3.0 * FADE) - anomaly()) / FADE).tanh(),
@@ -135,15 +158,11 @@ impl Side<'_> {
     }
 
     /// A state of the end, that takes from these angles what it leaves free.
-    fn start(&self, [node, apse, phase]: [f64; 3]) -> Point {
+    fn start(&self, [tilt, node, apse, phase]: [f64; 4]) -> Point {
         let end = &self.mission.ends[self.side];
-        let mut parameters = match &end.condition {
-            BoundaryCondition::Around { origin, .. } => {
-                let typical = origin.of_problem(&self.mission.typical_states()[self.side], 0.0);
-                end.resting_parameters(&near_circle(origin, norm(&split(&typical).0), [node, apse]), 0.0)
-            }
-            _ => self.mission.first_parameters([0.0; 2])[self.mission.parameters_of(self.side)].to_vec(),
-        };
+        let usual = || self.mission.first_parameters([0.0; 2])[self.mission.parameters_of(self.side)].to_vec();
+        let inclination = if self.is_planar { 0.0 } else { 0.25 * tilt };
+        let mut parameters = end.parameters_near_circle([inclination, node, apse]).unwrap_or_else(usual);
         parameters.last_mut().into_iter().filter(|_| end.has_free_phase()).for_each(|own| *own = phase);
         let [x, y, z, u, v, w] = end.state(&parameters, 0.0);
         [x, y, z, u, v, w, self.mass, 0.0, 0.0]
@@ -151,24 +170,24 @@ impl Side<'_> {
 
     /// The time in which the thrust gives the speed by which branches differ.
     fn branching_time(&self, spiral: &Spiral) -> f64 {
-        let speed = BRANCHING_SPEED * spiral.origin.length / spiral.edge.sqrt();
+        let speed = BRANCHING_SPEED * spiral.origin.length / self.mission.length_unit() / spiral.edge.sqrt();
         speed * self.mass / (self.mission.engine.rating * self.duty.min(1.0))
     }
 
     /// A trunk, which has no length without a spiral. Its throttle is drawn so as to vary it by about a revolution.
     pub fn trunk(&self, random: &mut Random) -> Option<Trunk> {
-        let angles = [0; 3].map(|_| random.uniform(0.0, TAU));
-        let phase = angles[2] * f64::from(self.spiral.is_none() && self.mission.ends[self.side].has_free_phase());
+        let angles = [0; 4].map(|_| random.uniform(0.0, TAU));
+        let phase = angles[3] * f64::from(self.spiral.is_none() && self.mission.ends[self.side].has_free_phase());
         let mut trunk = Trunk { phase, start: self.start(angles), steps: Vec::new(), opening: 0.0 };
         let Some(spiral) = self.spiral else { return Some(trunk) };
         let spare = random.uniform(0.0, 1.0) / (spiral.revolutions + TAU);
-        let apse = scale(&unit(&split(&spiral.origin.of_problem(&part(&trunk.start, 0), 0.0)).0), SEED);
+        let apse = scale(&unit(&split(&self.about_body(spiral, &trunk.start)).0), NEAR_CIRCLE);
         let (throttle, duty) = ((1.0 - spare) * (self.duty / LEAST_DUTY).min(1.0), self.duty.max(LEAST_DUTY));
         let max_steps = (ACCURACY.max_steps as f64 * (spiral.revolutions + TAU) / self.duty) as usize;
         let mut integrator = Integrator::new(0.0, trunk.start, FIRST_STEP, Accuracy { max_steps, ..ACCURACY });
         let (mut opening, overshoot) = (None, self.branching_time(spiral).min(MAX_OVERSHOOT));
         self.fly(Law::Tangential { throttle, duty, apse }, &mut integrator, &mut trunk.steps, |now| {
-            opening = opening.or(spiral.is_beyond(&part(&now.state, 0), 0.0).then_some(now.at));
+            opening = opening.or(spiral.is_over(&self.about_body(spiral, &now.state)).then_some(now.at));
             opening.map_or(now.at + MAX_OVERSHOOT, |opening| opening + overshoot)
         });
         Some(Trunk { opening: opening?, ..trunk })
@@ -217,9 +236,4 @@ impl Side<'_> {
 /// The step that holds a time.
 pub fn at(steps: &[Step], time: f64) -> &Step {
     &steps[steps.partition_point(|step| step.inside.end < time).min(steps.len() - 1)]
-}
-
-/// A state on an orbit that is all but a circle in the primaries' plane, with this node and periapsis.
-fn near_circle(origin: &Origin, radius: f64, [node, apse]: [f64; 2]) -> [f64; 6] {
-    origin.to_problem(&conic_state(radius, [SEED * apse.cos(), SEED * apse.sin()], &nodal_axes(SEED, node), 0.0), 0.0)
 }
