@@ -6,7 +6,7 @@
 use super::rotating::primaries;
 use crate::astro::frame::Frame;
 use crate::numerics::chebyshev::Piecewise;
-use crate::numerics::dual::Jet;
+
 use crate::numerics::real::{Real, constants};
 use crate::numerics::vector::{add, join, scale, split, sub, turned};
 use std::sync::Arc;
@@ -60,7 +60,7 @@ impl Origin {
         match &self.motion {
             Motion::Primary { place, .. } => constants(&[*place, 0.0, 0.0, 0.0, 0.0, 0.0]),
             Motion::Planet { path, .. } => {
-                let (rates, delay) = (derivatives(path, time.value()), time - time.value());
+                let (rates, delay) = (path.derivatives::<4>(time.value()), time - time.value());
                 let series = |order: usize, i: usize| {
                     delay * (delay * (0.5 * rates[order + 2][i]) + rates[order + 1][i]) + rates[order][i]
                 };
@@ -114,16 +114,4 @@ impl Origin {
         let motion = add(&sub(&velocity, &own.1), &self.carried(&offset));
         join(&self.vector_of_problem(&offset, time), &self.vector_of_problem(&motion, time))
     }
-}
-
-/// The position on a path, and its first three derivatives.
-pub fn derivatives(path: &Piecewise, time: f64) -> [[f64; 3]; 4] {
-    type Once<T> = Jet<T, 1>;
-    let series = path.at(Once::variable(Once::variable(Once::<f64>::variable(time, 0), 0), 0));
-    [
-        series.map(|x| x.value.value.value),
-        series.map(|x| x.value.value.slope[0]),
-        series.map(|x| x.value.slope[0].slope[0]),
-        series.map(|x| x.slope[0].slope[0].slope[0]),
-    ]
 }

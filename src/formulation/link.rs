@@ -22,6 +22,8 @@ pub enum Link {
     LeastTurn { incoming: usize, outgoing: usize, assist: Assist },
     /// An excess velocity leans towards a pole by no more than the angle of this sine.
     Declination { excess: usize, pole: [f64; 3], sine: f64 },
+    /// The six parameters of a wholly free orbit put it no further out than a radius, or with the other sign no further in.
+    Radius { first: usize, radius: f64, sign: f64 },
     /// The launcher lifts the mass.
     Lift { mass: usize, excess: Option<usize>, launch: Launch },
 }
@@ -41,6 +43,7 @@ impl Link {
             | Self::LeastTurn { incoming, outgoing, .. } => {
                 (incoming..incoming + 3).chain(outgoing..outgoing + 3).collect()
             }
+            Self::Radius { first, .. } => (first + 2..first + 6).collect(),
             Self::Declination { excess, .. } => (excess..excess + 3).collect(),
             Self::Lift { mass, excess, .. } => {
                 excess.into_iter().flat_map(|first| first..first + 3).chain([mass]).collect()
@@ -67,6 +70,10 @@ impl Link {
             }
             Self::Declination { excess, pole, sine } => {
                 dot(&vector(excess), &constants(&pole)) - norm(&vector(excess)) * sine
+            }
+            Self::Radius { first, radius, sign } => {
+                let (sin, cos) = x(first + 5).sin_cos();
+                ((x(first + 4) - radius.ln()).exp() - x(first + 2) * cos - x(first + 3) * sin - 1.0) * sign
             }
             Self::Lift { mass, excess, ref launch } => {
                 x(mass) - launch.capacity(excess.map_or(T::constant(0.0), |first| dot(&vector(first), &vector(first))))

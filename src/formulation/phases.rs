@@ -5,6 +5,7 @@
 //! So the link is linear, and the change of centre and coordinates is part of an end, like that of any free orbit.
 
 use super::legs::{Legs, part_of};
+use super::link::Link;
 use crate::astro::frame::Frame;
 use crate::mission::Mission;
 use crate::mission::calendar::Calendar;
@@ -13,6 +14,9 @@ use crate::mission::orbit::Orbit;
 use crate::mission::spiral::Spiral;
 use crate::mission::tour::Tour;
 use std::sync::Arc;
+
+/// A link may slide along the path at no cost. It is kept between these shares of the edge, where both phases are at home.
+const LINK_RADII: [f64; 2] = [0.7, 2.5];
 
 /// The legs of a mission with these spirals at its ends, unless it has none or no time for them.
 pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
@@ -40,5 +44,11 @@ pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
         whole.tour.as_ref().map_or((None, None), |tour| (tour.launch.clone(), tour.declination));
     let mut legs = Legs::new(Arc::new(Tour { stops: Vec::new(), calendar, launch, declination }), missions);
     legs.retrograde = (0..2).filter(is_retrograde).map(|side| side * (count - 1)).collect();
+    for (side, spiral) in spirals.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
+        let leg = side * (count - 1);
+        let first = legs.range(leg).start + legs.ends[leg][1 - side].start;
+        let bound = |(share, sign): (f64, f64)| Link::Radius { first, radius: share * spiral.edge, sign };
+        legs.links.extend(LINK_RADII.into_iter().zip([-1.0, 1.0]).map(bound));
+    }
     Some(legs)
 }

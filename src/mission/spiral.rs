@@ -12,7 +12,7 @@ use crate::astro::kepler::Elements;
 use crate::dynamics::Forces;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::forces::{AnyForce, Stated, ThirdBodies, ThirdBody};
-use crate::dynamics::origin::{Motion, Origin, derivatives};
+use crate::dynamics::origin::{Motion, Origin};
 use crate::dynamics::rotating::primaries;
 use crate::formula::compiled::Formula;
 use crate::numerics::chebyshev::{Curve, Piecewise};
@@ -162,7 +162,7 @@ fn about_planet(origin: &Origin, forces: &Forces) -> ThirdBodies {
             .iter()
             .map(|body| (body.gm, body.path.at(time)))
             .map(|(gm, place)| scale(&place, gm / norm(&place).powi(3)));
-        origin.vector_of_problem(&on_sun.fold(derivatives(&own, time)[2], |sum, pull| add(&sum, &pull)), time)
+        origin.vector_of_problem(&on_sun.fold(own.derivatives::<3>(time)[2], |sum, pull| add(&sum, &pull)), time)
     };
     ThirdBodies { bodies, of_centre: Some(Arc::new(Piecewise::new(acceleration, -piece, piece))) }
 }

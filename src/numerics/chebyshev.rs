@@ -67,6 +67,25 @@ impl Piecewise {
         self.on_piece(time, |piece, x| piece.each_ref().map(|series| sum(series, x)))
     }
 
+    /// The curve at a time, and its first derivatives there. That is far quicker than over nested dual numbers.
+    pub fn derivatives<const ORDERS: usize>(&self, time: f64) -> [[f64; 3]; ORDERS] {
+        self.on_piece(time, |piece, x| {
+            // The recurrence of the polynomials, differentiated: T'[k + 1] = 2 x T'[k] + 2 T[k] - T'[k - 1].
+            let mut before: [f64; ORDERS] = std::array::from_fn(|order| f64::from(order == 0));
+            let mut last = std::array::from_fn(|order| if order == 0 { x } else { f64::from(order == 1) });
+            let mut sums = before.map(|value| piece.each_ref().map(|series| series[0] * value));
+            for term in 1..TERMS {
+                for (sum, value) in sums.iter_mut().zip(last) {
+                    (0..3).for_each(|axis| sum[axis] += piece[axis][term] * value);
+                }
+                let lower = |order: usize| if order == 0 { 0.0 } else { order as f64 * last[order - 1] };
+                (before, last) =
+                    (last, std::array::from_fn(|order| 2.0 * (x * last[order] + lower(order)) - before[order]));
+            }
+            std::array::from_fn(|order| sums[order].map(|sum| sum * (2.0 / self.length).powi(order as i32)))
+        })
+    }
+
     pub fn component<T: Real>(&self, time: T, axis: usize) -> T {
         self.on_piece(time, |piece, x| sum(&piece[axis], x))
     }

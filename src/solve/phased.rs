@@ -11,7 +11,7 @@ use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::spiral::Spiral;
 use crate::numerics::order::Sort;
 use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
-use crate::scvx::start::guess::from_guess;
+use crate::scvx::start::guess::{between_planets, from_guess};
 use crate::scvx::{Goal, Scvx};
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use rayon::prelude::*;
@@ -125,7 +125,10 @@ fn split(direct: &Direct, spirals: &[Option<Spiral>; 2], path: &[Waypoint]) -> O
             Waypoint { state, acceleration, longitude, ..*point }
         };
         let initial = InitialGuess::through(&own, part.iter().map(local).collect());
-        let mut iterate = from_guess(&own, &initial.boundary, direct.spacing(), &initial);
+        let mut iterate = match own.mission.about.is_none() && own.mission.model.has_elements() {
+            true => between_planets(&own, &initial),
+            false => from_guess(&own, &initial.boundary, direct.spacing(), &initial),
+        };
         iterate.nodes[0].state[LOG_MASS] = part[0].mass.ln();
         iterate
     };

@@ -1,6 +1,7 @@
 //! The pull of other bodies on the spacecraft, less their pull on the centre.
 
 use super::force::{Force, Situation};
+use crate::astro::frame::Frame;
 use crate::dynamics::chart::Chart;
 use crate::numerics::chebyshev::Piecewise;
 use crate::numerics::dual::Jet;
@@ -25,6 +26,13 @@ pub struct ThirdBodies {
 /// A function of the time alone, with its first two derivatives.
 type InTime = Jet<Jet<f64, 1>, 1>;
 
+/// A path in a frame, about a time.
+fn in_time(path: &Piecewise, frame: &Frame, time: f64) -> [InTime; 3] {
+    let ([place, rate, curvature], delay) =
+        (path.derivatives(time).map(|own| resolve(&frame.0, &own)), InTime::variable(Jet::variable(0.0, 0), 0));
+    [0, 1, 2].map(|i| delay * (delay * (0.5 * curvature[i]) + rate[i]) + place[i])
+}
+
 /// The pull of a point mass at `gap`.
 #[inline(always)]
 fn attraction<T: Real>(gm: f64, gap: &[T; 3]) -> [T; 3] {
@@ -39,17 +47,22 @@ impl ThirdBodies {
 
     /// The sum of the pulls at a position. What depends on the time alone is worked out in the small scalar `S`.
     #[inline(always)]
-    fn sum<S: Real, T: Real>(&self, at: &Situation<T>, position: &[T; 3], time: S, lift: impl Fn(S) -> T) -> [T; 3] {
+    fn sum<S: Real, T: Real>(
+        &self,
+        position: &[T; 3],
+        read: impl Fn(&Piecewise) -> [S; 3],
+        lift: impl Fn(S) -> T,
+    ) -> [T; 3] {
         let (mut on_spacecraft, mut on_centre) = (constants(&[0.0; 3]), constants(&[0.0; 3]));
         for body in &self.bodies {
-            let place = resolve(&at.frame.0.each_ref().map(constants), &body.path.at(time));
+            let place = read(&body.path);
             let gap = sub(&[lift(place[0]), lift(place[1]), lift(place[2])], position);
-            on_centre = add(&on_centre, &attraction(body.gm, &place));
+            if self.of_centre.is_none() {
+                on_centre = add(&on_centre, &attraction(body.gm, &place));
+            }
             on_spacecraft = add(&on_spacecraft, &attraction(body.gm, &gap));
         }
-        if let Some(given) = &self.of_centre {
-            on_centre = resolve(&at.frame.0.each_ref().map(constants), &given.at(time));
-        }
+        let on_centre = self.of_centre.as_deref().map_or(on_centre, read);
         sub(&on_spacecraft, &[lift(on_centre[0]), lift(on_centre[1]), lift(on_centre[2])])
     }
 
@@ -57,9 +70,13 @@ impl ThirdBodies {
     pub(super) fn pull<S: Real>(&self, at: &Situation<S>) -> [S; 3] {
         let (position, now) = (split(at.x).0, at.time.value());
         if const { size_of::<S>() == size_of::<f64>() } {
-            return self.sum(at, &position, now, S::constant);
+            return self.sum(&position, |path| resolve(&at.frame.0, &path.at(now)), S::constant);
         }
-        self.sum(at, &position, Jet::<f64, 1>::variable(now, 0), |x| (at.time - now) * x.slope[0] + x.value)
+        let read = |path: &Piecewise| {
+            let [place, rate] = path.derivatives(now).map(|own| resolve(&at.frame.0, &own));
+            [0, 1, 2].map(|i| Jet::<f64, 1>::variable(0.0, 0) * rate[i] + place[i])
+        };
+        self.sum(&position, read, |x| (at.time - now) * x.slope[0] + x.value)
     }
 
     /// The sum where the time has derivatives, through its series of second order.
@@ -67,7 +84,7 @@ impl ThirdBodies {
     fn sum_in_time<T: Real>(&self, at: &Situation<T>, position: [T; 3]) -> [T; 3] {
         let (now, delay) = (at.time.value(), at.time - at.time.value());
         let series = |x: InTime| delay * (delay * (0.5 * x.slope[0].slope[0]) + x.value.slope[0]) + x.value.value;
-        self.sum(at, &position, InTime::variable(Jet::variable(now, 0), 0), series)
+        self.sum(&position, |path| in_time(path, at.frame, now), series)
     }
 }
 
@@ -86,7 +103,7 @@ impl Force for ThirdBodies {
     fn acceleration<C: Chart, T: Real>(&self, at: &Situation<T>) -> [T; 3] {
         let ((position, axes), now) = (C::pose(at.x), at.time.value());
         let sum = match (at.time - now).energy() {
-            0.0 => self.sum(at, &position, now, T::constant),
+            0.0 => self.sum(&position, |path| resolve(&at.frame.0, &path.at(now)), T::constant),
             _ => self.sum_in_time(at, position),
         };
         resolve(&axes, &sum)

@@ -42,10 +42,11 @@ impl<'a> AlongTrack<'a> {
 
     /// The changes of state that stand in for those along the axes, and the inverse of that.
     pub fn basis(&self) -> [SMatrix<f64, 7, 7>; 2] {
-        let (square, identity) = (self.motion.norm_squared(), SMatrix::<f64, 7, 7>::identity());
-        let (stretch, along) = ((1.0 + square).sqrt(), self.motion * self.motion.transpose());
-        let columns = SMatrix::from_diagonal(&self.weights.map(f64::recip)) * (identity + along / (1.0 + stretch));
-        [columns, (identity - along / (stretch * (1.0 + stretch))) * SMatrix::from_diagonal(&self.weights)]
+        let [stretched, shrunk] = stretch(&self.motion);
+        [
+            SMatrix::from_diagonal(&self.weights.map(f64::recip)) * stretched,
+            shrunk * SMatrix::from_diagonal(&self.weights),
+        ]
     }
 
     /// The state after a step.
@@ -58,4 +59,10 @@ impl<'a> AlongTrack<'a> {
         let across = self.state + step - self.motion.component_div(&self.weights) * share;
         SVector::from(Coast::new(&self.mission.forces, part(across.as_slice(), 0), lead).at(lead.abs())).push(across[6])
     }
+}
+
+/// The square root of `I + v v'`, which stretches along a vector that is long, and its inverse.
+pub fn stretch(vector: &State) -> [SMatrix<f64, 7, 7>; 2] {
+    let (factor, along) = ((1.0 + vector.norm_squared()).sqrt(), vector * vector.transpose());
+    [SMatrix::identity() + along / (1.0 + factor), SMatrix::identity() - along / (factor * (1.0 + factor))]
 }

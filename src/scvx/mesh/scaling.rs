@@ -1,6 +1,6 @@
 //! The sizes against which states, parameters and the cost are measured, so that each is of order one.
 
-use super::along_track::AlongTrack;
+use super::along_track::{AlongTrack, stretch};
 use super::iterate::{Iterate, LOG_MASS, State};
 
 use crate::dynamics::ANGLE;
@@ -19,6 +19,8 @@ const LEAST_DELTA_V: f64 = 1e-6;
 const LEAST_STATION_DELTA_V: f64 = 1e-5;
 /// The guess of a tour may need no thrust at all, and still move its dates and its assists by about this much.
 const LEAST_TOUR_DELTA_V: f64 = 1e-2;
+/// The energy of a spiral counts against that of no wider an orbit than this, in its own unit, which is near its edge.
+const WIDEST_ORBIT: f64 = 0.3;
 
 /// The variables of the subproblem at one state.
 #[derive(Clone, Copy, Debug)]
@@ -124,15 +126,25 @@ impl Scaling {
     }
 
     pub fn basis(&self, formulation: &Formulation, state: &State) -> Basis {
-        let mut units = self.states;
-        // The size of a spiral's orbit grows many times over, and the same share of it is as nonlinear all along.
-        units[0] *= if formulation.mission.about.is_some() { state[0] } else { 1.0 };
-        let [columns, inverse] = [units, units.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
-        match AlongTrack::of(formulation.mission, state).map(|own| own.basis()) {
-            Some([along, back]) => Basis { columns: along * columns, inverse: inverse * back },
+        let [columns, inverse] = [self.states, self.states.map(f64::recip)].map(|units| SMatrix::from_diagonal(&units));
+        let along_track = || AlongTrack::of(formulation.mission, state).map(|own| own.basis());
+        match formulation.mission.about.as_ref().map(|_| spiral_basis(state)).or_else(along_track) {
+            Some([own, back]) => Basis { columns: own * columns, inverse: inverse * back },
             None => Basis { columns, inverse },
         }
     }
+}
+
+/// The orbit of a spiral grows many times over, so its size is measured against itself. So is its energy, of which a small
+/// change of a high eccentricity is a large share, and on which the time and the tide depend.
+fn spiral_basis(state: &State) -> [SMatrix<f64, 7, 7>; 2] {
+    let (semi_latus, roundness) = (state[0], 1.0 - state[1] * state[1] - state[2] * state[2]);
+    let by_shape = 2.0 / roundness.abs().max(semi_latus / WIDEST_ORBIT);
+    let [stretched, shrunk] =
+        stretch(&State::from([0.0, by_shape * state[1], by_shape * state[2], 0.0, 0.0, 0.0, 0.0]));
+    let [size, inverse] = [semi_latus, semi_latus.recip()]
+        .map(|own| SMatrix::from_diagonal(&State::from_fn(|row, _| if row == 0 { own } else { 1.0 })));
+    [size * shrunk, stretched * inverse]
 }
 
 fn parameter_sizes(formulation: &Formulation, iterate: &Iterate, duration: f64) -> Vec<f64> {

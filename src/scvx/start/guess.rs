@@ -11,6 +11,7 @@ use crate::numerics::cumulative::Cumulative;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
 use crate::numerics::vector::{along, blend, resolve};
+use crate::scvx::export::points_of;
 use crate::scvx::mesh::iterate::{Iterate, Node};
 use crate::trajectory::initial_guess::InitialGuess;
 use std::f64::consts::{PI, TAU};
@@ -21,6 +22,8 @@ const APOAPSIS_BIAS: f64 = 0.75;
 const OVERSAMPLING: usize = 3;
 /// A line that would spend more is out of reach, and a lighter craft would only seem to make it.
 const LEAST_LOG_MASS: f64 = -3.0;
+/// The change of the longitude, or of the logarithm of the distance from a planet, after which a cruise gets a node.
+const CRUISE_STEP: f64 = 0.25;
 
 /// The guess at a fraction of the angle swept.
 #[derive(Clone, Copy)]
@@ -121,6 +124,25 @@ pub fn from_guess(
         Sample { elements, log_mass: row[6], push: part(&row_at(same_place), 7) }
     };
     lay_out(formulation, boundary, spacing, false, sample)
+}
+
+/// A cruise on some of its own waypoints. Those lie closer where it leaves a planet or nears one, since the pull of that
+/// changes as much with each share of the distance as the Sun's does with each radian.
+pub fn between_planets(formulation: &Formulation, initial: &InitialGuess) -> Iterate {
+    let progress = |node: &Node| {
+        let ((time, position), spheres) =
+            (formulation.position(node.at, &node.orbit()), &formulation.mission.minimum_radii);
+        let distances =
+            spheres.iter().filter(|sphere| sphere.planet.is_some()).map(|sphere| sphere.distance(&position, time).ln());
+        Vec::from_iter(distances.chain([formulation.independent.swap(node.at, &node.orbit()).1[ANGLE]]))
+    };
+    let mut nodes = points_of(formulation, initial);
+    let last = nodes[nodes.len() - 1];
+    let is_near =
+        |a: &Node, b: &Node| progress(a).into_iter().zip(progress(b)).all(|(a, b)| (a - b).abs() < CRUISE_STEP);
+    nodes.dedup_by(|next, kept| next.at <= kept.at || next.at >= last.at || is_near(next, kept));
+    nodes.push(last);
+    pinned(formulation, &initial.boundary, nodes)
 }
 
 /// Picks the nodes, and gives each the time at which coasting would reach it, stretched to the flight time.

@@ -21,7 +21,7 @@ use crate::mission::units::Units;
 use crate::mission::{Mission, Objective};
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::vector::{angle_between, norm, split};
+use crate::numerics::vector::{angle_between, ease, norm, split};
 use crate::problem::Problem;
 use crate::solve::direct::Direct;
 use crate::solve::finishing::finish::conclude;
@@ -37,6 +37,8 @@ const DRAWS: u64 = 32;
 const DUTY_STEPS: usize = 6;
 /// A spiral is given no more than so many times what it takes at full thrust. Beyond that it saves next to nothing.
 const MAX_STRETCH: f64 = 6.0;
+/// The canonical time over which the cruise is bent to meet a spiral, in which the Sun hardly changes that offset.
+const BEND_TIME: f64 = 1.0;
 
 pub struct Escapes;
 
@@ -88,11 +90,22 @@ fn patched(direct: &Direct, context: &Context, spirals: &[Option<Spiral>; 2]) ->
     let departure =
         (links[DEPARTURE].time - escape * (spare / (escape + capture)).clamp(1.0, most)).max(schedule.departure[0]);
     let ends = schedule.times(&schedule.parameters_like([departure, links[ARRIVAL].time + most * capture]));
-    for (side, own) in alone.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
-        let spiral = own.waypoints(&links[side], ends[side])?;
-        path = if side == DEPARTURE { [spiral, path].concat() } else { [path, spiral].concat() };
+    let mut own = [Vec::new(), Vec::new()];
+    for (side, alone) in alone.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
+        own[side] = alone.waypoints(&links[side], ends[side])?;
+        bend(&mut path, &links[side], &own[side].pop()?, links[ARRIVAL].time - links[DEPARTURE].time);
     }
-    Some(path)
+    let [escape, capture] = own;
+    Some(escape.into_iter().chain(path).chain(capture.into_iter().rev()).collect())
+}
+
+/// Moves a cruise of some duration so that one of its ends is in another state, and less so further from that end.
+fn bend(path: &mut [Waypoint], from: &Waypoint, to: &Waypoint, duration: f64) {
+    for own in path {
+        let (since, change) = (own.time - from.time, |i: usize| to.state[i] - from.state[i]);
+        let moved = std::array::from_fn(|i| own.state[i] + change(i) + if i < 3 { since * change(i + 3) } else { 0.0 });
+        own.state = ease(&moved, &own.state, since.abs() / BEND_TIME.min(0.5 * duration));
+    }
 }
 
 /// The best path between the planets themselves that leaves the spirals these times, with the mass that the escape keeps.
@@ -176,7 +189,7 @@ impl<'a> Alone<'a> {
         Some((opening, at(&steps, opening).inside.state(opening)[MASS] / mass))
     }
 
-    /// The spiral between a point of the cruise and the time of the mission's end, in the order of the flight.
+    /// The spiral from the time of the mission's end to that of a point of the cruise.
     fn waypoints(&self, link: &Waypoint, end: f64) -> Option<Vec<Waypoint>> {
         let (origin, mut duty, mut mass) =
             (&self.spiral.origin, 1.0, if self.side == DEPARTURE { 1.0 } else { link.mass });
@@ -198,10 +211,6 @@ impl<'a> Alone<'a> {
             let acceleration = origin.vector_to_problem(&own.acceleration, time);
             Waypoint { time, state: origin.to_problem(&own.state, time), acceleration, ..own }
         };
-        let mut waypoints = Vec::from_iter(side.waypoints(&trunk.steps, trunk.opening).into_iter().map(placed));
-        if self.side == ARRIVAL {
-            waypoints.reverse();
-        }
-        Some(waypoints)
+        Some(side.waypoints(&trunk.steps, trunk.opening).into_iter().map(placed).collect())
     }
 }

@@ -45,11 +45,7 @@ impl Source for Connections {
         let paths = Vec::from_iter(given.into_iter().chain(met.into_iter().flatten()));
         let blends =
             |direct: &Direct| match is_searched && direct.problem.legs.is_none() && mission.free_side().is_none() {
-                true => PASSAGES[..crate::dbg("BLENDS", 6.0) as usize]
-                    .par_iter()
-                    .enumerate()
-                    .map(|(index, own)| vec![blend(direct, index, *own)])
-                    .collect(),
+                true => PASSAGES.par_iter().enumerate().map(|(index, own)| vec![blend(direct, index, *own)]).collect(),
                 false => Vec::new(),
             };
         let solution = phased::solve(direct, &spirals, &paths, blends);

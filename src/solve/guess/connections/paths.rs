@@ -36,6 +36,8 @@ const LEAST_THROTTLE: f64 = 0.02;
 /// The true anomaly over which a burn at periapsis fades in, and the least share of a revolution that it takes.
 const FADE: f64 = 0.15;
 const LEAST_DUTY: f64 = 0.2;
+/// The semi-major axis of a last loop about a planet, as a share of the spiral's edge.
+const LAST_LOOP: f64 = 0.5;
 /// A path that comes within so many minimum radii of a primary ends there, unless it is a spiral.
 const CLEARANCE: f64 = 1.1;
 /// The points of each step between which SCvx's first nodes are interpolated.
@@ -115,6 +117,14 @@ impl Side<'_> {
             (Law::Tangential { throttle, duty, apse }, Some(spiral)) => {
                 let own = self.about_body(spiral, point);
                 let anomaly = || angle_between(&add(&eccentricity_vector(&own), &apse), &split(&own).0);
+                // The last loop about a planet is one long burn, or the Sun would take it apart.
+                let binding = 2.0 / norm(&split(&own).0) - dot(&split(&own).1, &split(&own).1);
+                let leaving = if spiral.origin.is_planet() {
+                    (2.0 - binding * LAST_LOOP * spiral.edge).clamp(0.0, 1.0)
+                } else {
+                    0.0
+                };
+                let duty = duty.max(leaving);
                 let share = match duty < 1.0 {
                     true => 0.5 + 0.5 * ((duty * (PI + 3.0 * FADE) - anomaly()) / FADE).tanh(),
                     false => 1.0,
