@@ -8,7 +8,7 @@ use super::legs::{Legs, part_of};
 use super::link::Link;
 use crate::astro::frame::Frame;
 use crate::mission::Mission;
-use crate::mission::calendar::Calendar;
+use crate::mission::calendar::{Calendar, end_of, start_of};
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use crate::mission::orbit::Orbit;
 use crate::mission::spiral::Spiral;
@@ -21,7 +21,12 @@ const LINK_RADII: [f64; 2] = [0.7, 2.5];
 /// The legs of a mission with these spirals at its ends, unless it has none or no time for them.
 pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     let (count, passage) = (1 + spirals.iter().flatten().count(), usize::from(spirals[DEPARTURE].is_some()));
-    let calendar = Calendar::of_phases(&whole.schedule, count).filter(|_| count > 1)?;
+    let mut calendar = Calendar::of_phases(&whole.schedule, count).filter(|_| count > 1)?;
+    let legs_of_spirals =
+        || spirals.iter().enumerate().filter_map(|(side, own)| Some((side, side * (count - 1), own.as_ref()?)));
+    for (_, leg, spiral) in legs_of_spirals().filter(|own| own.2.longest.is_finite()) {
+        calendar.confine([start_of(leg), end_of(leg)], [f64::NEG_INFINITY, spiral.longest], 0.0).ok()?;
+    }
     let free = |spiral: &Spiral| Orbit {
         reference: if spiral.is_retrograde { Frame::PARENT.upside_down() } else { Frame::PARENT },
         ..Orbit::FREE
@@ -39,13 +44,11 @@ pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     };
     let between = part_of(whole, &calendar, passage, [DEPARTURE, ARRIVAL].map(inner));
     let missions = spiral(DEPARTURE).into_iter().chain([between]).chain(spiral(ARRIVAL)).collect();
-    let is_retrograde = |&side: &usize| spirals[side].as_ref().is_some_and(|spiral| spiral.is_retrograde);
     let (launch, declination) =
         whole.tour.as_ref().map_or((None, None), |tour| (tour.launch.clone(), tour.declination));
     let mut legs = Legs::new(Arc::new(Tour { stops: Vec::new(), calendar, launch, declination }), missions);
-    legs.retrograde = (0..2).filter(is_retrograde).map(|side| side * (count - 1)).collect();
-    for (side, spiral) in spirals.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
-        let leg = side * (count - 1);
+    for (side, leg, spiral) in legs_of_spirals() {
+        legs.retrograde.extend(spiral.is_retrograde.then_some(leg));
         let first = legs.range(leg).start + legs.ends[leg][1 - side].start;
         let bound = |(share, sign): (f64, f64)| Link::Radius { first, radius: share * spiral.edge, sign };
         legs.links.extend(LINK_RADII.into_iter().zip([-1.0, 1.0]).map(bound));

@@ -61,6 +61,8 @@ impl EndReader<'_> {
         }
         if table.has("orbit") {
             check_beside_orbit(self.root, &table)?;
+        } else if table.has("max_spiral") {
+            return Err(table.invalid("max_spiral", "has no effect without `orbit`"));
         }
         let moving = ["ephemeris", "sgp4", "body"].into_iter().find(|stem| table.has(stem)).unwrap_or("body");
         let form = table.exactly_one_of(&["position", "keplerian", "equinoctial", "geostationary", moving])?;

@@ -97,6 +97,8 @@ pub fn read_mission(root: &Section) -> Result<Mission, Error> {
         goal: None,
         aim: Vec::new(),
         revolutions: transfer.get("revolutions"),
+        longest_spirals: END_TABLES
+            .map(|end| root.table(end).number("max_spiral").map(|seconds| seconds / units.time_s)),
         centre,
         tour: None,
         about: None,

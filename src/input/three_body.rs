@@ -143,6 +143,7 @@ impl System {
         if let Some(stem) = [
             "equinoctial",
             "orbit",
+            "max_spiral",
             "geostationary",
             "file",
             "ephemeris",

@@ -85,6 +85,8 @@ pub struct Mission {
     /// What the first guess adds to the arrival's parameters, to meet the constraints there and to pursue the goal.
     pub aim: Vec<f64>,
     pub revolutions: Option<usize>,
+    /// The most time for the spiral at each end that orbits a planet, if that is stated.
+    pub longest_spirals: [Option<f64>; 2],
     /// With stops or a launcher, the ends and the schedule above are those of the whole tour.
     pub tour: Option<Arc<tour::Tour>>,
     /// The body of a phase that has its own. Its formulas and its minimum radii still read the problem's states.

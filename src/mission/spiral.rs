@@ -5,7 +5,7 @@
 
 use super::Mission;
 use super::constraint::Span;
-use super::end::{BoundaryCondition, DEPARTURE, End};
+use super::end::{ARRIVAL, BoundaryCondition, DEPARTURE, End};
 use super::model::CentralBody;
 use super::units::Units;
 use crate::astro::kepler::Elements;
@@ -39,6 +39,8 @@ pub struct Spiral {
     pub edge: f64,
     /// About how many it takes at full thrust.
     pub revolutions: f64,
+    /// The most time that it may take.
+    pub longest: f64,
     pub is_retrograde: bool,
     others: ThirdBodies,
 }
@@ -57,19 +59,32 @@ impl Spiral {
             let revolutions = (semi_major.powi(-2) - edge.powi(-2)) / (8.0 * PI * acceleration);
             let is_needed =
                 origin.is_planet() || semi_latus < (1.0 - eccentricity) * edge && revolutions > LEAST_REVOLUTIONS;
+            // Full thrust gives the orbit's own speed in this time, which is about half as much again as an escape needs. More
+            // time saves a little more, by loops so wide that the Sun makes them chaotic.
+            let usual = if origin.is_planet() {
+                semi_major.sqrt().recip() / acceleration + edge.powf(1.5)
+            } else {
+                f64::INFINITY
+            };
+            let longest = mission.longest_spirals[side].unwrap_or(usual);
             is_needed.then(|| Self {
                 origin,
                 edge,
                 revolutions,
+                longest,
                 is_retrograde: own[0] * own[4] < own[1] * own[3],
                 others,
             })
         };
+        // Without an arrival there is no path for a spiral to meet.
+        if matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere) {
+            return None;
+        }
         if let Some(origin) = end.planet() {
             return new(origin.clone(), 1.0, norm(&part(&origin.state(0.0), 0)), about_planet(origin, &mission.forces));
         }
         let mass_ratio = mission.forces.mass_ratio().filter(|_| can_be_phased(mission))?;
-        (0..2).filter(|_| !matches!(end.condition, BoundaryCondition::Anywhere)).find_map(|index| {
+        (0..2).find_map(|index| {
             let (origin, (place, mass)) =
                 (Origin::primary(mass_ratio, index).inertial(), primaries(mass_ratio)[1 - index]);
             let other = seen_body(&origin, mass, move |_| [place, 0.0, 0.0], PIECE_ANGLE);

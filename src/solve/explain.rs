@@ -12,6 +12,7 @@ use crate::dynamics::Cartesian;
 use crate::dynamics::forces::{AnyForce, Situation};
 use crate::error::to_digits;
 use crate::mission::end::{ARRIVAL, BoundaryCondition, DEPARTURE};
+use crate::mission::spiral::Spiral;
 use crate::mission::track::Track;
 use crate::mission::{ANY_ORBIT, Mission};
 use crate::numerics::real::part;
@@ -27,6 +28,8 @@ use std::time::Duration;
 const EXPLANATION_TIME: Duration = Duration::from_secs(10);
 /// A coast beside the target is worth a note if it is this share of the flight.
 const LONG_WAIT: f64 = 0.01;
+/// A spiral that takes this share of the time that it may is held by that.
+const ALL_THE_TIME: f64 = 0.999;
 
 /// Says so if the solve was cut short, and if the spacecraft is at its target before the flight time is over.
 pub fn annotate(solution: &mut Solution, watch: &Watch) {
@@ -41,6 +44,7 @@ pub fn annotate(solution: &mut Solution, watch: &Watch) {
     }
     solution.notes.extend(excess_speeds(solution).unwrap_or_default());
     solution.notes.extend(far_dates(solution));
+    solution.notes.extend(longest_spirals(solution));
     let is_beside_body = solution.problem.mission.ends[ARRIVAL].is_rendezvous();
     let flight = solution.flight.as_ref().filter(|_| is_beside_body);
     let arrived = flight.and_then(|flight| Some((flight.burns.last()?.end_days, flight.time_of_flight_days)));
@@ -68,6 +72,20 @@ fn far_dates(solution: &Solution) -> Option<String> {
     ends.chain(stopovers(mission, trajectory).map(|(stop, own)| (&stop.track, own.departure_s)))
         .any(is_far)
         .then(|| note.into())
+}
+
+/// A note for each spiral that takes all the time that it may.
+fn longest_spirals(solution: &Solution) -> Vec<String> {
+    let (mission, phases) = (&solution.problem.mission, solution.trajectory.iter().flat_map(|own| &own.phases));
+    let note = |(spiral, (what, table)): (Option<Spiral>, (&str, &str))| {
+        let Spiral { origin, longest, .. } = spiral?;
+        let [start_s, end_s] = phases.clone().find(|phase| phase.centre == origin.name)?.span_s;
+        (end_s - start_s > ALL_THE_TIME * longest * mission.units.time_s).then(|| {
+            let most = days(mission.units.days(longest));
+            format!("The {what} takes the {most} that it may. A higher `{table}.max_spiral_days` may save propellant.")
+        })
+    };
+    mission.spirals().into_iter().zip([("escape", "departure"), ("capture", "arrival")]).filter_map(note).collect()
 }
 
 /// The excess speed that was chosen at each end which allows one.

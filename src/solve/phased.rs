@@ -1,11 +1,16 @@
 //! From rough paths of a whole mission to its solution, as phases where it has spirals.
+//!
+//! SCvx starts from each path, and after each round of iterations only the better half of the runs goes on. The best then
+//! tries other numbers of revolutions for its spirals.
 
 use super::candidates::search::{Score, search_on};
-use super::direct::{Direct, score};
+use super::direct::{Direct, SPIRAL_REVOLUTIONS, score};
 use super::finishing::finish::conclude;
 use super::solution::Solution;
 use crate::formulation::phases::phases;
 use crate::formulation::{BoundaryParameters, Formulation};
+use crate::indirect::Effort;
+use crate::mission::Objective;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::spiral::Spiral;
@@ -17,84 +22,89 @@ use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
-/// The tolerance at which runs are compared, and the iterations after each of which the worse half is dropped.
-const TOLERANCE: f64 = 1e-4;
-const ROUND_ITERATIONS: usize = 20;
+/// The tolerance at which runs are compared, and the iterations of a round.
+const ROUND: Goal = Goal { tolerance: 1e-4, max_iterations: 10, incumbent: f64::INFINITY };
+/// The runs of the last round.
+const LAST_RUNS: usize = 2;
 /// Runs have found the same optimum if their objectives are within this share, and each phase's revolutions within this.
 const SAME_OBJECTIVE: f64 = 3e-3;
 const SAME_COUNT: f64 = 0.4;
-/// The share by which the count of a spiral may be off, and the iterations of each other count.
-const COUNT_DOUBT: f64 = 0.03;
-const COUNT_ITERATIONS: usize = 20;
-/// The runs that are left for finishing.
-const CANDIDATES: usize = 4;
+/// The share by which the count of a spiral may be off.
+const COUNT_DOUBT: f64 = 0.05;
 
-/// Solves from paths in the problem's frame, and from the iterates that `others` makes for the problem in phases.
+/// Solves from paths in the problem's frame, and from other starts of a mission that has one phase.
 pub fn solve(
     direct: &Direct,
     spirals: &[Option<Spiral>; 2],
     paths: &[Vec<Waypoint>],
-    others: impl Fn(&Direct) -> Vec<Vec<Iterate>>,
+    others: Vec<Iterate>,
 ) -> Solution {
     let mut problem = direct.problem.clone();
     problem.legs = phases(&problem.mission, spirals);
-    let phased = &direct.of(&problem);
-    let mut starts: Vec<_> = paths.par_iter().filter_map(|path| split(phased, spirals, path)).collect();
-    starts.extend(others(phased));
-    Solution { problem: direct.problem.clone(), ..race(phased, starts) }
-}
-
-fn race(direct: &Direct, starts: Vec<Vec<Iterate>>) -> Solution {
-    let mut runs: Vec<_> = starts.into_par_iter().filter_map(|iterates| start(direct, iterates)).collect();
-    loop {
-        let goal = Goal { max_iterations: ROUND_ITERATIONS, ..Goal::within(TOLERANCE) };
-        runs.par_iter_mut().for_each(|run| _ = run.converge(goal));
-        runs.order_by(|a, b| score(a).compare(&score(b)));
-        runs = runs.into_iter().fold(Vec::new(), |mut kept, run| {
-            kept.extend((!kept.iter().any(|better| is_same(&run, better))).then_some(run));
-            kept
-        });
-        if runs.len() <= CANDIDATES {
-            break;
-        }
-        runs.truncate((runs.len() / 2).max(CANDIDATES));
-    }
-    let legs = direct.problem.legs.iter().flat_map(|legs| &legs.missions).enumerate();
-    for (leg, _) in legs.filter(|leg| leg.1.about.is_some()) {
-        if runs.first().is_some_and(Scvx::is_feasible) {
+    let mut phased = direct.of(&problem);
+    let starts = paths
+        .par_iter()
+        .filter_map(|path| split(&phased, spirals, path))
+        .chain(others.into_par_iter().map(|own| vec![own]));
+    let mut runs = race(starts.filter_map(|iterates| start(&phased, iterates)).collect());
+    let is_timed = problem.mission.objective == Objective::MinTime;
+    for side in [DEPARTURE, ARRIVAL].into_iter().filter(|&side| spirals[side].is_some()) {
+        // At full thrust the count follows from the time, and SCvx slides a free phase to it.
+        let has_choice = !(is_timed && problem.mission.ends[side].has_free_phase());
+        if has_choice && runs.first().is_some_and(Scvx::is_feasible) {
             let best = runs.remove(0);
-            runs.extend(other_counts(direct, best, leg));
+            runs.extend(other_counts(&phased, best, side));
             runs.order_by(|a, b| score(a).compare(&score(b)));
         }
     }
-    conclude(direct, runs)
+    // Along the valley of a long spiral's burns, the shooter is far slower than SCvx.
+    let is_long = problem.legs.is_some() && runs.first().is_some_and(|best| best.revolutions() > SPIRAL_REVOLUTIONS);
+    phased.shoots &= is_timed || !is_long || phased.shooter.effort == Effort::Full;
+    Solution { problem: direct.problem.clone(), ..conclude(&phased, runs) }
 }
 
-/// The run, and those that the search over the revolutions of one spiral makes of it.
-fn other_counts<'a>(direct: &Direct<'a>, run: Scvx<'a>, leg: usize) -> Vec<Scvx<'a>> {
-    let count_of = |run: &Scvx| run.boundaries().nth(leg).map_or(0.0, BoundaryParameters::revolutions);
-    let (first, revolutions) = (count_of(&run) as usize, count_of(&run));
-    let attempt = |count: usize, incumbent: f64, nearest: Option<&Option<Scvx<'a>>>| {
-        let run = nearest.and_then(Option::as_ref).and_then(|nearest| {
-            let (mut iterates, initial) = (nearest.iterates(), nearest.legs_as_guesses().swap_remove(leg));
-            let (mut boundary, more) = (initial.boundary.clone(), (count as f64 + revolutions.fract() - count_of(nearest)).round());
-            // The end that is the mission's takes them, so that the link stays as it is.
-            if leg == 0 { boundary.longitudes[DEPARTURE] -= TAU * more } else { boundary.longitudes[ARRIVAL] += TAU * more }
-            iterates[leg] = from_guess(&formulation(direct, leg), &boundary, direct.spacing(), &initial);
-            let mut run = start(direct, iterates)?;
-            run.converge(Goal { incumbent, max_iterations: COUNT_ITERATIONS, tolerance: TOLERANCE });
-            Some(run)
-        });
-        (run.as_ref().map_or(Score::NONE, score), run)
-    };
-    let tried = search_on((first, (score(&run), Some(run))), 1..=MAX_REVOLUTIONS, COUNT_DOUBT, attempt);
-    tried.into_iter().filter_map(|tried| tried.2).collect()
+/// The runs that differ, best first.
+fn race(mut runs: Vec<Scvx>) -> Vec<Scvx> {
+    let mut count = runs.len();
+    loop {
+        runs.par_iter_mut().take(count).for_each(|run| _ = run.converge(ROUND));
+        runs.order_by(|a, b| score(a).compare(&score(b)));
+        for run in std::mem::take(&mut runs) {
+            runs.extend((!runs.iter().any(|better| is_same(&run, better))).then_some(run));
+        }
+        if count <= LAST_RUNS {
+            return runs;
+        }
+        count = count.min(runs.len()).div_ceil(2).max(LAST_RUNS);
+    }
 }
 
 fn is_same(run: &Scvx, other: &Scvx) -> bool {
     let mut phases = run.boundaries().zip(other.boundaries());
     (run.objective() / other.objective() - 1.0).abs() < SAME_OBJECTIVE
         && phases.all(|(own, other)| (own.revolutions() - other.revolutions()).abs() < SAME_COUNT)
+}
+
+/// The run, and those that the search over the revolutions of the spiral at one end makes of it.
+fn other_counts<'a>(direct: &Direct<'a>, run: Scvx<'a>, side: usize) -> Vec<Scvx<'a>> {
+    let leg = side * (run.boundaries().count() - 1);
+    let count_of = |run: &Scvx| run.boundaries().nth(leg).map_or(0.0, BoundaryParameters::revolutions);
+    let first = count_of(&run);
+    let attempt = |count: usize, incumbent: f64, nearest: Option<&Option<Scvx<'a>>>| {
+        let run = nearest.and_then(Option::as_ref).filter(|_| !direct.setup.watch.is_late()).and_then(|nearest| {
+            let (mut iterates, initial) = (nearest.iterates(), nearest.legs_as_guesses().swap_remove(leg));
+            let (mut boundary, more) = (initial.boundary.clone(), (count as f64 + first.fract() - count_of(nearest)).round());
+            // The mission's own end takes them, so that the link stays as it is.
+            boundary.longitudes[side] += if side == DEPARTURE { -TAU * more } else { TAU * more };
+            iterates[leg] = from_guess(&formulation(direct, leg), &boundary, direct.spacing(), &initial);
+            let mut run = start(direct, iterates)?;
+            run.converge(Goal { incumbent, ..ROUND });
+            Some(run)
+        });
+        (run.as_ref().map_or(Score::NONE, score), run)
+    };
+    let tried = search_on((first as usize, (score(&run), Some(run))), 0..=MAX_REVOLUTIONS, COUNT_DOUBT, attempt);
+    tried.into_iter().filter_map(|tried| tried.2).collect()
 }
 
 fn formulation<'a>(direct: &Direct<'a>, leg: usize) -> Formulation<'a> {
@@ -104,37 +114,44 @@ fn formulation<'a>(direct: &Direct<'a>, leg: usize) -> Formulation<'a> {
 
 /// A path of the problem as an iterate for each phase. A spiral ends where the path first crosses its edge.
 fn split(direct: &Direct, spirals: &[Option<Spiral>; 2], path: &[Waypoint]) -> Option<Vec<Iterate>> {
+    let [first, last] = beyond_spirals(spirals, path)?;
+    let parts = [&path[..=first], path.get(first..=last)?, &path[last..]];
+    let parts = Vec::from_iter(parts.into_iter().filter(|part| part.len() > 1).enumerate());
+    let count = direct.problem.legs.as_ref().map_or(1, |legs| legs.missions.len());
+    (parts.len() == count).then(|| parts.into_iter().map(|(leg, part)| following(direct, leg, part)).collect())
+}
+
+/// The first point of a path beyond the departure's spiral, and the last beyond the arrival's.
+pub fn beyond_spirals(spirals: &[Option<Spiral>; 2], path: &[Waypoint]) -> Option<[usize; 2]> {
     let is_beyond = |side: usize, point: &Waypoint| {
         spirals[side].as_ref().is_none_or(|own| own.is_beyond(&point.state, point.time))
     };
-    let [first, last] =
-        [path.iter().position(|own| is_beyond(DEPARTURE, own))?, path.iter().rposition(|own| is_beyond(ARRIVAL, own))?];
-    let parts =
-        [(first > 0).then(|| &path[..=first]), path.get(first..=last), (last + 1 < path.len()).then(|| &path[last..])];
-    let guess = |(leg, part): (usize, &[Waypoint])| {
-        let (own, mut longitude) = (formulation(direct, leg), 0.0);
-        let local = |point: &Waypoint| {
-            let (mut state, mut acceleration) = (point.state, point.acceleration);
-            if let Some(origin) = &own.mission.about {
-                (state, acceleration) =
-                    (origin.of_problem(&state, point.time), origin.vector_of_problem(&acceleration, point.time));
-            }
-            let (state, acceleration) =
-                (own.frame.state_from_parent(&state), own.frame.vector_from_parent(&acceleration));
-            longitude = own.longitude_after(&state, longitude);
-            Waypoint { state, acceleration, longitude, ..*point }
-        };
-        let initial = InitialGuess::through(&own, part.iter().map(local).collect());
-        let mut iterate = match own.mission.about.is_none() && own.mission.model.has_elements() {
-            true => between_planets(&own, &initial),
-            false => from_guess(&own, &initial.boundary, direct.spacing(), &initial),
-        };
-        iterate.nodes[0].state[LOG_MASS] = part[0].mass.ln();
-        iterate
+    Some([
+        path.iter().position(|own| is_beyond(DEPARTURE, own))?,
+        path.iter().rposition(|own| is_beyond(ARRIVAL, own))?,
+    ])
+}
+
+/// The iterate of one phase, along its part of a path.
+fn following(direct: &Direct, leg: usize, part: &[Waypoint]) -> Iterate {
+    let (own, mut longitude) = (formulation(direct, leg), 0.0);
+    let local = |point: &Waypoint| {
+        let (mut state, mut acceleration) = (point.state, point.acceleration);
+        if let Some(origin) = &own.mission.about {
+            (state, acceleration) =
+                (origin.of_problem(&state, point.time), origin.vector_of_problem(&acceleration, point.time));
+        }
+        let (state, acceleration) = (own.frame.state_from_parent(&state), own.frame.vector_from_parent(&acceleration));
+        longitude = own.longitude_after(&state, longitude);
+        Waypoint { state, acceleration, longitude, ..*point }
     };
-    let parts = Vec::from_iter(parts.into_iter().flatten().filter(|part| part.len() > 1));
-    let count = direct.problem.legs.as_ref().map_or(1, |legs| legs.missions.len());
-    (parts.len() == count).then(|| parts.into_iter().enumerate().map(guess).collect())
+    let initial = InitialGuess::through(&own, part.iter().map(local).collect());
+    let mut iterate = match own.mission.orbits_a_planet() {
+        true => between_planets(&own, &initial),
+        false => from_guess(&own, &initial.boundary, direct.spacing(), &initial),
+    };
+    iterate.nodes[0].state[LOG_MASS] = part[0].mass.ln();
+    iterate
 }
 
 fn start<'a>(direct: &Direct<'a>, mut iterates: Vec<Iterate>) -> Option<Scvx<'a>> {

@@ -163,6 +163,7 @@ const END: &[Key] = &[
     key("periodic", PLAIN, Table(PERIODIC), "in a three-body problem: a periodic orbit, by its family or by a state"),
     key("keplerian", PLAIN, Table(KEPLERIAN), "classical elements, in a three-body problem about `body`; those left out are free"),
     key("orbit", PLAIN, Table(KEPLERIAN), "about the Sun: an orbit about the planet `body`, against its equator"),
+    key("max_spiral", DURATION, Number(Positive), "with `orbit`: the most time for the escape or the capture"),
     key("equinoctial", PLAIN, Table(EQUINOCTIAL), "modified equinoctial elements"),
     key("geostationary", PLAIN, Table(GEOSTATIONARY), "on station, with no mean drift, eccentricity or inclination; needs a date"),
     key("body", PLAIN, Text, "a planet, the object to take from the file or the kernel, or the primary that is circled"),

@@ -13,7 +13,8 @@ use crate::scvx::region::trust_region::Trial;
 use nalgebra::Vector6;
 
 /// In bang-bang form the multipliers are good, and the square only guards against a step that leaves the model
-/// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect.
+/// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect. So
+/// it is next to a link, where a miss that is small in one phase is large in the other.
 const BANG_BANG_SQUARE: f64 = 1e-3;
 
 /// The merit before a step, and what the subproblem promises after it.
@@ -120,7 +121,9 @@ impl Merit<'_> {
     }
 
     fn square_share(&self) -> f64 {
-        if self.reference.iterate.switches.is_some() { BANG_BANG_SQUARE } else { 1.0 }
+        let mission = self.formulation.mission;
+        let is_phase = mission.about.is_some() || mission.orbits_a_planet();
+        if self.reference.iterate.switches.is_some() || is_phase { BANG_BANG_SQUARE } else { 1.0 }
     }
 
     fn parts(&self, model: &Model) -> (f64, f64) {

@@ -32,6 +32,9 @@ const DRIFT: f64 = 0.1;
 /// answers the curvature of the states, and would freeze a date.
 const PARAMETER_SHARES: [f64; 2] = [0.1, 0.01];
 
+/// In a spiral to or from a link, this share of the step weight is spread by the time, which the last, wide loops take most
+/// of, and not by the longitude.
+const SPIRAL_TIME_SHARE: f64 = 0.8;
 /// A short transfer needs a few blocks to follow its mass.
 const LEAST_BLOCKS: usize = 5;
 /// A block's rows are dense, so a longer one costs Clarabel more than the states that it saves.
@@ -451,7 +454,12 @@ impl<'a> Subproblem<'a> {
         let whole = nodes[nodes.len() - 1].at - nodes[0].at;
         for pair in self.checkpoints.windows(2) {
             let ((first, before), (last, after)) = (pair[0], pair[1]);
-            let block_weight = weight * delta_v * (nodes[last].at - nodes[first].at) / whole;
+            let mut block_weight = weight * delta_v * (nodes[last].at - nodes[first].at) / whole;
+            if self.formulation.mission.about.is_some() {
+                let [start, end] = [first, last].map(|node| nodes[node].time(self.formulation));
+                let by_time = weight * delta_v * ((end - start) / self.model.iterate.duration(self.formulation)).abs();
+                block_weight += SPIRAL_TIME_SHARE * (by_time - block_weight);
+            }
             for i in 0..6 {
                 let shaping = (first..last).map(|segment| terms.factor(segment, i).recip()).sum::<f64>();
                 for variable in [before + i, after + i] {

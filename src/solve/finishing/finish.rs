@@ -90,7 +90,7 @@ fn each<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) ->
 
 /// Moves to the front the runs that are too close to the best to be told apart without finishing, and counts them.
 fn gather_candidates(runs: &mut [Scvx]) -> usize {
-    let (best, revolutions) = (runs[0].objective(), runs[0].boundary().revolutions());
+    let (best, revolutions) = (runs[0].objective(), runs[0].revolutions());
     let close =
         runs.iter().take_while(|run| run.is_feasible() && run.objective() <= best * (1.0 + COARSE_LOSS)).count();
     if close < 2 {

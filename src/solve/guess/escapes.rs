@@ -35,8 +35,6 @@ use std::sync::Arc;
 /// The spirals that are drawn at each end, and the steps by which their duty is fitted to their time.
 const DRAWS: u64 = 32;
 const DUTY_STEPS: usize = 6;
-/// A spiral is given no more than so many times what it takes at full thrust. Beyond that it saves next to nothing.
-const MAX_STRETCH: f64 = 6.0;
 /// The canonical time over which the cruise is bent to meet a spiral, in which the Sun hardly changes that offset.
 const BEND_TIME: f64 = 1.0;
 
@@ -57,7 +55,7 @@ impl Source for Escapes {
         let own = (!context.is_local || given.is_none()).then(|| patched(direct, context, &spirals)).flatten();
         let solution = match Vec::from_iter(given.into_iter().chain(own)) {
             paths if paths.is_empty() => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
-            paths => phased::solve(direct, &spirals, &paths, |_| Vec::new()),
+            paths => phased::solve(direct, &spirals, &paths, Vec::new()),
         };
         Starts { solution: Some(solution), ..Starts::default() }
     }
@@ -78,18 +76,17 @@ fn patched(direct: &Direct, context: &Context, spirals: &[Option<Spiral>; 2]) ->
     let alone = [DEPARTURE, ARRIVAL].map(|side| Some(Alone::new(mission, side, spirals[side].as_ref()?, context.seed)));
     let quickest = |side: usize, mass: f64| alone[side].as_ref().map_or(Some((0.0, 1.0)), |own| own.taken(mass, 1.0));
     let (escape, kept) = quickest(DEPARTURE, 1.0)?;
-    let mut path = cruise(direct, context, [escape, quickest(ARRIVAL, kept)?.0], kept)?;
-    let is_beyond =
-        |side: usize, own: &Waypoint| spirals[side].as_ref().is_none_or(|it| it.is_beyond(&own.state, own.time));
-    path.truncate(path.iter().rposition(|own| is_beyond(ARRIVAL, own))? + 1);
-    path.drain(..path.iter().position(|own| is_beyond(DEPARTURE, own))?);
+    let path = cruise(direct, context, [escape, quickest(ARRIVAL, kept)?.0], kept)?;
+    let [first, last] = phased::beyond_spirals(spirals, &path)?;
+    let mut path = path.get(first..=last)?.to_vec();
     let links = [*path.first()?, *path.last()?];
     let (capture, schedule) = (quickest(ARRIVAL, links[ARRIVAL].mass)?.0, &mission.schedule);
     let spare = schedule.duration[1] - (links[ARRIVAL].time - links[DEPARTURE].time);
-    let most = if mission.objective == Objective::MinTime { 1.0 } else { MAX_STRETCH };
-    let departure =
-        (links[DEPARTURE].time - escape * (spare / (escape + capture)).clamp(1.0, most)).max(schedule.departure[0]);
-    let ends = schedule.times(&schedule.parameters_like([departure, links[ARRIVAL].time + most * capture]));
+    let stretch = if mission.objective == Objective::MinTime { 1.0 } else { (spare / (escape + capture)).max(1.0) };
+    let longest = |side: usize| spirals[side].as_ref().map_or(0.0, |own| own.longest);
+    let departure = (links[DEPARTURE].time - (escape * stretch).min(longest(DEPARTURE))).max(schedule.departure[0]);
+    let rest = if stretch > 1.0 { longest(ARRIVAL) } else { capture };
+    let ends = schedule.times(&schedule.parameters_like([departure, links[ARRIVAL].time + rest]));
     let mut own = [Vec::new(), Vec::new()];
     for (side, alone) in alone.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
         own[side] = alone.waypoints(&links[side], ends[side])?;

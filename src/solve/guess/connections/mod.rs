@@ -1,4 +1,4 @@
-//! Between two primaries: paths from both ends that nearly meet, solved as phases where they spiral.
+//! Between two primaries: paths from both ends that nearly meet, and between two states also blends of their coasts.
 
 mod meetings;
 pub mod paths;
@@ -43,12 +43,11 @@ impl Source for Connections {
         let met = (has_end && is_searched).then(|| Meetings::new(mission, &spirals, context.seed).best(count));
         let given = context.warm_start.map(|start| start.initial.waypoints.clone());
         let paths = Vec::from_iter(given.into_iter().chain(met.into_iter().flatten()));
+        let has_blends =
+            is_searched && (mission.free_side().is_none() || !has_end) && spirals.iter().all(Option::is_none);
         let blends =
-            |direct: &Direct| match is_searched && direct.problem.legs.is_none() && mission.free_side().is_none() {
-                true => PASSAGES.par_iter().enumerate().map(|(index, own)| vec![blend(direct, index, *own)]).collect(),
-                false => Vec::new(),
-            };
-        let solution = phased::solve(direct, &spirals, &paths, blends);
+            PASSAGES.par_iter().enumerate().filter(|_| has_blends).map(|(index, own)| blend(direct, index, *own));
+        let solution = phased::solve(direct, &spirals, &paths, blends.collect());
         Starts { solution: Some(solution), ..Starts::default() }
     }
 }
