@@ -162,8 +162,32 @@ def asteroid(draw: Draw) -> Keys:
     return keys
 
 
+def cislunar(draw: Draw) -> Keys:
+    """From a transfer orbit or a libration orbit to another libration orbit, or from that down to the Moon."""
+    halo = {"family": "halo", "point": "L2", "branch": "south", "period_days": draw.uniform(6.5, 14.5)}
+    others = [
+        {"family": "halo", "point": "L1", "branch": "north", "amplitude_km": draw.uniform(10e3, 40e3)},
+        {"family": "lyapunov", "point": "L1", "amplitude_km": draw.uniform(10e3, 40e3)},
+        {"family": "dro", "period_days": draw.uniform(8, 16)},
+    ]
+    other, route, apsides = {"periodic": draw.choice(others)}, draw.randrange(3), (draw.uniform(250, 800), 35786)
+    gto = {"periapsis_altitude_km": apsides[0], "apoapsis_altitude_km": apsides[1], "i_deg": draw.uniform(0, 28)}
+    lunar = {"altitude_km": draw.uniform(200, 3000), "e": 0, "i_deg": draw.uniform(30, 90)}
+    departure, arrival, acceleration_m_s2, delta_v_km_s = [
+        ({"periodic": halo}, other, draw.spread(3e-4, 1e-3), 0.3),
+        ({"body": "earth", "keplerian": gto}, draw.choice([other, {"periodic": halo}]), draw.spread(8e-4, 5e-3), 4.0),
+        ({"periodic": halo}, {"body": "moon", "keplerian": lunar}, draw.spread(6e-4, 3e-3), 1.5),
+    ][route]
+    keys: Keys = {"three_body": {"name": "earth-moon"}, "spacecraft": draw.spacecraft(acceleration_m_s2)}
+    keys |= {"departure": departure, "arrival": arrival}
+    if draw.random() < 0.5:
+        return keys | {"objective": "min-time"}
+    days = draw.uniform(1.1, 1.4) * 1e3 * delta_v_km_s / acceleration_m_s2 / DAY_S + draw.uniform(8, 14)
+    return keys | {"transfer": {"time_of_flight_days": days}}
+
+
 KINDS: list[Callable[[Draw], Keys]] = [
-    low_orbit, transfer_orbit_to_geo, tug, descent, relocation, kick_stage, planet, asteroid,
+    low_orbit, transfer_orbit_to_geo, tug, descent, relocation, kick_stage, planet, asteroid, cislunar,
 ]  # fmt: skip
 
 
