@@ -96,3 +96,20 @@ impl std::fmt::Debug for Piecewise {
         write!(out, "pieces of {} from {}", self.length, self.start)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_derivatives_of_a_helix_follow_the_closed_form() {
+        let helix = Piecewise::new(|time: f64| [time.cos(), time.sin(), time], -0.25, 0.25);
+        for time in [-0.2, 0.0, 3.3] {
+            let (sin, cos) = f64::sin_cos(time);
+            let exact = [[cos, sin, time], [-sin, cos, 1.0], [-cos, -sin, 0.0], [sin, -cos, 0.0]];
+            for (ours, exact) in helix.derivatives::<4>(time).as_flattened().iter().zip(exact.as_flattened()) {
+                approx::assert_abs_diff_eq!(ours, exact, epsilon = 1e-7);
+            }
+        }
+    }
+}

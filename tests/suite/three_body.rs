@@ -56,8 +56,8 @@ fn the_published_lunar_transfers_have_shapes_that_fly() {
 #[ignore = "slow"]
 fn scvx_improves_on_the_first_two_shapes_and_keeps_clear_of_both_primaries() {
     for (case, radius_km) in lunar::cases().unwrap().iter().zip([1837.4, 8447.4]) {
-        let solution = solve_by(Method::Scvx, &case.problem().unwrap().with(&[("scvx.max_iterations", "12")]).unwrap());
-        assert!(flight(&solution).delta_v_km_s < 0.99 * solution.shape.unwrap().delta_v_km_s);
+        let [solution, shape] = [Method::Scvx, Method::Shape].map(|method| solve_by(method, &case.problem().unwrap()));
+        assert!(flight(&solution).delta_v_km_s < 0.99 * flight(&shape).delta_v_km_s);
         let [earth, moon] = [-4670.7, 379_729.3].map(|x_km| distances_km(&solution, x_km));
         assert!(earth[0] > 6378.0 && moon[0] > 1737.0 && (moon[1] - radius_km).abs() < 1.0, "{earth:?} {moon:?}");
     }
