@@ -4,11 +4,13 @@ use super::control::{Drive, Trajectory};
 use super::flight::{Steering, fly};
 use super::state::MASS;
 use crate::astro::frame::orbit_axes;
+use crate::dynamics::origin::Origin;
 use crate::error::Error;
 use crate::mission::Mission;
 use crate::numerics::integrator::Interpolant;
 use crate::numerics::real::{largest, part};
-use crate::numerics::vector::{angle_between, blend, norm, resolve, scale, split, sub};
+use crate::numerics::vector::{angle_between, blend, join, norm, resolve, scale, split, sub};
+use std::ops::Range;
 
 /// The most that the position or the velocity turns from one row to the next, in radians.
 const ROW_ANGLE: f64 = 0.06;
@@ -65,10 +67,22 @@ impl Sample {
             .then(|| [radial.atan2(transverse), normal.atan2(radial.hypot(transverse))].map(f64::to_degrees))
     }
 
+    pub(crate) fn state(&self) -> [f64; 6] {
+        join(&self.position_km, &self.velocity_km_s)
+    }
+
     /// The time, position, velocity, mass and thrust, as in a row of `trajectory.csv`.
     pub fn columns(&self) -> [f64; 11] {
         part(&[&[self.time_s][..], &self.position_km, &self.velocity_km_s, &[self.mass_kg], &self.thrust_n].concat(), 0)
     }
+}
+
+/// A part of a flight that has one centre.
+pub struct Stretch {
+    /// The body of a phase, if it is not the problem's centre.
+    pub origin: Option<Origin>,
+    pub span_s: [f64; 2],
+    steps: Range<usize>,
 }
 
 /// The states and the thrust of a trajectory as it was flown.
@@ -95,6 +109,30 @@ impl Path {
         }
         let stops_s = trajectory.stops.iter().flat_map(|stop| [stop.arrival_s, stop.departure_s]).collect();
         Ok(Self { mission: mission.clone(), arcs, steps, stops_s })
+    }
+
+    /// The flight, divided wherever its centre changes.
+    pub(crate) fn stretches(&self) -> Vec<Stretch> {
+        let name = |arc: usize| self.arcs[arc].origin.as_ref().map(|origin| origin.name);
+        let stretch = |done: &mut usize, own: &[(usize, Interpolant<8>)]| {
+            let (steps, span) = (*done..*done + own.len(), [own[0].1.start, own[own.len() - 1].1.end]);
+            *done = steps.end;
+            let span_s = span.map(|time| time * self.mission.units.time_s);
+            Some(Stretch { origin: self.arcs[own[0].0].origin.clone(), span_s, steps })
+        };
+        self.steps.chunk_by(|a, b| name(a.0) == name(b.0)).scan(0, stretch).collect()
+    }
+
+    /// A time since departure on the mission's clock.
+    pub(crate) fn mission_time(&self, time_s: f64) -> f64 {
+        self.arcs[0].delay + time_s / self.mission.units.time_s
+    }
+
+    /// The state of a sample against the centre of a stretch, in the problem's axes.
+    pub(crate) fn state_about(&self, stretch: &Stretch, sample: &Sample) -> [f64; 6] {
+        let (state, Some(origin)) = (sample.state(), &stretch.origin) else { return sample.state() };
+        let body = self.mission.units.physical(&origin.state(self.mission_time(sample.time_s)));
+        std::array::from_fn(|i| state[i] - body[i])
     }
 
     fn is_at_stop(&self, time: f64) -> bool {
@@ -129,9 +167,17 @@ impl Path {
 
     /// Samples dense enough to interpolate the thrust linearly. A switch or a stop is two samples with the same time.
     pub fn samples(&self) -> Vec<Sample> {
+        self.rows(0..self.steps.len())
+    }
+
+    pub(crate) fn samples_in(&self, stretch: &Stretch) -> Vec<Sample> {
+        self.rows(stretch.steps.clone())
+    }
+
+    fn rows(&self, steps: Range<usize>) -> Vec<Sample> {
         let mut rows: Vec<Sample> = Vec::new();
         let jump = JUMP_OF_RATING * self.mission.engine.rating * self.mission.units.force_n();
-        for (index, (arc, step)) in self.steps.iter().enumerate() {
+        for (index, (arc, step)) in steps.clone().zip(&self.steps[steps]) {
             let first = self.sample(index, step.start);
             let switches = |last: &Sample| {
                 let drives = [*arc, self.steps[index - 1].0].map(|arc| self.arcs[arc].drive == Drive::Coast);
