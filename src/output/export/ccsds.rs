@@ -4,16 +4,14 @@ use super::source::{ExportOptions, Source};
 use crate::astro::frame::Reference;
 use crate::astro::time::{self, Scale};
 use crate::error::{Error, excerpt, printable};
-use crate::numerics::vector::join;
 use crate::solve::solution::Solution;
-use crate::trajectory::path::Sample;
 
 const UNIX_EPOCH_MJD: f64 = 40_587.0;
 /// A line of KVN has at most 254 characters, with its keyword.
 const MAX_VALUE_CHARACTERS: usize = 200;
 const DATE_DECIMALS: usize = 6;
 
-/// A trajectory that a message can hold: it has dates, and one centre with a name.
+/// A trajectory that a message can hold: it has dates, and a centre with a name.
 pub struct Message<'a> {
     pub source: Source<'a>,
     /// The names of the spacecraft and of the centre, as values of keywords.
@@ -63,12 +61,12 @@ impl<'a> Message<'a> {
         )
     }
 
-    /// The keywords that say whose states an OEM or an OPM holds, and what they refer to.
-    pub fn metadata(&self) -> String {
+    /// The keywords that say whose states an OEM or an OPM holds, and what they refer to: a planet, or the centre.
+    pub fn metadata(&self, planet: Option<&str>) -> String {
         format!(
             "OBJECT_NAME = {}\nOBJECT_ID = UNKNOWN\nCENTER_NAME = {}\nREF_FRAME = EME2000\nTIME_SYSTEM = {}\n",
             self.object,
-            self.centre,
+            planet.map_or(self.centre.clone(), str::to_uppercase),
             self.scale.name()
         )
     }
@@ -78,8 +76,9 @@ impl<'a> Message<'a> {
         time::calendar(self.scale.reading(self.epoch + time_s), DATE_DECIMALS)
     }
 
-    pub fn state(&self, sample: &Sample) -> [f64; 6] {
-        self.frame.convert(&join(&sample.position_km, &sample.velocity_km_s), Reference::Equatorial)
+    /// A state of the problem's frame in EME2000.
+    pub fn state(&self, state: &[f64; 6]) -> [f64; 6] {
+        self.frame.convert(state, Reference::Equatorial)
     }
 
     /// A vector of the problem's frame in EME2000.

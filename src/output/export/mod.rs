@@ -19,7 +19,7 @@ use crate::solve::solution::Solution;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExportFormat {
-    /// A CCSDS OEM in KVN: in EME2000, with a segment for each burn and each coast.
+    /// A CCSDS OEM in KVN: in EME2000, with a segment for each burn and each coast about each centre.
     Oem,
     /// A thrust plan as CSV: for each burn a row at its start, at each step, and at its end.
     Csv,
@@ -53,6 +53,10 @@ impl Solution {
             return Err(Error::new("a version is for an OEM alone"));
         }
         match format {
+            ExportFormat::Ocm | ExportFormat::Opm if self.problem.mission.orbits_a_planet() => {
+                let why = "an OCM or an OPM has the forces and the local axes of one centre, and an end is an `orbit` about a planet";
+                Err(Error::new(why).help("use --format oem for the states, and --format csv for the thrust"))
+            }
             ExportFormat::Oem => self.to_oem(options),
             ExportFormat::Ocm => self.to_ocm(options),
             ExportFormat::Opm => self.to_opm(options),

@@ -31,7 +31,8 @@ impl Solution {
         }
         let burns = manoeuvres(&message.source);
         let entries = burns.iter().enumerate().map(|(index, burn)| manoeuvre(&message, index + 1, burn));
-        let parts = [message.header(VERSION), message.metadata(), departure(&message, &ForceModel::of(&self.problem))];
+        let parts =
+            [message.header(VERSION), message.metadata(None), departure(&message, &ForceModel::of(&self.problem))];
         Ok(parts.into_iter().map(Ok).chain(entries).collect::<Result<Vec<_>, _>>()?.join("\n"))
     }
 }
@@ -43,7 +44,7 @@ fn departure(message: &Message, forces: &ForceModel) -> String {
         "{}EPOCH = {}\n{}\nMASS = {} [kg]\n{}{}",
         forces.comments(),
         message.date(0.0),
-        STATE_KEYWORDS.into_iter().zip(message.state(&first)).map(line).collect::<String>(),
+        STATE_KEYWORDS.into_iter().zip(message.state(&first.state())).map(line).collect::<String>(),
         number(first.mass_kg),
         forces.solar_keywords(["SOLAR_RAD_AREA", "SOLAR_RAD_COEFF"]),
         forces.drag_keywords(["DRAG_AREA", "DRAG_COEFF"]),

@@ -4,7 +4,7 @@ use crate::astro::dates;
 use crate::astro::time::Scale;
 use crate::error::Error;
 use crate::solve::solution::Solution;
-use crate::trajectory::path::{Path, Sample};
+use crate::trajectory::path::{Path, Sample, Stretch};
 use crate::trajectory::verdict::Burn;
 
 const MAX_ROWS: f64 = 2e6;
@@ -15,7 +15,8 @@ pub const LEAST_ARC_S: f64 = 1e-3;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// The time between rows. By default it follows the orbit in an OEM or an OCM, and the longest burn in a plan.
+    /// The time between rows. By default it follows the orbit in an OEM, an OCM and the plan of a mission in phases,
+    /// and the longest burn in any other plan.
     pub step_s: Option<f64>,
     /// The date of departure, for a problem that has no dates.
     pub epoch: Option<String>,
@@ -29,6 +30,7 @@ pub struct ExportOptions {
 /// A trajectory that has just been verified, and what an export needs of it.
 pub struct Source<'a> {
     pub path: Path,
+    pub stretches: Vec<Stretch>,
     pub burns: Vec<Burn>,
     pub epoch: Option<f64>,
     pub options: &'a ExportOptions,
@@ -52,7 +54,12 @@ impl<'a> Source<'a> {
                 given.as_ref().map(|date| dates::parse(date, Scale::Utc)).transpose()?.or(own.map(|epochs| epochs[0]))
             }
         };
-        Ok(Self { path, burns, epoch, options })
+        Ok(Self { stretches: path.stretches(), path, burns, epoch, options })
+    }
+
+    /// The stretch that a time lies in.
+    pub fn stretch_at(&self, time_s: f64) -> &Stretch {
+        self.stretches.iter().rfind(|stretch| stretch.span_s[0] <= time_s).unwrap_or(&self.stretches[0])
     }
 
     pub fn at(&self, time_s: f64) -> Sample {

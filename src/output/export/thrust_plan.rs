@@ -15,6 +15,8 @@ const PLAN_STEPS: f64 = 50.0;
 const STEP_ROUNDING: f64 = 1e-6;
 /// At this share inside a burn the thrust has a direction, even where it ramps from nothing.
 const INSET: f64 = 1e-7;
+/// The column that names the body which the angles refer to, where that is now a planet and now the Sun.
+const CENTRE: &str = "centre";
 
 impl Solution {
     pub(super) fn to_thrust_plan(&self, options: &ExportOptions) -> Result<String, Error> {
@@ -32,8 +34,15 @@ impl Solution {
         };
         let rows = source.burns.iter().enumerate().flat_map(|(index, burn)| {
             let ([start, end], source) = ([burn.start_days, burn.end_days].map(|days| days * DAY_S), &source);
-            let steps = (1..((end - start) / step_s - STEP_ROUNDING).ceil() as usize)
-                .map(move |step| ("steer", start + step as f64 * step_s));
+            // Even steps would skip whole revolutions of a spiral.
+            let steps_s = if options.step_s.is_none() && source.stretches.len() > 1 {
+                let times_s = source.segment_times(start, end);
+                times_s[1..times_s.len() - 1].to_vec()
+            } else {
+                let count = ((end - start) / step_s - STEP_ROUNDING).ceil() as usize;
+                (1..count).map(|step| start + step as f64 * step_s).collect()
+            };
+            let steps = steps_s.into_iter().map(|time_s| ("steer", time_s));
             [("on", start)].into_iter().chain(steps).chain([("off", end)]).map(move |(event, time_s)| {
                 let inside = source.at(time_s.max(start + INSET * (end - start)).min(end - INSET * (end - start)));
                 let date = source
@@ -50,7 +59,9 @@ impl Solution {
                 let cells = [Cell::Count(index + 1), Cell::text(event), date]
                     .into_iter()
                     .chain(numbers.into_iter().map(|number| Cell::number(number, 17)));
-                cells.chain([Cell::text(frame)]).collect()
+                let origin = source.stretch_at(inside.time_s).origin.as_ref();
+                let centre = origin.map_or(mission.centre.label(), |origin| origin.name);
+                cells.chain([frame, centre].map(Cell::text)).collect()
             })
         });
         let header = [
@@ -66,7 +77,9 @@ impl Solution {
             "out_of_plane_deg",
             "mass_kg",
             "frame",
+            CENTRE,
         ];
-        Ok(Table::new(&header, rows).to_csv())
+        let table = Table::new(&header, rows);
+        Ok(if mission.orbits_a_planet() { table } else { table.without(CENTRE) }.to_csv())
     }
 }
