@@ -3,10 +3,12 @@
 use super::json;
 use crate::astro::time::{self, Scale};
 use crate::astro::{AU_KM, STANDARD_GRAVITY_KM_S2};
-use crate::error::Error;
+use crate::error::{Error, excerpt};
 use crate::input::file::text::read_file;
+use crate::mission::Mission;
 use crate::mission::limits::MAX_RESULT_BYTES;
 use crate::solve::solution::{Solution, Status};
+use crate::trajectory::control::{Phase, Trajectory};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
@@ -64,6 +66,30 @@ pub fn check_version(text: &str) -> Result<Option<String>, Error> {
             Err(Error::new(format!("the result has format {version}, and this release reads format {FORMAT_VERSION}")))
         }
         None => Err(Error::new("this is not an ionarc result: it has no `format_version`")),
+    }
+}
+
+/// Checks that the phases of a well-formed trajectory are whole arcs in turn, each about a body of the problem.
+fn check_phases(mission: &Mission, trajectory: &Trajectory) -> Result<(), Error> {
+    let is_edge = |time_s: f64| time_s == 0.0 || trajectory.arcs.iter().any(|arc| arc.time_s.last() == Some(&time_s));
+    let mut reached = 0.0;
+    for (index, Phase { centre, span_s: [start, end] }) in trajectory.phases.iter().enumerate() {
+        let fault = if mission.origin_named(centre).is_none() {
+            format!("is about \"{}\", which the problem lacks", excerpt(centre))
+        } else if ![reached, *start, *end].is_sorted() {
+            "has times that do not go forward from the phase before it".into()
+        } else if !(is_edge(*start) && is_edge(*end)) {
+            "does not start and end where arcs do".into()
+        } else {
+            reached = *end;
+            continue;
+        };
+        return Err(Error::new(format!("the result is damaged: phase {index} of the trajectory {fault}")));
+    }
+    let mut planets = mission.ends.iter().filter_map(|end| Some(end.planet()?.name));
+    match planets.find(|planet| trajectory.phases.iter().all(|phase| phase.centre != *planet)) {
+        Some(planet) => Err(Error::new(format!("the result is damaged: the trajectory has no phase about {planet}"))),
+        None => Ok(()),
     }
 }
 
@@ -133,6 +159,7 @@ impl Solution {
             (None, None, Status::NotFound | Status::Estimate) => Ok(solution),
             (Some(_), Some(trajectory), Status::Optimal | Status::Feasible) => {
                 trajectory.check_form()?;
+                check_phases(&solution.problem.mission, trajectory)?;
                 Ok(solution)
             }
             _ => {
