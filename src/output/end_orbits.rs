@@ -1,26 +1,29 @@
-//! The orbits on which a flight between two primaries starts and ends, in words, with what was left free as it is flown.
+//! The ends that are not about the problem's centre, in words, with what was left free as it is flown.
 
+use super::phases::body_name;
 use super::table::significant;
 use crate::astro::kepler::Elements;
 use crate::dynamics::origin::Origin;
+use crate::mission::circle::Circle;
 use crate::mission::end::BoundaryCondition;
 use crate::mission::named_orbit::NamedOrbit;
 use crate::mission::units::Units;
-use crate::numerics::vector::join;
 use crate::solve::solution::Solution;
 use std::cell::LazyCell;
 use std::f64::consts::TAU;
 
-/// A line for each end that is a periodic orbit or has elements about a primary, with its label.
+/// A line for each end that is a periodic orbit or an orbit about a primary or a planet, with its label.
 pub fn end_orbits(solution: &Solution) -> Vec<(&'static str, String)> {
     let (mission, path) = (&solution.problem.mission, LazyCell::new(|| solution.path().ok()));
     let flown = |side: usize| {
-        let end = path.as_ref().map(|path| path.nearest(side as f64 * path.duration_s()))?;
-        Some(mission.units.canonical(&join(&end.position_km, &end.velocity_km_s)))
+        let path = path.as_ref()?;
+        let end = path.nearest(side as f64 * path.duration_s());
+        Some((mission.units.canonical(&end.state()), path.mission_time(end.time_s)))
     };
     let line = |side: usize| match (&mission.named_orbits[side], &mission.ends[side].condition) {
-        (Some(named), _) => Some(periodic(named, &mission.units, flown(side))),
-        (_, BoundaryCondition::Around { origin, .. }) => Some(osculating(origin, &mission.units, &flown(side)?)),
+        (Some(named), _) => Some(periodic(named, &mission.units, flown(side).map(|end| end.0))),
+        (_, BoundaryCondition::Around { origin, .. }) => Some(osculating(origin, &mission.units, flown(side)?)),
+        (_, BoundaryCondition::Circle(circle)) => Some(circular(circle, &mission.units)),
         _ => None,
     };
     ["from", "to"].into_iter().enumerate().filter_map(|(side, label)| Some((label, line(side)?))).collect()
@@ -38,12 +41,19 @@ fn periodic(NamedOrbit { name, orbit }: &NamedOrbit, units: &Units, flown: Optio
     format!("{name}, period {days} days, Jacobi constant {jacobi:.7}{}", phase.unwrap_or_default())
 }
 
-fn osculating(origin: &Origin, units: &Units, flown: &[f64; 6]) -> String {
-    let Elements { semi_latus, eccentricity, inclination, node, .. } = Elements::of(&origin.of_problem(flown, 0.0));
+fn circular(circle: &Circle, units: &Units) -> String {
+    // The larger primary lies on the negative side of the barycentre.
+    let primary = if circle.centre < 0.0 { "larger" } else { "smaller" };
+    let sense = if circle.is_retrograde { "retrograde" } else { "prograde" };
+    format!(
+        "about the {primary} primary, circular and {sense}, a {} km",
+        significant(circle.radius * units.length_km, 6)
+    )
+}
+
+fn osculating(origin: &Origin, units: &Units, (flown, time): ([f64; 6], f64)) -> String {
+    let Elements { semi_latus, eccentricity, inclination, node, .. } = Elements::of(&origin.of_problem(&flown, time));
     let size_km = significant(semi_latus / (1.0 - eccentricity * eccentricity) * origin.length * units.length_km, 6);
     let [inclination, node] = [inclination, node].map(|angle| part_of_turn(angle, 360.0, 2));
-    format!(
-        "about the {} primary, a {size_km} km, e {eccentricity:.4}, i {inclination} deg, node {node} deg",
-        origin.name
-    )
+    format!("about {}, a {size_km} km, e {eccentricity:.4}, i {inclination} deg, node {node} deg", body_name(origin))
 }

@@ -11,6 +11,7 @@ mod instants;
 mod iterations;
 mod json;
 mod orbit_plane;
+mod phases;
 mod plot;
 mod quantities;
 mod readable;

@@ -4,6 +4,7 @@ use super::burns::burn_table;
 use super::constraints::{constraint_table, goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::end_orbits::end_orbits;
+use super::phases::{phase_table, phases};
 use super::plot::{self, Figure, escape};
 use super::scene::Scene;
 use super::station::Station;
@@ -120,14 +121,16 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         Status::NotFound | Status::Estimate => "bad",
     };
     let why = solution.reason.as_deref().unwrap_or("It flies, and was checked to be a local optimum.");
-    let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory));
+    let phases = phases(solution);
+    let scene = solution.trajectory.as_ref().map(|trajectory| Scene::new(mission, samples, trajectory, &phases));
     let flown = scene.iter().zip(&solution.trajectory).flat_map(|(scene, trajectory)| {
         let station = Station::of(mission, samples, trajectory.delay_s);
-        plot::solution::trajectories(scene.seen_from_its_pole(mission, samples).as_ref().unwrap_or(scene))
+        plot::trajectory::figures(scene.seen_from_its_pole(mission, samples).as_ref().unwrap_or(scene))
             .into_iter()
+            .chain(phases.iter().filter_map(|phase| plot::trajectory::spiral(phase, trajectory)).flatten())
             .chain(station.as_ref().map(plot::station::figures).unwrap_or_default())
             .chain(plot::constraints::figures(solution, samples))
-            .chain(plot::solution::histories(solution, samples))
+            .chain(plot::solution::histories(solution, samples, &phases))
     });
     let nonlinearity = solution.scvx.iter().flat_map(|scvx| &scvx.nonlinearity);
     let nonlinearity = nonlinearity.flat_map(|own| plot::nonlinearity::figures(&solution.problem.formulation(), own));
@@ -151,6 +154,7 @@ pub fn of_solution<'a>(solution: &'a Solution, samples: &[Sample]) -> Page<'a> {
         figures: flown.chain(plot::solution::convergence(solution)).chain(nonlinearity).collect(),
         tables: elements
             .into_iter()
+            .chain([("Phases", phase_table(&phases))])
             .chain(solution.flight.iter().map(|flight| ("Constraints", constraint_table(&flight.constraints))))
             .chain(solution.flight.iter().map(|flight| ("Stops", stop_table(&flight.stops))))
             .chain([("Other tours, estimated and not flown", alternative_table(&solution.alternatives))])

@@ -1,6 +1,7 @@
 //! What a picture of a trajectory shows, in three dimensions: its arcs, the thrust, and the orbits of both ends.
 
 use super::orbit_plane::{axes_along, seen_in};
+use super::phases::Phase;
 use crate::astro::AU_KM;
 use crate::astro::frame::Frame;
 use crate::astro::kepler::Elements;
@@ -31,6 +32,8 @@ const ARROW_LENGTH: f64 = 0.13;
 const ARROW_ROOM: f64 = 0.06;
 /// A close-up of a spiral shows so many times the apoapsis of its end.
 const CLOSE_UP_RADII: f64 = 8.0;
+/// A spiral that is drawn about its own body gets a close-up too if that magnifies it by this much.
+const LEAST_ZOOM: f64 = 3.0;
 /// Primaries and libration points are drawn out to this many times the trajectory's reach.
 const LANDMARK_REACH: f64 = 1.5;
 const ORBIT_POINTS: usize = 180;
@@ -40,8 +43,8 @@ const POINTS_PER_STEP: usize = 16;
 const ORBIT_REACH: f64 = 2.0;
 /// A coast has come back to its start when it is within this share of its last step.
 const RETURN_SHARE: f64 = 0.7;
-/// About the Sun the view from above is the usual one, and is kept while the orbit leans by less than this, in degrees.
-const MAX_SOLAR_TILT_DEG: f64 = 30.0;
+/// About the Sun and in a phase the view from above is kept while the orbit leans by less than this, in degrees.
+const MAX_TILT_DEG: f64 = 30.0;
 /// A body is drawn to scale if its radius is this share of the trajectory's reach. A smaller one hides under its dot.
 const LEAST_GLOBE: f64 = 1e-3;
 const BREAK: [f64; 3] = [f64::NAN; 3];
@@ -62,6 +65,8 @@ pub struct Scene {
     /// Lines, broken by [`BREAK`].
     pub coasts: Vec<[f64; 3]>,
     pub burns: Vec<[f64; 3]>,
+    /// Where it goes along with a planet, in a spiral that is too small to see.
+    pub spirals: Vec<[f64; 3]>,
     pub orbits: [Vec<[f64; 3]>; 2],
     /// Those of a tour's stops, each once; and where the spacecraft reaches and leaves them.
     pub stop_orbits: Vec<[f64; 3]>,
@@ -93,11 +98,18 @@ pub fn length_unit(size_km: f64) -> (&'static str, f64) {
 }
 
 impl Scene {
-    /// The scene of a flight's samples, of which there are at least two.
-    pub fn new(mission: &Mission, samples: &[Sample], trajectory: &Trajectory) -> Self {
+    /// The scene of a flight's samples, of which there are at least two. It leaves out what the pictures of the
+    /// spirals among its `phases` show better.
+    pub fn new(mission: &Mission, samples: &[Sample], trajectory: &Trajectory, phases: &[Phase]) -> Self {
         let viewport = Viewport::new(mission, samples);
         let ends = [&samples[0], &samples[samples.len() - 1]];
-        let [coasts, burns] = viewport.arcs(samples);
+        let cruise = phases.iter().find(|phase| phase.side.is_none() && mission.orbits_a_planet());
+        let cruise = cruise.map_or(samples, |phase| &phase.samples);
+        let ([coasts, burns], span_s) = (viewport.arcs(cruise), cruise[0].time_s..=cruise[cruise.len() - 1].time_s);
+        let outside = samples.chunk_by(|a, b| span_s.contains(&a.time_s) == span_s.contains(&b.time_s));
+        let spirals = outside.filter(|part| !span_s.contains(&part[0].time_s));
+        let spirals = spirals.flat_map(|part| part.iter().map(|own| viewport.place(&own.position_km)).chain([BREAK]));
+        let has_no_phase = |side: usize| phases.iter().all(|phase| phase.side != Some(side));
         let [stop_orbits, stops] = viewport.stops(trajectory);
         let label = |(index, ((stop, stopover), place)): (usize, ((&Stop, &Stopover), &[f64; 3]))| {
             let (name, epoch) = (
@@ -119,28 +131,43 @@ impl Scene {
             unit: viewport.unit,
             coasts,
             burns,
+            spirals: spirals.collect(),
             labels: stopovers(mission, trajectory).zip(stops.iter().step_by(2)).enumerate().map(label).collect(),
             stop_orbits,
             stops,
-            arrows: viewport.arrows(samples),
+            arrows: viewport.arrows(cruise),
             ends: ends.map(|end| viewport.place(&end.position_km)),
             globes: viewport.globes(&bodies),
             bodies,
             libration_points,
-            close_ups: [0, 1].map(|side| viewport.close_up(side, &orbits[side])),
+            close_ups: [0, 1].map(|side| viewport.close_up(side, &orbits[side]).filter(|_| has_no_phase(side))),
             orbits,
             centre: viewport.place(&viewport.centre_km),
             view: if mission.model.has_elements() { View::Inertial } else { View::Rotating },
         }
     }
 
+    /// The scene of a spiral about its own body, with the orbit of the end on this side.
+    pub fn of_spiral(phase: &Phase, side: usize, trajectory: &Trajectory) -> Self {
+        let (mission, samples) = (&phase.mission, &phase.samples);
+        let own = Self::new(mission, samples, trajectory, &[]);
+        let mut scene = own.seen_from_its_pole(mission, samples).unwrap_or(own);
+        scene.orbits[1 - side].clear();
+        let farthest = |line: &[[f64; 3]]| line.iter().map(norm).fold(0.0, f64::max);
+        let radius = CLOSE_UP_RADII * farthest(&scene.orbits[side]);
+        let is_small = LEAST_ZOOM * radius < farthest(&scene.burns).max(farthest(&scene.coasts));
+        scene.close_ups[side] = is_small.then_some((scene.centre, radius));
+        scene
+    }
+
     /// The same scene in the plane of the orbit, unless it has many bodies or its frame shows it as well.
     pub fn seen_from_its_pole(&self, mission: &Mission, samples: &[Sample]) -> Option<Self> {
         let axes = axes_along(samples);
-        let is_level = |axes: &Frame| axes.0[2][2] > MAX_SOLAR_TILT_DEG.to_radians().cos();
+        let is_level = |axes: &Frame| axes.0[2][2] > MAX_TILT_DEG.to_radians().cos();
         if self.view == View::Rotating
             || !self.stops.is_empty()
-            || mission.centre.is("sun") && axes.iter().all(is_level)
+            || mission.orbits_a_planet()
+            || (mission.centre.is("sun") || mission.about.is_some()) && axes.iter().all(is_level)
         {
             return None;
         }
@@ -247,7 +274,8 @@ impl<'a> Viewport<'a> {
         let (end, units) = (&self.mission.ends[side], &self.mission.units);
         let flown = units.canonical(&join(&sample.position_km, &sample.velocity_km_s));
         if self.mission.model.has_elements() {
-            return self.conic(&end.resting(&flown, (delay_s + sample.time_s) / units.time_s));
+            let time = (delay_s + sample.time_s) / units.time_s;
+            return self.conic(&end.planet().map_or_else(|| end.resting(&flown, time), |planet| planet.state(time)));
         }
         let angles = (0..=ORBIT_POINTS).map(|index| TAU * index as f64 / ORBIT_POINTS as f64);
         let states: Vec<_> = match (&self.mission.named_orbits[side], &end.condition) {

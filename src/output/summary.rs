@@ -4,6 +4,7 @@ use super::burns::burn_table;
 use super::constraints::{goal, sentences};
 use super::elements::{element_table, has_mean_elements};
 use super::end_orbits::end_orbits;
+use super::phases::{phase_table, phases};
 use super::quantities::{residual, speed};
 use super::stops::{alternative_table, stop_table};
 use super::table::significant;
@@ -132,6 +133,10 @@ impl fmt::Display for Solution {
         if let Some(Ok(path)) = has_mean_elements(&self.problem.mission).then(|| self.path()) {
             let ends = [0.0, path.duration_s()].map(|time_s| path.nearest(time_s));
             write!(out, "\n{}", element_table(&self.problem.mission, ends.each_ref()).to_text())?;
+        }
+        let phases = phases(self);
+        if !phases.is_empty() {
+            write!(out, "\n{}", phase_table(&phases).to_text())?;
         }
         if !flight.stops.is_empty() {
             write!(out, "\n{}", stop_table(&flight.stops).to_text())?;

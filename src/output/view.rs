@@ -15,7 +15,7 @@ const RESOLUTION: f64 = 1e3;
 
 /// The element that draws a scene on the page's canvas.
 pub fn script(scene: &Scene) -> String {
-    let points = plot::solution::layers(scene).into_iter().flat_map(|layer| layer.3);
+    let points = plot::trajectory::layers(scene).into_iter().flat_map(|layer| layer.3);
     let size = points.map(|point| norm(&sub(point, &scene.centre))).fold(0.0, f64::max);
     let globe = |(centre, radius): &([f64; 3], f64)| {
         let centre = sub(centre, &scene.centre).map(|x| RESOLUTION * x / size);
@@ -47,5 +47,5 @@ fn layers(scene: &Scene, size: f64) -> serde_json::Value {
         }
         json!({ "colour": colour, "style": format!("{style:?}"), "points": kept })
     };
-    plot::solution::layers(scene).iter().map(layer).collect()
+    plot::trajectory::layers(scene).iter().map(layer).collect()
 }

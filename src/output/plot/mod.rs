@@ -11,6 +11,7 @@ pub mod solution;
 pub mod station;
 pub mod study;
 mod sweep;
+pub mod trajectory;
 mod trust_region;
 
 use crate::error::printable;

@@ -1,4 +1,4 @@
-//! The figures of one trajectory.
+//! The histories of one trajectory, and of the iterations that found it.
 
 use super::axis::{Axis, Spacing};
 use super::chart::{Chart, Series, Style};
@@ -6,10 +6,11 @@ use super::{COLOURS, Figure};
 use crate::astro::DAY_S;
 use crate::astro::kepler::Elements;
 use crate::mission::{Mission, Objective};
-use crate::numerics::vector::{angle_between, norm, sub};
+use crate::numerics::vector::angle_between;
 use crate::output::elements;
+use crate::output::phases::Phase;
 use crate::output::quantities::speed_unit;
-use crate::output::scene::{Scene, View, length_unit};
+use crate::output::scene::length_unit;
 use crate::scvx::record::Iteration;
 use crate::solve::solution::Solution;
 use crate::trajectory::path::Sample;
@@ -18,126 +19,123 @@ use std::f64::consts::TAU;
 /// Beyond so many revolutions, a history that swings in every revolution is shown for only a few of them.
 const LEGIBLE_REVOLUTIONS: f64 = 25.0;
 const SHOWN_REVOLUTIONS: f64 = 6.0;
+/// A flight brakes if its thrust points backward in so many times more samples than forward.
+const BRAKING_RATIO: usize = 4;
 /// Mean elements change slowly, so this many points draw them.
 const MEAN_POINTS: usize = 2000;
 /// Beyond this the semi-major axis would dwarf the rest of its figure.
 const CLOSED_ECCENTRICITY: f64 = 0.98;
 
-/// The parts of a scene in the order of drawing, each with its name, colour and style.
-pub fn layers(scene: &Scene) -> Vec<(&'static str, &'static str, Style, &[[f64; 3]])> {
-    vec![
-        ("coast", COLOURS[0], Style::Line, &scene.coasts),
-        ("thrust", COLOURS[1], Style::Line, &scene.burns),
-        ("departure orbit", COLOURS[2], Style::Dashes, &scene.orbits[0]),
-        ("arrival orbit", COLOURS[6], Style::Dashes, &scene.orbits[1]),
-        ("stops' orbits", COLOURS[7], Style::Dashes, &scene.stop_orbits),
-        ("", "#7a2e00", Style::Arrows, &scene.arrows),
-        ("", COLOURS[2], Style::Dots, &scene.ends[..1]),
-        ("", COLOURS[6], Style::Dots, &scene.ends[1..]),
-        ("stop", COLOURS[3], Style::Dots, &scene.stops),
-        (if scene.view == View::Rotating { "primary" } else { "" }, COLOURS[4], Style::Dots, &scene.bodies),
-        ("libration point", COLOURS[3], Style::Dots, &scene.libration_points),
-    ]
-}
-
-/// The whole trajectory, and a close-up of each spiral about a primary.
-pub fn trajectories(scene: &Scene) -> Vec<Figure> {
-    let chart = |centre: [f64; 3], radius: f64| {
-        let shown =
-            |point: &[f64; 3]| if norm(&sub(point, &centre)) < radius { [point[0], point[1]] } else { [f64::NAN; 2] };
-        let layers = layers(scene).into_iter().filter(|layer| layer.2 != Style::Arrows || radius.is_infinite());
-        let series =
-            layers.map(|(name, colour, style, points)| Series::new(name, colour, style, points.iter().map(shown)));
-        let [x, y] = ["x", "y"].map(|name| Axis::linear(&format!("{name} ({})", scene.unit)));
-        let labels = scene.labels.iter().map(|(place, text)| (shown(place), text.clone())).collect();
-        let discs = scene.globes.iter().map(|(centre, radius)| (shown(centre), *radius)).collect();
-        Chart { is_to_scale: true, labels, discs, ..Chart::new(x, y, series) }
-    };
-    let title = match scene.view {
-        View::Inertial => "Trajectory from above",
-        View::Rotating => "Trajectory in the rotating frame",
-        View::OrbitPlane => "Trajectory from the pole of its orbit",
-    };
-    let close_ups = scene.close_ups.iter().zip([("escape", "Near the departure"), ("capture", "Near the arrival")]);
-    let close_ups =
-        close_ups.filter_map(|(view, (name, title))| view.map(|view| chart(view.0, view.1).figure(name, title)));
-    [chart(scene.centre, f64::INFINITY).figure("trajectory", title)].into_iter().chain(close_ups).collect()
-}
-
 fn against_time(title: &str, series: impl IntoIterator<Item = Series>) -> Chart {
     Chart::new(Axis::linear("time since departure (days)"), Axis::linear(title), series)
 }
 
-pub fn histories(solution: &Solution, samples: &[Sample]) -> Vec<Figure> {
-    let curve = |name: &str, colour: usize, value: &dyn Fn(&Sample) -> f64| {
-        Series::new(
-            name,
-            COLOURS[colour],
-            Style::Line,
-            samples.iter().map(|sample| [sample.time_s / DAY_S, value(sample)]),
-        )
+fn curve(samples: &[Sample], name: &str, colour: usize, value: &dyn Fn(&Sample) -> f64) -> Series {
+    Series::new(name, COLOURS[colour], Style::Line, samples.iter().map(|sample| [sample.time_s / DAY_S, value(sample)]))
+}
+
+/// The throttle, the steering, the mass and the elements. What depends on the centre is shown for each phase by itself.
+pub fn histories(solution: &Solution, samples: &[Sample], phases: &[Phase]) -> Vec<Figure> {
+    let mass = against_time("mass (kg)", [curve(samples, "", 0, &|sample| sample.mass_kg)]).figure("mass", "Mass");
+    if phases.is_empty() {
+        let revolutions = solution.flight.as_ref().map_or(0.0, |flight| flight.revolutions);
+        let whole = Part { mission: &solution.problem.mission, samples, revolutions, phase: None };
+        let control = whole.throttle(solution).into_iter().chain([whole.steering(), mass]);
+        return control.chain(whole.elements()).collect();
+    }
+    let of_phase = |phase: &Phase| {
+        let Phase { mission, samples, .. } = phase;
+        let part = Part { mission, samples, revolutions: phase.revolutions(), phase: Some(phase) };
+        let throttle = if part.is_spiral() { part.throttle(solution) } else { Vec::new() };
+        Vec::from_iter(throttle.into_iter().chain([part.steering()]).chain(part.elements()))
     };
-    let (days, revolutions) =
-        solution.flight.as_ref().map_or((0.0, 0.0), |flight| (flight.time_of_flight_days, flight.revolutions));
-    let is_spiral = revolutions > LEGIBLE_REVOLUTIONS && solution.problem.mission.model.has_elements();
-    let middle = middle_of_excerpt(samples, days);
-    let excerpt = |mut series: Series| {
-        series
-            .points
-            .retain(|point| !is_spiral || (point[0] - middle).abs() < 0.5 * days * SHOWN_REVOLUTIONS / revolutions);
-        series
-    };
-    let titled = |title: &str| if is_spiral { format!("{title}, in a few revolutions") } else { title.to_owned() };
-    let angle = |name: &str, which: usize| {
-        let mut series = curve(name, which, &|sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]));
-        // The line is broken where the angle wraps around.
-        (1..series.points.len()).for_each(|i| {
-            if (series.points[i][1] - series.points[i - 1][1]).abs() > 180.0 {
-                series.points[i - 1][1] = f64::NAN
-            }
+    let throttle = against_time("throttle", throttles(solution, samples)).figure("throttle", "Throttle");
+    [throttle, mass].into_iter().chain(phases.iter().flat_map(of_phase)).collect()
+}
+
+/// A flight about one centre, or a phase of one.
+struct Part<'a> {
+    mission: &'a Mission,
+    samples: &'a [Sample],
+    revolutions: f64,
+    phase: Option<&'a Phase>,
+}
+
+impl Part<'_> {
+    fn is_spiral(&self) -> bool {
+        self.revolutions > LEGIBLE_REVOLUTIONS && self.mission.model.has_elements()
+    }
+
+    fn figure(&self, chart: Chart, name: &str, title: &str) -> Figure {
+        let Some(phase) = self.phase else { return chart.figure(name, title) };
+        chart.figure(&format!("{}-{name}", phase.name()), &format!("{}: {}", phase.title(), title.to_lowercase()))
+    }
+
+    /// The figure of what swings in every revolution.
+    fn excerpt(&self, mut chart: Chart, name: &str, title: &str) -> Figure {
+        if !self.is_spiral() {
+            return self.figure(chart, name, title);
+        }
+        let [start, end] = [0, self.samples.len() - 1].map(|index| self.samples[index].time_s / DAY_S);
+        let middle = middle_of_excerpt(self.samples, start.midpoint(end));
+        let reach = 0.5 * (end - start) * SHOWN_REVOLUTIONS / self.revolutions;
+        chart.series.iter_mut().for_each(|series| series.points.retain(|point| (point[0] - middle).abs() < reach));
+        self.figure(chart, name, &format!("{title}, in a few revolutions"))
+    }
+
+    fn throttle(&self, solution: &Solution) -> Vec<Figure> {
+        let throttle =
+            self.excerpt(against_time("throttle", throttles(solution, self.samples)), "throttle", "Throttle");
+        let duty = self.is_spiral().then(|| {
+            let series = Series::new("", COLOURS[0], Style::Line, mean_throttles(self.samples));
+            self.figure(against_time("throttle", [series]), "duty", "Mean throttle in each revolution")
         });
-        excerpt(series)
-    };
-    let single = |name, title: &str, axis: &str, value: &dyn Fn(&Sample) -> f64| {
-        against_time(axis, [curve("", 0, value)]).figure(name, title)
-    };
-    let throttles = throttles(
-        solution,
-        curve(if solution.indirect.is_some() { "indirect" } else { "as flown" }, 0, &|sample| sample.throttle),
-    );
-    let mut figures =
-        vec![against_time("throttle", throttles.into_iter().map(excerpt)).figure("throttle", &titled("Throttle"))];
-    if is_spiral {
-        let series = Series::new("", COLOURS[0], Style::Line, mean_throttles(samples));
-        figures.push(against_time("throttle", [series]).figure("duty", "Mean throttle in each revolution"));
+        [throttle].into_iter().chain(duty).collect()
     }
-    figures.extend([
-        against_time("angle (degrees)", [angle("in plane", 0), angle("out of plane", 1)])
-            .figure("steering", &titled("Steering")),
-        single("mass", "Mass", "mass (kg)", &|sample| sample.mass_kg),
-    ]);
-    // Elements mean nothing between two primaries.
-    if solution.problem.mission.model.has_elements() {
-        figures.extend(element_histories(&solution.problem.mission, samples));
+
+    fn steering(&self) -> Figure {
+        let angle = |name: &str, which: usize| {
+            let value = |sample: &Sample| sample.steering_deg().map_or(f64::NAN, |angles| angles[which]);
+            let mut series = curve(self.samples, name, which, &value);
+            // Braking lies about a half turn, where the angle would wrap around twice in each revolution.
+            let count = |is: fn(f64) -> bool| series.points.iter().filter(|point| is(point[1].abs())).count();
+            if count(|angle| angle > 90.0) > BRAKING_RATIO * count(|angle| angle <= 90.0) {
+                series.points.iter_mut().for_each(|point| point[1] = point[1].rem_euclid(360.0));
+            }
+            // The line is broken where the angle wraps around.
+            (1..series.points.len()).for_each(|i| {
+                if (series.points[i][1] - series.points[i - 1][1]).abs() > 180.0 {
+                    series.points[i - 1][1] = f64::NAN
+                }
+            });
+            series
+        };
+        let chart = against_time("angle (degrees)", [angle("in plane", 0), angle("out of plane", 1)]);
+        self.excerpt(chart, "steering", "Steering")
     }
-    figures
+
+    /// None between two primaries, where elements mean nothing.
+    fn elements(&self) -> Vec<Figure> {
+        let charts = self.mission.model.has_elements().then(|| element_histories(self.mission, self.samples));
+        charts.into_iter().flatten().map(|(chart, name, title)| self.figure(chart, name, title)).collect()
+    }
 }
 
-/// The day nearest to halfway on which the engine is on. A drift to a slot coasts through its whole middle.
-fn middle_of_excerpt(samples: &[Sample], days: f64) -> f64 {
+/// The day nearest to `halfway` on which the engine is on. A drift to a slot coasts through its whole middle.
+fn middle_of_excerpt(samples: &[Sample], halfway: f64) -> f64 {
     let burning = samples.iter().filter(|sample| sample.throttle > 0.0).map(|sample| sample.time_s / DAY_S);
-    let offset = |day: &f64| (day - 0.5 * days).abs();
-    burning.min_by(|a, b| offset(a).total_cmp(&offset(b))).unwrap_or(0.5 * days)
+    let offset = |day: &f64| (day - halfway).abs();
+    burning.min_by(|a, b| offset(a).total_cmp(&offset(b))).unwrap_or(halfway)
 }
 
-/// The osculating elements, and under zonal harmonics the mean ones.
-fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
+/// The osculating elements, and under zonal harmonics the mean ones. Each chart has its name and its title.
+fn element_histories(mission: &Mission, samples: &[Sample]) -> [(Chart, &'static str, &'static str); 3] {
     let day = |sample: &Sample| sample.time_s / DAY_S;
     let osculating: Vec<_> =
         samples.iter().map(|sample| (day(sample), elements::osculating(mission, sample))).collect();
     let thinned = samples.iter().step_by(samples.len().div_ceil(MEAN_POINTS).max(1)).chain(samples.last());
     let mean: Vec<_> = thinned.filter_map(|sample| Some((day(sample), elements::mean(mission, sample)?))).collect();
-    let figure = |name, title: &str, axis: &str, value: &dyn Fn(&Elements) -> f64| {
+    let figure = |name, title, axis: &str, value: &dyn Fn(&Elements) -> f64| {
         let series = |name: &str, colour: usize, points: &[(f64, Elements)]| {
             Series::new(
                 name,
@@ -150,7 +148,7 @@ fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
             true => vec![series("", 0, &osculating)],
             false => vec![series("osculating", 0, &osculating), series("mean", 1, &mean)],
         };
-        against_time(axis, both).figure(name, title)
+        (against_time(axis, both), name, title)
     };
     let (unit, unit_km) = length_unit(mission.units.length_km);
     let is_closed = osculating.iter().all(|point| point.1.eccentricity < CLOSED_ECCENTRICITY);
@@ -158,7 +156,7 @@ fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
         semi_latus * mission.units.length_km / unit_km / if is_closed { 1.0 - eccentricity * eccentricity } else { 1.0 }
     };
     let size_name = if is_closed { "Semi-major axis" } else { "Semi-latus rectum" };
-    vec![
+    [
         figure("size", size_name, &format!("{} ({unit})", size_name.to_lowercase()), &size),
         figure("eccentricity", "Eccentricity", "eccentricity", &|elements| elements.eccentricity),
         figure("inclination", "Inclination", "inclination (degrees)", &|elements| elements.inclination.to_degrees()),
@@ -167,7 +165,7 @@ fn element_histories(mission: &Mission, samples: &[Sample]) -> Vec<Figure> {
 
 /// The middle day of each revolution, and the mean throttle in it.
 fn mean_throttles(samples: &[Sample]) -> Vec<[f64; 2]> {
-    let (mut means, mut start_s, mut angle, mut impulse) = (Vec::new(), 0.0, 0.0, 0.0);
+    let (mut means, mut start_s, mut angle, mut impulse) = (Vec::new(), samples[0].time_s, 0.0, 0.0);
     for pair in samples.windows(2) {
         let (turn, span_s, throttle) = (
             angle_between(&pair[0].position_km, &pair[1].position_km),
@@ -186,8 +184,9 @@ fn mean_throttles(samples: &[Sample]) -> Vec<[f64; 2]> {
 }
 
 /// The flown throttle, and where the shooter gave it, SCvx's and the switching function.
-fn throttles(solution: &Solution, flown: Series) -> Vec<Series> {
-    let mut series = vec![flown];
+fn throttles(solution: &Solution, samples: &[Sample]) -> Vec<Series> {
+    let name = if solution.indirect.is_some() { "indirect" } else { "as flown" };
+    let mut series = vec![curve(samples, name, 0, &|sample| sample.throttle)];
     if let Some(indirect) = &solution.indirect {
         series.extend(
             solution
