@@ -65,11 +65,14 @@ fn share(rows: &[Row], key: &str) -> f64 {
     rows.iter().filter(|row| row.flag(key)).count() as f64 / rows.len() as f64
 }
 
-/// Refuses a tour and burn rules, since a benchmark runs a method from the starts that it has for one free leg.
+/// Refuses a tour, phases and burn rules, since a benchmark runs a method from the starts that it has for one free leg.
 fn check_single_legs(problems: &[Problem]) -> Result<(), Error> {
     let refusal = |problem: &Problem| match problem.mission.burn_rules {
         _ if problem.legs.is_some() => {
             Some(format!("a benchmark takes single legs, and `{}` has stops or a launcher", problem.name()))
+        }
+        _ if problem.mission.orbits_a_planet() => {
+            Some(format!("a benchmark takes one centre, and `{}` has an `orbit` about a planet", problem.name()))
         }
         rules => rules.map(|_| format!("a benchmark takes no `[burns]`, and `{}` has them", problem.name())),
     };

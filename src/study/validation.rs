@@ -53,7 +53,8 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let mut direct = indirect.problem.clone();
     direct.scvx.mesh_tolerance =
         direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
-    if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {
+    let has_one_count = problem.mission.model.has_elements() && !problem.mission.orbits_a_planet();
+    if let Some(flight) = indirect.flight.as_ref().filter(|_| has_one_count) {
         direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
     let own = by(&direct, Method::Scvx)?;
