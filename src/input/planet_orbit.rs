@@ -5,7 +5,7 @@ use super::elements::ElementReader;
 use super::file::keys::END_TABLES;
 use super::file::section::Section;
 use super::times::Times;
-use crate::astro::bodies::{self, EARTH};
+use crate::astro::bodies::{self, EARTH, SUN};
 use crate::astro::frame::{Frame, Reference};
 use crate::astro::orientation;
 use crate::dynamics::forces::{AnyForce, Forces, ThirdBodies, ThirdBody};
@@ -40,10 +40,15 @@ pub fn check_beside_orbit(root: &Section, end: &Section) -> Result<(), Error> {
         .into_iter()
         .try_for_each(|stem| end.one_of(&["orbit", stem]).map(drop))?;
     let [first, last] = END_TABLES.map(|end| root.table(end).text("body").and_then(bodies::named));
-    if first == last {
+    if first.is_some() && first == last {
         return Err(end
             .invalid("orbit", "is about the body of the other end")
             .help("for a transfer about one planet, make that the central body"));
+    }
+    let transfer = root.table("transfer");
+    if transfer.number("min_radius").is_some_and(|radius_km| radius_km > 0.0 && radius_km < SUN.radius_km) {
+        let error = transfer.invalid("min_radius", "counts from the Sun, and lies inside it");
+        return Err(error.help("leave it out: the surface of a planet that an end orbits is a minimum radius already"));
     }
     let others = [
         (root, "burns"),
