@@ -23,6 +23,7 @@ mod operator_units;
 mod operators;
 mod orbit_raising;
 mod periodic;
+mod planet_orbits;
 mod plans;
 mod problem_files;
 mod properties;
