@@ -180,7 +180,7 @@ class Solution(Outcome[_native.Solution]):
 
     @property
     def revolutions(self) -> float:
-        """The revolutions about the centre, with their fraction."""
+        """The revolutions about the centre, or in a spiral about a planet about that, with their fraction."""
         return self._figure("revolutions")
 
     @property
