@@ -38,6 +38,8 @@ PROBLEM = {
     "arrival": {"body": "mars", "orbit": {"a_km": ORBIT_KM["MARS"], "e": 0, "i_deg": 60}},
     "transfer": {"time_of_flight_days": [0, 900]},
 }
+# An engine that takes all the power, even inside 1 au.
+ARRAYS = {"solar_electric": True, "array_power_w": 10_000, "max_engine_power_w": 20_000}
 
 
 def body_state(name, epoch):
@@ -111,9 +113,9 @@ def assert_on_its_circle(centre, state, share):
 @pytest.mark.parametrize("is_solar", [False, True])
 def test_the_phases_join_and_end_in_the_asked_orbit(ionarc, tmp_path, is_solar):
     def limit_n(position):
-        return THRUST_N * (min(1, (AU_KM / norm(position)) ** 2) if is_solar else 1)
+        return THRUST_N * (AU_KM / norm(position)) ** (2 if is_solar else 0)
 
-    spacecraft = PROBLEM["spacecraft"] | {"solar_electric": is_solar}
+    spacecraft = PROBLEM["spacecraft"] | (ARRAYS if is_solar else {})
     (tmp_path / "problem.json").write_text(json.dumps(PROBLEM | {"spacecraft": spacecraft}))
     ionarc("solve", "problem.json", "--out=.", "--method=scvx", "--threads=1")
     for kind in ("oem", "csv"):
