@@ -38,6 +38,11 @@ pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Resul
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
     }
+    if problem.mission.orbits_a_planet() {
+        let error =
+            Error::new("a validation holds one count of revolutions, and an `orbit` about a planet adds its own");
+        return Err(error.help("compare `ionarc solve` with `ionarc solve --method scvx`"));
+    }
     if let Some(what) = beyond(&problem.mission) {
         return Err(Error::new(format!("there is nothing to validate against: the shooter does not take {what}")));
     }
@@ -53,8 +58,7 @@ fn compare(problem: &Problem, tolerance: f64, settings: &Settings) -> Result<Stu
     let mut direct = indirect.problem.clone();
     direct.scvx.mesh_tolerance =
         direct.scvx.mesh_tolerance.or(Some((MESH_SHARE * tolerance).clamp(MESH_LOSS[0], MESH_LOSS[1])));
-    let has_one_count = problem.mission.model.has_elements() && !problem.mission.orbits_a_planet();
-    if let Some(flight) = indirect.flight.as_ref().filter(|_| has_one_count) {
+    if let Some(flight) = indirect.flight.as_ref().filter(|_| problem.mission.model.has_elements()) {
         direct.mission.revolutions = Some(Counts::whole_revolutions(&direct.mission, flight.revolutions));
     }
     let own = by(&direct, Method::Scvx)?;
