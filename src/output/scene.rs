@@ -32,7 +32,9 @@ const ARROW_LENGTH: f64 = 0.13;
 const ARROW_ROOM: f64 = 0.06;
 /// A close-up of a spiral shows so many times the apoapsis of its end.
 const CLOSE_UP_RADII: f64 = 8.0;
-/// A spiral that is drawn about its own body gets a close-up too if that magnifies it by this much.
+/// A spiral that is drawn about its own body gets a close-up of so many apoapses, in which the surface shows, if that
+/// magnifies it by the second number.
+const PHASE_CLOSE_UP_RADII: f64 = 3.0;
 const LEAST_ZOOM: f64 = 3.0;
 /// Primaries and libration points are drawn out to this many times the trajectory's reach.
 const LANDMARK_REACH: f64 = 1.5;
@@ -154,7 +156,7 @@ impl Scene {
         let mut scene = own.seen_from_its_pole(mission, samples).unwrap_or(own);
         scene.orbits[1 - side].clear();
         let farthest = |line: &[[f64; 3]]| line.iter().map(norm).fold(0.0, f64::max);
-        let radius = CLOSE_UP_RADII * farthest(&scene.orbits[side]);
+        let radius = PHASE_CLOSE_UP_RADII * farthest(&scene.orbits[side]);
         let is_small = LEAST_ZOOM * radius < farthest(&scene.burns).max(farthest(&scene.coasts));
         scene.close_ups[side] = is_small.then_some((scene.centre, radius));
         scene

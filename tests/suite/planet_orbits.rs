@@ -27,7 +27,10 @@ fn what_cannot_go_with_an_orbit_about_a_planet_is_refused_with_its_cause() {
         (&[("stops", "[{ body = 'venus' }]")], "in a tour"),
         (&[("burns.hold", "local")], "cannot be used with `departure.orbit`"),
         (&[("spacecraft.solar_area_m2", "10")], "cannot be used with `departure.orbit`"),
-        (&[("central_body.j2", "true")], "cannot be used with `departure.orbit`"),
+        (
+            &[("central_body.j2", "true"), ("central_body.frame", "body-equator")],
+            "cannot be used with `departure.orbit`",
+        ),
         (&[("arrival.orbit.ltan_hours", "6")], "the planet is a point mass"),
         (&[("arrival.orbit.sun_synchronous", "true")], "the planet is a point mass"),
         (&[("arrival.orbit.epoch", "2029-01-01")], "the planet is a point mass"),
@@ -43,10 +46,10 @@ fn what_cannot_go_with_an_orbit_about_a_planet_is_refused_with_its_cause() {
 }
 
 #[test]
-fn a_benchmark_refuses_an_orbit_about_a_planet() {
-    for study in ["shooting", "trust-region"] {
-        let run = ionarc(FOLDER.as_ref(), &["bench", study, &problem_file()]);
-        assert!(run.code == 2 && run.error.contains("a benchmark takes one centre"), "{}", run.error);
+fn benchmarks_and_validations_refuse_an_orbit_about_a_planet() {
+    for study in [&["bench", "shooting"][..], &["bench", "trust-region"], &["validate"]] {
+        let run = ionarc(FOLDER.as_ref(), &[study, &[&problem_file()]].concat());
+        assert!(run.code == 2 && run.error.contains("`orbit` about a planet"), "{}", run.error);
     }
 }
 
@@ -73,6 +76,7 @@ fn the_report_draws_each_phase_about_its_own_centre() {
         "Trajectory from above",
         "Escape from earth, from above the equator",
         "Capture at mars, from the pole of its orbit",
+        "Near the arrival, from the pole of its orbit",
         "Escape from earth: steering",
         "Cruise: semi-major axis",
         "Capture at mars: inclination",
