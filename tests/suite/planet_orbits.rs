@@ -40,7 +40,7 @@ fn what_cannot_go_with_an_orbit_about_a_planet_is_refused_with_its_cause() {
         (&[("arrival.orbit", "{ a_km = 2e6, e = 0 }")], "where the Sun leaves no orbit"),
     ];
     for (changes, cause) in cases {
-        let error = Problem::open(&problem_file(), changes).unwrap_err().to_string();
+        let error = Problem::open(problem_file(), changes).unwrap_err().to_string();
         assert!(error.contains(cause), "{changes:?}: {error}");
     }
 }
