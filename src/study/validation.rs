@@ -38,6 +38,11 @@ pub fn validate(problem: &Problem, tolerance: f64, settings: &Settings) -> Resul
     if !(tolerance > 0.0 && tolerance.is_finite()) {
         return Err(Error::new(format!("the tolerance must be above zero, not {tolerance}")));
     }
+    if problem.mission.orbits_a_planet() {
+        let error =
+            Error::new("a validation holds one count of revolutions, and an `orbit` about a planet adds its own");
+        return Err(error.help("compare `ionarc solve` with `ionarc solve --method scvx`"));
+    }
     if let Some(what) = beyond(&problem.mission) {
         return Err(Error::new(format!("there is nothing to validate against: the shooter does not take {what}")));
     }

@@ -24,6 +24,7 @@ mod operators;
 mod orbit_raising;
 mod periodic;
 mod phases;
+mod planet_orbits;
 mod plans;
 mod problem_files;
 mod properties;
