@@ -15,9 +15,6 @@ use crate::mission::spiral::Spiral;
 use crate::mission::tour::Tour;
 use std::sync::Arc;
 
-/// A link may slide along the path at no cost. It is kept between these shares of the edge, where both phases are at home.
-const LINK_RADII: [f64; 2] = [0.7, 2.5];
-
 /// The legs of a mission with these spirals at its ends, unless it has none or no time for them.
 pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     let (count, passage) = (1 + spirals.iter().flatten().count(), usize::from(spirals[DEPARTURE].is_some()));
@@ -50,8 +47,8 @@ pub fn phases(whole: &Mission, spirals: &[Option<Spiral>; 2]) -> Option<Legs> {
     for (side, leg, spiral) in legs_of_spirals() {
         legs.retrograde.extend(spiral.is_retrograde.then_some(leg));
         let first = legs.range(leg).start + legs.ends[leg][1 - side].start;
-        let bound = |(share, sign): (f64, f64)| Link::Radius { first, radius: share * spiral.edge, sign };
-        legs.links.extend(LINK_RADII.into_iter().zip([-1.0, 1.0]).map(bound));
+        let bound = |(radius, sign)| Link::Radius { first, radius, sign };
+        legs.links.extend(spiral.link_radii.into_iter().zip([-1.0, 1.0]).map(bound));
     }
     Some(legs)
 }

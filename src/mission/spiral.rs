@@ -24,6 +24,8 @@ use std::sync::Arc;
 
 /// The tidal pull at the edge of a spiral's phase, as a share of the body's own.
 const TIDE: f64 = 0.05;
+/// A link may slide along the path at no cost. It is kept between these tides, where both of its phases are at home.
+const LINK_TIDES: [f64; 2] = [0.015, 0.2];
 /// An orbit whose apoapsis is so many times as far lies beyond the Hill sphere.
 const ESCAPING: f64 = 4.0;
 /// An end that full thrust leaves in fewer revolutions needs no phase of its own.
@@ -37,6 +39,8 @@ pub struct Spiral {
     pub origin: Origin,
     /// The distance at which the phase ends, in the origin's unit.
     pub edge: f64,
+    /// The least and the greatest distance of its link.
+    pub link_radii: [f64; 2],
     /// About how many it takes at full thrust.
     pub revolutions: f64,
     /// The most time that it may take.
@@ -68,6 +72,7 @@ impl Spiral {
             };
             let longest = mission.longest_spirals[side].unwrap_or(usual);
             is_needed.then(|| Self {
+                link_radii: LINK_TIDES.map(|share| where_tide_is(share, &origin, gm, distance)),
                 origin,
                 edge,
                 revolutions,
@@ -140,10 +145,13 @@ impl Spiral {
 
 /// The distance from a body, in its own unit, at which the tide of another of this mass and so far away starts to count.
 pub fn edge(origin: &Origin, gm: f64, distance: f64) -> f64 {
+    where_tide_is(TIDE, origin, gm, distance)
+}
+
+fn where_tide_is(share: f64, origin: &Origin, gm: f64, distance: f64) -> f64 {
     // On the line between the two, and cleared of its fractions.
-    let excess = |r: f64| gm * r.powi(3) * (2.0 - r) - TIDE * origin.length.powi(3) * (1.0 - r).powi(2);
-    let edge = bracketed_root(excess, (0.0, excess(0.0)), (1.0, excess(1.0))) * distance / origin.length;
-    edge
+    let excess = |r: f64| gm * r.powi(3) * (2.0 - r) - share * origin.length.powi(3) * (1.0 - r).powi(2);
+    bracketed_root(excess, (0.0, excess(0.0)), (1.0, excess(1.0))) * distance / origin.length
 }
 
 /// Burn rules and formulas that count from a free departure need the whole flight on one mesh.

@@ -211,8 +211,11 @@ impl<'a> Scvx<'a> {
         for leg in legs {
             let points = export::points(&leg.formulation, leg.iterate(), &leg.costates);
             let day = |node: &Node| units.days(node.time(&leg.formulation) - departure);
-            // The engine is off between legs.
-            let stay = throttle.last().map(|last| [[last[0], 0.0], [day(&points[0].0).max(last[0]), 0.0]]);
+            // The engine is off at a stop.
+            let stay = throttle
+                .last()
+                .filter(|_| !setup.formulation.mission.stops().is_empty())
+                .map(|last| [[last[0], 0.0], [day(&points[0].0).max(last[0]), 0.0]]);
             throttle.extend(stay.into_iter().flatten());
             throttle.extend(points.iter().map(|(node, _)| [day(node), node.throttle(&leg.formulation)]));
         }

@@ -7,6 +7,7 @@ use super::candidates::search::{Score, search_on};
 use super::direct::{Direct, SPIRAL_REVOLUTIONS, score};
 use super::finishing::finish::conclude;
 use super::solution::Solution;
+use crate::dynamics::origin::Origin;
 use crate::formulation::phases::phases;
 use crate::formulation::{BoundaryParameters, Formulation};
 use crate::indirect::Effort;
@@ -16,7 +17,7 @@ use crate::mission::limits::MAX_REVOLUTIONS;
 use crate::mission::spiral::Spiral;
 use crate::numerics::order::Sort;
 use crate::scvx::mesh::iterate::{Iterate, LOG_MASS};
-use crate::scvx::start::guess::{between_planets, from_guess};
+use crate::scvx::start::guess::{from_guess, near_planets};
 use crate::scvx::{Goal, Scvx};
 use crate::trajectory::initial_guess::{InitialGuess, Waypoint};
 use rayon::prelude::*;
@@ -31,6 +32,8 @@ const SAME_OBJECTIVE: f64 = 3e-3;
 const SAME_COUNT: f64 = 0.4;
 /// The share by which the count of a spiral may be off.
 const COUNT_DOUBT: f64 = 0.05;
+/// An escape of fewer revolutions is mostly a hyperbola, along which the distance and not the longitude must set the mesh.
+const FEW_REVOLUTIONS: f64 = 4.0;
 
 /// Solves from paths in the problem's frame, and from other starts of a mission that has one phase.
 pub fn solve(
@@ -146,8 +149,10 @@ fn following(direct: &Direct, leg: usize, part: &[Waypoint]) -> Iterate {
         Waypoint { state, acceleration, longitude, ..*point }
     };
     let initial = InitialGuess::through(&own, part.iter().map(local).collect());
-    let mut iterate = match own.mission.orbits_a_planet() {
-        true => between_planets(&own, &initial),
+    let is_hyperbola =
+        own.mission.about.as_ref().is_some_and(Origin::is_planet) && initial.boundary.revolutions() < FEW_REVOLUTIONS;
+    let mut iterate = match own.mission.orbits_a_planet() || is_hyperbola {
+        true => near_planets(&own, &initial),
         false => from_guess(&own, &initial.boundary, direct.spacing(), &initial),
     };
     iterate.nodes[0].state[LOG_MASS] = part[0].mass.ln();

@@ -35,6 +35,10 @@ impl Guess {
         warm_start.flown = self.trajectory.as_deref().and_then(|trajectory| prove(mission, trajectory.clone()).ok());
         warm_start
             .fit(problem, self.trajectory.as_ref().map_or(0.0, |trajectory| trajectory.delay_s / mission.units.time_s));
+        if mission.orbits_a_planet() && !warm_start.is_fitted {
+            let error = Error::new("a guess for a mission with an `orbit` must meet its ends, on dates that it allows");
+            return Err(error.help("give a result of such a mission, or leave the guess out"));
+        }
         Ok(warm_start)
     }
 }

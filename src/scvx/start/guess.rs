@@ -22,8 +22,8 @@ const APOAPSIS_BIAS: f64 = 0.75;
 const OVERSAMPLING: usize = 3;
 /// A line that would spend more is out of reach, and a lighter craft would only seem to make it.
 const LEAST_LOG_MASS: f64 = -3.0;
-/// The change of the longitude, or of the logarithm of the distance from a planet, after which a cruise gets a node.
-const CRUISE_STEP: f64 = 0.25;
+/// The change of the longitude, or of the logarithm of the distance from a planet, from one node to the next near planets.
+const PLANET_STEP: f64 = 0.25;
 
 /// The guess at a fraction of the angle swept.
 #[derive(Clone, Copy)]
@@ -126,9 +126,9 @@ pub fn from_guess(
     lay_out(formulation, boundary, spacing, false, sample)
 }
 
-/// A cruise on some of its own waypoints. Those lie closer where it leaves a planet or nears one, since the pull of that
+/// A guess on some of its own waypoints. Those lie closer where it leaves a planet or nears one, since the pull of that
 /// changes as much with each share of the distance as the Sun's does with each radian.
-pub fn between_planets(formulation: &Formulation, initial: &InitialGuess) -> Iterate {
+pub fn near_planets(formulation: &Formulation, initial: &InitialGuess) -> Iterate {
     let progress = |node: &Node| {
         let ((time, position), spheres) =
             (formulation.position(node.at, &node.orbit()), &formulation.mission.minimum_radii);
@@ -139,7 +139,7 @@ pub fn between_planets(formulation: &Formulation, initial: &InitialGuess) -> Ite
     let mut nodes = points_of(formulation, initial);
     let last = nodes[nodes.len() - 1];
     let is_near =
-        |a: &Node, b: &Node| progress(a).into_iter().zip(progress(b)).all(|(a, b)| (a - b).abs() < CRUISE_STEP);
+        |a: &Node, b: &Node| progress(a).into_iter().zip(progress(b)).all(|(a, b)| (a - b).abs() < PLANET_STEP);
     nodes.dedup_by(|next, kept| next.at <= kept.at || next.at >= last.at || is_near(next, kept));
     nodes.push(last);
     pinned(formulation, &initial.boundary, nodes)
