@@ -52,49 +52,47 @@ pub struct Spiral {
 impl Spiral {
     /// That of an end, if it has one. An orbit about a planet always has.
     pub fn of(mission: &Mission, side: usize) -> Option<Self> {
-        let (end, state) = (&mission.ends[side], || mission.end(side, &mission.first_parameters([0.0; 2])));
-        let new = |origin: Origin, gm: f64, distance: f64, others: ThirdBodies| {
-            let ((state, time), edge) = (state(), edge(&origin, gm, distance));
-            let (own, acceleration) =
-                (origin.of_problem(&state, time), mission.engine.thrust(distance, 1.0) / origin.length);
-            let Elements { semi_latus, eccentricity, .. } = Elements::of(&own);
-            let semi_major = semi_latus / (1.0 - eccentricity * eccentricity);
-            // Those of a tangential spiral between two circles.
-            let revolutions = (semi_major.powi(-2) - edge.powi(-2)) / (8.0 * PI * acceleration);
-            let is_needed =
-                origin.is_planet() || semi_latus < (1.0 - eccentricity) * edge && revolutions > LEAST_REVOLUTIONS;
-            // Full thrust gives the orbit's own speed in this time, which is about half as much again as an escape needs. More
-            // time saves a little more, by loops so wide that the Sun makes them chaotic.
-            let usual = if origin.is_planet() {
-                semi_major.sqrt().recip() / acceleration + edge.powf(1.5)
-            } else {
-                f64::INFINITY
-            };
-            let longest = mission.longest_spirals[side].unwrap_or(usual);
-            is_needed.then(|| Self {
-                link_radii: LINK_TIDES.map(|share| where_tide_is(share, &origin, gm, distance)),
-                origin,
-                edge,
-                revolutions,
-                longest,
-                is_retrograde: own[0] * own[4] < own[1] * own[3],
-                others,
-            })
-        };
-        // Without an arrival there is no path for a spiral to meet.
-        if matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere) {
-            return None;
-        }
-        if let Some(origin) = end.planet() {
-            return new(origin.clone(), 1.0, norm(&part(&origin.state(0.0), 0)), about_planet(origin, &mission.forces));
+        if let Some(origin) = mission.ends[side].planet() {
+            let distance = norm(&part(&origin.state(0.0), 0));
+            return Some(Self::new(
+                mission,
+                side,
+                origin.clone(),
+                [1.0, distance],
+                about_planet(origin, &mission.forces),
+            ));
         }
         let mass_ratio = mission.forces.mass_ratio().filter(|_| can_be_phased(mission))?;
         (0..2).find_map(|index| {
             let (origin, (place, mass)) =
                 (Origin::primary(mass_ratio, index).inertial(), primaries(mass_ratio)[1 - index]);
             let other = seen_body(&origin, mass, move |_| [place, 0.0, 0.0], PIECE_ANGLE);
-            new(origin, mass, 1.0, ThirdBodies::new(vec![other]))
+            let spiral = Self::new(mission, side, origin, [mass, 1.0], ThirdBodies::new(vec![other]));
+            let is_inside = |side: usize| stays_within(&typical_state(mission, side, &spiral.origin), spiral.edge);
+            // Between two orbits that are both inside, the path need not cross the edge at all.
+            (is_inside(side) && !is_inside(1 - side) && spiral.revolutions > LEAST_REVOLUTIONS).then_some(spiral)
         })
+    }
+
+    /// About an origin whose greatest disturber has this mass and this distance.
+    fn new(mission: &Mission, side: usize, origin: Origin, [gm, distance]: [f64; 2], others: ThirdBodies) -> Self {
+        let (own, edge) = (typical_state(mission, side, &origin), edge(&origin, gm, distance));
+        let Elements { semi_latus, eccentricity, .. } = Elements::of(&own);
+        let (semi_major, acceleration) =
+            (semi_latus / (1.0 - eccentricity * eccentricity), mission.engine.thrust(distance, 1.0) / origin.length);
+        // Full thrust gives the orbit's own speed in this time, which is about twice what an escape needs. More time saves a
+        // little more, by loops so wide that the Sun makes them chaotic.
+        let usual = semi_major.sqrt().recip() / acceleration + edge.powf(1.5);
+        Self {
+            link_radii: LINK_TIDES.map(|share| where_tide_is(share, &origin, gm, distance)),
+            // Those of a tangential spiral between two circles.
+            revolutions: (semi_major.powi(-2) - edge.powi(-2)) / (8.0 * PI * acceleration),
+            longest: mission.longest_spirals[side].unwrap_or(if origin.is_planet() { usual } else { f64::INFINITY }),
+            is_retrograde: own[0] * own[4] < own[1] * own[3],
+            origin,
+            edge,
+            others,
+        }
     }
 
     /// Whether a state of the problem lies beyond the edge.
@@ -104,9 +102,7 @@ impl Spiral {
 
     /// The same for a state about the body. A cruise cannot follow a fall back to a planet, so that orbit must also escape.
     pub fn is_over(&self, own: &[f64; 6]) -> bool {
-        let Elements { semi_latus, eccentricity, .. } = Elements::of(own);
-        let escapes = || semi_latus > (1.0 - eccentricity) * ESCAPING * self.edge;
-        norm(&part(own, 0)) > self.edge && (!self.origin.is_planet() || escapes())
+        norm(&part(own, 0)) > self.edge && !(self.origin.is_planet() && stays_within(own, ESCAPING * self.edge))
     }
 
     /// An end of the problem, as the phase sees it.
@@ -143,6 +139,17 @@ impl Spiral {
     }
 }
 
+fn typical_state(mission: &Mission, side: usize, origin: &Origin) -> [f64; 6] {
+    let (state, time) = mission.end(side, &mission.first_parameters([0.0; 2]));
+    origin.of_problem(&state, time)
+}
+
+/// Whether the osculating orbit is an ellipse whose apoapsis lies within a radius.
+fn stays_within(state: &[f64; 6], radius: f64) -> bool {
+    let Elements { semi_latus, eccentricity, .. } = Elements::of(state);
+    semi_latus <= (1.0 - eccentricity) * radius
+}
+
 /// The distance from a body, in its own unit, at which the tide of another of this mass and so far away starts to count.
 pub fn edge(origin: &Origin, gm: f64, distance: f64) -> f64 {
     where_tide_is(TIDE, origin, gm, distance)
@@ -154,10 +161,12 @@ fn where_tide_is(share: f64, origin: &Origin, gm: f64, distance: f64) -> f64 {
     bracketed_root(excess, (0.0, excess(0.0)), (1.0, excess(1.0))) * distance / origin.length
 }
 
-/// Burn rules and formulas that count from a free departure need the whole flight on one mesh.
+/// Burn rules and formulas that count from a free departure need the whole flight on one mesh, and without an
+/// arrival there is no path for a spiral to meet.
 fn can_be_phased(mission: &Mission) -> bool {
     let later = mission.relations.iter().filter(|own| own.span != Span::End(DEPARTURE)).map(|own| &own.formula);
     mission.burn_rules.is_none()
+        && !matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere)
         && !later.chain(mission.goal.iter().map(|goal| &goal.formula)).any(Formula::reads_departure)
 }
 

@@ -96,7 +96,8 @@ fn other_counts<'a>(direct: &Direct<'a>, run: Scvx<'a>, side: usize) -> Vec<Scvx
     let attempt = |count: usize, incumbent: f64, nearest: Option<&Option<Scvx<'a>>>| {
         let run = nearest.and_then(Option::as_ref).filter(|_| !direct.setup.watch.is_late()).and_then(|nearest| {
             let (mut iterates, initial) = (nearest.iterates(), nearest.legs_as_guesses().swap_remove(leg));
-            let (mut boundary, more) = (initial.boundary.clone(), (count as f64 + first.fract() - count_of(nearest)).round());
+            let (mut boundary, more) =
+                (initial.boundary.clone(), (count as f64 + first.fract() - count_of(nearest)).round());
             // The mission's own end takes them, so that the link stays as it is.
             boundary.longitudes[side] += if side == DEPARTURE { -TAU * more } else { TAU * more };
             iterates[leg] = from_guess(&formulation(direct, leg), &boundary, direct.spacing(), &initial);

@@ -92,3 +92,13 @@ fn more_time_for_the_spirals_about_two_planets_saves_propellant() {
     };
     assert!(solve(40.0) > solve(28.0) + 1.0);
 }
+
+#[test]
+fn two_low_orbits_about_one_primary_are_joined_without_leaving_it() {
+    let (radius, frame_speed) = (0.1, 0.1);
+    let speed = (0.987_85f64 / radius).sqrt() - frame_speed;
+    let ends = [1.0, -1.0].map(|side| format!("state = [{}, 0, 0, 0, {}, 0]", side * radius - 0.012_15, side * speed));
+    let solution =
+        solve_by(Method::Auto, &cislunar(5.0, [&ends[0], &ends[1]], ["", "[transfer]\ntime_of_flight_days = 1.34"]));
+    assert!(flight(&solution).delta_v_km_s < 0.1 && !solution.to_json().contains("span_s"));
+}

@@ -2,19 +2,16 @@
 
 mod averaged;
 mod coarse_mesh;
+mod connections;
 mod count_search;
 mod dates;
 mod escapes;
 mod given;
 mod more_thrust;
 mod more_time;
-mod second_try;
-
 mod multi_start;
-
 mod revolutions;
-
-mod connections;
+mod second_try;
 mod shape;
 pub mod source;
 mod tangential;

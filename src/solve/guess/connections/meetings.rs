@@ -162,7 +162,7 @@ impl<'a> Meetings<'a> {
         let mut pairs: Vec<_> = outward.par_iter().filter_map(nearest).collect();
         pairs.order_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = Vec::<[Visit; 2]>::new();
-        for (_cost, pair) in pairs {
+        for (_, pair) in pairs {
             let shares = |other: &[Visit; 2]| (0..2).any(|side| pair[side].path == other[side].path);
             let relatives = || best.iter().filter(|other| is_related(&pair, other)).count();
             if best.len() < count && !best.iter().any(shares) && relatives() < FAMILY_SIZE {
