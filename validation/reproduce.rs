@@ -39,6 +39,9 @@ struct Iterations {
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
+/// The time limit of each transfer to the Moon. The last two would go on gaining for far longer.
+const LUNAR_LIMITS_S: [u64; 4] = [60, 30, 75, 330];
+
 fn main() -> Outcome {
     let (published, wanted): (Published, Vec<_>) =
         (toml::from_str(values::PUBLISHED)?, std::env::args().skip(1).collect());
@@ -153,8 +156,10 @@ fn print_lunar() -> Outcome {
     println!("|--:|--:|--:|--:|--:|--:|--:|---|--:|");
     let mut shaped = Settings::default();
     shaped.method = Method::Shape;
-    for case in lunar::cases()? {
-        let [shape, best] = [&shaped, &Settings::default()].map(|settings| ionarc::solve(&case.problem()?, settings));
+    for (case, seconds) in lunar::cases()?.into_iter().zip(LUNAR_LIMITS_S) {
+        let mut limited = Settings::default();
+        limited.time_limit = Some(std::time::Duration::from_secs(seconds));
+        let [shape, best] = [&shaped, &limited].map(|settings| ionarc::solve(&case.problem()?, settings));
         let (shape, best) = (shape?, best?);
         let [escape, arc, capture] = shape.shape.and_then(|shape| shape.phases).ok_or("no shape was found")?;
         let [ours, published] = [[escape.days, arc.days, capture.days], case.days]
