@@ -11,7 +11,7 @@ use crate::mission::{Mission, Objective};
 use crate::numerics::order::Sort;
 use crate::numerics::random::Random;
 use crate::numerics::real::part;
-use crate::numerics::vector::{norm, sub};
+use crate::numerics::vector::norm;
 use crate::trajectory::initial_guess::Waypoint;
 use rayon::prelude::*;
 
@@ -38,6 +38,10 @@ const FAMILY_ANGLE: f64 = 1.5;
 const FAMILY_TIME: f64 = 0.2;
 /// The meetings that are taken of one family.
 const FAMILY_SIZE: usize = 2;
+
+/// The meetings that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
+const START_REVOLUTIONS: f64 = 600.0;
+const STARTS: [f64; 2] = [4.0, 16.0];
 
 /// A point on a path.
 #[derive(Clone, Copy)]
@@ -130,12 +134,12 @@ impl<'a> Meetings<'a> {
         visits
     }
 
-    fn cost(&self, out: &Visit, back: &Visit) -> f64 {
-        let [apart, against] = [0, 3].map(|first| norm(&sub(&part(&out.point, first), &part(&back.point, first))));
+    /// The cost of a pair, whose states are this far apart in speed.
+    fn cost(&self, out: &Visit, back: &Visit, apart: f64) -> f64 {
         let (time, mission) = (out.time + back.time, self.sides[0].mission);
         let late =
             (self.durations[0] - time).max(time - self.durations[1]) - SPIRAL_GIVE * (out.opening + back.opening);
-        let gap = (against * against + (apart * out.rate).powi(2)).sqrt() + late.max(0.0) * norm(&part(&out.point, 3));
+        let gap = apart + late.max(0.0) * norm(&part(&out.point, 3));
         // A gap that the engine needs long to close is far more than one defect.
         let burn_time = gap * out.point[MASS] / mission.engine.rating;
         let delta_v = gap * (GAP_PRICE + burn_time);
@@ -145,19 +149,38 @@ impl<'a> Meetings<'a> {
         }
     }
 
+    /// The gap beyond which no pair with this outward point costs less than so much.
+    fn widest_gap(&self, out: &Visit, cost: f64) -> f64 {
+        let mission = self.sides[0].mission;
+        let acceleration = mission.engine.rating / out.point[MASS];
+        let delta_v =
+            if mission.objective == Objective::MinTime { (cost - out.time) * acceleration } else { cost - out.delta_v };
+        (delta_v / GAP_PRICE).min((delta_v * acceleration).sqrt())
+    }
+
     /// The waypoints of the best meetings, of which no two share a path, and few are of one family.
-    pub fn best(&self, count: usize) -> Vec<Vec<Waypoint>> {
+    pub fn best(&self) -> Vec<Vec<Waypoint>> {
+        let revolutions: f64 = self.sides.iter().filter_map(|side| Some(side.spiral?.revolutions / side.duty)).sum();
+        let count = (START_REVOLUTIONS / revolutions.abs()).clamp(STARTS[0], STARTS[1]) as usize;
         let [outward, mut backward] = [DEPARTURE, ARRIVAL].map(|side| {
             (0..self.trunks(side)).into_par_iter().flat_map_iter(|index| self.visits(side, index)).collect::<Vec<_>>()
         });
         backward.order_by(|a, b| a.point[0].total_cmp(&b.point[0]));
+        let states = Vec::from_iter(backward.iter().map(|back| part::<_, 6>(&back.point, 0)));
         let nearest = |out: &Visit| {
-            let first = backward.partition_point(|back| back.point[0] < out.point[0]).saturating_sub(NEIGHBOURS / 2);
-            let pairs = backward.iter().skip(first).take(NEIGHBOURS).map(|back| (self.cost(out, back), back));
-            pairs
-                .filter(|pair| pair.0.is_finite())
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map(|(cost, back)| (cost, [*out, *back]))
+            let first = states.partition_point(|back| back[0] < out.point[0]).saturating_sub(NEIGHBOURS / 2);
+            let (mut best, mut widest) = (None, f64::INFINITY);
+            for (state, back) in states.iter().zip(&backward).skip(first).take(NEIGHBOURS) {
+                let square = |first: usize| (first..first + 3).map(|i| (state[i] - out.point[i]).powi(2)).sum::<f64>();
+                let apart = square(0) * out.rate * out.rate + square(3);
+                if apart < widest * widest {
+                    let cost = self.cost(out, back, apart.sqrt());
+                    if best.is_none_or(|(least, _)| cost < least) && cost.is_finite() {
+                        (best, widest) = (Some((cost, back)), self.widest_gap(out, cost));
+                    }
+                }
+            }
+            best.map(|(cost, back)| (cost, [*out, *back]))
         };
         let mut pairs: Vec<_> = outward.par_iter().filter_map(nearest).collect();
         pairs.order_by(|a, b| a.0.total_cmp(&b.0));

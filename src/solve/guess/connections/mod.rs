@@ -16,10 +16,6 @@ use crate::solve::phased;
 use meetings::Meetings;
 use rayon::prelude::*;
 
-/// The meetings that SCvx starts from, times their revolutions; and the fewest and the most whatever those are.
-const START_REVOLUTIONS: f64 = 600.0;
-const STARTS: [f64; 2] = [4.0, 16.0];
-
 /// The shares of the longest flight time at which the blends start, in turn.
 const TIME_SHARES: [f64; 3] = [1.0, 1.0, 0.7];
 
@@ -36,11 +32,9 @@ impl Source for Connections {
 
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let (mission, spirals) = (&direct.problem.mission, direct.problem.mission.spirals());
-        let revolutions: f64 = spirals.iter().flatten().map(|spiral| spiral.revolutions).sum();
-        let count = (START_REVOLUTIONS / revolutions.abs()).clamp(STARTS[0], STARTS[1]) as usize;
         let has_end = !matches!(mission.ends[ARRIVAL].condition, BoundaryCondition::Anywhere);
         let is_searched = !context.is_local || context.warm_start.is_none();
-        let met = (has_end && is_searched).then(|| Meetings::new(mission, &spirals, context.seed).best(count));
+        let met = (has_end && is_searched).then(|| Meetings::new(mission, &spirals, context.seed).best());
         let given = context.warm_start.map(|start| start.initial.waypoints.clone());
         let paths = Vec::from_iter(given.into_iter().chain(met.into_iter().flatten()));
         let has_blends =
