@@ -13,6 +13,7 @@ pub mod matrix;
 pub mod order;
 pub mod packed;
 pub mod polynomial;
+pub mod quasi_newton;
 pub mod random;
 pub mod real;
 pub mod root;

@@ -4,9 +4,13 @@
 //! minimize  sum(weight x^2) + cost . x    subject to    bound - A x  in  the cones
 //! ```
 
+mod response;
+
+pub use response::Response;
+
 use super::order::Sort;
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use sprs::CsMat;
 
 /// A program with an entry beyond this comes from a trajectory that has blown up, and Clarabel would take it for infinite.
@@ -46,6 +50,8 @@ struct Rows {
 pub struct ConeProgram {
     cost: Vec<f64>,
     weights: Vec<f64>,
+    /// Pairs of variables, the lower first, with the factor on their product.
+    products: Vec<([usize; 2], f64)>,
     rows: [Rows; 3],
     cone_sizes: Vec<usize>,
 }
@@ -57,6 +63,7 @@ pub struct Unsolved;
 pub struct Answer {
     pub variables: Vec<f64>,
     multipliers: Vec<f64>,
+    slacks: Vec<f64>,
     first_rows: [usize; 3],
 }
 
@@ -83,6 +90,17 @@ impl ConeProgram {
     pub fn add_square(&mut self, variable: usize, weight: f64, centre: f64) {
         self.weights[variable] += weight;
         self.cost[variable] -= 2.0 * weight * centre;
+    }
+
+    /// Adds a factor times the product of two variables to the cost, which must stay convex. The pairs come in order of
+    /// the higher variable, which is the second, and then of the lower.
+    pub fn add_product(&mut self, variables: [usize; 2], factor: f64) {
+        self.products.extend((factor != 0.0).then_some((variables, factor)));
+    }
+
+    /// The second derivative of the cost by each variable.
+    pub fn curvatures(&self) -> Vec<f64> {
+        self.weights.iter().map(|weight| 2.0 * weight).collect()
     }
 
     /// Adds `terms = bound`. No variable may appear twice.
@@ -154,18 +172,31 @@ impl ConeProgram {
         CscMatrix::new(shape.0, shape.1, starts, rows, values)
     }
 
+    /// The upper triangle of the cost's second derivatives.
+    fn cost_matrix(&self) -> CscMatrix<f64> {
+        let (mut starts, mut rows, mut values, mut products) =
+            (vec![0], Vec::new(), Vec::new(), self.products.iter().peekable());
+        for (column, curvature) in self.curvatures().into_iter().enumerate() {
+            let above = std::iter::from_fn(|| products.next_if(|own| own.0[1] == column)).map(|own| (own.0[0], own.1));
+            for (row, value) in above.chain([(column, curvature)]) {
+                rows.push(row);
+                values.push(value);
+            }
+            starts.push(rows.len());
+        }
+        CscMatrix::new(self.cost.len(), self.cost.len(), starts, rows, values)
+    }
+
     /// Solves to a relative `tolerance`, within `seconds`.
     pub fn solve(&self, tolerance: f64, seconds: f64) -> Result<Answer, Unsolved> {
-        let (matrix, count) = (self.constraint_matrix(), self.cost.len());
+        let (matrix, curvature) = (self.constraint_matrix(), self.cost_matrix());
         let bounds: Vec<_> = self.rows.iter().flat_map(|rows| &rows.bounds).copied().collect();
-        if ![&matrix.nzval, &bounds, &self.cost, &self.weights]
+        if ![&matrix.nzval, &bounds, &self.cost, &curvature.nzval]
             .iter()
             .all(|numbers| numbers.iter().all(|x| x.abs() < LARGEST_ENTRY))
         {
             return Err(Unsolved);
         }
-        let curvature = self.weights.iter().map(|weight| 2.0 * weight).collect();
-        let curvature = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), curvature);
         let [zeros, not_negative, _] = self.rows.each_ref().map(|rows| rows.bounds.len());
         let mut cones = vec![SupportedConeT::ZeroConeT(zeros), SupportedConeT::NonnegativeConeT(not_negative)];
         cones.extend(self.cone_sizes.iter().map(|&size| SupportedConeT::SecondOrderConeT(size)));
@@ -191,7 +222,8 @@ impl ConeProgram {
             solver.solve();
             if matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved) {
                 let first_rows = [0, zeros, zeros + not_negative];
-                return Ok(Answer { variables: solver.solution.x, multipliers: solver.solution.z, first_rows });
+                let DefaultSolution { x: variables, z: multipliers, s: slacks, .. } = solver.solution;
+                return Ok(Answer { variables, multipliers, slacks, first_rows });
             }
             let is_unfactored =
                 matches!(solver.solution.status, SolverStatus::NumericalError | SolverStatus::InsufficientProgress);
