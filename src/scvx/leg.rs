@@ -4,27 +4,36 @@ use super::algorithm::Judgement;
 use super::convex::merit::Merit;
 use super::convex::parameter_weights::ParameterWeights;
 use super::convex::penalty::Penalty;
+use super::convex::secants::{carry_over, secant};
 use super::convex::subproblem::{Proposal, Subproblem, Terms};
 use super::convex::switching::Duals;
 use super::mesh::adjoint::Adjoint;
 use super::mesh::bang_bang::steer;
 use super::mesh::discretize::Fidelity;
-use super::mesh::iterate::{Iterate, State};
+use super::mesh::iterate::{Iterate, State, Step};
 use super::mesh::limits::{self, Limit, near_limits};
 use super::mesh::model::Model;
 use super::mesh::scaling::Scaling;
 use super::region::trust_region::Region;
+use crate::numerics::quasi_newton::Secant;
 
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::integrator::Diverged;
 
+/// A step whose ratio is this near to one has nothing to teach.
+const FORETOLD: f64 = 0.1;
+
+#[derive(Clone)]
 pub struct Leg<'a> {
     pub formulation: Formulation<'a>,
     pub penalty: Penalty,
     pub scaling: Scaling,
     pub model: Model,
     pub parameter_weights: ParameterWeights,
+    /// Of the last steps, from the oldest.
+    pub secants: Vec<Secant>,
+
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,
@@ -56,6 +65,7 @@ impl<'a> Leg<'a> {
             scaling,
             model,
             parameter_weights,
+            secants: Vec::new(),
             costates,
             virtual_control: 0.0,
             prices: Vec::new(),
@@ -73,6 +83,7 @@ impl<'a> Leg<'a> {
 
     /// Makes a model the reference, on any mesh.
     pub fn adopt(&mut self, model: Model) {
+        carry_over(&mut self.secants, &self.model.iterate, &model.iterate);
         self.model = model;
         if self.costates.len() != self.iterate().nodes.len() {
             self.costates = self.iterate().nodes.iter().map(|node| self.adjoint.at(node.at).costate).collect();
@@ -88,10 +99,10 @@ impl<'a> Leg<'a> {
         Ok(())
     }
 
-    /// The iterate after a fraction of a step. A direction that has no effect follows the primer, for when a burn
+    /// The iterate after a step. A direction that has no effect follows the primer, for when a burn
     /// comes.
-    pub fn advanced(&self, proposal: &Proposal, fraction: f64) -> Iterate {
-        let mut next = self.iterate().advanced(&self.formulation, &proposal.step, fraction);
+    pub fn advanced(&self, step: &Step) -> Iterate {
+        let mut next = self.iterate().advanced(&self.formulation, step);
         for (index, node) in next.nodes.iter_mut().enumerate().filter(|_| self.iterate().switches.is_some()) {
             if self.model.segments_at(index).iter().all(|segment| !segment.is_powered && segment.switches.is_empty()) {
                 steer(&self.formulation, node, &self.adjoint);
@@ -153,8 +164,11 @@ impl<'a> Leg<'a> {
     }
 
     /// Takes over the duals of a proposal, and the model of its step if that was kept.
-    pub fn accept(&mut self, proposal: Proposal, kept: Option<Model>, judgement: &Judgement) {
-        if let Some(model) = kept {
+    pub fn accept(&mut self, proposal: Proposal, kept: Option<(Model, Step)>, judgement: &Judgement, learns: bool) {
+        if let Some((model, step)) = kept {
+            if learns && (judgement.trial.ratio() - 1.0).abs() > FORETOLD {
+                self.secants.push(secant(&self.formulation, [&self.model, &model], &step, &proposal.multipliers));
+            }
             self.penalty.accept(&self.formulation, &model, &self.scaling, judgement.trial.actual);
             self.model = model;
         }

@@ -16,6 +16,7 @@ mod refinement;
 pub mod region;
 mod restoration;
 mod run;
+mod second_order;
 mod sequencing;
 mod setup;
 pub mod start;

@@ -104,7 +104,7 @@ impl Scvx<'_> {
         self.algorithm.convergence.predict(prediction.merit, prediction.virtual_control);
         let unjudged = Judgement { region, trial: Trial { predicted: 0.0, actual: 0.0 }, step_taken: 1.0 };
         transcription.record(prediction.merit, prediction.virtual_control, &unjudged);
-        Some(transcription.advanced(&solved.proposals, 1.0))
+        Some(transcription.advanced(&solved.steps(1.0)))
     }
 }
 

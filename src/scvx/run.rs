@@ -85,6 +85,7 @@ impl<'a> Scvx<'a> {
         (transcription.rule, transcription.linearization) = (None, Linearization::Exact);
         transcription.mesh += 1;
         for leg in &mut transcription.legs {
+            leg.secants.clear();
             leg.penalty = condensed(&leg.formulation, leg.penalty.limit_weight().clamp(CONDENSED_WEIGHT, MAX_PENALTY));
         }
     }

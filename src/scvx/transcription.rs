@@ -2,12 +2,14 @@
 
 use super::algorithm::{Convexifiable, FAILURE_COST, Judgement, Prediction};
 use super::convex::coupling;
+use super::convex::layout::Layout;
 use super::convex::merit::Baseline;
 use super::convex::subproblem::{Proposal, Subproblem};
 use super::export;
 use super::leg::Leg;
 use super::mesh::discretize::Fidelity;
-use super::mesh::iterate::{Iterate, LOG_MASS};
+
+use super::mesh::iterate::{Iterate, LOG_MASS, Step};
 use super::mesh::model::Model;
 use super::mesh::scaling::Scaling;
 use super::mesh::trace::trace;
@@ -23,12 +25,14 @@ use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
 
-use crate::numerics::cone_program::{ConeProgram, Unsolved};
+use crate::numerics::cone_program::{Answer, ConeProgram, Unsolved};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
 use crate::trajectory::control::Trajectory;
 use crate::watch::Part;
 
+use crate::numerics::quasi_newton::{Secant, Update};
+use nalgebra::DVector;
 use std::sync::Arc;
 
 /// The integrator's tolerance on a guess, whose defects are far larger.
@@ -41,10 +45,32 @@ const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-3];
 /// The iterations times nodes that a run may spend. One that needs more is crawling along a valley.
 const WORK: usize = 400_000;
 
+/// A run that is still going after so many iterations is taken to be curved. From there it learns the curvature from its
+/// steps, and corrects them.
+const STRAIGHT_ITERATIONS: usize = 4;
+/// The secants that are kept under a first-order hold and in bang-bang form. Each costs Clarabel two dense columns.
+const SECANTS: [usize; 2] = [5, 10];
+/// Secants times nodes. Along a long spiral each burn has its own curvature, which no few of them could tell.
+const SECANT_NODES: usize = 6000;
+/// A step whose defects weigh so many times its predicted gain is refused without being linearized.
+const HOPELESS: f64 = 3.0;
+/// Above this virtual control, a correction would only be taken up by it.
+const CORRECTED_VIRTUAL_CONTROL: f64 = 1e-3;
+
 /// A solved subproblem: a proposal for each leg, and the merit that their steps are measured from.
 pub struct Solved {
     pub proposals: Vec<Proposal>,
-    baseline: Baseline,
+    pub baseline: Baseline,
+    pub program: ConeProgram,
+    pub answer: Answer,
+    pub layouts: Vec<Layout>,
+}
+
+impl Solved {
+    /// A share of the step of each leg.
+    pub fn steps(&self, share: f64) -> Vec<Step> {
+        self.proposals.iter().map(|own| own.step.times(share)).collect()
+    }
 }
 
 pub struct Transcription<'a> {
@@ -155,12 +181,11 @@ impl<'a> Transcription<'a> {
         self.setup.watch.timed(Part::Discretization, || models.collect())
     }
 
-    /// The iterates after a fraction of each leg's step.
-    pub fn advanced(&self, proposals: &[Proposal], fraction: f64) -> Vec<Iterate> {
-        let advanced = |(leg, own): (&Leg, &Proposal)| leg.advanced(own, fraction);
-        let mut iterates: Vec<_> = self.legs.iter().zip(proposals).map(advanced).collect();
+    /// The iterates after a step of each leg.
+    pub fn advanced(&self, steps: &[Step]) -> Vec<Iterate> {
+        let mut iterates: Vec<_> = self.legs.iter().zip(steps).map(|(leg, step)| leg.advanced(step)).collect();
         if let Some(tour) = self.tour {
-            iterates[0].nodes[0].state[LOG_MASS] += fraction * proposals[0].step.states[0][LOG_MASS];
+            iterates[0].nodes[0].state[LOG_MASS] += steps[0].states[0][LOG_MASS];
             coupling::restore(tour, &self.setup.formulation, &mut iterates);
         }
         iterates
@@ -191,7 +216,8 @@ impl<'a> Transcription<'a> {
         let mut baseline: Baseline = own.into_iter().sum();
         if self.tour.is_some() {
             baseline.linear += self.shared_cost(self.legs.iter().map(Leg::iterate));
-            baseline.prediction.merit += self.shared_cost(self.advanced(proposals, 1.0).iter());
+            baseline.prediction.merit +=
+                self.shared_cost(self.advanced(&Vec::from_iter(proposals.iter().map(|own| own.step.clone()))).iter());
         }
         if let Some(merit) = self.last_trial {
             baseline.linear = merit - baseline.square;
@@ -210,6 +236,32 @@ impl<'a> Transcription<'a> {
         let nonlinearity = Nonlinearity::new(leg.model.segments.len(), &compute);
         let factors = self.rule.as_ref().map_or(Vec::new(), |rule| rule.factors(&nonlinearity));
         (factors, nonlinearity.into_last_read())
+    }
+
+    fn is_curved(&self) -> bool {
+        self.legs[0].penalty.is_condensed() && self.history.len() >= STRAIGHT_ITERATIONS
+    }
+
+    fn corrects(&self, solved: &Solved) -> bool {
+        let is_wanted = self.is_curved() || self.legs[0].iterate().switches.is_some();
+        is_wanted && solved.baseline.prediction.virtual_control < CORRECTED_VIRTUAL_CONTROL
+    }
+
+    /// Updates a program by the secants that all legs have.
+    fn add_secants(&self, program: &mut ConeProgram, subproblems: &[Subproblem]) -> (Update, DVector<f64>) {
+        let zeros = DVector::zeros(program.variables(0));
+        let count = self.legs.iter().map(|leg| leg.secants.len()).min().unwrap_or(0);
+        let mut origin = zeros.clone();
+        let mut secants = Vec::from_iter((0..count).map(|_| Secant { step: zeros.clone(), change: zeros.clone() }));
+        for (leg, subproblem) in self.legs.iter().zip(subproblems) {
+            subproblem.layout.write_origin(leg.iterate(), &mut origin);
+            leg.secants
+                .iter()
+                .rev()
+                .zip(secants.iter_mut().rev())
+                .for_each(|(own, all)| subproblem.layout.write_secant(&leg.formulation, &leg.model, own, all));
+        }
+        (Update::new(program, &origin, secants), origin)
     }
 
     fn merit_of<'m>(
@@ -248,7 +300,7 @@ impl<'a> Transcription<'a> {
 
 impl Convexifiable for Transcription<'_> {
     type Proposal = Solved;
-    type Candidate = Vec<Model>;
+    type Candidate = Vec<(Model, Step)>;
 
     fn proceed(&mut self, iteration: usize) -> bool {
         let is_late = iteration > 0 && self.mesh > 0 && self.is_late();
@@ -269,41 +321,69 @@ impl Convexifiable for Transcription<'_> {
                 &Vec::from_iter(subproblems.iter().map(Subproblem::variables)),
             );
         }
+        let (update, origin) = self.add_secants(&mut program, &subproblems);
         let answer = watch.timed(Part::Clarabel, || program.solve(precision, watch.seconds_left()));
         self.work += self.nodes() * if answer.is_ok() { 1 } else { FAILURE_COST };
 
         let answer = answer?;
-        let proposals: Vec<_> = subproblems.iter().map(|subproblem| subproblem.read(&answer)).collect();
+        let (rest, changes) = (
+            update.rest(&answer),
+            Vec::from_iter(answer.variables.iter().zip(&origin).map(|(own, origin)| own - origin)),
+        );
+        let mut proposals: Vec<_> =
+            subproblems.iter().map(|subproblem| subproblem.read(&answer, &changes, &rest)).collect();
+        let layouts = subproblems.into_iter().map(|own| own.layout).collect();
+        proposals[0].cost_change += update.cost(&answer);
 
         if self.mesh == 0 {
             self.index_log.note(&self.legs, &indices, &factors, &proposals);
         }
         let baseline = self.baseline(&proposals);
-        Ok((Solved { proposals, baseline }, baseline.prediction))
+        Ok((Solved { proposals, baseline, program, answer, layouts }, baseline.prediction))
     }
 
-    fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Vec<Model>>) {
+    fn try_step(&mut self, solved: &Solved, fraction: f64, tolerance: f64) -> (Trial, Option<Self::Candidate>) {
         let [finest, loosest] = TRIAL_ACCURACY;
         let fidelity =
             self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().delta_v).clamp(finest, loosest));
-        let iterates = self.advanced(&solved.proposals, fraction);
-        let models = self.models_of(iterates, fidelity).ok();
+        let refused = solved.baseline.trial(None, fraction);
+        let steps = match self
+            .corrects(solved)
+            .then(|| self.setup.watch.timed(Part::Discretization, || self.corrected(solved, fraction, fidelity)))
+        {
+            None => solved.steps(fraction),
+            Some(Err(Diverged)) => return (refused, None),
+            Some(Ok((_, square)))
+                if square > solved.baseline.square + HOPELESS * refused.predicted.abs().max(tolerance) =>
+            {
+                return (Trial { actual: solved.baseline.square - square, ..refused }, None);
+            }
+            Some(Ok((steps, _))) => steps,
+        };
+        let models = self.models_of(self.advanced(&steps), fidelity).ok();
         self.legs.iter_mut().zip(models.iter().flatten()).for_each(|(leg, trial)| leg.watch(trial, fidelity));
         let merit = models.as_ref().map(|models| self.merit_of(&solved.proposals, models.iter(), fraction));
         if self.setup.options.baseline == RatioBaseline::LastTrial && self.mesh == 0 {
             self.last_trial = merit.filter(|merit| merit.is_finite());
         }
-        (solved.baseline.trial(merit, fraction), models)
+        (solved.baseline.trial(merit, fraction), models.map(|models| models.into_iter().zip(steps).collect()))
     }
 
-    fn accept(&mut self, Solved { proposals, baseline }: Solved, kept: Option<Vec<Model>>, judgement: &Judgement) {
+    fn accept(
+        &mut self,
+        Solved { proposals, baseline, .. }: Solved,
+        kept: Option<Self::Candidate>,
+        judgement: &Judgement,
+    ) {
         let merit = match &kept {
-            Some(models) => self.merit_of(&proposals, models.iter(), 1.0),
+            Some(kept) => self.merit_of(&proposals, kept.iter().map(|own| &own.0), 1.0),
             None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model), 1.0),
         };
-        let mut models = kept.into_iter().flatten();
+        let most = SECANTS[usize::from(self.legs[0].iterate().switches.is_some())].min(SECANT_NODES / self.nodes());
+        let (mut models, learns) = (kept.into_iter().flatten(), self.is_curved());
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
-            self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement));
+            self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement, learns));
+            leg.secants.drain(..leg.secants.len().saturating_sub(most));
         }
         self.record(merit, baseline.prediction.virtual_control, judgement);
     }

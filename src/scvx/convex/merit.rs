@@ -5,6 +5,7 @@ use super::subproblem::{Norms, Proposal};
 use crate::formulation::Formulation;
 use crate::mission::constraint::Span;
 use crate::scvx::algorithm::{LIMIT_MARKUP, Prediction};
+use crate::scvx::mesh::discretize::Segment;
 use crate::scvx::mesh::iterate::{LOG_MASS, State};
 use crate::scvx::mesh::limits::Limit;
 use crate::scvx::mesh::model::Model;
@@ -12,10 +13,8 @@ use crate::scvx::mesh::scaling::Scaling;
 use crate::scvx::region::trust_region::Trial;
 use nalgebra::Vector6;
 
-/// In bang-bang form the multipliers are good, and the square only guards against a step that leaves the model
-/// altogether. At its full weight it refuses all but tiny steps along a curved valley: the Maratos effect. So
-/// it is next to a link, where a miss that is small in one phase is large in the other.
-const BANG_BANG_SQUARE: f64 = 1e-3;
+/// The square of a constraint at an end only guards against a step that leaves its model altogether, in bang-bang form.
+const END_SQUARE: f64 = 1e-3;
 
 /// The merit before a step, and what the subproblem promises after it.
 #[derive(Clone, Copy, Debug)]
@@ -111,8 +110,14 @@ impl Merit<'_> {
                 Some(index) => {
                     let price = self.proposal.prices[limit.constraint] * self.scaling.delta_v;
                     let surprise = (excess - self.proposal.left_violations[index]).max(0.0);
-                    sums =
-                        (sums.0 + price * excess, sums.1 + self.square_share() * price.max(1.0) * surprise * surprise);
+                    sums = (
+                        sums.0 + price * excess,
+                        sums.1
+                            + if self.reference.iterate.switches.is_some() { END_SQUARE } else { 1.0 }
+                                * price.max(1.0)
+                                * surprise
+                                * surprise,
+                    );
                 }
                 None => violations[usize::from(limit.is_phased(self.formulation.mission))].add(excess.max(0.0)),
             }
@@ -120,19 +125,16 @@ impl Merit<'_> {
         (sums.0 + self.charge(violations[0], false) + self.charge(violations[1], true), sums.1)
     }
 
-    fn square_share(&self) -> f64 {
-        let mission = self.formulation.mission;
-        let is_phase = mission.about.is_some() || mission.orbits_a_planet();
-        if self.reference.iterate.switches.is_some() || is_phase { BANG_BANG_SQUARE } else { 1.0 }
-    }
-
     fn parts(&self, model: &Model) -> (f64, f64) {
         let (scaling, segments) = (self.scaling, &model.segments);
         let (charge, square) = self.priced(model.limits.iter().map(Limit::excess), &model.limits);
         let cost = model.cost(self.formulation, scaling) + charge;
-        if let Penalty::Lagrangian { is_local, .. } = *self.penalty {
+        if self.penalty.is_condensed() {
             let prices = segments.iter().zip(&self.proposal.multipliers).map(|(own, price)| price.dot(&own.defect));
-            return (cost + prices.sum::<f64>(), square + self.squared_surprise(model, is_local));
+            return (
+                cost + prices.sum::<f64>(),
+                square + self.square_of(&self.surprises(segments.iter().map(|own| own.defect), 1.0)),
+            );
         }
         let charges = segments.iter().enumerate().map(|(index, segment)| {
             self.penalty.charge(index, segments.len(), &self.scaled(index, &segment.defect))
@@ -141,19 +143,31 @@ impl Merit<'_> {
         (cost + charges.sum::<f64>(), 0.0)
     }
 
-    /// The square of the defects beyond those that the subproblem left, weighted by the size of the multipliers:
-    /// of each one if they are local, and otherwise of the miss at arrival that they add up to.
-    fn squared_surprise(&self, model: &Model, is_local: bool) -> f64 {
-        let (Proposal { multipliers, left_defects, .. }, segments) = (self.proposal, &model.segments);
+    /// What the defects after a fraction of the step have beyond those that the subproblem foretold.
+    pub fn surprises(&self, defects: impl Iterator<Item = State>, fraction: f64) -> Vec<State> {
+        let share = fraction.min(1.0);
+        let mut surprises =
+            Vec::from_iter(defects.zip(&self.reference.segments).map(|(own, old)| own - old.defect * (1.0 - share)));
+        self.proposal.left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left * share);
+        surprises
+    }
+
+    /// The square of some defects, weighted by the size of the multipliers. Unless they are local, they count by their mean
+    /// and by the miss at arrival that they add up to.
+    pub fn square_of(&self, defects: &[State]) -> f64 {
+        let (multipliers, last) = (&self.proposal.multipliers, defects.len() - 1);
         let basis = self.scaling.basis(self.formulation, &self.reference.iterate.last().state);
-        let weight = self.square_share() * basis.columns.tr_mul(&multipliers[multipliers.len() - 1]).amax().max(1.0);
-        if is_local {
-            let mut surprises: Vec<_> = segments.iter().map(|segment| segment.defect).collect();
-            left_defects.iter().for_each(|(segment, left)| surprises[*segment] -= left);
-            let squares = surprises.iter().enumerate().map(|(index, own)| self.scaled(index, own).norm_squared());
-            return weight * segments.len() as f64 * squares.sum::<f64>();
+        let weight = basis.columns.tr_mul(&multipliers[last]).amax().max(1.0);
+        let squares =
+            defects.iter().enumerate().map(|(index, own)| self.scaled(index, own).norm_squared()).sum::<f64>();
+        if let Penalty::Lagrangian { is_local: true, .. } = self.penalty {
+            return weight * defects.len() as f64 * squares;
         }
-        let surprise = left_defects.iter().fold(self.reference.miss(model), |miss, left| miss - left.1);
-        weight * self.scaled(segments.len() - 1, &surprise).norm_squared()
+        let carried = |miss, (segment, defect): (&Segment, &State)| segment.transition * miss + defect;
+        weight * squares / defects.len() as f64
+            + weight
+                * self
+                    .scaled(last, &self.reference.segments.iter().zip(defects).fold(State::zeros(), carried))
+                    .norm_squared()
     }
 }

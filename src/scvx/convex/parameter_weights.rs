@@ -17,6 +17,7 @@ const PHASE_ONSET: f64 = 5.0;
 const PHASE_REVOLUTIONS: f64 = 10.0;
 const MAX_PHASE_WEIGHT: f64 = 3.0;
 
+#[derive(Clone)]
 pub struct ParameterWeights {
     pub weights: Vec<f64>,
     last_steps: Vec<f64>,

@@ -4,6 +4,7 @@
 //! With every node a checkpoint this is the thesis's form. With a few it is several times smaller, and the thrust
 //! bound between checkpoints takes the change of state by interpolation, which is exact once steps vanish.
 
+use super::layout::Layout;
 use super::penalty::Penalty;
 use super::switching::{Duals, Switching, room_of_end};
 use crate::formulation::{Formulation, IndependentVariable};
@@ -15,7 +16,7 @@ use crate::scvx::mesh::discretize::Switch;
 use crate::scvx::mesh::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
 use crate::scvx::mesh::limit_point::{Affine, LimitPoint};
 use crate::scvx::mesh::model::{EndSlope, Model};
-use crate::scvx::mesh::scaling::{Basis, Scaling};
+use crate::scvx::mesh::scaling::Scaling;
 use crate::scvx::region::trust_region::Region;
 use nalgebra::{SMatrix, Vector3};
 use std::f64::consts::TAU;
@@ -125,18 +126,12 @@ pub struct Subproblem<'a> {
     formulation: &'a Formulation<'a>,
     model: &'a Model,
     scaling: &'a Scaling,
-    /// The node of each checkpoint, and the first variable of its scaled change of state.
-    checkpoints: Vec<(usize, usize)>,
-    bases: Vec<Basis>,
-    /// The first variable of each node's control, unless it coasts: four of an acceleration, or two of a turn.
-    controls: Vec<Option<usize>>,
-    control_size: usize,
+    pub layout: Layout,
     switching: Switching,
-    parameters: usize,
     /// The variable of the change of the goal's cost.
     goal: Option<usize>,
-    /// The rows of each block, and the terms of its virtual control.
-    blocks: Vec<([Row; 7], Weighted)>,
+    /// The terms of the virtual control of each block.
+    blocks: Vec<Weighted>,
     bounds: Vec<Option<Bound>>,
     /// The rows and the slack variable of each limit.
     limits: Vec<(Vec<Row>, usize)>,
@@ -176,12 +171,16 @@ impl<'a> Subproblem<'a> {
             formulation,
             model,
             scaling,
-            checkpoints,
-            bases,
-            controls,
-            control_size,
+            layout: Layout {
+                checkpoints,
+                bases,
+                controls,
+                control_size,
+                switches: switching.switches.clone(),
+                parameters,
+                rows: Vec::new(),
+            },
             switching,
-            parameters,
             goal: model.goal.as_ref().map(|_| program.variables(1)),
             blocks,
             bounds,
@@ -207,16 +206,19 @@ impl<'a> Subproblem<'a> {
     }
 
     fn final_log_mass(&self) -> usize {
-        self.checkpoints[self.checkpoints.len() - 1].1 + LOG_MASS
+        self.layout.checkpoints[self.layout.checkpoints.len() - 1].1 + LOG_MASS
     }
 
     pub fn variables(&self) -> Variables {
-        Variables { parameters: self.parameters, log_masses: [self.checkpoints[0].1 + LOG_MASS, self.final_log_mass()] }
+        Variables {
+            parameters: self.layout.parameters,
+            log_masses: [self.layout.checkpoints[0].1 + LOG_MASS, self.final_log_mass()],
+        }
     }
 
     fn cost_terms(&self) -> Vec<(usize, f64)> {
         let lengthening = |(index, ends): (usize, &[EndSlope; 2])| {
-            (self.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
+            (self.layout.parameters + index, self.scaling.per_time * (ends[1].time - ends[0].time))
         };
         let fuel = (self.final_log_mass(), self.scaling.per_final_log_mass() * self.scaling.states[LOG_MASS]);
         self.model
@@ -237,11 +239,13 @@ impl<'a> Subproblem<'a> {
 
     fn add_ends(&self, program: &mut ConeProgram) {
         let first_rows = if self.scaling.has_free_mass { 6 } else { 7 };
-        for (side, (checkpoint, rows)) in [(0, first_rows), (self.checkpoints.len() - 1, 6)].into_iter().enumerate() {
-            let (first, inverse) = (self.checkpoints[checkpoint].1, self.bases[checkpoint].inverse);
+        for (side, (checkpoint, rows)) in
+            [(0, first_rows), (self.layout.checkpoints.len() - 1, 6)].into_iter().enumerate()
+        {
+            let (first, inverse) = (self.layout.checkpoints[checkpoint].1, self.layout.bases[checkpoint].inverse);
             for row in 0..rows {
                 let slopes = self.model.ends.iter().map(|ends| -inverse.row(row).tr_dot(&ends[side].state));
-                program.equal((self.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
+                program.equal((self.layout.parameters..).zip(slopes).chain([(first + row, 1.0)]), 0.0);
             }
         }
     }
@@ -250,10 +254,10 @@ impl<'a> Subproblem<'a> {
         let model = self.model;
         let is_free = self.formulation.mission.parameters_of(0).end > 0 || self.scaling.has_free_mass;
         let mut by_control = Vec::new();
-        for block in 0..self.checkpoints.len() - 1 {
-            let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
+        for block in 0..self.layout.checkpoints.len() - 1 {
+            let ((first, before), (last, after)) = (self.layout.checkpoints[block], self.layout.checkpoints[block + 1]);
             // Going backward, `carry` takes a change at the end of a segment to the scaled end of the block.
-            let mut carry = self.bases[block + 1].inverse;
+            let mut carry = self.layout.bases[block + 1].inverse;
             let (mut bound, mut by_parameter) = (State::zeros(), vec![State::zeros(); model.ends.len()]);
             let mut by_switch = Vec::<(usize, State)>::new();
             by_control.clear();
@@ -280,21 +284,24 @@ impl<'a> Subproblem<'a> {
             for (matrix, node) in by_control.iter().zip(first..) {
                 bound -= matrix * self.origin(node);
             }
-            carry *= self.bases[block].columns;
+            carry *= self.layout.bases[block].columns;
             let slack = penalty.add_virtual_control(program, last - 1, model.segments.len());
             let rows = std::array::from_fn(|row| {
-                let controls =
-                    self.controls[first..].iter().zip(&by_control).filter_map(|(at, matrix)| Some(((*at)?, matrix)));
+                let controls = self.layout.controls[first..]
+                    .iter()
+                    .zip(&by_control)
+                    .filter_map(|(at, matrix)| Some(((*at)?, matrix)));
                 let terms = controls
-                    .flat_map(|(at, matrix)| (0..self.control_size).map(move |i| (at + i, -matrix[(row, i)])))
+                    .flat_map(|(at, matrix)| (0..self.layout.control_size).map(move |i| (at + i, -matrix[(row, i)])))
                     .chain(by_switch.iter().map(|(variable, effect)| (*variable, -effect[row])))
                     .chain((0..7).filter(|_| first > 0 || is_free).map(|i| (before + i, -carry[(row, i)])))
                     .chain([(after + row, 1.0)])
-                    .chain((self.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
+                    .chain((self.layout.parameters..).zip(by_parameter.iter().map(|slope| -slope[row])))
                     .chain(slack.iter().filter(|_| row != LOG_MASS).map(|&(at, sign)| (at + row, sign)));
                 program.equal(terms, bound[row])
             });
-            self.blocks.push((rows, slack));
+            self.layout.rows.push(rows);
+            self.blocks.push(slack);
         }
     }
 
@@ -303,8 +310,8 @@ impl<'a> Subproblem<'a> {
         let (nodes, units) = (&self.model.iterate.nodes, &self.scaling.states);
         let mut block = 0;
         for (index, node) in nodes.iter().enumerate() {
-            block += usize::from(index > self.checkpoints[block + 1].0);
-            let Some(control) = self.controls[index] else {
+            block += usize::from(index > self.layout.checkpoints[block + 1].0);
+            let Some(control) = self.layout.controls[index] else {
                 self.bounds.push(None);
                 continue;
             };
@@ -312,7 +319,7 @@ impl<'a> Subproblem<'a> {
             self.formulation.cones(node.at, &node.orbit()).iter().for_each(|cone| cone.constrain(program, control));
             let state = std::array::from_fn(|i| Jet::<f64, 7>::variable(node.state[i], i));
             let limit = thrust_bound(self.formulation, Jet::lift(node.at), &state) * node.bound_share;
-            let ((first, before), (last, after)) = (self.checkpoints[block], self.checkpoints[block + 1]);
+            let ((first, before), (last, after)) = (self.layout.checkpoints[block], self.layout.checkpoints[block + 1]);
             let [start, end] = [first, last]
                 .map(|node| nodes[node].state[LOG_MASS] - DRIFT * units[LOG_MASS] * node as f64 / nodes.len() as f64);
             let here = node.state[LOG_MASS] - DRIFT * units[LOG_MASS] * index as f64 / nodes.len() as f64;
@@ -337,7 +344,7 @@ impl<'a> Subproblem<'a> {
             self.limits.push((rows, slack));
         }
         if let Some((point, change)) = self.model.goal.as_ref().zip(self.goal) {
-            let mut sums = self.sums(self.controls.len() - 1, point);
+            let mut sums = self.sums(self.layout.controls.len() - 1, point);
             sums[0].1 -= point.excess;
             program.bound_by(change, sums);
         }
@@ -345,20 +352,20 @@ impl<'a> Subproblem<'a> {
 
     /// The model at a point of the segment from a node. Each of its terms is variables with factors, and a constant.
     fn sums(&self, node: usize, LimitPoint { terms, fraction, part, since, .. }: &LimitPoint) -> Vec<(Weighted, f64)> {
-        let checkpoint = self.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
+        let checkpoint = self.layout.checkpoints.partition_point(|checkpoint| checkpoint.0 < node);
         let sum =
             |&Affine { mut value, ref by_state, by_place, by_control, ref by_departure, ref by_burn }: &Affine| {
-                let slopes = (part.transition * self.bases[checkpoint].columns).tr_mul(by_state);
-                let mut terms = Vec::from_iter((self.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
+                let slopes = (part.transition * self.layout.bases[checkpoint].columns).tr_mul(by_state);
+                let mut terms = Vec::from_iter((self.layout.checkpoints[checkpoint].1..).zip(slopes.iter().copied()));
                 for ((own, convolution), share) in
-                    (node..self.controls.len()).zip(&part.convolution).zip([1.0 - fraction, *fraction])
+                    (node..self.layout.controls.len()).zip(&part.convolution).zip([1.0 - fraction, *fraction])
                 {
                     let slopes = convolution.tr_mul(by_state) + self.by_variables(own, &by_control) * share;
                     value -= slopes.dot(&self.origin(own));
                     terms.extend(
-                        self.controls[own]
+                        self.layout.controls[own]
                             .iter()
-                            .flat_map(|first| (0..self.control_size).map(move |i| (first + i, slopes[i]))),
+                            .flat_map(|first| (0..self.layout.control_size).map(move |i| (first + i, slopes[i]))),
                     );
                 }
                 let variable =
@@ -371,11 +378,14 @@ impl<'a> Subproblem<'a> {
                 for parameter in 0..self.model.ends.len() {
                     let [first, last] = self.model.node_moves(self.formulation, node, parameter);
                     let moved = by_state.dot(&self.model.mesh_slope(self.formulation, node, part, parameter));
-                    terms.push((self.parameters + parameter, moved + by_place * (first + fraction * (last - first))));
+                    terms.push((
+                        self.layout.parameters + parameter,
+                        moved + by_place * (first + fraction * (last - first)),
+                    ));
                 }
                 if let [by_mass, by_parameters @ ..] = &by_departure[..] {
                     terms.push((self.variables().log_masses[0], by_mass * self.scaling.states[LOG_MASS]));
-                    terms.extend((self.parameters..).zip(by_parameters.iter().copied()));
+                    terms.extend((self.layout.parameters..).zip(by_parameters.iter().copied()));
                 }
                 (terms, value)
             };
@@ -394,14 +404,14 @@ impl<'a> Subproblem<'a> {
 
     /// Keeps a combination of the changes of the parameters within a range.
     fn confine(&self, program: &mut ConeProgram, slopes: &[(usize, f64)], least: f64, most: f64) {
-        let terms = Vec::from_iter(slopes.iter().map(|&(index, slope)| (self.parameters + index, slope)));
+        let terms = Vec::from_iter(slopes.iter().map(|&(index, slope)| (self.layout.parameters + index, slope)));
         program.within(&terms, least, most);
     }
 
     fn add_parameter_ranges(&self, program: &mut ConeProgram) {
         let (iterate, ends, mission) = (&self.model.iterate, &self.model.ends, self.formulation.mission);
         let now = &iterate.boundary.parameters;
-        Bounds::constrain(&mission.bounds(), now, program, self.parameters);
+        Bounds::constrain(&mission.bounds(), now, program, self.layout.parameters);
         let slopes = |of: &dyn Fn(&[EndSlope; 2]) -> f64| ends.iter().map(of).enumerate().collect::<Vec<_>>();
         let longest = MAX_END_MOVE * iterate.following_span(self.formulation.independent);
         let longest = if self.formulation.independent == IndependentVariable::Longitude {
@@ -432,7 +442,7 @@ impl<'a> Subproblem<'a> {
         if terms.region.radius.is_infinite() {
             return;
         }
-        for &(node, state) in &self.checkpoints[1..self.checkpoints.len() - 1] {
+        for &(node, state) in &self.layout.checkpoints[1..self.layout.checkpoints.len() - 1] {
             for i in 0..6 {
                 let factor = terms.factor(node, i);
                 let width = terms.region.radius * terms.radius[i] * factor / self.scaling.delta_v;
@@ -452,7 +462,7 @@ impl<'a> Subproblem<'a> {
         let (weight, parameter_weights) = (terms.region.step_weight, terms.parameter_weights);
         let (nodes, delta_v) = (&self.model.iterate.nodes, self.scaling.delta_v);
         let whole = nodes[nodes.len() - 1].at - nodes[0].at;
-        for pair in self.checkpoints.windows(2) {
+        for pair in self.layout.checkpoints.windows(2) {
             let ((first, before), (last, after)) = (pair[0], pair[1]);
             let mut block_weight = weight * delta_v * (nodes[last].at - nodes[first].at) / whole;
             if self.formulation.mission.about.is_some() {
@@ -472,14 +482,14 @@ impl<'a> Subproblem<'a> {
                 let shaping = (0..6).map(|i| terms.factor(index, i).recip()).sum::<f64>() / 6.0;
                 let control_weight =
                     0.25 * block_weight * shaping * (push / delta_v).powi(2) * (last - first - 1) as f64;
-                for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.controls[node]?))) {
+                for (node, control) in (index..index + 2).filter_map(|node| Some((node, self.layout.controls[node]?))) {
                     (0..3).for_each(|i| program.add_square(control + i, control_weight, nodes[node].control[i]));
                 }
             }
         }
         for (index, size) in self.scaling.parameters.iter().enumerate() {
             program.add_square(
-                self.parameters + index,
+                self.layout.parameters + index,
                 (PARAMETER_SHARES[0] * weight.min(1.0) + PARAMETER_SHARES[1] * weight + parameter_weights[index])
                     / (size * size),
                 0.0,
@@ -488,13 +498,12 @@ impl<'a> Subproblem<'a> {
     }
 
     /// The leg's part of the program's answer.
-    pub fn read(&self, answer: &Answer) -> Proposal {
-        let x = &answer.variables;
-        let left = |(block, (_, slack)): (usize, &(_, Vec<(usize, f64)>))| {
+    pub fn read(&self, answer: &Answer, x: &[f64], rest: &[f64]) -> Proposal {
+        let left = |(block, slack): (usize, &Weighted)| {
             let sum =
                 |row: usize| slack.iter().filter(|_| row != LOG_MASS).map(|(at, sign)| sign * x[at + row]).sum::<f64>();
-            let defect = self.bases[block + 1].columns * State::from_fn(|row, _| sum(row));
-            (!slack.is_empty()).then(|| (self.checkpoints[block + 1].0 - 1, defect))
+            let defect = self.layout.bases[block + 1].columns * State::from_fn(|row, _| sum(row));
+            (!slack.is_empty()).then(|| (self.layout.checkpoints[block + 1].0 - 1, defect))
         };
         let binds = |&&(_, _, variable, width): &&(_, _, usize, f64)| x[variable].abs() > BINDING_SHARE * width;
         let price = |(rows, _): &(Vec<Row>, usize)| -rows.iter().map(|&row| answer.sensitivity(row)).sum::<f64>();
@@ -508,7 +517,7 @@ impl<'a> Subproblem<'a> {
         Proposal {
             step: self.step(x),
             cost_change: self.cost_terms().iter().map(|&(variable, cost)| cost * x[variable]).sum::<f64>()
-                + self.switching.cost(x),
+                + self.switching.cost(rest),
             left_defects: self.blocks.iter().enumerate().filter_map(left).collect(),
             left_violations: self.limits.iter().map(|limit| x[limit.1].max(0.0)).collect(),
             costates: self.costates(answer, &multipliers),
@@ -520,47 +529,19 @@ impl<'a> Subproblem<'a> {
     }
 
     fn step(&self, x: &[f64]) -> Step {
-        let model = self.model;
-        let value = |at: usize| Control::from_fn(|i, _| if i < self.control_size { x[at + i] } else { 0.0 });
-        let change = |(node, at): (usize, &Option<usize>)| at.map_or(Control::zeros(), value) - self.origin(node);
-        let controls: Vec<_> = self.controls.iter().enumerate().map(change).collect();
-        let switches: Vec<_> = self.switching.switches.iter().map(|at| at.map_or(0.0, |at| x[at])).collect();
-        let parameters = x[self.parameters..][..model.ends.len()].to_vec();
+        let defects = Vec::from_iter(self.model.segments.iter().map(|segment| segment.defect));
         let state = |at: usize| State::from_column_slice(&x[at..at + 7]).component_mul(&self.scaling.states);
-        let (mut states, mut checkpoints) = (Vec::<State>::new(), self.checkpoints.iter().zip(&self.bases).peekable());
-        for index in 0..controls.len() {
-            states.push(match checkpoints.next_if(|(checkpoint, _)| checkpoint.0 == index) {
-                Some((&(_, at), basis)) => basis.columns * State::from_column_slice(&x[at..at + 7]),
-                None => {
-                    let segment = &model.segments[index - 1];
-                    let steered =
-                        segment.convolution[0] * controls[index - 1] + segment.convolution[1] * controls[index];
-                    let moved = parameters
-                        .iter()
-                        .enumerate()
-                        .map(|(p, dx)| model.mesh_slope(self.formulation, index - 1, segment, p) * *dx);
-                    let switched = segment.switches.iter().map(|switch| switch.effect * switches[switch.index]);
-                    segment.transition * states[index - 1]
-                        + steered
-                        + moved.chain(switched).sum::<State>()
-                        + segment.defect
-                }
-            });
-        }
         let change =
             |bound: Bound| bound.neighbours.iter().map(|&(at, share)| share * bound.slopes.dot(&state(at))).sum();
-        Step {
-            states,
-            controls,
-            switches,
-            parameters,
-            bounds: self.bounds.iter().map(|bound| bound.map_or(0.0, change)).collect(),
-        }
+        let bounds = self.bounds.iter().map(|bound| bound.map_or(0.0, change)).collect();
+        Step { bounds, ..self.layout.step(self.formulation, self.model, x, &defects) }
     }
 
     fn multipliers(&self, answer: &Answer) -> Vec<State> {
         let mut multipliers = vec![State::zeros(); self.model.segments.len()];
-        for (((rows, _), pair), basis) in self.blocks.iter().zip(self.checkpoints.windows(2)).zip(&self.bases[1..]) {
+        for ((rows, pair), basis) in
+            self.layout.rows.iter().zip(self.layout.checkpoints.windows(2)).zip(&self.layout.bases[1..])
+        {
             let mut carried = basis.inverse.tr_mul(&State::from_fn(|row, _| answer.sensitivity(rows[row])));
             for index in (pair[0].0..pair[1].0).rev() {
                 multipliers[index] = carried;

@@ -144,6 +144,18 @@ pub fn discretize(formulation: &Formulation, iterate: &Iterate, fidelity: Fideli
     each_segment(iterate, &|index| Segment::new(formulation, iterate, index, fidelity))
 }
 
+/// The defects of an iterate without any derivative, which takes a fraction of the time.
+pub fn defects(formulation: &Formulation, iterate: &Iterate, fidelity: Fidelity) -> Result<Vec<State>, Diverged> {
+    each_segment(iterate, &|index| {
+        let [from, to] = [index, index + 1].map(|node| &iterate.nodes[node]);
+        let (hold, mut state) = (Hold::between(from, to), from.state.into());
+        for piece in pieces(formulation, iterate, index, fidelity.tolerance)? {
+            state = flow(formulation, state, &piece.hold(&hold), &piece, fidelity)?;
+        }
+        Ok(State::from(state) - to.state)
+    })
+}
+
 /// The scalar that carries all derivatives of a segment.
 pub type Lanes<Q> = Packed<Pair<Pair<Q>>>;
 

@@ -141,6 +141,28 @@ pub struct Step {
     pub bounds: Vec<f64>,
 }
 
+impl Step {
+    /// A share of it.
+    pub fn times(&self, share: f64) -> Self {
+        let scaled = |own: &[f64]| own.iter().map(|own| own * share).collect();
+        Self {
+            states: self.states.iter().map(|own| own * share).collect(),
+            controls: self.controls.iter().map(|own| own * share).collect(),
+            switches: scaled(&self.switches),
+            parameters: scaled(&self.parameters),
+            bounds: scaled(&self.bounds),
+        }
+    }
+
+    /// Adds one that assumed no change of the bounds.
+    pub fn add(&mut self, other: &Self) {
+        self.states.iter_mut().zip(&other.states).for_each(|(own, more)| *own += more);
+        self.controls.iter_mut().zip(&other.controls).for_each(|(own, more)| *own += more);
+        let numbers = self.switches.iter_mut().chain(&mut self.parameters);
+        numbers.zip(other.switches.iter().chain(&other.parameters)).for_each(|(own, more)| *own += more);
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Iterate {
     pub nodes: Vec<Node>,
@@ -210,25 +232,24 @@ impl Iterate {
             .map(|distance| (1.0 - distance / self.following_span(independent)).max(0.0))
     }
 
-    /// The iterate after `fraction` of a step. Its ends are exact.
-    pub fn advanced(&self, formulation: &Formulation, step: &Step, fraction: f64) -> Self {
+    /// The iterate after a step. Its ends are exact.
+    pub fn advanced(&self, formulation: &Formulation, step: &Step) -> Self {
         let (mut next, mut least) = (self.clone(), self.nodes[0].at);
         for (switch, change) in next.switches.iter_mut().flatten().zip(&step.switches) {
-            least = (*switch + fraction * change).max(least).min(self.last().at);
+            least = (*switch + change).max(least).min(self.last().at);
             *switch = least;
         }
         for (burn, direction) in next.directions.iter_mut().enumerate() {
             let ([across, along], turns) = (tangents(direction), &step.switches[self.first_turn(burn)..]);
-            *direction =
-                unit(&[0, 1, 2].map(|i| direction[i] + fraction * (turns[0] * across[i] + turns[1] * along[i])));
+            *direction = unit(&[0, 1, 2].map(|i| direction[i] + turns[0] * across[i] + turns[1] * along[i]));
         }
         let mut parameters: Vec<_> =
-            self.boundary.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + fraction * dx).collect();
+            self.boundary.parameters.iter().zip(&step.parameters).map(|(x, dx)| x + dx).collect();
         Bounds::project(&formulation.mission.bounds(), &mut parameters);
         let mut next = next.moved_to(formulation, formulation.place(parameters, self.boundary.longitudes));
         let last = next.nodes.len() - 1;
         for (index, node) in next.nodes.iter_mut().enumerate() {
-            let (change, control) = (step.states[index] * fraction, step.controls[index] * fraction);
+            let (change, control) = (step.states[index], step.controls[index]);
             if index == last {
                 node.state[LOG_MASS] += change[LOG_MASS];
             } else if index > 0 {
@@ -243,7 +264,7 @@ impl Iterate {
             node.control += control;
             node.control[SIZE] = node.control[SIZE].max(node.control.xyz().norm());
             if let Some(change) = step.bounds.get(index).filter(|_| node.bound_share > 0.0) {
-                let assumed = node.bound_share * self.nodes[index].thrust_bound(formulation) + fraction * change;
+                let assumed = node.bound_share * self.nodes[index].thrust_bound(formulation) + change;
                 let allowed = node.bound_share * node.thrust_bound(formulation);
                 node.control *= (allowed / assumed.max(node.control[SIZE])).min(MAX_BOOST);
             }
