@@ -2,7 +2,7 @@
 //! next to nothing is left to gain.
 
 use super::algorithm::{Goal, Outcome, Steps};
-use super::convergence::LEAST_MERIT;
+use super::convergence::{Convergence, LEAST_MERIT};
 use super::leg::Leg;
 use super::mesh::adjoint::Loss;
 use super::mesh::bang_bang;
@@ -30,6 +30,11 @@ const IDLE_PASSES: usize = 2;
 const HOPEFUL_PASSES: usize = 3;
 /// The mesh is refined once it loses so many times what the last pass gained.
 const MESH_LEAD: f64 = 3.0;
+/// A finer mesh that does not leave less than this share of the loss was not what lost it, and is not refined again
+/// until the loop converges.
+const MESH_GAIN: f64 = 0.5;
+/// A run that ends worse than it has been, by this share of the cost, goes back there.
+const SETBACK: f64 = 1e-3;
 /// A pass aims at this share of the allowed loss.
 const AIM: f64 = 0.3;
 /// The factor on the price of virtual control where some is left. At the engine's limit multipliers grow without bound.
@@ -71,13 +76,13 @@ impl Scvx<'_> {
             self.restart_as_proximal(None, Steps::LineSearch);
         }
         let tolerance = self.transcription.setup.options.tolerance.unwrap_or(GAIN_SHARE * allowed);
-        let mut merits = vec![f64::INFINITY; IDLE_PASSES];
+        let (mut merits, mut refined_at, mut best) = (vec![f64::INFINITY; IDLE_PASSES], f64::INFINITY, None);
         for pass in 0..MAX_PASSES {
             self.make_bang_bang()?;
             let outcome = self.converge(Goal { max_iterations: PASS_ITERATIONS, ..Goal::within(tolerance) });
-            let [gained, last_gain] =
-                [IDLE_PASSES, 1].map(|passes| (merits[merits.len() - passes] - self.algorithm.convergence.merit).abs());
             merits.push(self.algorithm.convergence.merit);
+            let gains = Vec::from_iter(merits.windows(2).rev().take(IDLE_PASSES).map(|pair| (pair[0] - pair[1]).abs()));
+            let gained = if pass < IDLE_PASSES { f64::INFINITY } else { gains.iter().sum() };
             if outcome == Outcome::Infeasible {
                 self.raise_penalty(PENALTY_GROWTH);
             }
@@ -91,11 +96,25 @@ impl Scvx<'_> {
                 }
                 break;
             }
-            if !self.revise(allowed, if outcome == Outcome::Converged { 0.0 } else { last_gain })? && is_settled {
+            if self.is_sounder_than(best.as_ref(), 0.0) {
+                best = Some((self.transcription.legs.clone(), self.algorithm.convergence));
+            }
+            let last_gain = if outcome == Outcome::Converged { 0.0 } else { gains[0] };
+            if !self.revise(allowed, last_gain, &mut refined_at)? && is_settled {
                 break;
             }
         }
+        if let Some(sound) = best.take_if(|best| !self.is_sounder_than(Some(best), SETBACK * self.cost())) {
+            (self.transcription.legs, self.algorithm.convergence) = sound;
+        }
         Ok(())
+    }
+
+    /// Whether the run is feasible, and sure of a cost that is below that of an earlier state, or above it by less than a margin.
+    fn is_sounder_than(&self, earlier: Option<&(Vec<Leg>, Convergence)>, margin: f64) -> bool {
+        let bound = |own: &Convergence| own.merit + own.last_gain;
+        self.is_feasible()
+            && earlier.is_none_or(|earlier| bound(&self.algorithm.convergence) < bound(&earlier.1) + margin)
     }
 
     /// The cost, as that of which a loss is a share.
@@ -148,7 +167,8 @@ impl Scvx<'_> {
     }
 
     /// Seeds the arcs that the duals ask for, and cuts the segments that lose most. Says whether anything was lost.
-    fn revise(&mut self, allowed: f64, last_gain: f64) -> Result<bool, Diverged> {
+    /// `refined_at` is what the mesh lost when it was last cut.
+    fn revise(&mut self, allowed: f64, last_gain: f64, refined_at: &mut f64) -> Result<bool, Diverged> {
         let is_held = self.is_held();
         let is_stale = |leg: &&mut Leg| is_held || leg.adjoint.losses.len() != leg.model.segments.len();
         self.transcription.legs.iter_mut().filter(is_stale).try_for_each(Leg::update_adjoint)?;
@@ -157,7 +177,9 @@ impl Scvx<'_> {
         let of_mesh = |loss: &Loss| loss.steering + if is_held { loss.throttle } else { 0.0 };
         let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(of_mesh));
         // A finer mesh is of no use while the loop has more to gain on this one, or runs into a singularity.
-        let wants_nodes = losses.iter().sum::<f64>() > (allowed * cost).max(MESH_LEAD * last_gain)
+        let lost: f64 = losses.iter().sum();
+        let wants_nodes = (last_gain == 0.0 || lost < MESH_GAIN * *refined_at)
+            && lost > (allowed * cost).max(MESH_LEAD * last_gain)
             && !self.algorithm.convergence.is_astray()
             && !self.algorithm.has_diverged;
         let parts = bang_bang::parts(&losses, AIM * allowed * cost);
@@ -178,6 +200,7 @@ impl Scvx<'_> {
         if is_revised {
             self.transcription.relinearize(iterates, REMESH_ACCURACY)?;
             self.transcription.mesh += usize::from(adds_nodes);
+            *refined_at = if adds_nodes { lost } else { *refined_at };
             self.algorithm.region.step_weight = self.algorithm.region.step_weight.min(MAX_FIRST_WEIGHT);
             self.algorithm.convergence.expect(steering + throttle);
         }
