@@ -6,8 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// The share of a time limit that is kept for making a trajectory fly.
-const LATE_SHARE: f64 = 0.4;
-
+const LATE_SHARE: f64 = 0.2;
 /// The figures of the orbit-averaged transfer. They have not been flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -106,7 +105,12 @@ impl Watch {
 
     /// Whether what is left of the time should go into making a trajectory fly, rather than into improving it.
     pub fn is_late(&self) -> bool {
-        self.seconds_left() < LATE_SHARE * self.time_limit.as_secs_f64() || self.is_over()
+        self.has_used(1.0 - LATE_SHARE)
+    }
+
+    /// Whether more than this share of a time limit has passed.
+    pub fn has_used(&self, share: f64) -> bool {
+        self.seconds_left() < (1.0 - share) * self.time_limit.as_secs_f64() || self.is_over()
     }
 
     pub fn seconds_left(&self) -> f64 {

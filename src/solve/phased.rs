@@ -25,13 +25,15 @@ use std::f64::consts::TAU;
 
 /// The tolerance at which runs are compared, and the iterations of a round.
 const ROUND: Goal = Goal { tolerance: 1e-4, max_iterations: 10, incumbent: f64::INFINITY };
+/// The shares of a time limit after which no other round starts, and no other count. The rest is for finishing.
+const TIME_SHARES: [f64; 2] = [0.25, 0.5];
 /// The runs of the last round.
 const LAST_RUNS: usize = 2;
 /// Runs have found the same optimum if their objectives are within this share, and each phase's revolutions within this.
 const SAME_OBJECTIVE: f64 = 3e-3;
 const SAME_COUNT: f64 = 0.4;
 /// The share by which the count of a spiral may be off.
-const COUNT_DOUBT: f64 = 0.05;
+const COUNT_DOUBT: f64 = 0.15;
 /// An escape of fewer revolutions is mostly a hyperbola, along which the distance and not the longitude must set the mesh.
 const FEW_REVOLUTIONS: f64 = 4.0;
 
@@ -63,6 +65,9 @@ pub fn solve(
     // Along the valley of a long spiral's burns, the shooter is far slower than SCvx.
     let is_long = problem.legs.is_some() && runs.first().is_some_and(|best| best.revolutions() > SPIRAL_REVOLUTIONS);
     phased.shoots &= is_timed || !is_long || phased.shooter.effort == Effort::Full;
+    if problem.legs.is_some() && phased.shooter.effort == Effort::Usual {
+        phased.shooter.effort = Effort::Brief;
+    }
     Solution { problem: direct.problem.clone(), ..conclude(&phased, runs) }
 }
 
@@ -75,7 +80,9 @@ fn race(mut runs: Vec<Scvx>) -> Vec<Scvx> {
         for run in std::mem::take(&mut runs) {
             runs.extend((!runs.iter().any(|better| is_same(&run, better))).then_some(run));
         }
-        if count <= LAST_RUNS {
+        if count <= LAST_RUNS
+            || runs.first().is_some_and(|best| best.is_feasible() && best.setup().watch.has_used(TIME_SHARES[0]))
+        {
             return runs;
         }
         count = count.min(runs.len()).div_ceil(2).max(LAST_RUNS);
@@ -94,17 +101,19 @@ fn other_counts<'a>(direct: &Direct<'a>, run: Scvx<'a>, side: usize) -> Vec<Scvx
     let count_of = |run: &Scvx| run.boundaries().nth(leg).map_or(0.0, BoundaryParameters::revolutions);
     let first = count_of(&run);
     let attempt = |count: usize, incumbent: f64, nearest: Option<&Option<Scvx<'a>>>| {
-        let run = nearest.and_then(Option::as_ref).filter(|_| !direct.setup.watch.is_late()).and_then(|nearest| {
-            let (mut iterates, initial) = (nearest.iterates(), nearest.legs_as_guesses().swap_remove(leg));
-            let (mut boundary, more) =
-                (initial.boundary.clone(), (count as f64 + first.fract() - count_of(nearest)).round());
-            // The mission's own end takes them, so that the link stays as it is.
-            boundary.longitudes[side] += if side == DEPARTURE { -TAU * more } else { TAU * more };
-            iterates[leg] = from_guess(&formulation(direct, leg), &boundary, direct.spacing(), &initial);
-            let mut run = start(direct, iterates)?;
-            run.converge(Goal { incumbent, ..ROUND });
-            Some(run)
-        });
+        let run = nearest.and_then(Option::as_ref).filter(|_| !direct.setup.watch.has_used(TIME_SHARES[1])).and_then(
+            |nearest| {
+                let (mut iterates, initial) = (nearest.iterates(), nearest.legs_as_guesses().swap_remove(leg));
+                let (mut boundary, more) =
+                    (initial.boundary.clone(), (count as f64 + first.fract() - count_of(nearest)).round());
+                // The mission's own end takes them, so that the link stays as it is.
+                boundary.longitudes[side] += if side == DEPARTURE { -TAU * more } else { TAU * more };
+                iterates[leg] = from_guess(&formulation(direct, leg), &boundary, direct.spacing(), &initial);
+                let mut run = start(direct, iterates)?;
+                run.converge(Goal { incumbent, ..ROUND });
+                Some(run)
+            },
+        );
         (run.as_ref().map_or(Score::NONE, score), run)
     };
     let tried = search_on((first as usize, (score(&run), Some(run))), 0..=MAX_REVOLUTIONS, COUNT_DOUBT, attempt);

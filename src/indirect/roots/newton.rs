@@ -27,6 +27,8 @@ pub const NEGLIGIBLE: f64 = 3e-9;
 /// SCvx finishes in about the time of the fewest.
 const WORK: f64 = 12_000.0;
 const JACOBIANS: [f64; 2] = [30.0, 400.0];
+/// The share of that work for a brief effort.
+const BRIEF_SHARE: f64 = 0.08;
 /// Beyond so many revolutions the work allows only the fewest.
 pub const LONG_SPIRAL: f64 = WORK / JACOBIANS[0];
 
@@ -42,6 +44,8 @@ pub const COLD: Budget = Budget { first_radius: 0.3, max_jacobians: 80, max_reje
 pub enum Effort {
     /// One quick solve.
     Once,
+    /// As long as that is quicker than SCvx, where a revolution is dear to shoot.
+    Brief,
     /// As long as that is quicker than SCvx.
     #[default]
     Usual,
@@ -134,8 +138,11 @@ pub struct Newton<'a> {
 
 impl<'a> Newton<'a> {
     pub fn new(watch: &'a Watch, tour: Option<&'a Legs>, revolutions: f64, effort: Effort) -> Self {
-        let most =
-            if effort == Effort::Full { JACOBIANS[1] } else { (WORK / revolutions).clamp(JACOBIANS[0], JACOBIANS[1]) };
+        let most = match effort {
+            Effort::Full => JACOBIANS[1],
+            Effort::Brief => (BRIEF_SHARE * WORK / revolutions).clamp(JACOBIANS[0], JACOBIANS[1]),
+            Effort::Once | Effort::Usual => (WORK / revolutions).clamp(JACOBIANS[0], JACOBIANS[1]),
+        };
         Self { watch, tour, revolutions, iterations: 0, max_iterations: most as usize }
     }
 
