@@ -21,6 +21,8 @@ use crate::trajectory::initial_guess::InitialGuess;
 const MESH_LOSS: f64 = 2e-5;
 /// The share by which an estimate from a coarse mesh may be above the optimum.
 const ESTIMATE_LOSS: f64 = 3e-3;
+/// The turns that SCvx and the shooter take on one run.
+const MAX_TURNS: usize = 4;
 /// The times that the price of virtual control is raised, and the tolerance of the runs between.
 const PENALTY_RAISES: usize = 3;
 const FEASIBILITY_TOLERANCE: f64 = 1e-4;
@@ -72,14 +74,27 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
         }
     }
 
-    /// Lets SCvx finish alone, from as far as the shooter came. Where that is quick, the shooter then gets one more try
-    /// from the better duals.
+    /// Lets SCvx finish alone, from as far as the shooter came. Where that is quick, the shooter then gets another try
+    /// from the better duals. If that slides further down a valley without reaching its end, it is SCvx's turn again.
     pub fn persist(&mut self) {
-        if self.is_done {
-            return;
+        let is_short = self.run.revolutions() < MANY_REVOLUTIONS;
+        for _ in 0..MAX_TURNS {
+            if self.is_done {
+                return;
+            }
+            self.finish();
+            let reached = self.objective();
+            if self.run.is_feasible() && (is_short || self.direct.shooter.effort == Effort::Full) {
+                self.shoot();
+            }
+            if self.path.is_none() || self.objective() >= reached || self.direct.setup.watch.is_late() {
+                return;
+            }
         }
-        let (Direct { problem, method, shooter, .. }, is_short) =
-            (*self.direct, self.run.revolutions() < MANY_REVOLUTIONS);
+    }
+
+    fn finish(&mut self) {
+        let Direct { problem, method, .. } = *self.direct;
         if let Some(run) = self.path.take().and_then(|path| Scvx::from_duals(self.run.setup(), &path).ok()) {
             *self.run = run;
         }
@@ -92,9 +107,6 @@ impl<'a, 'b> CandidateRun<'a, 'b> {
                 self.outcome = Err(format!("SCvx's trajectory does not fly: {fault}"))
             }
             Err(_) => {}
-        }
-        if self.run.is_feasible() && (is_short || shooter.effort == Effort::Full) {
-            self.shoot();
         }
     }
 
