@@ -110,7 +110,7 @@ impl<'a> Scvx<'a> {
     /// Whether the curvature that linearization drops has shown in the ratio. The cost then has flat valleys, in
     /// which a small predicted gain means little, and often several optima.
     pub fn is_curved(&self) -> bool {
-        self.algorithm.convergence.is_curved()
+        self.algorithm.convergence.is_curved() || !self.transcription.legs[0].secants.is_empty()
     }
 
     /// Whether so much virtual control is left that no finer mesh or higher price would remove it.

@@ -238,12 +238,12 @@ impl<'a> Transcription<'a> {
         (factors, nonlinearity.into_last_read())
     }
 
-    fn is_curved(&self) -> bool {
+    fn learns(&self) -> bool {
         self.legs[0].penalty.is_condensed() && self.history.len() >= STRAIGHT_ITERATIONS
     }
 
     fn corrects(&self, solved: &Solved) -> bool {
-        let is_wanted = self.is_curved() || self.legs[0].iterate().switches.is_some();
+        let is_wanted = self.learns() || self.legs[0].iterate().switches.is_some();
         is_wanted && solved.baseline.prediction.virtual_control < CORRECTED_VIRTUAL_CONTROL
     }
 
@@ -380,7 +380,7 @@ impl Convexifiable for Transcription<'_> {
             None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model), 1.0),
         };
         let most = SECANTS[usize::from(self.legs[0].iterate().switches.is_some())].min(SECANT_NODES / self.nodes());
-        let (mut models, learns) = (kept.into_iter().flatten(), self.is_curved());
+        let (mut models, learns) = (kept.into_iter().flatten(), self.learns());
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
             self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement, learns));
             leg.secants.drain(..leg.secants.len().saturating_sub(most));
