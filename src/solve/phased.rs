@@ -27,6 +27,9 @@ use std::f64::consts::TAU;
 const ROUND: Goal = Goal { tolerance: 1e-4, max_iterations: 10, incumbent: f64::INFINITY };
 /// The shares of a time limit after which no other round starts, and no other count. The rest is for finishing.
 const TIME_SHARES: [f64; 2] = [0.25, 0.5];
+/// Halfway through each round, and after it, the runs are compared. One stops when it cannot come within the first of
+/// these shares of the best, and rests while it trails by more than the second.
+const TRAILING: [f64; 2] = [0.1, 2.0];
 /// The runs of the last round.
 const LAST_RUNS: usize = 2;
 /// Runs have found the same optimum if their objectives are within this share, and each phase's revolutions within this.
@@ -65,7 +68,7 @@ pub fn solve(
     // Along the valley of a long spiral's burns, the shooter is far slower than SCvx.
     let is_long = problem.legs.is_some() && runs.first().is_some_and(|best| best.revolutions() > SPIRAL_REVOLUTIONS);
     phased.shoots &= is_timed || !is_long || phased.shooter.effort == Effort::Full;
-    if problem.legs.is_some() && phased.shooter.effort == Effort::Usual {
+    if !is_timed && problem.legs.is_some() && phased.shooter.effort == Effort::Usual {
         phased.shooter.effort = Effort::Brief;
     }
     Solution { problem: direct.problem.clone(), ..conclude(&phased, runs) }
@@ -75,8 +78,13 @@ pub fn solve(
 fn race(mut runs: Vec<Scvx>) -> Vec<Scvx> {
     let mut count = runs.len();
     loop {
-        runs.par_iter_mut().take(count).for_each(|run| _ = run.converge(ROUND));
-        runs.order_by(|a, b| score(a).compare(&score(b)));
+        for _ in 0..2 {
+            let best = runs.first().filter(|best| best.is_feasible()).map_or(f64::INFINITY, Scvx::objective);
+            let [incumbent, bar] = TRAILING.map(|share| best + share * best.abs());
+            let goal = Goal { max_iterations: ROUND.max_iterations / 2, incumbent, ..ROUND };
+            runs.par_iter_mut().take(count).filter(|run| run.objective() <= bar).for_each(|run| _ = run.converge(goal));
+            runs.order_by(|a, b| score(a).compare(&score(b)));
+        }
         for run in std::mem::take(&mut runs) {
             runs.extend((!runs.iter().any(|better| is_same(&run, better))).then_some(run));
         }
