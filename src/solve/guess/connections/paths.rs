@@ -136,7 +136,7 @@ impl Side<'_> {
         }
     }
 
-    /// Adds steps under a law up to a time, or for as long as `goes_on` moves that time. Says whether it got there.
+    /// Adds steps under a law up to a time, which `until` may move at each step. Says whether it got there.
     fn fly(
         &self,
         law: Law,
