@@ -83,3 +83,48 @@ fn damped(diagonal: &DVector<f64>, secants: Vec<Secant>) -> Vec<Secant> {
     }
     kept
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+    use nalgebra::DMatrix;
+
+    fn vector(own: [f64; 3]) -> DVector<f64> {
+        DVector::from_column_slice(&own)
+    }
+
+    /// The step of a program with these squares about an origin and these slopes there, after some secants.
+    fn step(diagonal: &[f64], slopes: &DVector<f64>, secants: Vec<Secant>) -> DVector<f64> {
+        let (mut program, origin) = (ConeProgram::default(), vector([0.3, -1.0, 2.0]));
+        program.variables(3);
+        for i in 0..3 {
+            program.add_square(i, 0.5 * diagonal[i], origin[i]);
+            program.add_cost(i, slopes[i]);
+        }
+        Update::new(&mut program, &origin, secants);
+        DVector::from_column_slice(&program.solve(1e-11, f64::INFINITY).unwrap().variables[..3]) - origin
+    }
+
+    #[test]
+    fn the_program_has_the_matrix_of_the_textbook_update() {
+        let (diagonal, slopes) = ([1.0, 2.0, 0.5], vector([1.0, -2.0, 0.7]));
+        let truth = DMatrix::from_row_slice(3, 3, &[9.0, 1.0, 0.5, 1.0, 1.5, -0.2, 0.5, -0.2, 0.8]);
+        let steps = [vector([1.0, 0.2, 0.0]), vector([0.3, -1.0, 0.4])];
+        let secants = Vec::from_iter(steps.map(|step| Secant { change: &truth * &step, step }));
+        let first = DMatrix::from_diagonal(&DVector::from_column_slice(&diagonal));
+        let updated = secants.iter().fold(&first * (1.0 - KEPT_SHARE), |old, Secant { step, change }| {
+            let along = &old * step;
+            old - &along * along.transpose() / along.dot(step) + change * change.transpose() / change.dot(step)
+        });
+        let expected = -(updated + first * KEPT_SHARE).lu().solve(&slopes).unwrap();
+        assert_relative_eq!(step(&diagonal, &slopes, secants), expected, epsilon = 1e-6);
+    }
+
+    #[test]
+    fn a_slope_that_curves_down_gives_a_bounded_step() {
+        let along = vector([1.0, 0.0, 0.0]);
+        let secants = vec![Secant { step: along.clone(), change: -&along }; 8];
+        assert_relative_eq!(step(&[1.0; 3], &-&along, secants), along / KEPT_SHARE, epsilon = 1e-3);
+    }
+}

@@ -82,3 +82,32 @@ impl<'a> Scaling<'a> {
         lengths[0] / lengths[1] * (sum(row) * sum(column) / (1.0 + product) - f64::from(row == column) * sign(row))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_abs_diff_eq;
+
+    /// The nearest point to (2, 1, 3, 0) on a plane, in a ball, and under one bound that binds and one that does not.
+    fn program(height: f64) -> (ConeProgram, Row) {
+        let mut program = ConeProgram::default();
+        program.variables(4);
+        [2.0, 1.0, 3.0, 0.0].into_iter().enumerate().for_each(|(i, centre)| program.add_square(i, 1.0, centre));
+        let plane = program.equal([(0, 1.0), (1, -1.0), (2, 0.5), (3, 1.0)], height);
+        program.at_most([(2, 1.0)], 1.0);
+        program.at_most([(3, 1.0)], 5.0);
+        program.cone([(vec![], 1.0), (vec![(0, 1.0)], 0.0), (vec![(1, 1.0)], 0.0)]);
+        (program, plane)
+    }
+
+    #[test]
+    fn the_response_is_the_derivative_of_the_answer() {
+        let solved = |height: f64| program(height).0.solve(1e-9, f64::INFINITY).unwrap();
+        let ((own, plane), [below, above]) = (program(0.2), [0.19, 0.21].map(solved));
+        let response = Response::new(&own, &solved(0.2)).unwrap().to([(plane, 1.0)].into_iter());
+        for i in 0..4 {
+            assert_abs_diff_eq!(response[i], (above.variables[i] - below.variables[i]) / 0.02, epsilon = 0.05);
+        }
+        assert!(response[0] > 0.05 && response[2].abs() < 1e-6);
+    }
+}
