@@ -2,12 +2,13 @@
 
 use super::centre::own_zonals;
 use super::file::section::Section;
+use super::three_body::RADIUS_ROUNDING;
 use super::times::Times;
 use crate::astro::kepler::{Elements, true_from_mean};
 use crate::astro::mean_elements::Zonals;
 use crate::astro::planets::Planet;
 use crate::dynamics::{Chart, Equinoctial};
-use crate::error::Error;
+use crate::error::{Error, to_digits};
 use crate::mission::centre::Centre;
 use crate::mission::end::BoundaryCondition;
 use crate::mission::orbit::{Orbit, Size};
@@ -68,6 +69,29 @@ impl ElementReader<'_> {
         }
         self.check(&orbit)?;
         Ok(orbit)
+    }
+
+    /// Refuses an ellipse of a given size that dips under the surface of its body, or goes beyond that body's reach.
+    pub fn check_apsides(&self, orbit: &Orbit, reach_km: f64, help_beyond: &str) -> Result<(), Error> {
+        let Some(periapsis_km) = orbit.highest_periapsis().map(|radius| radius * self.units.length_km) else {
+            return Ok(());
+        };
+        let (surface_km, eccentricity) = (self.centre.radius_km.unwrap_or(0.0), orbit.eccentricity.unwrap_or(0.0));
+        let apoapsis_km = periapsis_km * (1.0 + eccentricity) / (1.0 - eccentricity);
+        if periapsis_km < surface_km * (1.0 - RADIUS_ROUNDING) {
+            let complaint =
+                format!("has its periapsis {} km under the surface", to_digits(surface_km - periapsis_km, 6));
+            return Err(self
+                .table
+                .error(&complaint)
+                .help("`a_km` counts from the centre of the body, and altitudes from its surface"));
+        }
+        if apoapsis_km > reach_km {
+            let [apoapsis_km, reach_km] = [apoapsis_km, reach_km].map(|km| to_digits(km, 6));
+            let complaint = format!("goes {apoapsis_km} km from the body, beyond its reach of {reach_km} km");
+            return Err(self.table.error(&complaint).help(help_beyond));
+        }
+        Ok(())
     }
 
     fn time_of_epoch(&self) -> Result<Option<f64>, Error> {

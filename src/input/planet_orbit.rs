@@ -10,7 +10,7 @@ use crate::astro::frame::{Frame, Reference};
 use crate::astro::orientation;
 use crate::dynamics::forces::{AnyForce, Forces, ThirdBodies, ThirdBody};
 use crate::dynamics::origin::{Motion, Origin};
-use crate::error::{Error, to_digits};
+use crate::error::Error;
 use crate::mission::centre::Centre;
 use crate::mission::constraint::MinimumRadius;
 use crate::mission::end::{BoundaryCondition, End};
@@ -89,30 +89,15 @@ pub fn read_planet_orbit(end: &Section, sun: &Centre, times: &Times, track: Trac
     let centre =
         &Centre { known: Some(body), gm_km3_s2: body.gm_km3_s2, radius_km: Some(body.radius_km), frame, ..sun.clone() };
     let clock_sense = if spins_backward(centre) { -1.0 } else { 1.0 };
-    let orbit = ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense }.orbit()?;
-    let periapsis =
-        orbit.highest_periapsis().filter(|_| !matches!(orbit.size, Size::Escape(_)) && orbit.eccentricity < Some(1.0));
-    let Some(periapsis_km) = periapsis.map(|radius| radius * units.length_km) else {
+    let reader = ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense };
+    let orbit = reader.orbit()?;
+    if orbit.highest_periapsis().is_none() || matches!(orbit.size, Size::Escape(_)) || orbit.eccentricity >= Some(1.0) {
         return Err(table
             .error("must be an ellipse of a given size")
             .help("give `altitude_km` or `a_km`, and `e` below 1"));
-    };
-    let eccentricity = orbit.eccentricity.unwrap_or(0.0);
-    let apoapsis_km = periapsis_km * (1.0 + eccentricity) / (1.0 - eccentricity);
-    let reach_km = edge(&origin, 1.0, distance) * units.length_km;
-    if periapsis_km < body.radius_km {
-        return Err(table.error(&format!(
-            "has its periapsis {} km under the surface",
-            to_digits(body.radius_km - periapsis_km, 6)
-        )));
     }
-    if apoapsis_km > reach_km {
-        let [apoapsis_km, reach_km] = [apoapsis_km, reach_km].map(|km| to_digits(km, 6));
-        let error = table.error(&format!(
-            "goes {apoapsis_km} km from the planet, where the Sun leaves no orbit beyond {reach_km} km"
-        ));
-        return Err(error.help("leave `orbit` out, to meet the planet without its gravity"));
-    }
+    let help = "the Sun takes so wide an orbit apart: leave `orbit` out, to meet the planet without its gravity";
+    reader.check_apsides(&orbit, edge(&origin, 1.0, distance) * units.length_km, help)?;
     Ok(BoundaryCondition::Around { origin, orbit })
 }
 

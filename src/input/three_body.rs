@@ -10,7 +10,7 @@ use crate::astro::bodies::{EARTH, JUPITER, MOON, SUN};
 use crate::astro::frame::Reference;
 use crate::dynamics::origin::Origin;
 use crate::dynamics::rotating::{primaries, reach};
-use crate::error::{Error, excerpt, to_digits};
+use crate::error::{Error, excerpt};
 use crate::mission::centre::Centre;
 use crate::mission::circle::Circle;
 use crate::mission::constraint::MinimumRadius;
@@ -229,29 +229,18 @@ impl System {
         }
         let units = Units { length_km: self.units.length_km * origin.length, ..self.units };
         let centre = &Centre { radius_km: Some(surface_km), ..self.centre.clone() };
-        let orbit =
-            ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense: 1.0 }.orbit()?;
+        let reader = ElementReader { table: table.clone(), centre, times, units, mean: None, clock_sense: 1.0 };
+        let orbit = reader.orbit()?;
         if matches!(orbit.size, Size::Escape(_)) || orbit.eccentricity >= Some(1.0) {
             return Err(table
                 .error("is an open orbit, but an end about a primary must be an ellipse")
                 .help(STATE_HELP));
         }
-        if let Some(periapsis_km) = orbit.highest_periapsis().map(|radius| radius * units.length_km) {
-            let e = orbit.eccentricity.unwrap_or(0.0);
-            let apoapsis_km = periapsis_km * (1.0 + e) / (1.0 - e);
-            let reach_km = reach(primaries(self.mass_ratio)[primary].1) * self.units.length_km;
-            if periapsis_km < surface_km * (1.0 - RADIUS_ROUNDING) {
-                let depth_km = to_digits(surface_km - periapsis_km, 6);
-                return Err(table
-                    .error(&format!("has its periapsis {depth_km} km under the surface"))
-                    .help("`a_km` counts from the centre of the primary, and altitudes from its surface"));
-            }
-            if apoapsis_km > reach_km {
-                let [apoapsis_km, reach_km] = [apoapsis_km, reach_km].map(|km| to_digits(km, 6));
-                let complaint = format!("goes {apoapsis_km} km from the primary, beyond its reach of {reach_km} km");
-                return Err(table.error(&complaint).help(STATE_HELP));
-            }
-        }
+        reader.check_apsides(
+            &orbit,
+            reach(primaries(self.mass_ratio)[primary].1) * self.units.length_km,
+            STATE_HELP,
+        )?;
         Ok(BoundaryCondition::Around { origin, orbit })
     }
 

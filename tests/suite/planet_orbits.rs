@@ -37,7 +37,7 @@ fn what_cannot_go_with_an_orbit_about_a_planet_is_refused_with_its_cause() {
         (&[("arrival.orbit", "{ e = 0 }")], "must be an ellipse of a given size"),
         (&[("arrival.orbit", "{ c3_km2_s2 = 1 }")], "must be an ellipse of a given size"),
         (&[("arrival.orbit", "{ a_km = 4000, e = 0.5 }")], "1396.19 km under the surface"),
-        (&[("arrival.orbit", "{ a_km = 2e6, e = 0 }")], "where the Sun leaves no orbit"),
+        (&[("arrival.orbit", "{ a_km = 2e6, e = 0 }")], "beyond its reach"),
     ];
     for (changes, cause) in cases {
         let error = Problem::open(problem_file(), changes).unwrap_err().to_string();
