@@ -20,8 +20,7 @@ use crate::mission::Mission;
 use crate::mission::burn_rules::HeldIn;
 use crate::mission::end::{ARRIVAL, DEPARTURE};
 use crate::numerics::real::{Real, part};
-use crate::numerics::vector::resolve;
-use crate::numerics::vector::{along, norm};
+use crate::numerics::vector::{add, along, norm, resolve};
 use serde::Deserialize;
 use std::f64::consts::TAU;
 
@@ -186,11 +185,11 @@ impl<'a> Formulation<'a> {
     /// The distance from the problem's centre at some coordinates, on which the engine's power may depend.
     #[inline(never)]
     pub fn distance_from_centre<T: Real>(&self, time: T, x: &[T; 6]) -> T {
-        if !self.mission.about.as_ref().is_some_and(|origin| origin.is_planet()) {
+        let Some(planet) = self.mission.about.as_ref().filter(|origin| origin.is_planet()) else {
             return self.coordinates.radius(x);
-        }
-        self.mission
-            .distance_from_centre(&self.frame.vector_to_parent(&part(&self.coordinates.cartesian_of(x), 0)), time)
+        };
+        let position = self.frame.vector_to_parent(&part(&self.coordinates.cartesian_of(x), 0));
+        norm(&add(&part(&planet.state(time), 0), &planet.vector_to_problem(&position, time)))
     }
 
     /// The time and the position in the problem's frame.

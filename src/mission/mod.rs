@@ -32,8 +32,8 @@ use crate::dynamics::coast::Coast;
 use crate::dynamics::engine::Engine;
 use crate::dynamics::origin::Origin;
 use crate::formula::compiled::{Inputs, inputs, instant};
-use crate::numerics::real::{Real, constants, part};
-use crate::numerics::vector::{add, cross, join, norm, scale, split, unit};
+use crate::numerics::real::{Real, constants};
+use crate::numerics::vector::{cross, join, norm, scale, split, unit};
 use bounds::Bounds;
 use centre::Centre;
 use constraint::{Constraint, MinimumRadius, Relation, Statement, Treatment};
@@ -125,13 +125,6 @@ impl Mission {
 
     pub fn orbits_a_planet(&self) -> bool {
         self.ends.iter().any(|end| end.planet().is_some())
-    }
-
-    /// The distance from the problem's centre, on which the engine's power may depend, of a position in this phase.
-    #[inline(never)]
-    pub fn distance_from_centre<T: Real>(&self, position: &[T; 3], time: T) -> T {
-        let moved = |origin: &Origin| add(&part(&origin.state(time), 0), &origin.vector_to_problem(position, time));
-        norm(&self.about.as_ref().map_or(*position, moved))
     }
 
     pub fn spirals(&self) -> [Option<spiral::Spiral>; 2] {
