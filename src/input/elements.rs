@@ -13,7 +13,6 @@ use crate::mission::centre::Centre;
 use crate::mission::end::BoundaryCondition;
 use crate::mission::orbit::{Orbit, Size};
 use crate::mission::units::Units;
-
 use std::f64::consts::{PI, TAU};
 
 /// The keys that give the energy, and those that give an apsis.

@@ -15,11 +15,10 @@ use super::mesh::limits::{self, Limit, near_limits};
 use super::mesh::model::Model;
 use super::mesh::scaling::Scaling;
 use super::region::trust_region::Region;
-use crate::numerics::quasi_newton::Secant;
-
 use crate::formulation::Formulation;
 use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::integrator::Diverged;
+use crate::numerics::quasi_newton::Secant;
 
 /// A step whose ratio is this near to one has nothing to teach.
 const FORETOLD: f64 = 0.1;
@@ -33,7 +32,6 @@ pub struct Leg<'a> {
     pub parameter_weights: ParameterWeights,
     /// Of the last steps, from the oldest.
     pub secants: Vec<Secant>,
-
     /// From the last subproblem.
     pub costates: Vec<State>,
     pub virtual_control: f64,
@@ -99,8 +97,7 @@ impl<'a> Leg<'a> {
         Ok(())
     }
 
-    /// The iterate after a step. A direction that has no effect follows the primer, for when a burn
-    /// comes.
+    /// The iterate after a step. A direction that has no effect follows the primer, for when a burn comes.
     pub fn advanced(&self, step: &Step) -> Iterate {
         let mut next = self.iterate().advanced(&self.formulation, step);
         for (index, node) in next.nodes.iter_mut().enumerate().filter(|_| self.iterate().switches.is_some()) {
@@ -163,15 +160,16 @@ impl<'a> Leg<'a> {
         }
     }
 
-    /// Takes over the duals of a proposal, and the model of its step if that was kept.
-    pub fn accept(&mut self, proposal: Proposal, kept: Option<(Model, Step)>, judgement: &Judgement, learns: bool) {
+    /// Takes over the duals of a proposal, and the model of its step if that was kept. It keeps up to so many secants.
+    pub fn accept(&mut self, proposal: Proposal, kept: Option<(Model, Step)>, judgement: &Judgement, secants: usize) {
         if let Some((model, step)) = kept {
-            if learns && (judgement.trial.ratio() - 1.0).abs() > FORETOLD {
+            if secants > 0 && (judgement.trial.ratio() - 1.0).abs() > FORETOLD {
                 self.secants.push(secant(&self.formulation, [&self.model, &model], &step, &proposal.multipliers));
             }
             self.penalty.accept(&self.formulation, &model, &self.scaling, judgement.trial.actual);
             self.model = model;
         }
+        self.secants.drain(..self.secants.len().saturating_sub(secants));
         if self.penalty.is_condensed() {
             self.parameter_weights.learn(&proposal.step.parameters, &self.scaling.parameters);
         }

@@ -1,7 +1,7 @@
 //! Successive convexification (Tafazzol, chapter 3): linearize, solve a cone program, judge the step, and repeat.
 //!
 //! `algorithm` is the loop, and `transcription` the problem that it is run on: a `mesh` for each leg, and their
-//! `convex` subproblem within a trust `region`. `run` joins the two. `refinement` takes a run to its optimum, and
+//! `convex` subproblem within a trust `region`. `second_order` adds curvature to that, and `run` joins it to the loop. `refinement` takes a run to its optimum, and
 //! `restoration` to a trajectory that flies.
 
 pub mod algorithm;

@@ -14,7 +14,6 @@ use super::transcription::REMESH_ACCURACY;
 use crate::mission::Objective;
 use crate::mission::constraint::Treatment;
 use crate::mission::limits::MAX_NODES;
-
 use crate::numerics::integrator::Diverged;
 use crate::trajectory::correction::Correction;
 use crate::trajectory::verdict::Proven;
@@ -176,8 +175,8 @@ impl Scvx<'_> {
         let (Loss { steering, throttle }, cost) = (self.loss(), self.cost());
         let of_mesh = |loss: &Loss| loss.steering + if is_held { loss.throttle } else { 0.0 };
         let losses = Vec::from_iter(legs.iter().flat_map(|leg| &leg.adjoint.losses).map(of_mesh));
-        // A finer mesh is of no use while the loop has more to gain on this one, or runs into a singularity.
         let lost: f64 = losses.iter().sum();
+        // A finer mesh is of no use while the loop has more to gain on this one, or runs into a singularity.
         let wants_nodes = (last_gain == 0.0 || lost < MESH_GAIN * *refined_at)
             && lost > (allowed * cost).max(MESH_LEAD * last_gain)
             && !self.algorithm.convergence.is_astray()

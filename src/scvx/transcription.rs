@@ -8,7 +8,6 @@ use super::convex::subproblem::{Proposal, Subproblem};
 use super::export;
 use super::leg::Leg;
 use super::mesh::discretize::Fidelity;
-
 use super::mesh::iterate::{Iterate, LOG_MASS, Step};
 use super::mesh::model::Model;
 use super::mesh::scaling::Scaling;
@@ -20,19 +19,14 @@ use super::region::trust_region::{Index, Nonlinearity, Region, Trial, TrustRegio
 use super::region::variant::Strategy;
 use super::setup::Setup;
 use super::start::first_mesh::as_asked;
-
 use crate::formulation::Formulation;
 use crate::formulation::legs::Legs;
 use crate::formulation::options::{Linearization, RatioBaseline};
-
 use crate::numerics::cone_program::{Answer, ConeProgram, Unsolved};
 use crate::numerics::integrator::Diverged;
 use crate::numerics::real::largest;
 use crate::trajectory::control::Trajectory;
 use crate::watch::Part;
-
-use crate::numerics::quasi_newton::{Secant, Update};
-use nalgebra::DVector;
 use std::sync::Arc;
 
 /// The integrator's tolerance on a guess, whose defects are far larger.
@@ -45,22 +39,11 @@ const TRIAL_ACCURACY: [f64; 2] = [1e-11, 1e-3];
 /// The iterations times nodes that a run may spend. One that needs more is crawling along a valley.
 const WORK: usize = 400_000;
 
-/// A run that is still going after so many iterations is taken to be curved. From there it learns the curvature from its
-/// steps, and corrects them.
-const STRAIGHT_ITERATIONS: usize = 4;
-/// The secants that are kept under a first-order hold and in bang-bang form. Each costs Clarabel two dense columns.
-const SECANTS: [usize; 2] = [5, 10];
-/// Secants times nodes. Along a long spiral each burn has its own curvature, which no few of them could tell.
-const SECANT_NODES: usize = 6000;
-/// A step whose defects weigh so many times its predicted gain is refused without being linearized.
-const HOPELESS: f64 = 3.0;
-/// Above this virtual control, a correction would only be taken up by it.
-const CORRECTED_VIRTUAL_CONTROL: f64 = 1e-3;
-
 /// A solved subproblem: a proposal for each leg, and the merit that their steps are measured from.
 pub struct Solved {
     pub proposals: Vec<Proposal>,
     pub baseline: Baseline,
+    /// What a second-order correction starts from.
     pub program: ConeProgram,
     pub answer: Answer,
     pub layouts: Vec<Layout>,
@@ -216,8 +199,8 @@ impl<'a> Transcription<'a> {
         let mut baseline: Baseline = own.into_iter().sum();
         if self.tour.is_some() {
             baseline.linear += self.shared_cost(self.legs.iter().map(Leg::iterate));
-            baseline.prediction.merit +=
-                self.shared_cost(self.advanced(&Vec::from_iter(proposals.iter().map(|own| own.step.clone()))).iter());
+            let steps = Vec::from_iter(proposals.iter().map(|own| own.step.clone()));
+            baseline.prediction.merit += self.shared_cost(self.advanced(&steps).iter());
         }
         if let Some(merit) = self.last_trial {
             baseline.linear = merit - baseline.square;
@@ -236,32 +219,6 @@ impl<'a> Transcription<'a> {
         let nonlinearity = Nonlinearity::new(leg.model.segments.len(), &compute);
         let factors = self.rule.as_ref().map_or(Vec::new(), |rule| rule.factors(&nonlinearity));
         (factors, nonlinearity.into_last_read())
-    }
-
-    fn learns(&self) -> bool {
-        self.legs[0].penalty.is_condensed() && self.history.len() >= STRAIGHT_ITERATIONS
-    }
-
-    fn corrects(&self, solved: &Solved) -> bool {
-        let is_wanted = self.learns() || self.legs[0].iterate().switches.is_some();
-        is_wanted && solved.baseline.prediction.virtual_control < CORRECTED_VIRTUAL_CONTROL
-    }
-
-    /// Updates a program by the secants that all legs have.
-    fn add_secants(&self, program: &mut ConeProgram, subproblems: &[Subproblem]) -> (Update, DVector<f64>) {
-        let zeros = DVector::zeros(program.variables(0));
-        let count = self.legs.iter().map(|leg| leg.secants.len()).min().unwrap_or(0);
-        let mut origin = zeros.clone();
-        let mut secants = Vec::from_iter((0..count).map(|_| Secant { step: zeros.clone(), change: zeros.clone() }));
-        for (leg, subproblem) in self.legs.iter().zip(subproblems) {
-            subproblem.layout.write_origin(leg.iterate(), &mut origin);
-            leg.secants
-                .iter()
-                .rev()
-                .zip(secants.iter_mut().rev())
-                .for_each(|(own, all)| subproblem.layout.write_secant(&leg.formulation, &leg.model, own, all));
-        }
-        (Update::new(program, &origin, secants), origin)
     }
 
     fn merit_of<'m>(
@@ -326,10 +283,8 @@ impl Convexifiable for Transcription<'_> {
         self.work += self.nodes() * if answer.is_ok() { 1 } else { FAILURE_COST };
 
         let answer = answer?;
-        let (rest, changes) = (
-            update.rest(&answer),
-            Vec::from_iter(answer.variables.iter().zip(&origin).map(|(own, origin)| own - origin)),
-        );
+        let changes = Vec::from_iter(answer.variables.iter().zip(&origin).map(|(own, origin)| own - origin));
+        let rest = update.rest(&answer);
         let mut proposals: Vec<_> =
             subproblems.iter().map(|subproblem| subproblem.read(&answer, &changes, &rest)).collect();
         let layouts = subproblems.into_iter().map(|own| own.layout).collect();
@@ -346,19 +301,13 @@ impl Convexifiable for Transcription<'_> {
         let [finest, loosest] = TRIAL_ACCURACY;
         let fidelity =
             self.fidelity((TRIAL_ACCURACY_SHARE * tolerance * self.scaling().delta_v).clamp(finest, loosest));
-        let refused = solved.baseline.trial(None, fraction);
         let steps = match self
-            .corrects(solved)
-            .then(|| self.setup.watch.timed(Part::Discretization, || self.corrected(solved, fraction, fidelity)))
+            .setup
+            .watch
+            .timed(Part::Discretization, || self.trial_steps(solved, fraction, fidelity, tolerance))
         {
-            None => solved.steps(fraction),
-            Some(Err(Diverged)) => return (refused, None),
-            Some(Ok((_, square)))
-                if square > solved.baseline.square + HOPELESS * refused.predicted.abs().max(tolerance) =>
-            {
-                return (Trial { actual: solved.baseline.square - square, ..refused }, None);
-            }
-            Some(Ok((steps, _))) => steps,
+            Ok(steps) => steps,
+            Err(refused) => return (refused, None),
         };
         let models = self.models_of(self.advanced(&steps), fidelity).ok();
         self.legs.iter_mut().zip(models.iter().flatten()).for_each(|(leg, trial)| leg.watch(trial, fidelity));
@@ -379,11 +328,9 @@ impl Convexifiable for Transcription<'_> {
             Some(kept) => self.merit_of(&proposals, kept.iter().map(|own| &own.0), 1.0),
             None => self.merit_of(&proposals, self.legs.iter().map(|leg| &leg.model), 1.0),
         };
-        let most = SECANTS[usize::from(self.legs[0].iterate().switches.is_some())].min(SECANT_NODES / self.nodes());
-        let (mut models, learns) = (kept.into_iter().flatten(), self.learns());
+        let (mut models, secants) = (kept.into_iter().flatten(), self.secants_kept());
         for (leg, proposal) in self.legs.iter_mut().zip(proposals) {
-            self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement, learns));
-            leg.secants.drain(..leg.secants.len().saturating_sub(most));
+            self.setup.watch.timed(Part::Discretization, || leg.accept(proposal, models.next(), judgement, secants));
         }
         self.record(merit, baseline.prediction.virtual_control, judgement);
     }

@@ -110,14 +110,8 @@ impl Merit<'_> {
                 Some(index) => {
                     let price = self.proposal.prices[limit.constraint] * self.scaling.delta_v;
                     let surprise = (excess - self.proposal.left_violations[index]).max(0.0);
-                    sums = (
-                        sums.0 + price * excess,
-                        sums.1
-                            + if self.reference.iterate.switches.is_some() { END_SQUARE } else { 1.0 }
-                                * price.max(1.0)
-                                * surprise
-                                * surprise,
-                    );
+                    let share = if self.reference.iterate.switches.is_some() { END_SQUARE } else { 1.0 };
+                    sums = (sums.0 + price * excess, sums.1 + share * price.max(1.0) * surprise * surprise);
                 }
                 None => violations[usize::from(limit.is_phased(self.formulation.mission))].add(excess.max(0.0)),
             }
@@ -131,10 +125,8 @@ impl Merit<'_> {
         let cost = model.cost(self.formulation, scaling) + charge;
         if self.penalty.is_condensed() {
             let prices = segments.iter().zip(&self.proposal.multipliers).map(|(own, price)| price.dot(&own.defect));
-            return (
-                cost + prices.sum::<f64>(),
-                square + self.square_of(&self.surprises(segments.iter().map(|own| own.defect), 1.0)),
-            );
+            let surprises = self.surprises(segments.iter().map(|own| own.defect), 1.0);
+            return (cost + prices.sum::<f64>(), square + self.square_of(&surprises));
         }
         let charges = segments.iter().enumerate().map(|(index, segment)| {
             self.penalty.charge(index, segments.len(), &self.scaled(index, &segment.defect))
@@ -164,10 +156,7 @@ impl Merit<'_> {
             return weight * defects.len() as f64 * squares;
         }
         let carried = |miss, (segment, defect): (&Segment, &State)| segment.transition * miss + defect;
-        weight * squares / defects.len() as f64
-            + weight
-                * self
-                    .scaled(last, &self.reference.segments.iter().zip(defects).fold(State::zeros(), carried))
-                    .norm_squared()
+        let miss = self.reference.segments.iter().zip(defects).fold(State::zeros(), carried);
+        weight * squares / defects.len() as f64 + weight * self.scaled(last, &miss).norm_squared()
     }
 }

@@ -7,7 +7,6 @@ use crate::formulation::Formulation;
 use crate::numerics::quasi_newton::Secant;
 use crate::scvx::mesh::iterate::{Control, Iterate, LOG_MASS, State, Step};
 use crate::scvx::mesh::model::Model;
-
 use nalgebra::{DVector, Vector3};
 
 /// The numbers of a node: its state, and then its control. In bang-bang form that is a vector across its direction.

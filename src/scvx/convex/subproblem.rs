@@ -11,7 +11,6 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::mission::bounds::Bounds;
 use crate::numerics::cone_program::{Answer, ConeProgram, Row};
 use crate::numerics::dual::Jet;
-
 use crate::scvx::mesh::discretize::Switch;
 use crate::scvx::mesh::iterate::{Control, LOG_MASS, SIZE, State, Step, thrust_bound};
 use crate::scvx::mesh::limit_point::{Affine, LimitPoint};

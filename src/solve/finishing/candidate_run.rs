@@ -6,7 +6,6 @@ use crate::formulation::{Formulation, IndependentVariable};
 use crate::indirect::Effort;
 use crate::mission::Mission;
 use crate::mission::constraint::{Relation, Span, Treatment};
-
 use crate::scvx::start::guess::from_guess;
 use crate::scvx::{Goal, Outcome, PENALTY_GROWTH, Scvx, Setup, Shortfall};
 use crate::solve::direct::Direct;

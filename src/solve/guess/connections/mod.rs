@@ -4,7 +4,6 @@ mod meetings;
 pub mod paths;
 
 use super::source::{Context, Source, Starts};
-
 use crate::mission::end::{ARRIVAL, BoundaryCondition};
 use crate::mission::model::Route;
 use crate::problem::Problem;

@@ -4,7 +4,6 @@
 //! periapsis: that is the *trunk*. Several *branches* leave each trunk, each a few arcs of coasting or of steady thrust.
 
 use crate::astro::kepler::eccentricity_vector;
-
 use crate::dynamics::rotating::primaries;
 use crate::mission::end::{DEPARTURE, NEAR_CIRCLE};
 use crate::mission::spiral::Spiral;
