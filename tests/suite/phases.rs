@@ -102,3 +102,14 @@ fn two_low_orbits_about_one_primary_are_joined_without_leaving_it() {
         solve_by(Method::Auto, &cislunar(5.0, [&ends[0], &ends[1]], ["", "[transfer]\ntime_of_flight_days = 1.34"]));
     assert!(flight(&solution).delta_v_km_s < 0.1 && !solution.to_json().contains("span_s"));
 }
+
+#[test]
+#[ignore = "slow"]
+fn scvx_alone_follows_the_curved_valley_from_a_near_rectilinear_halo() {
+    let from = r#"periodic = { family = "halo", point = "L2", branch = "south", period_days = 8 }"#;
+    let to = r#"periodic = { family = "halo", point = "L1", branch = "north", amplitude_km = 30000 }"#;
+    let problem = cislunar(0.5, [from, to], ["", "[transfer]\ntime_of_flight_days = 22"]);
+    let [auto, alone] = [Method::Auto, Method::Scvx].map(|method| solve_by(method, &problem));
+    assert!(is_extremal(&auto));
+    assert_relative_eq!(flight(&alone).delta_v_km_s, flight(&auto).delta_v_km_s, max_relative = 1e-3);
+}
