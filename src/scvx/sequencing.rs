@@ -115,7 +115,8 @@ impl<'a> Scvx<'a> {
                     < convergence.merit - least;
             if !is_better {
                 let leg = &mut self.transcription.legs[0];
-                (leg.model, leg.costates, leg.adjoint) = before;
+                leg.adopt(before.0);
+                (leg.costates, leg.adjoint) = (before.1, before.2);
                 (self.algorithm.convergence, self.algorithm.region) = (convergence, region);
             }
             // Among burns of the least length the duals cannot tell which is spare, so each of a few gets its trial.
