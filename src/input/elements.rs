@@ -2,7 +2,6 @@
 
 use super::centre::own_zonals;
 use super::file::section::Section;
-use super::three_body::RADIUS_ROUNDING;
 use super::times::Times;
 use crate::astro::kepler::{Elements, true_from_mean};
 use crate::astro::mean_elements::Zonals;
@@ -18,6 +17,8 @@ use std::f64::consts::{PI, TAU};
 /// The keys that give the energy, and those that give an apsis.
 const ENERGIES: [&str; 3] = ["a", "altitude", "c3_km2_s2"];
 pub const APSIDES: [&str; 2] = ["periapsis_altitude", "apoapsis_altitude"];
+/// The share by which a change of units may put an end that lies on a sphere below it.
+pub const RADIUS_ROUNDING: f64 = 1e-12;
 
 pub struct ElementReader<'a> {
     pub table: Section<'a>,

@@ -3,6 +3,7 @@
 use super::burns::read_burn_rules;
 use super::centre::read_centre;
 use super::drag::refuse_drag;
+use super::elements::RADIUS_ROUNDING;
 use super::end::EndReader;
 use super::engine::read_engine;
 use super::file::keys::END_TABLES;
@@ -11,7 +12,7 @@ use super::forces::{read_forces, refuse_sunlight};
 use super::formulas::{read_formulas, say_what_is_wanted};
 use super::launcher::read_launcher;
 use super::planet_orbit::add_planets;
-use super::three_body::{RADIUS_ROUNDING, System};
+use super::three_body::System;
 use super::times::Times;
 use super::tour::read_tour;
 use crate::astro::bodies::SUN;

@@ -64,8 +64,6 @@ const ALIKE: f64 = 0.01;
 const CIRCLE_REACH: f64 = 0.3;
 /// A state that is nearer to a primary is at its centre, but for the rounding of the mass ratio.
 const AT_CENTRE: f64 = 1e-9;
-/// The share by which a change of units may put an end that lies on a sphere below it.
-pub const RADIUS_ROUNDING: f64 = 1e-12;
 const STATE_HELP: &str = "give `state` in the rotating frame, or a `periodic` orbit";
 
 pub struct System {

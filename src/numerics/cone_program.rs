@@ -4,10 +4,6 @@
 //! minimize  sum(weight x^2) + cost . x    subject to    bound - A x  in  the cones
 //! ```
 
-mod response;
-
-pub use response::Response;
-
 use super::order::Sort;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
@@ -25,7 +21,7 @@ const ROUGH_TOLERANCE: f64 = 1e-3;
 const KAPPA_TAU_TOLERANCE: f64 = 1e-6;
 /// What is added to the pivots: Clarabel's own value, and one for a program that cannot be factored with that. Such are
 /// those with long chains of variables that have next to no weight.
-const REGULARIZATIONS: [f64; 2] = [1e-8, 3e-7];
+pub const REGULARIZATIONS: [f64; 2] = [1e-8, 3e-7];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cone {
@@ -37,6 +33,12 @@ pub enum Cone {
 /// Names a row, for reading its multiplier.
 #[derive(Clone, Copy, Debug)]
 pub struct Row(Cone, usize);
+
+impl Row {
+    pub(super) fn among_all(self, first_rows: [usize; 3]) -> usize {
+        first_rows[self.0 as usize] + self.1
+    }
+}
 
 /// The rows of one kind of cone, in compressed form.
 #[derive(Default)]
@@ -53,7 +55,7 @@ pub struct ConeProgram {
     /// Pairs of variables, the lower first, with the factor on their product.
     products: Vec<([usize; 2], f64)>,
     rows: [Rows; 3],
-    cone_sizes: Vec<usize>,
+    pub(super) cone_sizes: Vec<usize>,
 }
 
 /// Clarabel found no usable answer.
@@ -62,15 +64,16 @@ pub struct Unsolved;
 
 pub struct Answer {
     pub variables: Vec<f64>,
-    multipliers: Vec<f64>,
-    slacks: Vec<f64>,
-    first_rows: [usize; 3],
+    pub(super) multipliers: Vec<f64>,
+    pub(super) slacks: Vec<f64>,
+    /// Of each kind of cone.
+    pub(super) first_rows: [usize; 3],
 }
 
 impl Answer {
     /// The derivative of the optimal cost by the row's bound.
-    pub fn sensitivity(&self, Row(cone, index): Row) -> f64 {
-        -self.multipliers[self.first_rows[cone as usize] + index]
+    pub fn sensitivity(&self, row: Row) -> f64 {
+        -self.multipliers[row.among_all(self.first_rows)]
     }
 }
 
@@ -160,6 +163,14 @@ impl ConeProgram {
         Row(cone, rows.bounds.len() - 1)
     }
 
+    /// The terms of each row, in the order of the answer.
+    pub(super) fn terms(&self) -> impl Iterator<Item = &[(usize, f64)]> {
+        self.rows.iter().flat_map(|rows| {
+            let starts = [0].into_iter().chain(rows.ends.iter().copied());
+            starts.zip(&rows.ends).map(|(start, &end)| &rows.entries[start..end])
+        })
+    }
+
     fn constraint_matrix(&self) -> CscMatrix<f64> {
         let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
         for rows in &self.rows {
@@ -173,7 +184,7 @@ impl ConeProgram {
     }
 
     /// The upper triangle of the cost's second derivatives.
-    fn cost_matrix(&self) -> CscMatrix<f64> {
+    pub(super) fn cost_matrix(&self) -> CscMatrix<f64> {
         let (mut starts, mut rows, mut values, mut products) =
             (vec![0], Vec::new(), Vec::new(), self.products.iter().peekable());
         for (column, curvature) in self.curvatures().into_iter().enumerate() {

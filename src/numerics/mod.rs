@@ -16,6 +16,7 @@ pub mod polynomial;
 pub mod quasi_newton;
 pub mod random;
 pub mod real;
+pub mod response;
 pub mod root;
 mod sin_cos;
 mod tableau;

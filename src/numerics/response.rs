@@ -7,7 +7,7 @@
 //!
 //! W is the scaling of Nesterov and Todd at the answer: next to zero for a row that binds, and large for one that does not.
 
-use super::{Answer, ConeProgram, REGULARIZATIONS, Row};
+use super::cone_program::{Answer, ConeProgram, REGULARIZATIONS, Row};
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
@@ -22,10 +22,7 @@ impl Response {
     pub fn new(program: &ConeProgram, Answer { multipliers, slacks, first_rows, .. }: &Answer) -> Option<Self> {
         let (CscMatrix { n: variables, mut colptr, mut rowval, mut nzval, .. }, mut row) = (program.cost_matrix(), 0);
         colptr[1..].iter().for_each(|end| nzval[end - 1] += REGULARIZATIONS[0]);
-        let mut terms = program.rows.iter().flat_map(|rows| {
-            let starts = [0].into_iter().chain(rows.ends.iter().copied());
-            starts.zip(&rows.ends).map(|(start, &end)| &rows.entries[start..end])
-        });
+        let mut terms = program.terms();
         for size in std::iter::repeat_n(1, first_rows[2]).chain(program.cone_sizes.iter().copied()) {
             let scaling = Scaling::new(&slacks[row..][..size], &multipliers[row..][..size]);
             for (column, terms) in (0..size).zip(&mut terms) {
@@ -50,9 +47,7 @@ impl Response {
     /// The change of the variables for these changes of some bounds.
     pub fn to(&mut self, changes: impl Iterator<Item = (Row, f64)>) -> Vec<f64> {
         let mut all = vec![0.0; self.size];
-        changes.for_each(|(Row(cone, index), change)| {
-            all[self.variables + self.first_rows[cone as usize] + index] = change
-        });
+        changes.for_each(|(row, change)| all[self.variables + row.among_all(self.first_rows)] = change);
         self.factors.solve(&mut all);
         all.truncate(self.variables);
         all

@@ -1,8 +1,8 @@
 //! Successive convexification (Tafazzol, chapter 3): linearize, solve a cone program, judge the step, and repeat.
 //!
 //! `algorithm` is the loop, and `transcription` the problem that it is run on: a `mesh` for each leg, and their
-//! `convex` subproblem within a trust `region`. `second_order` adds curvature to that, and `run` joins it to the loop. `refinement` takes a run to its optimum, and
-//! `restoration` to a trajectory that flies.
+//! `convex` subproblem within a trust `region`. `second_order` adds curvature to that, and `run` joins it to the loop.
+//! `refinement` takes a run to its optimum, and `restoration` to a trajectory that flies.
 
 pub mod algorithm;
 pub mod convergence;

@@ -9,9 +9,10 @@ use super::mesh::discretize::{Fidelity, defects};
 use super::mesh::iterate::{Iterate, State, Step};
 use super::region::trust_region::Trial;
 use super::transcription::{Solved, Transcription};
-use crate::numerics::cone_program::{ConeProgram, Response};
+use crate::numerics::cone_program::ConeProgram;
 use crate::numerics::integrator::Diverged;
 use crate::numerics::quasi_newton::{Secant, Update};
+use crate::numerics::response::Response;
 use nalgebra::DVector;
 
 /// A run that is still going after so many iterations is taken to be curved. From there it learns the curvature from its
