@@ -36,6 +36,10 @@ pub trait Force {
     /// Whether most problems lack it, so that its code is kept out of theirs, and short.
     const IS_RARE: bool = false;
 
+    /// Whether it is rare, but takes much of the time of the problems that have it. Over a hot scalar it is then inlined
+    /// into one function of its own.
+    const IS_HOT: bool = false;
+
     /// Whether it is the same at every time.
     fn is_steady(&self) -> bool {
         true
@@ -61,6 +65,9 @@ pub fn evaluate<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T
         return force.acceleration::<C, T>(at);
     }
 
+    if const { F::IS_HOT && T::IS_HOT && C::IS_HOT && !C::IS_ROTATING } {
+        return apart::<F, C, T>(force, at);
+    }
     let [a, b, c, d, e, f] = *at.x;
     let x = [Compact(a), Compact(b), Compact(c), Compact(d), Compact(e), Compact(f)];
     let at = Situation { time: Compact(at.time), x: &x, mass: Compact(at.mass), frame: at.frame };
@@ -72,7 +79,10 @@ pub fn evaluate<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T
 
 #[inline(never)]
 fn apart<F: Force, C: Chart, T: Real>(force: &F, at: &Situation<T>) -> [T; 3] {
-    force.acceleration::<C, T>(at)
+    T::vectorized(
+        #[inline(always)]
+        || force.acceleration::<C, T>(at),
+    )
 }
 
 /// The same where the six coordinates are the variables, and nothing else varies.

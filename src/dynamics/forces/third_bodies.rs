@@ -82,14 +82,24 @@ impl ThirdBodies {
     /// The sum where the time has derivatives, through its series of second order.
     #[inline(never)]
     fn sum_in_time<T: Real>(&self, at: &Situation<T>, position: [T; 3]) -> [T; 3] {
-        let (now, delay) = (at.time.value(), at.time - at.time.value());
-        let series = |x: InTime| delay * (delay * (0.5 * x.slope[0].slope[0]) + x.value.slope[0]) + x.value.value;
-        self.sum(&position, |path| in_time(path, at.frame, now), series)
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let (now, delay) = (at.time.value(), at.time - at.time.value());
+                self.sum(
+                    &position,
+                    |path| in_time(path, at.frame, now),
+                    #[inline(always)]
+                    |x: InTime| delay * (delay * (0.5 * x.slope[0].slope[0]) + x.value.slope[0]) + x.value.value,
+                )
+            },
+        )
     }
 }
 
 impl Force for ThirdBodies {
     const IS_RARE: bool = true;
+    const IS_HOT: bool = true;
 
     fn is_faint(&self) -> bool {
         true
