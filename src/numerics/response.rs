@@ -74,7 +74,8 @@ impl<'a> Scaling<'a> {
         let (Self { slack, multiplier, lengths }, sign) = (self, |index: usize| if index == 0 { 1.0 } else { -1.0 });
         let product = slack.iter().zip(*multiplier).map(|(s, z)| s * z).sum::<f64>() / (lengths[0] * lengths[1]);
         let sum = |index: usize| slack[index] / lengths[0] + sign(index) * multiplier[index] / lengths[1];
-        lengths[0] / lengths[1] * (sum(row) * sum(column) / (1.0 + product) - f64::from(row == column) * sign(row))
+        // On the central path this size is the ratio of the lengths. Off it, only this gives the curvature of the surface.
+        slack[0] / multiplier[0] * (sum(row) * sum(column) / (1.0 + product) - f64::from(row == column) * sign(row))
     }
 }
 
@@ -101,7 +102,7 @@ mod tests {
         let ((own, plane), [below, above]) = (program(0.2), [0.19, 0.21].map(solved));
         let response = Response::new(&own, &solved(0.2)).unwrap().to([(plane, 1.0)].into_iter());
         for i in 0..4 {
-            assert_abs_diff_eq!(response[i], (above.variables[i] - below.variables[i]) / 0.02, epsilon = 0.05);
+            assert_abs_diff_eq!(response[i], (above.variables[i] - below.variables[i]) / 0.02, epsilon = 1e-3);
         }
         assert!(response[0] > 0.05 && response[2].abs() < 1e-6);
     }
