@@ -90,7 +90,10 @@ fn patched(direct: &Direct, context: &Context, spirals: &[Option<Spiral>; 2]) ->
     let mut own = [Vec::new(), Vec::new()];
     for (side, alone) in alone.iter().enumerate().filter_map(|(side, own)| Some((side, own.as_ref()?))) {
         own[side] = alone.waypoints(&links[side], ends[side])?;
-        bend(&mut path, &links[side], &own[side].pop()?, links[ARRIVAL].time - links[DEPARTURE].time);
+        let (joint, index) = (own[side].pop()?, side * (path.len() - 1));
+        bend(&mut path, &links[side], &joint, links[ARRIVAL].time - links[DEPARTURE].time);
+        // So far from the planet, the cruise's thrust across the spiral's plane could stop its longitude.
+        path[index].acceleration = joint.acceleration;
     }
     let [escape, capture] = own;
     Some(escape.into_iter().chain(path).chain(capture.into_iter().rev()).collect())
