@@ -35,6 +35,8 @@ use std::sync::Arc;
 /// The spirals that are drawn at each end, and the steps by which their duty is fitted to their time.
 const DRAWS: u64 = 32;
 const DUTY_STEPS: usize = 6;
+/// Whether there is a path to start from depends on the spirals that are drawn, so they are drawn up to so many times.
+const MAX_PATCHES: u64 = 4;
 /// The canonical time over which the cruise is bent to meet a spiral, in which the Sun hardly changes that offset.
 const BEND_TIME: f64 = 1.0;
 
@@ -52,11 +54,18 @@ impl Source for Escapes {
     fn starts<'a>(&self, direct: &Direct<'a>, context: &Context) -> Starts<'a> {
         let (spirals, frame) = (direct.problem.mission.spirals(), direct.setup.formulation.frame);
         let given = context.warm_start.filter(|start| start.is_fitted).map(|start| in_problem(&frame, &start.initial));
-        let own = (!context.is_local || given.is_none()).then(|| patched(direct, context, &spirals)).flatten();
-        let solution = match Vec::from_iter(given.into_iter().chain(own)) {
-            paths if paths.is_empty() => Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into()),
-            paths => phased::solve(direct, &spirals, &paths, Vec::new()),
-        };
+        let is_searched = !context.is_local || given.is_none();
+        let mut solution = Solution::not_found(direct.problem, direct.method, OUT_OF_REACH.into());
+        for seed in (0..MAX_PATCHES).map(|more| context.seed.wrapping_add(more)) {
+            let own = is_searched.then(|| patched(direct, &Context { seed, ..*context }, &spirals)).flatten();
+            let paths = Vec::from_iter(given.iter().cloned().chain(own));
+            if !paths.is_empty() {
+                solution = phased::solve(direct, &spirals, &paths, Vec::new());
+            }
+            if solution.scvx.is_some() || !is_searched || direct.setup.watch.is_late() {
+                break;
+            }
+        }
         Starts { solution: Some(solution), ..Starts::default() }
     }
 }
